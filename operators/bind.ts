@@ -1,0 +1,30 @@
+import type { Node } from '@pgsql/types';
+import { translate } from '../sql/dialect/translate.ts';
+import { type TranslateContext, type Translation, Unprobed } from '../sql/dialect/translation.ts';
+import type { QueryContext } from './context.ts';
+
+export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'functions' | 'connection' | 'signal'>;
+
+/** Runs a translation, asking DuckDB for the types that only it knows. */
+export async function withProbes<T>(context: BindContext, attempt: (context: TranslateContext) => T): Promise<T> {
+  const { schema, session, functions, connection, signal } = context;
+  const probed = new Map<string, ReturnType<TranslateContext['probe']>>();
+  const probe: TranslateContext['probe'] = (sql) => {
+    const columns = probed.get(sql);
+    if (!columns) throw new Unprobed(sql);
+    return columns;
+  };
+  for (;;) {
+    try {
+      return attempt({ schema, session, functions, probe });
+    } catch (error) {
+      if (!(error instanceof Unprobed)) throw error;
+      probed.set(error.sql, await connection.describe(error.sql, signal));
+    }
+  }
+}
+
+/** Translates a statement that holds no COMPARE. */
+export function bind(ast: Node, context: BindContext, parameterTypes?: readonly number[]): Promise<Translation> {
+  return withProbes(context, (translation) => translate(ast, { ...translation, parameterTypes }));
+}

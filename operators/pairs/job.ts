@@ -1,0 +1,106 @@
+import type { Missing, Normalize, WorkerScorer } from '../../planner/scorer.ts';
+import type { Switches } from '../../planner/switches.ts';
+
+/** One view's points in any order, over SharedArrayBuffers. A (trend, key) occurs at most once. */
+export interface Points {
+  readonly trendCount: number;
+  /** The length of the axis. A key is a position on it; some positions may have no point. */
+  readonly keyCount: number;
+  readonly trend: Int32Array;
+  readonly key: Int32Array;
+  /** NaN is no point. There are no infinities. */
+  readonly value: Float64Array;
+}
+
+export interface Preparation {
+  readonly missing: Missing;
+  readonly normalize: Normalize;
+}
+
+/** One view's trends, filled and normalised, in shared memory. Any number of jobs may read it at once. */
+export interface TrendMatrix {
+  readonly trendCount: number;
+  readonly keyCount: number;
+  readonly bytes: number;
+  /** The points that two trends share, in axis order. */
+  common(left: number, right: number): { keys: Int32Array; lhs: Float64Array; rhs: Float64Array };
+  /** Gives its memory back, once the jobs that read it have ended. */
+  release(): void;
+}
+
+export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+
+/** Holds for a pair when `left[l] op right[r]`. The arrays are indexed by trend; -1 is NULL, and fails. */
+export interface PairCondition {
+  readonly op: Comparison;
+  readonly left: Int32Array;
+  readonly right: Int32Array;
+}
+
+/** Orders pairs of equal score by `ranks[trend]` of one side, or by `ranks[view]`, ascending. */
+export interface TieBreak {
+  readonly of: 'left' | 'right' | 'view';
+  readonly ranks: Int32Array;
+}
+
+export interface Ranking {
+  readonly k: number;
+  readonly descending: boolean;
+  readonly tieBreaks: readonly TieBreak[];
+  /** Also yield every pair that equals the k-th in score and tie-breaks. Their number must not cost memory. */
+  readonly withTies: boolean;
+}
+
+export type Goal =
+  | { readonly kind: 'all' }
+  | ({ readonly kind: 'top' } & Ranking)
+  /** The best k of each partition, which is `partitions[trend]` (from 0) of that side's trend, across all views. */
+  | ({ readonly kind: 'topEach'; readonly side: 'left' | 'right'; readonly partitions: Int32Array } & Ranking);
+
+/** All views number their trends alike. A trend may be on both sides, and meets itself unless a condition says no. */
+export interface PairJob {
+  readonly views: readonly TrendMatrix[];
+  readonly left: Int32Array;
+  readonly right: Int32Array;
+  readonly conditions: readonly PairCondition[];
+  readonly scorer: WorkerScorer;
+  readonly minOverlap: number;
+  /** Only pairs with `min ≤ score ≤ max` count, also towards k. */
+  readonly range: { readonly min: number; readonly max: number };
+  readonly goal: Goal;
+  readonly switches: Switches;
+}
+
+/** Pairs in no particular order, as columns of equal length. */
+export interface PairBatch {
+  readonly view: Int32Array;
+  readonly left: Int32Array;
+  readonly right: Int32Array;
+  readonly score: Float64Array;
+}
+
+export interface PairStats {
+  /** The pairs to decide, over all views: the sum of `pruned` and `scored` once the job has ended. */
+  readonly pairs: number;
+  /** Per stage of the cascade, in order. */
+  readonly pruned: readonly { readonly stage: string; readonly pairs: number }[];
+  readonly scored: number;
+  readonly workers: number;
+}
+
+/** A running job. It works only a few batches ahead of its reader, and holds no worker while it waits. */
+export interface PairStream {
+  /** The next batch, never empty, or null at the end. Rejects with a SqlError, or with the signal's reason. */
+  next(): Promise<PairBatch | null>;
+  /** So far. */
+  stats(): PairStats;
+  close(): void;
+}
+
+export interface PairEngine {
+  build(points: Points, preparation: Preparation, signal: AbortSignal): Promise<TrendMatrix>;
+  run(job: PairJob, signal: AbortSignal): PairStream;
+  /** Bytes held by matrices and jobs, and the limit past which they fail with 54000. */
+  readonly memory: { readonly used: number; readonly limit: number };
+  close(): Promise<void>;
+}

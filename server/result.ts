@@ -1,0 +1,18 @@
+import type { DuckDBDataChunk } from '@duckdb/node-api';
+import type { Column } from '../sql/types.ts';
+
+export type ResultColumn = Pick<Column, 'name' | 'type'>;
+
+/** PostgreSQL's text for each value. */
+export type TextRow = readonly (string | null)[];
+
+export type RowBatch =
+  | { readonly kind: 'chunk'; readonly chunk: DuckDBDataChunk }
+  | { readonly kind: 'text'; readonly rows: readonly TextRow[] };
+
+export interface RowSource {
+  readonly columns: readonly ResultColumn[];
+  /** The next batch, or null at the end. */
+  next(): Promise<RowBatch | null>;
+  close(): Promise<void>;
+}

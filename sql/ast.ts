@@ -1,0 +1,70 @@
+import type { Alias, Node } from '@pgsql/types';
+import type { RangeCompare } from './compare/ast.ts';
+import type { Column } from './types.ts';
+
+/** A FROM item whose rows a DuckDB query yields: `columns`, by position. */
+export interface RawRelation {
+  readonly sql: string;
+  readonly columns: readonly Column[];
+  /** Without one, the columns are visible unqualified only. */
+  readonly alias?: Alias;
+}
+
+/** PostgreSQL's parse nodes, and the two FROM items that we add. */
+export type AnyNode = Node | { RangeCompare: RangeCompare } | { RawRelation: RawRelation };
+export type NodeKind = AnyNode extends infer N ? (N extends unknown ? keyof N : never) : never;
+export type NodeOf<K extends NodeKind> = Extract<AnyNode, Record<K, unknown>>[K];
+
+export function kindOf(node: AnyNode): NodeKind {
+  for (const key in node) return key as NodeKind;
+  return 'List';
+}
+
+/** The body of `node` if it is of that kind. */
+export function as<K extends NodeKind>(kind: K, node: AnyNode | undefined): NodeOf<K> | undefined {
+  return (node as Record<K, NodeOf<K>> | undefined)?.[kind];
+}
+
+export function make<K extends NodeKind>(kind: K, body: NodeOf<K>): Node {
+  return { [kind]: body } as unknown as Node;
+}
+
+/** The strings of a name list such as `funcname`; `*` stands for an A_Star. */
+export function names(list: readonly Node[] | undefined): string[] {
+  return (list ?? []).map((part) => as('String', part)?.sval ?? '*');
+}
+
+export function locationOf(node: AnyNode | undefined): number | undefined {
+  return node && (Object.values(node)[0] as { location?: number } | undefined)?.location;
+}
+
+/**
+ * Calls `enter` on every object of a tree, parents first; `false` skips its children. PostgreSQL leaves some
+ * bodies unwrapped (a set operation's `larg`, a DML statement's `relation`), so `as` does not match those.
+ */
+export function walk(tree: unknown, enter: (node: AnyNode) => unknown): void {
+  if (typeof tree !== 'object' || tree === null) return;
+  if (!Array.isArray(tree) && enter(tree as AnyNode) === false) return;
+  for (const child of Object.values(tree)) walk(child, enter);
+}
+
+/** Every node of that kind in a tree, parents first. */
+export function findAll<K extends NodeKind>(kind: K, tree: unknown): NodeOf<K>[] {
+  const found: NodeOf<K>[] = [];
+  walk(tree, (node) => {
+    const body = as(kind, node);
+    if (body) found.push(body);
+  });
+  return found;
+}
+
+/** A copy of a tree in which `replace` has had its say on each object, parents first. Replacements are not entered. */
+export function rewrite<T>(tree: T, replace: (node: AnyNode) => AnyNode | undefined): T {
+  if (typeof tree !== 'object' || tree === null) return tree;
+  if (Array.isArray(tree)) return tree.map((child) => rewrite(child, replace)) as T;
+  const replaced = replace(tree as unknown as AnyNode);
+  if (replaced) return replaced as T;
+  const copy: Record<string, unknown> = {};
+  for (const key in tree) copy[key] = rewrite(tree[key], replace);
+  return copy as T;
+}

@@ -1,0 +1,50 @@
+import type { Node } from '@pgsql/types';
+
+/** An expression with its optional `AS name`, and its text as typed. */
+export interface Term {
+  readonly expr: Node;
+  readonly alias?: string;
+  readonly text: string;
+  readonly location: number;
+}
+
+export type SideItem =
+  | ({ readonly kind: 'expression'; readonly parenthesised: boolean } & Term)
+  | { readonly kind: 'overall' | 'others'; readonly location: number };
+
+export interface ViewSyntax {
+  readonly grouping: Term;
+  readonly measure: Term;
+}
+
+export type Fold = 'sum' | 'avg' | 'min' | 'max';
+
+export type ScorerSyntax =
+  | { readonly kind: 'diff'; readonly fold: Fold; readonly power: Node; readonly location: number }
+  | { readonly kind: 'general'; readonly aggregate: string; readonly expr: Node; readonly location: number }
+  | { readonly kind: 'named'; readonly name: string; readonly args: readonly Node[]; readonly location: number };
+
+export interface OptionSyntax {
+  readonly name: string;
+  readonly value?: Node;
+  readonly location: number;
+}
+
+/**
+ * `FROM … WHERE … COMPARE …` as one FROM item. It is the only item of its SELECT, whose own
+ * `whereClause` is the WHERE that follows the clause.
+ */
+export interface RangeCompare {
+  readonly from: Node[];
+  readonly where?: Node;
+  readonly left: readonly SideItem[];
+  readonly right: readonly SideItem[];
+  readonly views: readonly ViewSyntax[];
+  /** The right side's views, in the long form. */
+  readonly rightViews?: readonly ViewSyntax[];
+  readonly scorer: ScorerSyntax;
+  readonly scoreName: string;
+  readonly scoreLocation: number;
+  readonly options: readonly OptionSyntax[];
+  readonly location: number;
+}

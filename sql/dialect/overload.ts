@@ -1,0 +1,40 @@
+import type { SessionValues } from '../schema.ts';
+import type { PgType, TypeName } from '../types.ts';
+
+/** A translated expression. `sql` is safe to use as an operand without more parentheses. */
+export interface Typed {
+  readonly sql: string;
+  readonly type: PgType;
+  /** The DuckDB type of `sql`. */
+  readonly storage: string;
+  /** For a literal or a bound parameter: its text, or null for NULL. */
+  readonly constant?: string | null;
+  readonly location?: number;
+}
+
+export type Pseudo = 'any' | 'anyelement' | 'anyarray' | 'anynonarray';
+export type ParameterType = TypeName | `${TypeName}[]` | Pseudo;
+
+export interface CallContext {
+  readonly session: SessionValues;
+  readonly location: number | undefined;
+  /** PostgreSQL's explicit cast. */
+  cast(value: Typed, type: PgType): Typed;
+}
+
+/** One signature of a function or operator. The binder picks one as PostgreSQL does, and coerces the arguments. */
+export interface Overload {
+  readonly args: readonly ParameterType[];
+  /** The last of `args` repeats. */
+  readonly variadic?: boolean;
+  readonly returns: ParameterType;
+  /** A set-returning function: `emit` gives a DuckDB list of its rows, and `returns` is one row's type. */
+  readonly set?: boolean;
+  /** Its value may change between two runs of the same generated SQL. */
+  readonly volatile?: boolean;
+  /** DuckDB SQL of the default storage of `returns`, or a `Typed` where it is another. */
+  emit(args: readonly Typed[], context: CallContext): string | Typed;
+}
+
+/** Overloads by function name or operator symbol. A prefix operator has one argument. */
+export type Overloads = Readonly<Record<string, readonly Overload[]>>;

@@ -1,0 +1,12 @@
+import { quoteText } from '../quote.ts';
+
+/** DuckDB SQL that fails the statement with this SQLSTATE when it is evaluated. `message` is SQL for a VARCHAR. */
+export function raise(code: string, message: string): string {
+  return `error(${quoteText(`[sqlstate ${code}] `)} || ${message})`;
+}
+
+/** The code and message of a DuckDB error that `raise` caused. */
+export function parseRaised(text: string): { code: string; message: string } | undefined {
+  const match = /^[A-Za-z ]+ Error: \[sqlstate ([0-9A-Z]{5})\] (.*)$/s.exec(text);
+  return match ? { code: match[1], message: match[2] } : undefined;
+}

@@ -1,0 +1,40 @@
+import type { Relation, Schema, SessionValues } from '../schema.ts';
+import type { Column, PgType } from '../types.ts';
+import type { Overload } from './overload.ts';
+
+export interface TranslateContext {
+  readonly schema: Schema;
+  readonly session: SessionValues;
+  /** Functions that the server adds, by name. */
+  readonly functions?: ReadonlyMap<string, readonly Overload[]>;
+  /** The OIDs that a client declared for `$1`…; 0 or absent asks for inference. */
+  readonly parameterTypes?: readonly number[];
+  /** DuckDB's own columns for a query, for what only DuckDB can type. Throws `Unprobed` until it has been asked. */
+  probe(sql: string): readonly Pick<Column, 'name' | 'storage'>[];
+}
+
+/** Asks the caller of `translate` to have DuckDB describe `sql`, and to translate again. */
+export class Unprobed extends Error {
+  readonly sql: string;
+
+  constructor(sql: string) {
+    super('DuckDB has not described this query yet');
+    this.sql = sql;
+  }
+}
+
+export interface Translation {
+  /** One DuckDB statement. Its result columns match `columns` by position; their DuckDB names mean nothing. */
+  readonly sql: string;
+  /** The same for rows that go to a client: a column may be VARCHAR, holding PostgreSQL's text for the value. */
+  readonly clientSql: string;
+  /** Empty for DML without RETURNING. */
+  readonly columns: readonly Column[];
+  readonly parameterTypes: readonly PgType[];
+  /** Every relation that it reads or writes. */
+  readonly relations: readonly Relation[];
+  /** True if the same `sql` may give other rows on the same tables: `random()`, `now()`, a file. */
+  readonly volatile: boolean;
+  /** True if it changes a table or a sequence that is not temporary. */
+  readonly writes: boolean;
+}

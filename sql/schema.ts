@@ -1,0 +1,61 @@
+import type { SelectStmt } from '@pgsql/types';
+import type { Column } from './types.ts';
+
+export interface TableColumn extends Column {
+  /** The column's name in DuckDB, where that differs: DuckDB's names ignore case. */
+  readonly storedName?: string;
+  readonly notNull: boolean;
+  /** `always` refuses an explicit value without OVERRIDING SYSTEM VALUE. */
+  readonly identity?: 'always' | 'default';
+  readonly generated?: boolean;
+}
+
+interface RelationBase {
+  /** `pg_temp` for a temporary one. */
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly TableColumn[];
+}
+
+export interface Table extends RelationBase {
+  readonly kind: 'table';
+  /** Its quoted, qualified name in DuckDB. */
+  readonly sql: string;
+  /** The column names of each primary key and unique constraint; the primary key, if any, is `primaryKey` too. */
+  readonly keys: readonly (readonly string[])[];
+  readonly primaryKey?: readonly string[];
+  /** True for a view that DuckDB itself defines, whose rows may change without a write of ours. */
+  readonly opaque?: boolean;
+}
+
+export interface SqlView extends RelationBase {
+  readonly kind: 'view';
+  /** Yields exactly `columns`, in order; every relation in it is schema-qualified. It may hold COMPARE. */
+  readonly query: SelectStmt;
+}
+
+/** A table or view of the source named `schema`. */
+export interface RemoteTable extends RelationBase {
+  readonly kind: 'remote';
+}
+
+export type Relation = Table | SqlView | RemoteTable;
+
+/** The relations that one session sees at one moment. */
+export interface Schema {
+  /** Without `schema`, follows the search path, temporary relations first. */
+  relation(name: string, schema?: string): Relation | undefined;
+  /** The DuckDB name of the sequence that `nextval(name)` means. */
+  sequence(name: string, schema?: string): string | undefined;
+}
+
+/** What SQL can ask of its session. */
+export interface SessionValues {
+  readonly pid: number;
+  readonly user: string;
+  readonly database: string;
+  /** The schemas of `search_path`, with `$user` resolved. */
+  readonly searchPath: readonly string[];
+  /** What SHOW gives, or undefined for an unknown setting. */
+  setting(name: string): string | undefined;
+}
