@@ -3,6 +3,10 @@ export interface ErrorFields {
   readonly location?: number;
   readonly detail?: string;
   readonly hint?: string;
+  /** PostgreSQL's CONTEXT line, such as the place in COPY's input. */
+  readonly where?: string;
+  /** The names of the objects at fault, which drivers expose for constraint violations. */
+  readonly objects?: { readonly table?: string; readonly column?: string; readonly constraint?: string };
   readonly cause?: unknown;
 }
 
@@ -12,6 +16,8 @@ export class SqlError extends Error {
   readonly location: number | undefined;
   readonly detail: string | undefined;
   readonly hint: string | undefined;
+  readonly where: string | undefined;
+  readonly objects: ErrorFields['objects'];
 
   constructor(code: string, message: string, fields: ErrorFields = {}) {
     super(message, { cause: fields.cause });
@@ -20,6 +26,8 @@ export class SqlError extends Error {
     this.location = fields.location !== undefined && fields.location >= 0 ? fields.location : undefined;
     this.detail = fields.detail;
     this.hint = fields.hint;
+    this.where = fields.where;
+    this.objects = fields.objects;
   }
 }
 
