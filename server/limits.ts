@@ -1,0 +1,36 @@
+const MB = 1024 * 1024;
+
+/** What one client may ask of the server. Each refusal names its limit. */
+export interface Limits {
+  /** Bytes in a message before login. */
+  readonly loginMessageBytes: number;
+  readonly messageBytes: number;
+  /** Bytes of SQL text in one message. */
+  readonly statementBytes: number;
+  readonly connections: number;
+  readonly loginMilliseconds: number;
+  /** A session's prepared statements, by number and by the bytes of their text. */
+  readonly preparedStatements: number;
+  readonly preparedBytes: number;
+  /** A session's cursors and named portals. */
+  readonly cursors: number;
+  readonly savepoints: number;
+  /** Bytes on disk for the rows of one cursor or portal. */
+  readonly spoolBytes: number;
+  /** How long running statements may go on once the server is told to stop. */
+  readonly drainMilliseconds: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  loginMessageBytes: 10_000,
+  messageBytes: 64 * MB,
+  statementBytes: 16 * MB,
+  connections: 200,
+  loginMilliseconds: 10_000,
+  preparedStatements: 10_000,
+  preparedBytes: 64 * MB,
+  cursors: 1000,
+  savepoints: 100_000,
+  spoolBytes: 16 * 1024 * MB,
+  drainMilliseconds: 5000,
+};
