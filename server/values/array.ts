@@ -1,0 +1,100 @@
+import { SqlError } from '../../sql/errors.ts';
+import type { ByteReader } from './reader.ts';
+import type { ByteWriter } from './writer.ts';
+
+/** The text of each element, nested for more dimensions. */
+export type Elements = readonly (string | null | Elements)[];
+
+const MAX_DIMENSIONS = 6;
+const NEEDS_QUOTES = /^$|^null$|[{},"\\ \t\n\r\v\f]/i;
+const TOKEN = /[{}]|"((?:[^"\\]|\\.)*)"|[^{},"]+/gs;
+
+export function arrayText(elements: Elements): string {
+  const items = elements.map((element) => {
+    if (element === null) return 'NULL';
+    if (typeof element !== 'string') return arrayText(element);
+    return NEEDS_QUOTES.test(element) ? `"${element.replace(/["\\]/g, '\\$&')}"` : element;
+  });
+  return `{${items.join(',')}}`;
+}
+
+export function recordText(fields: readonly (string | null)[]): string {
+  const quoted = (field: string): string =>
+    /^$|[(),"\\ \t\n\r\v\f]/.test(field) ? `"${field.replace(/["\\]/g, '$&$&')}"` : field;
+  return `(${fields.map((field) => (field === null ? '' : quoted(field))).join(',')})`;
+}
+
+/** Reads what PostgreSQL prints for an array. */
+export function parseArray(text: string): Elements {
+  const open: Elements[number][][] = [[]];
+  for (const [token, quoted] of text.slice(text.indexOf('{')).matchAll(TOKEN)) {
+    if (token === '{') open.push([]);
+    else {
+      const bare = token === 'NULL' ? null : token;
+      const element = token === '}' ? (open.pop() as Elements) : (quoted?.replace(/\\(.)/gs, '$1') ?? bare);
+      open.at(-1)?.push(element);
+    }
+  }
+  return open[0][0] as Elements;
+}
+
+export function sendArray(
+  out: ByteWriter,
+  elements: Elements,
+  element: { oid: number; send(out: ByteWriter, text: string): void },
+  lowerBound = 1,
+): void {
+  const dimensions = [elements.length];
+  let level = elements;
+  while (Array.isArray(level[0])) {
+    const size = level[0].length;
+    if (!level.every((inner) => Array.isArray(inner) && inner.length === size)) {
+      throw new SqlError('2202E', 'multidimensional arrays must have array expressions with matching dimensions');
+    }
+    dimensions.push(size);
+    level = (level as Elements[]).flat();
+  }
+  if (level.length === 0) dimensions.length = 0;
+  out.int32(dimensions.length);
+  out.int32(level.includes(null) ? 1 : 0);
+  out.int32(element.oid);
+  for (const size of dimensions) {
+    out.int32(size);
+    out.int32(lowerBound);
+  }
+  for (const text of level as (string | null)[]) {
+    if (text === null) out.int32(-1);
+    else {
+      const at = out.skip(4);
+      element.send(out, text);
+      out.lengthAt(at);
+    }
+  }
+}
+
+/** Lower bounds are dropped: every array here starts at 1. */
+export function receiveArray(input: ByteReader, receiver: (oid: number) => (bytes: Buffer) => string): Elements {
+  const count = input.int32();
+  if (count < 0) throw new SqlError('22P03', `invalid number of dimensions: ${count}`);
+  if (count > MAX_DIMENSIONS) {
+    throw new SqlError(
+      '54000',
+      `number of array dimensions (${count}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
+    );
+  }
+  if (input.int32() >>> 1 !== 0) throw new SqlError('22P03', 'invalid array flags');
+  const receive = receiver(input.int32());
+  const dimensions = Array.from({ length: count }, () => [input.int32(), input.int32()][0]);
+  if (dimensions.some((size) => size < 0)) throw new SqlError('54000', 'array size exceeds the maximum allowed');
+  if (count === 0 || dimensions.includes(0)) return [];
+  const read = (depth: number): Elements[number] => {
+    if (depth === count) {
+      const length = input.int32();
+      return length === -1 ? null : receive(input.take(length));
+    }
+    const elements: Elements[number][] = [];
+    while (elements.length < dimensions[depth]) elements.push(read(depth + 1));
+    return elements;
+  };
+  return read(0) as Elements;
+}

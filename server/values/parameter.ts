@@ -1,0 +1,13 @@
+import { SqlError } from '../../sql/errors.ts';
+import { binaryReceiver } from './binary.ts';
+import { decodeText } from './reader.ts';
+
+/** PostgreSQL's text for a bound parameter. The statement's cast of that text checks that it is a value of the type. */
+export function decodeParameter(bytes: Buffer, oid: number, format: number, _style?: unknown): string {
+  return isBinary(format) ? binaryReceiver(oid)(bytes) : decodeText(bytes);
+}
+
+export function isBinary(format: number): boolean {
+  if (format !== 0 && format !== 1) throw new SqlError('22023', `unsupported format code: ${format}`);
+  return format === 1;
+}
