@@ -6,9 +6,12 @@ export type ResultColumn = Pick<Column, 'name' | 'type'>;
 /** PostgreSQL's text for each value. */
 export type TextRow = readonly (string | null)[];
 
+/** Bytes are a value already in the format that the client asked for. */
+export type MixedRow = readonly (string | Uint8Array | null)[];
+
 export type RowBatch =
   | { readonly kind: 'chunk'; readonly chunk: DuckDBDataChunk }
-  | { readonly kind: 'text'; readonly rows: readonly TextRow[] };
+  | { readonly kind: 'text'; readonly rows: readonly MixedRow[] };
 
 export interface RowSource {
   readonly columns: readonly ResultColumn[];

@@ -1,7 +1,7 @@
 import duckdb, { Type } from '@duckdb/node-bindings';
 import { OID } from '../../sql/types.ts';
-import type { RowBatch, TextRow } from '../result.ts';
-import { binaryCodec, sendDays, sendMoment } from './binary.ts';
+import type { MixedRow, RowBatch } from '../result.ts';
+import { type BinaryCodec, binaryCodec, sendDays, sendMoment } from './binary.ts';
 import { textReader } from './nested.ts';
 import { restyler } from './restyle.ts';
 import { daysReader, momentReader } from './scalars.ts';
@@ -49,7 +49,7 @@ export function cellsOf(batch: RowBatch, column: number, oid: number, binary: bo
 }
 
 function textRowCells(
-  rows: readonly TextRow[],
+  rows: readonly MixedRow[],
   column: number,
   oid: number,
   binary: boolean,
@@ -59,15 +59,14 @@ function textRowCells(
   rows.forEach((values, row) => {
     if (values[column] !== null) validity[row >> 3] |= 1 << (row & 7);
   });
-  const text = (row: number): string => rows[row][column] as string;
-  if (binary) return { validity, write: sender(oid, text) };
   const restyle = restyler(oid, style);
-  return { validity, write: (out, row) => out.text(restyle ? restyle(text(row)) : text(row)) };
-}
-
-function sender(oid: number, text: (row: number) => string): Write {
-  const { send } = binaryCodec(oid);
-  return (out, row) => send(out, text(row));
+  const send: BinaryCodec['send'] = binary ? binaryCodec(oid).send : (out, text) => out.text(restyle?.(text) ?? text);
+  const write: Write = (out, row) => {
+    const value = rows[row][column];
+    if (typeof value === 'string') send(out, value);
+    else if (value) out.copy(value);
+  };
+  return { validity, write };
 }
 
 function bytesWriter(vector: RawVector): Write {
@@ -115,7 +114,9 @@ function binaryWriter(vector: RawVector, oid: number): Write {
   }
   if (holds(Type.BLOB, OID.bytea)) return bytesWriter(vector);
   if (holds(Type.STRUCT, OID.record)) return recordWriter(vector);
-  return sender(oid, textReader(vector, oid, CANONICAL));
+  const { send } = binaryCodec(oid);
+  const read = textReader(vector, oid, CANONICAL);
+  return (out, row) => send(out, read(row));
 }
 
 function recordWriter(record: RawVector): Write {
