@@ -1,0 +1,78 @@
+// Dates and times from numbers, and from the clock.
+import type { Overloads } from '../overload.ts';
+import {
+  type Body,
+  fail,
+  failIf,
+  fn,
+  type Operand,
+  optional,
+  type Sql,
+  strict,
+  textConstant,
+  typed,
+  VOLATILE,
+} from './define.ts';
+import { DAY_MICROS } from './intervals.ts';
+import { instantIn, toInstant } from './time-zone.ts';
+
+export const FIELD_OVERFLOW = fail('22008', 'date/time field value out of range');
+
+/** The date, or an error where the month has no such day. `year` counts 1 BC as 0. */
+export function checkedDate(year: Sql, month: Sql, day: Sql): string {
+  const valid = `${month} BETWEEN 1 AND 12 AND ${year} BETWEEN -4713 AND 5874897`;
+  const length = `CASE WHEN ${valid} THEN day(last_day(make_date(${year}, ${month}, 1))) ELSE 0 END`;
+  return `CASE WHEN ${day} BETWEEN 1 AND ${length} THEN make_date(${year}, ${month}, ${day}) ELSE ${FIELD_OVERFLOW} END`;
+}
+
+function makeDate([year, month, day]: Operand[]): string {
+  const date = checkedDate(`(${year} + CAST(${year} < 0 AS INTEGER))`, month, day);
+  return strict([year, month, day], `CASE WHEN ${year} = 0 THEN ${FIELD_OVERFLOW} ELSE ${date} END`);
+}
+
+function timeMicros([hour, minute, second]: Operand[]): string {
+  const micros = `(${hour} * 3600000000 + CAST(${minute} AS BIGINT) * 60000000 + CAST(${second} * 1e6 AS BIGINT))`;
+  const outside = `${hour} NOT BETWEEN 0 AND 24 OR ${minute} NOT BETWEEN 0 AND 59 OR ${second} NOT BETWEEN 0 AND 60`;
+  return `CASE WHEN ${outside} THEN ${FIELD_OVERFLOW} WHEN ${micros} > ${DAY_MICROS} THEN ${FIELD_OVERFLOW} ELSE ${micros} END`;
+}
+
+const makeTime: Body = (args) => `CASE WHEN ${timeMicros(args)} >= 0 THEN make_time(${args.join(', ')}) END`;
+
+function makeTimestamp(args: Operand[]): string {
+  return `(${makeDate(args)} + to_microseconds(${timeMicros(args.slice(3))}))`;
+}
+
+/** Here alone, a zone such as `+02` lies east of Greenwich. */
+function isoZone(zone: Operand): Operand {
+  if (zone.text !== undefined) return textConstant(zone.text.replace(/^[+-]/, (sign) => (sign === '+' ? '-' : '+')));
+  return typed(`CASE WHEN ${zone}[1] IN ('+', '-') THEN translate(${zone}, '+-', '-+') ELSE ${zone} END`, 'text');
+}
+
+const makeInstant: Body = (args, { session }) =>
+  args[6] ? instantIn(isoZone(args[6]), makeTimestamp(args)) : toInstant(makeTimestamp(args), session);
+
+const fromEpoch: Body = ([seconds]) => {
+  const infinite = `CAST(CASE WHEN ${seconds} > 0 THEN 'infinity' ELSE '-infinity' END AS TIMESTAMPTZ)`;
+  // PostgreSQL rounds in seconds since 2000.
+  const micros = `CAST((${seconds} - 946684800) * 1e6 AS BIGINT) + 946684800000000`;
+  const outside = `${seconds} NOT BETWEEN -210866803200 AND 9223372036854`;
+  return `CASE WHEN isinf(${seconds}) THEN ${infinite} ELSE ${failIf(outside, '22008', 'timestamp out of range', `make_timestamptz(${micros})`)} END`;
+};
+
+const DATE = ['int4', 'int4', 'int4'] as const;
+const TIME = ['int4', 'int4', 'float8'] as const;
+const transactionStart = [fn([], 'timestamptz', () => 'now()', VOLATILE)];
+/** DuckDB has no clock but the transaction's, so the statement's time goes into its text. */
+const statementStart = [fn([], 'timestamptz', () => `greatest(now(), make_timestamptz(${Date.now()}000))`, VOLATILE)];
+
+export const MAKE_DATE_FUNCTIONS: Overloads = {
+  make_date: [fn(DATE, 'date', makeDate)],
+  make_time: [fn(TIME, 'time', makeTime)],
+  make_timestamp: [fn([...DATE, ...TIME], 'timestamp', makeTimestamp)],
+  make_timestamptz: optional([...DATE, ...TIME, 'text'], 6, 'timestamptz', makeInstant),
+  to_timestamp: [fn(['float8'], 'timestamptz', fromEpoch)],
+  now: transactionStart,
+  transaction_timestamp: transactionStart,
+  statement_timestamp: statementStart,
+  clock_timestamp: [fn([], 'timestamptz', () => 'greatest(now(), uuid_extract_timestamp(uuidv7()))', VOLATILE)],
+};

@@ -1,0 +1,82 @@
+// round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
+import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
+import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
+import { fn, native, type Operand, reuse, type Sql, typed } from './define.ts';
+
+type Direction = 'round' | 'trunc' | 'floor' | 'ceil';
+
+export function double(value: Sql): string {
+  return `CAST(${value} AS DOUBLE)`;
+}
+
+/** A numeric that is known to about 15 digits. */
+export function approximate(sql: Sql): Operand {
+  return typed(double(sql), 'numeric', 'DOUBLE');
+}
+
+export function exact(sql: Sql, width: number, scale: number): Operand {
+  const storage = decimalStorage({ width, scale });
+  return typed(`CAST(${sql} AS ${storage})`, 'numeric', storage);
+}
+
+export function roundHalfEven(sql: Sql): string {
+  return reuse(sql, (x) => `CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN 2 * round(${x} / 2) ELSE round(${x}) END`);
+}
+
+/** A numeric held as DOUBLE may sit an ulp short of its true value (0.3 / 0.1), so it is nudged past the step. */
+function roundApproximate(direction: Direction, sql: Sql): string {
+  return reuse(sql, (x) => {
+    const nudge = { round: x, trunc: x, floor: `abs(${x})`, ceil: `-abs(${x})` }[direction];
+    return `(${direction}(CASE WHEN abs(${x}) < 1e14 THEN ${x} + ${nudge} * 4e-16 ELSE ${x} END) + 0)`;
+  });
+}
+
+function roundScaled(direction: Direction, value: Operand, digits: Sql): string {
+  const power = `pow(10, least(abs(${digits}), 300))`;
+  const coarse = `${roundApproximate(direction, `(${double(value)} / ${power})`)} * ${power}`;
+  const fine = `${roundApproximate(direction, `(${double(value)} * ${power})`)} / ${power}`;
+  return `CASE WHEN ${digits} < 0 THEN ${coarse} WHEN ${digits} > 100 THEN ${value} WHEN ${digits} >= 0 THEN ${fine} END`;
+}
+
+function roundTo(direction: Direction, value: Operand, digits: number, context: CallContext): Typed {
+  const scale = Math.max(digits, 0);
+  if (value.storage === 'DOUBLE') {
+    if (digits === 0) return approximate(roundApproximate(direction, value));
+    if (digits >= BARE_SCALE) return value;
+    const stepped =
+      direction === 'round' && digits > 0 ? value : approximate(roundScaled(direction, value, `(${digits})`));
+    const { sql, storage } = context.cast(stepped, numericType(MAX_WIDTH, scale));
+    return typed(sql, 'numeric', storage);
+  }
+  const from = decimalOf(value.storage) ?? { width: MAX_WIDTH, scale: 0 };
+  const whole = from.width - from.scale;
+  if (digits >= from.scale)
+    return digits >= BARE_SCALE && whole + digits >= MAX_WIDTH ? value : exact(value, whole + digits, digits);
+  if (digits === 0) return exact(`${direction}(${value})`, whole + 1, 0);
+  // One more digit, for the carry of 99.99 to 100.0.
+  const roomy = exact(value, from.width + 1, from.scale);
+  return exact(`${direction}(${roomy}, ${Math.max(digits, -MAX_WIDTH - 1)})`, whole + scale + 1, scale);
+}
+
+function toInteger(direction: Direction): Overload[] {
+  return [
+    fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction)),
+    fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
+  ];
+}
+
+function toDigits(direction: Direction): Overload {
+  return fn(['numeric', 'int4'], 'numeric', ([x, digits], context) =>
+    digits.integer === undefined
+      ? approximate(roundScaled(direction, x, digits))
+      : roundTo(direction, x, digits.integer, context),
+  );
+}
+
+export const ROUNDING_FUNCTIONS: Overloads = {
+  round: [...toInteger('round'), toDigits('round')],
+  trunc: [...toInteger('trunc'), toDigits('trunc')],
+  floor: toInteger('floor'),
+  ceil: toInteger('ceil'),
+  ceiling: toInteger('ceil'),
+};

@@ -1,0 +1,182 @@
+// Functions and operators on text. Positions and lengths count code points.
+import { quoteText } from '../../quote.ts';
+import type { Overload, Overloads } from '../overload.ts';
+import {
+  type Body,
+  bind,
+  fail,
+  failIf,
+  fn,
+  infix,
+  joinList,
+  mapList,
+  native,
+  type Operand,
+  optional,
+  SET,
+  type Sql,
+  strict,
+  textOf,
+} from './define.ts';
+
+/** PostgreSQL's limit on one value, which also keeps one call from taking all memory. */
+const MAX_BYTES = 0x3fffffff;
+
+export function wide(integer: Sql): string {
+  return `CAST(${integer} AS BIGINT)`;
+}
+
+/** A start before 1 shortens the result; DuckDB would count it from the end. */
+export function substring(text: Sql, start: Operand, count?: Operand, slice = sliceText): string {
+  const [from, length] = [start.integer, count?.integer];
+  const first = from === undefined ? `greatest(${start}, 1)` : String(Math.max(from, 1));
+  if (!count) return strict([start], slice(text, first));
+  if (from !== undefined && length !== undefined && length >= 0) {
+    return slice(text, first, String(Math.max(0, length + Math.min(from - 1, 0))));
+  }
+  const kept = `greatest(0, ${count} + least(${wide(start)} - 1, 0))`;
+  const value = failIf(`${count} < 0`, '22011', 'negative substring length not allowed', slice(text, first, kept));
+  return strict([text, start, count], value);
+}
+
+function sliceText(text: Sql, start: string, count?: string): string {
+  return `substring(${text}, ${start}${count ? `, ${count}` : ''})`;
+}
+
+const overlay: Body = ([text, insert, start, count]) => {
+  const rest = `substring(${text}, greatest(1, ${wide(start)} + ${count ?? `length(${insert})`}))`;
+  const value = `left(${text}, ${start} - 1) || ${insert} || ${rest}`;
+  return strict(count ? [count] : [], failIf(`${start} < 1`, '22011', 'negative substring length not allowed', value));
+};
+
+function limited(size: Operand, bytesEach: string, value: string): string {
+  if (size.integer !== undefined && size.integer <= 1024) return value;
+  return failIf(`${wide(size)} * ${bytesEach} > ${MAX_BYTES}`, '54000', 'requested length too large', value);
+}
+
+function pad(name: string): Overload[] {
+  return optional(['text', 'int4', 'text'], 2, 'text', ([text, size, fill]) => {
+    const padded = limited(size, '4', `${name}(${text}, ${size}, ${fill ?? "' '"})`);
+    if (!fill || fill.text) return padded;
+    return `CASE WHEN ${fill} = '' THEN left(${text}, ${strict([size], `greatest(${size}, 0)`)}) ELSE ${padded} END`;
+  });
+}
+
+/** Without its second argument DuckDB trims every Unicode space. */
+function trim(name: string): Overload[] {
+  return optional(['text', 'text'], 1, 'text', ([text, characters]) => `${name}(${text}, ${characters ?? "' '"})`);
+}
+
+/** DuckDB turns ß into the capital ẞ; PostgreSQL leaves it. */
+function upper(text: Sql): string {
+  const kept = `replace(upper(replace(${text}, 'ß', chr(0))), chr(0), 'ß')`;
+  return `CASE WHEN contains(${text}, 'ß') THEN ${kept} ELSE upper(${text}) END`;
+}
+
+const initcap: Body = ([text]) => {
+  const runs = `regexp_extract_all(lower(${text}), '[\\pL\\p{Nd}]+|[^\\pL\\p{Nd}]+')`;
+  return strict([text], joinList(mapList(runs, (run) => `${upper(`left(${run}, 1)`)} || substring(${run}, 2)`)));
+};
+
+/** DuckDB's `reverse` keeps combining marks with their letter, so it serves ASCII only. */
+const reverse: Body = ([text]) =>
+  `CASE WHEN strlen(${text}) = length(${text}) THEN reverse(${text}) ` +
+  `WHEN ${text} IS NOT NULL THEN ${joinList(`list_reverse(string_split(${text}, ''))`)} END`;
+
+/** An empty delimiter leaves one field. */
+function fields(text: Sql, delimiter: Operand): string {
+  const split = `string_split(${text}, ${delimiter})`;
+  return delimiter.text ? split : `CASE WHEN ${delimiter} = '' THEN [${text}] ELSE ${split} END`;
+}
+
+const splitPart: Body = ([text, delimiter, field]) => {
+  const part = strict([text, delimiter, field], `coalesce((${fields(text, delimiter)})[${field}], '')`);
+  return field.integer ? part : failIf(`${field} = 0`, '22023', 'field position must not be zero', part);
+};
+
+const splitToList: Body = ([text, delimiter, nullText]) => {
+  const characters = `string_split(${text}, '')`;
+  const parts = delimiter.text
+    ? fields(text, delimiter)
+    : `CASE WHEN ${delimiter} IS NULL THEN ${characters} ELSE ${fields(text, delimiter)} END`;
+  const list = `CASE WHEN ${text} = '' THEN [] WHEN ${text} IS NOT NULL THEN ${parts} END`;
+  return nullText ? mapList(list, (part) => `CASE WHEN ${part} = ${nullText} THEN NULL ELSE ${part} END`) : list;
+};
+
+const chr: Body = ([code]) =>
+  `CASE WHEN ${code} < 0 THEN ${fail('22023', 'character number must be positive')} ` +
+  `WHEN ${code} = 0 THEN ${fail('54000', 'null character not permitted')} ` +
+  `WHEN ${code} > 1114111 OR ${code} BETWEEN 55296 AND 57343 ` +
+  `THEN ${fail('54000', 'requested character not valid for encoding')} ELSE chr(${code}) END`;
+
+function normalized(text: Operand, form?: Operand): string {
+  const value = `nfc_normalize(${text})`;
+  return form
+    ? failIf(`upper(${form}) <> 'NFC'`, '0A000', 'only the normalization form NFC is supported', value)
+    : value;
+}
+
+const SIZE_UNITS = ['kB', 'MB', 'GB', 'TB', 'PB'];
+
+/** Each unit serves until the rounded number reaches 10240. */
+const prettySize: Body = ([size]) =>
+  bind({ bytes: `CAST(${size} AS HUGEINT)` }, ({ bytes }) => {
+    const branches = SIZE_UNITS.map((unit, i) => {
+      const halves = `(${bytes} // ${512n * 1024n ** BigInt(i)})`;
+      const fits = i === SIZE_UNITS.length - 1 ? 'true' : `abs(${halves}) < 20479`;
+      return `WHEN ${fits} THEN ((${halves} + sign(${bytes})) // 2) || ${quoteText(` ${unit}`)}`;
+    });
+    return `CASE WHEN abs(${bytes}) < 10240 THEN ${bytes} || ' bytes' ${branches.join(' ')} END`;
+  });
+
+const length = [fn(['text'], 'int4', native('length'))];
+const position = [fn(['text', 'text'], 'int4', native('strpos'))];
+const startsWith = [fn(['text', 'text'], 'bool', native('starts_with'))];
+const substr = optional(['text', 'int4', 'int4'], 2, 'text', ([text, start, count]) => substring(text, start, count));
+
+export const STRING_FUNCTIONS: Overloads = {
+  length,
+  char_length: length,
+  character_length: length,
+  octet_length: [fn(['text'], 'int4', native('strlen')), fn(['bpchar'], 'int4', native('strlen'))],
+  bit_length: [fn(['text'], 'int4', native('bit_length'))],
+  lower: [fn(['text'], 'text', native('lower'))],
+  upper: [fn(['text'], 'text', ([text]) => upper(text))],
+  initcap: [fn(['text'], 'text', initcap)],
+  substr,
+  substring: substr,
+  left: [fn(['text', 'int4'], 'text', native('left'))],
+  right: [fn(['text', 'int4'], 'text', native('right'))],
+  position,
+  strpos: position,
+  starts_with: startsWith,
+  overlay: optional(['text', 'text', 'int4', 'int4'], 3, 'text', overlay),
+  btrim: trim('trim'),
+  ltrim: trim('ltrim'),
+  rtrim: trim('rtrim'),
+  lpad: pad('lpad'),
+  rpad: pad('rpad'),
+  repeat: [
+    fn(['text', 'int4'], 'text', ([text, count]) => limited(count, `strlen(${text})`, `repeat(${text}, ${count})`)),
+  ],
+  replace: [fn(['text', 'text', 'text'], 'text', native('replace'))],
+  translate: [fn(['text', 'text', 'text'], 'text', native('translate'))],
+  reverse: [fn(['text'], 'text', reverse)],
+  split_part: [fn(['text', 'text', 'int4'], 'text', splitPart)],
+  string_to_array: optional(['text', 'text', 'text'], 2, 'text[]', splitToList),
+  string_to_table: optional(['text', 'text', 'text'], 2, 'text', splitToList, SET),
+  ascii: [fn(['text'], 'int4', native('ascii'))],
+  chr: [fn(['int4'], 'text', chr)],
+  normalize: optional(['text', 'text'], 1, 'text', ([text, form]) => normalized(text, form)),
+  is_normalized: optional(['text', 'text'], 1, 'bool', ([text, form]) => `${text} = ${normalized(text, form)}`),
+  pg_size_pretty: [fn(['int8'], 'text', prettySize), fn(['numeric'], 'text', prettySize)],
+};
+
+export const STRING_OPERATORS: Overloads = {
+  '||': [
+    fn(['text', 'text'], 'text', infix('||')),
+    fn(['text', 'anynonarray'], 'text', ([text, value], context) => `${text} || ${textOf(value, context)}`),
+    fn(['anynonarray', 'text'], 'text', ([value, text], context) => `${textOf(value, context)} || ${text}`),
+  ],
+  '^@': startsWith,
+};

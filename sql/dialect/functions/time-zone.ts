@@ -1,0 +1,122 @@
+// Between instants and wall-clock time: the session's zone and AT TIME ZONE.
+import { SqlError } from '../../errors.ts';
+import { quoteText } from '../../quote.ts';
+import type { SessionValues } from '../../schema.ts';
+import { OID } from '../../types.ts';
+import type { Overloads } from '../overload.ts';
+import { type Body, failIf, fn, type Operand, reuse, type Sql } from './define.ts';
+
+/** Abbreviations name fixed offsets, in hours east, whatever the date. ICU reads some as zones with summer time. */
+// biome-ignore format: a table
+const ABBREVIATIONS: Record<string, number> = {
+  UTC: 0, UT: 0, UCT: 0, GMT: 0, Z: 0, ZULU: 0, WET: 0, BST: 1, CET: 1, MET: 1, WAT: 1, CEST: 2, MEST: 2, EET: 2,
+  IST: 2, SAST: 2, EEST: 3, EAT: 3, IDT: 3, MSK: 3, PKT: 5, ICT: 7, AWST: 8, HKT: 8, PHT: 8, SGT: 8, JST: 9, KST: 9,
+  ACST: 9.5, AEST: 10, ACDT: 10.5, AEDT: 11, NZST: 12, NZDT: 13, NDT: -2.5, ADT: -3, BRT: -3, NST: -3.5, AST: -4,
+  EDT: -4, EST: -5, CDT: -5, CST: -6, MDT: -6, MST: -7, PDT: -7, PST: -8, AKDT: -8, AKST: -9, HST: -10,
+};
+
+/** As in POSIX, `UTC+3` and `+03:00` lie west of Greenwich. */
+const POSIX_OFFSET = '^(?:[A-Za-z]*|<[^>]*>)([+-]?)(\\d{1,2})(?::(\\d{1,2}))?$';
+
+export function sessionZone(session: SessionValues): string {
+  return session.setting('TimeZone') ?? 'UTC';
+}
+
+export function inUtc(session: SessionValues): boolean {
+  return /^(Etc\/)?(UTC|GMT|UCT|Universal|Zulu)$/i.test(sessionZone(session));
+}
+
+/** The wall-clock time in UTC. Going through the count of microseconds is several times faster than ICU. */
+export function utcClock(instant: Sql): string {
+  return reuse(
+    instant,
+    (x) => `CASE WHEN isfinite(${x}) THEN make_timestamp(epoch_us(${x})) ELSE CAST(${x} AS TIMESTAMP) END`,
+  );
+}
+
+export function fromUtcClock(clock: Sql): string {
+  return reuse(
+    clock,
+    (x) => `CASE WHEN isfinite(${x}) THEN make_timestamptz(epoch_us(${x})) ELSE CAST(${x} AS TIMESTAMPTZ) END`,
+  );
+}
+
+/** A timestamptz as a timestamp in the session's zone. */
+export function toLocal(instant: Sql, session: SessionValues): string {
+  return inUtc(session) ? utcClock(instant) : `CAST(${instant} AS TIMESTAMP)`;
+}
+
+/** A timestamp in the session's zone as a timestamptz. */
+export function toInstant(clock: Sql, session: SessionValues): string {
+  return inUtc(session) ? fromUtcClock(clock) : `CAST(${clock} AS TIMESTAMPTZ)`;
+}
+
+/** The wall-clock reading of a date or time of any type. */
+export function clockOf(value: Operand, session: SessionValues): string {
+  return value.type.oid === OID.timestamptz ? toLocal(value, session) : value.sql;
+}
+
+/** The session zone's offset at an instant, in seconds east. */
+export function offsetAt(instant: Sql, session: SessionValues): string {
+  return inUtc(session) ? `(0 * epoch_us(${instant}))` : `date_part('timezone', ${instant})`;
+}
+
+function fixedOffset(zone: string): number | undefined {
+  const hours = ABBREVIATIONS[zone.toUpperCase()];
+  if (hours !== undefined) return hours * 3600;
+  const posix = new RegExp(POSIX_OFFSET).exec(zone);
+  if (posix) return (posix[1] === '-' ? 1 : -1) * (Number(posix[2]) * 3600 + Number(posix[3] ?? 0) * 60);
+  try {
+    new Intl.DateTimeFormat('en', { timeZone: zone });
+    return undefined;
+  } catch {
+    throw new SqlError('22023', `time zone "${zone}" not recognized`);
+  }
+}
+
+/** `fixedOffset` for a zone that differs by row. */
+function fixedOffsetSql(zone: Operand): string {
+  const part = (group: number): string => `regexp_extract(${zone}, ${quoteText(POSIX_OFFSET)}, ${group})`;
+  const size = `TRY_CAST(${part(2)} AS INTEGER) * 3600 + coalesce(TRY_CAST(${part(3)} AS INTEGER), 0) * 60`;
+  const names = Object.keys(ABBREVIATIONS).map(quoteText);
+  const seconds = Object.values(ABBREVIATIONS).map((hours) => hours * 3600);
+  const abbreviated = `[${seconds}][list_position([${names}], upper(${zone}))]`;
+  return `coalesce(${abbreviated}, (${size}) * CASE ${part(1)} WHEN '-' THEN 1 ELSE -1 END)`;
+}
+
+function convert(zone: Operand, value: Sql, shifted: (offset: string) => string): string {
+  if (zone.type.oid === OID.interval) {
+    const calendar = `year(${zone}) <> 0 OR month(${zone}) <> 0 OR day(${zone}) <> 0`;
+    return failIf(calendar, '22023', 'interval time zone must not include months or days', shifted(zone.sql));
+  }
+  const named = `timezone(${zone}, ${value})`;
+  if (zone.text === undefined) return `coalesce(${shifted(`to_seconds(${fixedOffsetSql(zone)})`)}, ${named})`;
+  const offset = fixedOffset(zone.text);
+  return offset === undefined ? named : shifted(`to_seconds(${offset})`);
+}
+
+/** A timestamptz as a timestamp in `zone`. */
+export function clockIn(zone: Operand, instant: Sql): string {
+  return convert(zone, instant, (offset) => `(${utcClock(instant)} + ${offset})`);
+}
+
+/** A timestamp in `zone` as a timestamptz. */
+export function instantIn(zone: Operand, clock: Sql): string {
+  return reuse(clock, (x) => convert(zone, x, (offset) => fromUtcClock(`(${x} - ${offset})`)));
+}
+
+const atZone: Body = ([zone, instant]) => clockIn(zone, instant);
+const fromZone: Body = ([zone, clock]) => instantIn(zone, clock);
+
+export const TIME_ZONE_FUNCTIONS: Overloads = {
+  timezone: [
+    ...(['text', 'interval'] as const).flatMap((zone) => [
+      fn([zone, 'timestamptz'], 'timestamp', atZone),
+      fn([zone, 'timestamp'], 'timestamptz', fromZone),
+    ]),
+    fn(['text', 'timetz'], 'timetz', ([zone, time]) => `timezone(${zone}, ${time})`),
+    fn(['interval', 'timetz'], 'timetz', ([zone, time]) => `timezone(${zone}, ${time})`),
+    fn(['timestamptz'], 'timestamp', ([instant], { session }) => toLocal(instant, session)),
+    fn(['timestamp'], 'timestamptz', ([clock], { session }) => toInstant(clock, session)),
+  ],
+};

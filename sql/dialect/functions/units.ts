@@ -1,0 +1,66 @@
+// The names of date and time fields, as extract and date_trunc take them.
+import { SqlError } from '../../errors.ts';
+import { quoteText } from '../../quote.ts';
+import type { Typed } from '../overload.ts';
+import { raise } from '../raise.ts';
+import { spellType } from '../type-name.ts';
+import type { Operand } from './define.ts';
+
+const SPELLINGS = {
+  microsecond: 'microseconds microsecon us usec usecs usecond useconds',
+  millisecond: 'milliseconds millisecon ms msec msecs msecond mseconds',
+  second: 'seconds s sec secs',
+  minute: 'minutes m min mins',
+  hour: 'hours h hr hrs',
+  day: 'days d',
+  week: 'weeks w',
+  month: 'months mon mons',
+  quarter: 'qtr',
+  year: 'years y yr yrs',
+  decade: 'decades dec decs',
+  century: 'centuries c cent',
+  millennium: 'millennia mil mils',
+  timezone: '',
+  timezone_hour: 'timezone_h',
+  timezone_minute: 'timezone_m',
+  dow: '',
+  isodow: '',
+  doy: '',
+  isoyear: '',
+  julian: 'j jd',
+  epoch: '',
+};
+
+export type Unit = keyof typeof SPELLINGS;
+export type ByUnit = Partial<Record<Unit, () => string>>;
+
+const UNITS = Object.keys(SPELLINGS) as Unit[];
+
+function spellings(unit: Unit): string[] {
+  return `${unit} ${SPELLINGS[unit]}`.trim().split(' ');
+}
+
+const UNIT_OF = new Map(UNITS.flatMap((unit) => spellings(unit).map((spelling) => [spelling, unit] as const)));
+
+export function unitOf(name: Operand): Unit | undefined {
+  return UNIT_OF.get(name.text?.toLowerCase() ?? '');
+}
+
+/** The SQL for the unit that `name` gives: chosen now if it is a constant, otherwise row by row. */
+export function chooseUnit(name: Operand, source: Typed, choices: ByUnit, known: readonly Unit[] = UNITS): string {
+  const type = spellType(source.type.oid);
+  if (name.text !== undefined) {
+    const unit = unitOf(name);
+    const choice = unit && choices[unit];
+    if (choice) return choice();
+    const [code, problem] = unit && known.includes(unit) ? ['0A000', 'supported'] : ['22023', 'recognized'];
+    throw new SqlError(code, `unit "${name.text.toLowerCase()}" not ${problem} for type ${type}`);
+  }
+  const refusal = (code: string, problem: string): string =>
+    raise(code, `'unit "' || lower(${name}) || '" not ${problem} for type ${type}'`);
+  const branches = known.map(
+    (unit) =>
+      `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal('0A000', 'supported')}`,
+  );
+  return `CASE ${branches.join(' ')} ELSE ${refusal('22023', 'recognized')} END`;
+}
