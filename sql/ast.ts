@@ -68,3 +68,12 @@ export function rewrite<T>(tree: T, replace: (node: AnyNode) => AnyNode | undefi
   for (const key in tree) copy[key] = rewrite(tree[key], replace);
   return copy as T;
 }
+
+/** A text that is the same for two trees that differ only in where they were typed. */
+export function treeKey(tree: unknown): string {
+  return JSON.stringify(tree, (key, value) => (/[lL]ocation$|list_(start|end)$/.test(key) ? undefined : value));
+}
+
+export function sameTree(first: unknown, second: unknown): boolean {
+  return treeKey(first) === treeKey(second);
+}

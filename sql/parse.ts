@@ -1,8 +1,8 @@
 import type { Node } from '@pgsql/types';
-import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
+import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
-
-await loadModule();
+import { parsePlain } from './parse-plain.ts';
+import { Tokens } from './tokens.ts';
 
 export interface Statement {
   /** Its locations are byte offsets into the whole text given to `parse`. */
@@ -13,17 +13,28 @@ export interface Statement {
   readonly location: number;
 }
 
-export function parse(text: string): Statement[] {
-  if (text.trim() === '') return [];
-  const bytes = Buffer.from(text);
+function parseStatements(text: string): ReturnType<typeof parsePlain> {
   try {
-    return (parseSync(text).stmts ?? []).map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
-      ast: stmt as Node,
-      text: bytes.toString('utf8', start, length ? start + length : undefined),
-      location: start,
-    }));
+    return parsePlain(text);
   } catch (error) {
-    if (!hasSqlDetails(error)) throw error;
-    throw new SqlError('42601', error.message, { location: error.sqlDetails?.cursorPosition });
+    // No text with the clause is valid PostgreSQL, so plain SQL never pays for the search, nor is misread by it.
+    const tokens = error instanceof SqlError && error.code === '42601' && /\[|compare/i.test(text) && Tokens.scan(text);
+    if (!tokens) throw error;
+    try {
+      return parseWithClauses(tokens);
+    } catch (mistake) {
+      throw mistake instanceof SqlError ? explainMistake(tokens, mistake) : mistake;
+    }
   }
+}
+
+/** PostgreSQL's SQL with the COMPARE clause. */
+export function parse(text: string): Statement[] {
+  const statements = parseStatements(text);
+  const bytes = Buffer.from(text);
+  return statements.map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
+    ast: stmt as Node,
+    text: bytes.toString('utf8', start, length ? start + length : undefined),
+    location: start,
+  }));
 }

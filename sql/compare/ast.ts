@@ -8,9 +8,17 @@ export interface Term {
   readonly location: number;
 }
 
+export interface ExpressionItem extends Term {
+  readonly kind: 'expression';
+  readonly parenthesised: boolean;
+  /** The unquoted word that the expression ends in, in the case it was typed: `Asia` in `region = Asia`. */
+  readonly lastWord?: string;
+}
+
 export type SideItem =
-  | ({ readonly kind: 'expression'; readonly parenthesised: boolean } & Term)
-  | { readonly kind: 'overall' | 'others'; readonly location: number };
+  | ExpressionItem
+  | { readonly kind: 'overall'; readonly location: number }
+  | { readonly kind: 'others'; readonly location: number };
 
 export interface ViewSyntax {
   readonly grouping: Term;
