@@ -1,64 +1,177 @@
-import type { DuckDBConnection, DuckDBDataChunk, DuckDBMaterializedResult, DuckDBType, JS } from '@duckdb/node-api';
+import {
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  type DuckDBMaterializedResult,
+  type DuckDBResult,
+  type DuckDBType,
+  type JS,
+  ResultReturnType,
+} from '@duckdb/node-api';
+import { SqlError } from '../../sql/errors.ts';
 import { fromDuckError } from './errors.ts';
+import { accountForChunk, collectGarbage } from './native-memory.ts';
+import { streamErrorText } from './stream-error.ts';
 
 export interface ChunkStream {
   readonly types: readonly DuckDBType[];
-  /** The next chunk, never empty, or null at the end. A failure in mid-stream rejects. */
+  /** The next chunk, never empty, or null at the end. Rejects if the query fails or the stream was ended early. */
   next(): Promise<DuckDBDataChunk | null>;
+  /** Stops the query if it has not ended, and leaves its transaction usable. Never rejects. */
+  close(): Promise<void>;
 }
 
-/** One DuckDB connection. Calls reject with a SqlError, or with the signal's reason. One statement runs at a time. */
+/** DuckDB forgets an interrupt that comes before its statement starts, so it is repeated. */
+const INTERRUPT_INTERVAL_MS = 10;
+
+/** One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. */
 export class Connection {
   readonly raw: DuckDBConnection;
+  private readonly onClose: () => void;
+  private lastCall: Promise<unknown> = Promise.resolve();
+  private openResult: DuckDBResult | undefined;
+  private abandonedStream = false;
+  private closing: Promise<void> | undefined;
 
-  constructor(raw: DuckDBConnection) {
+  constructor(raw: DuckDBConnection, onClose: () => void) {
     this.raw = raw;
+    this.onClose = onClose;
   }
 
+  /** A statement that completes despite the signal resolves, since what it wrote is written. */
   run(sql: string, signal?: AbortSignal): Promise<DuckDBMaterializedResult> {
-    return this.guarded(() => this.raw.run(sql), signal);
+    return this.statement(() => this.raw.run(sql), signal);
   }
 
   async rows(sql: string, signal?: AbortSignal): Promise<JS[][]> {
     return (await this.run(sql, signal)).getRowsJS();
   }
 
-  /** The next statement on this connection ends the stream. */
+  /** Starts one statement. The next statement on this connection ends the stream. */
   async stream(sql: string, signal?: AbortSignal): Promise<ChunkStream> {
-    const result = await this.guarded(() => this.raw.stream(sql), signal);
+    const result = await this.statement(async () => {
+      const prepared = await this.raw.prepare(sql);
+      try {
+        const started = await prepared.stream();
+        if (started.isStreaming) this.openResult = started;
+        return started;
+      } finally {
+        prepared.destroySync();
+      }
+    }, signal);
+    return this.chunksOf(result, signal);
+  }
+
+  /** The names and DuckDB types of a query's columns, without running it. */
+  async describe(sql: string, signal?: AbortSignal): Promise<{ name: string; storage: string }[]> {
+    const rows = await this.rows(`DESCRIBE ${sql}`, signal);
+    return rows.map(([name, storage]) => ({ name: String(name), storage: String(storage) }));
+  }
+
+  /** Stops what runs, rolls back, and frees the temporary tables. Never rejects. */
+  close(): Promise<void> {
+    this.closing ??= this.disconnect();
+    return this.closing;
+  }
+
+  private async disconnect(): Promise<void> {
+    const repeat = this.keepInterrupting();
+    await this.lastCall;
+    clearInterval(repeat);
+    await this.endOpenResult();
+    // Off the main thread, because undoing a large write takes long. It fails if there is no transaction.
+    await this.raw.run('ROLLBACK').catch(() => {});
+    this.raw.closeSync();
+    // An unfinished result keeps its connection, and so the temporary tables, until it is collected.
+    if (this.abandonedStream) await collectGarbage();
+    this.onClose();
+  }
+
+  private chunksOf(started: DuckDBResult, signal?: AbortSignal): ChunkStream {
+    const types = started.columnTypes();
+    const streaming = started.isStreaming;
+    let result: DuckDBResult | undefined = started;
+    let failure: unknown;
+    const fetch = async (): Promise<DuckDBDataChunk | null> => {
+      if (failure) throw failure;
+      if (!result) return null;
+      if (streaming && this.openResult !== result) throw endedEarly();
+      const chunk = await result.fetchChunk();
+      if (chunk?.rowCount) {
+        accountForChunk(types.length);
+        return chunk;
+      }
+      const ended = result;
+      result = undefined;
+      if (streaming) this.openResult = undefined;
+      if (ended.returnType !== ResultReturnType.INVALID) return null;
+      failure = fromDuckError((await streamErrorText(ended)) ?? 'the query failed after its first rows');
+      throw failure;
+    };
+    const close = async (): Promise<void> => {
+      if (!result) return;
+      if (this.openResult === result) await this.endOpenResult();
+      result = undefined;
+      failure = endedEarly();
+    };
     return {
-      types: result.columnTypes(),
-      next: async () => {
-        const chunk = await this.guarded(() => result.fetchChunk(), signal);
-        return chunk?.rowCount ? chunk : null;
+      types,
+      next: () => this.call(fetch, signal),
+      close: async () => {
+        if (result) await this.call(close).catch(() => {});
       },
     };
   }
 
-  /** The names and DuckDB types of a query's columns, without running it. */
-  describe(sql: string, signal?: AbortSignal): Promise<{ name: string; storage: string }[]> {
-    return this.rows(`DESCRIBE ${sql}`, signal).then((rows) =>
-      rows.map(([name, storage]) => ({ name: String(name), storage: String(storage) })),
+  /** Any statement, even an empty one, makes DuckDB wait for the tasks of the open query and drop it. */
+  private async endOpenResult(): Promise<void> {
+    if (!this.openResult) return;
+    this.openResult = undefined;
+    this.abandonedStream = true;
+    this.raw.interrupt();
+    await this.raw.run('').catch(() => {});
+  }
+
+  private statement<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    return this.call(async () => {
+      if (this.openResult) await this.endOpenResult();
+      return work();
+    }, signal);
+  }
+
+  private call<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const outcome = this.lastCall.then(() => this.interruptible(work, signal));
+    this.lastCall = outcome.then(
+      () => {},
+      () => {},
     );
+    return outcome;
   }
 
-  close(): void {
-    this.raw.closeSync();
-  }
-
-  private async guarded<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  private async interruptible<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     signal?.throwIfAborted();
-    const interrupt = (): void => this.raw.interrupt();
+    if (this.closing) throw new SqlError('08003', 'the connection is closed');
+    let repeat: NodeJS.Timeout | undefined;
+    const interrupt = (): void => {
+      repeat = this.keepInterrupting();
+    };
     signal?.addEventListener('abort', interrupt);
     try {
-      const value = await work();
-      signal?.throwIfAborted();
-      return value;
+      return await work();
     } catch (error) {
       signal?.throwIfAborted();
       throw fromDuckError(error);
     } finally {
+      clearInterval(repeat);
       signal?.removeEventListener('abort', interrupt);
     }
   }
+
+  private keepInterrupting(): NodeJS.Timeout {
+    this.raw.interrupt();
+    return setInterval(() => this.raw.interrupt(), INTERRUPT_INTERVAL_MS);
+  }
+}
+
+function endedEarly(): SqlError {
+  return new SqlError('55000', 'the result was ended before its last row');
 }

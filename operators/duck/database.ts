@@ -1,41 +1,121 @@
+import { randomUUID } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { quoteName } from '../../sql/quote.ts';
 import { Connection } from './connection.ts';
+import { checkDatabaseFile, inUse, openingError } from './database-file.ts';
+import { fromDuckError } from './errors.ts';
+import { collectGarbage } from './native-memory.ts';
+import { realPath, Sandbox } from './sandbox.ts';
 
 export interface DatabaseOptions {
   /** In memory without it. */
   readonly path?: string;
   readonly threads?: number;
   readonly memoryBytes?: number;
+  /** The folders whose files SQL may still touch after `lock`. */
+  readonly allowDirs?: readonly string[];
 }
+
+/** A file lock does not keep out the process that holds it. */
+const openFiles = new Set<string>();
 
 /** The embedded DuckDB. A new connection has `public` as its schema and UTC as its time zone. */
 export class Database {
   private readonly instance: DuckDBInstance;
+  private readonly sandbox: Sandbox;
+  private readonly path: string | undefined;
+  private readonly connections = new Set<Connection>();
+  private connectionSetup = '';
+  private closing: Promise<void> | undefined;
 
-  private constructor(instance: DuckDBInstance) {
+  private constructor(instance: DuckDBInstance, sandbox: Sandbox, path: string | undefined) {
     this.instance = instance;
+    this.sandbox = sandbox;
+    this.path = path;
   }
 
+  /** Rejects with one line that says why a file cannot be used. */
   static async open(options: DatabaseOptions = {}): Promise<Database> {
-    const instance = await DuckDBInstance.create(options.path ?? ':memory:', {
+    const path = options.path === undefined ? undefined : (realPath(options.path) ?? resolve(options.path));
+    const sandbox = new Sandbox(options.allowDirs ?? [], path);
+    const spillFolder = path ? `${path}.tmp` : join(tmpdir(), `trendwise-${randomUUID()}`);
+    const config = {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
+      allow_persistent_secrets: 'false',
+      temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
-      ...(options.memoryBytes ? { memory_limit: `${options.memoryBytes}B` } : {}),
-    });
-    const setup = await instance.connect();
-    await setup.run('CREATE SCHEMA IF NOT EXISTS public');
-    setup.closeSync();
-    return new Database(instance);
+      ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),
+    };
+    const instance = path ? await openFile(path, config) : await DuckDBInstance.create(':memory:', config);
+    const database = new Database(instance, sandbox, path);
+    try {
+      const [[name]] = await database.administer('SELECT current_database()');
+      const schema = `${quoteName(String(name))}.public`;
+      await database.administer(`CREATE SCHEMA IF NOT EXISTS ${schema}`);
+      database.connectionSetup = `USE ${schema}; SET TimeZone = 'UTC'`;
+      return database;
+    } catch (error) {
+      await database.close();
+      throw path ? openingError(path, fromDuckError(error).message) : error;
+    }
   }
 
   async connect(): Promise<Connection> {
-    const connection = new Connection(await this.instance.connect());
-    await connection.run("SET schema = 'public'; SET TimeZone = 'UTC'");
+    const connection: Connection = new Connection(await this.instance.connect(), () =>
+      this.connections.delete(connection),
+    );
+    this.connections.add(connection);
+    if (this.connectionSetup) await connection.run(this.connectionSetup);
     return connection;
   }
 
-  close(): void {
+  /** From now on SQL touches no file outside the allowed folders, loads nothing, and sets only its time zone. */
+  async lock(): Promise<void> {
+    await this.administer(this.sandbox.lockingSql());
+  }
+
+  /** Whether a client may read or write this file. */
+  allows(path: string): boolean {
+    return this.sandbox.allows(path);
+  }
+
+  /** Closes the connections, writes a checkpoint and releases the file. */
+  close(): Promise<void> {
+    this.closing ??= this.shutDown();
+    return this.closing;
+  }
+
+  private async shutDown(): Promise<void> {
+    await Promise.all([...this.connections].map((connection) => connection.close()));
+    // Without a checkpoint, the next start replays the write-ahead log: nothing is lost.
+    if (this.path) await this.administer('CHECKPOINT').catch(() => {});
     this.instance.closeSync();
+    if (!this.path) return;
+    await collectGarbage();
+    openFiles.delete(this.path);
+  }
+
+  private async administer(sql: string): ReturnType<Connection['rows']> {
+    const connection = await this.connect();
+    try {
+      return await connection.rows(sql);
+    } finally {
+      await connection.close();
+    }
+  }
+}
+
+async function openFile(path: string, config: Record<string, string>): Promise<DuckDBInstance> {
+  if (openFiles.has(path)) throw inUse(path, 'another server in this process');
+  openFiles.add(path);
+  try {
+    checkDatabaseFile(path);
+    return await DuckDBInstance.create(path, config);
+  } catch (error) {
+    openFiles.delete(path);
+    throw openingError(path, error);
   }
 }

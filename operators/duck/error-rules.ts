@@ -1,0 +1,255 @@
+import type { ErrorFields } from '../../sql/errors.ts';
+
+type Translated = readonly [code: string, message: string, fields?: ErrorFields];
+/** The kinds of DuckDB error that it applies to, a pattern for the message, and PostgreSQL's error for the groups. */
+type Rule = readonly [kinds: RegExp, pattern: RegExp, translate: (...groups: string[]) => Translated];
+
+const CONSTRAINT = /^(Constraint|TransactionContext)$/;
+const DATA = /^(Conversion|Out of Range|Invalid Input)$/;
+const NAME = /^(Binder|Catalog|Parser)$/;
+const ANY = /^/;
+
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  BOOL: 'boolean',
+  INT8: 'smallint',
+  INT16: 'smallint',
+  INT32: 'integer',
+  INT64: 'bigint',
+  UINT32: 'bigint',
+  UINT64: 'bigint',
+  FLOAT: 'real',
+  DOUBLE: 'double precision',
+  VARCHAR: 'text',
+  BLOB: 'bytea',
+};
+const INTEGER = /^\s*[+-]?\d+\s*$/;
+const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
+const CONFLICT: Translated = [
+  '40001',
+  'could not serialize access due to concurrent update',
+  { hint: 'Retry the transaction.' },
+];
+
+function typeName(storage: string): string {
+  return TYPE_NAMES[storage] ?? storage.toLowerCase().replace('decimal', 'numeric');
+}
+
+function badSyntax(type: string, value: string): Translated {
+  const code = /^(date|time|interval)/.test(type) ? '22007' : '22P02';
+  return [code, `invalid input syntax for type ${type}: "${value}"`];
+}
+
+function badText(value: string, storage: string): Translated {
+  // DuckDB names a UUID by the integer that holds it.
+  if (storage === 'INT128') return badSyntax('uuid', value);
+  const type = typeName(storage);
+  if (/^U?INT\d/.test(storage) && INTEGER.test(value))
+    return ['22003', `value "${value}" is out of range for type ${type}`];
+  if (/^(FLOAT|DOUBLE)$/.test(storage) && NUMBER.test(value))
+    return ['22003', `"${value}" is out of range for type ${type}`];
+  return badSyntax(type, value);
+}
+
+function outOfRange(storage: string): Translated {
+  if (/^(FLOAT|DOUBLE)$/i.test(storage)) return ['22003', 'value out of range: overflow'];
+  if (/^(DECIMAL|U?INT128|U?HUGEINT)/i.test(storage)) {
+    return ['22003', 'value overflows numeric format', { detail: 'A numeric holds at most 38 digits.' }];
+  }
+  return ['22003', `${typeName(storage)} out of range`];
+}
+
+function fieldOverflow(width: string, scale: string): Translated {
+  const digits = Number(width) - Number(scale);
+  const limit = digits === 0 ? '1' : `10^${digits}`;
+  const detail = `A field with precision ${width}, scale ${scale} must round to an absolute value less than ${limit}.`;
+  return ['22003', 'numeric field overflow', { detail }];
+}
+
+/** `key` is `a: 1, b: 2`, or the values alone for a duplicate within the transaction's own rows. */
+function duplicate(key: string, named: boolean): Translated {
+  const parts = named ? key.split(/(?:^|, )([^,:]+): /).slice(1) : [];
+  const every = (parity: number): string => parts.filter((_, index) => index % 2 === parity).join(', ');
+  const detail = named ? `Key (${every(0)})=(${every(1)}) already exists.` : `Key (${key}) already exists.`;
+  return ['23505', 'duplicate key value violates unique constraint', { detail }];
+}
+
+/** The first rule that matches applies. */
+export const RULES: readonly Rule[] = [
+  [CONSTRAINT, /^Duplicate key "(.*)" violates/s, (key) => duplicate(key, true)],
+  [CONSTRAINT, /constraint violation: duplicate key "(.*)"/s, (key) => duplicate(key, false)],
+  [
+    CONSTRAINT,
+    /^Data contains duplicates/,
+    () => ['23505', 'could not create unique index', { detail: 'A key is duplicated.' }],
+  ],
+  [
+    CONSTRAINT,
+    /^NOT NULL constraint failed: (.*?)\.(.*)$/s,
+    (table, column) => [
+      '23502',
+      `null value in column "${column}" of relation "${table}" violates not-null constraint`,
+      { objects: { table, column } },
+    ],
+  ],
+  [
+    CONSTRAINT,
+    /^CHECK constraint failed on table (.*?) with expression/s,
+    (table) => ['23514', `new row for relation "${table}" violates check constraint`, { objects: { table } }],
+  ],
+  [
+    CONSTRAINT,
+    /^Violates foreign key constraint because (.*)/,
+    (detail) => ['23503', 'the change violates a foreign key constraint', { detail }],
+  ],
+  [/^TransactionContext$/, /conflict|another transaction has|has been altered/i, () => CONFLICT],
+  [
+    ANY,
+    /^Current transaction is aborted/,
+    () => ['25P02', 'current transaction is aborted, commands ignored until end of transaction block'],
+  ],
+  [/^INTERRUPT$/, ANY, () => ['57014', 'canceling statement due to user request']],
+  [/^Out of Memory$/, /^failed to offload/, () => ['53100', 'no room on disk for temporary files']],
+  [/^Out of Memory$/, /^(.*)/, (detail) => ['53200', 'out of memory', { detail, hint: 'Raise --memory-limit.' }]],
+  [
+    /^(IO|TransactionContext)$/,
+    /No space left on device/,
+    () => ['53100', 'could not write to file: No space left on device'],
+  ],
+  [
+    /^Permission$/,
+    /^Cannot access \w+ "(.*)" - /s,
+    (path) => [
+      '42501',
+      `permission denied for file "${path}"`,
+      { hint: 'SQL can use files only under a folder named by --allow-dir.' },
+    ],
+  ],
+  [
+    DATA,
+    /^Cannot change configuration option "(\w+)"/,
+    (name) => ['42501', `permission denied to set parameter "${name}"`],
+  ],
+  [
+    /^IO$/,
+    /^No files found that match the pattern "(.*)"/s,
+    (path) => ['58P01', `could not open file "${path}" for reading: No such file or directory`],
+  ],
+  [/^Not implemented$/, /^Unknown TimeZone '(.*?)'/, (zone) => ['22023', `time zone "${zone}" not recognized`]],
+
+  [DATA, /^Could not convert string '(.*)' to ([\w ]+)$/s, badText],
+  [
+    DATA,
+    /^Could not convert string "(.*)" to DECIMAL\((\d+),(\d+)\)/s,
+    (value, width, scale) => (NUMBER.test(value) ? fieldOverflow(width, scale) : badSyntax('numeric', value)),
+  ],
+  [DATA, /^(?:Could not cast|Casting) value .* DECIMAL\((\d+),(\d+)\)/, fieldOverflow],
+  [DATA, /^invalid (date|timestamp) field format: "(.*)", expected/s, badSyntax],
+  [DATA, /^(time) field value out of range: "(\D*)", expected/s, badSyntax],
+  [
+    DATA,
+    /^\w+ field value out of range: "(.*)"/s,
+    (value) => ['22008', `date/time field value out of range: "${value}"`],
+  ],
+  [
+    DATA,
+    /^(Date|Time) out of range: (.*)/,
+    (type, value) => ['22008', `${type.toLowerCase()} field value out of range: ${value}`],
+  ],
+  [
+    DATA,
+    /^Malformed JSON at byte \d+ of input: (.*?)\. /,
+    (detail) => ['22P02', 'invalid input syntax for type json', { detail }],
+  ],
+  [
+    DATA,
+    /^Type VARCHAR with value '(.*)' can't be cast to .*\]$/s,
+    (value) => ['22P02', `malformed array literal: "${value}"`],
+  ],
+  [DATA, /^Type \w+ with value .* out of range for the destination type (\w+)/, outOfRange],
+  [DATA, /^Failed to cast decimal value .* to type (\w+)/, outOfRange],
+  [
+    DATA,
+    /^(?:Date and time not in|Overflow in|Could not convert) timestamp|^Timestamp .*out of range/i,
+    () => ['22008', 'timestamp out of range'],
+  ],
+  [DATA, /^Date out of range/, () => ['22008', 'date out of range']],
+  [DATA, /^Interval .*out of range/i, () => ['22008', 'interval out of range']],
+  [DATA, /^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
+  [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
+  [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
+  [DATA, /^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
+  [DATA, /^(cannot take square root.*)/, (message) => ['2201F', message]],
+  [DATA, /^(cannot take logarithm.*)/, (message) => ['2201E', message]],
+  [DATA, /is undefined outside|is out of range for numeric function/, () => ['22003', 'input is out of range']],
+  [
+    DATA,
+    /^More than one row returned by a subquery/,
+    () => ['21000', 'more than one row returned by a subquery used as an expression'],
+  ],
+  [
+    DATA,
+    /can not update the same row twice/,
+    () => ['21000', 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
+  ],
+  [
+    DATA,
+    /^Argument for (\w+) must be greater than zero/,
+    (name) => ['22014', `argument of ${name} must be greater than zero`],
+  ],
+  [
+    DATA,
+    /^(missing [)\]]|unexpected \)|trailing \\|no argument for repetition operator|bad repetition operator|invalid (?:escape sequence|character class|perl operator|repetition|named capture)[\w ]*)/,
+    (reason) => ['2201B', `invalid regular expression: ${reason}`],
+  ],
+  [ANY, /^Like pattern must not end with escape/, () => ['22025', 'LIKE pattern must not end with escape character']],
+  [/^Sequence$/, /^(nextval: reached .*)/, (message) => ['2200H', message]],
+  [
+    /^Conversion$/,
+    /^Unimplemented type for cast \((.*) -> (.*)\)/,
+    (from, to) => ['42846', `cannot cast type ${typeName(from)} to ${typeName(to)}`],
+  ],
+
+  [NAME, /^LIMIT\/OFFSET cannot be negative/, () => ['2201W', 'LIMIT must not be negative']],
+  [
+    NAME,
+    /^Max expression depth limit of (\d+)/,
+    (limit) => ['54001', `the statement is nested more than ${limit} levels deep`],
+  ],
+  [
+    NAME,
+    /^(?:\w+ )?Function with name "?([^\s"]+)"? (?:does not exist|is not in)/,
+    (name) => ['42883', `function ${name} does not exist`],
+  ],
+  [
+    NAME,
+    /^No function matches the given name and argument types '(.*?)\((.*)\)'/,
+    (name, types) => ['42883', `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`],
+  ],
+  [
+    NAME,
+    /^(?:Table|View|Sequence) with name "?(.*?)"? does not exist/,
+    (name) => ['42P01', `relation "${name}" does not exist`],
+  ],
+  [
+    NAME,
+    /^(?:Table|View|Sequence|Index) with name "(.*)" already exists/,
+    (name) => ['42P07', `relation "${name}" already exists`],
+  ],
+  [NAME, /^Schema with name "?(.*?)"? does not exist/, (name) => ['3F000', `schema "${name}" does not exist`]],
+  [NAME, /^Referenced column "(.*?)" not found/, (name) => ['42703', `column "${name}" does not exist`]],
+  [
+    NAME,
+    /^column "?(.*?)"? must appear in the GROUP BY/,
+    (name) => ['42803', `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`],
+  ],
+  [
+    NAME,
+    /conflict target are not referenced by a UNIQUE/,
+    () => ['42P10', 'there is no unique or exclusion constraint matching the ON CONFLICT specification'],
+  ],
+  [
+    NAME,
+    /^(Cannot (?:compare values|mix values|combine types).*?)(?: - an explicit.*)?$/m,
+    (message) => ['42804', message],
+  ],
+];

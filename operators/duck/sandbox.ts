@@ -1,0 +1,59 @@
+import { lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
+import { SqlError } from '../../sql/errors.ts';
+import { quoteText } from '../../sql/quote.ts';
+
+const MAX_LINKS = 40;
+
+/** The files that clients' SQL may touch: those under the allowed folders, but never the database's own. */
+export class Sandbox {
+  private readonly folders: readonly string[];
+  private readonly databasePath: string | undefined;
+
+  constructor(folders: readonly string[], databasePath?: string) {
+    this.databasePath = databasePath;
+    this.folders = folders.map((folder) => {
+      if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+        throw new SqlError('58P01', `the allowed folder ${folder} does not exist`);
+      }
+      return join(realpathSync.native(folder), sep);
+    });
+  }
+
+  allows(path: string): boolean {
+    const real = realPath(path);
+    if (real === undefined || this.isOwn(real)) return false;
+    return this.folders.some((folder) => real.startsWith(folder));
+  }
+
+  /** Makes DuckDB enforce the folders, and refuse extensions and every setting but the time zone. */
+  lockingSql(): string {
+    return `
+      SET allowed_directories = [${this.folders.map(quoteText).join(', ')}];
+      SET allowed_configs = ['TimeZone'];
+      SET enable_external_access = false;
+      SET lock_configuration = true`;
+  }
+
+  private isOwn(real: string): boolean {
+    const own = this.databasePath;
+    return own !== undefined && (real === own || real.startsWith(`${own}.wal`) || real.startsWith(`${own}.tmp`));
+  }
+}
+
+/** Follows links and `..` as the system would, also to a file that does not exist yet. */
+export function realPath(path: string, links = 0): string | undefined {
+  try {
+    const entry = lstatSync(path, { throwIfNoEntry: false });
+    if (entry?.isSymbolicLink()) {
+      const target = readlinkSync(path);
+      if (links >= MAX_LINKS) return undefined;
+      return realPath(isAbsolute(target) ? target : dirname(path) + sep + target, links + 1);
+    }
+    if (entry) return realpathSync.native(path);
+    const parent = realPath(dirname(path), links);
+    return parent === undefined || basename(path) === '..' ? undefined : join(parent, basename(path));
+  } catch {
+    return undefined;
+  }
+}

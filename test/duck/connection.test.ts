@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { Database } from '../../operators/duck/database.ts';
+import { SqlError } from '../../sql/errors.ts';
+
+const ENDLESS = 'SELECT sum(hash(i)) FROM range(1000000000000) t(i)';
+const ROWS = 1_500_000;
+
+let database;
+beforeAll(async () => {
+  database = await Database.open({ threads: 4 });
+  await (await database.connect()).run(`CREATE TABLE numbers AS SELECT i FROM range(${ROWS}) t(i)`);
+});
+afterAll(() => database.close());
+
+async function countRows(stream) {
+  let count = 0;
+  for (let chunk = await stream.next(); chunk; chunk = await stream.next()) count += chunk.rowCount;
+  return count;
+}
+
+describe('a stream', () => {
+  it('yields every row, and then null for good', async () => {
+    const stream = await (await database.connect()).stream('FROM numbers');
+    expect(await countRows(stream)).toBe(ROWS);
+    expect(await stream.next()).toBeNull();
+  });
+
+  it.each([
+    ['one thread', `range(${ROWS}) t(i)`],
+    ['several threads', 'numbers'],
+    ['several threads in any order', 'numbers JOIN range(1) r(z) ON z <= i'],
+  ])('rejects with the real error when it fails part-way on %s', async (_, source) => {
+    const connection = await database.connect();
+    for (let attempt = 0; attempt < 8; attempt++) {
+      await connection.run('BEGIN');
+      const bad = 700_000 + attempt * 100_000;
+      const stream = await connection.stream(`SELECT if(i = ${bad}, 'x' || i, '1')::int, i, i, i FROM ${source}`);
+      const error = { code: '22P02', message: `invalid input syntax for type integer: "x${bad}"` };
+      await expect(countRows(stream)).rejects.toMatchObject(error);
+      await expect(stream.next()).rejects.toMatchObject(error);
+      await connection.run('ROLLBACK');
+    }
+  });
+
+  it.each(['run', 'raw.run'])('never looks complete after another statement through %s', async (way) => {
+    const connection = await database.connect();
+    const stream = await connection.stream('FROM numbers');
+    await stream.next();
+    await (way === 'run' ? connection : connection.raw).run('SELECT 1');
+    await expect(countRows(stream)).rejects.toBeInstanceOf(SqlError);
+  });
+
+  it('leaves the transaction and its writes alone when closed early', async () => {
+    const connection = await database.connect();
+    await connection.run('BEGIN; CREATE TEMP TABLE kept AS SELECT 7 AS x');
+    for (let attempt = 0; attempt < 10; attempt++) {
+      const stream = await connection.stream('SELECT i, md5(i::text) FROM numbers');
+      await stream.next();
+      await stream.close();
+    }
+    await connection.run('COMMIT');
+    expect(await connection.rows('FROM kept')).toEqual([[7]]);
+  });
+
+  it('yields the rows of a write', async () => {
+    const connection = await database.connect();
+    await connection.run('CREATE TEMP TABLE written (x int)');
+    expect(await countRows(await connection.stream('INSERT INTO written FROM range(5000) RETURNING x'))).toBe(5000);
+    expect(await countRows(await connection.stream('DELETE FROM written'))).toBe(1);
+  });
+
+  it('keeps memory flat when its reader allocates nothing', async () => {
+    const stream = await (await database.connect()).stream('SELECT i, i, i, i, i, i, i, i FROM range(8000000) t(i)');
+    const before = process.memoryUsage.rss();
+    let peak = before;
+    while (await stream.next()) peak = Math.max(peak, process.memoryUsage.rss());
+    expect(peak - before).toBeLessThan(150e6);
+  });
+});
+
+describe('stopping a statement', () => {
+  it('works however early the signal comes', async () => {
+    const connection = await database.connect();
+    const reason = new SqlError('57014', 'stopped');
+    for (let turns = 0; turns < 20; turns++) {
+      const controller = new AbortController();
+      const running = connection[turns % 2 ? 'run' : 'stream'](ENDLESS, controller.signal);
+      for (let turn = 0; turn < turns; turn++) await null;
+      controller.abort(reason);
+      await expect(running).rejects.toBe(reason);
+      expect(await connection.rows('SELECT 1')).toEqual([[1]]);
+    }
+  });
+
+  it('happens when its connection closes, which rolls back and frees temporary tables', async () => {
+    const [connection, other] = [await database.connect(), await database.connect()];
+    const tableBytes = async () =>
+      (await other.rows('SELECT sum(memory_usage_bytes)::double FROM duckdb_memory()'))[0][0];
+    const before = await tableBytes();
+    await connection.run('CREATE TEMP TABLE big AS SELECT hash(i) FROM range(4000000) t(i)');
+    await connection.run('BEGIN; CREATE TABLE contested (x int)');
+    await (await connection.stream('FROM numbers')).next();
+    const running = connection.run(ENDLESS).catch((error) => error);
+    await sleep(20);
+    await connection.close();
+    expect((await running).code).toBe('57014');
+    await other.run('CREATE TABLE contested (x int)');
+    expect(await tableBytes()).toBeLessThan(before + 10e6);
+    await expect(connection.run('SELECT 1')).rejects.toMatchObject({ code: '08003' });
+  });
+});
