@@ -1,32 +1,103 @@
-import { existsSync } from 'node:fs';
-import { basename } from 'node:path';
-import { quoteName, quoteText } from '../../sql/quote.ts';
+import type { Connection } from '../duck/connection.ts';
 import type { Database } from '../duck/database.ts';
+import { findInputs, type Input } from './inputs.ts';
+import { FileError, Job } from './job.ts';
+import { Ledger, qualifiedName, type Standing } from './ledger.ts';
+import { type FileOptions, parseFileOptions } from './options.ts';
+import { type Terminal, withProgress } from './progress.ts';
+import { readInput } from './read.ts';
+import { typeLabel } from './type-label.ts';
 
 export interface LoadOptions {
   /** The command's `FILE` and `NAME=FILE` arguments. */
   readonly files: readonly string[];
   /** The values of `--file-option`. */
   readonly fileOptions: readonly string[];
+  /** Keeps every table that the database already has. */
   readonly readOnly: boolean;
   readonly log: { info(fields: object, message: string): void; warn(fields: object, message: string): void };
   /** Where to draw the progress of a long load, if it is a terminal. */
-  readonly terminal?: { readonly isTTY?: boolean; write(text: string): unknown };
+  readonly terminal?: Terminal;
   readonly signal?: AbortSignal;
 }
 
 /** Makes each file a table of schema `public`. Rejects with a one-line message for the user. */
 export async function loadFiles(database: Database, options: LoadOptions): Promise<void> {
+  if (options.files.length + options.fileOptions.length === 0) return;
+  const inputs = await connected(database, (connection) => findInputs(options.files, connection));
+  if (inputs.length === 0) throw new FileError('--file-option needs a file to apply to');
+  const fileOptions = parseFileOptions(
+    options.fileOptions,
+    inputs.map(({ table }) => table),
+  );
+  for (const input of inputs) {
+    // A connection for each, whose temporary tables go with it.
+    await connected(database, async (connection) => {
+      const job = new Job(connection, input.table, fileOptions.get(input.table) as FileOptions, options.signal);
+      try {
+        await loadTable(input, job, options);
+      } catch (error) {
+        options.signal?.throwIfAborted();
+        throw new FileError(`${input.label}: ${(error as Error).message.split('\n')[0]}`, { cause: error });
+      } finally {
+        job.close();
+      }
+    });
+  }
+}
+
+async function connected<Result>(
+  database: Database,
+  work: (connection: Connection) => Promise<Result>,
+): Promise<Result> {
   const connection = await database.connect();
   try {
-    for (const argument of options.files) {
-      const [, given, path] = /^(?:(\w+)=)?(.*)$/s.exec(argument) as RegExpExecArray;
-      if (!existsSync(path)) throw new Error(`${path}: no such file`);
-      const table = given ?? basename(path).split('.')[0].toLowerCase().replace(/\W+/g, '_');
-      await connection.run(`CREATE TABLE IF NOT EXISTS ${quoteName(table)} AS FROM ${quoteText(path)}`, options.signal);
-      options.log.info({ table }, `loaded ${path} as ${table}`);
-    }
+    return await work(connection);
   } finally {
     connection.close();
+  }
+}
+
+function reasonToKeep(standing: Standing, table: string): string {
+  const cure = `to load it, DROP TABLE ${table} and restart, or name another table with NAME=FILE`;
+  if (standing === 'stale') return `it has changed, but --read-only keeps table ${table} as it is`;
+  if (standing === 'edited') return `it has changed, but so has table ${table}, which is kept; ${cure}`;
+  return `the database has its own ${table}, which is kept; ${cure}`;
+}
+
+async function loadTable(input: Input, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<void> {
+  const { table, label } = input;
+  const [[persistent]] = await job.rows(
+    'SELECT path IS NOT NULL FROM duckdb_databases() WHERE database_name = current_database()',
+  );
+  const ledger = persistent ? new Ledger(input, job) : undefined;
+  const standing = (await ledger?.standing()) ?? 'absent';
+  if (standing === 'current')
+    return log.info({ table }, `kept table ${table}: ${label} is unchanged since it was loaded`);
+  if (standing !== 'absent' && (standing !== 'stale' || readOnly)) {
+    return log.warn({ table }, `${label} was not loaded: ${reasonToKeep(standing, table)}`);
+  }
+
+  async function fill(select: string): Promise<void> {
+    await job.rows('BEGIN');
+    try {
+      await job.rows(`CREATE OR REPLACE TABLE ${qualifiedName(table)} AS ${select}`);
+      await ledger?.record();
+    } catch (error) {
+      await job.connection.run('ROLLBACK');
+      throw error;
+    }
+    await job.connection.run('COMMIT');
+  }
+  await withProgress(label, job.connection, terminal, () => readInput(input, job, fill));
+
+  const [[count]] = await job.rows(`SELECT count(*) FROM ${qualifiedName(table)}`);
+  const rows = Number(count);
+  const described = await job.connection.describe(qualifiedName(table));
+  const columns = described.map(({ name, storage }) => `${name} ${typeLabel(storage)}`).join(', ');
+  const verb = standing === 'stale' ? 'reloaded' : 'loaded';
+  log.info({ table, rows }, `${verb} ${label} as table ${table}: ${rows} ${rows === 1 ? 'row' : 'rows'} (${columns})`);
+  for (const { text, doubtful } of new Map(job.guesses.map((guess) => [guess.text, guess])).values()) {
+    log[doubtful ? 'warn' : 'info']({ table }, `${label}: ${text}`);
   }
 }

@@ -1,0 +1,238 @@
+// Chooses each text column's type and spelling from its survey.
+import { FileError, type Guess, type Job, show } from './job.ts';
+import type { Spelling } from './spellings.ts';
+import type { Fit, Survey } from './survey.ts';
+
+/** What kind of file the text came from, as far as that hints at how it is spelled. */
+export type Origin = 'commas' | 'semicolons' | 'text' | 'json' | 'excel';
+
+export interface TextColumn {
+  readonly name: string;
+  /** The DuckDB type that the user gave it. */
+  readonly given: string | undefined;
+  readonly survey: Survey;
+}
+
+export interface Reading {
+  readonly storage: string;
+  /** Without one, DuckDB casts the text as it is. */
+  readonly spelling?: Spelling;
+  readonly guesses: readonly Guess[];
+  /** True where no further cell could change the choice. */
+  readonly settled?: boolean;
+}
+
+export const NUMERIC_STORAGE = /^(SMALLINT|INTEGER|BIGINT|FLOAT|DOUBLE|DECIMAL)/;
+export const DATE_STORAGE = /^(DATE|TIMESTAMP)/;
+
+const DECIMALS = ['point', 'comma'] as const;
+const ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+const ORDER_WORDS = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
+const KIND_WORDS: Partial<Record<Spelling, string>> = {
+  boolean: 'Booleans',
+  point: 'numbers',
+  comma: 'numbers',
+  time: 'times',
+  json: 'JSON',
+};
+/** A `double precision` holds this many digits exactly. */
+const EXACT_DIGITS = 15;
+const DATE_NAME = /(^|_)(date|day|time|timestamp|datetime|at|ts|epoch)$/i;
+
+/** The spellings worth trying on a table. */
+export function spellingsFor(origin: Origin, { options }: Job): Spelling[] {
+  const decimals = options.decimal ? [options.decimal] : DECIMALS;
+  const orders = options.dates ? [options.dates] : ORDERS;
+  return ['boolean', ...decimals, 'iso', ...orders, 'time', ...(origin === 'json' ? (['json'] as const) : [])];
+}
+
+function fitting<Choice extends Spelling>({ values, fits }: Survey, choices: readonly Choice[]): Choice[] {
+  return values === 0 ? [] : choices.filter((choice) => fits[choice]?.misfits === 0);
+}
+
+function agree({ fits }: Survey, choices: readonly Spelling[]): boolean {
+  return choices.every((choice) => fits[choice]?.digest === fits[choices[0]]?.digest);
+}
+
+/** The choice of all columns that allow only one, if they agree: a file is written in one locale. */
+function fileHabit<Choice extends Spelling>(
+  columns: readonly TextColumn[],
+  choices: readonly Choice[],
+): Choice | undefined {
+  const habits = columns
+    .filter(({ given, survey }) => given !== 'VARCHAR' && !(survey.code && choices.length === DECIMALS.length))
+    .map(({ survey }) => fitting(survey, choices))
+    .filter((fit) => fit.length === 1);
+  return new Set(habits.flat()).size === 1 ? habits[0][0] : undefined;
+}
+
+export function chooseReadings(columns: readonly TextColumn[], origin: Origin, job: Job): Reading[] {
+  const habits = { origin, decimal: fileHabit(columns, DECIMALS), order: fileHabit(columns, ORDERS) };
+  return columns.map((column) => new Choice(column, habits, job).reading());
+}
+
+interface Habits {
+  readonly origin: Origin;
+  readonly decimal: (typeof DECIMALS)[number] | undefined;
+  readonly order: (typeof ORDERS)[number] | undefined;
+}
+
+class Choice {
+  private readonly column: TextColumn;
+  private readonly survey: Survey;
+  private readonly habits: Habits;
+  private readonly job: Job;
+  private readonly guesses: Guess[] = [];
+
+  constructor(column: TextColumn, habits: Habits, job: Job) {
+    this.column = column;
+    this.survey = column.survey;
+    this.habits = habits;
+    this.job = job;
+  }
+
+  reading(): Reading {
+    const { given } = this.column;
+    const reading = given ? this.declared(given) : this.guessed();
+    const { markers } = this.survey;
+    if (reading.storage !== 'VARCHAR' && markers.length > 0) {
+      const text = `read ${markers.map(show).sort().join(', ')} as NULL`;
+      this.say(
+        text,
+        markers.some((marker) => marker.endsWith('!')),
+      );
+    }
+    return { ...reading, guesses: this.guesses };
+  }
+
+  private say(text: string, doubtful = false): void {
+    this.guesses.push({ text: `column ${this.column.name}: ${text}`, doubtful });
+  }
+
+  private typeFlag(type: string): string {
+    return this.job.flag(`type.${this.column.name}=${type}`);
+  }
+
+  private declared(storage: string): Omit<Reading, 'guesses'> {
+    if (NUMERIC_STORAGE.test(storage)) return { storage, spelling: this.decimal() ?? this.closest(DECIMALS) };
+    if (DATE_STORAGE.test(storage)) {
+      const order = this.order();
+      if (order === 'ambiguous') throw new FileError(`column ${this.column.name}: ${this.ambiguity()}`);
+      return { storage, spelling: order ?? this.closest(['iso', ...ORDERS]) };
+    }
+    return { storage, spelling: storage === 'TIME' ? 'time' : undefined, settled: storage === 'VARCHAR' };
+  }
+
+  private guessed(): Omit<Reading, 'guesses'> {
+    const { survey } = this;
+    if (survey.values === 0) return { storage: 'VARCHAR' };
+    const [simple] = fitting(survey, ['boolean', 'time', 'json']);
+    if (simple) return { storage: simple.toUpperCase(), spelling: simple };
+    if (survey.hasDigit && fitting(survey, DECIMALS).length > 0) return this.number();
+    const order = this.order();
+    if (order === 'ambiguous') {
+      this.say(`left as text: ${this.ambiguity()}`, true);
+      return { storage: 'VARCHAR' };
+    }
+    if (order) return { storage: this.dateStorage(), spelling: order };
+    this.explainText();
+    return { storage: 'VARCHAR', settled: true };
+  }
+
+  private closest<Among extends Spelling>(choices: readonly Among[]): Among {
+    const misfits = (choice: Among): number => this.survey.fits[choice]?.misfits ?? Number.MAX_VALUE;
+    return choices.toSorted((a, b) => misfits(a) - misfits(b))[0];
+  }
+
+  /** Names the cell that keeps a column of mostly numbers or dates from being one. */
+  private explainText(): void {
+    const { fits, values, code } = this.survey;
+    const spelling = this.closest(Object.keys(fits) as Spelling[]);
+    const { misfits, misfit } = fits[spelling] as Fit;
+    const kind = KIND_WORDS[spelling] ?? 'dates';
+    if (misfit === null || (code && kind === 'numbers')) return;
+    if (misfits * 2 <= values) {
+      const cure = `correct them, or make one NULL with ${this.job.flag('null=VALUE')}`;
+      this.say(`left as text: most values are ${kind}, but ${misfits} are not, such as ${show(misfit)}; ${cure}`, true);
+    }
+  }
+
+  private number(): Omit<Reading, 'guesses'> {
+    const { code, units } = this.survey;
+    if (code)
+      this.say(`left as text, since ${show(code)} looks like a code; for numbers, use ${this.typeFlag('numeric')}`);
+    else if (units.length > 1)
+      this.say(`left as text, since its units differ: ${units.map(show).sort().join(', ')}`, true);
+    if (code || units.length > 1) return { storage: 'VARCHAR', settled: true };
+    const spelling = this.decimal() as Spelling;
+    const { digits, scale, floating, beyondBigint } = this.survey.fits[spelling] as Fit;
+    if (!floating && scale === 0 && digits > 38) return { storage: 'VARCHAR', settled: true };
+    this.suspectDate();
+    if (!floating && scale === 0) return { storage: beyondBigint ? 'DECIMAL(38,0)' : 'BIGINT', spelling };
+    const exact = !floating && digits > EXACT_DIGITS - 2 && digits + scale <= 38;
+    return { storage: exact ? `DECIMAL(38,${scale})` : 'DOUBLE', spelling };
+  }
+
+  private suspectDate(): void {
+    const { example } = this.survey;
+    if (!DATE_NAME.test(this.column.name) || !/^([34]\d{4}|(19|20)\d{6}|1\d{9}|1\d{12})(\.\d+)?$/.test(example ?? ''))
+      return;
+    this.say(`read ${example} as a number; if it counts days or seconds, use ${this.typeFlag('date')} (or timestamp)`);
+  }
+
+  private decimal(): Habits['decimal'] {
+    const { survey, habits } = this;
+    const choices = fitting(survey, DECIMALS);
+    if (choices.length === 0) return undefined;
+    if (survey.units.length === 1 && survey.units[0] !== '') this.say(`dropped the unit ${survey.units[0]}`);
+    if (agree(survey, choices)) {
+      const { respelled } = survey.fits[choices[0]] as Fit;
+      if (respelled && !this.job.options.decimal)
+        this.say(`read numbers such as ${show(respelled)} with a decimal ${choices[0]}`);
+      return choices[0];
+    }
+    // Every value is like 1,234 or like 1.234, which may be a thousand times more or less.
+    const { origin } = habits;
+    if (survey.hasPoint && (origin === 'json' || origin === 'excel')) return 'point';
+    const choice = habits.decimal ?? (origin === 'semicolons' && !survey.hasPoint ? 'comma' : 'point');
+    const isUsual = choice === 'point' && survey.hasPoint && (origin === 'commas' || habits.decimal === 'point');
+    if (!isUsual) {
+      const other = choice === 'point' ? 'comma' : 'point';
+      const example = show((survey.fits[survey.hasPoint ? 'comma' : 'point'] as Fit).respelled ?? '');
+      const reason = habits.decimal ? ', as in other columns' : '';
+      const text = `${example} is ambiguous: read with a decimal ${choice}${reason}`;
+      this.say(`${text}; if wrong, use ${this.job.flag(`decimal=${other}`)}`, true);
+    }
+    return choice;
+  }
+
+  private order(): Spelling | 'ambiguous' | undefined {
+    const { survey, habits } = this;
+    if (survey.shortYear && fitting(survey, ['iso', ...ORDERS]).length > 0)
+      this.say('two-digit years are 1969 to 2068');
+    if (fitting(survey, ['iso']).length > 0) return 'iso';
+    const choices = fitting(survey, ORDERS);
+    if (choices.length === 0 || this.job.options.dates) return choices[0];
+    const own = agree(survey, choices) ? choices[0] : undefined;
+    // No locale writes the month first with dots.
+    const choice = own ?? choices.find((order) => order === (habits.order ?? (survey.dotted ? 'dmy' : undefined)));
+    if (!choice) return 'ambiguous';
+    const reason = own ? '' : `, as ${habits.order ? 'in other columns' : 'usual with dots'}`;
+    const cure = own ? '' : `; if wrong, use ${this.job.flag('dates=ORDER')}`;
+    this.say(`read dates such as ${show(survey.example ?? '')} ${ORDER_WORDS[choice]}${reason}${cure}`, !own);
+    return choice;
+  }
+
+  private ambiguity(): string {
+    const choices = fitting(this.survey, ORDERS);
+    const readings = choices.map((order) => ORDER_WORDS[order]).join(' or ');
+    const flags = choices.map((order) => this.job.flag(`dates=${order}`)).join(' or ');
+    return `dates such as ${show(this.survey.example ?? '')} are ambiguous, ${readings}; say which with ${flags}`;
+  }
+
+  private dateStorage(): string {
+    const { values, withTime, withZone } = this.survey;
+    if (withZone > 0 && withZone < values) this.say('times without a zone are taken as UTC', true);
+    return withZone > 0 ? 'TIMESTAMPTZ' : withTime > 0 ? 'TIMESTAMP' : 'DATE';
+  }
+}

@@ -1,0 +1,142 @@
+// Turns columns of text into a typed table. A sample suggests the types; every cell is checked as it is converted.
+import { quoteName } from '../../sql/quote.ts';
+import { MISFIT, orMisfit, regularValue, spelledValue } from './conversion.ts';
+import { FileError, type Fill, type Job, show } from './job.ts';
+import { columnNames, givenTypes } from './names.ts';
+import { chooseReadings, type Origin, type Reading, spellingsFor } from './readings.ts';
+import { tidy } from './spellings.ts';
+import { type Survey, surveyColumns } from './survey.ts';
+import { typeLabel } from './type-label.ts';
+
+export interface TextTable {
+  /** Yields a text column for each header: `c0`, `c1`, … */
+  readonly query: string;
+  readonly headers: readonly string[];
+  readonly origin: Origin;
+}
+
+const SAMPLE_CELLS = 16_000;
+
+/** Stacks the tables of several files, matching their columns by name. */
+function stack(tables: readonly TextTable[], job: Job): { query: string; names: string[]; unnamed: Set<string> } {
+  const named = tables.map((table) => ({ ...table, names: columnNames(table.headers, job) }));
+  const names = [...new Set(named.flatMap((table) => table.names))];
+  const unnamed = new Set(named.flatMap((table) => table.names.filter((_, i) => table.headers[i].trim() === '')));
+  const partial = names.filter((name) => named.some((table) => !table.names.includes(name)));
+  if (partial.length > 0) job.warn(`NULL where a file lacks the column: ${partial.join(', ')}`);
+  const parts = named.map((table) => {
+    const cells = names.map((name, column) => {
+      const own = table.names.indexOf(name);
+      return `${own < 0 ? 'NULL::VARCHAR' : `part.c${own}`} AS c${column}`;
+    });
+    return `SELECT ${cells.join(', ')} FROM (${table.query}) AS part`;
+  });
+  return { query: unionAll(parts), names, unnamed };
+}
+
+/** Balanced, since DuckDB limits the depth of a query. */
+function unionAll(parts: readonly string[]): string {
+  if (parts.length === 1) return parts[0];
+  const half = parts.length >> 1;
+  return `(${unionAll(parts.slice(0, half))}) UNION ALL (${unionAll(parts.slice(half))})`;
+}
+
+export async function fillFromText(tables: readonly TextTable[], job: Job, fill: Fill): Promise<void> {
+  const { query, names, unnamed } = stack(tables, job);
+  const { origin } = tables[0];
+  const given = givenTypes(names, job);
+  const all = names.map((_, column) => column);
+  const spellings = spellingsFor(origin, job);
+
+  const sampleRows = Math.max(100, Math.floor(SAMPLE_CELLS / names.length));
+  await job.rows(`CREATE OR REPLACE TEMP TABLE file_sample AS FROM (${query}) LIMIT ${sampleRows}`);
+  const [[sampled]] = await job.rows('SELECT count(*) FROM temp.file_sample');
+  const surveys = await surveyColumns('FROM temp.file_sample', all, spellings, job);
+  /** The columns whose survey covers every row. */
+  const known = new Set(Number(sampled) < sampleRows ? all : []);
+
+  async function surveyWhole(columns: readonly number[]): Promise<void> {
+    const possible = spellings.filter((spelling) =>
+      columns.some((column) => given[column] || mayFit(surveys[column], spelling)),
+    );
+    const whole = await surveyColumns(query, columns, possible, job);
+    for (const [index, column] of columns.entries()) {
+      surveys[column] = whole[index];
+      known.add(column);
+    }
+  }
+
+  for (;;) {
+    const columns = all.map((column) => ({ name: names[column], given: given[column], survey: surveys[column] }));
+    const readings = chooseReadings(columns, origin, job);
+    const open = all.filter((column) => !known.has(column) && !readings[column].settled);
+    const isRegular = (column: number): boolean =>
+      !given[column] &&
+      job.options.nulls.length === 0 &&
+      readings[column].guesses.length === 0 &&
+      regularValue('c', readings[column]) !== undefined;
+    const doubtful = open.filter((column) => !isRegular(column));
+    if (doubtful.length > 0) {
+      await surveyWhole(doubtful);
+      continue;
+    }
+    const isEmpty = (column: number): boolean => surveys[column].values + surveys[column].markers.length === 0;
+    const kept = all.filter((column) => !(unnamed.has(names[column]) && isEmpty(column)));
+    try {
+      await fill(conversion(query, kept, names, readings, new Set(open), job));
+      job.guesses.push(...readings.flatMap((reading) => reading.guesses));
+      return;
+    } catch (error) {
+      const misfit = new RegExp(`${MISFIT}(\\d+) (.*)`, 's').exec((error as Error).message);
+      if (!misfit) throw error;
+      const column = Number(misfit[1]);
+      if (known.has(column)) {
+        const cure = `correct it, or make it NULL with ${job.flag('null=VALUE')}`;
+        throw new FileError(
+          `column ${names[column]}: ${show(misfit[2])} is no ${typeLabel(readings[column].storage)}; ${cure}`,
+        );
+      }
+      await surveyWhole(await irregularColumns(query, open, readings, job));
+    }
+  }
+}
+
+function mayFit({ values, fits }: Survey, spelling: keyof Survey['fits']): boolean {
+  return values === 0 || fits[spelling]?.misfits === 0;
+}
+
+async function irregularColumns(
+  query: string,
+  columns: readonly number[],
+  readings: readonly Reading[],
+  job: Job,
+): Promise<number[]> {
+  const tests = columns.map((column) => `count(c${column}) > count(${regularValue(`c${column}`, readings[column])})`);
+  const [irregular] = await job.rows(`SELECT ${tests.join(', ')} FROM (${query})`);
+  return columns.filter((_, index) => irregular[index]);
+}
+
+/** The columns in `regular` are known only from the sample, and fail on any cell unlike it. */
+function conversion(
+  query: string,
+  columns: readonly number[],
+  names: readonly string[],
+  readings: readonly Reading[],
+  regular: ReadonlySet<number>,
+  job: Job,
+): string {
+  const cells = columns.map(
+    (column) => `${regular.has(column) ? `c${column}` : tidy(`c${column}`, job.options)} AS t${column}`,
+  );
+  const values = columns.map((column) => {
+    const [text, reading] = [`cells.t${column}`, readings[column]];
+    const quick = regular.has(column) ? regularValue(text, reading) : undefined;
+    const value = quick
+      ? orMisfit(quick, text, column)
+      : reading.storage === 'VARCHAR'
+        ? text
+        : spelledValue(text, reading, column);
+    return `${value} AS ${quoteName(names[column])}`;
+  });
+  return `SELECT ${values.join(', ')} FROM (SELECT ${cells.join(', ')} FROM (${query})) AS cells`;
+}
