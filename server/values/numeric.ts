@@ -5,6 +5,8 @@ import type { ByteWriter } from './writer.ts';
 
 const NEGATIVE = 0x4000;
 const MAX_SCALE = 0x3fff;
+/** Meaningless, but what PostgreSQL sends. */
+const INFINITY_SCALE = 32;
 /** The sign word of each value that has no digits. */
 const SPECIAL_SIGNS = new Map([
   ['NaN', 0xc000],
@@ -24,7 +26,7 @@ export function decimalText(unscaled: string, scale: number): string {
 export function sendNumeric(out: ByteWriter, text: string): void {
   const special = SPECIAL_SIGNS.get(text);
   if (special !== undefined) {
-    for (const word of [0, 0, special, 0]) out.int16(word);
+    for (const word of [0, 0, special, text === 'NaN' ? 0 : INFINITY_SCALE]) out.int16(word);
     return;
   }
   const negative = text.startsWith('-');

@@ -17,6 +17,8 @@ const CYCLE = 146_097 * DAY;
 const POSIX = /^(?:<([^>]*)>|([A-Za-z]*))([+-]?)(\d+)(?::(\d+))?(?::(\d+))?$/;
 /** Each of these knows the abbreviations of its own region only. */
 const LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-IN', 'en-ZA', 'en-CA', 'ja-JP'];
+/** ICU has no abbreviations before 1970, so an offset goes by its present name. */
+const RECENT_SEASONS = [Date.UTC(2024, 0, 15) / 1000, Date.UTC(2024, 6, 15) / 1000];
 
 const zones = new Map<string, TimeZone>();
 
@@ -62,22 +64,21 @@ function namedZone(name: string): TimeZone {
     }
     return offset;
   };
-  let names: Intl.DateTimeFormat[] | undefined;
-  return {
-    offset(instant) {
-      const day = Math.floor(instant / DAY);
-      const offset = atMidnight(day);
-      return offset === atMidnight(day + 1) ? offset : lookUp(instant);
-    },
-    abbreviation(instant) {
-      names ??= LOCALES.map((locale) => zoneFormat(locale, name, 'short'));
-      for (const format of names) {
-        const text = zoneText(format, instant);
-        if (/^[A-Z]+$/.test(text)) return text;
-      }
-      return lookUp(instant) % 60 === 0 ? undefined : 'LMT';
-    },
+  const offset = (instant: number): number => {
+    const day = Math.floor(instant / DAY);
+    return atMidnight(day) === atMidnight(day + 1) ? atMidnight(day) : lookUp(instant);
   };
+  const abbreviations = new Map<number, string | undefined>();
+  const abbreviation = (instant: number): string | undefined => {
+    const key = offset(instant);
+    if (!abbreviations.has(key)) {
+      const named = RECENT_SEASONS.find((season) => offset(season) === key) ?? instant;
+      const texts = LOCALES.map((locale) => zoneText(zoneFormat(locale, name, 'short'), named));
+      abbreviations.set(key, key % 60 === 0 ? texts.find((text) => /^[A-Z]+$/.test(text)) : 'LMT');
+    }
+    return abbreviations.get(key);
+  };
+  return { offset, abbreviation };
 }
 
 function zoneFormat(locale: string, timeZone: string, timeZoneName: 'short' | 'longOffset'): Intl.DateTimeFormat {
