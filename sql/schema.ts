@@ -24,6 +24,8 @@ export interface Table extends RelationBase {
   /** The column names of each primary key and unique constraint; the primary key, if any, is `primaryKey` too. */
   readonly keys: readonly (readonly string[])[];
   readonly primaryKey?: readonly string[];
+  /** The keys by their constraints' names. Without it, they have the names that PostgreSQL would choose. */
+  readonly keyNames?: ReadonlyMap<string, readonly string[]>;
   /** True for a view that DuckDB itself defines, whose rows may change without a write of ours. */
   readonly opaque?: boolean;
 }

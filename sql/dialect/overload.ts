@@ -10,6 +10,14 @@ export interface Typed {
   /** For a literal or a bound parameter: its text, or null for NULL. */
   readonly constant?: string | null;
   readonly location?: number;
+  /** For a `numeric` that does not print as it is stored: see numeric/display.ts. */
+  readonly display?: string;
+  /** The same value as a DOUBLE, where that is cheaper or closer than a cast of `sql`. */
+  readonly double?: string;
+  /** For an array that was written out: its elements, of all dimensions. */
+  readonly elements?: readonly Typed[];
+  /** For a parameter whose type is still unknown: records the type that its context asks for. */
+  readonly infer?: (type: PgType) => void;
 }
 
 export type Pseudo = 'any' | 'anyelement' | 'anyarray' | 'anynonarray';

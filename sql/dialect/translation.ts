@@ -1,3 +1,4 @@
+import type { SqlError } from '../errors.ts';
 import type { Relation, Schema, SessionValues } from '../schema.ts';
 import type { Column, PgType } from '../types.ts';
 import type { Overload } from './overload.ts';
@@ -16,6 +17,8 @@ export interface TranslateContext {
 /** Asks the caller of `translate` to have DuckDB describe `sql`, and to translate again. */
 export class Unprobed extends Error {
   readonly sql: string;
+  /** What the client is told if DuckDB cannot describe it either. */
+  refusal?: SqlError;
 
   constructor(sql: string) {
     super('DuckDB has not described this query yet');

@@ -1,0 +1,84 @@
+// json_agg(city) -> '[' || string_agg(to_json(city), ', ') || ']': the aggregates that keep every value.
+import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
+import { coerce } from '../casts/cast.ts';
+import { mapList } from '../once.ts';
+import type { Typed } from '../overload.ts';
+import { callFunction } from '../overloads/builtin.ts';
+import { raise } from '../raise.ts';
+import type { Statement } from '../scope.ts';
+import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
+
+type JsonType = 'json' | 'jsonb';
+
+/** Each value but the first is preceded by the separator of its own row. */
+function joined(value: string, separator: string, apply: Apply): string {
+  const before = `coalesce(${separator}, '')`;
+  const first = apply('any_value', `CASE WHEN ${value} IS NOT NULL THEN ${before} END`);
+  return `substr(${apply('string_agg', `${before} || ${value}`, "''")}, length(${first}) + 1)`;
+}
+
+function jsonText(value: Typed, type: JsonType, statement: Statement): string {
+  return `coalesce(CAST(${callFunction(`to_${type}`, [value], statement).sql} AS VARCHAR), 'null')`;
+}
+
+function jsonArray(type: JsonType): Aggregate[] {
+  const emit: Aggregate['emit'] = ([value], apply, statement) => {
+    const structured = type === 'json' && (value.type.oid === OID.record || elementOid(value.type.oid));
+    const items = apply('string_agg', jsonText(value, type, statement), structured ? "', \n '" : "', '");
+    return `CAST('[' || ${items} || ']' AS JSON)`;
+  };
+  return [{ args: ['any'], returns: type, ordered: true, emit }];
+}
+
+function jsonObject(type: JsonType): Aggregate[] {
+  const emit: Aggregate['emit'] = ([key, value], apply, statement) => {
+    const name = `coalesce(${coerce(key, pgType('text')).sql}, ${raise('22004', "'null value not allowed for object key'")})`;
+    const member = `CAST(to_json(${name}) AS VARCHAR) || '${type === 'json' ? ' : ' : ': '}' || ${jsonText(value, type, statement)}`;
+    if (type === 'json') return `CAST('{ ' || ${apply('string_agg', member, "', '")} || ' }' AS JSON)`;
+    // jsonb sorts by the key's length and bytes, and keeps the last value of a key.
+    const pairs = apply('list', `struct_pack(name := ${name}, member := ${member})`);
+    const ranked = `list_sort(list_transform(${pairs}, lambda pair, place: (strlen(pair.name), pair.name, place, pair.member)))`;
+    const last = mapList(
+      `[${ranked}]`,
+      (all) => `list_filter(${all}, lambda entry, place: entry[2] IS DISTINCT FROM ${all}[place + 1][2])`,
+    );
+    return `CAST('{' || array_to_string(${mapList(`${last}[1]`, (entry) => `${entry}[4]`)}, ', ') || '}' AS JSON)`;
+  };
+  return [{ args: ['any', 'any'], returns: type, ordered: true, emit }];
+}
+
+export const COLLECTING_AGGREGATES: Aggregates = {
+  array_agg: [
+    {
+      args: ['anyelement'],
+      returns: 'anyarray',
+      ordered: true,
+      emit: ([{ sql, type, storage }], apply) => ({
+        sql: apply('list', sql),
+        type: { oid: arrayOid(type.oid) ?? type.oid, typmod: -1 },
+        storage: `${storage}[]`,
+      }),
+    },
+  ],
+  string_agg: [
+    {
+      args: ['text', 'text'],
+      returns: 'text',
+      ordered: true,
+      emit: ([value, separator], apply) =>
+        typeof separator.constant === 'string'
+          ? apply('string_agg', value.sql, separator.sql)
+          : joined(value.sql, separator.sql, apply),
+    },
+    {
+      args: ['bytea', 'bytea'],
+      returns: 'bytea',
+      ordered: true,
+      emit: ([value, separator], apply) => `from_hex(${joined(`hex(${value.sql})`, `hex(${separator.sql})`, apply)})`,
+    },
+  ],
+  json_agg: jsonArray('json'),
+  jsonb_agg: jsonArray('jsonb'),
+  json_object_agg: jsonObject('json'),
+  jsonb_object_agg: jsonObject('jsonb'),
+};

@@ -1,0 +1,143 @@
+// sum(DISTINCT x ORDER BY y) FILTER (WHERE z) OVER w: where a call may stand, and the clauses that go with it.
+import type { FuncCall } from '@pgsql/types';
+import type { Apply } from '../aggregates/aggregate.ts';
+import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
+import { WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
+import { AGGREGATES, isAggregate } from '../aggregates.ts';
+import { known } from '../casts/cast.ts';
+import { fail, unsupported } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { resolveFunction } from '../overloads/builtin.ts';
+import { callDuckDb } from '../overloads/duckdb.ts';
+import { bindSortKeys, orderText, type SortKey } from '../queries/order.ts';
+import { levels, type Scope, temporarily } from '../scope.ts';
+import { typed } from '../typed.ts';
+import { asBoolean } from './boolean.ts';
+import { bindArguments } from './call.ts';
+import { bindExpression } from './expression.ts';
+import { AFTER_GROUPING } from './grouped.ts';
+import { bindWindow } from './window.ts';
+
+interface Inputs {
+  readonly args: Typed[];
+  readonly keys: SortKey[];
+  readonly filter: string;
+}
+
+const WITH_WINDOWS = new Set(['SELECT', 'ORDER BY', 'DISTINCT ON']);
+
+export function isWindowFunction(name: string): boolean {
+  return Object.hasOwn(WINDOW_FUNCTIONS, name);
+}
+
+function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
+  const args = node.agg_within_group ? [] : bindArguments(name, node, scope);
+  const filter = node.agg_filter && asBoolean(bindExpression(node.agg_filter, scope), 'FILTER');
+  return { args, keys: bindSortKeys(node.agg_order, scope), filter: filter ? ` FILTER (WHERE ${filter})` : '' };
+}
+
+function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
+  const { location } = node;
+  if (scope.within === 'window') fail('42P20', 'window function calls cannot be nested', location);
+  if (scope.within) fail('42803', 'aggregate function calls cannot contain window function calls', location);
+  if (!WITH_WINDOWS.has(scope.clause)) fail('42P20', `window functions are not allowed in ${scope.clause}`, location);
+  if (!isAggregate(name) && !isWindowFunction(name)) {
+    fail('42809', `OVER specified, but ${name} is not a window function nor an aggregate function`, location);
+  }
+  if (node.agg_within_group) unsupported(`OVER for the ordered-set aggregate ${name}`, location);
+  if (node.agg_filter && !isAggregate(name)) unsupported('FILTER for a window function that is no aggregate', location);
+  return temporarily(scope, { within: 'window' }, () => bindInputs(name, node, scope));
+}
+
+/** An aggregate belongs to the innermost level whose columns it reads. */
+function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
+  const { location } = node;
+  if (scope.within === 'aggregate') fail('42803', 'aggregate function calls cannot be nested', location);
+  const all = levels(scope);
+  const usesBefore = all.map((level) => level.uses.length);
+  // Uses of grouped columns must be counted too, so the keys are set aside.
+  const { groupKeys } = scope;
+  scope.groupKeys = new Set();
+  const inputs = temporarily(scope, { within: 'aggregate' }, () => bindInputs(name, node, scope));
+  scope.groupKeys = groupKeys;
+  const place = Math.max(
+    0,
+    all.findIndex((level, index) => level.uses.length > usesBefore[index]),
+  );
+  const owner = all[place];
+  if (!AFTER_GROUPING.has(owner.clause))
+    fail('42803', `aggregate functions are not allowed in ${owner.clause}`, location);
+  owner.uses.length = usesBefore[place];
+  owner.aggregates++;
+  return inputs;
+}
+
+function checkForm(name: string, { over, agg_within_group: withinGroup, agg_star, args, location }: FuncCall): void {
+  if (withinGroup && !ORDERED_SET_AGGREGATES.has(name) && !HYPOTHETICAL_AGGREGATES.has(name)) {
+    fail('42809', `${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`, location);
+  }
+  if (!withinGroup && ORDERED_SET_AGGREGATES.has(name) && !(name === 'mode' && args)) {
+    fail('42809', `WITHIN GROUP is required for ordered-set aggregate ${name}`, location);
+  }
+  if (!over && !withinGroup && isWindowFunction(name))
+    fail('42809', `window function ${name} requires an OVER clause`, location);
+  if (name === 'count' && !args && !agg_star) {
+    fail('42809', 'count(*) must be used to call a parameterless aggregate function', location);
+  }
+}
+
+export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed {
+  const { location } = node;
+  checkForm(name, node);
+  const { args, keys, filter } = node.over ? windowInputs(name, node, scope) : aggregateInputs(name, node, scope);
+  if (node.agg_within_group) return orderedSet(name, bindArguments(name, node, scope), keys, filter, location);
+
+  const suffix = filter + (node.over ? ` OVER (${bindWindow(node.over, scope)})` : '');
+  const applying =
+    (ordered: boolean | undefined): Apply =>
+    (aggregate, ...operands) => {
+      const order = ordered && keys.length > 0 ? ` ORDER BY ${orderText(keys)}` : '';
+      return `${aggregate}(${node.agg_distinct ? 'DISTINCT ' : ''}${operands.join(', ')}${order})${suffix}`;
+    };
+  const signatures = isWindowFunction(name) ? WINDOW_FUNCTIONS[name] : AGGREGATES.get(name);
+  if (!signatures) {
+    const values = args.map(known);
+    return callDuckDb(
+      name,
+      values,
+      applying(true)(name, ...values.map((value) => value.sql)),
+      scope.statement,
+      location,
+    );
+  }
+  const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => arg.sql === key.value.sql));
+  if (stray)
+    fail(
+      '42P10',
+      'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list',
+      stray.value.location,
+    );
+  const { signature, args: coerced, returns } = resolveFunction(name, signatures, args, location);
+  const { statement } = scope;
+  const result =
+    node.agg_distinct && signature.ordered
+      ? overDistinct(keys, coerced, suffix, (values, apply) => signature.emit(values, apply, statement))
+      : signature.emit(coerced, applying(signature.ordered), statement);
+  return typeof result === 'string' ? typed(result, returns) : result;
+}
+
+/** PostgreSQL finds the distinct values by sorting them, and people count on that order. */
+function overDistinct<T>(
+  keys: readonly SortKey[],
+  args: readonly Typed[],
+  suffix: string,
+  emit: (args: readonly Typed[], apply: Apply) => T,
+): T {
+  const [value, ...rest] = args;
+  const order = orderText([{ ...(keys[0] ?? { descending: false, nullsFirst: false }), value }]);
+  const sorted = `list(DISTINCT ${value.sql} ORDER BY ${order})${suffix}`;
+  return emit([{ sql: 'item', type: value.type, storage: value.storage }, ...rest], (aggregate, first, ...others) => {
+    const list = first === 'item' ? sorted : `list_transform(${sorted}, lambda item: ${first})`;
+    return aggregate === 'list' ? list : `list_aggregate(${[list, `'${aggregate}'`, ...others].join(', ')})`;
+  });
+}

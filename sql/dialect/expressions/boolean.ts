@@ -1,0 +1,76 @@
+// WHERE quantity -> 42804: a condition must be a boolean, where DuckDB would take any number.
+import type { BoolExpr, BooleanTest, Node, NullTest } from '@pgsql/types';
+import { as } from '../../ast.ts';
+import { OID, pgType } from '../../types.ts';
+import { coerce } from '../casts/cast.ts';
+import { fieldsOf } from '../casts/record.ts';
+import { fail } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { type Scope, temporarily } from '../scope.ts';
+import { spellType } from '../type-name.ts';
+import { isUnknown, typed } from '../typed.ts';
+import { bindExpression } from './expression.ts';
+import { bindSubLink } from './sublink.ts';
+
+const TESTS: Record<string, string> = {
+  IS_TRUE: 'IS TRUE',
+  IS_NOT_TRUE: 'IS NOT TRUE',
+  IS_FALSE: 'IS FALSE',
+  IS_NOT_FALSE: 'IS NOT FALSE',
+  IS_UNKNOWN: 'IS UNKNOWN',
+  IS_NOT_UNKNOWN: 'IS NOT UNKNOWN',
+};
+
+export function asBoolean(value: Typed, construct: string): string {
+  if (value.type.oid !== OID.bool && !isUnknown(value)) {
+    fail(
+      '42804',
+      `argument of ${construct} must be type boolean, not type ${spellType(value.type.oid)}`,
+      value.location,
+    );
+  }
+  return coerce(value, pgType('bool')).sql;
+}
+
+export function junction(operator: 'AND' | 'OR', conditions: readonly string[]): Typed {
+  if (conditions.length === 0) return typed(operator === 'AND' ? 'TRUE' : 'FALSE', 'bool');
+  return typed(conditions.length === 1 ? conditions[0] : `(${conditions.join(` ${operator} `)})`, 'bool');
+}
+
+/** The condition of a clause, in which NULL is as good as false. */
+export function bindCondition(node: Node, scope: Scope, clause: string): string {
+  const conjunction = as('BoolExpr', node);
+  const terms = conjunction?.boolop === 'AND_EXPR' ? (conjunction.args ?? []) : [node];
+  const construct = terms.length > 1 ? 'AND' : clause === 'JOIN conditions' ? 'JOIN/ON' : clause;
+  const bindTerm = (term: Node): string => {
+    const link = as('SubLink', term);
+    return asBoolean(link?.testexpr ? bindSubLink(link, scope, true) : bindExpression(term, scope), construct);
+  };
+  return temporarily(scope, { clause }, () => junction('AND', terms.map(bindTerm)).sql);
+}
+
+export function whereText(node: Node | undefined, scope: Scope): string {
+  return node ? ` WHERE ${bindCondition(node, scope, 'WHERE')}` : '';
+}
+
+export function bindBoolean({ boolop, args = [] }: BoolExpr, scope: Scope): Typed {
+  const operator = boolop === 'AND_EXPR' ? 'AND' : boolop === 'OR_EXPR' ? 'OR' : 'NOT';
+  const operands = args.map((arg) => asBoolean(bindExpression(arg, scope), operator));
+  return operator === 'NOT' ? typed(`(NOT ${operands[0]})`, 'bool') : junction(operator, operands);
+}
+
+/** A row is null if all its fields are, and not null if none is. */
+export function bindNullTest({ arg, nulltesttype }: NullTest, scope: Scope): Typed {
+  const value = bindExpression(arg, scope);
+  const parts = (value.type.oid === OID.record && fieldsOf(value)?.map((field) => field.value)) || [value];
+  const test = nulltesttype === 'IS_NULL' ? 'IS NULL' : 'IS NOT NULL';
+  return junction(
+    'AND',
+    parts.map((part) => `(${part.sql} ${test})`),
+  );
+}
+
+export function bindBooleanTest({ arg, booltesttype = 'IS_TRUE' }: BooleanTest, scope: Scope): Typed {
+  const test = TESTS[booltesttype];
+  return typed(`(${asBoolean(bindExpression(arg, scope), test)} ${test.replace('UNKNOWN', 'NULL')})`, 'bool');
+}

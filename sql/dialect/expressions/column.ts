@@ -1,0 +1,117 @@
+// "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
+import type { ColumnRef } from '@pgsql/types';
+import { names } from '../../ast.ts';
+import { type Field, recordOf } from '../casts/record.ts';
+import { fail } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { levels, type RangeItem, type Scope } from '../scope.ts';
+import { asGrouped } from './grouped.ts';
+
+/** A column, and the query level that it belongs to. */
+export interface Found extends Field {
+  readonly level: Scope;
+}
+
+export function useColumn({ name, value, level }: Found, location: number | undefined): Typed {
+  level.uses.push({ name, value, location });
+  return { ...(level.groupKeys.has(value.sql) ? asGrouped(value, level) : value), location };
+}
+
+function visible(item: RangeItem, location: number | undefined): readonly Field[] {
+  return item.refusal ? fail('0A000', item.refusal, location) : item.columns;
+}
+
+function only(items: readonly RangeItem[], name: string, location: number | undefined): Field | undefined {
+  let found: Field | undefined;
+  for (const item of items) {
+    for (const column of item.columns) {
+      if (column.name !== name) continue;
+      if (found) fail('42702', `column reference "${name}" is ambiguous`, location);
+      visible(item, location);
+      found = column;
+    }
+  }
+  return found;
+}
+
+/** The column of that name at this level alone. */
+export function findColumn(name: string, level: Scope, location: number | undefined): Field | undefined {
+  return only(
+    level.items.filter((item) => !item.qualifiedOnly),
+    name,
+    location,
+  );
+}
+
+function findItem(qualifier: readonly string[], scope: Scope, location?: number): [RangeItem, Scope] | undefined {
+  const [name, schema] = qualifier.toReversed();
+  for (const level of levels(scope)) {
+    const [item, other] = level.items.filter((one) => one.name === name && (!schema || one.schema === schema));
+    if (other) fail('42P09', `table reference "${name}" is ambiguous`, location);
+    if (item) return [item, level];
+  }
+  return undefined;
+}
+
+function requireItem(qualifier: readonly string[], scope: Scope, location?: number): [RangeItem, Scope] {
+  const written = qualifier.join('.');
+  if (qualifier.length > 3) fail('42601', `improper qualified name (too many dotted names): ${written}`, location);
+  if (qualifier.length === 3 && qualifier[0] !== scope.statement.context.session.database) {
+    fail('0A000', `cross-database references are not implemented: ${written}`, location);
+  }
+  const found = findItem(qualifier, scope, location);
+  if (found) return found;
+  const name = qualifier[qualifier.length - 1];
+  const renamed = levels(scope)
+    .flatMap((level) => level.items)
+    .find((item) => item.table?.name === name);
+  if (!renamed) return fail('42P01', `missing FROM-clause entry for table "${name}"`, location);
+  const hint = `Perhaps you meant to reference the table alias "${renamed.name}".`;
+  return fail('42P01', `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
+}
+
+/** The columns of `*` or `name.*`; undefined for any other reference. */
+export function expandStar({ fields = [], location }: ColumnRef, scope: Scope): Found[] | undefined {
+  if (!('A_Star' in fields[fields.length - 1])) return undefined;
+  if (fields.length > 1) {
+    const [item, level] = requireItem(names(fields).slice(0, -1), scope, location);
+    return visible(item, location).map((column) => ({ ...column, level }));
+  }
+  const items = scope.items.filter((item) => !item.qualifiedOnly);
+  if (items.length === 0) fail('42601', 'SELECT * with no tables specified is not valid', location);
+  return items.flatMap((item) => visible(item, location)).map((column) => ({ ...column, level: scope }));
+}
+
+function wholeRow(columns: readonly Found[], location: number | undefined): Typed {
+  return recordOf(columns.map((column) => ({ name: column.name, value: useColumn(column, location) })));
+}
+
+export function bindColumn(node: ColumnRef, scope: Scope): Typed {
+  const { location } = node;
+  const starred = expandStar(node, scope);
+  if (starred) return wholeRow(starred, location);
+  const qualifier = names(node.fields);
+  const name = qualifier.pop() ?? '';
+  if (qualifier.length > 0) {
+    const [item, level] = requireItem(qualifier, scope, location);
+    const column =
+      only([item], name, location) ?? fail('42703', `column ${item.name}.${name} does not exist`, location);
+    return useColumn({ ...column, level }, location);
+  }
+  for (const level of levels(scope)) {
+    const column = findColumn(name, level, location);
+    if (column) return useColumn({ ...column, level }, location);
+  }
+  const [item, level] = findItem([name], scope, location) ?? noColumn(name, scope, location);
+  return wholeRow(
+    visible(item, location).map((column) => ({ ...column, level })),
+    location,
+  );
+}
+
+function noColumn(name: string, scope: Scope, location: number | undefined): never {
+  const isAlike = (column: Field): boolean => column.name.toLowerCase() === name.toLowerCase();
+  const item = scope.items.find((one) => one.name && one.columns.some(isAlike));
+  const hint = item && `Perhaps you meant to reference the column "${item.name}.${item.columns.find(isAlike)?.name}".`;
+  return fail('42703', `column "${name}" does not exist`, location, hint);
+}

@@ -1,0 +1,68 @@
+// Binds any expression: each kind of node has its rule in a file of this folder.
+import type { Node } from '@pgsql/types';
+import { kindOf, locationOf } from '../../ast.ts';
+import { fail, unsupported } from '../fail.ts';
+import { hasEffects } from '../once.ts';
+import type { Typed } from '../overload.ts';
+import { descend, type Scope, tooDeep } from '../scope.ts';
+import { typed } from '../typed.ts';
+import { bindArray, bindIndirection } from './array.ts';
+import { bindBoolean, bindBooleanTest, bindNullTest } from './boolean.ts';
+import { bindCall, bindValueFunction } from './call.ts';
+import { bindColumn } from './column.ts';
+import { bindCase, bindCoalesce, bindMinMax } from './conditional.ts';
+import { bindCollate, bindConstant, bindParameter, bindTypeCast } from './constant.ts';
+import { asGrouped, bindGroupingFunction } from './grouped.ts';
+import { bindOperator } from './operator.ts';
+import { bindRow } from './row.ts';
+import { bindSubLink } from './sublink.ts';
+
+/** Some rules write an operand twice, so that deep nesting can make the text explode. */
+const MAX_SQL_LENGTH = 64 * 1024 * 1024;
+const MAX_DISPLAY_LENGTH = 32 * 1024;
+
+export function bindExpression(node: Node | undefined, scope: Scope): Typed {
+  if (!node) return fail('42601', 'an expression is missing');
+  const usesBefore = scope.uses.length;
+  descend(scope.statement);
+  let value = bindNode(node, scope);
+  scope.statement.nesting--;
+  if (value.sql.length > MAX_SQL_LENGTH) tooDeep();
+  if (value.display && (value.display.length > MAX_DISPLAY_LENGTH || hasEffects(value.display))) {
+    value = { ...value, display: undefined };
+  }
+  if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.sql)) {
+    scope.uses.length = usesBefore;
+    value = asGrouped(value, scope);
+  }
+  return value.location === undefined ? { ...value, location: locationOf(node) } : value;
+}
+
+export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {
+  return (nodes ?? []).map((node) => bindExpression(node, scope));
+}
+
+function bindNode(node: Node, scope: Scope): Typed {
+  if ('A_Const' in node) return bindConstant(node.A_Const, scope);
+  if ('ColumnRef' in node) return bindColumn(node.ColumnRef, scope);
+  if ('A_Expr' in node) return bindOperator(node.A_Expr, scope);
+  if ('FuncCall' in node) return bindCall(node.FuncCall, scope);
+  if ('TypeCast' in node) return bindTypeCast(node.TypeCast, scope);
+  if ('ParamRef' in node) return bindParameter(node.ParamRef, scope);
+  if ('BoolExpr' in node) return bindBoolean(node.BoolExpr, scope);
+  if ('NullTest' in node) return bindNullTest(node.NullTest, scope);
+  if ('BooleanTest' in node) return bindBooleanTest(node.BooleanTest, scope);
+  if ('CaseExpr' in node) return bindCase(node.CaseExpr, scope);
+  if ('CoalesceExpr' in node) return bindCoalesce(node.CoalesceExpr, scope);
+  if ('MinMaxExpr' in node) return bindMinMax(node.MinMaxExpr, scope);
+  if ('SubLink' in node) return bindSubLink(node.SubLink, scope);
+  if ('A_ArrayExpr' in node) return bindArray(node.A_ArrayExpr, scope);
+  if ('A_Indirection' in node) return bindIndirection(node.A_Indirection, scope);
+  if ('RowExpr' in node) return bindRow(node.RowExpr, scope);
+  if ('SQLValueFunction' in node) return bindValueFunction(node.SQLValueFunction, scope);
+  if ('CollateClause' in node) return bindCollate(node.CollateClause, scope);
+  if ('GroupingFunc' in node) return bindGroupingFunction(node.GroupingFunc, scope);
+  if ('MergeSupportFunc' in node && scope.clause === 'RETURNING') return typed('merge_action', 'text');
+  if ('SetToDefault' in node) fail('42601', 'DEFAULT is not allowed in this context', locationOf(node));
+  return unsupported(`an expression of the kind ${kindOf(node)}`, locationOf(node));
+}

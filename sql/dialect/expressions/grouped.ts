@@ -1,0 +1,59 @@
+// SELECT city, count(*) FROM sales GROUP BY region -> 42803, unless the grouped columns hold the primary key.
+import type { GroupingFunc } from '@pgsql/types';
+import { fail } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { type Scope, temporarily } from '../scope.ts';
+import { sqlList, typed } from '../typed.ts';
+import { bindAll } from './expression.ts';
+
+/** The clauses that are evaluated after grouping. */
+export const AFTER_GROUPING = new Set(['SELECT', 'HAVING', 'ORDER BY', 'DISTINCT ON', 'window definitions']);
+
+/** A GROUP BY expression as later clauses may use it: the columns inside it are no longer there. */
+export function asGrouped(value: Typed, scope: Scope): Typed {
+  if (scope.within === 'aggregate' || !AFTER_GROUPING.has(scope.clause) || value.constant !== undefined) return value;
+  const { sql, type, storage, location, display } = value;
+  const prefix = `CASE WHEN ${sql} IS NOT NULL THEN any_value(`;
+  return {
+    sql,
+    type,
+    storage,
+    location,
+    display: display?.startsWith(prefix) ? display : display && `${prefix}${display}) END`,
+  };
+}
+
+export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Scope): Typed {
+  if (!AFTER_GROUPING.has(scope.clause))
+    fail('42803', `grouping operations are not allowed in ${scope.clause}`, location);
+  const values = temporarily(scope, { within: 'aggregate' }, () => bindAll(args, scope));
+  const stray = values.find((value) => !scope.groupKeys.has(value.sql));
+  if (stray)
+    fail('42803', 'arguments to GROUPING must be grouping expressions of the associated query level', stray.location);
+  return typed(`CAST(grouping(${sqlList(values)}) AS INTEGER)`, 'int4');
+}
+
+/** Checks the columns used outside of aggregates, and gives those that a grouped primary key determines. */
+export function dependentColumns(scope: Scope, alwaysGrouped: ReadonlySet<string>): string[] {
+  const dependent = new Set<string>();
+  for (const { name, value, location } of scope.uses) {
+    if (scope.groupKeys.has(value.sql)) continue;
+    const item = scope.items.find(
+      ({ name, columns }) => name && columns.some((column) => column.value.sql === value.sql),
+    );
+    const isGrouped = (key: string): boolean =>
+      alwaysGrouped.has(
+        item?.columns[item.table?.columns.findIndex((column) => column.name === key) ?? -1]?.value.sql ?? '',
+      );
+    if (!item?.table?.primaryKey?.every(isGrouped)) {
+      const label = item ? `${item.name}.${name}` : name;
+      fail(
+        '42803',
+        `column "${label}" must appear in the GROUP BY clause or be used in an aggregate function`,
+        location,
+      );
+    }
+    dependent.add(value.sql);
+  }
+  return [...dependent];
+}

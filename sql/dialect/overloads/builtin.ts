@@ -1,0 +1,74 @@
+// Every function and operator by name, and the call of one.
+
+import { SqlError } from '../../errors.ts';
+import { coerce, explicitCast } from '../casts/cast.ts';
+import { FUNCTIONS, OPERATORS } from '../functions/index.ts';
+import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
+import type { Statement } from '../scope.ts';
+import { spellType } from '../type-name.ts';
+import { typed } from '../typed.ts';
+import { ARITHMETIC } from './arithmetic.ts';
+import { COMPARISONS, compare, describeOperator, noOperator } from './comparison.ts';
+import { LIKE_FUNCTIONS, LIKE_OPERATORS } from './like.ts';
+import { type Resolved, resolve, type Signature } from './resolve.ts';
+
+function merge(...tables: Overloads[]): Map<string, Overload[]> {
+  const merged = new Map<string, Overload[]>();
+  for (const [name, overloads] of tables.flatMap((table) => Object.entries(table))) {
+    merged.set(name, [...(merged.get(name) ?? []), ...overloads]);
+  }
+  return merged;
+}
+
+const operators = merge(ARITHMETIC, LIKE_OPERATORS, OPERATORS);
+const functions = merge(LIKE_FUNCTIONS, FUNCTIONS);
+
+export function functionsNamed(name: string, statement: Statement): readonly Overload[] | undefined {
+  return statement.context.functions?.get(name) ?? functions.get(name);
+}
+
+function describeCall(name: string, args: readonly Typed[]): string {
+  return `${name}(${args.map((arg) => spellType(arg.type.oid)).join(', ')})`;
+}
+
+export function missingFunction(name: string, args: readonly Typed[], location: number | undefined): SqlError {
+  const hint = 'No function matches the given name and argument types. You might need to add explicit type casts.';
+  return new SqlError('42883', `function ${describeCall(name, args)} does not exist`, { location, hint });
+}
+
+export function resolveFunction<T extends Signature>(
+  name: string,
+  signatures: readonly T[],
+  args: readonly Typed[],
+  location: number | undefined,
+): Resolved<T> {
+  const call = { isOperator: false, location, describe: () => describeCall(name, args) };
+  const resolved = resolve(signatures, args, call);
+  if (!resolved) throw missingFunction(name, args, location);
+  return resolved;
+}
+
+export function emitCall(resolved: Resolved<Overload>, statement: Statement, location: number | undefined): Typed {
+  const { signature, args, returns } = resolved;
+  const context: CallContext = { session: statement.context.session, location, cast: explicitCast };
+  statement.volatile ||= signature.volatile === true;
+  const result = signature.emit(args, context);
+  if (typeof result === 'string') return typed(result, returns);
+  return result.type.typmod < 0 || signature.set ? result : coerce(result, { ...result.type, typmod: -1 }, 'explicit');
+}
+
+export function callFunction(name: string, args: readonly Typed[], statement: Statement, location?: number): Typed {
+  return emitCall(resolveFunction(name, functionsNamed(name, statement) ?? [], args, location), statement, location);
+}
+
+export function callOperator(
+  symbol: string,
+  operands: readonly Typed[],
+  statement: Statement,
+  location?: number,
+): Typed {
+  if (operands.length === 2 && COMPARISONS.has(symbol)) return compare(symbol, operands[0], operands[1], location);
+  const call = { isOperator: true, location, describe: () => describeOperator(symbol, operands) };
+  const resolved = resolve(operators.get(symbol) ?? [], operands, call) ?? noOperator(symbol, operands, location);
+  return emitCall(resolved, statement, location);
+}

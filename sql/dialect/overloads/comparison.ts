@@ -1,0 +1,55 @@
+// sold_on < '2024-03-01' -> sold_on < CAST('2024-03-01' AS DATE). Columns stay bare, so that filters reach the scan.
+import { elementOid, OID } from '../../types.ts';
+import { coerce, known } from '../casts/cast.ts';
+import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
+import { fail } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { spellType } from '../type-name.ts';
+import { isUnknown, stored, typed } from '../typed.ts';
+
+export const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
+
+export function describeOperator(symbol: string, operands: readonly Typed[]): string {
+  const [first, second] = operands.map((operand) => spellType(operand.type.oid));
+  return second ? `${first} ${symbol} ${second}` : `${symbol} ${first}`;
+}
+
+export function noOperator(symbol: string, operands: readonly Typed[], location: number | undefined): never {
+  const hint = 'No operator matches the given name and argument types. You might need to add explicit type casts.';
+  return fail('42883', `operator does not exist: ${describeOperator(symbol, operands)}`, location, hint);
+}
+
+function comparedAs(values: readonly Typed[]): number | undefined {
+  const types = [...new Set(values.filter((value) => !isUnknown(value)).map((value) => value.type.oid))];
+  if (types.every(isString)) return types.includes(OID.bpchar) && !types.includes(OID.text) ? OID.bpchar : OID.text;
+  if (types.length === 1) return types[0];
+  const widest = types.reduce<number | undefined>((chosen, next) => chosen && widerType(chosen, next), OID.unknown);
+  if (!widest || elementOid(widest) || !types.every((oid) => canCast(oid, widest, 'implicit'))) return undefined;
+  return widest === OID.float4 ? OID.float8 : widest;
+}
+
+/** The SQL of values in a form that DuckDB compares as PostgreSQL does; undefined if they cannot be compared. */
+export function comparable(values: readonly Typed[]): string[] | undefined {
+  const oid = comparedAs(values);
+  if (!oid || (oid === OID.json && values.some((value) => value.storage === 'JSON'))) return undefined;
+  return values.map((value) => {
+    if (isInteger(value.type.oid) && (isInteger(oid) || oid === OID.numeric)) return value.sql;
+    const converted = coerce(value, { oid, typmod: -1 });
+    if (oid === OID.bpchar) return `rtrim(${converted.sql}, ' ')`;
+    return oid === OID.text ? stored(converted, 'VARCHAR') : converted.sql;
+  });
+}
+
+/** `spelling` is DuckDB's operator, where that is not the one that errors name. */
+export function compare(symbol: string, left: Typed, right: Typed, location?: number, spelling = symbol): Typed {
+  const [a, b] = comparable([left, right]) ?? noOperator(symbol, [left, right], location);
+  return typed(`(${a} ${spelling} ${b})`, 'bool');
+}
+
+/** A value that is sorted, grouped or made distinct. */
+export function sortable(value: Typed, purpose: 'ordering' | 'equality'): Typed {
+  if (value.type.oid === OID.json && value.storage === 'JSON') {
+    fail('42883', `could not identify an ${purpose} operator for type json`, value.location);
+  }
+  return known(value);
+}

@@ -1,0 +1,53 @@
+// name LIKE 'a\_%' -> name LIKE 'a\_%' ESCAPE '\': DuckDB has no escape character unless it is given one.
+import { quoteText } from '../../quote.ts';
+import { fail, unsupported } from '../fail.ts';
+import { literal } from '../input/literal.ts';
+import type { Overload, Overloads, Typed } from '../overload.ts';
+
+function like(keyword: string): Overload[] {
+  const emit = ([text, pattern]: readonly Typed[]): string => {
+    // Without ESCAPE, DuckDB turns simple patterns into prefix and substring searches.
+    const plain = pattern.constant !== undefined && !pattern.constant?.includes('\\');
+    return `(${text.sql} ${keyword} ${pattern.sql}${plain ? '' : " ESCAPE '\\'"})`;
+  };
+  return [
+    { args: ['text', 'text'], returns: 'bool', emit },
+    { args: ['bpchar', 'text'], returns: 'bool', emit },
+  ];
+}
+
+/** Rewrites a pattern so that its escape character is the backslash. */
+function withBackslash([pattern, escapeText]: readonly Typed[]): string | Typed {
+  const mark = escapeText.constant;
+  if (mark === null || escapeText.infer) return 'CAST(NULL AS VARCHAR)';
+  if (mark === undefined) return unsupported('an ESCAPE character that is not a constant', escapeText.location);
+  if ([...mark].length > 1)
+    fail('22025', 'invalid escape string', undefined, 'Escape string must be empty or one character.');
+  if (mark === '\\') return pattern;
+  if (typeof pattern.constant !== 'string') {
+    const doubled = `replace(${pattern.sql}, '\\', '\\\\')`;
+    if (mark === '') return doubled;
+    const pieces = `string_split(${doubled}, ${quoteText(mark + mark)})`;
+    const escaped = `list_transform(${pieces}, lambda piece: replace(piece, ${quoteText(mark)}, '\\'))`;
+    return `array_to_string(${escaped}, ${quoteText(`\\${mark}`)})`;
+  }
+  let result = '';
+  let escaping = false;
+  for (const character of pattern.constant) {
+    const starts: boolean = character === mark && !escaping;
+    result += starts ? '\\' : character === '\\' && !escaping ? '\\\\' : character;
+    escaping = starts;
+  }
+  return literal(result, pattern.type);
+}
+
+export const LIKE_OPERATORS: Overloads = {
+  '~~': like('LIKE'),
+  '!~~': like('NOT LIKE'),
+  '~~*': like('ILIKE'),
+  '!~~*': like('NOT ILIKE'),
+};
+
+export const LIKE_FUNCTIONS: Overloads = {
+  like_escape: [{ args: ['text', 'text'], returns: 'text', emit: withBackslash }],
+};

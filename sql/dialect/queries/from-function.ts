@@ -1,0 +1,99 @@
+// FROM unnest(a, b) WITH ORDINALITY -> FROM (SELECT unnest(a), unnest(b), unnest(range(…)))
+// FROM read_csv('x.csv', header => true) -> DuckDB's own table function
+import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
+import { as, names } from '../../ast.ts';
+import { quoteName } from '../../quote.ts';
+import { OID } from '../../types.ts';
+import { known } from '../casts/cast.ts';
+import { type Field, fieldsOf } from '../casts/record.ts';
+import { isInteger } from '../casts/rules.ts';
+import { columnName } from '../column-name.ts';
+import { bindFunction, type Called, functionName } from '../expressions/call.ts';
+import { bindAll, bindExpression } from '../expressions/expression.ts';
+import { unsupported } from '../fail.ts';
+import type { Typed } from '../overload.ts';
+import { isConstant, TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
+import { newAlias, type Scope, temporarily } from '../scope.ts';
+import { typeOfStorage } from '../storage.ts';
+import { sqlList, typed } from '../typed.ts';
+import { aliased, type Source } from './from.ts';
+import { outputsOf, type Query, selectList } from './query.ts';
+
+/** These name their one column `value`, whatever the alias. */
+const VALUE_FUNCTIONS = /^jsonb?_array_elements(_text)?$/;
+
+/** `unnest(a, b)` is short for `ROWS FROM (unnest(a), unnest(b))`. */
+function callsOf({ functions = [], coldeflist }: RangeFunction): Node[] {
+  return functions.flatMap((entry) => {
+    const [node, definitions] = as('List', entry)?.items ?? [];
+    const call = as('FuncCall', node);
+    if (coldeflist || as('List', definitions)) unsupported('a column definition list', call?.location);
+    if (!call?.args || functionName(call) !== 'unnest') return node;
+    return call.args.map((arg) => ({ FuncCall: { ...call, args: [arg] } }));
+  });
+}
+
+/** An option may be written `name => value` or, as in DuckDB, `name = value`. */
+function tableArgument(node: Node, scope: Scope): string {
+  const [named, equation] = [as('NamedArgExpr', node), as('A_Expr', node)];
+  const assigned = equation?.kind === 'AEXPR_OP' && names(equation.name)[0] === '=' && as('ColumnRef', equation.lexpr);
+  const option = named?.name ?? (assigned ? names(assigned.fields).join('.') : undefined);
+  const value = bindExpression(option ? (named?.arg ?? equation?.rexpr) : node, scope);
+  if (value.infer) unsupported('a parameter in the arguments of this table function', value.location);
+  return (option ? `${quoteName(option)} := ` : '') + known(value).sql;
+}
+
+function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Query {
+  const args = temporarily(scope, { items: [] }, () => (call.args ?? []).map((arg) => tableArgument(arg, scope)));
+  const from = `${functionName(call)}(${args.join(', ')})${ordinality ? ' WITH ORDINALITY' : ''}`;
+  const columns = scope.statement.context.probe(`SELECT * FROM ${from}`).map(({ name, storage }, index) => ({
+    name,
+    value: { sql: `#${index + 1}`, type: typeOfStorage(storage), storage },
+  }));
+  scope.statement.volatile = true;
+  return { sql: `SELECT ${selectList(columns.map((column) => column.value))} FROM ${from}`, columns };
+}
+
+/** A series of integers is streamed, since as a list it would have to fit in memory. */
+function streamedSeries(call: FuncCall | undefined, row: Typed, scope: Scope): string | undefined {
+  if (!call || functionName(call) !== 'generate_series' || !isInteger(row.type.oid)) return undefined;
+  const usesBefore = scope.uses.length;
+  const args = bindAll(call.args, scope);
+  const plain =
+    args.every((arg) => isInteger(arg.type.oid) && !arg.sql.includes('SELECT')) && scope.uses.length === usesBefore;
+  const hasStep = args.length < 3 || (isConstant(args[2]) && Number(args[2].constant) !== 0);
+  return plain && hasStep
+    ? `SELECT CAST(#1 AS ${row.storage}) AS c1 FROM generate_series(${sqlList(args)})`
+    : undefined;
+}
+
+function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Query {
+  const results = calls.map((call): Called => {
+    return 'FuncCall' in call ? bindFunction(call.FuncCall, scope) : { value: bindExpression(call, scope), set: false };
+  });
+  const lists = results.map(({ value, set }) => (set ? value.sql : `[${value.sql}]`));
+  const columns = results.flatMap(({ value: { type, storage } }, index): Field[] => {
+    const value = { sql: `unnest(${lists[index]})`, type, storage };
+    const own = columnName(calls[index]);
+    const name = VALUE_FUNCTIONS.test(own) ? 'value' : (calls.length === 1 && node.alias?.aliasname) || own;
+    return (type.oid === OID.record && fieldsOf(value)) || [{ name, value }];
+  });
+  if (node.ordinality) {
+    const longest = `greatest(${lists.map((list) => `len(${list})`).join(', ')})`;
+    columns.push({ name: 'ordinality', value: typed(`unnest(generate_series(1, ${longest}))`, 'int8') });
+  }
+  const series = columns.length === 1 && streamedSeries(as('FuncCall', calls[0]), columns[0].value, scope);
+  return { sql: series || `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
+}
+
+export function bindFromFunction(node: RangeFunction, scope: Scope): Source {
+  const calls = callsOf(node);
+  const call = calls.length === 1 ? as('FuncCall', calls[0]) : undefined;
+  const query = temporarily(scope, { clause: 'functions in FROM' }, () =>
+    call && TABLE_FUNCTIONS.has(functionName(call))
+      ? bindTableFunction(call, node.ordinality === true, scope)
+      : bindRowsFrom(node, calls, scope),
+  );
+  const alias = newAlias(scope);
+  return aliased(`(${query.sql}) AS ${alias}`, outputsOf(query, alias), node.alias, columnName(calls[0]));
+}

@@ -1,0 +1,152 @@
+// FROM sales s, (SELECT …) q -> FROM "public"."sales" AS t0_1, (SELECT …) AS t0_2
+import type { Alias, Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
+import { type AnyNode, as, kindOf, locationOf, names, type RawRelation } from '../../ast.ts';
+import { quoteName } from '../../quote.ts';
+import type { Relation, TableColumn } from '../../schema.ts';
+import { pgType } from '../../types.ts';
+import { explicitCast } from '../casts/cast.ts';
+import type { Field } from '../casts/record.ts';
+import { bindExpression } from '../expressions/expression.ts';
+import { fail, unsupported } from '../fail.ts';
+import { descend, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { nullOf } from '../typed.ts';
+import { bindFromFunction } from './from-function.ts';
+import { bindJoin } from './join.ts';
+import { outputsOf, renamed } from './query.ts';
+import { bindQuery } from './select.ts';
+
+export interface Source {
+  readonly sql: string;
+  /** The last one has the columns that `*` stands for. */
+  readonly items: readonly RangeItem[];
+}
+
+export function checkDistinctNames(earlier: readonly RangeItem[], later: readonly RangeItem[]): void {
+  for (const { name, schema } of later) {
+    const clashes = (item: RangeItem): boolean =>
+      item.name === name && !(schema && item.schema && schema !== item.schema);
+    if (name && earlier.some(clashes)) fail('42712', `table name "${name}" specified more than once`);
+  }
+}
+
+/** Adds the entries of a FROM or USING list to `scope`, and gives the SQL of each. */
+export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): string[] {
+  return (nodes ?? []).map((node) => {
+    const { sql, items } = temporarily(scope, { clause: 'FROM' }, () => bindSource(node, scope));
+    checkDistinctNames(scope.items, items);
+    scope.items = [...scope.items, ...items];
+    return sql;
+  });
+}
+
+export function bindSource(node: AnyNode, scope: Scope): Source {
+  if ('RangeVar' in node) return bindName(node.RangeVar, scope);
+  if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
+  if ('RangeSubselect' in node) return bindSubselect(node.RangeSubselect, scope);
+  if ('RangeFunction' in node) return bindFromFunction(node.RangeFunction, scope);
+  if ('RangeTableSample' in node) return bindSample(node.RangeTableSample, scope);
+  if (!('JoinExpr' in node)) return unsupported(`a FROM item of the kind ${kindOf(node)}`, locationOf(node));
+  descend(scope.statement);
+  const join = bindJoin(node.JoinExpr, scope);
+  scope.statement.nesting--;
+  return join;
+}
+
+export function aliased(sql: string, columns: readonly Field[], alias: Alias | undefined, name?: string): Source {
+  return { sql, items: [{ name: alias?.aliasname ?? name, columns: renamed(columns, alias) }] };
+}
+
+export function storedName(column: TableColumn): string {
+  return quoteName(column.storedName ?? column.name);
+}
+
+/** `prefix` qualifies a column in DuckDB: an alias with its dot, or nothing. */
+export function tableFields(columns: readonly TableColumn[], prefix: string): Field[] {
+  return columns.map((column) => ({
+    name: column.name,
+    value: { sql: prefix + storedName(column), type: column.type, storage: column.storage },
+  }));
+}
+
+export function findRelation(
+  { catalogname, schemaname, relname = '', location }: RangeVar,
+  { statement }: Scope,
+): Relation {
+  const written = schemaname ? `${schemaname}.${relname}` : relname;
+  if (catalogname && catalogname !== statement.context.session.database) {
+    fail('0A000', `cross-database references are not implemented: "${catalogname}.${written}"`, location);
+  }
+  const relation =
+    statement.context.schema.relation(relname, schemaname) ??
+    fail('42P01', `relation "${written}" does not exist`, location);
+  statement.relations.add(relation);
+  statement.volatile ||= relation.kind === 'table' && relation.opaque === true;
+  return relation;
+}
+
+export function relationItem(relation: Relation, alias: Alias | undefined, prefix: string): RangeItem {
+  return {
+    name: alias?.aliasname ?? relation.name,
+    schema: alias ? undefined : relation.schema,
+    columns: renamed(tableFields(relation.columns, prefix), alias),
+    table: relation.kind === 'table' ? relation : undefined,
+  };
+}
+
+function bindName(node: RangeVar, scope: Scope): Source {
+  const { relname = '', schemaname } = node;
+  const alias = newAlias(scope);
+  const common =
+    !schemaname &&
+    levels(scope)
+      .find((level) => level.commonTables.has(relname))
+      ?.commonTables.get(relname);
+  if (common) return aliased(`${common.sql} AS ${alias}`, common.columns(alias), node.alias, relname);
+  const relation = findRelation(node, scope);
+  const items = [relationItem(relation, node.alias, `${alias}.`)];
+  if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };
+  // The planner replaces SQL views and remote tables before a statement runs; here they are only described.
+  const columns = relation.columns.map(
+    (column) => `${nullOf(column.type, column.storage).sql} AS ${storedName(column)}`,
+  );
+  return { sql: `(SELECT ${columns.join(', ')} WHERE error('only described')) AS ${alias}`, items };
+}
+
+function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): Source {
+  const alias = newAlias(scope);
+  const fields = columns.map(({ name, type, storage }, index) => ({
+    name,
+    value: { sql: `${alias}.c${index + 1}`, type, storage },
+  }));
+  const list = columns.map((_, index) => `c${index + 1}`).join(', ');
+  return aliased(`(${sql}) AS ${alias}${list && `(${list})`}`, fields, written);
+}
+
+function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, scope: Scope): Source {
+  const query = temporarily(scope, { items: lateral ? scope.items : [] }, () =>
+    bindQuery(as('SelectStmt', subquery) ?? {}, scope),
+  );
+  const alias = newAlias(scope);
+  return aliased(`${lateral ? 'LATERAL ' : ''}(${query.sql}) AS ${alias}`, outputsOf(query, alias), written);
+}
+
+/** SYSTEM samples rows as BERNOULLI does: DuckDB's blocks are so large that small tables would give all or nothing. */
+function bindSample({ relation, method, args = [], repeatable, location }: RangeTableSample, scope: Scope): Source {
+  const name = names(method).join('.');
+  if (name !== 'system' && name !== 'bernoulli') fail('42704', `tablesample method ${name} does not exist`, location);
+  const numberOf = (node: Node | undefined): number => {
+    const given = bindExpression(node, scope);
+    const { constant } = explicitCast(given, pgType('float4'));
+    return constant !== undefined
+      ? Number(constant ?? Number.NaN)
+      : given.infer
+        ? 0
+        : unsupported('a TABLESAMPLE argument that is not a constant', location);
+  };
+  const { sql, items } = bindSource(relation as Node, scope);
+  const percent = numberOf(args[0]);
+  if (!(percent >= 0 && percent <= 100)) fail('2202H', 'sample percentage must be between 0 and 100');
+  const seed = repeatable ? ` REPEATABLE (${Math.abs(numberOf(repeatable) | 0)})` : '';
+  scope.statement.volatile = true;
+  return { sql: `${sql} TABLESAMPLE bernoulli(${percent.toFixed(12)} PERCENT)${seed}`, items };
+}

@@ -1,0 +1,66 @@
+// a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
+import type { JoinExpr, Node } from '@pgsql/types';
+import { names } from '../../ast.ts';
+import { unify } from '../casts/cast.ts';
+import type { Field } from '../casts/record.ts';
+import { bindCondition, junction } from '../expressions/boolean.ts';
+import { coalesce } from '../expressions/conditional.ts';
+import { fail } from '../fail.ts';
+import { compare } from '../overloads/comparison.ts';
+import { type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { aliased, bindSource, checkDistinctNames, type Source } from './from.ts';
+
+const KEYWORDS: Record<string, string> = { JOIN_LEFT: 'LEFT JOIN', JOIN_RIGHT: 'RIGHT JOIN', JOIN_FULL: 'FULL JOIN' };
+
+const columnsOf = ({ items }: Source): readonly Field[] => items[items.length - 1].columns;
+
+function usingColumn(source: Source, name: string, side: string): Field {
+  const [column, other] = columnsOf(source).filter((one) => one.name === name);
+  if (other) fail('42702', `common column name "${name}" appears more than once in ${side} table`);
+  return column ?? fail('42703', `column "${name}" specified in USING clause does not exist in ${side} table`);
+}
+
+function sharedNames({ isNatural, usingClause }: JoinExpr, left: Source, right: Source): string[] {
+  const shared = isNatural
+    ? columnsOf(left).flatMap(({ name }) => (columnsOf(right).some((column) => column.name === name) ? name : []))
+    : names(usingClause);
+  const repeated = shared.find((name, index) => shared.indexOf(name) < index);
+  if (repeated && !isNatural) fail('42701', `column name "${repeated}" appears more than once in USING clause`);
+  return shared;
+}
+
+export function bindJoin(join: JoinExpr, scope: Scope): Source {
+  const { jointype = 'JOIN_INNER', quals, larg, rarg } = join;
+  const left = bindSource(larg as Node, scope);
+  const right = temporarily(scope, { items: [...scope.items, ...left.items] }, () => bindSource(rarg as Node, scope));
+  checkDistinctNames(left.items, right.items);
+  const inputs = [...left.items, ...right.items];
+
+  const shared = sharedNames(join, left, right);
+  const pairs = shared.map((name) => [usingColumn(left, name, 'left').value, usingColumn(right, name, 'right').value]);
+  const merged = pairs.map((pair, index) => ({
+    name: shared[index],
+    value:
+      jointype === 'JOIN_FULL'
+        ? coalesce(pair, 'JOIN/USING')
+        : unify(pair, 'JOIN/USING')[Number(jointype === 'JOIN_RIGHT')],
+  }));
+  const condition = quals
+    ? temporarily(scope, { items: inputs }, () => bindCondition(quals, scope, 'JOIN conditions'))
+    : junction(
+        'AND',
+        pairs.map(([a, b]) => compare('=', a, b).sql),
+      ).sql;
+
+  const isCross = jointype === 'JOIN_INNER' && condition === 'TRUE';
+  const sql = `(${left.sql} ${isCross ? `CROSS JOIN ${right.sql}` : `${KEYWORDS[jointype] ?? 'JOIN'} ${right.sql} ON ${condition}`})`;
+  const columns = [
+    ...merged,
+    ...[...columnsOf(left), ...columnsOf(right)].filter(({ name }) => !shared.includes(name)),
+  ];
+  if (join.alias) return aliased(sql, columns, join.alias);
+  const named: RangeItem[] = inputs.filter((item) => item.name).map((item) => ({ ...item, qualifiedOnly: true }));
+  if (join.join_using_alias)
+    named.push({ name: join.join_using_alias.aliasname, columns: merged, qualifiedOnly: true });
+  return { sql, items: [...named, { columns }] };
+}

@@ -1,0 +1,38 @@
+// VALUES (1, 'a'), (2.5, NULL) -> one type for each column: numeric and text
+import type { Node, SelectStmt } from '@pgsql/types';
+import { as, locationOf } from '../../ast.ts';
+import { unify } from '../casts/cast.ts';
+import { bindAll } from '../expressions/expression.ts';
+import { fail } from '../fail.ts';
+import { type Scope, temporarily } from '../scope.ts';
+import { type Query, selectList } from './query.ts';
+
+export function rowsOf({ valuesLists = [] }: SelectStmt): Node[][] {
+  const rows = valuesLists.map((list) => as('List', list)?.items ?? []);
+  const ragged = rows.find((row) => row.length !== rows[0].length);
+  if (ragged) fail('42601', 'VALUES lists must all be the same length', locationOf(ragged[0]));
+  return rows;
+}
+
+export function bindValues(select: SelectStmt, scope: Scope): Query {
+  const rows = temporarily(scope, { clause: 'VALUES' }, () => rowsOf(select).map((row) => bindAll(row, scope)));
+  const unified = rows[0].map((_, index) =>
+    unify(
+      rows.map((row) => row[index]),
+      'VALUES',
+    ),
+  );
+  const columns = unified.map(([value], index) => ({ name: `column${index + 1}`, value }));
+  if (rows.length === 1) return { sql: `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
+  const parts = [
+    ...unified.map((values, index) => ({ name: `c${index + 1}`, cells: values.map((value) => value.sql) })),
+    ...unified.flatMap((values, index) =>
+      values[0].display ? { name: `d${index + 1}`, cells: values.map((value) => value.display) } : [],
+    ),
+  ];
+  const tuples = rows.map((_, row) => `(${parts.map(({ cells }) => cells[row]).join(', ')})`);
+  return {
+    sql: `SELECT * FROM (VALUES ${tuples.join(', ')}) AS listed(${parts.map((part) => part.name).join(', ')})`,
+    columns,
+  };
+}

@@ -1,0 +1,119 @@
+// What one level of a query can see, and what has been learnt about it so far.
+import type { WindowDef } from '@pgsql/types';
+import type { Relation, Table } from '../schema.ts';
+import type { PgType } from '../types.ts';
+import type { Field } from './casts/record.ts';
+import { fail } from './fail.ts';
+import type { TranslateContext } from './translation.ts';
+
+const MAX_NESTING = 900;
+
+/** What a whole statement reads, writes and asks for. */
+export interface Statement {
+  readonly context: TranslateContext;
+  readonly relations: Set<Relation>;
+  /** Undefined for a parameter whose type is not known yet. */
+  readonly parameters: (PgType | undefined)[];
+  volatile: boolean;
+  writes: boolean;
+  nesting: number;
+}
+
+/** An entry of FROM. */
+export interface RangeItem {
+  /** What may qualify its columns. A join or subquery need not have a name. */
+  readonly name?: string;
+  /** Set where it is known by its own name, which a schema may qualify. */
+  readonly schema?: string;
+  readonly columns: readonly Field[];
+  /** True for the inputs of a join, whose columns are seen unqualified through the join. */
+  readonly qualifiedOnly?: boolean;
+  readonly table?: Table;
+  /** Why it cannot be referred to here. */
+  readonly refusal?: string;
+}
+
+export interface ColumnUse extends Field {
+  readonly location: number | undefined;
+}
+
+export interface CommonTable {
+  readonly sql: string;
+  /** Its columns, under an alias. */
+  columns(alias: string): Field[];
+}
+
+export interface Scope {
+  readonly statement: Statement;
+  readonly parent: Scope | undefined;
+  readonly depth: number;
+  items: RangeItem[];
+  readonly commonTables: Map<string, CommonTable>;
+  windows: readonly WindowDef[];
+  /** The clause being bound, as errors name it. */
+  clause: string;
+  /** The uses of this level's columns outside of aggregates and of grouped expressions. */
+  readonly uses: ColumnUse[];
+  /** The SQL of each GROUP BY expression. */
+  groupKeys: Set<string>;
+  /** The set-returning calls in GROUP BY, which DuckDB wants in FROM. */
+  readonly groupedSets: string[];
+  aggregates: number;
+  within?: 'aggregate' | 'window';
+  aliases: number;
+}
+
+export function newStatement(context: TranslateContext): Statement {
+  return { context, relations: new Set(), parameters: [], volatile: false, writes: false, nesting: 0 };
+}
+
+export function newScope(outer: Scope | Statement): Scope {
+  const parent = 'statement' in outer ? outer : undefined;
+  return {
+    statement: 'statement' in outer ? outer.statement : outer,
+    parent,
+    depth: parent ? parent.depth + 1 : 0,
+    items: [],
+    commonTables: new Map(),
+    windows: [],
+    clause: 'SELECT',
+    uses: [],
+    groupKeys: new Set(),
+    groupedSets: [],
+    aggregates: 0,
+    aliases: 0,
+  };
+}
+
+/** Named by its place, so that equal subqueries get equal SQL. */
+export function newAlias(scope: Scope): string {
+  return `t${scope.depth}_${++scope.aliases}`;
+}
+
+/** This level and those around it, innermost first. */
+export function levels(scope: Scope): Scope[] {
+  const all: Scope[] = [];
+  for (let level: Scope | undefined = scope; level; level = level.parent) all.push(level);
+  return all;
+}
+
+/** Runs `bind` with some of a scope's fields changed. */
+export function temporarily<T>(
+  scope: Scope,
+  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within'>>,
+  bind: () => T,
+): T {
+  const { items, clause, within } = scope;
+  Object.assign(scope, changes);
+  const result = bind();
+  Object.assign(scope, { items, clause, within });
+  return result;
+}
+
+export function tooDeep(): never {
+  return fail('54001', 'stack depth limit exceeded', undefined, 'The statement is nested too deeply.');
+}
+
+export function descend(statement: Statement): void {
+  if (++statement.nesting > MAX_NESTING) tooDeep();
+}

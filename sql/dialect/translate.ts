@@ -1,0 +1,125 @@
+// PostgreSQL's parse tree in, one DuckDB statement with the same answer out.
+import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
+import { kindOf } from '../ast.ts';
+import type { TableColumn } from '../schema.ts';
+import { type Column, OID, type PgType } from '../types.ts';
+import { assign, coerce, known } from './casts/cast.ts';
+import type { Field } from './casts/record.ts';
+import { clientColumn } from './client-text.ts';
+import { bindExpression } from './expressions/expression.ts';
+import { fail, unsupported } from './fail.ts';
+import type { Typed } from './overload.ts';
+import { bindFrom, tableFields } from './queries/from.ts';
+import { outputsOf } from './queries/query.ts';
+import { bindQuery } from './queries/select.ts';
+import { bindTargets, targetsOf } from './queries/targets.ts';
+import { bindWith } from './queries/with.ts';
+import { newScope, newStatement, type Scope, type Statement, tooDeep } from './scope.ts';
+import type { TranslateContext, Translation } from './translation.ts';
+import { typed, withoutTypmod } from './typed.ts';
+import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
+import { bindInsert } from './writes/insert.ts';
+import { bindReturning, type Write } from './writes/target.ts';
+
+interface Bound {
+  readonly fields: readonly Field[];
+  /** The statement with these result columns. */
+  render(columns: readonly string[]): string;
+}
+
+function bindSelect(select: SelectStmt, statement: Statement): Bound {
+  const query = bindQuery(select, statement);
+  const fields = outputsOf(query, 'result');
+  const render = (columns: readonly string[]): string => {
+    const asIs = fields.every(({ value }, index) => !value.display && value.sql === columns[index]);
+    return asIs ? query.sql : `SELECT ${columns.join(', ')} FROM (${query.sql}) AS result`;
+  };
+  return { fields, render };
+}
+
+function bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>>(
+  node: T,
+  bind: (node: T, scope: Scope) => Write,
+  statement: Statement,
+): Bound {
+  const scope = newScope(statement);
+  const prefix = bindWith(node.withClause, scope);
+  const { sql, target } = bind(node, scope);
+  const fields = bindReturning(node.returningClause, target, scope);
+  return { fields, render: (columns) => prefix + sql + (columns.length > 0 ? ` RETURNING ${columns.join(', ')}` : '') };
+}
+
+function bindStatement(ast: Node, statement: Statement): Bound {
+  if ('SelectStmt' in ast) return bindSelect(ast.SelectStmt, statement);
+  if ('InsertStmt' in ast) return bindWrite(ast.InsertStmt, bindInsert, statement);
+  if ('UpdateStmt' in ast) return bindWrite(ast.UpdateStmt, bindUpdate, statement);
+  if ('DeleteStmt' in ast) return bindWrite(ast.DeleteStmt, bindDelete, statement);
+  if ('MergeStmt' in ast) return bindWrite(ast.MergeStmt, bindMerge, statement);
+  return unsupported(`a statement of the kind ${kindOf(ast)} in this place`);
+}
+
+function parameterTypesOf({ parameters, context }: Statement): PgType[] {
+  const declared = context.parameterTypes ?? [];
+  return Array.from({ length: Math.max(parameters.length, declared.length) }, (_, index) => {
+    const oid = parameters[index]?.oid ?? declared[index];
+    if (!oid || oid === OID.unknown) fail('42P18', `could not determine data type of parameter $${index + 1}`);
+    return { oid, typmod: -1 };
+  });
+}
+
+/** The limit on nesting comes first, unless the stack was deep already. */
+function withinStack<T>(bind: () => T): T {
+  try {
+    return bind();
+  } catch (error) {
+    if (error instanceof RangeError) tooDeep();
+    throw error;
+  }
+}
+
+export function translate(ast: Node, context: TranslateContext): Translation {
+  const statement = newStatement(context);
+  const { fields, render } = withinStack(() => bindStatement(ast, statement));
+  return {
+    sql: render(fields.map(({ value }) => value.sql)),
+    clientSql: render(fields.map(({ value }) => clientColumn(value))),
+    columns: fields.map(({ name, value: { type, storage } }) => ({ name, type, storage })),
+    parameterTypes: parameterTypesOf(statement),
+    relations: [...statement.relations],
+    volatile: statement.volatile,
+    writes: statement.writes,
+  };
+}
+
+/** The SQL of each entry of the select list. It is the same for expressions that differ only in qualifiers. */
+export function expressionKeys(select: SelectStmt, context: TranslateContext): string[] {
+  const scope = newScope(newStatement(context));
+  return withinStack(() => {
+    bindWith(select.withClause, scope);
+    bindFrom(select.fromClause, scope);
+    return bindTargets(targetsOf(select.targetList, scope)).map(({ value }) => value.sql);
+  });
+}
+
+/**
+ * A DEFAULT, CHECK or generation expression over the columns of one table, cast as on assignment to `target`.
+ * `tableName` may qualify the columns.
+ */
+export function translateExpression(
+  node: Node,
+  columns: readonly TableColumn[],
+  context: TranslateContext,
+  target?: Column,
+  tableName?: string,
+): Typed {
+  const scope = newScope(newStatement(context));
+  scope.items = [{ name: tableName, columns: tableFields(columns, '') }];
+  scope.clause = 'column definitions';
+  const value = withinStack(() => bindExpression(node, scope));
+  return target ? { sql: assign(value, target), type: target.type, storage: target.storage } : known(value);
+}
+
+/** SQL that reads the VARCHAR `sql` as PostgreSQL reads the text of a value for this column. */
+export function assignText(sql: string, column: Column): string {
+  return assign(coerce(typed(sql, 'text'), withoutTypmod(column.type), 'explicit'), column);
+}

@@ -1,0 +1,31 @@
+import { OID, type PgType, pgType, type TypeName } from '../types.ts';
+import type { Typed } from './overload.ts';
+import { storageOf } from './storage.ts';
+
+/** SQL that yields the default storage of a type. */
+export function typed(sql: string, type: PgType | TypeName): Typed {
+  const resolved = typeof type === 'string' ? pgType(type) : type;
+  return { sql, type: resolved, storage: storageOf(resolved) };
+}
+
+export function nullOf(type: PgType, storage = storageOf(type)): Typed {
+  return { sql: `CAST(NULL AS ${storage})`, type, storage, constant: null };
+}
+
+/** The SQL of a value in the given storage. */
+export function stored(value: Typed, storage: string): string {
+  if (value.storage === storage) return value.sql;
+  return storage === 'DOUBLE' && value.double ? value.double : `CAST(${value.sql} AS ${storage})`;
+}
+
+export function isUnknown(value: Typed): boolean {
+  return value.type.oid === OID.unknown;
+}
+
+export function withoutTypmod(type: PgType): PgType {
+  return type.typmod < 0 ? type : { oid: type.oid, typmod: -1 };
+}
+
+export function sqlList(values: readonly { readonly sql: string }[]): string {
+  return values.map((value) => value.sql).join(', ');
+}

@@ -1,0 +1,46 @@
+// ON CONFLICT ON CONSTRAINT t_pkey DO UPDATE SET n = t.n + excluded.n -> ON CONFLICT (id) DO UPDATE SET …
+import type { InferClause, OnConflictClause } from '@pgsql/types';
+import { as } from '../../ast.ts';
+import type { Table } from '../../schema.ts';
+import { whereText } from '../expressions/boolean.ts';
+import { fail } from '../fail.ts';
+import { storedName, tableFields } from '../queries/from.ts';
+import { type Scope, temporarily } from '../scope.ts';
+import { setText, type WriteTarget } from './target.ts';
+
+/** The key that a constraint's name means. */
+function keyNamed(name: string, table: Table): readonly string[] {
+  const key =
+    table.keyNames?.get(name) ??
+    (name === `${table.name}_pkey`
+      ? table.primaryKey
+      : table.keys.find((one) => name === [table.name, ...one, 'key'].join('_')));
+  return key ?? fail('42704', `constraint "${name}" for table "${table.name}" does not exist`);
+}
+
+function arbiterText({ conname, indexElems = [], location }: InferClause, table: Table): string {
+  const wanted = new Set(conname ? keyNamed(conname, table) : indexElems.map((node) => as('IndexElem', node)?.name));
+  const unknown = [...wanted].find((name) => name && !table.columns.some((column) => column.name === name));
+  if (unknown) fail('42703', `column "${unknown}" does not exist`, location);
+  if (!table.keys.some((key) => key.length === wanted.size && key.every((name) => wanted.has(name)))) {
+    fail('42P10', 'there is no unique or exclusion constraint matching the ON CONFLICT specification');
+  }
+  return ` (${table.columns
+    .filter((column) => wanted.has(column.name))
+    .map(storedName)
+    .join(', ')})`;
+}
+
+export function conflictText(clause: OnConflictClause, { table, item }: WriteTarget, scope: Scope): string {
+  const arbiter = clause.infer ? arbiterText(clause.infer, table) : '';
+  // Without a key nothing can conflict, and DuckDB would refuse the clause.
+  if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
+  if (!arbiter) {
+    const message = 'ON CONFLICT DO UPDATE requires inference specification or constraint name';
+    fail('42601', message, clause.location, 'For example, ON CONFLICT (column_name).');
+  }
+  const items = [item, { name: 'excluded', columns: tableFields(table.columns, 'excluded.') }];
+  return temporarily(scope, { items }, () => {
+    return ` ON CONFLICT${arbiter} DO UPDATE ${setText(clause.targetList, table, scope)}${whereText(clause.whereClause, scope)}`;
+  });
+}
