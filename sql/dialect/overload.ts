@@ -40,6 +40,8 @@ export interface Overload {
   readonly set?: boolean;
   /** Its value may change between two runs of the same generated SQL. */
   readonly volatile?: boolean;
+  /** For a set-returning function in FROM: a parenthesised one-column query that streams the rows, if there is one. */
+  table?(args: readonly Typed[], context: CallContext): string | undefined;
   /** DuckDB SQL of the default storage of `returns`, or a `Typed` where it is another. */
   emit(args: readonly Typed[], context: CallContext): string | Typed;
 }

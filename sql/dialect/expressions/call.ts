@@ -8,7 +8,14 @@ import { canCast } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
 import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
-import { callFunction, emitCall, functionsNamed, missingFunction, resolveFunction } from '../overloads/builtin.ts';
+import {
+  callContext,
+  callFunction,
+  emitCall,
+  functionsNamed,
+  missingFunction,
+  resolveFunction,
+} from '../overloads/builtin.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
 import type { Scope } from '../scope.ts';
 import { sqlList } from '../typed.ts';
@@ -20,6 +27,8 @@ import { bindSequenceCall, isSequenceFunction } from './sequence.ts';
 export interface Called {
   readonly value: Typed;
   readonly set: boolean;
+  /** The same rows as a query, which need not fit in memory as a list must. */
+  readonly table?: string;
 }
 
 const WITH_SETS = new Set(['SELECT', 'ORDER BY', 'DISTINCT ON', 'GROUP BY']);
@@ -90,7 +99,8 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
   const args = bindArguments(name, node, scope);
   if (overloads) {
     const resolved = resolveFunction(name, overloads, args, location);
-    return { value: emitCall(resolved, statement, location), set: resolved.signature.set === true };
+    const table = resolved.signature.table?.(resolved.args, callContext(resolved.args, statement, location));
+    return { value: emitCall(resolved, statement, location), set: resolved.signature.set === true, table };
   }
   if (Object.hasOwn(OID, name)) {
     const type = pgType(name as TypeName);

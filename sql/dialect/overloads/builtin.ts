@@ -48,11 +48,16 @@ export function resolveFunction<T extends Signature>(
   return resolved;
 }
 
+export function callContext(args: readonly Typed[], statement: Statement, location: number | undefined): CallContext {
+  // An overload may hand back a copy of its argument that lacks the display.
+  const whole = (value: Typed): Typed => args.find((arg) => arg.display && arg.sql === value.sql) ?? value;
+  return { session: statement.context.session, location, cast: (value, type) => explicitCast(whole(value), type) };
+}
+
 export function emitCall(resolved: Resolved<Overload>, statement: Statement, location: number | undefined): Typed {
   const { signature, args, returns } = resolved;
-  const context: CallContext = { session: statement.context.session, location, cast: explicitCast };
   statement.volatile ||= signature.volatile === true;
-  const result = signature.emit(args, context);
+  const result = signature.emit(args, callContext(args, statement, location));
   if (typeof result === 'string') return typed(result, returns);
   return result.type.typmod < 0 || signature.set ? result : coerce(result, { ...result.type, typmod: -1 }, 'explicit');
 }

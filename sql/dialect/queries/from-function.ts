@@ -6,16 +6,14 @@ import { quoteName } from '../../quote.ts';
 import { OID } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
-import { isInteger } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
 import { bindFunction, type Called, functionName } from '../expressions/call.ts';
-import { bindAll, bindExpression } from '../expressions/expression.ts';
+import { bindExpression } from '../expressions/expression.ts';
 import { unsupported } from '../fail.ts';
-import type { Typed } from '../overload.ts';
 import { isConstant, TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
-import { sqlList, typed } from '../typed.ts';
+import { typed } from '../typed.ts';
 import { aliased, type Source } from './from.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 
@@ -34,17 +32,21 @@ function callsOf({ functions = [], coldeflist }: RangeFunction): Node[] {
 }
 
 /** An option may be written `name => value` or, as in DuckDB, `name = value`. */
-function tableArgument(node: Node, scope: Scope): string {
+function tableArgument(node: Node, readsFiles: boolean, scope: Scope): string {
   const [named, equation] = [as('NamedArgExpr', node), as('A_Expr', node)];
   const assigned = equation?.kind === 'AEXPR_OP' && names(equation.name)[0] === '=' && as('ColumnRef', equation.lexpr);
   const option = named?.name ?? (assigned ? names(assigned.fields).join('.') : undefined);
   const value = bindExpression(option ? (named?.arg ?? equation?.rexpr) : node, scope);
+  if (!option && readsFiles && !isConstant(value)) unsupported('a file name that is not a constant', value.location);
   if (value.infer) unsupported('a parameter in the arguments of this table function', value.location);
   return (option ? `${quoteName(option)} := ` : '') + known(value).sql;
 }
 
 function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Query {
-  const args = temporarily(scope, { items: [] }, () => (call.args ?? []).map((arg) => tableArgument(arg, scope)));
+  const readsFiles = !['range', 'json_tree'].includes(functionName(call));
+  const args = temporarily(scope, { items: [] }, () =>
+    (call.args ?? []).map((arg) => tableArgument(arg, readsFiles, scope)),
+  );
   const from = `${functionName(call)}(${args.join(', ')})${ordinality ? ' WITH ORDINALITY' : ''}`;
   const columns = scope.statement.context.probe(`SELECT * FROM ${from}`).map(({ name, storage }, index) => ({
     name,
@@ -52,19 +54,6 @@ function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Q
   }));
   scope.statement.volatile = true;
   return { sql: `SELECT ${selectList(columns.map((column) => column.value))} FROM ${from}`, columns };
-}
-
-/** A series of integers is streamed, since as a list it would have to fit in memory. */
-function streamedSeries(call: FuncCall | undefined, row: Typed, scope: Scope): string | undefined {
-  if (!call || functionName(call) !== 'generate_series' || !isInteger(row.type.oid)) return undefined;
-  const usesBefore = scope.uses.length;
-  const args = bindAll(call.args, scope);
-  const plain =
-    args.every((arg) => isInteger(arg.type.oid) && !arg.sql.includes('SELECT')) && scope.uses.length === usesBefore;
-  const hasStep = args.length < 3 || (isConstant(args[2]) && Number(args[2].constant) !== 0);
-  return plain && hasStep
-    ? `SELECT CAST(#1 AS ${row.storage}) AS c1 FROM generate_series(${sqlList(args)})`
-    : undefined;
 }
 
 function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Query {
@@ -82,8 +71,9 @@ function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope)
     const longest = `greatest(${lists.map((list) => `len(${list})`).join(', ')})`;
     columns.push({ name: 'ordinality', value: typed(`unnest(generate_series(1, ${longest}))`, 'int8') });
   }
-  const series = columns.length === 1 && streamedSeries(as('FuncCall', calls[0]), columns[0].value, scope);
-  return { sql: series || `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
+  const [{ table, value }] = results;
+  if (table && columns.length === 1) return { sql: `SELECT CAST(#1 AS ${value.storage}) AS c1 FROM ${table}`, columns };
+  return { sql: `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
 }
 
 export function bindFromFunction(node: RangeFunction, scope: Scope): Source {
