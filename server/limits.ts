@@ -8,6 +8,8 @@ export interface Limits {
   /** Bytes of SQL text in one message. */
   readonly statementBytes: number;
   readonly connections: number;
+  /** Connections that have yet to log in. */
+  readonly logins: number;
   readonly loginMilliseconds: number;
   /** A session's prepared statements, by number and by the bytes of their text. */
   readonly preparedStatements: number;
@@ -15,7 +17,7 @@ export interface Limits {
   /** A session's cursors and named portals. */
   readonly cursors: number;
   readonly savepoints: number;
-  /** Bytes on disk for the rows of one cursor or portal. */
+  /** Bytes on disk for the rows of a session's open cursors and portals. */
   readonly spoolBytes: number;
   /** How long running statements may go on once the server is told to stop. */
   readonly drainMilliseconds: number;
@@ -26,6 +28,7 @@ export const DEFAULT_LIMITS: Limits = {
   messageBytes: 64 * MB,
   statementBytes: 16 * MB,
   connections: 200,
+  logins: 2000,
   loginMilliseconds: 10_000,
   preparedStatements: 10_000,
   preparedBytes: 64 * MB,

@@ -1,18 +1,19 @@
 import { Writer } from 'pg-protocol/dist/buffer-writer.js';
+import type { ErrorFields } from '../../sql/errors.ts';
 import { typeLength } from '../../sql/types.ts';
 import type { ResultColumn } from '../result.ts';
 import type { Format } from './frontend.ts';
 
 export type TransactionStatus = 'I' | 'T' | 'E';
 
-export interface Report {
+export interface Report extends Pick<ErrorFields, 'detail' | 'hint' | 'where' | 'objects'> {
   readonly severity: 'FATAL' | 'ERROR' | 'WARNING' | 'NOTICE';
   readonly code: string;
   readonly message: string;
-  readonly detail?: string;
-  readonly hint?: string;
   /** In characters, from 1. */
   readonly position?: number;
+  /** The function of PostgreSQL's that would have raised it, by which drivers recognise some errors. */
+  readonly routine?: string;
 }
 
 function message(type: string, fill?: (writer: Writer) => unknown): Buffer {
@@ -27,7 +28,6 @@ export const CLOSE_COMPLETE = message('3');
 export const NO_DATA = message('n');
 export const PORTAL_SUSPENDED = message('s');
 export const EMPTY_QUERY = message('I');
-export const COPY_DONE = message('c');
 export const AUTHENTICATION_OK = message('R', (writer) => writer.addInt32(0));
 
 export function saslMechanisms(mechanisms: readonly string[]): Buffer {
@@ -87,8 +87,8 @@ export function rowDescription(columns: readonly ResultColumn[], formats: readon
   });
 }
 
-export function copyResponse(direction: 'in' | 'out', format: Format, columnCount: number): Buffer {
-  return message(direction === 'in' ? 'G' : 'H', (writer) => {
+export function copyInResponse(format: Format, columnCount: number): Buffer {
+  return message('G', (writer) => {
     writer.add(Buffer.of(format)).addInt16(columnCount);
     for (let column = 0; column < columnCount; column++) writer.addInt16(format);
   });
@@ -99,8 +99,21 @@ export function notification(pid: number, channel: string, payload: string): Buf
 }
 
 /** An ErrorResponse or a NoticeResponse, by its severity. */
-export function report({ severity, code, message: text, detail, hint, position }: Report): Buffer {
-  const fields = { S: severity, V: severity, C: code, M: text, D: detail, H: hint, P: position };
+export function report({ severity, code, objects, ...parts }: Report): Buffer {
+  const fields = {
+    S: severity,
+    V: severity,
+    C: code,
+    M: parts.message,
+    D: parts.detail,
+    H: parts.hint,
+    P: parts.position,
+    W: parts.where,
+    t: objects?.table,
+    c: objects?.column,
+    n: objects?.constraint,
+    R: parts.routine,
+  };
   return message(severity === 'ERROR' || severity === 'FATAL' ? 'E' : 'N', (writer) => {
     for (const [letter, value] of Object.entries(fields)) {
       if (value !== undefined) writer.addCString(letter + withoutNul(String(value)));

@@ -1,10 +1,15 @@
 import type { Duplex } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
+import { SqlError } from '../../sql/errors.ts';
 import { protocolViolation } from './fields.ts';
 import { type Frame, FrameQueue, type Framing } from './frames.ts';
+
+export const CONNECTION_LOST = new SqlError('08006', 'connection to client lost');
 
 /** Reading ahead of a running statement is how a dropped connection is noticed. */
 const READ_AHEAD_BYTES = 1 << 20;
 const WRITE_BATCH_BYTES = 1 << 16;
+const STEPS_BETWEEN_YIELDS = 128;
 /** How long a client that does not read may keep a closing connection open. */
 const LINGER_MILLISECONDS = 1000;
 
@@ -16,6 +21,7 @@ export class Wire {
   private readonly input = new FrameQueue();
   private output: Buffer[] = [];
   private outputBytes = 0;
+  private steps = 0;
   private gone = false;
   private starved = false;
   private wake: (() => void) | undefined;
@@ -34,11 +40,11 @@ export class Wire {
     return this.outputBytes + this.stream.writableLength;
   }
 
-  /** The next frame, or null once the client has gone. */
-  async read(framing: Framing, signal?: AbortSignal): Promise<Frame | null> {
+  /** The next frame. Throws `CONNECTION_LOST` once the client has gone. */
+  async read(framing: Framing, signal?: AbortSignal): Promise<Frame> {
     for (;;) {
       signal?.throwIfAborted();
-      if (this.gone) return null;
+      if (this.gone) throw CONNECTION_LOST;
       const frame = this.input.shift(framing);
       if (frame) {
         if (this.input.bytes < READ_AHEAD_BYTES) this.stream.resume();
@@ -69,6 +75,8 @@ export class Wire {
   /** Sends what is queued if that is much, and waits while the client is behind. */
   async keepPace(signal?: AbortSignal): Promise<void> {
     if (this.outputBytes >= WRITE_BATCH_BYTES) this.flush();
+    // Work that is all in memory would otherwise keep the event loop from every other client.
+    if (++this.steps % STEPS_BETWEEN_YIELDS === 0) await setImmediate();
     while (this.stream.writableNeedDrain && !this.gone) {
       signal?.throwIfAborted();
       await this.change(signal);

@@ -1,0 +1,71 @@
+import { availableParallelism, totalmem } from 'node:os';
+import type { Logger } from 'pino';
+import { Database } from '../operators/duck/database.ts';
+import { Runtime } from '../operators/runtime.ts';
+import { makeVerifier } from './auth/scram.ts';
+import { loadTls } from './auth/tls.ts';
+import { Catalog } from './catalog/catalog.ts';
+import { prepareStorage } from './catalog/storage.ts';
+import { checkpoint } from './checkpoint.ts';
+import { DEFAULT_LIMITS } from './limits.ts';
+import type { ServerOptions } from './options.ts';
+import { AdvisoryLocks } from './session/advisory-locks.ts';
+import type { Services } from './session/services.ts';
+import { Sessions } from './session/sessions.ts';
+import { DataVersions } from './session/versions.ts';
+
+/** All of a server but its socket. */
+export interface Engine extends Services {
+  /** Call once no session is left. */
+  close(): Promise<void>;
+}
+
+function defaultMemoryBytes(): number {
+  return 0.8 * Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}
+
+/** Opens the database, loads the files, and then locks DuckDB's access to the machine. */
+export async function openEngine(options: ServerOptions, log: Logger): Promise<Engine> {
+  const { files = [], fileOptions = [], readOnly = false, threads = availableParallelism(), allowDirs = [] } = options;
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const tls = options.tls && loadTls(options.tls.cert, options.tls.key);
+  // Half for DuckDB, and half for trends and the operator.
+  const memoryBytes = Math.floor((options.memoryBytes ?? defaultMemoryBytes()) / 2);
+
+  const databaseOptions = { path: options.database, threads, memoryBytes, allowDirs };
+  const database = await Database.open(databaseOptions);
+  let runtime: Runtime | undefined;
+  let catalog: Catalog | undefined;
+  const release = async (): Promise<void> => {
+    await Promise.all([catalog?.close(), runtime?.close()]);
+    await database.close();
+  };
+  try {
+    await prepareStorage(database);
+    runtime = await Runtime.start({ database, threads, memoryBytes, sources: new Map(Object.entries(options.sources ?? {})) });
+    if (files.length > 0 || fileOptions.length > 0) {
+      const { loadFiles } = await import('../operators/files/load.ts');
+      await loadFiles(database, { files, fileOptions, readOnly, log, terminal: options.terminal, signal: options.signal });
+    }
+    catalog = await Catalog.open({ database, sources: runtime.sources, readOnly, log });
+    await database.lock?.();
+    options.signal?.throwIfAborted();
+  } catch (error) {
+    await release();
+    throw error;
+  }
+  return {
+    database,
+    runtime,
+    catalog,
+    limits,
+    log,
+    readOnly,
+    tls,
+    verifier: options.password ? makeVerifier(options.password) : undefined,
+    sessions: new Sessions(limits),
+    versions: new DataVersions(),
+    locks: new AdvisoryLocks(),
+    close: () => checkpoint(database).then(() => {}).finally(release),
+  };
+}

@@ -1,0 +1,40 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import type { Logger } from 'pino';
+import { HELP, readCommandLine } from './command-line.ts';
+import type { ServerOptions } from './options.ts';
+
+async function openLog(level: string): Promise<Logger> {
+  const { destination, pino } = await import('pino');
+  // Written at once, so that a crash loses no line.
+  if (!process.stdout.isTTY) return pino({ level }, destination({ sync: true }));
+  const { build } = await import('pino-pretty');
+  return pino({ level }, build({ sync: true, singleLine: true, ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss' }));
+}
+
+/** Serves until SIGTERM or SIGINT. A second signal ends the process at once, which loses no commit. */
+async function serve(options: ServerOptions, logLevel: string): Promise<void> {
+  const stop = new AbortController();
+  const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
+  for (const signal of ['SIGTERM', 'SIGINT']) {
+    process.on(signal, () => (stop.signal.aborted ? process.kill(process.pid, 'SIGKILL') : stop.abort()));
+  }
+  const [{ startServer }, log] = await Promise.all([import('./index.ts'), openLog(logLevel)]);
+  // One session's stray failure must not end all the others.
+  process.on('unhandledRejection', (reason) => log.error({ stack: (reason as Error)?.stack }, 'unhandled rejection'));
+  const server = await startServer({ ...options, log, terminal: process.stderr, signal: stop.signal }).catch((error) => {
+    if (!stop.signal.aborted) throw error;
+  });
+  await stopped;
+  await server?.stop();
+}
+
+try {
+  const command = readCommandLine(process.argv.slice(2), process.env);
+  if (command.kind === 'serve') await serve(command.options, command.logLevel);
+  else if (command.kind === 'help') process.stdout.write(HELP);
+  else console.log(`trendwise ${createRequire(import.meta.url)('../../package.json').version}`);
+} catch (error) {
+  console.error(`trendwise: ${(error as Error).message.replace(/\s*\n\s*/g, ' ')}`);
+  process.exit(1);
+}

@@ -1,0 +1,178 @@
+import { randomBytes } from 'node:crypto';
+import type { QueryContext } from '../../operators/context.ts';
+import type { Connection } from '../../operators/duck/connection.ts';
+import type { Notice, SqlError } from '../../sql/errors.ts';
+import { quoteText } from '../../sql/quote.ts';
+import type { SessionValues } from '../../sql/schema.ts';
+import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import { Portals } from '../portals/portals.ts';
+import { report } from '../protocol/backend.ts';
+import type { Frame } from '../protocol/frames.ts';
+import { checkType } from '../protocol/frontend.ts';
+import type { Wire } from '../protocol/wire.ts';
+import { MESSAGE_LEVELS } from '../settings/definitions.ts';
+import { splitNames } from '../settings/domains.ts';
+import { Settings } from '../settings/settings.ts';
+import { Activity, type ActivityRow } from './activity.ts';
+import { Interrupts } from './interrupts.ts';
+import { Listener } from './notifications.ts';
+import { PreparedStatements } from './prepared.ts';
+import type { Services } from './services.ts';
+import { StorageTransaction } from './storage-transaction.ts';
+import { Transaction } from './transaction.ts';
+
+/** Where a connection comes from and arrives, if it is a socket. */
+export interface Endpoints {
+  readonly remoteAddress?: string;
+  readonly remotePort?: number;
+  readonly localPort?: number;
+}
+
+export interface Identity extends Endpoints {
+  readonly pid: number;
+  readonly user: string;
+  readonly database: string;
+}
+
+/** All that one logged-in client owns. */
+export class Session {
+  readonly pid: number;
+  readonly secret = randomBytes(4);
+  readonly services: Services;
+  readonly wire: Wire;
+  readonly connection: Connection;
+  readonly values: SessionValues;
+  readonly settings: Settings;
+  readonly catalog: SessionCatalog;
+  readonly storage: StorageTransaction;
+  readonly prepared: PreparedStatements;
+  readonly portals: Portals;
+  readonly transaction = new Transaction(this);
+  readonly listener = new Listener(this);
+  readonly interrupts = new Interrupts();
+  readonly activity = new Activity();
+  private readonly identity: Identity;
+  private duckTimeZone = 'UTC';
+
+  constructor(services: Services, wire: Wire, connection: Connection, identity: Identity) {
+    const { pid, user, database } = identity;
+    const facts = {
+      session_authorization: user,
+      max_connections: String(services.limits.connections),
+      port: String(identity.localPort ?? 0),
+      ssl: services.tls ? 'on' : 'off',
+    };
+    const settings = new Settings(facts, services.readOnly);
+    const host = {
+      pid,
+      user,
+      database,
+      get searchPath() {
+        return (splitNames(settings.get('search_path') ?? '') ?? []).map((name) => (name === '$user' ? user : name));
+      },
+      setting: (name: string) => settings.get(name),
+      settings: () => settings.all(),
+      activity: () => services.sessions.values().map((session) => session.activityRow()),
+      preparedStatements: () => this.prepared.list(),
+      cursors: () => this.portals.list(),
+    };
+    this.pid = pid;
+    this.services = services;
+    this.wire = wire;
+    this.connection = connection;
+    this.identity = identity;
+    this.settings = settings;
+    this.values = host;
+    this.catalog = services.catalog.session(connection, host);
+    this.storage = new StorageTransaction(connection, this.catalog, services.versions);
+    this.prepared = new PreparedStatements(services.limits);
+    this.portals = new Portals(services.limits);
+  }
+
+  /** The client's next message. Where there can be none, the session ends. */
+  async read(signal: AbortSignal): Promise<Frame> {
+    try {
+      const frame = await this.wire.read({ typed: true, maxBytes: this.services.limits.messageBytes }, signal);
+      checkType(frame);
+      return frame;
+    } catch (error) {
+      if (!signal.aborted) this.interrupts.terminate(error as SqlError);
+      throw error;
+    }
+  }
+
+  /** Notes that work starts on a message about the SQL `text`. */
+  begin(text: string): void {
+    this.activity.start(text);
+    this.transaction.startedAt ??= this.activity.queryStart;
+  }
+
+  /** Runs one step of a statement under `statement_timeout` and within reach of a cancel. */
+  step<T>(work: () => Promise<T>): Promise<T> {
+    return this.interrupts.during(this.settings.milliseconds('statement_timeout'), work);
+  }
+
+  /** Makes the DuckDB connection ready for a statement, inside the transaction if `transactional`. */
+  async context(signal: AbortSignal, transactional: boolean): Promise<QueryContext> {
+    const { services, settings, storage, connection, pid } = this;
+    await this.portals.freeConnection();
+    const timeZone = settings.show('TimeZone').value;
+    if (timeZone !== this.duckTimeZone) {
+      await connection.run(`SET TimeZone = ${quoteText(timeZone)}`);
+      this.duckTimeZone = timeZone;
+    }
+    if (transactional) await storage.open();
+    return {
+      runtime: services.runtime,
+      connection,
+      schema: await this.catalog.schema(),
+      session: this.values,
+      switches: settings.switches,
+      signal,
+      readOnly: settings.readOnly,
+      dataVersion: () => storage.dataVersion,
+      notice: (notice) => this.notice(notice),
+      progress: (message, fields) => services.log.info({ session: pid, ...fields }, message),
+    };
+  }
+
+  notice({ severity = 'NOTICE', code, message, hint }: Notice): void {
+    const lowest = this.settings.show('client_min_messages').value;
+    if (MESSAGE_LEVELS.indexOf(severity.toLowerCase()) < MESSAGE_LEVELS.indexOf(lowest)) return;
+    this.wire.send(report({ severity, code: code ?? (severity === 'NOTICE' ? '00000' : '01000'), message, hint }));
+  }
+
+  warn(code: string, message: string): void {
+    this.notice({ severity: 'WARNING', code, message });
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.portals.closeAll();
+      await this.transaction.rollback();
+    } finally {
+      this.services.locks.releaseAll(this.pid, 'session');
+      this.catalog.close();
+      await this.connection.close();
+    }
+  }
+
+  private activityRow(): ActivityRow {
+    const { pid, user, database, remoteAddress, remotePort } = this.identity;
+    const { backendStart, queryStart, stateChange, state, query } = this.activity;
+    return {
+      pid,
+      user,
+      database,
+      applicationName: this.settings.show('application_name').value,
+      clientAddress: remoteAddress,
+      clientPort: remotePort,
+      backendStart,
+      transactionStart: this.transaction.startedAt,
+      queryStart,
+      stateChange,
+      state,
+      query,
+    };
+  }
+}

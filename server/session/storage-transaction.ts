@@ -1,0 +1,75 @@
+import type { Connection } from '../../operators/duck/connection.ts';
+import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import type { DataVersions } from './versions.ts';
+
+/** The DuckDB transaction under a client's. It opens when a statement first needs it. */
+export class StorageTransaction {
+  isOpen = false;
+  /** Counts the statements that may have changed something. */
+  writes = 0;
+  private snapshotVersion: number | undefined;
+  private readonly connection: Connection;
+  private readonly catalog: SessionCatalog;
+  private readonly versions: DataVersions;
+
+  constructor(connection: Connection, catalog: SessionCatalog, versions: DataVersions) {
+    this.connection = connection;
+    this.catalog = catalog;
+    this.versions = versions;
+  }
+
+  get dataVersion(): number | undefined {
+    if (!this.isOpen) return this.versions.current;
+    return this.writes === 0 ? this.snapshotVersion : undefined;
+  }
+
+  async open(): Promise<void> {
+    if (this.isOpen) return;
+    this.isOpen = true;
+    this.catalog.begin();
+    // BEGIN alone takes no snapshot: DuckDB waits for the first use of the database.
+    this.snapshotVersion = await this.versions.snapshot(() => this.connection.run('BEGIN; SELECT txid_current()'));
+  }
+
+  /** Runs DDL, and counts it as a write unless it turned out to change nothing. */
+  async countingChanges<T>(ddl: () => Promise<T>): Promise<T> {
+    const { changes } = this.catalog;
+    try {
+      return await ddl();
+    } finally {
+      if (this.catalog.changes !== changes) this.writes++;
+    }
+  }
+
+  /** False once an error has made DuckDB abort the transaction, after which its COMMIT would silently roll back. */
+  async isAlive(): Promise<boolean> {
+    try {
+      await this.connection.run('SELECT 1');
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  async commit(): Promise<void> {
+    if (!this.isOpen) return;
+    const wrote = this.writes > 0;
+    // Throws if DuckDB has aborted, so that lost writes are never acknowledged.
+    if (wrote) await this.connection.run('SELECT 1');
+    this.forget();
+    await (wrote ? this.versions.change(() => this.catalog.commit()) : this.catalog.commit());
+  }
+
+  async rollback(): Promise<void> {
+    if (!this.isOpen) return;
+    this.forget();
+    // This fails only where DuckDB has no transaction left to roll back.
+    await this.connection.run('ROLLBACK').catch(() => {});
+    this.catalog.rollback();
+  }
+
+  private forget(): void {
+    this.isOpen = false;
+    this.writes = 0;
+  }
+}

@@ -1,0 +1,47 @@
+import type { CopyStmt } from '@pgsql/types';
+import { SqlError } from '../../sql/errors.ts';
+import type { CopyChannel } from '../copy/channel.ts';
+import { runCopy } from '../copy/copy.ts';
+import { copyInResponse } from '../protocol/backend.ts';
+import { protocolViolation } from '../protocol/fields.ts';
+import { decodeMessage } from '../protocol/frontend.ts';
+import type { Session } from '../session/session.ts';
+import { type Outcome, statementOf } from './call.ts';
+import { openSelect } from './select-list.ts';
+
+/** Whatever the client still sends after a failure is dropped by the conversation, as the protocol asks. */
+async function* receive(session: Session, binary: boolean, columnCount: number, signal: AbortSignal) {
+  const { wire } = session;
+  wire.send(copyInResponse(binary ? 1 : 0, columnCount));
+  wire.flush();
+  for (;;) {
+    const frame = await session.read(signal);
+    const message = decodeMessage(frame);
+    if (message.kind === 'copyData') yield message.data;
+    else if (message.kind === 'copyDone') return;
+    else if (message.kind === 'copyFail') throw new SqlError('57014', `COPY from stdin failed: ${message.reason}`);
+    else if (message.kind !== 'flush' && message.kind !== 'sync') {
+      throw protocolViolation(`unexpected message type "${frame.type}" during COPY from stdin`);
+    }
+  }
+}
+
+export async function runCopyStatement(session: Session, statement: CopyStmt, signal: AbortSignal): Promise<Outcome> {
+  const channel: CopyChannel = {
+    receive: (binary, columnCount) => receive(session, binary, columnCount, signal),
+    send(messages) {
+      session.wire.send(messages);
+      return session.wire.keepPace(signal);
+    },
+    async query(ast) {
+      const { rows } = await openSelect(session, statementOf(ast), [], [], signal);
+      if (!rows) throw new SqlError('0A000', 'COPY query must have a RETURNING clause');
+      return rows;
+    },
+  };
+  const context = await session.context(signal, true);
+  if (statement.is_from) session.storage.writes++;
+  const count = await runCopy(statement, context, channel);
+  if (statement.is_from) await session.catalog.afterWrite({ CopyStmt: statement }, context);
+  return { tag: `COPY ${count}` };
+}

@@ -1,0 +1,67 @@
+import type { ExplainStmt, Node } from '@pgsql/types';
+import { explainQuery } from '../../operators/query.ts';
+import { as } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { pgType } from '../../sql/types.ts';
+import { fixedRows } from '../portals/blocks.ts';
+import type { ResultColumn, RowSource } from '../result.ts';
+import type { Session } from '../session/session.ts';
+import { boolean } from '../settings/domains.ts';
+import { isQuery, survey } from './query.ts';
+
+/** Options that ask for figures of PostgreSQL's executor, which tools send by habit. */
+const IGNORED = new Set(['costs', 'buffers', 'timing', 'summary', 'settings', 'wal', 'memory', 'serialize']);
+
+function readOptions(statement: ExplainStmt): { analyze: boolean; verbose: boolean; json: boolean } {
+  const options = { analyze: false, verbose: false, json: false };
+  for (const option of statement.options ?? []) {
+    const { defname = '', arg, location } = as('DefElem', option) ?? {};
+    const text = as('String', arg)?.sval ?? (arg ? String(as('Integer', arg)?.ival ?? 0) : 'on');
+    if (defname === 'analyze' || defname === 'verbose') options[defname] = boolean(text, defname, '') === 'on';
+    else if (defname === 'format' && (text === 'text' || text === 'json')) options.json = text === 'json';
+    else if (defname === 'format') throw new SqlError('0A000', 'EXPLAIN has the formats TEXT and JSON', { location });
+    else if (!IGNORED.has(defname)) throw new SqlError('42601', `unrecognized EXPLAIN option "${defname}"`, { location });
+  }
+  return options;
+}
+
+export function explainColumns(statement: ExplainStmt): ResultColumn[] {
+  return [{ name: 'QUERY PLAN', type: pgType(readOptions(statement).json ? 'json' : 'text') }];
+}
+
+/** The query that a statement wraps, as CREATE TABLE AS and SELECT INTO do, or else the statement. */
+export function innerQuery(ast: Node): Node {
+  const select = as('SelectStmt', ast);
+  if (select) return withoutInto(ast);
+  const wrapper = as('ExplainStmt', ast) ?? as('DeclareCursorStmt', ast) ?? as('CreateTableAsStmt', ast);
+  return wrapper?.query ? innerQuery(wrapper.query) : ast;
+}
+
+/** In a set operation, INTO belongs to the leftmost SELECT. */
+function withoutInto(ast: Node): Node {
+  const { intoClause, ...select } = as('SelectStmt', ast) ?? {};
+  if (intoClause) return { SelectStmt: select };
+  if (!select.larg) return ast;
+  const left: Node = { SelectStmt: select.larg };
+  const stripped = withoutInto(left);
+  return stripped === left ? ast : { SelectStmt: { ...select, larg: as('SelectStmt', stripped) } };
+}
+
+/** The statement's parameters have been bound. */
+export async function explainRows(session: Session, statement: ExplainStmt, signal: AbortSignal): Promise<RowSource> {
+  const { catalog, storage } = session;
+  const { analyze, verbose, json } = readOptions(statement);
+  const query = innerQuery(statement.query as Node);
+  if (!isQuery(query) || (analyze && query !== statement.query)) {
+    throw new SqlError('0A000', `EXPLAIN${analyze ? ' ANALYZE' : ''} takes a SELECT, INSERT, UPDATE, DELETE or MERGE`);
+  }
+  const context = await session.context(signal, true);
+  const ast = catalog.reads(query, context) ? await catalog.inline(query, context) : query;
+  const writes = analyze && survey(ast).modifies;
+  if (writes) storage.writes++;
+  const options = { analyze, verbose };
+  const lines = await explainQuery(ast, context, options);
+  if (writes) await catalog.afterWrite(ast, context);
+  const rows = json ? [JSON.stringify([{ Plan: { 'Node Type': 'Trendwise', Lines: lines } }], null, 2)] : lines;
+  return fixedRows(explainColumns(statement), rows.map((line) => [line]));
+}

@@ -1,0 +1,35 @@
+import type { Node } from '@pgsql/types';
+import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
+import { typeNameNode } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { decodeParameter } from '../values/parameter.ts';
+import type { Parameter } from './call.ts';
+
+function noSuchParameter(number: number | undefined, location: number | undefined): SqlError {
+  return new SqlError('42P02', `there is no parameter $${number ?? 0}`, { location });
+}
+
+/** A tree in which each `$n` has become a constant of its type, so that the planner sees its value. */
+export function bindParameters(ast: Node, parameters: readonly Parameter[]): Node {
+  if (parameters.length === 0) {
+    const [stray] = findAll('ParamRef', ast);
+    if (stray) throw noSuchParameter(stray.number, stray.location);
+    return ast;
+  }
+  const texts = parameters.map(({ bytes, type, format }) => bytes && decodeParameter(bytes, type.oid, format));
+  const replace = (node: AnyNode): AnyNode | undefined => {
+    const target = as('ResTarget', node);
+    // A cast would lend the column its type's name.
+    if (target && !target.name && as('ParamRef', target.val)) {
+      return { ResTarget: { ...rewrite(target, replace), name: '?column?' } };
+    }
+    const reference = as('ParamRef', node);
+    if (!reference) return undefined;
+    const { number = 0, location } = reference;
+    const text = texts[number - 1];
+    if (text === undefined) throw noSuchParameter(number, location);
+    const arg = { A_Const: { ...(text === null ? { isnull: true } : { sval: { sval: text } }), location } };
+    return { TypeCast: { arg, typeName: typeNameNode(parameters[number - 1].type), location } };
+  };
+  return rewrite(ast, replace);
+}

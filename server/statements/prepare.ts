@@ -1,0 +1,87 @@
+import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/types';
+import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
+import { resolveTypeName, typeNameNode } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import type { Statement } from '../../sql/parse.ts';
+import type { RowSource } from '../result.ts';
+import type { Session } from '../session/session.ts';
+import { textRows } from '../values/rows.ts';
+import { CANONICAL } from '../values/style.ts';
+import { type Call, type Outcome, type Parameter, statementOf } from './call.ts';
+import { describeStatement } from './describe.ts';
+import { openRows } from './query.ts';
+
+export async function runPrepare(
+  session: Session,
+  { name = '', argtypes = [], query }: PrepareStmt,
+  call: Call,
+  signal: AbortSignal,
+): Promise<Outcome> {
+  const declared = argtypes.map((type) => resolveTypeName(as('TypeName', type) ?? {}).oid);
+  const { parameterTypes } = await describeStatement(session, statementOf(query as Node), declared, signal);
+  const statement = statementOf(withoutLocations(query as Node));
+  session.prepared.add(name, { statement, source: call.statement?.text ?? '', parameterTypes, fromSql: true });
+  return { tag: 'PREPARE' };
+}
+
+/** An error in EXECUTE must not point into the text of another statement. */
+function withoutLocations(ast: Node): Node {
+  const strip = (node: AnyNode): AnyNode | undefined => {
+    if (!('location' in node)) return undefined;
+    const { location: _, ...rest } = node as object & { location: unknown };
+    return { ...rewrite(rest, strip), location: -1 } as unknown as AnyNode;
+  };
+  return rewrite(ast, strip);
+}
+
+/** The statement that EXECUTE names. One that is itself an EXECUTE could name itself. */
+export function executedStatement(session: Session, { name = '' }: ExecuteStmt): Statement {
+  const { statement } = session.prepared.get(name);
+  const ast = statement?.ast;
+  if (statement && !as('ExecuteStmt', as('ExplainStmt', ast)?.query ?? as('CreateTableAsStmt', ast)?.query ?? ast)) {
+    return statement;
+  }
+  throw new SqlError('0A000', `prepared statement "${name}" cannot be run by EXECUTE`);
+}
+
+/** The statement that EXECUTE names, with its arguments evaluated once. */
+export async function resolveExecute(
+  session: Session,
+  execute: ExecuteStmt,
+  outer: readonly Parameter[],
+  signal: AbortSignal,
+): Promise<{ statement: Statement; parameters: Parameter[] }> {
+  const { name = '', params = [] } = execute;
+  const statement = executedStatement(session, execute);
+  const types = session.prepared.get(name).parameterTypes;
+  if (params.length !== types.length) {
+    throw new SqlError('42601', `wrong number of parameters for prepared statement "${name}"`, {
+      detail: `Expected ${types.length} parameters but got ${params.length}.`,
+    });
+  }
+  if (params.length === 0) return { statement, parameters: [] };
+  const targetList = params.map((arg, index) => ({
+    ResTarget: { val: { TypeCast: { arg, typeName: typeNameNode(types[index]) } } },
+  }));
+  const select: Node = { SelectStmt: { targetList, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } };
+  const rows = (await openRows(session, statementOf(select), outer, [], signal)).rows as RowSource;
+  try {
+    const batch = await rows.next();
+    const [texts, ...others] = batch ? textRows(batch, rows.columns, CANONICAL) : [];
+    if (!texts || others.length > 0) throw new SqlError('0A000', 'set-returning functions are not allowed in EXECUTE parameters');
+    const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));
+    return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
+  } finally {
+    await rows.close();
+  }
+}
+
+export function runDeallocate({ prepared }: Session, { name }: DeallocateStmt): Outcome {
+  if (name === undefined) {
+    prepared.deleteNamed();
+    return { tag: 'DEALLOCATE ALL' };
+  }
+  prepared.get(name);
+  prepared.delete(name);
+  return { tag: 'DEALLOCATE' };
+}

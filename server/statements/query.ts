@@ -1,0 +1,128 @@
+// SELECT and DML: to the catalog mirror if they read nothing else, otherwise through the planner to DuckDB.
+import type { Node } from '@pgsql/types';
+import type { QueryContext } from '../../operators/context.ts';
+import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
+import { kindOf, type NodeKind, walk } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import type { Statement } from '../../sql/parse.ts';
+import type { Format } from '../protocol/frontend.ts';
+import type { RowSource } from '../result.ts';
+import type { Session } from '../session/session.ts';
+import type { Description, Outcome, Parameter } from './call.ts';
+import { bindParameters } from './parameters.ts';
+
+const DML_TAGS: Partial<Record<NodeKind, string>> = {
+  InsertStmt: 'INSERT 0',
+  UpdateStmt: 'UPDATE',
+  DeleteStmt: 'DELETE',
+  MergeStmt: 'MERGE',
+};
+
+export function isQuery(ast: Node): boolean {
+  return kindOf(ast) === 'SelectStmt' || kindOf(ast) in DML_TAGS;
+}
+
+export function survey(ast: Node): { modifies: boolean; namesRelation: boolean } {
+  const found = { modifies: false, namesRelation: false };
+  walk(ast, (node) => {
+    found.modifies ||= kindOf(node) in DML_TAGS;
+    found.namesRelation ||= 'relname' in node;
+  });
+  return found;
+}
+
+export async function describeRows(
+  session: Session,
+  statement: Statement,
+  declared: readonly number[],
+  signal: AbortSignal,
+): Promise<Description> {
+  const { catalog } = session;
+  const context = await session.context(signal, false);
+  const route = catalog.reads(statement.ast, context);
+  if (route === 'only') return catalog.describe(statement, declared, context);
+  const ast = route === 'mixed' ? await catalog.inline(statement.ast, context) : statement.ast;
+  const { columns, parameterTypes } = await describeQuery(ast, context, declared);
+  return { columns: columns.length > 0 || kindOf(ast) === 'SelectStmt' ? columns : undefined, parameterTypes };
+}
+
+export async function openRows(
+  session: Session,
+  statement: Statement,
+  parameters: readonly Parameter[],
+  resultFormats: readonly Format[],
+  signal: AbortSignal,
+): Promise<Outcome<RowSource>> {
+  const { catalog, storage } = session;
+  const { modifies, namesRelation } = survey(statement.ast);
+  // `SELECT 1` on its own has no snapshot to keep, and is spared two calls into DuckDB.
+  const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
+  const route = catalog.reads(statement.ast, context);
+  if (route === 'only') {
+    const raw = parameters.map(({ type, format, bytes }) => ({ oid: type.oid, format, bytes }));
+    return { tag: 'SELECT', rows: await catalog.query(statement, context, { parameters: raw, resultFormats }) };
+  }
+  const bound = bindParameters(statement.ast, parameters);
+  const ast = route === 'mixed' ? await catalog.inline(bound, context) : bound;
+  const tag = DML_TAGS[kindOf(ast)] ?? 'SELECT';
+  const query = await prepareQuery(ast, context);
+  try {
+    if (query.writes && context.readOnly) {
+      throw new SqlError('25006', `cannot execute ${tag.split(' ')[0]} in a read-only transaction`);
+    }
+    if (query.writes) await storage.open();
+    if (modifies) storage.writes++;
+    const finish = async (): Promise<void> => {
+      await query.release();
+      if (modifies) await catalog.afterWrite(ast, context);
+    };
+    if (tag === 'SELECT' || query.columns.length > 0) {
+      return { tag, rows: await streamRows(query, context, finish), writes: modifies };
+    }
+    const [[count]] = await checked(query, context.connection.rows(query.sql, signal));
+    query.check();
+    await finish();
+    if (Number(count) === 0 && !hasModifyingCte(ast)) storage.writes--;
+    return { tag: `${tag} ${count}` };
+  } catch (error) {
+    await query.release();
+    throw error;
+  }
+}
+
+function hasModifyingCte(ast: Node): boolean {
+  return survey(Object.values(ast)[0].withClause ?? {}).modifies;
+}
+
+/** If the operator or a source failed under DuckDB, that is the error to report. */
+async function checked<T>(query: PreparedQuery, work: Promise<T>): Promise<T> {
+  try {
+    return await work;
+  } catch (error) {
+    query.check();
+    throw error;
+  }
+}
+
+async function streamRows(query: PreparedQuery, context: QueryContext, finish: () => Promise<void>): Promise<RowSource> {
+  const stream = await checked(query, context.connection.stream(query.clientSql, context.signal));
+  let finished = false;
+  return {
+    columns: query.columns,
+    async next() {
+      if (finished) return null;
+      const chunk = await checked(query, stream.next());
+      if (chunk) return { kind: 'chunk', chunk };
+      query.check();
+      finished = true;
+      await finish();
+      return null;
+    },
+    async close() {
+      if (finished) return;
+      finished = true;
+      await stream.close?.();
+      await query.release();
+    },
+  };
+}
