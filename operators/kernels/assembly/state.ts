@@ -1,0 +1,74 @@
+export const SUM = 0;
+export const AVG = 1;
+export const MIN = 2;
+export const MAX = 3;
+
+/** The list of pairs that the stages hand on: two arrays of trends, and their scores. */
+export let pairRows: usize = 0;
+export let pairColumns: usize = 0;
+export let pairScores: usize = 0;
+
+export let keyCount = 0;
+export let rowBytes: usize = 0;
+export let minOverlap = 1;
+export let fold = SUM;
+export let power = 1;
+export let values: usize = 0;
+let bitmaps: usize = 0;
+let bitmapBytes: usize = 0;
+
+export function bindScratch(rows: usize, columns: usize, scores: usize): void {
+  pairRows = rows;
+  pairColumns = columns;
+  pairScores = scores;
+}
+
+export function bindMatrix(valuesAt: usize, bitmapsAt: usize, keys: i32, overlap: i32, folding: i32, p: i32): void {
+  values = valuesAt;
+  bitmaps = bitmapsAt;
+  keyCount = keys;
+  rowBytes = usize((keys + 1) & ~1) << 3;
+  bitmapBytes = usize((keys + 63) >> 6) << 3;
+  minOverlap = overlap;
+  fold = folding;
+  power = p;
+}
+
+export function intAt(array: usize, index: i32): i32 {
+  return load<i32>(array + (usize(index) << 2));
+}
+
+export function floatAt(array: usize, index: i32): f64 {
+  return load<f64>(array + (usize(index) << 3));
+}
+
+export function setFloat(array: usize, index: i32, value: f64): void {
+  store<f64>(array + (usize(index) << 3), value);
+}
+
+export function setPair(index: i32, row: i32, column: i32): void {
+  store<i32>(pairRows + (usize(index) << 2), row);
+  store<i32>(pairColumns + (usize(index) << 2), column);
+}
+
+export function rowOf(trend: i32): usize {
+  return values + usize(trend) * rowBytes;
+}
+
+export function overlapOf(a: i32, b: i32): i32 {
+  const first = bitmaps + usize(a) * bitmapBytes;
+  const second = bitmaps + usize(b) * bitmapBytes;
+  let count: i64 = 0;
+  for (let at: usize = 0; at < bitmapBytes; at += 8) count += popcnt(load<i64>(first + at) & load<i64>(second + at));
+  return i32(count);
+}
+
+/** By squaring, with the same roundings as `raise` in scorers/diff.ts. */
+export function raise(base: f64, exponent: i32): f64 {
+  let result = base;
+  for (let bit = 30 - clz(exponent); bit >= 0; bit--) {
+    result *= result;
+    if ((exponent >> bit) & 1) result *= base;
+  }
+  return result;
+}

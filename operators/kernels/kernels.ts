@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { Fold } from '../../sql/compare/ast.ts';
+
+/** The exports of assembly/, where each is described. Arrays are passed as byte offsets. */
+export interface Kernels {
+  bindScratch(rows: number, columns: number, scores: number): void;
+  bindMatrix(values: number, bitmaps: number, keys: number, minOverlap: number, fold: number, power: number): void;
+  scorePairs(count: number): void;
+}
+
+export const FOLD_CODES: Readonly<Record<Fold, number>> = { sum: 0, avg: 1, min: 2, max: 3 };
+
+export function compileKernels(): WebAssembly.Module {
+  const path = createRequire(import.meta.url).resolve('#dist/operators/kernels/kernels.wasm');
+  return new WebAssembly.Module(readFileSync(path));
+}
+
+export function instantiateKernels(module: WebAssembly.Module, memory: WebAssembly.Memory): Kernels {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernels;
+}

@@ -1,0 +1,53 @@
+import type { Geometry, Window } from '../../scorers/scorer.ts';
+import type { Sink } from '../search/sink.ts';
+import type { Tree } from '../search/tree.ts';
+import { roundingOf } from './runs.ts';
+
+/** The distances at which a pair can still qualify, widened by what rounding may have done to a score. */
+export class Reach implements Window {
+  low = 0;
+  high = Infinity;
+  private readonly geometry: Geometry;
+  private readonly sink: Sink;
+  private readonly relative: number;
+  private readonly absolute: number;
+  /** What `low` and `high` were derived from. */
+  private readonly scores: Window = { low: Number.NaN, high: Number.NaN };
+
+  constructor(geometry: Geometry, keyCount: number, sink: Sink) {
+    this.geometry = geometry;
+    this.sink = sink;
+    this.relative = roundingOf(keyCount);
+    // An embedded value is rounded too; under 1e-150 a square underflows.
+    this.absolute = geometry.embed ? this.relative * keyCount : 1e-150;
+  }
+
+  aim(row: number): void {
+    this.sink.aim(row);
+    this.derive(this.sink.low, this.sink.high);
+  }
+
+  /** At the loosest threshold of a leaf's trends. */
+  aimAtLeaf(rows: Tree, leaf: number): void {
+    const { sink } = this;
+    const start = rows.start(leaf);
+    let low = Infinity;
+    let high = -Infinity;
+    for (let position = sink.perRow ? rows.end(leaf) - 1 : start; position >= start; position--) {
+      sink.aim(rows.order[position]);
+      low = Math.min(low, sink.low);
+      high = Math.max(high, sink.high);
+    }
+    this.derive(low, high);
+  }
+
+  private derive(low: number, high: number): void {
+    const { scores } = this;
+    if (low === scores.low && high === scores.high) return;
+    scores.low = low;
+    scores.high = high;
+    const distances = this.geometry.distances(scores);
+    this.low = Math.max(0, distances.low * (1 - this.relative) - this.absolute);
+    this.high = distances.high * (1 + this.relative) + this.absolute;
+  }
+}

@@ -1,0 +1,29 @@
+import { compileKernels } from '../kernels/kernels.ts';
+import type { PairEngine } from './job.ts';
+import { buildMatrix } from './matrix/matrix.ts';
+import { Arena } from './memory/arena.ts';
+import { SCRATCH_BYTES, Workspace } from './memory/workspace.ts';
+import { JobStream } from './stream.ts';
+import { Pool } from './threads/pool.ts';
+
+export interface PairEngineOptions {
+  readonly threads: number;
+  /** For matrices and jobs together. WebAssembly addresses 4 GB, so a larger limit counts as that. */
+  readonly memoryBytes: number;
+}
+
+/** Returns at once; the workers start in the background. */
+export function startPairEngine({ threads, memoryBytes }: PairEngineOptions): PairEngine {
+  const module = compileKernels();
+  const arena = new Arena(memoryBytes, (threads + 1) * SCRATCH_BYTES);
+  const setup = { module, memory: arena.memory };
+  const resources = { arena, pool: new Pool(threads, setup), workspace: new Workspace({ ...setup, thread: 0 }) };
+  return {
+    build: (points, preparation, signal) => buildMatrix(resources, points, preparation, signal),
+    run: (job, signal) => new JobStream(resources, job, signal),
+    get memory() {
+      return { used: arena.used, limit: arena.limit };
+    },
+    close: () => resources.pool.close(),
+  };
+}

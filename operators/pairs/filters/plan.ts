@@ -1,0 +1,2 @@
+export type FiltersPlan = object;
+export const planFilters = (..._: unknown[]): FiltersPlan | undefined => undefined;

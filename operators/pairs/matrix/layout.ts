@@ -1,0 +1,96 @@
+import type { Span, Workspace } from '../memory/workspace.ts';
+
+interface Shape {
+  readonly trendCount: number;
+  readonly keyCount: number;
+  /** The points of each trend. */
+  readonly counts: Span;
+  readonly values: Span;
+}
+
+/** Arrow's FixedSizeList<Float64>, of `strideOf(keyCount)` values a trend. A gap is NaN. */
+export interface DenseLayout extends Shape {
+  readonly kind: 'dense';
+  /** A bit for each point, in `bitmapInts(keyCount)` integers a trend. */
+  readonly bitmaps: Span;
+}
+
+/** Arrow's List<Struct<key: Int32, value: Float64>>, in key order. A dropped trend keeps its list, with a count of 0. */
+export interface SparseLayout extends Shape {
+  readonly kind: 'sparse';
+  readonly offsets: Span;
+  readonly keys: Span;
+}
+
+export type Layout = DenseLayout | SparseLayout;
+
+/** Even, since the kernels read two keys at a time. */
+export const strideOf = (keyCount: number): number => keyCount + (keyCount & 1);
+
+export const bitmapInts = (keyCount: number): number => 2 * Math.ceil(keyCount / 64);
+
+/** Reads the points that two trends share into `keys`, `lhs` and `rhs`, which the next call overwrites. */
+export class CommonPoints {
+  keys = new Int32Array(0);
+  lhs = new Float64Array(0);
+  rhs = new Float64Array(0);
+  private readonly keyCount: number;
+  private readonly counts: Int32Array;
+  private readonly values: Float64Array;
+  private readonly lists?: { readonly offsets: Int32Array; readonly keys: Int32Array };
+
+  constructor(workspace: Workspace, layout: Layout) {
+    this.keyCount = layout.keyCount;
+    this.counts = workspace.ints(layout.counts);
+    this.values = workspace.floats(layout.values);
+    if (layout.kind === 'sparse') {
+      this.lists = { offsets: workspace.ints(layout.offsets), keys: workspace.ints(layout.keys) };
+    }
+  }
+
+  /** Returns their number. */
+  read(left: number, right: number): number {
+    const most = Math.min(this.counts[left], this.counts[right]);
+    if (most > this.keys.length) {
+      this.keys = new Int32Array(most);
+      this.lhs = new Float64Array(most);
+      this.rhs = new Float64Array(most);
+    }
+    return this.lists ? this.merge(this.lists.offsets, this.lists.keys, left, right) : this.zip(left, right);
+  }
+
+  private zip(left: number, right: number): number {
+    const { values, keyCount, keys, lhs, rhs } = this;
+    const a = left * strideOf(keyCount);
+    const b = right * strideOf(keyCount);
+    let count = 0;
+    for (let key = 0; key < keyCount; key++) {
+      const x = values[a + key];
+      const y = values[b + key];
+      if (Number.isNaN(x - y)) continue;
+      keys[count] = key;
+      lhs[count] = x;
+      rhs[count++] = y;
+    }
+    return count;
+  }
+
+  private merge(offsets: Int32Array, listed: Int32Array, left: number, right: number): number {
+    const { values, keys, lhs, rhs } = this;
+    let a = offsets[left];
+    let b = offsets[right];
+    const aEnd = a + this.counts[left];
+    const bEnd = b + this.counts[right];
+    let count = 0;
+    while (a < aEnd && b < bEnd) {
+      if (listed[a] < listed[b]) a++;
+      else if (listed[a] > listed[b]) b++;
+      else {
+        keys[count] = listed[a];
+        lhs[count] = values[a++];
+        rhs[count++] = values[b++];
+      }
+    }
+    return count;
+  }
+}

@@ -1,0 +1,87 @@
+import { SqlError } from '../../../sql/errors.ts';
+import type { Points, Preparation, TrendMatrix } from '../job.ts';
+import { Lease } from '../memory/arena.ts';
+import type { Workspace } from '../memory/workspace.ts';
+import { Effort, type Resources } from '../threads/effort.ts';
+import { CommonPoints, type Layout } from './layout.ts';
+import { scatter } from './scatter.ts';
+
+/** Up to this many cells, a pass over a matrix is over before a worker would have answered. */
+export const SMALL_CELLS = 100_000;
+const CELLS_PER_STEP = 1 << 18;
+
+export class SharedMatrix implements TrendMatrix {
+  readonly layout: Layout;
+  /** The largest absolute value. */
+  readonly magnitude: number;
+  readonly trendCount: number;
+  readonly keyCount: number;
+  readonly bytes: number;
+  private readonly lease: Lease;
+  private readonly points: CommonPoints;
+  /** Its owner, and each job that reads it. */
+  private holders = 1;
+  private released = false;
+
+  constructor(workspace: Workspace, lease: Lease, layout: Layout, magnitude: number) {
+    this.layout = layout;
+    this.magnitude = magnitude;
+    this.trendCount = layout.trendCount;
+    this.keyCount = layout.keyCount;
+    this.bytes = lease.bytes;
+    this.lease = lease;
+    this.points = new CommonPoints(workspace, layout);
+  }
+
+  common(left: number, right: number): ReturnType<TrendMatrix['common']> {
+    this.checkHeld();
+    const count = this.points.read(left, right);
+    const { keys, lhs, rhs } = this.points;
+    return { keys: keys.slice(0, count), lhs: lhs.slice(0, count), rhs: rhs.slice(0, count) };
+  }
+
+  release(): void {
+    if (!this.released) this.drop();
+    this.released = true;
+  }
+
+  hold(): void {
+    this.checkHeld();
+    this.holders++;
+  }
+
+  drop(): void {
+    if (--this.holders === 0) this.lease.release();
+  }
+
+  /** Its memory may by now hold other trends, which must never pass for these. */
+  private checkHeld(): void {
+    if (this.holders === 0) throw new SqlError('XX000', 'COMPARE read trends that had been released');
+  }
+}
+
+export async function buildMatrix(
+  resources: Resources,
+  points: Points,
+  { missing, normalize }: Preparation,
+  signal: AbortSignal,
+): Promise<SharedMatrix> {
+  const effort = new Effort(resources, signal);
+  const lease = new Lease(resources.arena);
+  try {
+    const layout = await scatter(effort, lease, points, missing);
+    const cells = layout.values.length;
+    const steps = Math.min(layout.trendCount, Math.ceil((cells + 1) / CELLS_PER_STEP));
+    const edge = (step: number): number => Math.floor((layout.trendCount * step) / steps);
+    const magnitudes = await effort.inLanes(steps, resources.pool.size, (step) => {
+      const rows = { layout, missing, normalize, from: edge(step), to: edge(step + 1) };
+      return effort.perform('finishRows', rows, cells <= SMALL_CELLS);
+    });
+    await effort.end();
+    return new SharedMatrix(resources.workspace, lease, layout, Math.max(0, ...magnitudes));
+  } catch (error) {
+    await effort.end();
+    lease.release();
+    throw error;
+  }
+}

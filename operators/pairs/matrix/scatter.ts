@@ -1,0 +1,102 @@
+import type { Missing } from '../../../planner/scorer.ts';
+import type { Points } from '../job.ts';
+import type { Lease } from '../memory/arena.ts';
+import type { Effort } from '../threads/effort.ts';
+import { bitmapInts, type DenseLayout, type Layout, type SparseLayout, strideOf } from './layout.ts';
+
+/** A matrix is dense while it has at most this many cells a point, so its memory stays linear in the points. */
+const CELLS_PER_POINT = 16;
+
+/** The room that each trend needs in a sparse matrix, and its first key. */
+interface Extents {
+  readonly lengths: Int32Array;
+  readonly firstKeys: Int32Array;
+  readonly total: number;
+}
+
+/**
+ * Puts each point in its place. The main thread does this in short turns: it costs about as much as
+ * copying the points would, and no worker then holds on to their buffers.
+ */
+export async function scatter(effort: Effort, lease: Lease, points: Points, missing: Missing): Promise<Layout> {
+  const suitsDense = (count: number): boolean => points.trendCount * points.keyCount <= CELLS_PER_POINT * count;
+  if (missing === 'zero' || suitsDense(points.value.length)) return scatterDense(effort, lease, points);
+  const spans = missing === 'interpolate';
+  const extents = await measure(effort, points, spans);
+  if (suitsDense(extents.total)) return scatterDense(effort, lease, points);
+  return scatterSparse(effort, lease, points, extents, spans);
+}
+
+async function scatterDense(effort: Effort, lease: Lease, points: Points): Promise<DenseLayout> {
+  const { trendCount, keyCount } = points;
+  const stride = strideOf(keyCount);
+  const values = lease.floats(trendCount * stride);
+  const bitmaps = lease.ints(trendCount * bitmapInts(keyCount));
+  const counts = lease.ints(trendCount);
+  const cells = effort.resources.workspace.floats(values);
+  await effort.inChunks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
+  await effort.inChunks(points.value.length, (from, to) => place(points, cells, stride, from, to));
+  return { kind: 'dense', trendCount, keyCount, values, bitmaps, counts };
+}
+
+function place({ trend, key, value }: Points, cells: Float64Array, stride: number, from: number, to: number): void {
+  for (let i = from; i < to; i++) cells[trend[i] * stride + key[i]] = value[i];
+}
+
+/** With `spans`, a trend needs room for every key from its first to its last. */
+async function measure(effort: Effort, points: Points, spans: boolean): Promise<Extents> {
+  const { trendCount, trend, key, value } = points;
+  const lengths = new Int32Array(trendCount);
+  const firstKeys = new Int32Array(trendCount);
+  let total = 0;
+  await effort.inChunks(value.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (Number.isNaN(value[i])) continue;
+      const owner = trend[i];
+      const before = lengths[owner];
+      const first = before === 0 ? key[i] : Math.min(firstKeys[owner], key[i]);
+      const end = before === 0 ? key[i] + 1 : Math.max(firstKeys[owner] + before, key[i] + 1);
+      firstKeys[owner] = first;
+      lengths[owner] = spans ? end - first : before + 1;
+      total += lengths[owner] - before;
+    }
+  });
+  return { lengths, firstKeys, total };
+}
+
+async function scatterSparse(
+  effort: Effort,
+  lease: Lease,
+  { trendCount, keyCount, trend, key, value }: Points,
+  { lengths, firstKeys, total }: Extents,
+  spans: boolean,
+): Promise<SparseLayout> {
+  const layout: SparseLayout = {
+    kind: 'sparse',
+    trendCount,
+    keyCount,
+    values: lease.floats(total),
+    keys: lease.ints(total),
+    offsets: lease.ints(trendCount + 1),
+    counts: lease.ints(trendCount),
+  };
+  const { workspace } = effort.resources;
+  const offsets = workspace.ints(layout.offsets);
+  const keys = workspace.ints(layout.keys);
+  const values = workspace.floats(layout.values);
+  offsets[0] = 0;
+  await effort.inChunks(trendCount, (from, to) => {
+    for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + lengths[i];
+  });
+  if (spans) await effort.inChunks(total, (from, to) => values.fill(Number.NaN, from, to));
+  await effort.inChunks(value.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (Number.isNaN(value[i])) continue;
+      const owner = trend[i];
+      const at = spans ? offsets[owner] + key[i] - firstKeys[owner] : offsets[owner + 1] - lengths[owner]--;
+      keys[at] = key[i];
+      values[at] = value[i];
+    }
+  });
+  return layout;
+}

@@ -1,0 +1,49 @@
+import { instantiateKernels, type Kernels } from '../../kernels/kernels.ts';
+
+/** An array in the arena: its byte offset and its number of elements. */
+export interface Span {
+  readonly at: number;
+  readonly length: number;
+}
+
+/** The most trends in a leaf. Two leaves make a tile. */
+export const LEAF = 32;
+export const SCRATCH_BYTES = 65536;
+
+export interface WorkspaceSetup {
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  /** 0 is the main thread. It picks the thread's scratch space at the start of the arena. */
+  readonly thread: number;
+}
+
+/** One thread's way into the arena, with its kernels and the list of pairs that they work on. */
+export class Workspace {
+  readonly kernels: Kernels;
+  readonly pairRows: Int32Array;
+  readonly pairColumns: Int32Array;
+  readonly pairScores: Float64Array;
+  /** The rest of the thread's scratch space, for a kernel's own use. */
+  readonly spare: Float64Array;
+  private readonly buffer: ArrayBufferLike;
+
+  constructor({ module, memory, thread }: WorkspaceSetup) {
+    const at = thread * SCRATCH_BYTES;
+    const length = LEAF * LEAF;
+    this.buffer = memory.buffer;
+    this.pairRows = this.ints({ at, length });
+    this.pairColumns = this.ints({ at: at + 4 * length, length });
+    this.pairScores = this.floats({ at: at + 8 * length, length });
+    this.spare = this.floats({ at: at + 16 * length, length: SCRATCH_BYTES / 8 - 2 * length });
+    this.kernels = instantiateKernels(module, memory);
+    this.kernels.bindScratch(this.pairRows.byteOffset, this.pairColumns.byteOffset, this.pairScores.byteOffset);
+  }
+
+  ints({ at, length }: Span): Int32Array {
+    return new Int32Array(this.buffer, at, length);
+  }
+
+  floats({ at, length }: Span): Float64Array {
+    return new Float64Array(this.buffer, at, length);
+  }
+}

@@ -1,0 +1,44 @@
+import type { PairBatch } from '../job.ts';
+
+/** A batch is handed over once it has this many pairs. */
+export const BATCH_PAIRS = 32768;
+
+function enlarged<Column extends Int32Array | Float64Array>(column: Column): Column {
+  const larger = new (column.constructor as new (length: number) => Column)(Math.max(64, 4 * column.length));
+  larger.set(column);
+  return larger;
+}
+
+export class BatchBuilder {
+  length = 0;
+  private view = new Int32Array(0);
+  private left = new Int32Array(0);
+  private right = new Int32Array(0);
+  private score = new Float64Array(0);
+
+  add(view: number, left: number, right: number, score: number): void {
+    if (this.length === this.score.length) {
+      this.view = enlarged(this.view);
+      this.left = enlarged(this.left);
+      this.right = enlarged(this.right);
+      this.score = enlarged(this.score);
+    }
+    this.view[this.length] = view;
+    this.left[this.length] = left;
+    this.right[this.length] = right;
+    this.score[this.length++] = score;
+  }
+
+  /** The pairs added since the last call, if any. */
+  take(): PairBatch | undefined {
+    const { length } = this;
+    if (length === 0) return undefined;
+    this.length = 0;
+    return {
+      view: this.view.slice(0, length),
+      left: this.left.slice(0, length),
+      right: this.right.slice(0, length),
+      score: this.score.slice(0, length),
+    };
+  }
+}

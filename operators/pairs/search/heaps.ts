@@ -1,0 +1,214 @@
+import { SqlError } from '../../../sql/errors.ts';
+import type { PairJob, TieBreak } from '../job.ts';
+import type { Lease } from '../memory/arena.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
+
+/** The best pairs so far of each partition, shared by all workers and views. Goal `top` has one partition. */
+export interface HeapsPlan {
+  readonly k: number;
+  /** Entries a partition. Under k when memory is short, which is an error only once a heap is full. */
+  readonly capacity: number;
+  readonly descending: boolean;
+  readonly withTies: boolean;
+  readonly tieBreaks: readonly { readonly of: TieBreak['of']; readonly ranks: Span }[];
+  /** Of each row trend. */
+  readonly partitions?: Span;
+  /** Of each partition, the cost of its k-th best pair. A cost is a score, negated if descending. */
+  readonly thresholds: Span;
+  readonly states: Span;
+  readonly costs: Span;
+  readonly pairs: Span;
+  readonly limitMessage: string;
+}
+
+const LOCK = 0;
+const SIZE = 1;
+const TIED = 2;
+const STATE_INTS = 3;
+const ENTRY_BYTES = 20;
+
+/** Undefined when no partition has more than k pairs. */
+export function planHeaps(job: PairJob, lease: Lease): HeapsPlan | undefined {
+  const { goal } = job;
+  if (goal.kind === 'all') return undefined;
+  const side = goal.kind === 'topEach' ? goal.side : 'left';
+  const { count, largest } =
+    goal.kind === 'topEach' ? census(job[side], goal.partitions) : { count: 1, largest: job.left.length };
+  if (goal.k >= largest * job[side === 'left' ? 'right' : 'left'].length * job.views.length) return undefined;
+
+  const { arena } = lease;
+  const affordable = Math.floor((arena.limit - arena.used) / 2 / ENTRY_BYTES / count);
+  const capacity = Math.max(1, Math.min(goal.k, affordable));
+  return {
+    k: goal.k,
+    capacity,
+    descending: goal.descending,
+    withTies: goal.withTies,
+    tieBreaks: goal.tieBreaks.map(({ of, ranks }) => ({ of, ranks: lease.copy(ranks) })),
+    partitions: goal.kind === 'topEach' ? lease.copy(goal.partitions) : undefined,
+    thresholds: lease.copy(new Float64Array(count).fill(Infinity)),
+    states: lease.zeros(STATE_INTS * count),
+    costs: lease.floats(capacity * count),
+    pairs: lease.ints(3 * capacity * count),
+    limitMessage: arena.limitMessage,
+  };
+}
+
+function census(trends: Int32Array, partitions: Int32Array): { count: number; largest: number } {
+  let count = 0;
+  let largest = 0;
+  for (let i = 0; i < trends.length; i++) count = Math.max(count, partitions[trends[i]] + 1);
+  const sizes = new Int32Array(count);
+  for (let i = 0; i < trends.length; i++) largest = Math.max(largest, ++sizes[partitions[trends[i]]]);
+  return { count, largest };
+}
+
+/** Each heap has its worst pair at the root. An entry is a cost and three integers: view, left and right. */
+export class Heaps {
+  readonly plan: HeapsPlan;
+  readonly thresholds: Float64Array;
+  private readonly halt: Int32Array;
+  private readonly states: Int32Array;
+  private readonly costs: Float64Array;
+  private readonly pairs: Int32Array;
+  private readonly partitions?: Int32Array;
+  private readonly tieBreaks: readonly { field: number; ranks: Int32Array }[];
+  /** The pair on offer. */
+  private cost = 0;
+  private readonly pair = new Int32Array(3);
+
+  constructor(workspace: Workspace, plan: HeapsPlan, halt: Span) {
+    this.plan = plan;
+    this.halt = workspace.ints(halt);
+    this.thresholds = workspace.floats(plan.thresholds);
+    this.states = workspace.ints(plan.states);
+    this.costs = workspace.floats(plan.costs);
+    this.pairs = workspace.ints(plan.pairs);
+    this.partitions = plan.partitions && workspace.ints(plan.partitions);
+    this.tieBreaks = plan.tieBreaks.map(({ of, ranks }) => ({
+      field: ['view', 'left', 'right'].indexOf(of),
+      ranks: workspace.ints(ranks),
+    }));
+  }
+
+  partitionOf(row: number): number {
+    return this.partitions ? this.partitions[row] : 0;
+  }
+
+  offer(partition: number, view: number, left: number, right: number, score: number): void {
+    const state = STATE_INTS * partition;
+    this.load(view, left, right, score);
+    // The lock of a worker that crashed is never given back, but its job is then halted.
+    while (Atomics.compareExchange(this.states, state + LOCK, 0, 1) !== 0) {
+      if (Atomics.load(this.halt, 0) !== 0) return;
+    }
+    try {
+      if (this.states[state + SIZE] < this.plan.k) this.push(partition);
+      else this.challenge(partition);
+    } finally {
+      Atomics.store(this.states, state + LOCK, 0);
+    }
+  }
+
+  /** Once the heaps are final: whether a pair is among the best k, or equals the k-th. */
+  admits(partition: number, view: number, left: number, right: number, score: number): boolean {
+    this.load(view, left, right, score);
+    return this.sizeOf(partition) < this.plan.k || this.rankOffer(partition * this.plan.capacity) <= 0;
+  }
+
+  /** Whether a pair that equals its partition's k-th was turned away. */
+  droppedTies(): boolean {
+    return this.thresholds.some((_, partition) => this.states[STATE_INTS * partition + TIED] !== 0);
+  }
+
+  sizeOf(partition: number): number {
+    return this.states[STATE_INTS * partition + SIZE];
+  }
+
+  read(
+    partition: number,
+    index: number,
+    take: (view: number, left: number, right: number, score: number) => void,
+  ): void {
+    const entry = partition * this.plan.capacity + index;
+    const { pairs } = this;
+    take(pairs[3 * entry], pairs[3 * entry + 1], pairs[3 * entry + 2], this.signed(this.costs[entry]));
+  }
+
+  private signed(value: number): number {
+    return this.plan.descending ? -value : value;
+  }
+
+  private load(view: number, left: number, right: number, score: number): void {
+    this.cost = this.signed(score);
+    this.pair[0] = view;
+    this.pair[1] = left;
+    this.pair[2] = right;
+  }
+
+  private push(partition: number): void {
+    const root = partition * this.plan.capacity;
+    let index = this.sizeOf(partition);
+    if (index === this.plan.capacity) throw new SqlError('54000', this.plan.limitMessage);
+    const size = ++this.states[STATE_INTS * partition + SIZE];
+    while (index > 0) {
+      const parent = (index - 1) >> 1;
+      if (!this.isWorse(this.cost, this.pair, 0, root + parent)) break;
+      this.put(root + index, this.costs[root + parent], this.pairs, 3 * (root + parent));
+      index = parent;
+    }
+    this.put(root + index, this.cost, this.pair, 0);
+    if (size === this.plan.k) this.thresholds[partition] = this.costs[root];
+  }
+
+  private challenge(partition: number): void {
+    const { costs, pairs } = this;
+    const { k, withTies } = this.plan;
+    const root = partition * this.plan.capacity;
+    const tied = STATE_INTS * partition + TIED;
+    if (withTies && this.rankOffer(root) === 0) {
+      this.states[tied] = 1;
+      return;
+    }
+    if (this.isWorse(this.cost, this.pair, 0, root)) return;
+    // The root leaves. It equals the next root exactly when it equals one of its children.
+    const equalsRoot = (child: number): boolean =>
+      child < k && this.rank(costs[root], pairs, 3 * root, root + child) === 0;
+    if (withTies) this.states[tied] = equalsRoot(1) || equalsRoot(2) ? 1 : 0;
+    let index = 0;
+    for (let child = 1; child < k; child = 2 * index + 1) {
+      if (child + 1 < k && this.isWorse(costs[root + child + 1], pairs, 3 * (root + child + 1), root + child)) child++;
+      if (this.isWorse(this.cost, this.pair, 0, root + child)) break;
+      this.put(root + index, costs[root + child], pairs, 3 * (root + child));
+      index = child;
+    }
+    this.put(root + index, this.cost, this.pair, 0);
+    this.thresholds[partition] = costs[root];
+  }
+
+  private put(entry: number, cost: number, source: Int32Array, at: number): void {
+    this.costs[entry] = cost;
+    for (let field = 0; field < 3; field++) this.pairs[3 * entry + field] = source[at + field];
+  }
+
+  private rankOffer(entry: number): number {
+    return this.rank(this.cost, this.pair, 0, entry);
+  }
+
+  /** Positive if the pair at `source[at]` comes after the entry, by score and tie-breaks. */
+  private rank(cost: number, source: Int32Array, at: number, entry: number): number {
+    if (cost !== this.costs[entry]) return cost > this.costs[entry] ? 1 : -1;
+    for (const { field, ranks } of this.tieBreaks) {
+      const order = ranks[source[at + field]] - ranks[this.pairs[3 * entry + field]];
+      if (order !== 0) return order;
+    }
+    return 0;
+  }
+
+  /** The pairs' own numbers settle what is left, so that the answer does not depend on which worker came first. */
+  private isWorse(cost: number, source: Int32Array, at: number, entry: number): boolean {
+    let order = this.rank(cost, source, at, entry);
+    for (let field = 0; order === 0 && field < 3; field++) order = source[at + field] - this.pairs[3 * entry + field];
+    return order > 0;
+  }
+}

@@ -1,0 +1,107 @@
+import type { WorkerScorer } from '../../../planner/scorer.ts';
+import type { Switches } from '../../../planner/switches.ts';
+import { diffGeometry } from '../../scorers/diff.ts';
+import { createScorer } from '../../scorers/index.ts';
+import type { Geometry, Window } from '../../scorers/scorer.ts';
+import type { Comparison, PairCondition, PairJob } from '../job.ts';
+import type { Lease } from '../memory/arena.ts';
+import { LEAF, type Span } from '../memory/workspace.ts';
+import { holds } from './conditions.ts';
+import { type HeapsPlan, planHeaps } from './heaps.ts';
+
+/**
+ * A job as the threads see it. Each row trend meets each column trend. The rows are the left side,
+ * unless the right side's trends have a threshold each.
+ */
+export interface Plan {
+  readonly rows: Span;
+  readonly columns: Span;
+  readonly swapped: boolean;
+  /** Rows and columns are the same trends, and can stand in the same order. */
+  readonly square: boolean;
+  /** Each two trends meet once, and that score serves both of their orders. */
+  readonly triangle: boolean;
+  /** Whether the triangle includes the pairs of a trend with itself. */
+  readonly diagonal: boolean;
+  readonly conditions: readonly { readonly op: Comparison; readonly row: Span; readonly column: Span }[];
+  readonly scorer: WorkerScorer;
+  readonly minOverlap: number;
+  readonly range: Window;
+  /** Absent when every pair in the range is wanted. */
+  readonly heaps?: HeapsPlan;
+  readonly switches: Switches;
+  readonly halt: Span;
+}
+
+const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
+  '=': '=',
+  '<>': '<>',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+};
+
+/** The steps of a DIFF kernel that one tile may take: a few milliseconds. */
+const TILE_STEPS = 2e7;
+const KERNEL_STEPS_PER_SCRIPT_STEP = 10;
+
+export function planJob(job: PairJob, lease: Lease, halt: Span): Plan {
+  const heaps = planHeaps(job, lease);
+  const perTrend = heaps && job.goal.kind === 'topEach' ? job.goal.side : undefined;
+  const swapped = perTrend === 'right';
+  const agree = ({ left, right }: PairCondition): boolean =>
+    left === right || job.left.every((t) => left[t] === right[t]);
+  const square = sameTrends(job) && job.conditions.every((condition) => condition.op !== '=' || agree(condition));
+  const oneOrderOnly = job.conditions.some((condition) => /^[<>]$/.test(condition.op) && agree(condition));
+  const meetsItself = (trend: number): boolean =>
+    job.conditions.every(({ op, left, right }) => holds(op, left[trend], right[trend]));
+  const triangle = square && !perTrend && (job.switches.symmetry || oneOrderOnly);
+  const rows = lease.copy(swapped ? job.right : job.left);
+  return {
+    rows,
+    columns: square ? rows : lease.copy(swapped ? job.left : job.right),
+    swapped,
+    square,
+    triangle,
+    diagonal: triangle && job.left.some(meetsItself),
+    conditions: job.conditions.map(({ op, left, right }) => ({
+      op: swapped ? MIRRORED[op] : op,
+      row: lease.copy(swapped ? right : left),
+      column: lease.copy(swapped ? left : right),
+    })),
+    scorer: job.scorer,
+    minOverlap: Math.min(Math.max(1, job.minOverlap), 2 ** 31 - 1),
+    range: { low: job.range.min, high: job.range.max },
+    heaps,
+    switches: job.switches,
+    halt,
+  };
+}
+
+function sameTrends({ left, right, views }: PairJob): boolean {
+  if (left === right) return true;
+  if (left.length !== right.length || views.length === 0) return false;
+  const onLeft = new Uint8Array(views[0].trendCount);
+  for (let i = 0; i < left.length; i++) onLeft[left[i]] = 1;
+  return right.every((trend) => onLeft[trend] === 1);
+}
+
+/** The pairs that so many rows and columns make. */
+export function pairsOf(plan: Plan, rows: number, columns: number): number {
+  return plan.triangle ? (rows * rows + (plan.diagonal ? rows : -rows)) / 2 : rows * columns;
+}
+
+export function geometryOf(scorer: WorkerScorer): Geometry | undefined {
+  if (scorer.kind === 'diff') return diffGeometry(scorer.fold, scorer.power);
+  return createScorer(scorer.name, scorer.args).geometry;
+}
+
+/** Costly pairs get smaller tiles, so that a worker is never held for long. */
+export function leafSizeOf(scorer: WorkerScorer, keyCount: number): number {
+  const effort =
+    scorer.kind === 'diff'
+      ? 1
+      : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).effort ?? 1, keyCount);
+  return Math.max(1, Math.min(LEAF, Math.floor(Math.sqrt(TILE_STEPS / (effort * keyCount)))));
+}

@@ -1,0 +1,161 @@
+import { cannotOverflow, planSurvey } from '../bounds/survey.ts';
+import { planFilters } from '../filters/plan.ts';
+import type { PairBatch, PairJob, PairStats } from '../job.ts';
+import { type SharedMatrix, SMALL_CELLS } from '../matrix/matrix.ts';
+import { LEAF, type Span } from '../memory/workspace.ts';
+import type { Effort } from '../threads/effort.ts';
+import { BATCH_PAIRS, BatchBuilder } from './batch.ts';
+import { Heaps } from './heaps.ts';
+import { geometryOf, leafSizeOf, type Plan, pairsOf, planJob } from './plan.ts';
+import { leasePostings } from './postings.ts';
+import type { Cursor } from './slice.ts';
+import { BY_OVERLAP, BY_RUNS, newTally, SCORED, STAGES } from './tally.ts';
+import type { TreeOf } from './tree.ts';
+import type { ViewPlan } from './view.ts';
+
+const SLICE_MS = 10;
+/** The main thread tries a small job for this long before it calls the workers. */
+const INLINE_MS = 2;
+
+/** Resolves when there is room for another batch. */
+type Emit = (batch: PairBatch) => Promise<void>;
+
+/** Takes a job through its phases, from the main thread: arrange each view, scan in slices, read out the best. */
+export class Search {
+  private readonly job: PairJob;
+  private readonly matrices: readonly SharedMatrix[];
+  private readonly effort: Effort;
+  private readonly emit: Emit;
+  private readonly plan: Plan;
+  private readonly pairs: number;
+  private readonly maxLanes: number;
+  private tally = newTally();
+  private workers = 1;
+
+  constructor(job: PairJob, matrices: readonly SharedMatrix[], effort: Effort, emit: Emit) {
+    this.job = job;
+    this.matrices = matrices;
+    this.effort = effort;
+    this.emit = emit;
+    this.plan = planJob(job, effort.lease, effort.halt);
+    this.pairs = matrices.length * pairsOf(this.plan, this.plan.rows.length, this.plan.columns.length);
+    this.maxLanes = Math.min(job.switches.workers || Infinity, effort.resources.pool.size);
+  }
+
+  stats(): PairStats {
+    const pruned = STAGES.map((stage, index) => ({ stage, pairs: this.tally[index] }));
+    return { pairs: this.pairs, pruned, scored: this.tally[SCORED], workers: this.workers };
+  }
+
+  async run(): Promise<void> {
+    const { plan, effort } = this;
+    if (this.pairs === 0 || plan.heaps?.k === 0) {
+      this.tally[BY_RUNS] = this.pairs;
+      return;
+    }
+    const arranged = await effort.inLanes(this.matrices.length, this.maxLanes, (index) => this.arrange(index));
+    const views = arranged.filter((view) => this.pairsIn(view) > 0);
+    await this.scan(views, false);
+    if (!plan.heaps) return;
+    const heaps = new Heaps(effort.resources.workspace, plan.heaps, plan.halt);
+    // Ties were not stored. With the k-th pair now known, a second scan streams all that reach it.
+    if (heaps.droppedTies()) await this.scan(views, true);
+    else await this.drain(heaps);
+  }
+
+  private pairsIn({ rows, columns }: ViewPlan): number {
+    return pairsOf(this.plan, rows.order.length, columns.order.length);
+  }
+
+  private async arrange(index: number): Promise<ViewPlan> {
+    const { plan, effort } = this;
+    const { lease } = effort;
+    effort.check();
+    const matrix = this.matrices[index];
+    const { layout } = matrix;
+    const survey = planSurvey(plan, matrix, lease);
+    const postings = layout.kind === 'sparse' ? leasePostings(lease, layout) : undefined;
+    const found = await effort.perform('arrangeView', { plan, layout, survey, postings }, isSmall(matrix));
+    effort.check();
+    const store = (tree: TreeOf<Int32Array>): TreeOf<Span> => ({
+      ...tree,
+      order: lease.copy(tree.order),
+      leaves: lease.copy(tree.leaves),
+      nodes: lease.copy(tree.nodes),
+    });
+    const rows = store(found.rows);
+    const columns = found.columns ? store(found.columns) : rows;
+    return {
+      index,
+      layout,
+      rows,
+      columns,
+      mayAbandon: plan.switches.early_abandon && cannotOverflow(geometryOf(plan.scorer), matrix),
+      survey: survey && found.findings && { ...survey, ...found.findings },
+      filters: survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, lease) : undefined,
+      postings,
+    };
+  }
+
+  private async scan(views: readonly ViewPlan[], replay: boolean): Promise<void> {
+    const { plan, effort } = this;
+    effort.check();
+    this.tally = newTally();
+    this.tally[BY_OVERLAP] = views.reduce((rest, view) => rest - this.pairsIn(view), this.pairs);
+    if (views.length === 0) return;
+    const counter = effort.lease.zeros(1);
+    let lanes = 0;
+
+    const slice = async (cursor: Cursor | undefined, inline: boolean) => {
+      const input = { plan, views, counter, replay, cursor, milliseconds: inline ? INLINE_MS : SLICE_MS };
+      const output = await effort.perform('scanSlice', input, inline);
+      for (let i = 0; i < output.tally.length; i++) this.tally[i] += output.tally[i];
+      if (output.batch) await this.emit(output.batch);
+      return output;
+    };
+    const lane = async (start: Cursor | undefined): Promise<unknown> => {
+      this.workers = Math.max(this.workers, ++lanes);
+      let output = await slice(start, false);
+      while (output.cursor && !(lanes < this.maxLanes && output.cursor.stack.length > 1)) {
+        output = await slice(output.cursor, false);
+      }
+      lanes--;
+      return output.cursor && Promise.all(halves(output.cursor).map(lane));
+    };
+
+    const inline = this.matrices.every(
+      (matrix) => isSmall(matrix) && leafSizeOf(this.job.scorer, matrix.keyCount) === LEAF,
+    );
+    const first = inline ? await slice(undefined, true) : undefined;
+    if (first && !first.cursor) return;
+    await Promise.all(
+      Array.from({ length: this.maxLanes }, (_, index) => lane(index === 0 ? first?.cursor : undefined)),
+    );
+  }
+
+  private async drain(heaps: Heaps): Promise<void> {
+    const builder = new BatchBuilder();
+    const add = builder.add.bind(builder);
+    const flush = async (): Promise<void> => {
+      const batch = builder.take();
+      if (batch) await this.emit(batch);
+      await this.effort.takeTurns();
+    };
+    for (let partition = 0; partition < heaps.thresholds.length; partition++) {
+      for (let index = 0; index < heaps.sizeOf(partition); index++) {
+        heaps.read(partition, index, add);
+        if (builder.length === BATCH_PAIRS) await flush();
+      }
+    }
+    await flush();
+  }
+}
+
+function isSmall({ layout }: SharedMatrix): boolean {
+  return layout.values.length + layout.keyCount + 16 * layout.trendCount <= SMALL_CELLS;
+}
+
+/** Shares the last tasks with workers that have run out. */
+function halves(cursor: Cursor): Cursor[] {
+  return [0, 1].map((parity) => ({ ...cursor, stack: cursor.stack.filter((_, index) => index % 2 === parity) }));
+}

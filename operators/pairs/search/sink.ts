@@ -1,0 +1,67 @@
+import type { Limits } from '../../scorers/scorer.ts';
+import { overflow } from '../matrix/rows.ts';
+import type { Workspace } from '../memory/workspace.ts';
+import { BatchBuilder } from './batch.ts';
+import { BACKWARD, Conditions, FORWARD } from './conditions.ts';
+import { Heaps } from './heaps.ts';
+import type { Plan } from './plan.ts';
+import { newTally } from './tally.ts';
+
+/** Where one thread's scores go, and what they must beat: `low` to `high`, for the row last aimed at. */
+export class Sink implements Limits {
+  low: number;
+  high: number;
+  readonly conditions: Conditions;
+  readonly batch = new BatchBuilder();
+  readonly tally = newTally();
+  /** Whether rows differ in their thresholds. */
+  readonly perRow: boolean;
+  private readonly plan: Plan;
+  private readonly heaps?: Heaps;
+  private readonly replay: boolean;
+  private readonly halt: Int32Array;
+
+  /** In a `replay` the heaps are final, and the pairs that they admit go to the batch. */
+  constructor(workspace: Workspace, plan: Plan, replay: boolean) {
+    this.plan = plan;
+    this.replay = replay;
+    this.low = plan.range.low;
+    this.high = plan.range.high;
+    this.conditions = new Conditions(workspace, plan);
+    this.heaps = plan.heaps && new Heaps(workspace, plan.heaps, plan.halt);
+    this.perRow = plan.heaps?.partitions !== undefined;
+    this.halt = workspace.ints(plan.halt);
+  }
+
+  halted(): boolean {
+    return Atomics.load(this.halt, 0) !== 0;
+  }
+
+  /** Reads the threshold without a lock: it only ever tightens, so an old value is safe. */
+  aim(row: number): void {
+    const { heaps } = this;
+    if (!heaps) return;
+    const threshold = heaps.thresholds[heaps.partitionOf(row)];
+    if (heaps.plan.descending) this.low = Math.max(this.plan.range.low, -threshold);
+    else this.high = Math.min(this.plan.range.high, threshold);
+  }
+
+  offer(view: number, row: number, column: number, score: number): void {
+    if (score === Infinity) throw overflow();
+    this.aim(row);
+    if (!(score >= this.low && score <= this.high)) return;
+    const orders = this.conditions.orders(row, column);
+    if (orders & FORWARD) this.keep(view, row, column, score);
+    if (orders & BACKWARD) this.keep(view, column, row, score);
+  }
+
+  private keep(view: number, row: number, column: number, score: number): void {
+    const { heaps } = this;
+    const left = this.plan.swapped ? column : row;
+    const right = this.plan.swapped ? row : column;
+    if (heaps && !this.replay) heaps.offer(heaps.partitionOf(row), view, left, right, score);
+    else if (!heaps || heaps.admits(heaps.partitionOf(row), view, left, right, score)) {
+      this.batch.add(view, left, right, score);
+    }
+  }
+}

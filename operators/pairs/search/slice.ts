@@ -1,0 +1,69 @@
+import type { PairBatch } from '../job.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
+import { BATCH_PAIRS } from './batch.ts';
+import { DenseScan } from './dense.ts';
+import type { Plan } from './plan.ts';
+import type { Postings } from './postings.ts';
+import { Sink } from './sink.ts';
+import { SparseScan } from './sparse.ts';
+import { type Scan, View, type ViewPlan } from './view.ts';
+
+/** A task that a slice left unfinished. */
+export interface Cursor {
+  readonly view: number;
+  readonly leaf: number;
+  readonly stack: number[];
+}
+
+export interface SliceInput {
+  readonly plan: Plan;
+  readonly views: readonly ViewPlan[];
+  /** The next task that no thread has taken. */
+  readonly counter: Span;
+  readonly replay: boolean;
+  readonly milliseconds: number;
+  readonly cursor?: Cursor;
+}
+
+export interface SliceOutput {
+  readonly batch?: PairBatch;
+  readonly tally: Float64Array;
+  /** Absent once no task is left. */
+  readonly cursor?: Cursor;
+}
+
+/** Scans until the time is up, a batch is full or no task is left. */
+export function scanSlice(workspace: Workspace, input: SliceInput): SliceOutput {
+  const { plan, views } = input;
+  const deadline = performance.now() + input.milliseconds;
+  const sink = new Sink(workspace, plan, input.replay);
+  const counter = workspace.ints(input.counter);
+  const tasks = views.length * Math.max(...views.map((view) => view.rows.leaves.length));
+  const scans: Scan[] = [];
+  const scanOf = (view: number): Scan => {
+    scans[view] ??= createScan(new View(workspace, plan, views[view], sink));
+    return scans[view];
+  };
+  // The views take turns, so that the threshold has met each one's most promising leaf before the others.
+  const takeTask = (): Cursor | undefined => {
+    for (let task = Atomics.add(counter, 0, 1); task < tasks; task = Atomics.add(counter, 0, 1)) {
+      const view = task % views.length;
+      const leaf = workspace.ints(views[view].rows.leaves).at(Math.floor(task / views.length));
+      if (leaf !== undefined) return { view, leaf, stack: scanOf(view).begin(leaf) };
+    }
+    return undefined;
+  };
+
+  let cursor = input.cursor ?? takeTask();
+  while (cursor) {
+    scanOf(cursor.view).advance(cursor.leaf, cursor.stack);
+    if (cursor.stack.length === 0) cursor = takeTask();
+    if (sink.batch.length >= BATCH_PAIRS || sink.halted() || performance.now() > deadline) break;
+  }
+  return { batch: sink.batch.take(), tally: sink.tally, cursor };
+}
+
+function createScan(view: View): Scan {
+  const { layout, postings } = view.plan;
+  return layout.kind === 'dense' ? new DenseScan(view, layout) : new SparseScan(view, layout, postings as Postings);
+}

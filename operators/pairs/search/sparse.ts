@@ -1,0 +1,116 @@
+import { raise } from '../../scorers/diff.ts';
+import type { SparseLayout } from '../matrix/layout.ts';
+import { lowerBound } from '../matrix/rows.ts';
+import type { Postings } from './postings.ts';
+import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
+import { OPEN, type Scan, type View } from './view.ts';
+
+/** By column position, for the row in hand. Each thread keeps one set: making it anew would cost more than a slice. */
+let overlaps = new Int32Array(0);
+let totals = new Float64Array(0);
+let met = new Int32Array(0);
+/** The entries of `met`, whose overlaps are still to be cleared. */
+let metCount = 0;
+
+/** Follows a row's keys to the columns that share them, so that pairs with no common key cost nothing. */
+export class SparseScan implements Scan {
+  private readonly view: View;
+  private readonly offsets: Int32Array;
+  private readonly keys: Int32Array;
+  private readonly values: Float64Array;
+  private readonly starts: Int32Array;
+  private readonly positions: Int32Array;
+  private readonly posted: Float64Array;
+
+  constructor(view: View, layout: SparseLayout, postings: Postings) {
+    const { workspace, columns } = view;
+    this.view = view;
+    this.offsets = workspace.ints(layout.offsets);
+    this.keys = workspace.ints(layout.keys);
+    this.values = workspace.floats(layout.values);
+    this.starts = workspace.ints(postings.starts);
+    this.positions = workspace.ints(postings.positions);
+    this.posted = workspace.floats(postings.values);
+    if (overlaps.length < columns.order.length) {
+      overlaps = new Int32Array(columns.order.length);
+      totals = new Float64Array(columns.order.length);
+      met = new Int32Array(columns.order.length);
+    }
+  }
+
+  begin(leaf: number): number[] {
+    const { rows } = this.view;
+    return Array.from({ length: rows.size(leaf) }, (_, index) => rows.start(leaf) + index);
+  }
+
+  advance(leaf: number, stack: number[]): void {
+    const { rows, columns, job, sink, reach } = this.view;
+    const position = stack.pop() as number;
+    const row = rows.order[position];
+    const first = job.triangle ? position + (job.diagonal ? 0 : 1) : 0;
+    const [allowedFrom, allowedTo] = this.span(first, (node) => sink.conditions.mayAllow(rows, leaf, columns, node));
+    reach?.aim(row);
+    const [from, to] = reach
+      ? this.span(first, (node) => this.view.judge(leaf, node) === OPEN)
+      : [allowedFrom, allowedTo];
+    sink.tally[BY_CONDITIONS] += columns.order.length - first - (allowedTo - allowedFrom);
+    sink.tally[BY_RUNS] += allowedTo - allowedFrom - (to - from);
+    if (from === to) return;
+    this.accumulate(row, from, to);
+    sink.tally[BY_OVERLAP] += to - from - metCount;
+    for (let i = 0; i < metCount && !sink.halted(); i++) this.finish(row, met[i]);
+  }
+
+  /** The positions, from `first` on, between the outermost leaves that are open. */
+  private span(first: number, isOpen: (node: number) => boolean): [number, number] {
+    const { columns } = this.view;
+    const outermost = (node: number, last: boolean): number => {
+      if (columns.end(node) <= first || !isOpen(node)) return -1;
+      const second = columns.secondChild(node);
+      if (second === 0) return node;
+      const found = outermost(last ? second : node + 1, last);
+      return found >= 0 ? found : outermost(last ? node + 1 : second, last);
+    };
+    const leaf = outermost(0, false);
+    return leaf < 0 ? [0, 0] : [Math.max(first, columns.start(leaf)), columns.end(outermost(0, true))];
+  }
+
+  /** Each pair's terms are folded in key order, as the dense kernel folds them. */
+  private accumulate(row: number, from: number, to: number): void {
+    const { keys, values, starts, positions, posted } = this;
+    const { scorer } = this.view.job;
+    const fold = scorer.kind === 'diff' ? scorer.fold : 'max';
+    const power = scorer.kind === 'diff' ? scorer.power : 1;
+    while (metCount > 0) overlaps[met[--metCount]] = 0;
+    for (let point = this.offsets[row]; point < this.offsets[row + 1]; point++) {
+      const end = starts[keys[point] + 1];
+      for (let i = lowerBound(positions, from, starts[keys[point]], end); i < end && positions[i] < to; i++) {
+        const position = positions[i];
+        const difference = Math.abs(values[point] - posted[i]);
+        if (overlaps[position]++ === 0) {
+          met[metCount++] = position;
+          totals[position] = fold === 'min' ? Infinity : 0;
+        }
+        if (fold === 'min') totals[position] = Math.min(totals[position], difference);
+        else if (fold === 'max') totals[position] = Math.max(totals[position], difference);
+        else totals[position] += raise(difference, power);
+      }
+    }
+  }
+
+  private finish(row: number, position: number): void {
+    const { view } = this;
+    const { job, sink } = view;
+    const column = view.columns.order[position];
+    if (overlaps[position] < job.minOverlap) sink.tally[BY_OVERLAP]++;
+    else if (!sink.conditions.allow(row, column)) sink.tally[BY_CONDITIONS]++;
+    else if (job.scorer.kind === 'named') view.scoreNamed(row, column);
+    else {
+      const { fold, power } = job.scorer;
+      const total = totals[position];
+      const score = fold === 'sum' ? total : fold === 'avg' ? total / overlaps[position] : raise(total, power);
+      sink.tally[SCORED]++;
+      sink.offer(view.plan.index, row, column, score);
+    }
+  }
+}

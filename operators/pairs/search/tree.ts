@@ -1,0 +1,76 @@
+import type { Span, Workspace } from '../memory/workspace.ts';
+
+/** Features are numbers of a trend. A node knows the least and the most of each, over its trends. */
+export const COUNT = 0;
+/** 1 if the trend has gaps or no embedding, otherwise 0. */
+export const LOOSE = 1;
+/** Its Lp and L∞ distance from the centre. */
+export const RADIUS = 2;
+export const PEAK = 3;
+/** Its coordinates on the principal axes, and its L2 distance from the space that they span. */
+export const RESIDUAL = 4;
+export const PROJECTIONS = 5;
+export const AXES = 6;
+/** Two for each condition: its value as a row, and as a column. */
+export const CONDITIONS = PROJECTIONS + AXES;
+
+/** Trends are packed for the kernels in groups of this many. */
+export const GROUP = 8;
+
+/** A node is these four numbers, then its features' ranges. Its first child follows it. */
+export const NODE_HEADER = 4;
+
+export interface TreeOf<Column> {
+  /** The trends by position. A node is a run of positions. */
+  readonly order: Column;
+  readonly leaves: Column;
+  readonly nodes: Column extends Int32Array ? Float64Array : Column;
+  readonly nodeLength: number;
+  readonly groups: number;
+}
+
+/** A binary tree over one side's trends. Node 0 is the root. */
+export class Tree {
+  readonly order: Int32Array;
+  /** In the order in which they should be scanned. */
+  readonly leaves: Int32Array;
+  private readonly nodes: Float64Array;
+  private readonly nodeLength: number;
+
+  constructor(workspace: Workspace, stored: TreeOf<Span>) {
+    this.order = workspace.ints(stored.order);
+    this.leaves = workspace.ints(stored.leaves);
+    this.nodes = workspace.floats(stored.nodes);
+    this.nodeLength = stored.nodeLength;
+  }
+
+  start(node: number): number {
+    return this.nodes[node * this.nodeLength] | 0;
+  }
+
+  end(node: number): number {
+    return this.nodes[node * this.nodeLength + 1] | 0;
+  }
+
+  size(node: number): number {
+    return this.end(node) - this.start(node);
+  }
+
+  /** 0 for a leaf. */
+  secondChild(node: number): number {
+    return this.nodes[node * this.nodeLength + 2] | 0;
+  }
+
+  /** The groups that the leaves before this one fill. */
+  firstGroup(leaf: number): number {
+    return this.nodes[leaf * this.nodeLength + 3] | 0;
+  }
+
+  least(node: number, feature: number): number {
+    return this.nodes[node * this.nodeLength + NODE_HEADER + 2 * feature];
+  }
+
+  most(node: number, feature: number): number {
+    return this.nodes[node * this.nodeLength + NODE_HEADER + 2 * feature + 1];
+  }
+}

@@ -1,0 +1,92 @@
+import { createScorer } from '../../scorers/index.ts';
+import { ABANDONED, type Geometry, type Limits, type ScoreFunction } from '../../scorers/scorer.ts';
+import { Reach } from '../bounds/reach.ts';
+import { RunBounds, type Space } from '../bounds/runs.ts';
+import type { Survey, SurveyPlan } from '../bounds/survey.ts';
+import type { FiltersPlan } from '../filters/plan.ts';
+import { CommonPoints, type Layout } from '../matrix/layout.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
+import { geometryOf, type Plan } from './plan.ts';
+import type { Postings } from './postings.ts';
+import type { Sink } from './sink.ts';
+import { BY_ABANDONING, BY_CONDITIONS, BY_RUNS, SCORED } from './tally.ts';
+import { Tree, type TreeOf } from './tree.ts';
+
+/** One view, arranged for a job. */
+export interface ViewPlan {
+  readonly index: number;
+  readonly layout: Layout;
+  readonly rows: TreeOf<Span>;
+  readonly columns: TreeOf<Span>;
+  readonly mayAbandon: boolean;
+  readonly survey?: SurveyPlan & Survey['findings'];
+  readonly filters?: FiltersPlan;
+  readonly postings?: Postings;
+}
+
+/** A task is one leaf of the rows against all columns. What is left of it is a stack of numbers. */
+export interface Scan {
+  begin(leaf: number): number[];
+  /** Takes at least one entry off the stack, and returns after a short time. */
+  advance(leaf: number, stack: number[]): void;
+}
+
+export const OPEN = -1;
+
+/** What the scans of both layouts do alike: judge runs of pairs, and score a pair by a named scorer. */
+export class View {
+  readonly workspace: Workspace;
+  readonly job: Plan;
+  readonly plan: ViewPlan;
+  readonly sink: Sink;
+  readonly rows: Tree;
+  readonly columns: Tree;
+  readonly space?: Space;
+  readonly reach?: Reach;
+  readonly runs?: RunBounds;
+  private readonly named?: { readonly score: ScoreFunction; readonly points: CommonPoints; readonly limits: Limits };
+
+  constructor(workspace: Workspace, job: Plan, plan: ViewPlan, sink: Sink) {
+    this.workspace = workspace;
+    this.job = job;
+    this.plan = plan;
+    this.sink = sink;
+    this.rows = new Tree(workspace, plan.rows);
+    this.columns = new Tree(workspace, plan.columns);
+    if (plan.survey) {
+      const geometry = geometryOf(job.scorer) as Geometry;
+      const { keyCount } = plan.layout;
+      this.space = { geometry, keyCount, minOverlap: job.minOverlap, rows: this.rows, columns: this.columns };
+      this.reach = new Reach(geometry, keyCount, sink);
+      if (job.switches.run_pruning) this.runs = new RunBounds(this.space, plan.survey.axisPeaks);
+    }
+    if (job.scorer.kind === 'named') {
+      this.named = {
+        score: createScorer(job.scorer.name, job.scorer.args).score,
+        points: new CommonPoints(workspace, plan.layout),
+        limits: plan.mayAbandon ? sink : { low: -Infinity, high: Infinity, halted: () => sink.halted() },
+      };
+    }
+  }
+
+  /** The stage that rules out every pair of a row leaf and a column node, or OPEN. `reach` has been aimed. */
+  judge(leaf: number, node: number): number {
+    if (!this.sink.conditions.mayAllow(this.rows, leaf, this.columns, node)) return BY_CONDITIONS;
+    const { runs, reach } = this;
+    if (!runs || !reach) return OPEN;
+    if (reach.low > 0 && runs.upper(leaf, node) < reach.low) return BY_RUNS;
+    return reach.high < Infinity && runs.lower(leaf, node) > reach.high ? BY_RUNS : OPEN;
+  }
+
+  /** Returns false if the pair overlaps too little. */
+  scoreNamed(row: number, column: number): boolean {
+    const { named, sink } = this;
+    const count = named ? named.points.read(row, column) : 0;
+    if (!named || count < this.job.minOverlap) return false;
+    sink.aim(row);
+    const score = named.score(named.points.lhs, named.points.rhs, count, named.limits);
+    sink.tally[score === ABANDONED ? BY_ABANDONING : SCORED]++;
+    if (score !== ABANDONED) sink.offer(this.plan.index, row, column, score);
+    return true;
+  }
+}

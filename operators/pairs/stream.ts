@@ -1,0 +1,84 @@
+import type { PairBatch, PairJob, PairStats, PairStream } from './job.ts';
+import type { SharedMatrix } from './matrix/matrix.ts';
+import { Search } from './search/search.ts';
+import { Effort, type Resources } from './threads/effort.ts';
+
+/** A job pauses once this many batches wait for its reader. */
+const BATCHES_AHEAD = 3;
+
+/** Runs a search a few batches ahead of its reader, and frees its memory when it ends for any reason. */
+export class JobStream implements PairStream {
+  private readonly signal: AbortSignal;
+  private readonly batches: PairBatch[] = [];
+  private waiting: (() => void)[] = [];
+  private effort?: Effort;
+  private search?: Search;
+  private failure?: { readonly reason: unknown };
+  private ended = false;
+  private closed = false;
+
+  constructor(resources: Resources, job: PairJob, signal: AbortSignal) {
+    this.signal = signal;
+    void this.run(resources, job);
+  }
+
+  async next(): Promise<PairBatch | null> {
+    while (!this.ended && (this.batches.length === 0 || this.signal.aborted)) await this.change();
+    this.signal.throwIfAborted();
+    if (this.closed) return null;
+    if (this.failure) throw this.failure.reason;
+    this.announce();
+    return this.batches.shift() ?? null;
+  }
+
+  stats(): PairStats {
+    return this.search?.stats() ?? { pairs: 0, pruned: [], scored: 0, workers: 0 };
+  }
+
+  close(): void {
+    this.closed = true;
+    this.batches.length = 0;
+    this.effort?.cancel();
+    this.announce();
+  }
+
+  private async run(resources: Resources, job: PairJob): Promise<void> {
+    const held: SharedMatrix[] = [];
+    this.signal.addEventListener('abort', this.announce);
+    try {
+      const effort = new Effort(resources, this.signal);
+      this.effort = effort;
+      for (const matrix of job.views as readonly SharedMatrix[]) {
+        matrix.hold();
+        held.push(matrix);
+      }
+      this.search = new Search(job, held, effort, (batch) => this.deliver(batch, effort));
+      await this.search.run();
+    } catch (reason) {
+      this.failure = { reason };
+    }
+    await this.effort?.end();
+    for (const matrix of held) matrix.drop();
+    this.signal.removeEventListener('abort', this.announce);
+    this.ended = true;
+    this.announce();
+  }
+
+  private async deliver(batch: PairBatch, effort: Effort): Promise<void> {
+    effort.check();
+    this.batches.push(batch);
+    this.announce();
+    while (this.batches.length >= BATCHES_AHEAD) {
+      await this.change();
+      effort.check();
+    }
+  }
+
+  private change(): Promise<void> {
+    return new Promise((resolve) => this.waiting.push(resolve));
+  }
+
+  private readonly announce = (): void => {
+    for (const resolve of this.waiting.splice(0)) resolve();
+  };
+}

@@ -1,0 +1,29 @@
+import { SqlError } from '../../../sql/errors.ts';
+import { finishRows } from '../matrix/rows.ts';
+import type { Workspace } from '../memory/workspace.ts';
+import { arrangeView } from '../search/arrange.ts';
+import { scanSlice } from '../search/slice.ts';
+
+/** What a thread can be asked to do. A step keeps nothing in its thread, so any thread can take the next one. */
+const STEPS = { finishRows, arrangeView, scanSlice };
+
+export type StepName = keyof typeof STEPS;
+export type StepInput<Name extends StepName> = Parameters<(typeof STEPS)[Name]>[1];
+export type StepOutput<Name extends StepName> = ReturnType<(typeof STEPS)[Name]>;
+
+export interface Step {
+  readonly name: StepName;
+  readonly input: unknown;
+}
+
+/** An error crosses threads as its fields. */
+export type Outcome = { readonly output: unknown } | { readonly code: string; readonly message: string };
+
+export function runStep(workspace: Workspace, { name, input }: Step): Outcome {
+  try {
+    return { output: STEPS[name](workspace, input as never) };
+  } catch (error) {
+    if (error instanceof SqlError) return { code: error.code, message: error.message };
+    return { code: 'XX000', message: `COMPARE failed: ${String(error)}` };
+  }
+}

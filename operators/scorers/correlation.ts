@@ -1,0 +1,25 @@
+import type { NamedScorer } from './scorer.ts';
+import { centre, chordsOf, cosineOf, toUnitLength } from './vectors.ts';
+
+/** Pearson's r is the cosine of the centred sides. One point, or a constant side, centres to all 0 and gives no row. */
+export const correlation: NamedScorer = {
+  name: 'correlation',
+  parameters: [],
+  create: () => ({
+    score(lhs, rhs, count) {
+      centre(lhs, count);
+      centre(rhs, count);
+      return cosineOf(lhs, rhs, count);
+    },
+    geometry: {
+      fold: 'sum',
+      power: 2,
+      gaps: 'recentred',
+      embed(points) {
+        centre(points, points.length);
+        return toUnitLength(points);
+      },
+      distances: chordsOf,
+    },
+  }),
+};

@@ -1,0 +1,21 @@
+import type { ScorerSignature } from '../../planner/scorer.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { correlation } from './correlation.ts';
+import { cosine } from './cosine.ts';
+import { dtw } from './dtw.ts';
+import { emd } from './emd.ts';
+import { jensenShannon } from './jensen-shannon.ts';
+import type { NamedScorer, Scorer } from './scorer.ts';
+
+const SCORERS: readonly NamedScorer[] = [correlation, cosine, emd, jensenShannon, dtw];
+
+export const SCORER_SIGNATURES: readonly ScorerSignature[] = SCORERS.map(({ name, parameters }) => ({
+  name,
+  parameters,
+}));
+
+export function createScorer(name: string, args: readonly number[]): Scorer {
+  const scorer = SCORERS.find((candidate) => candidate.name === name);
+  if (!scorer) throw new SqlError('42883', `scorer ${name} does not exist`);
+  return scorer.create(args);
+}

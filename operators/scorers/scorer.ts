@@ -1,0 +1,55 @@
+import type { ScorerSignature } from '../../planner/scorer.ts';
+import type { Fold } from '../../sql/compare/ast.ts';
+
+/** The scores, or distances, that can still qualify: `low ≤ x ≤ high`. */
+export interface Window {
+  low: number;
+  high: number;
+}
+
+/** The window of scores, and whether the job has been stopped, which a slow scorer should ask now and then. */
+export interface Limits extends Window {
+  halted(): boolean;
+}
+
+/** What a score function may return once it knows that the score lies outside the window. */
+export const ABANDONED = -Infinity;
+
+/**
+ * Scores the first `count` common points, at least one, and may overwrite them. NaN is no row.
+ * Swapping `lhs` and `rhs` must give the same bits.
+ */
+export type ScoreFunction = (lhs: Float64Array, rhs: Float64Array, count: number, limits: Limits) => number;
+
+/**
+ * Ties a score to a distance, `(fold OVER DIFF(power))^(1/power)` between embedded trends,
+ * so that the bounds of the cascade prune for it.
+ */
+export interface Geometry {
+  readonly fold: Fold;
+  readonly power: number;
+  /**
+   * The distance of a pair with gaps. `skipped`: taken over the common keys. `rescaled`: the same, after scaling
+   * both sides to length 1 there. `recentred`: after also subtracting their means. `unknown`: there is none.
+   */
+  readonly gaps: 'skipped' | 'rescaled' | 'recentred' | 'unknown';
+  /**
+   * Rewrites a trend's points in place, to values within ±1. False if it has no embedding,
+   * which under `rescaled` and `recentred` means that none of its pairs has a score.
+   */
+  embed?(points: Float64Array): boolean;
+  /** The distances at which the score can lie within `scores`. */
+  distances(scores: Window): Window;
+}
+
+export interface Scorer {
+  readonly score: ScoreFunction;
+  /** Without one, every pair reaches `score`. */
+  readonly geometry?: Geometry;
+  /** Roughly the steps that `score` takes for each point; 1 if left out. It sizes the units of work. */
+  readonly effort?: number;
+}
+
+export interface NamedScorer extends ScorerSignature {
+  create(args: readonly number[]): Scorer;
+}
