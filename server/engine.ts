@@ -6,7 +6,6 @@ import { makeVerifier } from './auth/scram.ts';
 import { loadTls } from './auth/tls.ts';
 import { Catalog } from './catalog/catalog.ts';
 import { prepareStorage } from './catalog/storage.ts';
-import { checkpoint } from './checkpoint.ts';
 import { DEFAULT_LIMITS } from './limits.ts';
 import type { ServerOptions } from './options.ts';
 import { AdvisoryLocks } from './session/advisory-locks.ts';
@@ -16,7 +15,7 @@ import { DataVersions } from './session/versions.ts';
 
 /** All of a server but its socket. */
 export interface Engine extends Services {
-  /** Call once no session is left. */
+  /** Checkpoints. Call once no session is left. */
   close(): Promise<void>;
 }
 
@@ -32,26 +31,37 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
   // Half for DuckDB, and half for trends and the operator.
   const memoryBytes = Math.floor((options.memoryBytes ?? defaultMemoryBytes()) / 2);
 
-  const databaseOptions = { path: options.database, threads, memoryBytes, allowDirs };
-  const database = await Database.open(databaseOptions);
+  const database = await Database.open({ path: options.database, threads, memoryBytes, allowDirs });
   let runtime: Runtime | undefined;
   let catalog: Catalog | undefined;
-  const release = async (): Promise<void> => {
+  const close = async (): Promise<void> => {
     await Promise.all([catalog?.close(), runtime?.close()]);
     await database.close();
   };
   try {
     await prepareStorage(database);
-    runtime = await Runtime.start({ database, threads, memoryBytes, sources: new Map(Object.entries(options.sources ?? {})) });
+    runtime = await Runtime.start({
+      database,
+      threads,
+      memoryBytes,
+      sources: new Map(Object.entries(options.sources ?? {})),
+    });
     if (files.length > 0 || fileOptions.length > 0) {
       const { loadFiles } = await import('../operators/files/load.ts');
-      await loadFiles(database, { files, fileOptions, readOnly, log, terminal: options.terminal, signal: options.signal });
+      await loadFiles(database, {
+        files,
+        fileOptions,
+        readOnly,
+        log,
+        terminal: options.terminal,
+        signal: options.signal,
+      });
     }
     catalog = await Catalog.open({ database, sources: runtime.sources, readOnly, log });
-    await database.lock?.();
+    await database.lock();
     options.signal?.throwIfAborted();
   } catch (error) {
-    await release();
+    await close();
     throw error;
   }
   return {
@@ -66,6 +76,6 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
     sessions: new Sessions(limits),
     versions: new DataVersions(),
     locks: new AdvisoryLocks(),
-    close: () => checkpoint(database).then(() => {}).finally(release),
+    close,
   };
 }

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { createRequire } from 'node:module';
 import type { Logger } from 'pino';
 import { HELP, readCommandLine } from './command-line.ts';
@@ -9,7 +8,10 @@ async function openLog(level: string): Promise<Logger> {
   // Written at once, so that a crash loses no line.
   if (!process.stdout.isTTY) return pino({ level }, destination({ sync: true }));
   const { build } = await import('pino-pretty');
-  return pino({ level }, build({ sync: true, singleLine: true, ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss' }));
+  return pino(
+    { level },
+    build({ sync: true, singleLine: true, ignore: 'pid,hostname', translateTime: 'SYS:HH:MM:ss' }),
+  );
 }
 
 /** Serves until SIGTERM or SIGINT. A second signal ends the process at once, which loses no commit. */
@@ -22,9 +24,11 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
   const [{ startServer }, log] = await Promise.all([import('./index.ts'), openLog(logLevel)]);
   // One session's stray failure must not end all the others.
   process.on('unhandledRejection', (reason) => log.error({ stack: (reason as Error)?.stack }, 'unhandled rejection'));
-  const server = await startServer({ ...options, log, terminal: process.stderr, signal: stop.signal }).catch((error) => {
-    if (!stop.signal.aborted) throw error;
-  });
+  const server = await startServer({ ...options, log, terminal: process.stderr, signal: stop.signal }).catch(
+    (error) => {
+      if (!stop.signal.aborted) throw error;
+    },
+  );
   await stopped;
   await server?.stop();
 }

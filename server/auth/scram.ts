@@ -56,7 +56,10 @@ export class ScramExchange {
     if (bound !== flag.startsWith('p') || (flag === 'y' && this.certificateHash)) {
       throw protocolViolation('SCRAM channel binding negotiation error');
     }
-    const binding = Buffer.concat([Buffer.from(header), ...(bound && this.certificateHash ? [this.certificateHash] : [])]);
+    const binding = Buffer.concat([
+      Buffer.from(header),
+      ...(bound && this.certificateHash ? [this.certificateHash] : []),
+    ]);
     const nonce = clientNonce + randomBytes(18).toString('base64');
     const serverFirst = `r=${nonce},s=${this.verifier.salt.toString('base64')},i=${ITERATIONS}`;
     this.expectedStart = `c=${binding.toString('base64')},r=${nonce},`;

@@ -24,7 +24,9 @@ function secureContextOf(cert: string | Buffer, key: string | Buffer): SecureCon
     return createSecureContext({ cert, key, minVersion: 'TLSv1.2' });
   } catch (cause) {
     const { reason, message } = cause as Error & { reason?: string };
-    throw new Error(`the TLS certificate and key must be a matching pair of PEM files: ${reason ?? message}`, { cause });
+    throw new Error(`the TLS certificate and key must be a matching pair of PEM files: ${reason ?? message}`, {
+      cause,
+    });
   }
 }
 

@@ -89,7 +89,9 @@ export class Spool {
       for (let done = 0; done < length; ) done += writeSync(this.file, bytes, done, length - done, offset + done);
     } catch (cause) {
       const reason = (cause as NodeJS.ErrnoException).code;
-      throw new SqlError(reason === 'ENOSPC' ? '53100' : '58030', `could not write a temporary file: ${reason}`, { cause });
+      throw new SqlError(reason === 'ENOSPC' ? '53100' : '58030', `could not write a temporary file: ${reason}`, {
+        cause,
+      });
     }
     this.budget.disk -= length;
     this.fileBytes += length;

@@ -95,5 +95,8 @@ function announceReady(session: Session): NodeJS.Timeout | undefined {
       : ['idle_in_transaction_session_timeout', '25P03', 'idle-in-transaction'];
   const timeout = settings.milliseconds(setting);
   if (timeout === 0) return undefined;
-  return setTimeout(() => interrupts.terminate(new SqlError(code, `terminating connection due to ${cause} timeout`)), timeout);
+  return setTimeout(
+    () => interrupts.terminate(new SqlError(code, `terminating connection due to ${cause} timeout`)),
+    timeout,
+  );
 }

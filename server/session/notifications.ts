@@ -74,7 +74,9 @@ export class Listener {
     this.inboxBytes += message.length;
     const isIdle = activity.state === 'idle';
     if (this.inboxBytes + (isIdle ? wire.backlog : 0) > MAX_UNREAD_BYTES) {
-      interrupts.terminate(new SqlError('54000', `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`));
+      interrupts.terminate(
+        new SqlError('54000', `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`),
+      );
     } else if (isIdle) {
       this.deliver();
       wire.flush();

@@ -22,7 +22,10 @@ export async function serveClient(stream: Duplex & Endpoints, services: Services
   } catch (thrown) {
     const error = toSqlError(thrown, log);
     const isRoutine = error === CONNECTION_LOST || error.code === '57P01';
-    log[isRoutine ? 'debug' : 'warn']({ client: remoteAddress, code: error.code }, `connection ended: ${error.message}`);
+    log[isRoutine ? 'debug' : 'warn'](
+      { client: remoteAddress, code: error.code },
+      `connection ended: ${error.message}`,
+    );
     if (!wire.closed) wire.send(errorResponse('FATAL', error));
   } finally {
     wire.close();

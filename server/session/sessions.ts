@@ -45,9 +45,13 @@ export class Sessions {
   admit(): number {
     if (this.draining) throw SHUTTING_DOWN;
     if (this.admitted >= this.limits.connections) {
-      throw new SqlError('53300', `sorry, too many clients already: the limit is ${this.limits.connections} connections`, {
-        hint: 'Raise it with --max-connections.',
-      });
+      throw new SqlError(
+        '53300',
+        `sorry, too many clients already: the limit is ${this.limits.connections} connections`,
+        {
+          hint: 'Raise it with --max-connections.',
+        },
+      );
     }
     this.admitted++;
     this.lastPid = this.lastPid < 2 ** 31 - 1 ? this.lastPid + 1 : 1001;

@@ -20,10 +20,12 @@ export async function declareCursor(session: Session, statement: DeclareCursorSt
   const { portalname = '', options = 0 } = statement;
   const query = statement.query as Node;
   const has = (option: number): boolean => (options & option) !== 0;
-  if (has(OPTION.scroll) && has(OPTION.noScroll)) throw new SqlError('42P11', 'cannot specify both SCROLL and NO SCROLL');
+  if (has(OPTION.scroll) && has(OPTION.noScroll))
+    throw new SqlError('42P11', 'cannot specify both SCROLL and NO SCROLL');
   if (!has(OPTION.hold) && session.transaction.block === 'none') throw outsideBlock('DECLARE CURSOR');
   if (as('SelectStmt', query)?.intoClause) throw new SqlError('42601', 'SELECT ... INTO is not allowed here');
-  if (survey(query).modifies) throw new SqlError('0A000', 'DECLARE CURSOR must not contain data-modifying statements in WITH');
+  if (survey(query).modifies)
+    throw new SqlError('0A000', 'DECLARE CURSOR must not contain data-modifying statements in WITH');
   // Each FETCH may want another format, so the rows are kept as text that loses nothing.
   const portal = new Portal(
     session,

@@ -98,6 +98,8 @@ async function runOther(session: Session, ast: Node, signal: AbortSignal): Promi
     if (!done) session.notice({ message: 'checkpoint skipped: other transactions are open; commits are durable' });
     return 'CHECKPOINT';
   }
-  const words = kindOf(ast).replace(/Stmt$/, '').replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
+  const words = kindOf(ast)
+    .replace(/Stmt$/, '')
+    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
   throw new SqlError('0A000', `${words.toUpperCase()} is not supported`);
 }

@@ -20,7 +20,8 @@ function readOptions(statement: ExplainStmt): { analyze: boolean; verbose: boole
     if (defname === 'analyze' || defname === 'verbose') options[defname] = boolean(text, defname, '') === 'on';
     else if (defname === 'format' && (text === 'text' || text === 'json')) options.json = text === 'json';
     else if (defname === 'format') throw new SqlError('0A000', 'EXPLAIN has the formats TEXT and JSON', { location });
-    else if (!IGNORED.has(defname)) throw new SqlError('42601', `unrecognized EXPLAIN option "${defname}"`, { location });
+    else if (!IGNORED.has(defname))
+      throw new SqlError('42601', `unrecognized EXPLAIN option "${defname}"`, { location });
   }
   return options;
 }
@@ -57,11 +58,14 @@ export async function explainRows(session: Session, statement: ExplainStmt, sign
   }
   const context = await session.context(signal, true);
   const ast = catalog.reads(query, context) ? await catalog.inline(query, context) : query;
-  const writes = analyze && survey(ast).modifies;
+  const writes = analyze && survey(ast).modifies > 0;
   if (writes) storage.writes++;
   const options = { analyze, verbose };
   const lines = await explainQuery(ast, context, options);
   if (writes) await catalog.afterWrite(ast, context);
   const rows = json ? [JSON.stringify([{ Plan: { 'Node Type': 'Trendwise', Lines: lines } }], null, 2)] : lines;
-  return fixedRows(explainColumns(statement), rows.map((line) => [line]));
+  return fixedRows(
+    explainColumns(statement),
+    rows.map((line) => [line]),
+  );
 }

@@ -68,7 +68,8 @@ export async function resolveExecute(
   try {
     const batch = await rows.next();
     const [texts, ...others] = batch ? textRows(batch, rows.columns, CANONICAL) : [];
-    if (!texts || others.length > 0) throw new SqlError('0A000', 'set-returning functions are not allowed in EXECUTE parameters');
+    if (!texts || others.length > 0)
+      throw new SqlError('0A000', 'set-returning functions are not allowed in EXECUTE parameters');
     const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));
     return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
   } finally {

@@ -22,10 +22,11 @@ export function isQuery(ast: Node): boolean {
   return kindOf(ast) === 'SelectStmt' || kindOf(ast) in DML_TAGS;
 }
 
-export function survey(ast: Node): { modifies: boolean; namesRelation: boolean } {
-  const found = { modifies: false, namesRelation: false };
+/** `modifies` counts the INSERTs, UPDATEs, DELETEs and MERGEs in a statement. */
+export function survey(ast: Node): { modifies: number; namesRelation: boolean } {
+  const found = { modifies: 0, namesRelation: false };
   walk(ast, (node) => {
-    found.modifies ||= kindOf(node) in DML_TAGS;
+    if (kindOf(node) in DML_TAGS) found.modifies++;
     found.namesRelation ||= 'relname' in node;
   });
   return found;
@@ -77,21 +78,17 @@ export async function openRows(
       if (modifies) await catalog.afterWrite(ast, context);
     };
     if (tag === 'SELECT' || query.columns.length > 0) {
-      return { tag, rows: await streamRows(query, context, finish), writes: modifies };
+      return { tag, rows: await streamRows(query, context, finish), writes: modifies > 0 };
     }
     const [[count]] = await checked(query, context.connection.rows(query.sql, signal));
     query.check();
     await finish();
-    if (Number(count) === 0 && !hasModifyingCte(ast)) storage.writes--;
+    if (Number(count) === 0 && modifies === 1) storage.writes--;
     return { tag: `${tag} ${count}` };
   } catch (error) {
     await query.release();
     throw error;
   }
-}
-
-function hasModifyingCte(ast: Node): boolean {
-  return survey(Object.values(ast)[0].withClause ?? {}).modifies;
 }
 
 /** If the operator or a source failed under DuckDB, that is the error to report. */
@@ -104,7 +101,11 @@ async function checked<T>(query: PreparedQuery, work: Promise<T>): Promise<T> {
   }
 }
 
-async function streamRows(query: PreparedQuery, context: QueryContext, finish: () => Promise<void>): Promise<RowSource> {
+async function streamRows(
+  query: PreparedQuery,
+  context: QueryContext,
+  finish: () => Promise<void>,
+): Promise<RowSource> {
   const stream = await checked(query, context.connection.stream(query.clientSql, context.signal));
   let finished = false;
   return {
@@ -121,7 +122,7 @@ async function streamRows(query: PreparedQuery, context: QueryContext, finish: (
     async close() {
       if (finished) return;
       finished = true;
-      await stream.close?.();
+      await stream.close();
       await query.release();
     },
   };

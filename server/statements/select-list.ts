@@ -33,12 +33,16 @@ function split(ast: Node): Split | undefined {
   for (const [column, node] of shown.entries()) {
     const target = as('ResTarget', node);
     const { funcname, args = [] } = as('FuncCall', target?.val) ?? {};
-    const name = names(funcname).join('.').replace(/^pg_catalog\./, '');
+    const name = names(funcname)
+      .join('.')
+      .replace(/^pg_catalog\./, '');
     const callee = SESSION_FUNCTIONS.get(name);
     const types = callee?.signatures.find((signature) => signature.length === args.length);
     if (!callee || !types) continue;
     calls.push({ column, callee, first: targetList.length, count: args.length });
-    targetList[column] = { ResTarget: { name: target?.name ?? name, val: cast({ A_Const: { isnull: true } }, 'text') } };
+    targetList[column] = {
+      ResTarget: { name: target?.name ?? name, val: cast({ A_Const: { isnull: true } }, 'text') },
+    };
     for (const [index, arg] of args.entries()) {
       targetList.push({ ResTarget: { name: `argument ${targetList.length}`, val: cast(arg, types[index]) } });
     }
