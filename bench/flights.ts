@@ -22,8 +22,7 @@ export async function flightsParquet(): Promise<string> {
       FROM read_parquet(${quoteText(original)})
     ) TO ${quoteText(partial)} (FORMAT parquet)`);
   } finally {
-    connection.close();
-    database.close();
+    await database.close();
   }
   renameSync(partial, PREPARED);
   return PREPARED;

@@ -8,25 +8,31 @@ import { isMissing, SPELLINGS } from './spellings.ts';
 /** Starts the message of the error that a cell raises when it does not convert. */
 export const MISFIT = 'trendwise misfit ';
 
-const DAY = '\\d{4}-\\d\\d-\\d\\d';
-const MOMENT = `${DAY}[ T]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?`;
+const CLOCK = '\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?';
+const MOMENT = `\\d{4}-\\d\\d-\\d\\d[ T]${CLOCK}`;
 
-/** Per type, the cells that DuckDB's own cast reads rightly, and that say nothing new about their column. */
-const REGULAR = new Map([
-  ['BOOLEAN', '(?i)true|false'],
-  ['BIGINT', '0|-?[1-9]\\d*'],
-  ['DOUBLE', '-?(0|[1-9]\\d{0,12})(\\.\\d+)?([eE][-+]?\\d\\d?)?'],
-  ['DATE', DAY],
-  ['TIME', '\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?'],
-  ['TIMESTAMP', MOMENT],
-  ['TIMESTAMPTZ', `${DAY}[ T]\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d(:\\d\\d)?)`],
+/**
+ * Per type, a test for the cells that DuckDB's own cast reads rightly and that say nothing new about their column.
+ * It runs on every cell of a clean file, where a regular expression would cost several times the cast.
+ */
+const REGULAR = new Map<string, (cell: string) => string>([
+  ['BOOLEAN', (cell) => `lower(${cell}) IN ('true', 'false')`],
+  ['BIGINT', (cell) => `TRY_CAST(${cell} AS BIGINT)::VARCHAR = ${cell}`],
+  [
+    'DOUBLE',
+    (cell) => `${cell} >= '-' AND (${cell} < '00' OR ${cell} >= '0:') AND NOT contains(${cell}, '_')
+      AND abs(TRY_CAST(${cell} AS DOUBLE)) < 1e13`,
+  ],
+  ['DATE', (cell) => `${cell} LIKE '____-__-__'`],
+  ['TIME', (cell) => `regexp_full_match(${cell}, '${CLOCK}')`],
+  ['TIMESTAMP', (cell) => `${cell} LIKE '____-__-_____:__:__' OR regexp_full_match(${cell}, '${MOMENT}')`],
+  ['TIMESTAMPTZ', (cell) => `regexp_full_match(${cell}, '${MOMENT}:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d(:\\d\\d)?)')`],
 ]);
 
 /** The quick conversion, which is NULL for any cell that is not regular; undefined if the reading has none. */
 export function regularValue(cell: string, { storage, spelling }: Reading): string | undefined {
-  const pattern = REGULAR.get(storage);
-  if (!pattern || spelling === 'comma') return undefined;
-  return `CASE WHEN regexp_full_match(${cell}, '${pattern}') THEN TRY_CAST(${cell} AS ${storage}) END`;
+  const isRegular = spelling === 'comma' ? undefined : REGULAR.get(storage);
+  return isRegular && `CASE WHEN ${isRegular(cell)} THEN TRY_CAST(${cell} AS ${storage}) END`;
 }
 
 export function orMisfit(value: string, cell: string, column: number, allowed = `${cell} IS NULL`): string {

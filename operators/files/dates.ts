@@ -55,7 +55,7 @@ export function dateText(text: string, order?: DateOrder): string {
   const date = day("p['day']", [...(order ? ORDERED[order] : []), ...UNAMBIGUOUS]);
   const zone = `regexp_replace(regexp_replace(p['zone'], '^ ?(UTC|GMT|Z)$', '+00'), '^ ?(UTC|GMT)?', '')`;
   const time = `CASE WHEN p['clock'] = '' THEN '' ELSE ' ' || ${clock("p['clock']")} || ${zone} END`;
-  const likely = `regexp_matches(${text}, '\\d[-./ ,年].*\\d\\d') AND NOT regexp_full_match(${text}, ${VERSION})`;
+  const likely = `regexp_matches(${text}, '\\d\\D.*\\d') AND NOT regexp_full_match(${text}, ${VERSION})`;
   return `CASE WHEN ${likely} THEN ${given(parts, 'p', `${date} || ${time}`)} END`;
 }
 

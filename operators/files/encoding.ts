@@ -17,15 +17,6 @@ const MARKS: [string, string][] = [
   ['\xfe\xff', 'utf-16be'],
 ];
 
-/** For what chardet names, the Windows code page that people save in. */
-const SUPERSETS = new Map([
-  ['ISO-8859-1', 'windows-1252'],
-  ['ISO-8859-9', 'windows-1254'],
-  ['ISO-8859-8', 'windows-1255'],
-  ['EUC-KR', 'cp949'],
-]);
-const LATIN = /^(ISO-8859-[129]|windows-125[0247])$/;
-
 /** Runs of bytes beyond ASCII, in text read as Latin-1. */
 const HIGH_RUNS = /[\x80-\xff]+/g;
 
@@ -52,11 +43,12 @@ export async function detectEncoding(path: string, job: Job): Promise<string> {
   if (head.replace(/[^\x01-\x08\x0e-\x19]/g, '').length > 4 + head.length / 20) {
     throw new FileError('it is not text, Parquet, Arrow or an Excel workbook');
   }
-  const { invalid, validRuns } = await findInvalidUtf8(path, job);
+  const { invalid, mostlyValid } = await findInvalidUtf8(path, job);
   if (invalid.length === 0) return 'utf-8';
-  const mixed = Boolean(given) || head.startsWith('\xef\xbb\xbf') || validRuns >= invalid.length;
+  const mixed = Boolean(given) || head.startsWith('\xef\xbb\xbf') || mostlyValid;
   const encoding = mixed ? 'windows-1252' : await guessCodePage(invalid);
-  const example = show((await iconv()).decode(bytesOf(invalid[0]), encoding).trim());
+  const { decode } = await iconv();
+  const example = show((mixed ? repair(invalid[0], decode) : decode(bytesOf(invalid[0]), encoding)).trim());
   const what = mixed ? 'some bytes are not UTF-8' : 'the file is not UTF-8';
   job.warn(`${what}: guessed encoding ${encoding}, which gives ${example}; if wrong, use ${job.flag('encoding=NAME')}`);
   return mixed ? MIXED : encoding;
@@ -85,10 +77,11 @@ async function* wholeRuns(path: string, job: Job): AsyncIterable<string> {
   yield carry;
 }
 
-/** The fields that are not UTF-8, up to a sample's worth, and how many others beyond ASCII are. */
-async function findInvalidUtf8(path: string, job: Job): Promise<{ invalid: string[]; validRuns: number }> {
+/** The fields that are not UTF-8, up to a sample's worth, and whether most text beyond ASCII is. */
+async function findInvalidUtf8(path: string, job: Job): Promise<{ invalid: string[]; mostlyValid: boolean }> {
   const invalid: string[] = [];
   let validRuns = 0;
+  let invalidRuns = 0;
   let evidence = 0;
   for await (const text of wholeRuns(path, job)) {
     if (isUtf8(bytesOf(text))) {
@@ -96,41 +89,31 @@ async function findInvalidUtf8(path: string, job: Job): Promise<{ invalid: strin
       continue;
     }
     for (const field of text.split(/[,;\t\r\n"]/)) {
-      if (!/[\x80-\xff]/.test(field)) continue;
-      if (isUtf8(bytesOf(field))) {
-        validRuns++;
-      } else {
-        invalid.push(field);
-        evidence += field.length;
-      }
+      const runs = field.match(HIGH_RUNS) ?? [];
+      const valid = runs.filter((run) => isUtf8(bytesOf(run))).length;
+      validRuns += valid;
+      invalidRuns += runs.length - valid;
+      if (valid === runs.length) continue;
+      invalid.push(field);
+      evidence += field.length;
     }
     if (evidence > EVIDENCE_BYTES) break;
   }
-  return { invalid, validRuns };
+  return { invalid, mostlyValid: validRuns >= invalidRuns };
 }
 
 async function guessCodePage(fields: readonly string[]): Promise<string> {
-  const { analyse } = await import('chardet');
-  const { encodingExists, decode } = await iconv();
-  const text = [...new Set(fields)].join(' ');
-  // Accents stand alone among ASCII letters; other scripts fill whole words.
-  const runs = text.match(HIGH_RUNS) ?? [];
-  const latin = runs.join('').length < 2 * runs.length;
-  // chardet's confidence grows with length, and a small file has few words.
-  const sample = bytesOf(`${text} `.repeat(Math.ceil(1000 / text.length)));
-  const best = analyse(sample)
-    .filter(({ name }) => LATIN.test(name) === latin && !name.startsWith('UTF') && encodingExists(name))
-    .filter(({ confidence }) => !latin || (confidence >= 30 && text.length > 100))
-    .map(({ name }) => SUPERSETS.get(name) ?? name)
-    .find((name) => !decode(sample, name).includes('\ufffd'));
-  return best ?? 'windows-1252';
+  return (await import('./code-page.ts')).guessCodePage(bytesOf([...new Set(fields)].join(' ')));
+}
+
+function repair(latin1: string, decode: (bytes: Buffer, encoding: string) => string): string {
+  return latin1.replace(HIGH_RUNS, (run) => decode(bytesOf(run), isUtf8(bytesOf(run)) ? 'utf-8' : 'windows-1252'));
 }
 
 async function* decodeChunks(path: string, encoding: string, job: Job): AsyncIterable<string> {
   if (encoding === MIXED) {
     const { decode } = await iconv();
-    const repair = (run: string): string => decode(bytesOf(run), isUtf8(bytesOf(run)) ? 'utf-8' : 'windows-1252');
-    for await (const text of wholeRuns(path, job)) yield text.replace(HIGH_RUNS, repair);
+    for await (const text of wholeRuns(path, job)) yield repair(text, decode);
     return;
   }
   const decoder = encoding === 'utf-8' ? new StringDecoder() : (await iconv()).getDecoder(encoding);

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { appendFile } from 'node:fs/promises';
+import { appendFile, truncate } from 'node:fs/promises';
 import { quoteText } from '../../sql/quote.ts';
 import { detectEncoding, readText, startsAsUtf8 } from './encoding.ts';
 import { readBytes } from './format.ts';
@@ -32,6 +32,7 @@ export async function readJson(path: string, job: Job): Promise<TextTable> {
     carry = text.slice(cut);
   }
   await write(carry);
+  await dropLastComma(copy);
   try {
     return await readRecords(copy, job, DOCUMENT_BYTES.usual).catch((error) => {
       if (!/maximum_object_size/.test(error.message)) throw error;
@@ -43,6 +44,15 @@ export async function readJson(path: string, job: Job): Promise<TextTable> {
     const cause = /Malformed JSON in file .*?, (at byte \d+ in [^:]*: [^.]*)/s.exec((error as Error).message)?.[1];
     throw cause ? new FileError(`it is not valid JSON ${cause}`) : error;
   }
+}
+
+/** DuckDB allows a comma after the last item everywhere but in the outermost array. */
+async function dropLastComma(path: string): Promise<void> {
+  const start = Math.max(0, statSync(path).size - 256);
+  const comma = (await readBytes(path, start, 256)).toString('latin1').search(/,\s*\]\s*$/);
+  if (comma < 0) return;
+  await truncate(path, start + comma);
+  await appendFile(path, ']');
 }
 
 function pointer(key: string): string {

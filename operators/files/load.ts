@@ -54,7 +54,7 @@ async function connected<Result>(
   try {
     return await work(connection);
   } finally {
-    connection.close();
+    await connection.close();
   }
 }
 

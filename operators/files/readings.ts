@@ -152,8 +152,8 @@ class Choice {
     const kind = KIND_WORDS[spelling] ?? 'dates';
     if (misfit === null || (code && kind === 'numbers')) return;
     if (misfits * 2 <= values) {
-      const cure = `correct them, or make one NULL with ${this.job.flag('null=VALUE')}`;
-      this.say(`left as text: most values are ${kind}, but ${misfits} are not, such as ${show(misfit)}; ${cure}`, true);
+      const cure = `correct it, or make it NULL with ${this.job.flag('null=VALUE')}`;
+      this.say(`left as text: most values are ${kind}, but not ${show(misfit)}; ${cure}`, true);
     }
   }
 

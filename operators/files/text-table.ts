@@ -2,6 +2,7 @@
 import { quoteName } from '../../sql/quote.ts';
 import { MISFIT, orMisfit, regularValue, spelledValue } from './conversion.ts';
 import { FileError, type Fill, type Job, show } from './job.ts';
+import { reportLookalikes } from './lookalikes.ts';
 import { columnNames, givenTypes } from './names.ts';
 import { chooseReadings, type Origin, type Reading, spellingsFor } from './readings.ts';
 import { tidy } from './spellings.ts';
@@ -85,7 +86,8 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
     try {
       await fill(conversion(query, kept, names, readings, new Set(open), job));
       job.guesses.push(...readings.flatMap((reading) => reading.guesses));
-      return;
+      const labels = all.filter((column) => readings[column].storage === 'VARCHAR');
+      return await reportLookalikes('temp.file_sample', new Map(labels.map((column) => [column, names[column]])), job);
     } catch (error) {
       const misfit = new RegExp(`${MISFIT}(\\d+) (.*)`, 's').exec((error as Error).message);
       if (!misfit) throw error;
