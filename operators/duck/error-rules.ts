@@ -1,4 +1,5 @@
 import type { ErrorFields } from '../../sql/errors.ts';
+import { fileDenied } from './sandbox.ts';
 
 type Translated = readonly [code: string, message: string, fields?: ErrorFields];
 /** The kinds of DuckDB error that it applies to, a pattern for the message, and PostgreSQL's error for the groups. */
@@ -118,11 +119,7 @@ export const RULES: readonly Rule[] = [
   [
     /^Permission$/,
     /^Cannot access \w+ "(.*)" - /s,
-    (path) => [
-      '42501',
-      `permission denied for file "${path}"`,
-      { hint: 'SQL can use files only under a folder named by --allow-dir.' },
-    ],
+    (path) => ['42501', fileDenied(path).message, { hint: fileDenied(path).hint }],
   ],
   [
     DATA,

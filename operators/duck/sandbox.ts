@@ -41,6 +41,12 @@ export class Sandbox {
   }
 }
 
+export function fileDenied(path: string): SqlError {
+  return new SqlError('42501', `permission denied for file "${path}"`, {
+    hint: "SQL can use files only under a folder named by --allow-dir. psql's \\copy uses the client's files.",
+  });
+}
+
 /** Follows links and `..` as the system would, also to a file that does not exist yet. */
 export function realPath(path: string, links = 0): string | undefined {
   try {

@@ -2,8 +2,8 @@ import duckdb, { type LogicalType, type Type, type Vector } from '@duckdb/node-b
 import type { ByteWriter } from './writer.ts';
 
 /** A DuckDB string takes 16 bytes: its length, then its bytes if they fit, or else a prefix and a pointer. */
-const STRING_WIDTH = 16;
-const INLINE_LENGTH = 12;
+export const STRING_WIDTH = 16;
+export const INLINE_LENGTH = 12;
 /** The most memory that one view of long strings spans. */
 const WINDOW = 1 << 20;
 

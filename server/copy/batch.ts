@@ -1,0 +1,51 @@
+import { checkEncoding } from '../values/reader.ts';
+import { ByteWriter } from '../values/writer.ts';
+
+/** In place of a field's length. */
+export const NULL = -1;
+export const DEFAULT = -2;
+
+/** One of DuckDB's row groups. */
+const FULL_ROWS = 122_880;
+const FULL_BYTES = 8 * 1024 * 1024;
+const FULL_FIELDS = 1024 * 1024;
+
+/** Rows of input as the text of their fields, in one buffer. */
+export class FieldBatch {
+  readonly width: number;
+  readonly text = new ByteWriter();
+  /** For each field, row after row: where it starts in `text`, and its length. */
+  readonly starts: number[] = [];
+  readonly lengths: number[] = [];
+  /** For each row, its line of the input. */
+  readonly lines: number[] = [];
+
+  constructor(width: number) {
+    this.width = width;
+  }
+
+  get full(): boolean {
+    return this.lines.length >= FULL_ROWS || this.text.length >= FULL_BYTES || this.starts.length >= FULL_FIELDS;
+  }
+
+  /** Ends a field that was written to `text` from `start` on. */
+  endField(start: number): void {
+    const { bytes, length } = this.text;
+    let at = start;
+    while (at < length && bytes[at] > 0 && bytes[at] < 0x80) at++;
+    if (at < length) checkEncoding(bytes.subarray(at, length));
+    this.starts.push(start);
+    this.lengths.push(length - start);
+  }
+
+  addMarker(marker: typeof NULL | typeof DEFAULT): void {
+    this.starts.push(0);
+    this.lengths.push(marker);
+  }
+
+  field(row: number, column: number): string | null {
+    const index = row * this.width + column;
+    const [start, length] = [this.starts[index], this.lengths[index]];
+    return length < 0 ? null : this.text.bytes.toString('utf8', start, start + length);
+  }
+}

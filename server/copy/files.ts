@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { rename, rm, stat, writeFile } from 'node:fs/promises';
+import { isAbsolute } from 'node:path';
+import type { QueryContext } from '../../operators/context.ts';
+import { fileDenied, realPath } from '../../operators/duck/sandbox.ts';
+import { SqlError } from '../../sql/errors.ts';
+
+const FAILURES: Readonly<Record<string, readonly [code: string, reason: string]>> = {
+  ENOENT: ['58P01', 'No such file or directory'],
+  EACCES: ['42501', 'Permission denied'],
+  ENOSPC: ['53100', 'No space left on device'],
+};
+
+export async function* readServerFile(path: string, context: QueryContext): AsyncGenerator<Buffer> {
+  try {
+    await checkPath(path, context);
+    yield* createReadStream(path, { highWaterMark: 1 << 20 });
+  } catch (error) {
+    throw fileError(error, path, 'reading');
+  }
+}
+
+/** The file appears whole or not at all. */
+export async function writeServerFile(
+  path: string,
+  context: QueryContext,
+  content: AsyncIterable<Buffer>,
+): Promise<void> {
+  if (context.readOnly) throw new SqlError('25006', 'cannot execute COPY to a file in a read-only transaction');
+  await checkPath(path, context);
+  if (!isAbsolute(path)) throw new SqlError('42602', 'relative path not allowed for COPY to file');
+  const target = realPath(path) ?? path;
+  const partial = `${target}.${randomUUID()}.partial`;
+  try {
+    await writeFile(partial, content, { flag: 'wx' });
+    await rename(partial, target);
+  } catch (error) {
+    await rm(partial, { force: true }).catch(() => {});
+    throw fileError(error, path, 'writing');
+  }
+}
+
+async function checkPath(path: string, context: QueryContext): Promise<void> {
+  if (!context.runtime.database.allows(path)) throw fileDenied(path);
+  const entry = await stat(path).catch(() => undefined);
+  if (entry && !entry.isFile()) throw new SqlError('42809', `"${path}" is not a regular file`);
+}
+
+function fileError(error: unknown, path: string, purpose: string): unknown {
+  if (!(error instanceof Error && 'syscall' in error && 'code' in error)) return error;
+  const [code, reason] = FAILURES[String(error.code)] ?? ['58030', error.code];
+  return new SqlError(code, `could not open file "${path}" for ${purpose}: ${reason}`, { cause: error });
+}

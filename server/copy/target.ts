@@ -1,0 +1,29 @@
+import type { CopyStmt, Node } from '@pgsql/types';
+import { make, names } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import type { Relation, TableColumn } from '../../sql/schema.ts';
+
+/** The columns that a COPY lists, or else all that are not generated. */
+export function copiedColumns(statement: CopyStmt, relation: Relation): TableColumn[] {
+  if (!statement.attlist) return relation.columns.filter((column) => !column.generated);
+  return names(statement.attlist).map((name, index, listed) => {
+    const column = relation.columns.find((candidate) => candidate.name === name);
+    if (!column) throw new SqlError('42703', `column "${name}" of relation "${relation.name}" does not exist`);
+    if (listed.indexOf(name) < index) throw new SqlError('42701', `column "${name}" specified more than once`);
+    if (!column.generated) return column;
+    throw new SqlError('42P10', `column "${name}" is a generated column`, {
+      detail: 'Generated columns cannot be used in COPY.',
+    });
+  });
+}
+
+/** The select list of these columns, or `*`. */
+export function selectList(columns: readonly string[] | undefined): Node[] {
+  const fields = columns?.map((sval) => make('String', { sval })) ?? [make('A_Star', {})];
+  return fields.map((field) => make('ResTarget', { val: make('ColumnRef', { fields: [field] }) }));
+}
+
+export function select(targetList: Node[], from: Node, whereClause?: Node): Node {
+  const plain = { op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } as const;
+  return make('SelectStmt', { targetList, fromClause: [from], whereClause, ...plain });
+}
