@@ -45,7 +45,7 @@ const SCOPES: Readonly<Record<string, readonly ('csv' | 'lines' | 'from' | 'to')
 
 const BOOLEANS = new Map(Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }));
 
-export function copyOptions(statement: CopyStmt, clientEncoding = 'UTF8'): CopyOptions {
+export function copyOptions(statement: CopyStmt): CopyOptions {
   const given = new GivenOptions(statement);
   const format = given.word('format', ['text', 'csv', 'binary']);
   given.checkScopes(format, statement.is_from ?? false);
@@ -62,7 +62,7 @@ export function copyOptions(statement: CopyStmt, clientEncoding = 'UTF8'): CopyO
     forceQuote: given.columns('force_quote'),
     forceNotNull: given.columns('force_not_null'),
     forceNull: given.columns('force_null'),
-    transcoder: transcoder(given.text('encoding') ?? clientEncoding),
+    transcoder: transcoder(given.text('encoding') ?? 'UTF8'),
     rejectLimit: given.rejectLimit(),
     verbosity: given.word('log_verbosity', ['default', 'silent', 'verbose']),
   };

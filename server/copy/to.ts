@@ -2,7 +2,6 @@ import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, make, names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { COPY_DONE, copyResponse } from '../protocol/backend.ts';
 import type { RowBatch } from '../result.ts';
 import { RowEncoder, rowCount } from '../values/rows.ts';
 import { valueStyle } from '../values/style.ts';
@@ -13,6 +12,9 @@ import { writeServerFile } from './files.ts';
 import { COPY_DATA, LineEncoder } from './line-encoder.ts';
 import type { CopyOptions } from './options.ts';
 import { copiedColumns, select, selectList } from './target.ts';
+
+const COPY_OUT_RESPONSE = 0x48;
+const COPY_DONE = Buffer.from('c\0\0\0\x04');
 
 export async function copyTo(
   statement: CopyStmt,
@@ -37,7 +39,7 @@ export async function copyTo(
       : lineMessages(batches(), new LineEncoder(columns, options, style), options);
     if (statement.filename !== undefined) await writeServerFile(statement.filename, context, contentOf(output));
     else {
-      await channel.send(copyResponse('out', binary ? 1 : 0, columns.length));
+      await channel.send(copyOutResponse(binary ? 1 : 0, columns.length));
       for await (const messages of output) await channel.send(messages);
       await channel.send(COPY_DONE);
     }
@@ -60,6 +62,17 @@ function queryOf(statement: CopyStmt, context: QueryContext): Node {
   const relation = context.schema.relation(target.relname ?? '', target.schemaname);
   const columns = relation ? copiedColumns(statement, relation).map(({ name }) => name) : attlist && names(attlist);
   return select(selectList(columns), make('RangeVar', target));
+}
+
+function copyOutResponse(format: number, columnCount: number): Buffer {
+  const out = new ByteWriter();
+  out.uint8(COPY_OUT_RESPONSE);
+  const start = out.skip(4);
+  out.uint8(format);
+  out.int16(columnCount);
+  for (let column = 0; column < columnCount; column++) out.int16(format);
+  out.lengthAt(start, 4);
+  return out.written();
 }
 
 /** CopyData messages. Clients count on one for each row, with the binary header inside the first. */

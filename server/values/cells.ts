@@ -1,4 +1,4 @@
-import duckdb, { Type } from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { OID } from '../../sql/types.ts';
 import type { MixedRow, RowBatch } from '../result.ts';
 import { type BinaryCodec, binaryCodec, sendDays, sendMoment } from './binary.ts';
@@ -6,7 +6,7 @@ import { textReader } from './nested.ts';
 import { restyler } from './restyle.ts';
 import { daysReader, momentReader } from './scalars.ts';
 import { CANONICAL, type ValueStyle } from './style.ts';
-import { isNull, RawVector, StringVector } from './vector.ts';
+import { isNull, RawVector, StringVector, Type } from './vector.ts';
 import type { ByteWriter } from './writer.ts';
 
 /** Writes the value of a row that is not NULL, without its length. */

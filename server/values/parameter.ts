@@ -3,7 +3,7 @@ import { binaryReceiver } from './binary.ts';
 import { decodeText } from './reader.ts';
 
 /** PostgreSQL's text for a bound parameter. The statement's cast of that text checks that it is a value of the type. */
-export function decodeParameter(bytes: Buffer, oid: number, format: number, _style?: unknown): string {
+export function decodeParameter(bytes: Buffer, oid: number, format: number): string {
   return isBinary(format) ? binaryReceiver(oid)(bytes) : decodeText(bytes);
 }
 

@@ -1,5 +1,9 @@
-import duckdb, { type LogicalType, type Type, type Vector } from '@duckdb/node-bindings';
+import duckdb, { type LogicalType, type Vector } from '@duckdb/node-bindings';
 import type { ByteWriter } from './writer.ts';
+
+// The bindings are CommonJS, and Node finds no named exports in them.
+export const { Type } = duckdb;
+export type Type = duckdb.Type;
 
 /** A DuckDB string takes 16 bytes: its length, then its bytes if they fit, or else a prefix and a pointer. */
 export const STRING_WIDTH = 16;
