@@ -1,0 +1,56 @@
+// `npm start`: serves the real flights, and says what to type next.
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { flightsParquet } from './flights.ts';
+
+const COMMAND = fileURLToPath(new URL('../dist/server/launch.cjs', import.meta.url));
+
+function invitation(host: string, port: number): string {
+  return `
+Connect from another terminal:
+
+  psql -h ${host === '0.0.0.0' || host === '::' ? 'localhost' : host} -p ${port}
+
+Which two routes differ most in their daily delays?
+
+  SELECT * FROM flights
+  COMPARE [route AS a <-> route AS b] [day, AVG(delay)]
+  USING SUM OVER DIFF(2) AS score
+  WHERE a < b ORDER BY score DESC LIMIT 5;
+
+The same, with each route's trend drawn beside the score:
+
+  SELECT a, b, round(score) AS score, sparkline(lhs, 24) AS a_delay, sparkline(rhs, 24) AS b_delay
+  FROM flights
+  COMPARE [route AS a <-> route AS b] [day, AVG(delay)]
+  USING SUM OVER DIFF(2) AS score WITH (details)
+  WHERE a < b ORDER BY score DESC LIMIT 5;
+
+Ctrl-C stops the server.
+`;
+}
+
+if (!existsSync(COMMAND)) {
+  console.error('Trendwise is not built yet: run npm install');
+  process.exit(1);
+}
+
+const server = spawn(process.execPath, [COMMAND, await flightsParquet(), ...process.argv.slice(2)], {
+  stdio: ['ignore', 'pipe', 'inherit'],
+});
+
+// The server's log is piped, and so JSON, which tells the port that `--port 0` got.
+createInterface({ input: server.stdout }).on('line', (line) => {
+  const entry = line.startsWith('{') ? JSON.parse(line) : { msg: line };
+  console.log(process.stdout.isTTY ? entry.msg : line);
+  if (entry.msg?.startsWith('listening')) console.log(invitation(entry.host, entry.port));
+});
+
+for (const signal of ['SIGINT', 'SIGTERM'] as const) {
+  // A terminal sends Ctrl-C to the server too, and a second signal would cut its shutdown short.
+  const reachesServer = signal === 'SIGINT' && process.stdin.isTTY;
+  process.on(signal, () => reachesServer || server.killed || server.kill(signal));
+}
+server.on('close', (code) => process.exit(code ?? 1));
