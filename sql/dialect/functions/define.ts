@@ -5,18 +5,25 @@ import type { CallContext, Overload, Overloads, ParameterType, Typed } from '../
 import { raise } from '../raise.ts';
 import { storageOf } from '../storage.ts';
 
+const MAX_DISPLAY_LENGTH = 30_000;
+
 /** An argument that prints as its SQL inside a template string. */
 export class Operand implements Typed {
   readonly sql: string;
   readonly type: PgType;
   readonly storage: string;
   readonly constant: string | null | undefined;
+  readonly display: string | undefined;
+  readonly double: string | undefined;
 
   constructor(value: Typed) {
     this.sql = value.sql;
     this.type = value.type;
     this.storage = value.storage;
     this.constant = value.constant;
+    // A display repeats the value, which would double the SQL with each level of nesting.
+    this.display = (value.display?.length ?? 0) > MAX_DISPLAY_LENGTH ? undefined : value.display;
+    this.double = value.double;
   }
 
   /** Its value, if it is a constant other than NULL. */
@@ -135,29 +142,32 @@ function sqlOf(result: string | Typed): string {
  */
 export function share<T extends string | Typed>(values: readonly Typed[], body: (args: Operand[]) => T): T {
   const args = values.map((value) => new Operand(value));
-  const computed = args.filter((arg) => arg.constant === undefined && !COLUMN.test(arg.sql));
+  const pieces = new Set(args.flatMap((arg) => (arg.constant === undefined ? [arg.sql, arg.display ?? arg.sql] : [])));
+  const computed = [...pieces].filter((sql) => !COLUMN.test(sql));
   if (computed.length === 0) return body(args);
-  const substituted = (names: Record<string, string>): T =>
-    body(args.map((arg, i) => (`a${i}` in names ? new Operand({ ...arg, sql: names[`a${i}`] }) : arg)));
-  const named = (chosen: Operand[], sql: (arg: Operand, i: number) => string): Record<string, string> =>
-    Object.fromEntries(chosen.map((arg) => [`a${args.indexOf(arg)}`, sql(arg, args.indexOf(arg))]));
+  const renamed = (rename: (sql: string) => string | undefined): T =>
+    body(
+      args.map((arg) => {
+        const [sql, display] = [rename(arg.sql), arg.display && (rename(arg.display) ?? arg.display)];
+        return new Operand(sql ? { ...arg, sql, display, double: undefined } : { ...arg, display });
+      }),
+    );
 
-  const draft = sqlOf(substituted(named(computed, (_, i) => `_draft${i}_`)));
-  const bound = computed.filter((arg) => {
-    const repeats = draft.split(`_draft${args.indexOf(arg)}_`).length - 2;
-    if (UNREPEATABLE.test(arg.sql)) return repeats > 0 || draft.includes('lambda ');
-    return repeats * arg.sql.length > REPEAT_BUDGET;
+  const marker = (sql: string): string | undefined =>
+    computed.includes(sql) ? `_draft${computed.indexOf(sql)}_` : undefined;
+  const draft = sqlOf(renamed(marker));
+  const bound = computed.filter((sql) => {
+    const uses = draft.split(marker(sql) ?? '').length - 1;
+    if (UNREPEATABLE.test(sql)) return uses > 1 || (uses === 1 && draft.includes('lambda '));
+    return (uses - 1) * sql.length > REPEAT_BUDGET;
   });
   if (bound.length === 0) return body(args);
   let result!: T;
-  const sql = bind(
-    named(bound, (arg) => arg.sql),
-    (names) => {
-      result = substituted(names);
-      return sqlOf(result);
-    },
-  );
-  return (typeof result === 'string' ? sql : { ...(result as Typed), sql, constant: undefined }) as T;
+  const sql = bind(Object.fromEntries(bound.map((piece, i) => [`a${i}`, piece])), (names) => {
+    result = renamed((piece) => names[`a${bound.indexOf(piece)}`]);
+    return sqlOf(result);
+  });
+  return (typeof result === 'string' ? sql : { sql, type: result.type, storage: result.storage }) as T;
 }
 
 /** `share` for one piece of SQL whose type does not matter. */

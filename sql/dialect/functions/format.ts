@@ -1,8 +1,8 @@
 // Text built from values of any type: concat, format and the quoting functions.
 import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
-import { OID } from '../../types.ts';
-import type { CallContext, Overload, Overloads } from '../overload.ts';
+import { outputText } from '../casts/to-text.ts';
+import type { Overload, Overloads } from '../overload.ts';
 import {
   type Body,
   fail,
@@ -29,12 +29,6 @@ const KEYWORDS =
   'smallint some substring symmetric table tablesample then time timestamp to trailing treat trim true union ' +
   'unique user using values varchar variadic verbose when where window with xmlattributes xmlconcat xmlelement ' +
   'xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable';
-
-/** What a client would see, which differs from the cast to text for `bool` and `char(n)`. */
-export function outputOf(value: Operand, context: CallContext): string {
-  if (value.type.oid === OID.bool) return `left(CAST(${value} AS VARCHAR), 1)`;
-  return value.type.oid === OID.bpchar ? value.sql : textOf(value, context);
-}
 
 function quoteIdentifier(text: Sql): string {
   return reuse(text, (name) => {
@@ -71,7 +65,7 @@ function aligned(sql: string, width: string): string {
 
 const SPECIFIER = /[^%]+|%%|%(?:(\d+)\$)?(-*)(?:(\d+)|(\*)(?:(\d+)\$)?)?(.?)/gs;
 
-const format: Body = ([template, ...values], context) => {
+const format: Body = ([template, ...values]) => {
   if (template.text === undefined) return needsConstant(template, 'the format string of format()');
   let next = 0;
   function take(position: string | undefined): Operand {
@@ -85,7 +79,7 @@ const format: Body = ([template, ...values], context) => {
     if (letter === '') throw new SqlError('22023', 'unterminated format() type specifier');
     if (!CONVERSIONS[letter]) throw new SqlError('22023', `unrecognized format() type specifier "${letter}"`);
     const width = star ? `coalesce(CAST(${take(starAt)} AS INTEGER), 0)` : digits && `CAST(${digits} AS INTEGER)`;
-    const text = CONVERSIONS[letter](outputOf(take(position), context));
+    const text = CONVERSIONS[letter](outputText(take(position)));
     return width ? aligned(text, left ? `(-abs(${width}))` : width) : text;
   });
   return `concat('', ${pieces.join(', ') || "''"})`;
@@ -98,12 +92,11 @@ function quoting(quote: (text: Sql) => string): Overload[] {
   ];
 }
 
-function outputs(values: Operand[], context: CallContext): string {
-  return values.map((value) => outputOf(value, context)).join(', ');
+function outputs(values: Operand[]): string {
+  return values.map(outputText).join(', ');
 }
 
-const concatWith: Body = ([separator, ...values], context) =>
-  strict([separator], `concat_ws(${separator}, ${outputs(values, context)})`);
+const concatWith: Body = ([separator, ...values]) => strict([separator], `concat_ws(${separator}, ${outputs(values)})`);
 
 function countWhere(test: string): Overload[] {
   const body: Body = (values) => values.map((value) => `CAST(${value} ${test} AS INTEGER)`).join(' + ');
@@ -111,7 +104,7 @@ function countWhere(test: string): Overload[] {
 }
 
 export const FORMAT_FUNCTIONS: Overloads = {
-  concat: [fn(['any'], 'text', (values, context) => `concat(${outputs(values, context)})`, VARIADIC)],
+  concat: [fn(['any'], 'text', (values) => `concat(${outputs(values)})`, VARIADIC)],
   concat_ws: [fn(['text', 'any'], 'text', concatWith, VARIADIC)],
   format: [fn(['text'], 'text', format), fn(['text', 'any'], 'text', format, VARIADIC)],
   quote_ident: [fn(['text'], 'text', ([name]) => quoteIdentifier(name))],

@@ -14,7 +14,7 @@ import {
   VOLATILE,
 } from './define.ts';
 import { DAY_MICROS } from './intervals.ts';
-import { instantIn, toInstant } from './time-zone.ts';
+import { instantIn, toInstant, toLocal } from './time-zone.ts';
 
 export const FIELD_OVERFLOW = fail('22008', 'date/time field value out of range');
 
@@ -71,6 +71,11 @@ export const MAKE_DATE_FUNCTIONS: Overloads = {
   make_timestamp: [fn([...DATE, ...TIME], 'timestamp', makeTimestamp)],
   make_timestamptz: optional([...DATE, ...TIME, 'text'], 6, 'timestamptz', makeInstant),
   to_timestamp: [fn(['float8'], 'timestamptz', fromEpoch)],
+  current_date: [fn([], 'date', (_, { session }) => toLocal('now()', session), VOLATILE)],
+  current_time: [fn([], 'timetz', () => 'get_current_time()', VOLATILE)],
+  current_timestamp: transactionStart,
+  localtime: [fn([], 'time', (_, { session }) => toLocal('now()', session), VOLATILE)],
+  localtimestamp: [fn([], 'timestamp', (_, { session }) => toLocal('now()', session), VOLATILE)],
   now: transactionStart,
   transaction_timestamp: transactionStart,
   statement_timestamp: statementStart,

@@ -1,5 +1,6 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
 import type { Overload, Overloads, Typed } from '../overload.ts';
+import { ARITHMETIC } from '../overloads/arithmetic.ts';
 import { BARE_SCALE, decimalOf, MAX_WIDTH } from '../storage.ts';
 import {
   type Body,
@@ -16,7 +17,7 @@ import {
   typed,
   VOLATILE,
 } from './define.ts';
-import { approximate, double, exact } from './rounding.ts';
+import { approximate, double, exact, shownWith } from './rounding.ts';
 
 type Formula = (...args: string[]) => string;
 
@@ -27,12 +28,24 @@ function float(formula: Formula): Overload {
   return fn(Array(formula.length).fill('float8'), 'float8', (args) => formula(...args.map(String)));
 }
 
-function numeric(formula: Formula): Overload {
-  return fn(Array(formula.length).fill('numeric'), 'numeric', (args) => approximate(formula(...args.map(double))));
+type Decimals = Parameters<typeof shownWith>[1];
+
+/** PostgreSQL aims at 16 significant digits, from an estimate of the result. */
+const significant: Decimals = (result) => `16 - CASE WHEN ${result} = 0 THEN 0 ELSE trunc(log10(abs(${result}))) END`;
+const rootDecimals: Decimals = (root) => `15 - CASE WHEN ${root} = 0 THEN 0 ELSE 2 * floor(log10(${root}) / 2) END`;
+const powerDecimals: Decimals = (result, args) =>
+  /^-?\d+(\.0*)?$/.test(args[1].constant ?? '') ? '16' : significant(result, args);
+
+function numeric(formula: Formula, decimals = significant): Overload {
+  const args = Array(formula.length).fill('numeric');
+  return shownWith(
+    fn(args, 'numeric', (values) => approximate(formula(...values.map(double)))),
+    decimals,
+  );
 }
 
-function both(formula: Formula): Overload[] {
-  return [float(formula), numeric(formula)];
+function both(formula: Formula, decimals?: Decimals): Overload[] {
+  return [float(formula), numeric(formula, decimals)];
 }
 
 function logarithm(name: string, x: string): string {
@@ -101,9 +114,14 @@ function toDegrees(radians: string): string {
   );
 }
 
+function absolute(x: Typed): Typed {
+  const display = x.display && x.storage === 'DOUBLE' ? `ltrim(${x.display}, '-')` : x.display;
+  return { ...typed(`abs(${x.sql})`, 'numeric', x.storage), display };
+}
+
 const abs: Overload[] = [
   ...(['int2', 'int4', 'int8', 'float4', 'float8'] as const).map((type) => fn([type], type, native('abs'))),
-  fn(['numeric'], 'numeric', ([x]) => typed(`abs(${x})`, 'numeric', x.storage)),
+  { args: ['numeric'], returns: 'numeric', emit: ([x]) => absolute(x) },
 ];
 
 function scaleOf(value: Typed): number | undefined {
@@ -189,14 +207,15 @@ export const MATH_FUNCTIONS: Overloads = {
         : exact(`sign(${x})`, 1, 0),
     ),
   ],
-  sqrt: both(sqrt),
+  sqrt: both(sqrt, rootDecimals),
   cbrt: [float((x) => `cbrt(${x})`)],
   exp: both(exp),
   ln: both((x) => logarithm('ln', x)),
   log: [...log10, numeric(logToBase)],
   log10,
-  power: both(power),
-  pow: both(power),
+  power: both(power, powerDecimals),
+  pow: both(power, powerDecimals),
+  mod: ARITHMETIC['%'],
   div: [fn(['numeric', 'numeric'], 'numeric', div)],
   gcd: onIntegers('gcd'),
   lcm: onIntegers('lcm'),
@@ -258,7 +277,7 @@ export const MATH_FUNCTIONS: Overloads = {
 };
 
 export const MATH_OPERATORS: Overloads = {
-  '^': both(power),
+  '^': both(power, powerDecimals),
   '|/': [float(sqrt)],
   '||/': MATH_FUNCTIONS.cbrt,
   '@': abs,

@@ -1,17 +1,39 @@
 // round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
 import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
-import { fn, native, type Operand, reuse, type Sql, typed } from './define.ts';
+import { stored } from '../typed.ts';
+import { bind, fn, native, type Operand, reuse, type Sql, typed } from './define.ts';
 
 type Direction = 'round' | 'trunc' | 'floor' | 'ceil';
 
 export function double(value: Sql): string {
-  return `CAST(${value} AS DOUBLE)`;
+  return typeof value === 'string' ? `CAST(${value} AS DOUBLE)` : stored(value, 'DOUBLE');
 }
 
 /** A numeric that is known to about 15 digits. */
 export function approximate(sql: Sql): Operand {
   return typed(double(sql), 'numeric', 'DOUBLE');
+}
+
+/** Prints an approximate result with the decimals that PostgreSQL gives it. Digits that are only noise become zeros. */
+export function shownWith(
+  overload: Overload,
+  decimals: (result: string, args: readonly Typed[]) => string | undefined,
+): Overload {
+  function emit(args: readonly Typed[], context: CallContext): Typed {
+    const result = overload.emit(args, context) as Typed;
+    if (decimals(result.sql, args) === undefined) return result;
+    const display = bind({ x: result.sql }, ({ x }) => {
+      const scale = `greatest(0, least(CAST(${decimals(x, args)} AS INTEGER), 100))`;
+      const printed = (digits: string): string => `printf('%.' || ${digits} || 'f', ${x})`;
+      const trusted = `least(${scale}, greatest(1, 15 - length(printf('%.0f', abs(${x})))))`;
+      const short = `${printed(trusted)} || repeat('0', ${scale} - ${trusted})`;
+      const text = `CASE WHEN suffix(${printed(trusted)}, '000') THEN ${short} ELSE ${printed(scale)} END`;
+      return `CASE WHEN ${x} = 0 OR abs(${x}) BETWEEN 1e-4 AND 1e15 THEN ${text} END`;
+    });
+    return { ...result, display };
+  }
+  return { ...overload, emit };
 }
 
 export function exact(sql: Sql, width: number, scale: number): Operand {
@@ -38,7 +60,7 @@ function roundScaled(direction: Direction, value: Operand, digits: Sql): string 
   return `CASE WHEN ${digits} < 0 THEN ${coarse} WHEN ${digits} > 100 THEN ${value} WHEN ${digits} >= 0 THEN ${fine} END`;
 }
 
-function roundTo(direction: Direction, value: Operand, digits: number, context: CallContext): Typed {
+export function roundTo(direction: Direction, value: Operand, digits: number, context: CallContext): Typed {
   const scale = Math.max(digits, 0);
   if (value.storage === 'DOUBLE') {
     if (digits === 0) return approximate(roundApproximate(direction, value));
@@ -66,11 +88,12 @@ function toInteger(direction: Direction): Overload[] {
 }
 
 function toDigits(direction: Direction): Overload {
-  return fn(['numeric', 'int4'], 'numeric', ([x, digits], context) =>
+  const overload = fn(['numeric', 'int4'], 'numeric', ([x, digits], context) =>
     digits.integer === undefined
       ? approximate(roundScaled(direction, x, digits))
       : roundTo(direction, x, digits.integer, context),
   );
+  return shownWith(overload, (_, [, digits]) => (digits.constant === undefined ? digits.sql : undefined));
 }
 
 export const ROUNDING_FUNCTIONS: Overloads = {

@@ -3,17 +3,9 @@ import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
+import { isZoneName, ZONE_HOURS } from '../input/zones.ts';
 import type { Overloads } from '../overload.ts';
 import { type Body, failIf, fn, type Operand, reuse, type Sql } from './define.ts';
-
-/** Abbreviations name fixed offsets, in hours east, whatever the date. ICU reads some as zones with summer time. */
-// biome-ignore format: a table
-const ABBREVIATIONS: Record<string, number> = {
-  UTC: 0, UT: 0, UCT: 0, GMT: 0, Z: 0, ZULU: 0, WET: 0, BST: 1, CET: 1, MET: 1, WAT: 1, CEST: 2, MEST: 2, EET: 2,
-  IST: 2, SAST: 2, EEST: 3, EAT: 3, IDT: 3, MSK: 3, PKT: 5, ICT: 7, AWST: 8, HKT: 8, PHT: 8, SGT: 8, JST: 9, KST: 9,
-  ACST: 9.5, AEST: 10, ACDT: 10.5, AEDT: 11, NZST: 12, NZDT: 13, NDT: -2.5, ADT: -3, BRT: -3, NST: -3.5, AST: -4,
-  EDT: -4, EST: -5, CDT: -5, CST: -6, MDT: -6, MST: -7, PDT: -7, PST: -8, AKDT: -8, AKST: -9, HST: -10,
-};
 
 /** As in POSIX, `UTC+3` and `+03:00` lie west of Greenwich. */
 const POSIX_OFFSET = '^(?:[A-Za-z]*|<[^>]*>)([+-]?)(\\d{1,2})(?::(\\d{1,2}))?$';
@@ -62,25 +54,21 @@ export function offsetAt(instant: Sql, session: SessionValues): string {
 }
 
 function fixedOffset(zone: string): number | undefined {
-  const hours = ABBREVIATIONS[zone.toUpperCase()];
+  const hours = ZONE_HOURS.get(zone.toLowerCase());
   if (hours !== undefined) return hours * 3600;
   const posix = new RegExp(POSIX_OFFSET).exec(zone);
   if (posix) return (posix[1] === '-' ? 1 : -1) * (Number(posix[2]) * 3600 + Number(posix[3] ?? 0) * 60);
-  try {
-    new Intl.DateTimeFormat('en', { timeZone: zone });
-    return undefined;
-  } catch {
-    throw new SqlError('22023', `time zone "${zone}" not recognized`);
-  }
+  if (!isZoneName(zone)) throw new SqlError('22023', `time zone "${zone}" not recognized`);
+  return undefined;
 }
 
 /** `fixedOffset` for a zone that differs by row. */
 function fixedOffsetSql(zone: Operand): string {
   const part = (group: number): string => `regexp_extract(${zone}, ${quoteText(POSIX_OFFSET)}, ${group})`;
   const size = `TRY_CAST(${part(2)} AS INTEGER) * 3600 + coalesce(TRY_CAST(${part(3)} AS INTEGER), 0) * 60`;
-  const names = Object.keys(ABBREVIATIONS).map(quoteText);
-  const seconds = Object.values(ABBREVIATIONS).map((hours) => hours * 3600);
-  const abbreviated = `[${seconds}][list_position([${names}], upper(${zone}))]`;
+  const names = [...ZONE_HOURS.keys()].map(quoteText);
+  const seconds = [...ZONE_HOURS.values()].map((hours) => hours * 3600);
+  const abbreviated = `[${seconds}][list_position([${names}], lower(${zone}))]`;
   return `coalesce(${abbreviated}, (${size}) * CASE ${part(1)} WHEN '-' THEN 1 ELSE -1 END)`;
 }
 

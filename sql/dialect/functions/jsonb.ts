@@ -1,0 +1,71 @@
+// '{"b":1, "a":2e0, "b":3}' -> '{"a": 2, "b": 3}', in SQL: jsonb is stored as the text that PostgreSQL prints.
+import { quoteText } from '../../quote.ts';
+import { bind, joinList, lambda, mapList, type Sql } from './define.ts';
+import { MAX_DEPTH, quoted, STRING, sortedMembers, TOO_DEEP } from './json-text.ts';
+
+/** Punctuation that is done with hides behind control characters, which JSON cannot hold raw. */
+const PUNCTUATION = "'{}[],:'";
+const HIDDEN = quoteText('\x01\x02\x03\x04\x05\x06');
+
+const hide = (text: string): string => `translate(${text}, ${PUNCTUATION}, ${HIDDEN})`;
+const reveal = (text: string): string => `translate(${text}, ${HIDDEN}, ${PUNCTUATION})`;
+
+/** A number without its exponent, as `numeric` prints it. */
+function plainNumber(token: string): string {
+  const parts = `regexp_extract(${token}, '(-?)(\\d+)\\.?(\\d*)[eE]?(.*)', ['sign', 'whole', 'fraction', 'exponent'])`;
+  return bind({ parts }, ({ parts: p }) => {
+    const digits = `(${p}['whole'] || ${p}['fraction'])`;
+    const scale = `(length(${p}['fraction']) - least(greatest(coalesce(TRY_CAST(${p}['exponent'] AS INTEGER), 0), -16383), 131072))`;
+    const padded = `(repeat('0', ${scale} + 1) || ${digits} || repeat('0', -${scale}))`;
+    const pointed = `CASE WHEN ${scale} > 0 THEN left(${padded}, -${scale}) || '.' || right(${padded}, ${scale}) ELSE ${padded} END`;
+    const sign = `CASE WHEN ltrim(${digits}, '0') = '' THEN '' ELSE ${p}['sign'] END`;
+    return `${sign} || regexp_replace(${pointed}, '^0+(\\d)', '\\1')`;
+  });
+}
+
+function compact(json: Sql): string {
+  const tokens = `regexp_extract_all(CAST(${json} AS VARCHAR), '${STRING}|-?\\d[-+.\\deE]*|[^"\\s\\d-]+')`;
+  const respelled = (token: string): string =>
+    `CASE WHEN contains(${token}, '\\') THEN ${quoted(`json_extract_string(${token}, '$')`)} ELSE ${token} END`;
+  return joinList(
+    mapList(
+      tokens,
+      (token) =>
+        `CASE WHEN prefix(${token}, '"') THEN ${hide(respelled(token))} ` +
+        `WHEN regexp_matches(${token}, '^-0|\\d[eE]') THEN ${plainNumber(token)} ELSE ${token} END`,
+    ),
+  );
+}
+
+/** Spells and hides the arrays and objects that hold no other. */
+function settleInnermost(text: string): string {
+  const pieces = mapList(`regexp_extract_all(${text}, '[[{][^][{}]*[]}]|[^[{]+|.')`, (piece) => {
+    const pairs = mapList(`regexp_extract_all(${piece}, '[^{},]+')`, (pair) => {
+      const key = `json_extract_string(${reveal(`split_part(${pair}, ':', 1)`)}, '$')`;
+      return `{'key': ${key}, 'value': replace(${pair}, ':', ': ')}`;
+    });
+    const object = `'{' || ${joinList(
+      sortedMembers(pairs, (_, pair) => pair),
+      "', '",
+    )} || '}'`;
+    return (
+      `CASE WHEN ${piece} LIKE '{%}' THEN ${hide(object)} ` +
+      `WHEN ${piece} LIKE '[%]' THEN ${hide(`replace(${piece}, ',', ', ')`)} ELSE ${piece} END`
+    );
+  });
+  return joinList(pieces);
+}
+
+/** SQL for the jsonb of a valid JSON text. */
+export function toJsonb(json: Sql): string {
+  return bind({ json }, (bound) => {
+    const open = (text: string): string => `(contains(${text}, '{') OR contains(${text}, '['))`;
+    const step = lambda((text, _) => `CASE WHEN ${open(text)} THEN ${settleInnermost(text)} ELSE ${text} END`);
+    const rounds = `string_split(repeat(' ', ${MAX_DEPTH - 1}), ' ')`;
+    return bind(
+      { settled: `list_reduce(${rounds}, ${step}, ${compact(bound.json)})` },
+      ({ settled }) =>
+        `CAST(CASE WHEN ${open(settled)} THEN ${TOO_DEEP} WHEN ${bound.json} IS NOT NULL THEN ${reveal(settled)} END AS JSON)`,
+    );
+  });
+}
