@@ -48,16 +48,21 @@ function couldBeHeader({ cells }: Row, below: readonly Row[]): boolean {
   return cells.every((cell, column) => !isValue(cell) || (isPeriod(cell) && !mostly(below, column, isPeriod)));
 }
 
+/** A comment, Excel's `sep=;`, or a detail of the export such as `Created:,2024-01-31`. */
+function isPreamble(row: Row, usualCells: number): boolean {
+  const [first, second = ''] = row.cells;
+  const isDetail = first.trim().endsWith(':') && !second.trim().endsWith(':') && filledCells(row) <= 2;
+  return isDetail || /^(```|sep=|# .*:)/i.test(first) || (isComment(row) && filledCells(row) < usualCells);
+}
+
 /** The header among rows that are not blank; or, if `named` is false, the first row of a table that has none. */
 export function findHeader(rows: readonly Row[]): { index: number; named: boolean } {
   const usual = commonest(rows.slice(0, 10 * ROWS_TO_JUDGE).map(filledCells));
   // The column of row labels often has no name.
   const breadth = (row: Row): number => filledCells(row) + Number(!isFilled(row.cells[0]) && isFilled(row.cells[1]));
-  const isPreamble = (row: Row): boolean =>
-    /^(```|"?sep=|# .*:)|:\s*$/i.test(row.cells[0]) || (isComment(row) && filledCells(row) < usual);
   const candidates: number[] = [];
   for (const [index, row] of rows.slice(0, MAX_ROWS_ABOVE).entries()) {
-    if (isPreamble(row)) continue;
+    if (isPreamble(row, usual)) continue;
     if (couldBeHeader(row, rows.slice(index + 1, index + 1 + ROWS_TO_JUDGE))) {
       candidates.push(index);
     } else if (filledCells(row) >= usual) {
@@ -67,7 +72,14 @@ export function findHeader(rows: readonly Row[]): { index: number; named: boolea
       return named ? { index: fullest, named } : { index, named };
     }
   }
-  const full = candidates.find((index) => breadth(rows[index]) >= usual);
+  // All is text. The header is the first full row, or one as wide that is mostly filled and right above such a row.
+  const isFull = (index: number): boolean => index < rows.length && breadth(rows[index]) >= usual;
+  const isNearlyFull = (index: number): boolean =>
+    breadth(rows[index]) * 2 > usual &&
+    rows[index].cells.length >= usual &&
+    isFull(index + 1) &&
+    isUnderlined(rows, index, index + 1);
+  const full = candidates.find((index) => isFull(index) || isNearlyFull(index));
   return { index: full ?? candidates[0] ?? 0, named: true };
 }
 

@@ -41,11 +41,12 @@ export class Ledger {
       CREATE TABLE IF NOT EXISTS ${LEDGER} (name VARCHAR, source VARCHAR, content VARCHAR)`);
     const [relation] = await job.rows(`SELECT table_type = 'BASE TABLE' FROM information_schema.tables
       WHERE table_catalog = current_database() AND table_schema = 'public' AND lower(table_name) = ${name}`);
-    if (!relation) return 'absent';
+    const { named, constrained } = await this.definitions();
+    if (!relation) return named ? 'foreign' : 'absent';
     const [entry] = await job.rows(`SELECT source, content FROM ${LEDGER} WHERE name = ${name}`);
     if (!entry || !relation[0]) return 'foreign';
     if (entry[0] === this.source) return 'current';
-    return entry[1] === (await this.content()) ? 'stale' : 'edited';
+    return !constrained && entry[1] === (await this.content()) ? 'stale' : 'edited';
   }
 
   /** Call it in the transaction that made the table. */
@@ -53,6 +54,18 @@ export class Ledger {
     const { job, name } = this;
     await job.rows(`DELETE FROM ${LEDGER} WHERE name = ${name};
       INSERT INTO ${LEDGER} VALUES (${name}, '${this.source}', '${await this.content()}')`);
+  }
+
+  /** SQL views, checks and foreign keys are in the catalog's metadata only, where DuckDB does not see them. */
+  private async definitions(): Promise<{ named: boolean; constrained: boolean }> {
+    const { job, name } = this;
+    const found = await job.rows(`FROM duckdb_tables()
+      WHERE database_name = current_database() AND schema_name = '${HIDDEN_SCHEMA}' AND table_name = 'objects'`);
+    if (found.length === 0) return { named: false, constrained: false };
+    const [[named, constrained]] = await job.rows(`SELECT bool_or((entry ->> 'kind') <> 'table'),
+        bool_or(json_array_length(entry, 'constraints') + json_array_length(entry, 'indexes') > 0)
+      FROM ${HIDDEN_SCHEMA}.objects WHERE (entry ->> 'schema') = 'public' AND (entry ->> 'name') = ${name}`);
+    return { named: named === true, constrained: constrained === true };
   }
 
   /** A digest of the table's definition and rows, in any order. */

@@ -65,6 +65,11 @@ function reasonToKeep(standing: Standing, table: string): string {
   return `the database has its own ${table}, which is kept; ${cure}`;
 }
 
+async function describeColumns({ connection, table }: Job): Promise<string[]> {
+  const columns = await connection.describe(qualifiedName(table));
+  return columns.map(({ name, storage }) => `${name} ${typeLabel(storage)}`);
+}
+
 async function loadTable(input: Input, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<void> {
   const { table, label } = input;
   const [[persistent]] = await job.rows(
@@ -89,14 +94,19 @@ async function loadTable(input: Input, job: Job, { log, readOnly, terminal }: Lo
     }
     await job.connection.run('COMMIT');
   }
+  const before = standing === 'stale' ? await describeColumns(job) : [];
   await withProgress(label, job.connection, terminal, () => readInput(input, job, fill));
 
   const [[count]] = await job.rows(`SELECT count(*) FROM ${qualifiedName(table)}`);
   const rows = Number(count);
-  const described = await job.connection.describe(qualifiedName(table));
-  const columns = described.map(({ name, storage }) => `${name} ${typeLabel(storage)}`).join(', ');
+  const columns = await describeColumns(job);
+  const lost = before.filter((column) => !columns.includes(column));
+  if (lost.length > 0) job.warn(`the table no longer has ${lost.join(', ')}; SQL views on it may need replacing`);
   const verb = standing === 'stale' ? 'reloaded' : 'loaded';
-  log.info({ table, rows }, `${verb} ${label} as table ${table}: ${rows} ${rows === 1 ? 'row' : 'rows'} (${columns})`);
+  log.info(
+    { table, rows },
+    `${verb} ${label} as table ${table}: ${rows} ${rows === 1 ? 'row' : 'rows'} (${columns.join(', ')})`,
+  );
   for (const { text, doubtful } of new Map(job.guesses.map((guess) => [guess.text, guess])).values()) {
     log[doubtful ? 'warn' : 'info']({ table }, `${label}: ${text}`);
   }

@@ -60,14 +60,15 @@ function fileHabit<Choice extends Spelling>(
   choices: readonly Choice[],
 ): Choice | undefined {
   const habits = columns
-    .filter(({ given, survey }) => given !== 'VARCHAR' && !(survey.code && choices.length === DECIMALS.length))
+    .filter(({ given }) => given !== 'VARCHAR')
     .map(({ survey }) => fitting(survey, choices))
     .filter((fit) => fit.length === 1);
   return new Set(habits.flat()).size === 1 ? habits[0][0] : undefined;
 }
 
 export function chooseReadings(columns: readonly TextColumn[], origin: Origin, job: Job): Reading[] {
-  const habits = { origin, decimal: fileHabit(columns, DECIMALS), order: fileHabit(columns, ORDERS) };
+  const uncoded = columns.filter(({ survey }) => !survey.code);
+  const habits = { origin, decimal: fileHabit(uncoded, DECIMALS), order: fileHabit(columns, ORDERS) };
   return columns.map((column) => new Choice(column, habits, job).reading());
 }
 

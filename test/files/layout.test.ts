@@ -10,6 +10,8 @@ const read = (content, ...options) => load(save('table.csv', content), ...option
 it.each([
   ['years as names', 'country,2023,2024\nPeru,5,6\n', { country: ['Peru'], 2023: ['5'], 2024: ['6'] }],
   ['an unnamed index', ',a,b\n0,x,1\n1,y,2\n', { column1: ['0', '1'], a: ['x', 'y'], b: ['1', '2'] }],
+  ['an unnamed column of text', 'a,,c\nx,y,z\nu,v,w\n', { a: ['x', 'u'], column2: ['y', 'v'], c: ['z', 'w'] }],
+  ['colons after the names', 'Name:,Town:\nx,y\n', { name: ['x'], town: ['y'] }],
   ['only text', 'a,b\nx,y\nz,\n', { a: ['x', 'z'], b: ['y', null] }],
   ['a header that starts with #', '#,name\n1,x\n', { '#': ['1'], name: ['x'] }],
   ['a name twice', 'a,A,a_2\n1,2,3\n', { a: ['1'], a_3: ['2'], a_2: ['3'] }],

@@ -3,8 +3,8 @@ import { beforeEach, expect, it } from 'vitest';
 import { scratchFolder, withLoaded } from '../support/files.ts';
 
 const { folder, save } = scratchFolder();
-let path;
-let file;
+let path = '';
+let file = '';
 let databases = 0;
 
 /** Starts with the file, runs a user's statement, and returns the table as it was at the start. */
@@ -32,7 +32,8 @@ it('reloads when the file or an option has changed', async () => {
   await start();
   changeFile();
   expect(await start()).toMatchObject({ rows: ['Oslo,9'], notes: expect.stringContaining('reloaded') });
-  expect((await start('', { fileOptions: ['type.n=float8'] })).rows).toEqual(['Oslo,9.0']);
+  const retyped = await start('', { fileOptions: ['type.n=float8'] });
+  expect(retyped).toMatchObject({ rows: ['Oslo,9.0'], warnings: expect.stringContaining('no longer has n bigint') });
 });
 
 it.each([
