@@ -18,9 +18,9 @@ export async function logIn(wire: Wire, { limits, verifier, tls }: Gate, signal:
     if (asked.has(packet.kind)) throw protocolViolation('encryption was requested twice');
     asked.add(packet.kind);
     const accepted = packet.kind === 'ssl' ? tls : undefined;
-    wire.send(Buffer.from(accepted ? 'S' : 'N'));
-    if (accepted) wire.upgrade(accepted.wrap);
-    else wire.flush();
+    if (accepted) wire.upgrade(Buffer.from('S'), accepted.wrap);
+    else wire.send(Buffer.from('N'));
+    wire.flush();
     packet = decodeStartup((await read(false)).body);
   }
   if (packet.kind === 'cancel') return packet;

@@ -83,10 +83,11 @@ export class Wire {
     }
   }
 
-  /** Goes on over the stream that `wrap` makes of the present one. */
-  upgrade(wrap: (stream: Duplex) => Duplex): void {
+  /** Sends `consent`, and goes on over the stream that `wrap` makes of the present one. */
+  upgrade(consent: Buffer, wrap: (stream: Duplex) => Duplex): void {
     // Bytes sent ahead of the handshake would pass for encrypted ones.
     if (this.input.bytes > 0) throw protocolViolation('received unencrypted data after SSL request');
+    this.send(consent);
     this.flush();
     this.stream.off('data', this.received);
     this.stream = wrap(this.stream);
