@@ -4,8 +4,15 @@ import type { Fold } from '../../sql/compare/ast.ts';
 
 /** The exports of assembly/, where each is described. Arrays are passed as byte offsets. */
 export interface Kernels {
-  bindScratch(rows: number, columns: number, scores: number): void;
+  bindScratch(rows: number, columns: number, scores: number, spare: number): void;
   bindMatrix(values: number, bitmaps: number, keys: number, minOverlap: number, fold: number, power: number): void;
+  bindRows(panel: number, trends: number, count: number): void;
+  bindColumns(panel: number, trends: number, count: number, skew: number): void;
+  overlapOf(a: number, b: number): number;
+  listTile(): number;
+  filterTile(keysPerCheck: number, gaps: boolean, fewestKeys: number, mostKeys: number, envelope: number): number;
+  keysScanned(): number;
+  filterAngles(recentre: boolean): number;
   scorePairs(count: number): void;
 }
 

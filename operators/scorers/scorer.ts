@@ -38,6 +38,8 @@ export interface Geometry {
    * which under `rescaled` and `recentred` means that none of its pairs has a score.
    */
   embed?(points: Float64Array): boolean;
+  /** For a score that is at least LB_Keogh: the squared distance of one side from the other's envelope of this width. */
+  readonly band?: number;
   /** The distances at which the score can lie within `scores`. */
   distances(scores: Window): Window;
 }

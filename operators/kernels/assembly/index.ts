@@ -1,4 +1,7 @@
 // All threads share one memory, so these kernels use no static data, no stack and no allocation.
 // Globals belong to the instance, of which each thread has its own.
+export { filterAngles } from './angle';
 export { scorePairs } from './exact';
-export { bindMatrix, bindScratch } from './state';
+export { bindColumns, bindRows, listTile } from './panel';
+export { bindMatrix, bindScratch, overlapOf } from './state';
+export { filterTile, keysScanned } from './tile';

@@ -7,17 +7,20 @@ export const MAX = 3;
 export let pairRows: usize = 0;
 export let pairColumns: usize = 0;
 export let pairScores: usize = 0;
+/** The rest of the thread's scratch space. */
+export let spare: usize = 0;
 
 export let keyCount = 0;
 export let rowBytes: usize = 0;
 export let minOverlap = 1;
 export let fold = SUM;
 export let power = 1;
-export let values: usize = 0;
+let values: usize = 0;
 let bitmaps: usize = 0;
 let bitmapBytes: usize = 0;
 
-export function bindScratch(rows: usize, columns: usize, scores: usize): void {
+export function bindScratch(rows: usize, columns: usize, scores: usize, rest: usize): void {
+  spare = rest;
   pairRows = rows;
   pairColumns = columns;
   pairScores = scores;
@@ -55,9 +58,13 @@ export function rowOf(trend: i32): usize {
   return values + usize(trend) * rowBytes;
 }
 
+export function bitmapOf(trend: i32): usize {
+  return bitmaps + usize(trend) * bitmapBytes;
+}
+
 export function overlapOf(a: i32, b: i32): i32 {
-  const first = bitmaps + usize(a) * bitmapBytes;
-  const second = bitmaps + usize(b) * bitmapBytes;
+  const first = bitmapOf(a);
+  const second = bitmapOf(b);
   let count: i64 = 0;
   for (let at: usize = 0; at < bitmapBytes; at += 8) count += popcnt(load<i64>(first + at) & load<i64>(second + at));
   return i32(count);

@@ -24,7 +24,7 @@ export class Workspace {
   readonly pairColumns: Int32Array;
   readonly pairScores: Float64Array;
   /** The rest of the thread's scratch space, for a kernel's own use. */
-  readonly spare: Float64Array;
+  readonly spareAt: number;
   private readonly buffer: ArrayBufferLike;
 
   constructor({ module, memory, thread }: WorkspaceSetup) {
@@ -34,13 +34,22 @@ export class Workspace {
     this.pairRows = this.ints({ at, length });
     this.pairColumns = this.ints({ at: at + 4 * length, length });
     this.pairScores = this.floats({ at: at + 8 * length, length });
-    this.spare = this.floats({ at: at + 16 * length, length: SCRATCH_BYTES / 8 - 2 * length });
+    this.spareAt = at + 16 * length;
     this.kernels = instantiateKernels(module, memory);
-    this.kernels.bindScratch(this.pairRows.byteOffset, this.pairColumns.byteOffset, this.pairScores.byteOffset);
+    this.kernels.bindScratch(
+      this.pairRows.byteOffset,
+      this.pairColumns.byteOffset,
+      this.pairScores.byteOffset,
+      this.spareAt,
+    );
   }
 
   ints({ at, length }: Span): Int32Array {
     return new Int32Array(this.buffer, at, length);
+  }
+
+  singles({ at, length }: Span): Float32Array {
+    return new Float32Array(this.buffer, at, length);
   }
 
   floats({ at, length }: Span): Float64Array {

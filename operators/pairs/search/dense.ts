@@ -15,7 +15,7 @@ export class DenseScan implements Scan {
   constructor(view: View, layout: DenseLayout) {
     this.view = view;
     this.layout = layout;
-    this.filters = new Filters(view, layout);
+    this.filters = new Filters(view);
   }
 
   begin(): number[] {
@@ -24,7 +24,7 @@ export class DenseScan implements Scan {
 
   advance(leaf: number, stack: number[]): void {
     const { view } = this;
-    view.reach?.aimAtLeaf(view.rows, leaf);
+    view.bounded?.reach.aimAtLeaf(view.rows, leaf);
     for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
       const pairs = this.pairsWith(leaf, node);
       if (pairs === 0) continue;
@@ -63,7 +63,7 @@ export class DenseScan implements Scan {
     const { pairRows, pairColumns, pairScores, kernels } = workspace;
     const { scorer } = job;
     const fold = FOLD_CODES[scorer.kind === 'diff' ? scorer.fold : 'sum'];
-    const power = scorer.kind === 'diff' ? scorer.power : (view.space?.geometry.power ?? 1);
+    const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, job.minOverlap, fold, power);
 
     const count = this.keepAllowed(this.filters.listSurvivors(leaf, node, pairs));

@@ -44,7 +44,8 @@ export class SparseScan implements Scan {
   }
 
   advance(leaf: number, stack: number[]): void {
-    const { rows, columns, job, sink, reach } = this.view;
+    const { rows, columns, job, sink } = this.view;
+    const reach = this.view.bounded?.reach;
     const position = stack.pop() as number;
     const row = rows.order[position];
     const first = job.triangle ? position + (job.diagonal ? 0 : 1) : 0;

@@ -34,11 +34,13 @@ export class Tree {
   readonly order: Int32Array;
   /** In the order in which they should be scanned. */
   readonly leaves: Int32Array;
+  private readonly orderAt: number;
   private readonly nodes: Float64Array;
   private readonly nodeLength: number;
 
   constructor(workspace: Workspace, stored: TreeOf<Span>) {
     this.order = workspace.ints(stored.order);
+    this.orderAt = stored.order.at;
     this.leaves = workspace.ints(stored.leaves);
     this.nodes = workspace.floats(stored.nodes);
     this.nodeLength = stored.nodeLength;
@@ -54,6 +56,11 @@ export class Tree {
 
   size(node: number): number {
     return this.end(node) - this.start(node);
+  }
+
+  /** Where the node's trends lie, for the kernels. */
+  addressOf(node: number): number {
+    return this.orderAt + 4 * this.start(node);
   }
 
   /** 0 for a leaf. */

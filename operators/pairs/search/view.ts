@@ -31,6 +31,13 @@ export interface Scan {
   advance(leaf: number, stack: number[]): void;
 }
 
+/** What the bounds of a view work from. */
+export interface Bounded {
+  readonly survey: SurveyPlan;
+  readonly space: Space;
+  readonly reach: Reach;
+}
+
 export const OPEN = -1;
 
 /** What the scans of both layouts do alike: judge runs of pairs, and score a pair by a named scorer. */
@@ -41,8 +48,7 @@ export class View {
   readonly sink: Sink;
   readonly rows: Tree;
   readonly columns: Tree;
-  readonly space?: Space;
-  readonly reach?: Reach;
+  readonly bounded?: Bounded;
   readonly runs?: RunBounds;
   private readonly named?: { readonly score: ScoreFunction; readonly points: CommonPoints; readonly limits: Limits };
 
@@ -56,9 +62,9 @@ export class View {
     if (plan.survey) {
       const geometry = geometryOf(job.scorer) as Geometry;
       const { keyCount } = plan.layout;
-      this.space = { geometry, keyCount, minOverlap: job.minOverlap, rows: this.rows, columns: this.columns };
-      this.reach = new Reach(geometry, keyCount, sink);
-      if (job.switches.run_pruning) this.runs = new RunBounds(this.space, plan.survey.axisPeaks);
+      const space = { geometry, keyCount, minOverlap: job.minOverlap, rows: this.rows, columns: this.columns };
+      this.bounded = { survey: plan.survey, space, reach: new Reach(geometry, keyCount, sink) };
+      if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.survey.axisPeaks);
     }
     if (job.scorer.kind === 'named') {
       this.named = {
@@ -69,11 +75,12 @@ export class View {
     }
   }
 
-  /** The stage that rules out every pair of a row leaf and a column node, or OPEN. `reach` has been aimed. */
+  /** The stage that rules out every pair of a row leaf and a column node, or OPEN. The reach has been aimed. */
   judge(leaf: number, node: number): number {
     if (!this.sink.conditions.mayAllow(this.rows, leaf, this.columns, node)) return BY_CONDITIONS;
-    const { runs, reach } = this;
-    if (!runs || !reach) return OPEN;
+    const { runs, bounded } = this;
+    if (!runs || !bounded) return OPEN;
+    const { reach } = bounded;
     if (reach.low > 0 && runs.upper(leaf, node) < reach.low) return BY_RUNS;
     return reach.high < Infinity && runs.lower(leaf, node) > reach.high ? BY_RUNS : OPEN;
   }

@@ -1,0 +1,172 @@
+import {
+  columnCount,
+  columnPanel,
+  columnTrend,
+  GROUP,
+  inTile,
+  KEY_BYTES,
+  LEAF,
+  laneOf,
+  rowCount,
+  rowPanel,
+  rowTrend,
+  skew,
+} from './panel';
+import { AVG, fold, keyCount, MAX, MIN, minOverlap, overlapOf, power, SUM, setPair, spare } from './state';
+
+// The spare scratch holds a float32 low and high cut for each row, then the totals of one block of 4 × 8 pairs.
+const HIGHS: usize = LEAF * 4;
+const TOTALS: usize = 2 * HIGHS;
+
+const ANY_POWER = 0;
+const COMPLETE = 0;
+const WITH_GAPS = 1;
+/** A second panel of columns holds the top of their envelope, and the first its bottom. */
+const ENVELOPE = 2;
+
+let envelopeOffset: usize = 0;
+/** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
+let fewest: f32 = 1;
+let most: f32 = 1;
+let listed = 0;
+let bytesScanned: usize = 0;
+
+/** Folds one key of one row and four columns into their totals. `pmin` and `pmax` ignore a NaN second operand. */
+function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mode: i32): v128 {
+  let term = f32x4.sub(b, a);
+  if (mode === ENVELOPE) {
+    term = f32x4.pmax(f32x4.splat(0), f32x4.pmax(term, f32x4.sub(a, v128.load(at + envelopeOffset))));
+  }
+  term = p === 2 ? f32x4.mul(term, term) : f32x4.abs(term);
+  if (p === ANY_POWER) {
+    const base = term;
+    for (let bit = 30 - clz(power); bit >= 0; bit--) {
+      term = f32x4.mul(term, term);
+      if ((power >> bit) & 1) term = f32x4.mul(term, base);
+    }
+  }
+  if (folding === MIN) return f32x4.pmin(total, term);
+  if (folding === MAX) return f32x4.pmax(total, term);
+  return f32x4.add(total, mode === WITH_GAPS ? f32x4.pmax(f32x4.splat(0), term) : term);
+}
+
+/** A sum or a maximum only rises, so it is out once past the high cut; a minimum only falls. */
+function undecided(front: v128, back: v128, cuts: usize, folding: i32): v128 {
+  if (folding === MIN) return f32x4.ge(f32x4.pmax(front, back), v128.load32_splat(cuts));
+  return f32x4.le(f32x4.pmin(front, back), f32x4.mul(v128.load32_splat(cuts, HIGHS), f32x4.splat(most)));
+}
+
+/** Leaves the totals of 4 rows and 8 columns in the scratch. False if all 32 were abandoned. */
+function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, folding: i32, p: i32, mode: i32): bool {
+  const end = usize(keyCount) * KEY_BYTES;
+  let t0 = f32x4.splat(folding === MIN ? Infinity : 0);
+  let t1 = t0;
+  let t2 = t0;
+  let t3 = t0;
+  let t4 = t0;
+  let t5 = t0;
+  let t6 = t0;
+  let t7 = t0;
+  let at: usize = 0;
+  let open = true;
+  while (open && at < end) {
+    const stop = min(end, at + stride);
+    do {
+      const a = rows + at;
+      const b = columns + at;
+      const front = v128.load(b);
+      const back = v128.load(b, 16);
+      let value = v128.load32_splat(a);
+      t0 = inline.always(step(t0, value, front, b, folding, p, mode));
+      t1 = inline.always(step(t1, value, back, b + 16, folding, p, mode));
+      value = v128.load32_splat(a, 4);
+      t2 = inline.always(step(t2, value, front, b, folding, p, mode));
+      t3 = inline.always(step(t3, value, back, b + 16, folding, p, mode));
+      value = v128.load32_splat(a, 8);
+      t4 = inline.always(step(t4, value, front, b, folding, p, mode));
+      t5 = inline.always(step(t5, value, back, b + 16, folding, p, mode));
+      value = v128.load32_splat(a, 12);
+      t6 = inline.always(step(t6, value, front, b, folding, p, mode));
+      t7 = inline.always(step(t7, value, back, b + 16, folding, p, mode));
+      at += KEY_BYTES;
+    } while (at < stop);
+    const upper = v128.or(
+      inline.always(undecided(t0, t1, cuts, folding)),
+      inline.always(undecided(t2, t3, cuts + 4, folding)),
+    );
+    const lower = v128.or(
+      inline.always(undecided(t4, t5, cuts + 8, folding)),
+      inline.always(undecided(t6, t7, cuts + 12, folding)),
+    );
+    open = v128.any_true(v128.or(upper, lower));
+  }
+  bytesScanned += at;
+  if (!open) return false;
+  v128.store(spare, t0, TOTALS);
+  v128.store(spare, t1, TOTALS + 16);
+  v128.store(spare, t2, TOTALS + 32);
+  v128.store(spare, t3, TOTALS + 48);
+  v128.store(spare, t4, TOTALS + 64);
+  v128.store(spare, t5, TOTALS + 80);
+  v128.store(spare, t6, TOTALS + 96);
+  v128.store(spare, t7, TOTALS + 112);
+  return true;
+}
+
+/** Lists the pairs of a scanned block whose totals lie within their row's cuts. */
+function listBlock(firstRow: i32, firstColumn: i32, gaps: bool): void {
+  for (let quad = 0; quad < 8; quad++) {
+    const row = firstRow + (quad >> 1);
+    const low = load<f32>(spare + (usize(row) << 2));
+    const high = load<f32>(spare + (usize(row) << 2), HIGHS);
+    const at = spare + TOTALS + (usize(quad) << 4);
+    const totals = v128.load(at);
+    const within = v128.and(f32x4.ge(totals, f32x4.splat(low * fewest)), f32x4.le(totals, f32x4.splat(high * most)));
+    for (let lanes = i32x4.bitmask(within); lanes !== 0; lanes &= lanes - 1) {
+      const column = firstColumn + 4 * (quad & 1) + ctz(lanes);
+      if (!inTile(row, column)) continue;
+      if (gaps) {
+        const overlap = overlapOf(rowTrend(row), columnTrend(column));
+        const total = load<f32>(at + (usize(ctz(lanes)) << 2));
+        if (overlap < minOverlap) continue;
+        if (fold === AVG && (total < low * f32(overlap) || total > high * f32(overlap))) continue;
+      }
+      setPair(listed++, rowTrend(row), columnTrend(column));
+    }
+  }
+}
+
+function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32): void {
+  const stride = usize(keysPerCheck) * KEY_BYTES;
+  for (let column = 0; column < columnCount; column += GROUP) {
+    const columns = inline.always(laneOf(columnPanel, column));
+    for (let row = 0; row < rowCount && row + skew < column + GROUP; row += 4) {
+      const rows = inline.always(laneOf(rowPanel, row));
+      const cuts = spare + (usize(row) << 2);
+      if (inline.always(scanBlock(rows, columns, cuts, stride, folding, p, mode))) listBlock(row, column, gaps);
+    }
+  }
+}
+
+/** Lists the pairs of the tile whose float32 totals lie within the cuts, and returns their number. */
+export function filterTile(keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
+  fewest = fewestKeys;
+  most = mostKeys;
+  envelopeOffset = envelope;
+  listed = 0;
+  bytesScanned = 0;
+  if (envelope !== 0) inline.always(scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE));
+  else if (fold === MIN) inline.always(scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE));
+  else if (fold === MAX) inline.always(scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE));
+  else if (power > 2) inline.always(scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS));
+  else if (power === 1 && gaps) inline.always(scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS));
+  else if (power === 1) inline.always(scanTile(keysPerCheck, gaps, SUM, 1, COMPLETE));
+  else if (gaps) inline.always(scanTile(keysPerCheck, gaps, SUM, 2, WITH_GAPS));
+  else inline.always(scanTile(keysPerCheck, gaps, SUM, 2, COMPLETE));
+  return listed;
+}
+
+/** The keys that the last tile read, summed over its blocks. */
+export function keysScanned(): i32 {
+  return i32(bytesScanned / KEY_BYTES);
+}

@@ -1,0 +1,15 @@
+import type { Workspace } from '../memory/workspace.ts';
+import type { Shelf } from './plan.ts';
+
+/**
+ * A function that calls `fill` for a leaf unless some thread has finished doing so.
+ * Two threads may fill a leaf at once, so `fill` must write each place once, with its final value.
+ */
+export function fillOnce(workspace: Workspace, shelf: Shelf, fill: (leaf: number) => void): (leaf: number) => void {
+  const filled = workspace.ints(shelf.filled);
+  return (leaf) => {
+    if (Atomics.load(filled, leaf) !== 0) return;
+    fill(leaf);
+    Atomics.store(filled, leaf, 1);
+  };
+}
