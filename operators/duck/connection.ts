@@ -10,6 +10,7 @@ import {
 import { SqlError } from '../../sql/errors.ts';
 import { fromDuckError } from './errors.ts';
 import { accountForChunk, collectGarbage } from './native-memory.ts';
+import type { Sandbox } from './sandbox.ts';
 import { streamErrorText } from './stream-error.ts';
 
 export interface ChunkStream {
@@ -26,14 +27,16 @@ const INTERRUPT_INTERVAL_MS = 10;
 /** One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. */
 export class Connection {
   readonly raw: DuckDBConnection;
+  readonly sandbox: Sandbox;
   private readonly onClose: () => void;
   private lastCall: Promise<unknown> = Promise.resolve();
   private openResult: DuckDBResult | undefined;
   private abandonedStream = false;
   private closing: Promise<void> | undefined;
 
-  constructor(raw: DuckDBConnection, onClose: () => void) {
+  constructor(raw: DuckDBConnection, sandbox: Sandbox, onClose: () => void) {
     this.raw = raw;
+    this.sandbox = sandbox;
     this.onClose = onClose;
   }
 

@@ -64,7 +64,7 @@ export class Database {
   }
 
   async connect(): Promise<Connection> {
-    const connection: Connection = new Connection(await this.instance.connect(), () =>
+    const connection: Connection = new Connection(await this.instance.connect(), this.sandbox, () =>
       this.connections.delete(connection),
     );
     this.connections.add(connection);
@@ -75,11 +75,6 @@ export class Database {
   /** From now on SQL touches no file outside the allowed folders, loads nothing, and sets only its time zone. */
   async lock(): Promise<void> {
     await this.administer(this.sandbox.lockingSql());
-  }
-
-  /** Whether a client may read or write this file. */
-  allows(path: string): boolean {
-    return this.sandbox.allows(path);
   }
 
   /** Closes the connections, writes a checkpoint and releases the file. */

@@ -20,10 +20,11 @@ export class Sandbox {
     });
   }
 
-  allows(path: string): boolean {
+  /** Returns the real path, or throws 42501. DuckDB's own check lets the database's files through. */
+  check(path: string): string {
     const real = realPath(path);
-    if (real === undefined || this.isOwn(real)) return false;
-    return this.folders.some((folder) => real.startsWith(folder));
+    if (real && !this.isOwn(real) && this.folders.some((folder) => (real + sep).startsWith(folder))) return real;
+    throw fileDenied(path);
   }
 
   /** Makes DuckDB enforce the folders, and refuse extensions and every setting but the time zone. */

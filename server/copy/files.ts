@@ -3,7 +3,6 @@ import { createReadStream } from 'node:fs';
 import { rename, rm, stat, writeFile } from 'node:fs/promises';
 import { isAbsolute } from 'node:path';
 import type { QueryContext } from '../../operators/context.ts';
-import { fileDenied, realPath } from '../../operators/duck/sandbox.ts';
 import { SqlError } from '../../sql/errors.ts';
 
 const FAILURES: Readonly<Record<string, readonly [code: string, reason: string]>> = {
@@ -14,8 +13,7 @@ const FAILURES: Readonly<Record<string, readonly [code: string, reason: string]>
 
 export async function* readServerFile(path: string, context: QueryContext): AsyncGenerator<Buffer> {
   try {
-    await checkPath(path, context);
-    yield* createReadStream(path, { highWaterMark: 1 << 20 });
+    yield* createReadStream(await allowedFile(path, context), { highWaterMark: 1 << 20 });
   } catch (error) {
     throw fileError(error, path, 'reading');
   }
@@ -28,9 +26,8 @@ export async function writeServerFile(
   content: AsyncIterable<Buffer>,
 ): Promise<void> {
   if (context.readOnly) throw new SqlError('25006', 'cannot execute COPY to a file in a read-only transaction');
-  await checkPath(path, context);
+  const target = await allowedFile(path, context);
   if (!isAbsolute(path)) throw new SqlError('42602', 'relative path not allowed for COPY to file');
-  const target = realPath(path) ?? path;
   const partial = `${target}.${randomUUID()}.partial`;
   try {
     await writeFile(partial, content, { flag: 'wx' });
@@ -41,10 +38,11 @@ export async function writeServerFile(
   }
 }
 
-async function checkPath(path: string, context: QueryContext): Promise<void> {
-  if (!context.runtime.database.allows(path)) throw fileDenied(path);
-  const entry = await stat(path).catch(() => undefined);
+async function allowedFile(path: string, context: QueryContext): Promise<string> {
+  const real = context.connection.sandbox.check(path);
+  const entry = await stat(real).catch(() => undefined);
   if (entry && !entry.isFile()) throw new SqlError('42809', `"${path}" is not a regular file`);
+  return real;
 }
 
 function fileError(error: unknown, path: string, purpose: string): unknown {
