@@ -7,7 +7,7 @@ import { describeRow, filledCells, isBlank, isComment, isFilled, type Layout } f
 /** Rows are held back this long, since only the end of the file shows which are its footer. */
 const FOOTER_ROWS = 20;
 
-const TOTAL = /^((grand |overall )?totals?|sum|summe|gesamt(summe|ergebnis)?|totale|totaal|итого|合计|合計):?$/i;
+const TOTAL = /^((grand |overall |sub-?)?totals?|sum|summe|gesamt(summe|ergebnis)?|totale|totaal|итого|合计|合計):?$/i;
 
 export function hasTotalLabel({ cells }: Row): boolean {
   return TOTAL.test(cells.find(isFilled)?.trim() ?? '');
@@ -85,10 +85,6 @@ class Body {
       const skipped = `skipped ${this.held.length} row(s) of totals or notes from ${describeRow(this.held[0])}`;
       this.job.warn(`${skipped}; to keep them, use ${this.job.flag('footer=0')}`);
     }
-    const last = rows.at(-1);
-    if (footer === undefined && last && hasTotalLabel(last)) {
-      this.job.warn(`kept ${describeRow(last)}; if it is a row of totals, use ${this.job.flag('footer=1')}`);
-    }
     for (const [what, { count, example }] of this.oddities) {
       this.job.warn(`${what}: ${count}, the first in ${describeRow(example)}`);
     }
@@ -106,6 +102,7 @@ class Body {
       if (row.cells.length < width && this.layout.headers.slice(row.cells.length).some(isFilled)) {
         this.count('rows with too few fields, filled up with NULL', row);
       }
+      if (hasTotalLabel(row)) this.count('kept rows that are labelled as totals', row);
       if (this.first.length * width < 1_000_000) this.first.push(row);
     }
     return rows;

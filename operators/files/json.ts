@@ -8,7 +8,7 @@ import type { TextTable } from './text-table.ts';
 
 const HEAD_BYTES = 1 << 16;
 /** DuckDB's default, and the most that we ask for: each of its threads holds twice as much. */
-const DOCUMENT_BYTES = { usual: 16 << 20, most: 1 << 30 };
+const DOCUMENT_BYTES = { usual: 16 << 20, most: 500_000_000 };
 const MAX_COLUMNS = 1600;
 
 /** Has DuckDB read the file in place. If that fails, `readJson` takes over. */
@@ -37,7 +37,7 @@ export async function readJson(path: string, job: Job): Promise<TextTable> {
     return await readRecords(copy, job, DOCUMENT_BYTES.usual).catch((error) => {
       if (!/maximum_object_size/.test(error.message)) throw error;
       const { size } = statSync(copy);
-      if (size > DOCUMENT_BYTES.most) throw new FileError('one JSON value in it is over 1 GB; save it as JSON Lines');
+      if (size > DOCUMENT_BYTES.most) throw new FileError('one JSON value in it is over 500 MB; save it as JSON Lines');
       return readRecords(copy, job, size);
     });
   } catch (error) {
@@ -73,7 +73,11 @@ async function readRecords(path: string, job: Job, documentBytes: number): Promi
   const [[text]] = await job.rows(values);
   const document = parseDocument(String(text));
   const lists = recordLists(document, []).sort((a, b) => b.length - a.length);
-  if (lists.length === 0) return transpose(values, document, job) ?? tabulate(values, job);
+  if (lists.length === 0) {
+    const columns = transpose(values, document, job);
+    if (!columns) job.warn('it holds one JSON object and no list of records, so the table has one row');
+    return columns ?? tabulate(values, job);
+  }
   const guess = `read the records under ${show(lists[0].keys.join('.'))}; to choose, use ${job.flag('records=KEY')}`;
   job.guesses.push({ text: guess, doubtful: lists.length > 1 });
   return unwrap(values, lists[0].keys, job);

@@ -67,7 +67,8 @@ export function findHeader(rows: readonly Row[]): { index: number; named: boolea
       candidates.push(index);
     } else if (filledCells(row) >= usual) {
       // This is data. The header is the fullest row above it, unless that is only a title.
-      const fullest = candidates.sort((a, b) => breadth(rows[b]) - breadth(rows[a]))[0];
+      const nearest = candidates.filter((candidate) => candidate === index - 1 && startsTable(rows, candidate));
+      const [fullest] = [...nearest, ...candidates].sort((a, b) => breadth(rows[b]) - breadth(rows[a]));
       const named = fullest !== undefined && (breadth(rows[fullest]) * 2 > usual || isUnderlined(rows, fullest, index));
       return named ? { index: fullest, named } : { index, named };
     }
@@ -81,6 +82,19 @@ export function findHeader(rows: readonly Row[]): { index: number; named: boolea
     isUnderlined(rows, index, index + 1);
   const full = candidates.find((index) => isFull(index) || isNearlyFull(index));
   return { index: full ?? candidates[0] ?? 0, named: true };
+}
+
+/** Whether a row of words right above the data is set off from what is above it: a blank line, or a sentence. */
+function startsTable(rows: readonly Row[], index: number): boolean {
+  const [above, row] = [rows[index - 1], rows[index]];
+  const isSentence = ({ cells }: Row): boolean => cells[1]?.startsWith(' ') ?? false;
+  if (!above || !row.cells.every(isWord) || row.line + 1 < rows[index + 1].line) return false;
+  const below = rows.slice(index + 1, index + 1 + ROWS_TO_JUDGE);
+  const namesValues = row.cells.some((_, column) => mostly(below, column, isValue)) && !isUnitsRow(row, below);
+  return (
+    namesValues &&
+    (above.line + above.cells.join('').split('\n').length < row.line || (isSentence(above) && !isSentence(row)))
+  );
 }
 
 /** Several names right above the data are a header, however many columns they leave unnamed. */

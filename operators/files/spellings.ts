@@ -51,8 +51,10 @@ export function isMissing(text: string): string {
 /** A cell without what nobody sees: spaces around it, no-break spaces, NULs, and accents stored apart from letters. */
 export function tidy(cell: string, options: FileOptions): string {
   const spaced = `regexp_replace(regexp_replace(${cell}, '[\\x{a0}\\x{202f}\\x{2009}]', ' ', 'g'), '\\x00|\\r(\\n)', '\\1', 'g')`;
-  const tidied = `nullif(nfc_normalize(trim(${spaced}, ' ' || chr(9) || chr(10) || chr(13))), '')`;
-  const untidy = `regexp_matches(${cell}, '^\\s|\\s$|[^\\x01-\\x0c\\x0e-\\x7f]')`;
+  // Exports write a code as the formula ="007", so that Excel keeps its zeros.
+  const unwrapped = `regexp_replace(${spaced}, '^="(\\d+)"$', '\\1')`;
+  const tidied = `nullif(nfc_normalize(trim(${unwrapped}, ' ' || chr(9) || chr(10) || chr(13))), '')`;
+  const untidy = `regexp_matches(${cell}, '^[\\s=]|\\s$|[^\\x01-\\x0c\\x0e-\\x7f]')`;
   const text = options.text === 'keep' ? cell : `CASE WHEN ${untidy} THEN ${tidied} ELSE ${cell} END`;
   if (options.nulls.length === 0) return text;
   return `CASE WHEN trim(${cell}) NOT IN (${options.nulls.map(quoteText).join(', ')}) THEN ${text} END`;
