@@ -7,6 +7,7 @@ import { Connection } from './connection.ts';
 import { checkDatabaseFile, inUse, openingError } from './database-file.ts';
 import { fromDuckError } from './errors.ts';
 import { collectGarbage } from './native-memory.ts';
+import { registerNumericFunction } from './numeric-function.ts';
 import { realPath, Sandbox } from './sandbox.ts';
 
 export interface DatabaseOptions {
@@ -52,6 +53,9 @@ export class Database {
     const instance = path ? await openFile(path, config) : await DuckDBInstance.create(':memory:', config);
     const database = new Database(instance, sandbox, path);
     try {
+      const setup = await database.connect();
+      registerNumericFunction(setup.raw);
+      await setup.close();
       const [[name]] = await database.administer('SELECT current_database()');
       const schema = `${quoteName(String(name))}.public`;
       await database.administer(`CREATE SCHEMA IF NOT EXISTS ${schema}`);

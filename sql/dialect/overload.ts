@@ -16,8 +16,8 @@ export interface Typed {
   readonly double?: string;
   /** For an array that was written out: its elements, of all dimensions. */
   readonly elements?: readonly Typed[];
-  /** For a parameter whose type is still unknown: records the type that its context asks for. */
-  readonly infer?: (type: PgType) => void;
+  /** For a parameter whose type is still unknown: gives it the type that its context asks for. */
+  readonly infer?: (type: PgType) => Typed;
 }
 
 export type Pseudo = 'any' | 'anyelement' | 'anyarray' | 'anynonarray';

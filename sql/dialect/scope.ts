@@ -48,6 +48,8 @@ export interface Scope {
   readonly parent: Scope | undefined;
   readonly depth: number;
   items: RangeItem[];
+  /** The names of all its FROM entries so far, visible or not. */
+  readonly entryNames: Set<string>;
   readonly commonTables: Map<string, CommonTable>;
   windows: readonly WindowDef[];
   /** The clause being bound, as errors name it. */
@@ -74,6 +76,7 @@ export function newScope(outer: Scope | Statement): Scope {
     parent,
     depth: parent ? parent.depth + 1 : 0,
     items: [],
+    entryNames: new Set(),
     commonTables: new Map(),
     windows: [],
     clause: 'SELECT',

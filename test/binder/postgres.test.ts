@@ -8,7 +8,10 @@ import { RAW_TEXT } from '../support/server.ts';
 import { openTranslated } from './translated.ts';
 
 /** A script has one statement a line. */
-const script = (name) => readFileSync(new URL(`scripts/${name}.sql`, import.meta.url), 'utf8').trim().split('\n');
+const script = (name) =>
+  readFileSync(new URL(`scripts/${name}.sql`, import.meta.url), 'utf8')
+    .trim()
+    .split('\n');
 
 const inOrder = (text, rows) => {
   const lines = rows.map((row) => JSON.stringify(row));
@@ -51,7 +54,10 @@ describeWith('PostgreSQL', hasPostgres, 'the binder beside PostgreSQL', () => {
       const storages = (await ours.connection.describe(sql)).map((column) => column.storage.replaceAll('"', ''));
       expect(storages).toEqual(columns.map((column) => column.storage.replaceAll('"', '')));
     }
-    return { columns: columns.map(({ name, type }) => `${name} ${type.oid} ${type.typmod}`), rows: inOrder(text, rows) };
+    return {
+      columns: columns.map(({ name, type }) => `${name} ${type.oid} ${type.typmod}`),
+      rows: inOrder(text, rows),
+    };
   }
 
   describe.each(['numbers', 'casts', 'expressions', 'queries', 'aggregates', 'writes'])('%s', (name) => {
@@ -68,7 +74,10 @@ describeWith('PostgreSQL', hasPostgres, 'the binder beside PostgreSQL', () => {
   it.each(script('parameters').map((text) => [text]))('infers the parameters of %s', async (text) => {
     const expected = await client
       .query(`DEALLOCATE ALL; PREPARE p AS ${text}; SELECT parameter_types::oid[] AS oids FROM pg_prepared_statements`)
-      .then((results) => results[2].rows[0].oids, (error) => error.code);
+      .then(
+        (results) => results[2].rows[0].oids,
+        (error) => error.code,
+      );
     const actual = await ours.translated(text).then(
       ({ parameterTypes }) => `{${parameterTypes.map((type) => type.oid)}}`,
       (error) => ourRefusal(error).code,

@@ -9,7 +9,13 @@ import { resolveTypeName } from '../../sql/dialect/type-name.ts';
 import { parse } from '../../sql/parse.ts';
 
 const SETTINGS = { TimeZone: 'UTC' };
-const session = { pid: 1, user: 'postgres', database: 'postgres', searchPath: ['public'], setting: (name) => SETTINGS[name] };
+const session = {
+  pid: 1,
+  user: 'postgres',
+  database: 'postgres',
+  searchPath: ['public'],
+  setting: (name) => SETTINGS[name],
+};
 
 function tableOf({ relation, tableElts }) {
   const definitions = tableElts.map((element) => as('ColumnDef', element));

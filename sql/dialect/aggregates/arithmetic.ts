@@ -1,29 +1,43 @@
 // sum(quantity) -> CAST(sum(quantity) AS BIGINT); avg(quantity) -> a DOUBLE that prints as sum / count does
-import type { TypeName } from '../../types.ts';
-import { divideTexts, isSummable, sumTexts } from '../numeric/digits.ts';
+import { pgType, type TypeName } from '../../types.ts';
+import { formula } from '../numeric/formula.ts';
 import {
   approximateNumeric,
   exactNumeric,
-  exactText,
+  formulaOf,
+  isTrimmed,
   hasFixedScale,
   isApproximate,
   scaleOf,
   shapeOf,
 } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
-import { MAX_WIDTH } from '../storage.ts';
+import { once } from '../once.ts';
+import { decimalStorage, MAX_WIDTH } from '../storage.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 
+const SHORT_SCALES = [0, 1, 2, 3, 4, 5, 6];
+
+/** The scale of a DOUBLE that has few digits after the point, found without printing it. */
+function shortScale(double: string): string {
+  return once([double], (x) => {
+    const tests = SHORT_SCALES.map((scale) => `WHEN round(${x} * 1e${scale}) / 1e${scale} = ${x} THEN ${scale}`);
+    return `CASE ${tests.join(' ')} ELSE 0 END`;
+  });
+}
+
+/** Approximate values are summed as DOUBLEs: working out the digits of each would cost a hundred times the scan. */
 export function sumOfNumerics(value: Typed, apply: Apply): Typed {
-  const sum = apply('sum', value.sql);
   if (isApproximate(value)) {
-    const text = exactText(value);
-    const allExact = apply('bool_and', `${isSummable(text)} OR ${value.sql} IS NULL`);
-    return approximateNumeric(sum, `CASE WHEN ${allExact} THEN ${sumTexts(text, apply)} END`);
+    const sum = approximateNumeric(apply('fsum', value.sql));
+    const scale = `CAST(${apply('max', shortScale(value.sql))} AS VARCHAR)`;
+    return approximateNumeric(sum.sql, formula('pad', formulaOf(sum), scale));
   }
   const shape = { width: MAX_WIDTH, scale: shapeOf(value).scale };
-  const sql = `CAST(${sum} AS DECIMAL(${shape.width},${shape.scale}))`;
-  return hasFixedScale(value) ? exactNumeric(sql, shape) : exactNumeric(sql, shape, apply('max', scaleOf(value)));
+  const storage = decimalStorage(shape);
+  const sql = `CAST(${apply('sum', value.sql)} AS ${storage})`;
+  if (isTrimmed(value)) return { sql, type: pgType('numeric'), storage };
+  return value.display ? exactNumeric(sql, shape, apply('max', value.display)) : exactNumeric(sql, shape);
 }
 
 export function countText(value: Typed, apply: Apply): string {
@@ -31,8 +45,8 @@ export function countText(value: Typed, apply: Apply): string {
 }
 
 function average([value]: readonly Typed[], apply: Apply): Typed {
-  const text = divideTexts(exactText(sumOfNumerics(value, apply)), countText(value, apply));
-  return approximateNumeric(apply('avg', value.sql), text);
+  const quotient = formula('/', formulaOf(sumOfNumerics(value, apply)), countText(value, apply));
+  return approximateNumeric(apply('avg', value.sql), quotient);
 }
 
 export function plain(name: string, args: readonly TypeName[], returns: TypeName): Aggregate {

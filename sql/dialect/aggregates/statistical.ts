@@ -1,8 +1,8 @@
 // corr(y, x) -> NULL for a constant column, where DuckDB gives NaN; variance(quantity) prints its exact digits.
 
 import { multiplyNumerics } from '../numeric/arithmetic.ts';
-import { addTexts, divideTexts, multiplyTexts, squareRootText } from '../numeric/digits.ts';
-import { approximateNumeric, exactText, hasFixedScale, shapeOf } from '../numeric/display.ts';
+import { formula } from '../numeric/formula.ts';
+import { approximateNumeric, formulaOf, hasFixedScale, shapeOf } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { stored } from '../typed.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
@@ -11,24 +11,18 @@ import { countText, plain, sumOfNumerics } from './arithmetic.ts';
 /** Squares of wider values might overflow when they are summed. */
 const MAX_EXACT_WIDTH = 14;
 
-/** (n Σx² − (Σx)²) / (n (n − 1)), or / n² for a population. */
-function varianceText(value: Typed, apply: Apply, sample: boolean): string | undefined {
+function varianceFormula(value: Typed, apply: Apply, sample: boolean): string | undefined {
   if (!hasFixedScale(value) || shapeOf(value).width > MAX_EXACT_WIDTH) return undefined;
-  const count = countText(value, apply);
-  const sum = exactText(sumOfNumerics(value, apply));
-  const squares = exactText(sumOfNumerics(multiplyNumerics(value, value), apply));
-  const spread = addTexts(multiplyTexts(count, squares), multiplyTexts(sum, sum), '-');
-  const n = apply('count', value.sql);
-  const quotient = divideTexts(spread, `CAST(CAST(${n} AS HUGEINT) * (${n} - ${Number(sample)}) AS VARCHAR)`);
-  return `regexp_replace(${quotient}, '^0\\.0*$', '0')`;
+  const sums = [value, multiplyNumerics(value, value)].map((term) => formulaOf(sumOfNumerics(term, apply)));
+  return formula(sample ? 'var_samp' : 'var_pop', countText(value, apply), ...sums);
 }
 
 function dispersion(name: string): Aggregate[] {
   const emit = ([value]: readonly Typed[], apply: Apply): Typed => {
     const sql = apply(name, stored(value, 'DOUBLE'));
     // With DISTINCT, x and -x would count as one square.
-    const variance = apply('', '').includes('DISTINCT') ? undefined : varianceText(value, apply, name.endsWith('samp'));
-    return approximateNumeric(sql, variance && name.startsWith('stddev') ? squareRootText(variance) : variance);
+    const variance = apply('', '').includes('DISTINCT') ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
+    return approximateNumeric(sql, variance && name.startsWith('stddev') ? formula('sqrt', variance) : variance);
   };
   return [
     ...(['int2', 'int4', 'int8', 'numeric'] as const).map(

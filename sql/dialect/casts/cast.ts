@@ -86,9 +86,8 @@ export function assign(value: Typed, column: Column, mode: CastMode = 'assignmen
 }
 
 function convertWithTypmod(value: Typed, type: PgType, mode: CastMode): Typed {
-  value.infer?.(withoutTypmod(type));
+  if (value.infer) return { ...value.infer(withoutTypmod(type)), type, storage: storageOf(type) };
   if (value.constant === null) return nullOf(type);
-  if (value.infer) return typed(nullOf(type).sql, type);
   if (elementOid(value.type.oid) && elementOid(type.oid)) return convertElements(value, type, mode);
   const converted = value.type.oid === type.oid ? value : convert(value, type);
   if (type.typmod < 0) return { ...converted, type };
@@ -151,8 +150,11 @@ function toNumeric(value: Typed): Typed {
   if (value.type.oid !== OID.float4 && value.type.oid !== OID.float8) {
     return regular({ sql: value.sql, type: pgType('numeric'), storage: value.storage });
   }
-  const digits = value.type.oid === OID.float4 ? 6 : 15;
-  return approximateNumeric(`CAST(printf('%.${digits}g', ${value.sql}) AS DOUBLE)`, significantText(value.sql, digits));
+  if (value.type.oid === OID.float4) return approximateNumeric(`CAST(printf('%.6g', ${value.sql}) AS DOUBLE)`);
+  // PostgreSQL keeps 15 digits. Most values have fewer, and are spared the printing.
+  const rounded = (x: string): string =>
+    `CASE WHEN abs(${x}) < 1e9 AND round(${x} * 1e6) / 1e6 = ${x} THEN ${x} ELSE CAST(printf('%.15g', ${x}) AS DOUBLE) END`;
+  return approximateNumeric(once([value.sql], rounded));
 }
 
 function fromJsonb(value: Typed, type: PgType): Typed {

@@ -15,7 +15,6 @@ const SPELLED_DATES = ['%m/%d/%Y', '%Y%m%d', '%B %d, %Y', '%b %d, %Y', '%b %d %Y
 const SPELLED_FORMATS = SPELLED_DATES.flatMap((date) => [date, `${date} %H:%M:%S`, `${date} %H:%M`]).map(quoteText);
 
 const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteText(pattern)})`;
-const trimmed = (text: string): string => `trim(${text}, E' \\t\\r\\n')`;
 
 function refusal(name: TypeName, text: string): string {
   const { code, prefix } = invalidInputError(name);
@@ -93,6 +92,6 @@ export function fromText(sql: string, type: PgType): Typed {
   const storage = storageOf(type);
   if (storage === 'VARCHAR') return typed(sql, type);
   if (name !== 'numeric') return typed(checked(sql, name, storage), type);
-  const plainDigits = `regexp_extract(${trimmed(sql)}, '^-?(0|[1-9]\\d*)(\\.\\d+)?$')`;
+  const plainDigits = `regexp_extract(${sql}, '^\\s*\\+?(-?\\d*\\.?\\d+(e[+-]?\\d+)?)\\s*$', 1)`;
   return approximateNumeric(checked(sql, name, 'DOUBLE'), `nullif(${plainDigits}, '')`);
 }

@@ -65,8 +65,12 @@ function requireItem(qualifier: readonly string[], scope: Scope, location?: numb
   const renamed = levels(scope)
     .flatMap((level) => level.items)
     .find((item) => item.table?.name === name);
-  if (!renamed) return fail('42P01', `missing FROM-clause entry for table "${name}"`, location);
-  const hint = `Perhaps you meant to reference the table alias "${renamed.name}".`;
+  if (!renamed && !levels(scope).some((level) => level.entryNames.has(name))) {
+    fail('42P01', `missing FROM-clause entry for table "${name}"`, location);
+  }
+  const hint = renamed
+    ? `Perhaps you meant to reference the table alias "${renamed.name}".`
+    : `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;
   return fail('42P01', `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
 }
 

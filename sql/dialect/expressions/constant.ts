@@ -49,8 +49,9 @@ export function bindParameter({ number = 0, location }: ParamRef, { statement }:
   const type = parameters[number - 1];
   if (type) return placeholder(typeNameOf(elementOid(type.oid) ?? type.oid) ? type : pgType('text'));
   parameters.length = Math.max(parameters.length, number);
-  const infer = (wanted: PgType): void => {
+  const infer = (wanted: PgType): Typed => {
     parameters[number - 1] ??= wanted;
+    return placeholder(wanted);
   };
   return { ...placeholder(pgType('unknown')), infer };
 }

@@ -21,6 +21,11 @@ import { bindSubLink } from './sublink.ts';
 const MAX_SQL_LENGTH = 64 * 1024 * 1024;
 const MAX_DISPLAY_LENGTH = 32 * 1024;
 
+/** A table's definition must not call back, since DuckDB reads it again before the function is registered. */
+function isWorthKeeping(display: string, scope: Scope): boolean {
+  return display.length <= MAX_DISPLAY_LENGTH && !hasEffects(display) && scope.clause !== 'column definitions';
+}
+
 export function bindExpression(node: Node | undefined, scope: Scope): Typed {
   if (!node) return fail('42601', 'an expression is missing');
   const usesBefore = scope.uses.length;
@@ -28,9 +33,7 @@ export function bindExpression(node: Node | undefined, scope: Scope): Typed {
   let value = bindNode(node, scope);
   scope.statement.nesting--;
   if (value.sql.length > MAX_SQL_LENGTH) tooDeep();
-  if (value.display && (value.display.length > MAX_DISPLAY_LENGTH || hasEffects(value.display))) {
-    value = { ...value, display: undefined };
-  }
+  if (value.display && !isWorthKeeping(value.display, scope)) value = { ...value, display: undefined };
   if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.sql)) {
     scope.uses.length = usesBefore;
     value = asGrouped(value, scope);

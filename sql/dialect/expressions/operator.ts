@@ -3,7 +3,7 @@ import type { A_Expr, Node } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
-import { isString } from '../casts/rules.ts';
+import { canCast, isString } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
 import { fail } from '../fail.ts';
 import { mapList, named, once } from '../once.ts';
@@ -71,7 +71,10 @@ function bindIn({ lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope
     const tests = items.map((item) => compareRows(symbol, left, rowFields(item, scope), location).sql);
     return junction(symbol === '=' ? 'OR' : 'AND', tests);
   }
-  return inList(bindExpression(lexpr, scope), bindAll(items, scope), symbol, location);
+  const left = bindExpression(lexpr, scope);
+  // A list takes the type of a `real` on its left, where a single `=` would compare in double precision.
+  const narrows = (item: Typed): boolean => items.length > 1 && left.type.oid === OID.float4 && canCast(item.type.oid, OID.float4, 'implicit');
+  return inList(left, bindAll(items, scope).map((item) => (narrows(item) ? coerce(item, left.type) : item)), symbol, location);
 }
 
 function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: Scope): Typed {

@@ -4,11 +4,11 @@ import type { Typed } from '../overload.ts';
 import { nonZero } from '../overloads/division-by-zero.ts';
 import { BARE_SCALE, type Decimal, decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { stored } from '../typed.ts';
-import { addTexts, divideTexts, multiplyTexts } from './digits.ts';
+import { evaluateFormula, formula, type Operation } from './formula.ts';
 import {
   approximateNumeric,
   exactNumeric,
-  exactText,
+  formulaOf,
   hasFixedScale,
   isApproximate,
   scaleOf,
@@ -24,6 +24,13 @@ const NARROW_WIDTH = 18;
 const MAX_EXACT_SHIFT = 9;
 
 const double = (value: Typed): string => stored(value, 'DOUBLE');
+
+/** `sql` computes it in a DOUBLE. Constants are worked out at once. */
+function approximate(sql: string, a: Typed, operation: Operation, b: Typed): Typed {
+  const constant = a.constant && b.constant && evaluateFormula(`${a.constant} ${b.constant} ${operation}`);
+  if (constant) return { ...approximateNumeric(`CAST('${constant}' AS DOUBLE)`, `'${constant}'`), constant };
+  return approximateNumeric(sql, formula(operation, formulaOf(a), formulaOf(b)));
+}
 
 function operand(value: Typed, resultWidth: number): string {
   const { width, scale } = shapeOf(value);
@@ -45,14 +52,14 @@ function aligned(a: Typed, operator: string, b: Typed): Typed {
 
 export function addNumerics(a: Typed, b: Typed, operator: '+' | '-'): Typed {
   if (!isApproximate(a) && !isApproximate(b)) return aligned(a, operator, b);
-  return approximateNumeric(`(${double(a)} ${operator} ${double(b)})`, addTexts(exactText(a), exactText(b), operator));
+  return approximate(`(${double(a)} ${operator} ${double(b)})`, a, operator, b);
 }
 
 export function multiplyNumerics(a: Typed, b: Typed): Typed {
   const [left, right] = [shapeOf(a), shapeOf(b)];
   const shape = { width: left.width + right.width, scale: left.scale + right.scale };
-  if (isApproximate(a) || isApproximate(b) || shape.scale > MAX_PRODUCT_SCALE) {
-    return approximateNumeric(`(${double(a)} * ${double(b)})`, multiplyTexts(exactText(a), exactText(b)));
+  if (isApproximate(a) || isApproximate(b) || shape.scale > MAX_PRODUCT_SCALE || (a.constant && b.constant && shape.width > MAX_WIDTH)) {
+    return approximate(`(${double(a)} * ${double(b)})`, a, '*', b);
   }
   return exact(a, '*', b, shape, `(${scaleOf(a)} + ${scaleOf(b)})`);
 }
@@ -65,7 +72,7 @@ export function divideNumerics(a: Typed, b: Typed): Typed {
     sql: shift > 0 && shift <= MAX_EXACT_SHIFT ? `round(${double(value)} * 1e${shift})` : double(value),
   });
   const quotient = nonZero(whole(a), whole(b), (dividend, divisor) => `(${dividend} / ${divisor})`);
-  return approximateNumeric(quotient, divideTexts(exactText(a), exactText(b)));
+  return approximate(quotient, a, '/', b);
 }
 
 export function remainderOfNumerics(left: Typed, right: Typed): Typed {
@@ -82,5 +89,5 @@ export function remainderOfNumerics(left: Typed, right: Typed): Typed {
 export function negateNumeric(value: Typed): Typed {
   const sql = `(- ${value.sql})`;
   if (!isApproximate(value)) return exactNumeric(sql, shapeOf(value), scaleOf(value));
-  return approximateNumeric(sql, addTexts("'0'", exactText(value), '-'));
+  return approximateNumeric(sql, formula('-', "'0'", formulaOf(value)));
 }

@@ -2,10 +2,11 @@
 //
 // PostgreSQL's numeric has a scale per value, DuckDB's DECIMAL one per column. So a numeric is held as
 // - a DECIMAL, whose `display` is SQL for the scale to print, if that varies; or
-// - a DOUBLE, where no scale fits (a quotient), whose `display` is SQL for the exact text, NULL past 38 digits.
+// - a DOUBLE, where no scale fits (a quotient), whose `display` is SQL for a formula of the exact value.
 // DuckDB drops a `display` that nothing reads, so it costs only in the rows that go to a client.
 import { pgType } from '../../types.ts';
 import { named } from '../once.ts';
+import { FORMULA_FUNCTION } from './formula.ts';
 import type { Typed } from '../overload.ts';
 import { BARE_SCALE, type Decimal, decimalOf, decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { stored } from '../typed.ts';
@@ -31,7 +32,7 @@ export function shapeOf(value: Typed): Decimal {
 }
 
 /** A bare `numeric` column does not keep each value's scale, so it prints without trailing zeros. */
-function isTrimmed(value: Typed): boolean {
+export function isTrimmed(value: Typed): boolean {
   const { width, scale } = shapeOf(value);
   return value.type.typmod < 0 && width === MAX_WIDTH && scale >= BARE_SCALE;
 }
@@ -45,8 +46,8 @@ export function exactNumeric(sql: string, shape: Decimal, scaleSql = String(shap
   return scaleSql === String(shape.scale) && !isTrimmed(value) ? value : { ...value, display: scaleSql };
 }
 
-export function approximateNumeric(sql: string, text?: string): Typed {
-  return { sql, type: pgType('numeric'), storage: 'DOUBLE', display: text };
+export function approximateNumeric(sql: string, formula?: string): Typed {
+  return { sql, type: pgType('numeric'), storage: 'DOUBLE', display: formula };
 }
 
 /** SQL for the scale that an exact value prints with. */
@@ -56,9 +57,14 @@ export function scaleOf(value: Typed): string {
   return `length(rtrim(split_part(CAST(${value.sql} AS VARCHAR), '.', 2), '0'))`;
 }
 
-/** A float with as many significant digits as PostgreSQL keeps when it makes a numeric of it, and no exponent. */
-export function significantText(float: string, digits = 15): string {
-  return named([`printf('%.${digits}g', ${float} + 0)`], (text) => {
+/** A DOUBLE to the 15 digits that it is sure of. */
+function significantDigits(double: string): string {
+  return `printf('%.15g', ${double})`;
+}
+
+/** The same without an exponent. */
+function significantText(double: string): string {
+  return named([significantDigits(double)], (text) => {
     const mantissa = `replace(ltrim(split_part(${text}, 'e', 1), '-'), '.', '')`;
     const exponent = `CAST(split_part(${text}, 'e', 2) AS INTEGER)`;
     const sign = `CASE WHEN ${text}[1] = '-' THEN '-' ELSE '' END`;
@@ -70,9 +76,9 @@ export function significantText(float: string, digits = 15): string {
   });
 }
 
-/** A numeric's text, or NULL where only its approximate value is known. */
-export function exactText(value: Typed): string {
-  if (isApproximate(value)) return value.display ?? significantText(value.sql);
+/** SQL for the formula of a value. That of an exact one is its text. */
+export function formulaOf(value: Typed): string {
+  if (isApproximate(value)) return value.display ?? significantDigits(value.sql);
   const { width, scale } = shapeOf(value);
   // DuckDB prints no zero before the point of a DECIMAL that has no room for one.
   const roomy = width === scale ? stored(value, decimalStorage({ width: width + 1, scale })) : value.sql;
@@ -83,8 +89,10 @@ export function exactText(value: Typed): string {
 }
 
 export function numericText(value: Typed): string {
-  const text = exactText(value);
-  return isApproximate(value) && value.display ? `coalesce(${text}, ${significantText(value.sql)})` : text;
+  if (!isApproximate(value)) return formulaOf(value);
+  if (typeof value.constant === 'string') return `'${value.constant}'`;
+  const approximate = significantText(value.sql);
+  return value.display ? `coalesce(${FORMULA_FUNCTION}(${value.display}), ${approximate})` : approximate;
 }
 
 /** Gives numerics one storage, and all of them a `display` if any needs one. */
@@ -93,7 +101,7 @@ export function alignNumerics(values: readonly Typed[]): Typed[] {
   if (present.length === 0) return [...values];
   if (present.some(isApproximate)) {
     return values.map((value) => ({
-      ...approximateNumeric(stored(value, 'DOUBLE'), value.constant === null ? 'NULL' : exactText(value)),
+      ...approximateNumeric(stored(value, 'DOUBLE'), value.constant === null ? 'NULL' : formulaOf(value)),
       type: value.type,
     }));
   }

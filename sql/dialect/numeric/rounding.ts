@@ -14,7 +14,7 @@ const NUDGE = '1.0000000000000004e0';
 export function toDecimal(value: Typed, shape: Decimal): string {
   const storage = decimalStorage(shape);
   if (!isApproximate(value)) return stored(value, storage);
-  if (shape.scale >= SAFE_DIGITS) return `CAST(${numericText(value)} AS ${storage})`;
+  if (shape.scale >= SAFE_DIGITS || value.constant) return `CAST(${numericText(value)} AS ${storage})`;
   const rounded = (sql: string, text: string): string =>
     `CASE WHEN abs(${sql}) < 1e${SAFE_DIGITS - shape.scale} THEN CAST(${sql} * ${NUDGE} AS ${storage}) ` +
     `ELSE CAST(${text} AS ${storage}) END`;

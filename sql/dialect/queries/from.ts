@@ -40,6 +40,12 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): stri
 }
 
 export function bindSource(node: AnyNode, scope: Scope): Source {
+  const source = bindEntry(node, scope);
+  for (const { name } of source.items) if (name) scope.entryNames.add(name);
+  return source;
+}
+
+function bindEntry(node: AnyNode, scope: Scope): Source {
   if ('RangeVar' in node) return bindName(node.RangeVar, scope);
   if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
   if ('RangeSubselect' in node) return bindSubselect(node.RangeSubselect, scope);

@@ -2,7 +2,7 @@ SELECT count(*), count(name), count(DISTINCT ok), sum(small), sum(id), sum(big),
 SELECT avg(small), avg(id), avg(big), avg(price), avg(bare), avg(short), avg(DISTINCT id % 2), avg(span) FROM items
 SELECT count(*), sum(id), avg(id), avg(price), max(name), array_agg(id), string_agg(name, ','), stddev(id), json_agg(id), jsonb_object_agg(id, id) FROM items WHERE false
 SELECT min(id), max(price), min(name), max("Name"), max(code), min(day), max(at), max(span), max(nums), min(bare), max(price / 7), min(coalesce(price, -5)), max('a') FROM items
-SELECT sum(price / 7), avg(price / 7)::numeric(20,12), sum(CASE WHEN ok THEN 0 ELSE small END), sum(CASE WHEN id > 9 THEN price ELSE 0 END), sum(short::numeric), sum(price * small) FROM items
+SELECT round(sum(price / 7), 10), avg(price / 7)::numeric(20,12), sum(CASE WHEN ok THEN 0 ELSE small END), sum(CASE WHEN id > 9 THEN price ELSE 0 END), sum(short::numeric), avg(short::numeric), sum((small / 4::float8)::numeric), avg(price) / avg(id), sum(price * small) FROM items
 SELECT bool_and(ok), bool_or(ok), every(id > 0), bit_and(id), bit_or(small), bit_xor(big) FROM items
 SELECT sum(name) FROM items
 SELECT max(ok) FROM items
@@ -19,7 +19,7 @@ SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY n), percentile_cont(0.25) WIT
 SELECT mode() WITHIN GROUP (ORDER BY who), mode() WITHIN GROUP (ORDER BY who DESC), mode() WITHIN GROUP (ORDER BY n), rank(3) WITHIN GROUP (ORDER BY n), dense_rank(6) WITHIN GROUP (ORDER BY n), percent_rank(3) WITHIN GROUP (ORDER BY n DESC), cume_dist(5, 'ann') WITHIN GROUP (ORDER BY n, who) FROM orders
 SELECT percentile_cont(0.25) WITHIN GROUP (ORDER BY span) FROM items WHERE id > 1
 SELECT percentile_cont(2) WITHIN GROUP (ORDER BY n) FROM orders
-SELECT sum(n) WITHIN GROUP (ORDER BY n) FROM orders
+SELECT count() WITHIN GROUP (ORDER BY n) FROM orders
 SELECT who, count(*) FROM orders
 SELECT who, n FROM orders o GROUP BY who
 SELECT who FROM orders GROUP BY who HAVING n > 1

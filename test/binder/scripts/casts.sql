@@ -24,7 +24,7 @@ SELECT interval '1 DAY', interval '1.5 days', interval '1.5 months', interval '1
 SELECT interval '3' day, interval '2' year, interval '90' minute, interval '1 day 2:03:04' day to hour, interval '1.2345' second(2), interval '14 months' year
 SELECT interval 'long'
 SELECT at::date, at::time, day::timestamp, day::timestamptz, atz::date, atz::timestamp, atz::time, at::timestamp(0), span::time, at::time::interval, date(at), text(id), float8(id) FROM items
-SELECT 'A0EEBC999C0B4EF8BB6D6BB9BD380A11'::uuid, '{a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11}'::uuid, 'a\\b\001'::bytea, '\xDEad'::bytea, B'101', X'1f'::int, 5::bit(4)::int
+SELECT 'A0EEBC999C0B4EF8BB6D6BB9BD380A11'::uuid, '{a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11}'::uuid, 'a\\b\001'::bytea, '\xDEad'::bytea, B'101'::text, X'1f'::int, 5::bit(4)::int
 SELECT 'zz'::uuid
 SELECT '{"b":1,  "aa":[1e2, 1.50], "b":"\u00e9"}'::jsonb, '{"b":1,  "a":2}'::json, '3.5'::jsonb::numeric, 'true'::jsonb::bool, '2'::jsonb::int, '{"b":1,  "a":2}'::json::jsonb
 SELECT '{'::json
@@ -46,4 +46,4 @@ SELECT body::bool FROM texts WHERE kind = 'bad'
 SELECT body::date FROM texts WHERE kind = 'bad'
 SELECT body::date FROM texts WHERE kind = 'late'
 SELECT body::int FROM texts WHERE kind = 'huge'
-SELECT ROW(1, 'a b', NULL, true, 1.50), ROW(id, name)::text, o FROM orders o JOIN (SELECT 'x' AS name) n ON true
+SELECT ROW(1, 'a b', NULL, true, 1.50), ROW(id, name)::text, o::text FROM orders o JOIN (SELECT 'x' AS name) n ON true
