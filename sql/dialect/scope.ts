@@ -29,6 +29,8 @@ export interface RangeItem {
   /** True for the inputs of a join, whose columns are seen unqualified through the join. */
   readonly qualifiedOnly?: boolean;
   readonly table?: Table;
+  /** True on the side of an outer join that may find no row. */
+  readonly optional?: boolean;
   /** Why it cannot be referred to here. */
   readonly refusal?: string;
 }

@@ -1,13 +1,15 @@
 // PostgreSQL's parse tree in, one DuckDB statement with the same answer out.
 import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
 import { kindOf } from '../ast.ts';
-import type { TableColumn } from '../schema.ts';
+import type { SessionValues, TableColumn } from '../schema.ts';
 import { type Column, OID, type PgType } from '../types.ts';
-import { assign, coerce, known } from './casts/cast.ts';
+import { assign, known } from './casts/cast.ts';
+import { bareNumericFromText, fromText } from './casts/from-text.ts';
 import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
 import { fail, unsupported } from './fail.ts';
+import { readsDayFirst } from './input/datetime.ts';
 import type { Typed } from './overload.ts';
 import { bindFrom, tableFields } from './queries/from.ts';
 import { outputsOf } from './queries/query.ts';
@@ -15,8 +17,8 @@ import { bindQuery } from './queries/select.ts';
 import { bindTargets, targetsOf } from './queries/targets.ts';
 import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type Statement, tooDeep } from './scope.ts';
+import { decimalOf } from './storage.ts';
 import type { TranslateContext, Translation } from './translation.ts';
-import { typed, withoutTypmod } from './typed.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
 import { bindInsert } from './writes/insert.ts';
 import { bindReturning, type Write } from './writes/target.ts';
@@ -120,6 +122,8 @@ export function translateExpression(
 }
 
 /** SQL that reads the VARCHAR `sql` as PostgreSQL reads the text of a value for this column. */
-export function assignText(sql: string, column: Column): string {
-  return assign(coerce(typed(sql, 'text'), withoutTypmod(column.type), 'explicit'), column);
+export function assignText(sql: string, column: Column, session?: SessionValues): string {
+  const { oid, typmod } = column.type;
+  if (oid === OID.numeric && typmod < 0 && decimalOf(column.storage)) return bareNumericFromText(sql, column);
+  return assign(fromText(sql, column.type, session && readsDayFirst(session)), column);
 }

@@ -1,18 +1,9 @@
 // sum(quantity) -> CAST(sum(quantity) AS BIGINT); avg(quantity) -> a DOUBLE that prints as sum / count does
 import { pgType, type TypeName } from '../../types.ts';
+import { approximateNumeric, exactNumeric, formulaOf, isApproximate, isTrimmed, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
-import {
-  approximateNumeric,
-  exactNumeric,
-  formulaOf,
-  isTrimmed,
-  hasFixedScale,
-  isApproximate,
-  scaleOf,
-  shapeOf,
-} from '../numeric/display.ts';
-import type { Typed } from '../overload.ts';
 import { once } from '../once.ts';
+import type { Typed } from '../overload.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 

@@ -10,6 +10,8 @@ import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 
 type JsonType = 'json' | 'jsonb';
 
+const NULL_KEY = raise('22004', "'null value not allowed for object key'");
+
 /** Each value but the first is preceded by the separator of its own row. */
 function joined(value: string, separator: string, apply: Apply): string {
   const before = `coalesce(${separator}, '')`;
@@ -32,9 +34,11 @@ function jsonArray(type: JsonType): Aggregate[] {
 
 function jsonObject(type: JsonType): Aggregate[] {
   const emit: Aggregate['emit'] = ([key, value], apply, statement) => {
-    const name = `coalesce(${coerce(key, pgType('text')).sql}, ${raise('22004', "'null value not allowed for object key'")})`;
+    const name = coerce(key, pgType('text')).sql;
+    const checked = (json: string): string =>
+      `CASE WHEN ${apply('bool_or', `${name} IS NULL`)} THEN ${NULL_KEY} ELSE CAST(${json} AS JSON) END`;
     const member = `CAST(to_json(${name}) AS VARCHAR) || '${type === 'json' ? ' : ' : ': '}' || ${jsonText(value, type, statement)}`;
-    if (type === 'json') return `CAST('{ ' || ${apply('string_agg', member, "', '")} || ' }' AS JSON)`;
+    if (type === 'json') return checked(`'{ ' || ${apply('string_agg', member, "', '")} || ' }'`);
     // jsonb sorts by the key's length and bytes, and keeps the last value of a key.
     const pairs = apply('list', `struct_pack(name := ${name}, member := ${member})`);
     const ranked = `list_sort(list_transform(${pairs}, lambda pair, place: (strlen(pair.name), pair.name, place, pair.member)))`;
@@ -42,7 +46,7 @@ function jsonObject(type: JsonType): Aggregate[] {
       `[${ranked}]`,
       (all) => `list_filter(${all}, lambda entry, place: entry[2] IS DISTINCT FROM ${all}[place + 1][2])`,
     );
-    return `CAST('{' || array_to_string(${mapList(`${last}[1]`, (entry) => `${entry}[4]`)}, ', ') || '}' AS JSON)`;
+    return checked(`'{' || array_to_string(${mapList(`${last}[1]`, (entry) => `${entry}[4]`)}, ', ') || '}'`);
   };
   return [{ args: ['any', 'any'], returns: type, ordered: true, emit }];
 }

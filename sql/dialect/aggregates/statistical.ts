@@ -1,8 +1,8 @@
 // corr(y, x) -> NULL for a constant column, where DuckDB gives NaN; variance(quantity) prints its exact digits.
 
 import { multiplyNumerics } from '../numeric/arithmetic.ts';
-import { formula } from '../numeric/formula.ts';
 import { approximateNumeric, formulaOf, hasFixedScale, shapeOf } from '../numeric/display.ts';
+import { formula } from '../numeric/formula.ts';
 import type { Typed } from '../overload.ts';
 import { stored } from '../typed.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
@@ -21,7 +21,9 @@ function dispersion(name: string): Aggregate[] {
   const emit = ([value]: readonly Typed[], apply: Apply): Typed => {
     const sql = apply(name, stored(value, 'DOUBLE'));
     // With DISTINCT, x and -x would count as one square.
-    const variance = apply('', '').includes('DISTINCT') ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
+    const variance = apply('', '').includes('DISTINCT')
+      ? undefined
+      : varianceFormula(value, apply, name.endsWith('samp'));
     return approximateNumeric(sql, variance && name.startsWith('stddev') ? formula('sqrt', variance) : variance);
   };
   return [

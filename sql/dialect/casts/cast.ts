@@ -1,9 +1,10 @@
 // CAST(x AS type), written or implied: constants are converted here, the rest by DuckDB.
 import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
 import { fail } from '../fail.ts';
+import { toJsonb } from '../functions/jsonb.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn } from '../input/number.ts';
-import { alignNumerics, approximateNumeric, isApproximate, shapeOf, significantText } from '../numeric/display.ts';
+import { alignNumerics, approximateNumeric, isApproximate, shapeOf } from '../numeric/display.ts';
 import { toDecimal } from '../numeric/rounding.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
@@ -77,7 +78,9 @@ export function assign(value: Typed, column: Column, mode: CastMode = 'assignmen
   const shape = decimalOf(column.storage);
   if (!shape) return elementStorage(column.storage) ? converted.sql : stored(converted, column.storage);
   const lost =
-    typeof converted.constant === 'string' && /[1-9]/.test(converted.constant.split('.')[1]?.slice(shape.scale) ?? '');
+    !isApproximate(converted) &&
+    typeof converted.constant === 'string' &&
+    /[1-9]/.test(converted.constant.split('.')[1]?.slice(shape.scale) ?? '');
   if (lost && column.type.typmod < 0) {
     const hint = `A numeric column without a precision keeps ${shape.scale} digits after the point. Declare its scale.`;
     fail('22003', `value has more digits than column "${column.name}" can keep`, value.location, hint);
@@ -104,7 +107,8 @@ function convertElements(array: Typed, type: PgType, mode: CastMode): Typed {
     storage = `${converted.storage}[]`;
     return converted.sql;
   });
-  return { sql, type, storage };
+  const leaf = { oid: elementOid(type.oid) ?? type.oid, typmod: type.typmod };
+  return { sql, type, storage, elements: array.elements?.map((element) => coerce(element, leaf, mode)) };
 }
 
 /** Whether the constant's text means the same in the other type. */
@@ -120,11 +124,12 @@ function readsAlike(from: number, to: number, text: string): boolean {
 function convert(value: Typed, modified: PgType): Typed {
   const from = value.type.oid;
   if (typeof value.constant === 'string' && readsAlike(from, modified.oid, value.constant)) {
-    return literal(value.constant, modified, isUnknown(value) ? value.location : undefined);
+    return literal(value.constant, modified, isUnknown(value) ? value.location : undefined, value.dayFirst);
   }
   const type = withoutTypmod(modified);
   if (isString(type.oid)) return typed(asText(value), type);
-  if (isString(from)) return fromText(asText(value), type);
+  if (isString(from)) return fromText(asText(value), modified, value.dayFirst);
+  if (from === OID.json && type.oid === OID.jsonb) return typed(toJsonb(stored(value, 'JSON')), type);
   if (from === OID.jsonb && type.oid !== OID.json) return fromJsonb(value, type);
   if (type.oid === OID.numeric) return toNumeric(value);
   if (from === OID.numeric && isInteger(type.oid) && isApproximate(value)) {

@@ -1,18 +1,28 @@
 // CAST(code AS integer) -> an error for '1.5', which DuckDB would round: text that is known only row by row.
 import { quoteText } from '../../quote.ts';
-import { elementOid, OID, type PgType, type TypeName, typeNameOf } from '../../types.ts';
+import { type Column, elementOid, OID, type PgType, type TypeName, typeNameOf } from '../../types.ts';
+import { toJsonb } from '../functions/jsonb.ts';
 import { invalidInputError } from '../input/invalid.ts';
 import { approximateNumeric } from '../numeric/display.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { raise } from '../raise.ts';
-import { storageOf } from '../storage.ts';
+import { decimalOf, storageOf } from '../storage.ts';
 import { spellType } from '../type-name.ts';
-import { typed } from '../typed.ts';
+import { typed, withoutTypmod } from '../typed.ts';
 
 const ARRAY_ITEM = String.raw`"(?:[^"\\]|\\.)*"|[^\s,{}"](?:[^,{}"]*[^\s,{}"])?`;
-const SPELLED_DATES = ['%m/%d/%Y', '%Y%m%d', '%B %d, %Y', '%b %d, %Y', '%b %d %Y', '%d %B %Y', '%d %b %Y', '%d-%b-%Y'];
-const SPELLED_FORMATS = SPELLED_DATES.flatMap((date) => [date, `${date} %H:%M:%S`, `${date} %H:%M`]).map(quoteText);
+const SPELLED_DATES = [
+  '%Y%m%d',
+  '%B %d, %Y',
+  '%b %d, %Y',
+  '%b %d %Y',
+  '%d %B %Y',
+  '%d %b %Y',
+  '%d-%b-%Y',
+  '%a %b %d %Y',
+];
+const SPELLED_TIMES = ['', ' %H:%M:%S', ' %H:%M', ' %H:%M:%S.%f', ' %I:%M %p', ' %I:%M:%S %p'];
 
 const matches = (text: string, pattern: string): string => `regexp_full_match(${text}, ${quoteText(pattern)})`;
 
@@ -21,18 +31,27 @@ function refusal(name: TypeName, text: string): string {
   return raise(code, `${quoteText(`${prefix}"`)} || ${text} || '"'`);
 }
 
-function dateTime(text: string, name: TypeName, storage: string): string {
+function spelledFormats(dayFirst: boolean): string {
+  const numbers = ['/', '-', '.'].flatMap((mark) =>
+    ['%y', '%Y'].map((year) => [...(dayFirst ? ['%d', '%m'] : ['%m', '%d']), year].join(mark)),
+  );
+  const dates = [...numbers, '%Y-%m-%d', ...SPELLED_DATES];
+  return `[${SPELLED_TIMES.flatMap((time) => dates.map((date) => quoteText(date + time))).join(', ')}]`;
+}
+
+function dateTime(text: string, name: TypeName, storage: string, dayFirst: boolean): string {
   // A timestamp ignores the zone in its text; DuckDB would convert to UTC.
   const local = name === 'timestamptz' ? text : `regexp_replace(${text}, '(:[\\d.]+) ?(Z|[+-][\\d:]+)', '\\1')`;
   const withEra = `regexp_replace(${local}, '^(\\S+)(.*) BC$', '\\1 (BC)\\2')`;
   const yearFirst = `CASE WHEN NOT ${matches(text, String.raw`\s*\d\d?\D.*`)} THEN TRY_CAST(${withEra} AS ${storage}) END`;
-  const spelled = `CAST(try_strptime(${text}, [${SPELLED_FORMATS.join(', ')}]) AS ${storage})`;
+  const spelled = `CAST(try_strptime(${text}, ${spelledFormats(dayFirst)}) AS ${storage})`;
   const outOfRange = raise('22008', `'date/time field value out of range: "' || ${text} || '"'`);
-  return `coalesce(${yearFirst}, ${spelled}, CASE WHEN ${matches(text, String.raw`\d+-\d+-\d+[ T\d:.]*`)} THEN ${outOfRange} END)`;
+  const isPlain = `${text} LIKE '____-__-__' OR ${text} LIKE '____-__-__ __:__:__'`;
+  return `coalesce(CASE WHEN ${isPlain} THEN TRY_CAST(${text} AS ${storage}) END, ${yearFirst}, ${spelled}, CASE WHEN ${matches(text, String.raw`\d+-\d+-\d+[ T\d:.]*`)} THEN ${outOfRange} END)`;
 }
 
 /** SQL that gives NULL for a text that is no value of the type. */
-function attempt(text: string, name: TypeName, storage: string): string {
+function attempt(text: string, name: TypeName, storage: string, dayFirst: boolean): string {
   const plain = `TRY_CAST(${text} AS ${storage})`;
   switch (name) {
     case 'bool': {
@@ -50,7 +69,11 @@ function attempt(text: string, name: TypeName, storage: string): string {
     case 'date':
     case 'timestamp':
     case 'timestamptz':
-      return dateTime(text, name, storage);
+      return dateTime(text, name, storage, dayFirst);
+    case 'numeric': {
+      const overflow = raise('22003', "'numeric field overflow'");
+      return `coalesce(${plain}, CASE WHEN TRY_CAST(${text} AS DOUBLE) IS NOT NULL THEN ${overflow} END)`;
+    }
     case 'interval':
       return `TRY_CAST(replace(${text}, '+', '') AS INTERVAL)`;
     case 'bytea': {
@@ -62,19 +85,19 @@ function attempt(text: string, name: TypeName, storage: string): string {
   }
 }
 
-function checked(sql: string, name: TypeName, storage: string): string {
+function checked(sql: string, name: TypeName, storage: string, dayFirst = false): string {
   return once([sql], (text) => {
-    return `CASE WHEN ${text} IS NOT NULL THEN coalesce(${attempt(text, name, storage)}, ${refusal(name, text)}) END`;
+    return `CASE WHEN ${text} IS NOT NULL THEN coalesce(${attempt(text, name, storage, dayFirst)}, ${refusal(name, text)}) END`;
   });
 }
 
-function arrayFromText(sql: string, type: PgType, element: number): Typed {
+function arrayFromText(sql: string, type: PgType, element: number, dayFirst: boolean): Typed {
   let storage = '';
   const list = once([sql], (text) => {
     const items = mapList(`regexp_extract_all(${text}, ${quoteText(ARRAY_ITEM)})`, (item) => {
       const unquoted = `regexp_replace(${item}[2:-2], '\\\\(.)', '\\1', 'g')`;
       const plain = `CASE WHEN ${item}[1] = '"' THEN ${unquoted} WHEN upper(${item}) <> 'NULL' THEN ${item} END`;
-      const value = fromText(plain, { oid: element, typmod: -1 });
+      const value = fromText(plain, { oid: element, typmod: -1 }, dayFirst);
       storage = `${value.storage}[]`;
       return value.sql;
     });
@@ -84,14 +107,23 @@ function arrayFromText(sql: string, type: PgType, element: number): Typed {
   return { sql: list, type, storage };
 }
 
-/** `type` has no modifier. */
-export function fromText(sql: string, type: PgType): Typed {
+/** A bare `numeric` column has a fixed scale here, and must not drop digits. */
+export function bareNumericFromText(sql: string, column: Column): string {
+  const tooPrecise = String.raw`\.\d{${decimalOf(column.storage)?.scale},}[1-9]\d*\s*$`;
+  const refusal = raise('22003', quoteText(`value has more digits than column "${column.name}" can keep`));
+  return `CASE WHEN regexp_matches(${sql}, '${tooPrecise}') THEN ${refusal} ELSE ${checked(sql, 'numeric', column.storage)} END`;
+}
+
+/** The type's modifier is yet to be applied. */
+export function fromText(sql: string, modified: PgType, dayFirst = false): Typed {
+  const type = withoutTypmod(modified);
   const element = elementOid(type.oid);
-  if (element) return arrayFromText(sql, type, element);
+  if (element) return arrayFromText(sql, type, element, dayFirst);
   const name = typeNameOf(type.oid) ?? 'text';
-  const storage = storageOf(type);
+  const storage = storageOf(modified);
   if (storage === 'VARCHAR') return typed(sql, type);
-  if (name !== 'numeric') return typed(checked(sql, name, storage), type);
+  if (name === 'jsonb') return typed(toJsonb(checked(sql, 'json', storage)), type);
+  if (name !== 'numeric' || modified.typmod >= 0) return { sql: checked(sql, name, storage, dayFirst), type, storage };
   const plainDigits = `regexp_extract(${sql}, '^\\s*\\+?(-?\\d*\\.?\\d+(e[+-]?\\d+)?)\\s*$', 1)`;
   return approximateNumeric(checked(sql, name, 'DOUBLE'), `nullif(${plainDigits}, '')`);
 }

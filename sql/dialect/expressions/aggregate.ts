@@ -2,7 +2,7 @@
 import type { FuncCall } from '@pgsql/types';
 import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
-import { WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
+import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
 import { known } from '../casts/cast.ts';
 import { fail, unsupported } from '../fail.ts';
@@ -21,7 +21,7 @@ import { bindWindow } from './window.ts';
 interface Inputs {
   readonly args: Typed[];
   readonly keys: SortKey[];
-  readonly filter: string;
+  readonly filter: string | undefined;
 }
 
 const WITH_WINDOWS = new Set(['SELECT', 'ORDER BY', 'DISTINCT ON']);
@@ -33,7 +33,7 @@ export function isWindowFunction(name: string): boolean {
 function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const args = node.agg_within_group ? [] : bindArguments(name, node, scope);
   const filter = node.agg_filter && asBoolean(bindExpression(node.agg_filter, scope), 'FILTER');
-  return { args, keys: bindSortKeys(node.agg_order, scope), filter: filter ? ` FILTER (WHERE ${filter})` : '' };
+  return { args, keys: bindSortKeys(node.agg_order, scope), filter };
 }
 
 function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
@@ -86,10 +86,19 @@ function checkForm(name: string, { over, agg_within_group: withinGroup, agg_star
   }
 }
 
+/** DuckDB evaluates an argument before the FILTER, which is often there to keep it from failing. */
+function onlyWhere(filter: string | undefined, value: Typed): Typed {
+  if (!filter || value.constant !== undefined || value.infer || !value.sql.includes('(')) return value;
+  return { ...picked(value, (sql) => `CASE WHEN ${filter} THEN ${sql} END`), location: value.location };
+}
+
 export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed {
   const { location } = node;
   checkForm(name, node);
-  const { args, keys, filter } = node.over ? windowInputs(name, node, scope) : aggregateInputs(name, node, scope);
+  const inputs = node.over ? windowInputs(name, node, scope) : aggregateInputs(name, node, scope);
+  const filter = inputs.filter ? ` FILTER (WHERE ${inputs.filter})` : '';
+  const args = inputs.args.map((arg) => onlyWhere(inputs.filter, arg));
+  const keys = inputs.keys.map((key) => ({ ...key, value: onlyWhere(inputs.filter, key.value) }));
   if (node.agg_within_group) return orderedSet(name, bindArguments(name, node, scope), keys, filter, location);
 
   const suffix = filter + (node.over ? ` OVER (${bindWindow(node.over, scope)})` : '');

@@ -1,6 +1,6 @@
 // "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
 import type { ColumnRef } from '@pgsql/types';
-import { names } from '../../ast.ts';
+import { as, names } from '../../ast.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
@@ -86,16 +86,24 @@ export function expandStar({ fields = [], location }: ColumnRef, scope: Scope): 
   return items.flatMap((item) => visible(item, location)).map((column) => ({ ...column, level: scope }));
 }
 
-function wholeRow(columns: readonly Found[], location: number | undefined): Typed {
-  return recordOf(columns.map((column) => ({ name: column.name, value: useColumn(column, location) })));
+/** A row that an outer join did not find is NULL, which is told by all its columns being so. */
+function wholeRow([item, level]: [RangeItem, Scope], location: number | undefined): Typed {
+  const fields = visible(item, location).map(({ name, value }) => ({
+    name,
+    value: useColumn({ name, value, level }, location),
+  }));
+  const row = recordOf(fields);
+  if (!item.optional) return row;
+  return {
+    ...row,
+    sql: `CASE WHEN ${fields.map(({ value }) => `${value.sql} IS NOT NULL`).join(' OR ')} THEN ${row.sql} END`,
+  };
 }
 
-export function bindColumn(node: ColumnRef, scope: Scope): Typed {
-  const { location } = node;
-  const starred = expandStar(node, scope);
-  if (starred) return wholeRow(starred, location);
-  const qualifier = names(node.fields);
+export function bindColumn({ fields, location }: ColumnRef, scope: Scope): Typed {
+  const qualifier = names(fields);
   const name = qualifier.pop() ?? '';
+  if (as('A_Star', fields?.at(-1))) return wholeRow(requireItem(qualifier, scope, location), location);
   if (qualifier.length > 0) {
     const [item, level] = requireItem(qualifier, scope, location);
     const column =
@@ -106,11 +114,7 @@ export function bindColumn(node: ColumnRef, scope: Scope): Typed {
     const column = findColumn(name, level, location);
     if (column) return useColumn({ ...column, level }, location);
   }
-  const [item, level] = findItem([name], scope, location) ?? noColumn(name, scope, location);
-  return wholeRow(
-    visible(item, location).map((column) => ({ ...column, level })),
-    location,
-  );
+  return wholeRow(findItem([name], scope, location) ?? noColumn(name, scope, location), location);
 }
 
 function noColumn(name: string, scope: Scope, location: number | undefined): never {

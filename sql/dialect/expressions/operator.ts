@@ -73,8 +73,14 @@ function bindIn({ lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope
   }
   const left = bindExpression(lexpr, scope);
   // A list takes the type of a `real` on its left, where a single `=` would compare in double precision.
-  const narrows = (item: Typed): boolean => items.length > 1 && left.type.oid === OID.float4 && canCast(item.type.oid, OID.float4, 'implicit');
-  return inList(left, bindAll(items, scope).map((item) => (narrows(item) ? coerce(item, left.type) : item)), symbol, location);
+  const narrows = (item: Typed): boolean =>
+    items.length > 1 && left.type.oid === OID.float4 && canCast(item.type.oid, OID.float4, 'implicit');
+  return inList(
+    left,
+    bindAll(items, scope).map((item) => (narrows(item) ? coerce(item, left.type) : item)),
+    symbol,
+    location,
+  );
 }
 
 function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: Scope): Typed {

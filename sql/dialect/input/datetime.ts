@@ -1,6 +1,6 @@
 // 'Jan 5, 2024 3:04 PM EST' as timestamptz -> CAST('2024-01-05 15:04:00-05:00' AS TIMESTAMPTZ)
-// A date of three small numbers is month, day, year, as with PostgreSQL's default DateStyle.
 import { quoteText } from '../../quote.ts';
+import type { SessionValues } from '../../schema.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { typed } from '../typed.ts';
@@ -66,7 +66,8 @@ function readNumber(number: string, fields: Fields, timeOnly: boolean): boolean 
     if (!match || fields.time) return false;
     fields.time = [Number(match[1]), Number(match[2]), Number(match[3] ?? 0)];
   } else if (fields.numbers.length === 0 && /^(\d{6}|\d{8})$/.test(number)) {
-    fields.numbers = [number.slice(-4, -2), number.slice(-2), number.slice(0, -4)];
+    const century = number.length === 8 ? '' : Number(number.slice(0, 2)) < 70 ? '20' : '19';
+    fields.numbers = [century + number.slice(0, -4), number.slice(-4, -2), number.slice(-2)];
   } else fields.numbers.push(number);
   return true;
 }
@@ -94,11 +95,15 @@ function readFields(text: string, timeOnly: boolean): Fields | undefined {
   return fields;
 }
 
-function yearMonthDay({ numbers, monthName, beforeChrist }: Fields): [number, number, number] | undefined {
+function yearMonthDay(
+  { numbers, monthName, beforeChrist }: Fields,
+  dayFirst: boolean,
+): [number, number, number] | undefined {
   if (numbers.length !== (monthName ? 2 : 3) || numbers.some((number) => number.includes('.'))) return undefined;
   const yearFirst = numbers[0].length > 2;
   const year = yearFirst ? numbers[0] : numbers[numbers.length - 1];
   const rest = (yearFirst ? numbers.slice(1) : numbers.slice(0, -1)).map(Number);
+  if (dayFirst && !yearFirst) rest.reverse();
   const century = year.length > 2 || beforeChrist ? 0 : Number(year) < 70 ? 2000 : 1900;
   return [century + Number(year), monthName ?? rest[0], rest[rest.length - 1]];
 }
@@ -125,12 +130,16 @@ function clockText({ time = [0, 0, 0], meridiem }: Fields): string | undefined {
   return `${pad(Math.floor(whole / 3600))}:${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}${fraction}`;
 }
 
+export function readsDayFirst(session: SessionValues): boolean {
+  return /dmy/i.test(session.setting('DateStyle') ?? '');
+}
+
 /** Whether a literal's value depends on when it is read. */
 export function isRelativeTime(text: string): boolean {
   return text.length <= MAX_LENGTH && /^\s*(now|today|tomorrow|yesterday)\b/i.test(text);
 }
 
-export function dateTimeLiteral(text: string, name: Temporal, location: number | undefined): Typed {
+export function dateTimeLiteral(text: string, name: Temporal, location: number | undefined, dayFirst: boolean): Typed {
   const { type, storage } = typed('', name);
   const from = (sql: string): Typed => ({ sql: `CAST(${sql} AS ${storage})`, type, storage });
   const invalid = (): never => invalidInput(name, text, location);
@@ -150,7 +159,7 @@ export function dateTimeLiteral(text: string, name: Temporal, location: number |
   if (timeOnly) return fields.time ? from(quoteText(clock + (name === 'timetz' ? offset : ''))) : invalid();
   if (relative !== undefined) return from(`current_date + ${relative} + TIME '${clock}'`);
 
-  const [year, month, day] = yearMonthDay(fields) ?? invalid();
+  const [year, month, day] = yearMonthDay(fields, dayFirst) ?? invalid();
   if (year < 1 || month < 1 || month > 12 || day < 1) outOfRange();
   if (day > daysInMonth(beforeChrist ? 1 - year : year, month)) outOfRange();
   const date = `${pad(year, 4)}-${pad(month)}-${pad(day)}${beforeChrist ? ' (BC)' : ''}`;

@@ -15,13 +15,14 @@ import { jsonText } from './json.ts';
 import { floatLiteral, integerLiteral, numericLiteral } from './number.ts';
 
 /** The value that PostgreSQL reads from `text`. Of the type's modifier, only an interval's has a say. */
-export function literal(text: string, type: PgType, location?: number): Typed {
+export function literal(text: string, type: PgType, location?: number, dayFirst = false): Typed {
   const element = elementOid(type.oid);
-  if (element) return { ...arrayLiteral(parseArray(text, location), element, location), constant: text, location };
-  return { constant: text, location, ...scalar(text, typeNameOf(type.oid) ?? 'text', type.typmod, location) };
+  if (element)
+    return { ...arrayLiteral(parseArray(text, location), element, location, dayFirst), constant: text, location };
+  return { constant: text, location, ...scalar(text, typeNameOf(type.oid) ?? 'text', type.typmod, location, dayFirst) };
 }
 
-function scalar(text: string, name: TypeName, typmod: number, location: number | undefined): Typed {
+function scalar(text: string, name: TypeName, typmod: number, location: number | undefined, dayFirst: boolean): Typed {
   const quoted = (plain: string): Typed => {
     const value = typed('', name);
     return { ...value, sql: `CAST(${quoteText(plain)} AS ${value.storage})` };
@@ -44,7 +45,7 @@ function scalar(text: string, name: TypeName, typmod: number, location: number |
     case 'timetz':
     case 'timestamp':
     case 'timestamptz':
-      return dateTimeLiteral(text, name, location);
+      return dateTimeLiteral(text, name, location, dayFirst);
     case 'interval':
       return intervalLiteral(text, typmod, location);
     case 'json':
@@ -103,10 +104,10 @@ function bitDigits(text: string, location: number | undefined): string {
     : digits;
 }
 
-function arrayLiteral(items: ArrayText, oid: number, location: number | undefined): Typed {
+function arrayLiteral(items: ArrayText, oid: number, location: number | undefined, dayFirst: boolean): Typed {
   const type = { oid, typmod: -1 };
   const texts = (items as unknown[]).flat(Number.POSITIVE_INFINITY) as (string | null)[];
-  const read = texts.map((text) => (text === null ? nullOf(type) : literal(text, type, location)));
+  const read = texts.map((text) => (text === null ? nullOf(type) : literal(text, type, location, dayFirst)));
   const leaves = oid === OID.numeric ? alignNumerics(read) : read;
   let next = 0;
   const build = (list: ArrayText): Pick<Typed, 'sql' | 'storage'> => {

@@ -4,7 +4,6 @@ import type { Typed } from '../overload.ts';
 import { nonZero } from '../overloads/division-by-zero.ts';
 import { BARE_SCALE, type Decimal, decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { stored } from '../typed.ts';
-import { evaluateFormula, formula, type Operation } from './formula.ts';
 import {
   approximateNumeric,
   exactNumeric,
@@ -14,6 +13,7 @@ import {
   scaleOf,
   shapeOf,
 } from './display.ts';
+import { evaluateFormula, formula, type Operation } from './formula.ts';
 import { toDecimal } from './rounding.ts';
 
 /** Beyond this scale a product would leave too few digits before the point. */
@@ -58,7 +58,12 @@ export function addNumerics(a: Typed, b: Typed, operator: '+' | '-'): Typed {
 export function multiplyNumerics(a: Typed, b: Typed): Typed {
   const [left, right] = [shapeOf(a), shapeOf(b)];
   const shape = { width: left.width + right.width, scale: left.scale + right.scale };
-  if (isApproximate(a) || isApproximate(b) || shape.scale > MAX_PRODUCT_SCALE || (a.constant && b.constant && shape.width > MAX_WIDTH)) {
+  if (
+    isApproximate(a) ||
+    isApproximate(b) ||
+    shape.scale > MAX_PRODUCT_SCALE ||
+    (a.constant && b.constant && shape.width > MAX_WIDTH)
+  ) {
     return approximate(`(${double(a)} * ${double(b)})`, a, '*', b);
   }
   return exact(a, '*', b, shape, `(${scaleOf(a)} + ${scaleOf(b)})`);

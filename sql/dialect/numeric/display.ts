@@ -6,10 +6,10 @@
 // DuckDB drops a `display` that nothing reads, so it costs only in the rows that go to a client.
 import { pgType } from '../../types.ts';
 import { named } from '../once.ts';
-import { FORMULA_FUNCTION } from './formula.ts';
 import type { Typed } from '../overload.ts';
 import { BARE_SCALE, type Decimal, decimalOf, decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { stored } from '../typed.ts';
+import { FORMULA_FUNCTION } from './formula.ts';
 
 const INTEGER_DIGITS = new Map([
   ['TINYINT', 3],

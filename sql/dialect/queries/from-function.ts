@@ -3,7 +3,7 @@
 import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { quoteName } from '../../quote.ts';
-import { OID } from '../../types.ts';
+import { OID, pgType } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
@@ -36,6 +36,7 @@ function tableArgument(node: Node, readsFiles: boolean, scope: Scope): string {
   const [named, equation] = [as('NamedArgExpr', node), as('A_Expr', node)];
   const assigned = equation?.kind === 'AEXPR_OP' && names(equation.name)[0] === '=' && as('ColumnRef', equation.lexpr);
   const option = named?.name ?? (assigned ? names(assigned.fields).join('.') : undefined);
+  if (option && /reject/i.test(option)) unsupported(`the option ${option}, which makes tables,`);
   const value = bindExpression(option ? (named?.arg ?? equation?.rexpr) : node, scope);
   if (!option && readsFiles && !isConstant(value)) unsupported('a file name that is not a constant', value.location);
   if (value.infer) unsupported('a parameter in the arguments of this table function', value.location);
@@ -65,7 +66,10 @@ function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope)
     const value = { sql: `unnest(${lists[index]})`, type, storage };
     const own = columnName(calls[index]);
     const name = VALUE_FUNCTIONS.test(own) ? 'value' : (calls.length === 1 && node.alias?.aliasname) || own;
-    return (type.oid === OID.record && fieldsOf(value)) || [{ name, value }];
+    const fields = (type.oid === OID.record && fieldsOf(value)) || [{ name, value }];
+    // json and jsonb are stored alike, so a record does not say which it holds.
+    const asJsonb = (field: Field): Field => ({ name: field.name, value: { ...field.value, type: pgType('jsonb') } });
+    return fields.map((field) => (own === 'jsonb_each' && field.value.type.oid === OID.json ? asJsonb(field) : field));
   });
   if (node.ordinality) {
     const longest = `greatest(${lists.map((list) => `len(${list})`).join(', ')})`;

@@ -59,7 +59,15 @@ export function bindJoin(join: JoinExpr, scope: Scope): Source {
     ...[...columnsOf(left), ...columnsOf(right)].filter(({ name }) => !shared.includes(name)),
   ];
   if (join.alias) return aliased(sql, columns, join.alias);
-  const named: RangeItem[] = inputs.filter((item) => item.name).map((item) => ({ ...item, qualifiedOnly: true }));
+  const sideOf = ({ items }: Source, optional: boolean): RangeItem[] =>
+    items
+      .filter((item) => item.name)
+      .map((item) => ({ ...item, qualifiedOnly: true, optional: optional || item.optional }));
+  const isFull = jointype === 'JOIN_FULL';
+  const named = [
+    ...sideOf(left, isFull || jointype === 'JOIN_RIGHT'),
+    ...sideOf(right, isFull || jointype === 'JOIN_LEFT'),
+  ];
   if (join.join_using_alias)
     named.push({ name: join.join_using_alias.aliasname, columns: merged, qualifiedOnly: true });
   return { sql, items: [...named, { columns }] };

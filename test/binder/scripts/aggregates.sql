@@ -55,3 +55,32 @@ SELECT sum(n) OVER w FROM orders
 SELECT upper(who) OVER () FROM orders
 SELECT sum(n) OVER (ORDER BY id ROWS -1 PRECEDING) FROM orders
 SELECT sum(row_number() OVER ()) FROM orders
+SELECT sum(id / n) FILTER (WHERE n <> 0), avg(id::numeric / n) FILTER (WHERE n = 2), max(id / n) FILTER (WHERE n > 0) FROM orders
+SELECT sum(body::int) FILTER (WHERE kind = 'int') FROM texts
+SELECT i.id, count(o.*), count(o), count(i.*) FROM items i LEFT JOIN orders o ON o.item = i.id GROUP BY 1
+SELECT jsonb_object_agg(who, n) FROM orders
+SELECT pg_typeof(sum(n))::text FROM orders
+SELECT CASE WHEN n > 2 THEN price ELSE 0 END AS c, count(*), sum(CASE WHEN n > 2 THEN price ELSE 0 END) FROM orders JOIN items ON item = items.id GROUP BY 1 ORDER BY 1
+SELECT round(n / 3.0, 1), (n / 3.0)::text, n / 3.0 * 2, CASE WHEN n / 3.0 > 1 THEN n / 3.0 END FROM orders GROUP BY n / 3.0
+SELECT day::text, span::text, nums::text, ratio::numeric, id = ANY (nums), body::date FROM items, texts WHERE body LIKE '3/%' GROUP BY 1, 2, 3, 4, 5, 6
+SELECT at::timestamp(0), count(*) FROM items GROUP BY at
+SELECT date_trunc('month', at) + interval '1 day', to_char(at, 'YYYY') || 'x', length(to_char(at, 'YYYY')) FROM items GROUP BY date_trunc('month', at), to_char(at, 'YYYY')
+SELECT initcap(coalesce(name, 'no name')), reverse(coalesce(name, 'no name')), lpad(coalesce(name, 'no name'), 9, '*'), ARRAY[coalesce(name, 'no name')]::text FROM items GROUP BY coalesce(name, 'no name')
+SELECT 'all' AS label, NULL::int, who, count(*) FROM orders GROUP BY 1, 2, ROLLUP (3)
+SELECT count(*) FROM orders WHERE false GROUP BY 1::int + 1
+SELECT 'a', count(*) FROM orders WHERE false GROUP BY 1
+SELECT DISTINCT count(*) OVER (PARTITION BY who), avg(n) OVER (PARTITION BY who) FROM orders ORDER BY 2, 1
+SELECT who FROM orders GROUP BY who HAVING avg(n) > (SELECT avg(n) FROM orders) OR count(*) IN (SELECT 1) ORDER BY sum(n) / count(*) DESC, 1
+SELECT (SELECT count(*) FROM orders p WHERE p.n < max(o.n)) FROM orders o GROUP BY who
+SELECT (SELECT q * 2 FROM items LIMIT 1) FROM (SELECT n / 3.0 AS q FROM orders) s GROUP BY q
+SELECT row_number() OVER (ORDER BY 1), sum(1) OVER (PARTITION BY 1), rank() OVER (ORDER BY NULL), rank() OVER (PARTITION BY 'a' ORDER BY (SELECT 1)) FROM orders
+SELECT ntile(0) OVER () FROM orders
+SELECT id, lag(n, item) OVER (ORDER BY id), nth_value(id, 3) OVER (ORDER BY id DESC), stddev(n) OVER (ORDER BY id), min(n / 3.0) OVER (ORDER BY id) FROM orders
+SELECT id, count(*) OVER (ORDER BY at RANGE BETWEEN interval '1 month' PRECEDING AND interval '1 day' FOLLOWING), count(*) OVER (ORDER BY small RANGE 10 PRECEDING), count(*) OVER (ORDER BY ratio DESC RANGE 3 PRECEDING) FROM items
+SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY price), percentile_disc(0.5) WITHIN GROUP (ORDER BY price), percentile_disc(0.5) WITHIN GROUP (ORDER BY day), percentile_cont(NULL::float8) WITHIN GROUP (ORDER BY id) FROM items
+SELECT percentile_cont(p) WITHIN GROUP (ORDER BY id) FROM orders, (VALUES (0.25::float8), (0.5)) v(p) GROUP BY p
+SELECT max(x), min(x), sum(x), avg(x), count(DISTINCT x) FROM (VALUES ('NaN'::float8), (1), ('-inf')) v(x)
+SELECT sum(x), avg(x) FROM (VALUES (9223372036854775807), (9223372036854775807)) v(x)
+SELECT sum(x), avg(x), max(x), min(x) FROM (VALUES (1), (2.5), (0.125)) v(x)
+SELECT array_agg(price ORDER BY id), array_agg(name ORDER BY id) FILTER (WHERE ok), array_agg(ROW(id, name) ORDER BY id)::text FROM items
+SELECT string_agg(DISTINCT "Name", ',' ORDER BY "Name" DESC), string_agg(code, '|' ORDER BY id), string_agg(DISTINCT id::text, ',') FROM items

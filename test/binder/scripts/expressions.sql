@@ -42,3 +42,24 @@ SELECT nothing(1, 'a')
 SELECT upper(1)
 SELECT upper(DISTINCT name) FROM items
 SELECT make_interval(days => 3, mins => 2), concat(VARIADIC ARRAY['a', 'b']), 1 OPERATOR(pg_catalog.+) 2
+SELECT id FROM orders WHERE n <> 0 AND id / n >= 1
+SELECT id FROM orders WHERE n = 0 OR id / n >= 1
+SELECT body FROM texts WHERE kind = 'int' AND body::int > 0
+SELECT * FROM (SELECT body::int AS x FROM texts WHERE kind = 'int') s WHERE x > 0
+SELECT CASE WHEN body ~ '^-?\d$' THEN body::int END, CASE WHEN kind = 'int' THEN body::int + body::int END FROM texts
+SELECT CASE WHEN false THEN id / 0 END, coalesce(id, id / 0), id / 0 IS NULL FROM orders WHERE false
+SELECT id FROM orders WHERE id = ANY ('{1,2}'::int2[]::int8[]) AND who = ANY ('{ann}'::varchar[])
+SELECT o.id FROM orders o LEFT JOIN items i ON o.n = ANY (i.nums) AND o.id IN (SELECT 1 UNION SELECT 2)
+SELECT 'a' < 'B', 'é' > 'z', '' = ' ', true > false, interval '1 mon' = interval '30 days', 'NaN'::float8 = 'NaN', 'NaN'::float8 > 'inf', 0::float8 = '-0', 9007199254740993 = 9007199254740992::float8, time '10:00' < '11:00', '\x01'::bytea < '\xff'
+SELECT bare = 1.25, bare > big, bare = price, bare IN (3, 1.25), bare < 1e25, price < 1e-30, price = 12.500000000000000000000000000000000001 FROM items
+SELECT key = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', doc = '{"a":[1,2],"b":1}', doc IN ('3', '4') FROM items
+SELECT key = name FROM items
+SELECT 'it''s', E'a\nb\\', 'ż😀', $$x'y$$, U&'\0041', 'a' LIKE 'A', 'É' ILIKE 'é', E'a\nb' LIKE 'a_b', '%' LIKE '\%', 'a' LIKE NULL
+SELECT NULL IS NULL, NULL = NULL, NULL IN (1), NULL::int IN (SELECT 1 WHERE false), NULL BETWEEN 1 AND 2, NULL + 1, NOT NULL, 'a' IS NULL, NULL || 'a', NULL::int[] IS NULL
+SELECT 5 BETWEEN NULL AND 3, 1 = ANY (SELECT NULL::int), 1 <> ALL (SELECT 2 UNION SELECT NULL), 1 < ALL (SELECT 0 UNION SELECT NULL), 'a' IN (SELECT 'a'), 1 IN (SELECT 1.0)
+SELECT avg(n)::text, avg(n) || '', concat(avg(n)), avg(n)::numeric(30,18), avg(n)::int, abs(avg(id) / 3) > 1, to_json(avg(n)) FROM orders
+SELECT (ARRAY[1.5, 2.5])[1] + 1, (ARRAY['a']::varchar(3)[])[1], ARRAY[day], ARRAY[price], ARRAY[nums[1], NULL], ARRAY[NULL]::int[], ARRAY[ARRAY[1], ARRAY[id]] FROM items
+SELECT ARRAY(SELECT who FROM orders WHERE item = i.id ORDER BY who DESC), ARRAY(SELECT DISTINCT n FROM orders ORDER BY n DESC), ARRAY(SELECT id FROM orders ORDER BY n DESC NULLS LAST, id LIMIT 3), ARRAY(SELECT 2 UNION SELECT 1 ORDER BY 1) FROM items i
+SELECT (SELECT id FROM orders ORDER BY n DESC NULLS LAST, id LIMIT 1), (SELECT id FROM orders WHERE item = i.id ORDER BY id DESC LIMIT 1 OFFSET 1), (SELECT count(*) FROM orders WHERE item = i.id), (SELECT 'x'), (VALUES (1)) FROM items i
+SELECT row_to_json(o), to_jsonb(i) -> 'price' FROM orders o JOIN items i ON i.id = o.id
+SELECT CASE WHEN ok THEN ROW(1, 'a') ELSE ROW(2, 'b') END::text, ROW(1, 2) IS NULL, o = o FROM items, orders o WHERE o.id = 1

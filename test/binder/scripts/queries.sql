@@ -89,3 +89,36 @@ SELECT unnest(nums) AS x, count(*) FROM items GROUP BY 1 ORDER BY x
 SELECT generate_series(1, max(id)) / 2.0 FROM items ORDER BY 1 DESC LIMIT 2
 SELECT id FROM items WHERE unnest(nums) = 1
 SELECT sum(unnest(nums)) FROM items
+SELECT * FROM (SELECT id, n / 3.0 FROM orders ORDER BY id DESC) s LIMIT 2
+SELECT * FROM orders o LEFT JOIN (SELECT 1 AS id, 1.0 / 3 AS third, 'k' AS k, coalesce(NULL, 1, 2.5) AS c) s USING (id)
+SELECT * FROM (SELECT price FROM items) a FULL JOIN (SELECT 3 AS price UNION SELECT 4) b USING (price)
+SELECT * FROM orders a JOIN orders b USING (id) JOIN orders c USING (id) NATURAL JOIN (SELECT 1 AS z) d
+SELECT * FROM (SELECT 1 AS a) x LEFT JOIN (SELECT 2 AS b WHERE false) y ON true FULL JOIN (SELECT 3 AS c) z ON false
+SELECT i.id, x FROM items i JOIN LATERAL (VALUES (i.id), (i.small)) v(x) ON x > 1
+SELECT i.id, s.* FROM items i CROSS JOIN LATERAL (WITH w AS (SELECT i.id + 1 AS k) SELECT k FROM w UNION ALL SELECT i.id) s
+SELECT d::date FROM generate_series(date '2024-01-30', date '2024-02-02', interval '1 day') d
+SELECT * FROM generate_series(1, 2, 0.5), generate_series(1, (SELECT 2)) g, generate_series(1, 2::int8) h
+SELECT * FROM generate_series(1, NULL)
+SELECT count(*) FROM generate_series(1, 3000000)
+SELECT id, e.key, e.value FROM items, jsonb_each_text(doc) e WHERE id = 1
+SELECT x, w FROM regexp_split_to_table('a b', ' ') WITH ORDINALITY x(w), current_user
+SELECT DISTINCT unnest(ARRAY[1, 1, 2]), row_number() OVER () FROM (SELECT 1) s
+SELECT unnest(ARRAY[1, 2]) / id, unnest(ARRAY['1', '2'])::int, unnest(ARRAY[1.5, 2.5])::text FROM orders WHERE id = 2
+SELECT unnest(string_to_array(unnest(ARRAY['a,b', 'c']), ','))
+SELECT (jsonb_each_text('{"a": 1, "b": 2}')).*
+SELECT id FROM orders WHERE id IN (SELECT unnest(nums) FROM items) AND EXISTS (SELECT generate_series(1, n))
+SELECT id FROM orders ORDER BY (SELECT name FROM items WHERE items.id = item) DESC, id
+SELECT id, who FROM orders ORDER BY (who, n) DESC, id
+SELECT nums FROM items ORDER BY nums DESC
+SELECT code FROM items ORDER BY code, id
+SELECT doc::json FROM items ORDER BY 1
+(SELECT id FROM orders ORDER BY id DESC LIMIT 1) UNION ALL (SELECT id FROM orders ORDER BY id LIMIT 1) ORDER BY 1
+(WITH a AS (SELECT 1 AS x) SELECT x FROM a) UNION (WITH a AS (SELECT 2) TABLE a)
+SELECT day FROM items UNION SELECT at FROM items UNION SELECT '2020-01-01'
+SELECT DISTINCT 'a', NULL, 1 FROM orders ORDER BY 1, 2, 3
+SELECT DISTINCT ON (1) who, id FROM orders ORDER BY 1 DESC, 2 DESC LIMIT 2
+SELECT id FROM orders UNION ALL SELECT id FROM items ORDER BY 1 FETCH FIRST 3 ROWS WITH TIES
+SELECT id FROM orders i WHERE EXISTS (SELECT FROM items i WHERE i.id = item AND EXISTS (SELECT FROM texts WHERE n > i.id))
+WITH RECURSIVE t(d, label) AS (SELECT date '2024-01-01', 'a'::text UNION ALL SELECT d + 1, label FROM t WHERE d < '2024-01-03') SELECT * FROM t a JOIN t b USING (d)
+WITH RECURSIVE f(n, x) AS (VALUES (1, 1::numeric) UNION ALL SELECT n + 1, x * (n + 1) FROM f WHERE n < 25) SELECT max(x) FROM f
+WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 1000) SELECT n FROM r LIMIT 3
