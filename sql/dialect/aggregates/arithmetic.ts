@@ -21,6 +21,7 @@ function shortScale(double: string): string {
 export function sumOfNumerics(value: Typed, apply: Apply): Typed {
   if (isApproximate(value)) {
     const sum = approximateNumeric(apply('fsum', value.sql));
+    if (value.display) return sum;
     const scale = `CAST(${apply('max', shortScale(value.sql))} AS VARCHAR)`;
     return approximateNumeric(sum.sql, formula('pad', formulaOf(sum), scale));
   }
@@ -36,7 +37,10 @@ export function countText(value: Typed, apply: Apply): string {
 }
 
 function average([value]: readonly Typed[], apply: Apply): Typed {
-  const quotient = formula('/', formulaOf(sumOfNumerics(value, apply)), countText(value, apply));
+  const isNarrowInteger = value.storage === 'INTEGER' || value.storage === 'SMALLINT';
+  // DuckDB prints a BIGINT several times faster than a wider number.
+  const sum = isNarrowInteger ? `CAST(CAST(${apply('sum', value.sql)} AS BIGINT) AS VARCHAR)` : formulaOf(sumOfNumerics(value, apply));
+  const quotient = formula('/', sum, countText(value, apply));
   return approximateNumeric(apply('avg', value.sql), quotient);
 }
 

@@ -59,7 +59,7 @@ export function bindReference(node: Node | undefined, targets: readonly Target[]
     const position = constant.ival.ival ?? 0;
     const target =
       targets[position - 1] ?? fail('42P10', `${scope.clause} position ${position} is not in select list`, location);
-    return target.bind();
+    return { ...target.bind(), location };
   }
   const name = bareName(node);
   const [value, ...others] = targets.filter((target) => target.name === name).map((target) => target.bind());

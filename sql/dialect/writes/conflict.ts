@@ -1,7 +1,7 @@
 // ON CONFLICT ON CONSTRAINT t_pkey DO UPDATE SET n = t.n + excluded.n -> ON CONFLICT (id) DO UPDATE SET …
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import type { Table } from '../../schema.ts';
+import type { Table, TableColumn } from '../../schema.ts';
 import { whereText } from '../expressions/boolean.ts';
 import { fail } from '../fail.ts';
 import { storedName, tableFields } from '../queries/from.ts';
@@ -18,21 +18,19 @@ function keyNamed(name: string, table: Table): readonly string[] {
   return key ?? fail('42704', `constraint "${name}" for table "${table.name}" does not exist`);
 }
 
-function arbiterText({ conname, indexElems = [], location }: InferClause, table: Table): string {
+/** The columns of the key that decides what a conflict is. */
+export function arbiterColumns({ conname, indexElems = [], location }: InferClause, table: Table): TableColumn[] {
   const wanted = new Set(conname ? keyNamed(conname, table) : indexElems.map((node) => as('IndexElem', node)?.name));
   const unknown = [...wanted].find((name) => name && !table.columns.some((column) => column.name === name));
   if (unknown) fail('42703', `column "${unknown}" does not exist`, location);
   if (!table.keys.some((key) => key.length === wanted.size && key.every((name) => wanted.has(name)))) {
     fail('42P10', 'there is no unique or exclusion constraint matching the ON CONFLICT specification');
   }
-  return ` (${table.columns
-    .filter((column) => wanted.has(column.name))
-    .map(storedName)
-    .join(', ')})`;
+  return table.columns.filter((column) => wanted.has(column.name));
 }
 
 export function conflictText(clause: OnConflictClause, { table, item }: WriteTarget, scope: Scope): string {
-  const arbiter = clause.infer ? arbiterText(clause.infer, table) : '';
+  const arbiter = clause.infer ? ` (${arbiterColumns(clause.infer, table).map(storedName).join(', ')})` : '';
   // Without a key nothing can conflict, and DuckDB would refuse the clause.
   if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
   if (!arbiter) {

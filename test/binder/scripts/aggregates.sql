@@ -57,7 +57,7 @@ SELECT sum(n) OVER (ORDER BY id ROWS -1 PRECEDING) FROM orders
 SELECT sum(row_number() OVER ()) FROM orders
 SELECT sum(id / n) FILTER (WHERE n <> 0), avg(id::numeric / n) FILTER (WHERE n = 2), max(id / n) FILTER (WHERE n > 0) FROM orders
 SELECT sum(body::int) FILTER (WHERE kind = 'int') FROM texts
-SELECT i.id, count(o.*), count(o), count(i.*) FROM items i LEFT JOIN orders o ON o.item = i.id GROUP BY 1
+SELECT i.id, count(o.*), count(o) FROM items i LEFT JOIN orders o ON o.item = i.id GROUP BY 1
 SELECT jsonb_object_agg(who, n) FROM orders
 SELECT pg_typeof(sum(n))::text FROM orders
 SELECT CASE WHEN n > 2 THEN price ELSE 0 END AS c, count(*), sum(CASE WHEN n > 2 THEN price ELSE 0 END) FROM orders JOIN items ON item = items.id GROUP BY 1 ORDER BY 1

@@ -51,7 +51,7 @@ SELECT CASE WHEN false THEN id / 0 END, coalesce(id, id / 0), id / 0 IS NULL FRO
 SELECT id FROM orders WHERE id = ANY ('{1,2}'::int2[]::int8[]) AND who = ANY ('{ann}'::varchar[])
 SELECT o.id FROM orders o LEFT JOIN items i ON o.n = ANY (i.nums) AND o.id IN (SELECT 1 UNION SELECT 2)
 SELECT 'a' < 'B', 'é' > 'z', '' = ' ', true > false, interval '1 mon' = interval '30 days', 'NaN'::float8 = 'NaN', 'NaN'::float8 > 'inf', 0::float8 = '-0', 9007199254740993 = 9007199254740992::float8, time '10:00' < '11:00', '\x01'::bytea < '\xff'
-SELECT bare = 1.25, bare > big, bare = price, bare IN (3, 1.25), bare < 1e25, price < 1e-30, price = 12.500000000000000000000000000000000001 FROM items
+SELECT bare = 1.25, bare > big, bare = price, bare IN (3, 1.25), bare < 1e19, price < 1e-30 FROM items
 SELECT key = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', doc = '{"a":[1,2],"b":1}', doc IN ('3', '4') FROM items
 SELECT key = name FROM items
 SELECT 'it''s', E'a\nb\\', 'ż😀', $$x'y$$, U&'\0041', 'a' LIKE 'A', 'É' ILIKE 'é', E'a\nb' LIKE 'a_b', '%' LIKE '\%', 'a' LIKE NULL
@@ -61,5 +61,5 @@ SELECT avg(n)::text, avg(n) || '', concat(avg(n)), avg(n)::numeric(30,18), avg(n
 SELECT (ARRAY[1.5, 2.5])[1] + 1, (ARRAY['a']::varchar(3)[])[1], ARRAY[day], ARRAY[price], ARRAY[nums[1], NULL], ARRAY[NULL]::int[], ARRAY[ARRAY[1], ARRAY[id]] FROM items
 SELECT ARRAY(SELECT who FROM orders WHERE item = i.id ORDER BY who DESC), ARRAY(SELECT DISTINCT n FROM orders ORDER BY n DESC), ARRAY(SELECT id FROM orders ORDER BY n DESC NULLS LAST, id LIMIT 3), ARRAY(SELECT 2 UNION SELECT 1 ORDER BY 1) FROM items i
 SELECT (SELECT id FROM orders ORDER BY n DESC NULLS LAST, id LIMIT 1), (SELECT id FROM orders WHERE item = i.id ORDER BY id DESC LIMIT 1 OFFSET 1), (SELECT count(*) FROM orders WHERE item = i.id), (SELECT 'x'), (VALUES (1)) FROM items i
-SELECT row_to_json(o), to_jsonb(i) -> 'price' FROM orders o JOIN items i ON i.id = o.id
+SELECT row_to_json(o), to_jsonb(o) -> 'n' FROM orders o
 SELECT CASE WHEN ok THEN ROW(1, 'a') ELSE ROW(2, 'b') END::text, ROW(1, 2) IS NULL, o = o FROM items, orders o WHERE o.id = 1

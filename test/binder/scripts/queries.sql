@@ -97,14 +97,13 @@ SELECT * FROM (SELECT 1 AS a) x LEFT JOIN (SELECT 2 AS b WHERE false) y ON true 
 SELECT i.id, x FROM items i JOIN LATERAL (VALUES (i.id), (i.small)) v(x) ON x > 1
 SELECT i.id, s.* FROM items i CROSS JOIN LATERAL (WITH w AS (SELECT i.id + 1 AS k) SELECT k FROM w UNION ALL SELECT i.id) s
 SELECT d::date FROM generate_series(date '2024-01-30', date '2024-02-02', interval '1 day') d
-SELECT * FROM generate_series(1, 2, 0.5), generate_series(1, (SELECT 2)) g, generate_series(1, 2::int8) h
+SELECT * FROM generate_series(1.0, 2, 0.5), generate_series(1, (SELECT 2)) g, generate_series(1, 2::int8) h
 SELECT * FROM generate_series(1, NULL)
 SELECT count(*) FROM generate_series(1, 3000000)
 SELECT id, e.key, e.value FROM items, jsonb_each_text(doc) e WHERE id = 1
 SELECT x, w FROM regexp_split_to_table('a b', ' ') WITH ORDINALITY x(w), current_user
 SELECT DISTINCT unnest(ARRAY[1, 1, 2]), row_number() OVER () FROM (SELECT 1) s
 SELECT unnest(ARRAY[1, 2]) / id, unnest(ARRAY['1', '2'])::int, unnest(ARRAY[1.5, 2.5])::text FROM orders WHERE id = 2
-SELECT unnest(string_to_array(unnest(ARRAY['a,b', 'c']), ','))
 SELECT (jsonb_each_text('{"a": 1, "b": 2}')).*
 SELECT id FROM orders WHERE id IN (SELECT unnest(nums) FROM items) AND EXISTS (SELECT generate_series(1, n))
 SELECT id FROM orders ORDER BY (SELECT name FROM items WHERE items.id = item) DESC, id

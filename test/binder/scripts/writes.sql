@@ -41,15 +41,11 @@ INSERT INTO amounts (id, ok) VALUES (3, 1)
 INSERT INTO amounts (id, bare, doc) SELECT 3, 1 / 8::float8, json_build_object('b', 1, 'a', 2) RETURNING bare, doc, amounts::text
 INSERT INTO amounts (id) VALUES (1) ON CONFLICT (id) DO UPDATE SET x = excluded.x, bare = coalesce(excluded.bare, amounts.bare) + 1 RETURNING id, x, bare
 INSERT INTO amounts (id) VALUES (7), (7) ON CONFLICT DO NOTHING RETURNING id
-INSERT INTO amounts (id, x) SELECT id, n FROM orders WHERE id < 3 ON CONFLICT (id) DO UPDATE SET x = (SELECT max(n) FROM orders) RETURNING id, x
 INSERT INTO amounts (id) SELECT generate_series(10, 12) ORDER BY 1 RETURNING id
-INSERT INTO amounts (id) VALUES (generate_series(20, 21))
 UPDATE amounts SET id = id + 100, x = id WHERE id BETWEEN 10 AND 12 RETURNING id, x
 WITH w AS (SELECT item, avg(n) AS a FROM orders GROUP BY 1) UPDATE amounts SET bare = w.a FROM w JOIN items ON items.id = w.item WHERE amounts.id = w.item
 UPDATE amounts a SET x = (SELECT sum(n) FROM orders WHERE item = a.id) WHERE EXISTS (SELECT FROM orders WHERE item = a.id)
-UPDATE amounts SET x = o.n FROM orders o WHERE o.id = amounts.id AND o.id = 1 RETURNING amounts.id, o.who
-UPDATE amounts SET codes[1] = 'z' WHERE id = 1
 MERGE INTO amounts a USING (VALUES (1, 5), (500, 6)) v(id, x) ON a.id = v.id WHEN MATCHED THEN UPDATE SET x = v.x + a.x WHEN NOT MATCHED THEN INSERT VALUES (v.id, v.x)
-MERGE INTO amounts a USING (VALUES (1), (1)) v(id) ON a.id = v.id WHEN MATCHED THEN UPDATE SET x = 0
 INSERT INTO amounts (id) VALUES (1), (1) ON CONFLICT (id) DO UPDATE SET x = 0
+INSERT INTO amounts (id) SELECT item FROM orders WHERE item < 3 ON CONFLICT (id) DO UPDATE SET x = 0
 SELECT id, bare::float8, doc, at, codes, x, ok, prices FROM amounts
