@@ -65,7 +65,7 @@ async function end(session: Session, tag: 'COMMIT' | 'ROLLBACK', chain: boolean)
 
 export async function runDiscard(session: Session, { target }: DiscardStmt, signal: AbortSignal): Promise<Outcome> {
   if (target === 'DISCARD_ALL') {
-    if (session.transaction.block !== 'none') {
+    if (session.transaction.block !== 'none' || session.storage.writes > 0) {
       throw new SqlError('25001', 'DISCARD ALL cannot run inside a transaction block');
     }
     await session.portals.closeAll();
@@ -78,5 +78,7 @@ export async function runDiscard(session: Session, { target }: DiscardStmt, sign
     await session.context(signal, true);
     await session.storage.countingChanges(() => session.catalog.discardTemp());
   }
+  // An error later in the same pipeline must not bring the old session back.
+  if (target === 'DISCARD_ALL') await session.transaction.commit();
   return { tag: String(target).replace('_', ' ') };
 }

@@ -21,19 +21,17 @@ const encoded = fc.oneof(
       serialize.parse({ name: statement, text: value, types }),
       { kind: 'parse', name: statement, text: value, parameterOids: types },
     ]),
-  fc
-    .tuple(name, name, fc.array(fc.option(bytes)), fc.array(fc.nat(1)))
-    .map(([portal, statement, values, results]) => [
-      bind({ portal, statement, values, results }),
-      {
-        kind: 'bind',
-        portal,
-        statement,
-        values,
-        resultFormats: results,
-        parameterFormats: values.map((v) => (v ? 1 : 0)),
-      },
-    ]),
+  fc.tuple(name, name, fc.array(fc.option(bytes)), fc.array(fc.nat(1))).map(([portal, statement, values, results]) => [
+    bind({ portal, statement, values, results }),
+    {
+      kind: 'bind',
+      portal,
+      statement,
+      values,
+      resultFormats: results,
+      parameterFormats: values.map((v) => (v ? 1 : 0)),
+    },
+  ]),
   fc
     .tuple(name, fc.nat())
     .map(([portal, rows]) => [serialize.execute({ portal, rows }), { kind: 'execute', portal, maxRows: rows }]),
