@@ -1,0 +1,77 @@
+import type { Logger } from 'pino';
+import type { Connection } from '../../operators/duck/connection.ts';
+import type { Database } from '../../operators/duck/database.ts';
+import type { Sources } from '../../operators/remote/sources.ts';
+import { adopt } from './adopt.ts';
+import { indexesOf } from './entries.ts';
+import type { CatalogHost } from './host.ts';
+import { Ledger } from './ledger.ts';
+import { Mirror } from './mirror/mirror.ts';
+import { SessionCatalog } from './session-catalog.ts';
+import { CatalogState } from './state.ts';
+import { hasMetadata, isWritable, readEntries, writeEntries } from './storage.ts';
+
+export interface CatalogOptions {
+  readonly database: Database;
+  readonly sources: Sources;
+  readonly readOnly: boolean;
+  readonly log: Pick<Logger, 'warn'>;
+}
+
+const FIRST_OID = 20_000;
+/** A relation, its row type and its array type take one each. */
+const OID_STEP = 3;
+
+/** What all sessions share: the committed objects, and the mirror that shows them as PostgreSQL would. */
+export class Catalog {
+  readonly ledger: Ledger;
+  readonly mirror: Mirror;
+  readonly options: CatalogOptions;
+  /** DuckDB's name for the user's database. */
+  readonly databaseName: string;
+  private lastOid = FIRST_OID;
+
+  private constructor(options: CatalogOptions, databaseName: string, state: CatalogState) {
+    this.options = options;
+    this.databaseName = databaseName;
+    this.ledger = new Ledger(state);
+    this.mirror = new Mirror(this);
+    for (const entry of state.entries()) {
+      const parts = entry.kind === 'table' ? [...entry.constraints, ...indexesOf(entry)] : [];
+      this.lastOid = Math.max(this.lastOid, entry.oid, ...parts.map((part) => part.oid));
+    }
+  }
+
+  /** Call after `prepareStorage`, and after the command line's files have been loaded. */
+  static async open(options: CatalogOptions): Promise<Catalog> {
+    const connection = await options.database.connect();
+    try {
+      const [[databaseName]] = await connection.rows('SELECT current_database()');
+      const known = new CatalogState((await hasMetadata(connection)) ? await readEntries(connection) : []);
+      const catalog = new Catalog(options, String(databaseName), known);
+      const delta = await adopt(connection, known, () => catalog.nextOid());
+      if (delta.size > 0 && !options.readOnly && (await isWritable(connection))) {
+        await connection.run('BEGIN');
+        await writeEntries(connection, delta);
+        await connection.run('COMMIT');
+      }
+      catalog.ledger.state = known.with(delta);
+      return catalog;
+    } finally {
+      await connection.close();
+    }
+  }
+
+  nextOid(): number {
+    this.lastOid += OID_STEP;
+    return this.lastOid;
+  }
+
+  session(connection: Connection, host: CatalogHost): SessionCatalog {
+    return new SessionCatalog(this, connection, host);
+  }
+
+  close(): Promise<void> {
+    return this.mirror.close();
+  }
+}

@@ -1,0 +1,126 @@
+// DuckDB cannot add or drop a CHECK or a foreign key, nor cascade a delete, so each write is checked here once it
+// has run, inside its transaction.
+import type { Node, RangeVar } from '@pgsql/types';
+import type { QueryContext } from '../../operators/context.ts';
+import { as, findAll, names } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { type ForeignKey, foreignKeysOf, storedColumns, type TableEntry } from './entries.ts';
+import type { SessionCatalog } from './session-catalog.ts';
+import type { Reference } from './state.ts';
+import { Violations } from './violations.ts';
+
+interface Write {
+  readonly inserts?: boolean;
+  readonly deletes?: boolean;
+  /** The columns that it assigns to in existing rows. */
+  readonly updates?: readonly string[];
+}
+
+function assigned(targets: readonly Node[] | undefined): string[] {
+  return (targets ?? []).map((target) => as('ResTarget', target)?.name ?? names([target])[0]);
+}
+
+function writesOf(ast: Node): [RangeVar | undefined, Write][] {
+  const writes: [RangeVar | undefined, Write][] = [];
+  const copy = as('CopyStmt', ast);
+  if (copy?.is_from) writes.push([copy.relation, { inserts: true }]);
+  // A long VALUES list holds no further writes, and is not worth a walk.
+  const plain = as('InsertStmt', ast);
+  const tree = plain ? { InsertStmt: { ...plain, selectStmt: undefined } } : ast;
+  for (const { relation, onConflictClause } of findAll('InsertStmt', tree)) {
+    writes.push([relation, { inserts: true, updates: assigned(onConflictClause?.targetList) }]);
+  }
+  for (const update of findAll('UpdateStmt', tree))
+    writes.push([update.relation, { updates: assigned(update.targetList) }]);
+  for (const { relation } of findAll('DeleteStmt', tree)) writes.push([relation, { deletes: true }]);
+  for (const merge of findAll('MergeStmt', tree)) {
+    const clauses = (command: string) => findAll('MergeWhenClause', merge).filter((c) => c.commandType === command);
+    const updates = clauses('CMD_UPDATE').flatMap((clause) => assigned(clause.targetList));
+    writes.push([merge.relation, { inserts: true, deletes: clauses('CMD_DELETE').length > 0, updates }]);
+  }
+  return writes;
+}
+
+export async function enforceWrites(ast: Node, context: QueryContext, catalog: SessionCatalog): Promise<void> {
+  for (const [target, write] of writesOf(ast)) {
+    const table = catalog.current.entry(target?.relname ?? '', target?.schemaname);
+    if (table?.kind !== 'table') continue;
+    if (table.source) throw new SqlError('42809', `cannot change materialized view "${table.name}"`);
+    await new Enforcer(context, catalog).enforce(table, write);
+  }
+}
+
+class Enforcer {
+  private readonly context: QueryContext;
+  private readonly catalog: SessionCatalog;
+  private readonly violations: Violations;
+
+  constructor(context: QueryContext, catalog: SessionCatalog) {
+    this.context = context;
+    this.catalog = catalog;
+    this.violations = new Violations(context, catalog);
+  }
+
+  async enforce(table: TableEntry, { inserts, deletes, updates = [] }: Write): Promise<void> {
+    const { writes, relies } = this.catalog.transaction;
+    const generated = table.columns.filter((column) => column.generated).map((column) => column.name);
+    const changed = updates.length > 0 ? [...updates, ...generated] : [];
+    const touches = (columns: readonly string[]): boolean => columns.some((column) => changed.includes(column));
+    const scopeOf = (columns: readonly string[]) => (touches(columns) ? 'all' : inserts ? 'new' : undefined);
+    if (inserts || updates.length > 0) writes.rows.add(table.oid);
+    if (deletes) writes.keys.add(table.oid);
+
+    for (const check of table.constraints.filter((constraint) => constraint.kind === 'check')) {
+      const scope = scopeOf(check.columns);
+      if (scope && (await this.violations.breaksCheck(table, check, scope))) {
+        const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
+        throw new SqlError('23514', message, { objects: { table: table.name, constraint: check.name } });
+      }
+    }
+    for (const index of table.indexes) {
+      if (!index.unique || index.key || !scopeOf(index.columns)) continue;
+      relies.rows.add(table.oid);
+      await this.violations.checkUnique(table, index, `duplicate key value violates unique constraint "${index.name}"`);
+    }
+    for (const reference of this.catalog.current.state.referencesTo(table.oid)) {
+      const rekeys = touches(reference.key.parentColumns);
+      if (!deletes && !rekeys) continue;
+      writes.keys.add(table.oid);
+      relies.rows.add(reference.child.oid);
+      await this.follow(reference, rekeys);
+    }
+    for (const key of foreignKeysOf(table)) {
+      const scope = scopeOf(key.columns);
+      if (!scope) continue;
+      relies.keys.add(key.parent);
+      if (key.deferred) this.defer(table, key);
+      else await this.violations.checkChild(table, key, scope);
+    }
+  }
+
+  /** Deals with the rows whose parent has just been deleted, or has had its key changed. */
+  private async follow({ child, key }: Reference, rekeyed: boolean): Promise<void> {
+    const action = rekeyed ? key.onUpdate : key.onDelete;
+    if (action === 'NO ACTION' && key.deferred) return this.defer(child, key);
+    if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);
+    const target = `${this.catalog.current.sqlOf(child)} AS child`;
+    const orphaned = this.violations.orphaned(child, key);
+    const value = action === 'SET NULL' ? 'NULL' : 'DEFAULT';
+    const assignments = storedColumns(child, key.columns).map((column) => `${column} = ${value}`);
+    const deletes = action === 'CASCADE';
+    if (deletes && rekeyed) return this.violations.checkParent(child, key, 'ON UPDATE CASCADE');
+    const sql = deletes ? `DELETE FROM ${target}` : `UPDATE ${target} SET ${assignments.join(', ')}`;
+    const { rowsChanged } = await this.context.connection.run(`${sql} WHERE ${orphaned}`, this.context.signal);
+    if (rowsChanged > 0) await this.enforce(child, deletes ? { deletes } : { updates: key.columns });
+  }
+
+  private defer(table: TableEntry, { oid }: ForeignKey): void {
+    const { catalog } = this;
+    const violations = new Violations({ ...this.context, signal: new AbortController().signal }, catalog);
+    catalog.transaction.deferred.set(oid, async () => {
+      const child = catalog.current.state.table(table.oid);
+      const key = child && foreignKeysOf(child).find((candidate) => candidate.oid === oid);
+      if (key) await violations.checkChild(child, key, 'all');
+    });
+  }
+}

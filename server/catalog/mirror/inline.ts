@@ -1,0 +1,127 @@
+// SELECT … FROM sales JOIN (SELECT … FROM pg_class) c …  ->  SELECT … FROM sales JOIN (<the subquery's rows>) c …
+// A statement that reads data as well as catalogs runs in DuckDB, on rows that the mirror has given.
+import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
+import type { QueryContext } from '../../../operators/context.ts';
+import { type AnyNode, as, findAll, make, names, type RawRelation } from '../../../sql/ast.ts';
+import { columnName } from '../../../sql/dialect/column-name.ts';
+import { storageOf } from '../../../sql/dialect/storage.ts';
+import { assignText } from '../../../sql/dialect/translate.ts';
+import { typeNameNode } from '../../../sql/dialect/type-name.ts';
+import { SqlError } from '../../../sql/errors.ts';
+import { print } from '../../../sql/print.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import { elementOid, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
+import { columnsIn, selectOf } from '../expression.ts';
+import { rewriteRelations } from '../relations.ts';
+import type { SessionCatalog } from '../session-catalog.ts';
+import { catalogUse, isCatalogFunction, isCatalogRelation, isSequenceCall, oidAliasOf, targetOf } from './routing.ts';
+import type { Answer } from './wire.ts';
+
+const STAR: Node = { ColumnRef: { fields: [{ A_Star: {} }] } };
+
+/** The catalogs' own types, such as `int2vector`, become text. */
+function knownType(type: PgType): PgType {
+  return typeNameOf(elementOid(type.oid) ?? type.oid) ? type : pgType('text');
+}
+
+function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['alias']): Node {
+  const columns = described.map(({ name, type }) => ({
+    name,
+    type: knownType(type),
+    storage: storageOf(knownType(type)),
+  }));
+  const values = columns.map((column, at) => `${assignText(`cells[${at + 1}]`, column)} AS c${at}`);
+  const source = `SELECT unnest(from_json(${quoteText(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells`;
+  return make('RawRelation', { sql: `SELECT ${values.join(', ') || 'NULL'} FROM (${source})`, columns, alias });
+}
+
+export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
+  if (!catalogUse(ast, catalog.current, context.functions)) return ast;
+  const catalogs = new Set<RangeVar>();
+  rewriteRelations(ast, (range) => void (isCatalogRelation(range, catalog.current) && catalogs.add(range)));
+  return new Inliner(catalog, context, catalogs).visit(ast, undefined);
+}
+
+class Inliner {
+  private readonly catalog: SessionCatalog;
+  private readonly context: QueryContext;
+  private readonly catalogs: ReadonlySet<RangeVar>;
+
+  constructor(catalog: SessionCatalog, context: QueryContext, catalogs: ReadonlySet<RangeVar>) {
+    this.catalog = catalog;
+    this.context = context;
+    this.catalogs = catalogs;
+  }
+
+  /** `parent` is the nearest node above. */
+  async visit<T>(tree: T, parent: AnyNode | undefined): Promise<T> {
+    if (typeof tree !== 'object' || tree === null) return tree;
+    const isNode = /^[A-Z]/.test(Object.keys(tree)[0] ?? '');
+    const node = tree as unknown as AnyNode;
+    const replaced = isNode ? await this.replace(node, parent) : undefined;
+    if (replaced) return replaced as T;
+    const copy = (Array.isArray(tree) ? [] : {}) as T;
+    for (const key in tree) copy[key] = await this.visit(tree[key], isNode ? node : parent);
+    const target = isNode ? as('ResTarget', node) : undefined;
+    if (!target?.val || target.name || !as('SelectStmt', parent) || as('ColumnRef', target.val)) return copy;
+    return { ResTarget: { ...as('ResTarget', copy as AnyNode), name: columnName(target.val) } } as T;
+  }
+
+  private async replace(node: AnyNode, parent: AnyNode | undefined): Promise<AnyNode | undefined> {
+    const { current } = this.catalog;
+    const [select, range, target] = [as('SelectStmt', node), as('RangeVar', node), targetOf(node)];
+    if (target && isCatalogRelation(target, current)) {
+      throw new SqlError('42501', `permission denied for table ${target.relname}`, { location: target.location });
+    }
+    if (range && this.catalogs.has(range)) {
+      const { alias = { aliasname: range.relname }, ...plain } = range;
+      return rawRelation(await this.ask({ ...selectOf(STAR), fromClause: [{ RangeVar: plain }] }), alias);
+    }
+    if (select && !select.valuesLists && catalogUse(node as Node, current, this.context.functions) === 'only') {
+      return this.wholeQuery(select);
+    }
+    if (parent && isSequenceCall(parent) && as('A_Const', as('TypeCast', node)?.arg)) return node;
+    return this.constant(node, parent);
+  }
+
+  /** Undefined if the query does not stand by itself, as when it refers to an outer one. */
+  private async wholeQuery(select: SelectStmt): Promise<Node | undefined> {
+    if (findAll('ParamRef', select).length > 0) return undefined;
+    try {
+      return { SelectStmt: { ...selectOf(STAR), fromClause: [rawRelation(await this.ask(select))] } };
+    } catch (error) {
+      if (error instanceof SqlError && error.code.startsWith('42')) return undefined;
+      throw error;
+    }
+  }
+
+  /** The value of a catalog function or a `regclass` cast that does not depend on a row. */
+  private async constant(node: AnyNode, parent: AnyNode | undefined): Promise<Node | undefined> {
+    const alias = oidAliasOf(as('TypeCast', node));
+    const isLookup = (alias && alias !== 'regtype') || isCatalogFunction(as('FuncCall', node), this.context.functions);
+    if (!isLookup || columnsIn(node).length + findAll('ParamRef', node).length + findAll('RangeVar', node).length > 0) {
+      return undefined;
+    }
+    const call = as('FuncCall', node);
+    const isAlias = alias || names(call?.funcname).at(-1)?.startsWith('to_reg');
+    // Such a value shows as a name, and compares as a number.
+    const castTo = names(as('TypeCast', parent)?.typeName?.names).at(-1) ?? '';
+    const showsName =
+      as('ResTarget', parent) || /^(text|varchar|name)$/.test(castTo) || (parent && isSequenceCall(parent));
+    const value = isAlias && !showsName ? cast(node as Node, pgType('oid')) : (node as Node);
+    const { columns, rows } = await this.ask(selectOf(value));
+    if (rows.length !== 1) return undefined;
+    const text = rows[0][0] as string | null;
+    return cast({ A_Const: text === null ? { isnull: true } : { sval: { sval: text } } }, knownType(columns[0].type));
+  }
+
+  private ask(select: SelectStmt): Promise<Answer> {
+    const ast = { SelectStmt: select };
+    const statement = { ast, text: print(ast), location: -1 };
+    return this.catalog.shared.mirror.ask(this.catalog, { statement, parameterTypes: [], binding: {} }, this.context);
+  }
+}
+
+export function cast(arg: Node, type: PgType): Node {
+  return { TypeCast: { arg, typeName: typeNameNode(type) } };
+}

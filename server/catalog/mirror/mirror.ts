@@ -1,0 +1,124 @@
+import type { QueryContext } from '../../../operators/context.ts';
+import { SqlError } from '../../../sql/errors.ts';
+import type { Statement } from '../../../sql/parse.ts';
+import { print } from '../../../sql/print.ts';
+import type { Catalog } from '../catalog.ts';
+import type { SessionCatalog } from '../session-catalog.ts';
+import { bridge } from './bridge.ts';
+import { RemoteEntries } from './remote.ts';
+import { estimates, sessionSetup } from './session-setup.ts';
+import { MirrorContents } from './sync.ts';
+import { MirrorThread } from './thread.ts';
+import { type Answer, type Binding, readAnswer, requestMessages } from './wire.ts';
+import type { Changes, ClientStatement } from './worker.ts';
+
+type Request = Changes & ClientStatement;
+
+/** How long one statement may keep other sessions' catalog queries waiting. */
+const PATIENCE_MS = 10_000;
+
+/** Without a binding, the statement is only described. */
+export interface Question {
+  readonly statement: Statement;
+  readonly parameterTypes: readonly number[];
+  readonly binding?: Binding;
+}
+
+/** An empty twin of the schema in a real PostgreSQL, which answers the statements that read catalogs. */
+export class Mirror {
+  private readonly catalog: Catalog;
+  private readonly remote: RemoteEntries;
+  private running: { thread: MirrorThread; contents: MirrorContents } | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+  private waiting = 0;
+  private isClosed = false;
+
+  constructor(catalog: Catalog) {
+    this.catalog = catalog;
+    this.remote = new RemoteEntries(catalog.options.sources, () => catalog.nextOid());
+  }
+
+  async ask(session: SessionCatalog, question: Question, context: QueryContext): Promise<Answer> {
+    const { statement, parameterTypes, binding } = question;
+    const { text, location } = statement;
+    const { signal } = context;
+    this.start();
+    await this.catalog.options.sources.refresh();
+    const counts = binding ? await estimates(session, text, signal) : [];
+    const messages = await this.inTurn(signal, (contents) => ({
+      changes: [...contents.changesFor(this.remote.addTo(session.current.state), session.host), ...counts],
+      setup: sessionSetup(session.host, text),
+      messages: requestMessages(text, parameterTypes, binding),
+    }));
+    const locate = (position: number): number | undefined =>
+      location < 0 ? undefined : location + Buffer.byteLength([...text].slice(0, position - 1).join(''));
+    try {
+      return readAnswer(messages, binding?.resultFormats ?? [], locate);
+    } catch (error) {
+      const ast = error instanceof SqlError && error.code === '42703' && bridge(statement.ast, error.message);
+      if (!ast) throw error;
+      return this.ask(session, { ...question, statement: { ast, text: print(ast), location: -1 } }, context);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.running?.thread.stop(shuttingDown());
+  }
+
+  private start(): { thread: MirrorThread; contents: MirrorContents } {
+    if (this.isClosed) throw shuttingDown();
+    if (!this.running?.thread.isAlive) this.running = { thread: new MirrorThread(), contents: new MirrorContents() };
+    return this.running;
+  }
+
+  /** A statement that is cancelled while it waits leaves at once, and costs the mirror nothing. */
+  private inTurn(signal: AbortSignal, request: (contents: MirrorContents) => Request): Promise<Uint8Array> {
+    signal.throwIfAborted();
+    return new Promise((resolve, reject) => {
+      const leave = (): void => reject(signal.reason);
+      signal.addEventListener('abort', leave);
+      this.waiting++;
+      this.queue = this.queue
+        .then(() => {
+          this.waiting--;
+          return this.serve(signal, request);
+        })
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', leave));
+    });
+  }
+
+  private async serve(signal: AbortSignal, build: (contents: MirrorContents) => Request): Promise<Uint8Array> {
+    signal.throwIfAborted();
+    const { thread, contents } = this.start();
+    await thread.ready;
+    signal.throwIfAborted();
+    const { changes, ...statement } = build(contents);
+    // Catching up is never cut short: under a short timeout, a large schema would otherwise never get mirrored.
+    const failures = changes.length > 0 ? await thread.change({ changes }) : [];
+    for (const failure of failures) this.catalog.options.log.warn(`the catalog shows an object in part: ${failure}`);
+    signal.throwIfAborted();
+
+    const cancel = (): void => void thread.stop(signal.reason);
+    const watchdog = setInterval(() => this.waiting > 0 && thread.stop(tooSlow()), PATIENCE_MS);
+    signal.addEventListener('abort', cancel);
+    try {
+      const messages = await thread.run(statement);
+      if (!messages) throw new SqlError('54000', 'the result of a catalog query is over the limit of 256 MB');
+      return messages;
+    } finally {
+      clearInterval(watchdog);
+      signal.removeEventListener('abort', cancel);
+    }
+  }
+}
+
+function shuttingDown(): SqlError {
+  return new SqlError('57P01', 'terminating connection due to administrator command');
+}
+
+function tooSlow(): SqlError {
+  const seconds = PATIENCE_MS / 1000;
+  return new SqlError('57014', `canceling a catalog query that has run for over ${seconds} seconds while others wait`);
+}

@@ -1,0 +1,84 @@
+// What the mirror is told of a session, and of the data, for one statement.
+import { quoteName, quoteText } from '../../../sql/quote.ts';
+import { TEMP_SCHEMA } from '../entries.ts';
+import type { CatalogHost } from '../host.ts';
+import type { SessionCatalog } from '../session-catalog.ts';
+import { CLIENT_DATABASE, CLIENT_ROLE, SESSION_SETTING } from './template.ts';
+import type { Step } from './worker.ts';
+
+const STARTED = new Date();
+const PAGE_BYTES = 8192;
+/** A plausible size: DuckDB does not tell a table's size cheaply. */
+const BYTES_PER_VALUE = 8;
+
+function facts(host: CatalogHost, text: string): object {
+  const mentions = (word: string): boolean => text.toLowerCase().includes(word);
+  return {
+    pid: host.pid,
+    started: STARTED,
+    version: `PostgreSQL ${host.setting('server_version')} (Trendwise)`,
+    settings: mentions('setting') ? host.settings() : [],
+    pg_stat_activity: (mentions('pg_stat_activity') ? host.activity() : []).map((row) => ({
+      datid: CLIENT_DATABASE,
+      datname: row.database,
+      pid: row.pid,
+      usesysid: CLIENT_ROLE,
+      usename: row.user,
+      application_name: row.applicationName,
+      client_addr: row.clientAddress,
+      client_port: row.clientPort,
+      backend_start: row.backendStart,
+      xact_start: row.transactionStart,
+      query_start: row.queryStart,
+      state_change: row.stateChange,
+      state: row.state,
+      query: row.query.toWellFormed(),
+      backend_type: 'client backend',
+    })),
+    pg_prepared_statements: ((mentions('pg_prepared_statements') && host.preparedStatements?.()) || []).map(
+      ({ name, statement, parameterTypes, fromSql }) => ({
+        name,
+        statement,
+        parameter_types: parameterTypes,
+        from_sql: fromSql,
+      }),
+    ),
+    pg_cursors: ((mentions('pg_cursors') && host.cursors?.()) || []).map((cursor) => ({
+      name: cursor.name,
+      statement: cursor.statement,
+      is_holdable: cursor.holdable,
+      is_binary: cursor.binary,
+      is_scrollable: cursor.scrollable,
+    })),
+  };
+}
+
+/** SQL that gives the open transaction the session's settings, and then gives up the superuser's rights. */
+export function sessionSetup(host: CatalogHost, text: string): string {
+  const set = (name: string, value: string): string => `pg_catalog.set_config('${name}', ${value}, true)`;
+  const settings = [
+    set(SESSION_SETTING, quoteText(JSON.stringify(facts(host, text)))),
+    set('TimeZone', quoteText(host.setting('TimeZone') ?? 'UTC')),
+    set('search_path', quoteText(host.searchPath.map(quoteName).join(', '))),
+  ];
+  const role = `(SELECT rolname::text FROM pg_catalog.pg_authid WHERE oid = ${CLIENT_ROLE})`;
+  return `SELECT ${settings.join(', ')}; SELECT ${set('session_authorization', role)}`;
+}
+
+/** The change that records DuckDB's row estimates, if the statement may read them. */
+export async function estimates(catalog: SessionCatalog, text: string, signal: AbortSignal): Promise<Step[][]> {
+  if (!/reltuples|relpages|_size|n_live_tup|pg_stat_\w+_tables|[\s.,]\*[\s\S]*pg_class/i.test(text)) return [];
+  const rows = await catalog.connection.rows(
+    'SELECT temporary, schema_name, table_name, estimated_size FROM duckdb_tables()',
+    signal,
+  );
+  const counts = new Map(rows.map((row) => [row.slice(0, 3).join('\0'), Number(row[3])]));
+  const values = catalog.current.state.all('table').map(({ oid, schema, stored, columns }) => {
+    const count = counts.get([schema === TEMP_SCHEMA, stored.schema, stored.name].join('\0')) ?? 0;
+    return `(${oid}, ${count}, ${Math.ceil((count * columns.length * BYTES_PER_VALUE) / PAGE_BYTES)})`;
+  });
+  if (values.length === 0) return [];
+  const update = `UPDATE pg_class SET reltuples = count, relpages = pages FROM (VALUES ${values.join(', ')})
+    AS estimate(id, count, pages) WHERE oid = id AND relkind <> 'v' AND reltuples <> count::real`;
+  return [[[update]]];
+}

@@ -1,0 +1,96 @@
+// The mirror is spoken to in PostgreSQL's protocol, so that parameters and results pass through in any format.
+import { Writer } from 'pg-protocol/dist/buffer-writer.js';
+import { SqlError } from '../../../sql/errors.ts';
+import type { PgType } from '../../../sql/types.ts';
+import { FieldReader } from '../../protocol/fields.ts';
+import type { MixedRow, ResultColumn } from '../../result.ts';
+
+export interface Parameter {
+  readonly oid: number;
+  readonly format: number;
+  readonly bytes: Buffer | null;
+}
+
+/** A Bind message's values and result format codes, as the client sent them. */
+export interface Binding {
+  readonly parameters?: readonly Parameter[];
+  readonly resultFormats?: readonly number[];
+}
+
+export interface Description {
+  readonly columns: readonly ResultColumn[];
+  readonly parameterTypes: readonly PgType[];
+}
+
+export interface Answer extends Description {
+  readonly rows: readonly MixedRow[];
+}
+
+function message(type: string, write: (writer: Writer) => void): Buffer {
+  const writer = new Writer();
+  write(writer);
+  return writer.flush(type.charCodeAt(0));
+}
+
+/** Without a binding, the statement is only described. */
+export function requestMessages(text: string, parameterTypes: readonly number[], binding?: Binding): Buffer {
+  const parse = message('P', (writer) => {
+    writer.addCString('').addCString(text).addInt16(parameterTypes.length);
+    for (const oid of parameterTypes) writer.addInt32(oid);
+  });
+  const describe = message('D', (writer) => writer.addCString('S'));
+  const sync = message('S', () => {});
+  if (!binding) return Buffer.concat([parse, describe, sync]);
+  const { parameters = [], resultFormats = [] } = binding;
+  const bind = message('B', (writer) => {
+    writer.addCString('').addCString('').addInt16(parameters.length);
+    for (const { format } of parameters) writer.addInt16(format);
+    writer.addInt16(parameters.length);
+    for (const { bytes } of parameters) writer.addInt32(bytes?.length ?? -1).add(bytes ?? Buffer.alloc(0));
+    writer.addInt16(resultFormats.length);
+    for (const format of resultFormats) writer.addInt16(format);
+  });
+  const execute = message('E', (writer) => writer.addCString('').addInt32(0));
+  return Buffer.concat([parse, describe, bind, execute, sync]);
+}
+
+/** Throws the error among the messages. `locate` turns its position, in characters from 1, into a location. */
+export function readAnswer(
+  messages: Uint8Array,
+  formats: readonly number[],
+  locate: (position: number) => number | undefined,
+): Answer {
+  const stream = new FieldReader(Buffer.from(messages.buffer, messages.byteOffset, messages.length));
+  const answer = { columns: [] as ResultColumn[], parameterTypes: [] as PgType[], rows: [] as MixedRow[] };
+  const isBinary = (column: number): boolean => formats[formats.length === 1 ? 0 : column] === 1;
+  while (stream.remaining > 0) {
+    const type = stream.bytes(1).toString();
+    const body = new FieldReader(stream.bytes(stream.int32() - 4));
+    if (type === 'E') throw errorOf(body, locate);
+    if (type === 't') answer.parameterTypes = body.list(() => ({ oid: body.int32(), typmod: -1 }));
+    if (type === 'T') answer.columns = body.list(() => columnOf(body));
+    if (type !== 'D') continue;
+    answer.rows.push(
+      body.list(() => body.value()).map((value, at) => (value && !isBinary(at) ? value.toString() : value)),
+    );
+  }
+  return answer;
+}
+
+function columnOf(body: FieldReader): ResultColumn {
+  const name = body.string();
+  body.bytes(6);
+  const [oid, _length, typmod, _format] = [body.int32(), body.uint16(), body.int32(), body.uint16()];
+  return { name, type: { oid, typmod } };
+}
+
+function errorOf(body: FieldReader, locate: (position: number) => number | undefined): SqlError {
+  const fields = new Map<string, string>();
+  for (let field = body.string(); field !== ''; field = body.string()) fields.set(field[0], field.slice(1));
+  const location = fields.has('P') ? locate(Number(fields.get('P'))) : undefined;
+  return new SqlError(fields.get('C') ?? 'XX000', fields.get('M') ?? '', {
+    detail: fields.get('D'),
+    hint: fields.get('H'),
+    location,
+  });
+}

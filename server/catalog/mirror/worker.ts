@@ -1,0 +1,83 @@
+// The thread that holds PGlite.
+import { readFileSync } from 'node:fs';
+import { parentPort } from 'node:worker_threads';
+import { PGlite } from '@electric-sql/pglite';
+import { savedDirectory } from './saved.ts';
+
+/** Scripts of which the first that PostgreSQL accepts is kept. */
+export type Step = readonly string[];
+
+/** Run as the superuser, and committed. The reply says why some steps were left out. */
+export interface Changes {
+  readonly changes: readonly (readonly Step[])[];
+}
+
+/** The reply holds the backend's messages, or is undefined if they were too many. */
+export interface ClientStatement {
+  /** Makes the transaction the client's. */
+  readonly setup: string;
+  readonly messages: Uint8Array;
+}
+
+const MAX_REPLY_BYTES = 256 * 2 ** 20;
+const SETTINGS = ['shared_buffers=16MB', 'temp_file_limit=256MB', 'max_wal_size=16MB', 'min_wal_size=2MB', 'jit=off'];
+
+const [single, ...defaults] = PGlite.defaultStartParams;
+const database = await PGlite.create({
+  loadDataDir: new Blob([readFileSync(savedDirectory())], { type: 'application/x-gzip' }),
+  username: 'trendwise_system',
+  database: 'postgres',
+  // -b is pg_upgrade's mode, in which we choose the OID of each relation.
+  startParams: [single, '-b', ...defaults, ...SETTINGS.flatMap((setting) => ['-c', setting])],
+});
+
+async function attempt(script: string): Promise<string | undefined> {
+  try {
+    await database.exec(script);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof Error && 'severity' in error)) throw error;
+    return error.message;
+  }
+}
+
+/** All steps at once where that works; otherwise each by itself, so that one odd default hides no table. */
+async function apply(steps: readonly Step[]): Promise<string[]> {
+  if ((await attempt(steps.map(([first]) => first).join(';\n'))) === undefined) return [];
+  const failures: string[] = [];
+  for (const step of steps) {
+    let failure: string | undefined;
+    for (const script of step) {
+      failure = await attempt(script);
+      if (failure === undefined) break;
+    }
+    if (failure !== undefined) failures.push(failure);
+  }
+  return failures;
+}
+
+async function change({ changes }: Changes): Promise<string[]> {
+  const failures: string[] = [];
+  for (const steps of changes) failures.push(...(await apply(steps)));
+  return failures;
+}
+
+async function run({ setup, messages }: ClientStatement): Promise<Uint8Array | undefined> {
+  await database.exec(`BEGIN READ ONLY; ${setup}`);
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  await database.execProtocolRawStream(messages, {
+    onRawData: (data) => {
+      bytes += data.length;
+      if (bytes <= MAX_REPLY_BYTES) chunks.push(data.slice());
+    },
+  });
+  await database.exec('ROLLBACK');
+  return bytes <= MAX_REPLY_BYTES ? Buffer.concat(chunks) : undefined;
+}
+
+// A failure here is uncaught, which ends the thread: the server then starts another.
+parentPort?.on('message', async (request: Changes | ClientStatement) => {
+  parentPort?.postMessage(await ('changes' in request ? change(request) : run(request)));
+});
+parentPort?.postMessage('ready');

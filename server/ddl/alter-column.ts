@@ -1,0 +1,163 @@
+// ALTER TABLE … ALTER COLUMN.
+import type { AlterTableCmd, ColumnDef, Constraint } from '@pgsql/types';
+import { as } from '../../sql/ast.ts';
+import { spellType } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import {
+  type ColumnEntry,
+  foreignKeysOf,
+  nounOf,
+  type SequenceEntry,
+  storedColumn,
+  type TableEntry,
+} from '../catalog/entries.ts';
+import { bindExpression, columnsIn, parseExpression } from '../catalog/expression.ts';
+import { Violations } from '../catalog/violations.ts';
+import { type Change, unsupported } from './change.ts';
+import { columnNamed, refuseSubquery, replaceColumn, typeOfColumn, withDefault, withIdentity } from './columns.ts';
+import { checkKeyTypes, withNotNull } from './constraints.ts';
+import { readersOfColumn } from './definition.ts';
+import { Removal } from './drop.ts';
+import { checkUnique } from './indexes.ts';
+import { unqualify } from './rename-column.ts';
+import { optionsOf } from './sequence-options.ts';
+import { applyOptions, storeDefault } from './sequences.ts';
+import { reshape } from './stored-table.ts';
+
+type ColumnAction = (change: Change, table: TableEntry, column: ColumnEntry, command: AlterTableCmd) => Promise<void>;
+
+const onColumn = (action: ColumnAction) => (change: Change, table: TableEntry, command: AlterTableCmd) =>
+  action(change, table, columnNamed(table, command.name), command);
+
+const place = (table: TableEntry, column: { name: string }): string =>
+  `column "${column.name}" of relation "${table.name}"`;
+
+/** Fails if `value`, which is SQL, is NULL for some row. */
+export async function checkNoNulls(change: Change, table: TableEntry, name: string, value: string): Promise<void> {
+  const { connection, signal } = change.context;
+  const rows = await connection.rows(
+    `SELECT 1 FROM ${change.schema.sqlOf(table)} WHERE ${value} IS NULL LIMIT 1`,
+    signal,
+  );
+  if (rows.length === 0) return;
+  throw new SqlError('23502', `${place(table, { name })} contains null values`, {
+    objects: { table: table.name, column: name },
+  });
+}
+
+const setNotNull: ColumnAction = async (change, table, column) => {
+  if (column.notNull) return;
+  await checkNoNulls(change, table, column.name, storedColumn(column));
+  await reshape(change, table, withNotNull(table, [column.name]), {
+    inPlace: `ALTER ${storedColumn(column)} SET NOT NULL`,
+  });
+};
+
+const dropNotNull: ColumnAction = async (change, table, column) => {
+  if (column.identity) throw new SqlError('42601', `${place(table, column)} is an identity column`);
+  if (table.constraints.some(({ kind, columns }) => kind === 'primary' && columns.includes(column.name))) {
+    throw new SqlError('42P16', `column "${column.name}" is in a primary key`);
+  }
+  if (!column.notNull) return;
+  const after = replaceColumn(table, column.name, { ...column, notNull: false });
+  await reshape(change, table, after, { inPlace: `ALTER ${storedColumn(column)} DROP NOT NULL` });
+};
+
+const setDefault: ColumnAction = async (change, table, column, { def }) => {
+  if (column.identity) throw new SqlError('42601', `${place(table, column)} is an identity column`);
+  if (column.generated) throw new SqlError('42601', `${place(table, column)} is a generated column`);
+  await storeDefault(change, replaceColumn(table, column.name, await withDefault(change, column, def)), column.name);
+};
+
+const addIdentity: ColumnAction = async (change, table, column, { def }) => {
+  const refuse = (why: string): SqlError => new SqlError('55000', `${place(table, column)} ${why}`);
+  if (!column.notNull) throw refuse('must be declared NOT NULL before identity can be added');
+  if (column.identity) throw refuse('is already an identity column');
+  if (column.expression) throw refuse('already has a default value');
+  const identity = await withIdentity(change, table, column, as('Constraint', def) as Constraint);
+  await storeDefault(change, replaceColumn(table, column.name, identity), column.name);
+};
+
+const setIdentity: ColumnAction = async (change, table, column, { def }) => {
+  if (!column.identity) throw new SqlError('55000', `${place(table, column)} is not an identity column`);
+  const options = optionsOf(as('List', def)?.items);
+  const when = as('Integer', options.get('generated'))?.ival;
+  const identity = when === undefined ? column.identity : String.fromCharCode(when) === 'a' ? 'always' : 'default';
+  change.put(replaceColumn(table, column.name, { ...column, identity }));
+  await applyOptions(change, change.state.get(column.sequence as number) as SequenceEntry, options);
+};
+
+const dropIdentity: ColumnAction = async (change, table, column, { missing_ok }) => {
+  if (!column.identity)
+    return change.skipOrThrow(missing_ok, '55000', `${place(table, column)} is not an identity column`);
+  const plain = await withDefault(change, { ...column, identity: undefined }, undefined);
+  const removal = new Removal(change);
+  removal.add([change.state.get(column.sequence as number) as SequenceEntry]);
+  await removal.run(undefined, false, () =>
+    storeDefault(change, replaceColumn(table, column.name, plain), column.name),
+  );
+};
+
+const setType: ColumnAction = async (change, table, old, { def }) => {
+  const definition = as('ColumnDef', def) as ColumnDef;
+  const { name } = old;
+  let column: ColumnEntry = { ...old, ...typeOfColumn(definition) };
+  const [reader] = await readersOfColumn(change, table, name);
+  if (reader) {
+    throw new SqlError('0A000', 'cannot alter type of a column used by a view or rule', {
+      detail: `rule _RETURN on ${nounOf(reader)} ${reader.name} depends on column "${name}"`,
+    });
+  }
+  const generated = table.columns.filter((c) => c.generated);
+  if (generated.some((c) => c === old || columnsIn(parseExpression(c.expression as string)).includes(name))) {
+    throw unsupported('altering the type of a generated column, or of one that it uses,');
+  }
+  const value = await conversion(change, table, column, definition);
+  if (old.expression) column = await withDefault(change, column, parseExpression(old.expression));
+  const after = replaceColumn(table, name, column);
+  await reshape(change, table, after, { values: new Map([[name, value]]) });
+  if (old.identity)
+    await applyOptions(change, change.state.get(old.sequence as number) as SequenceEntry, new Map(), column.type);
+  await revalidate(change, change.state.table(table.oid), name);
+};
+
+async function conversion(change: Change, table: TableEntry, target: ColumnEntry, { raw_default: using }: ColumnDef) {
+  refuseSubquery(using, 'transform expression');
+  const node = using ? unqualify(using, table.name) : { ColumnRef: { fields: [{ String: { sval: target.name } }] } };
+  try {
+    return (await bindExpression(node, table.columns, change.context, target)).sql;
+  } catch (error) {
+    if (!(error instanceof SqlError) || error.code !== '42804') throw error;
+    const type = spellType(target.type.oid);
+    throw new SqlError('42804', `column "${target.name}" cannot be cast automatically to type ${type}`, {
+      hint: `You might need to specify "USING ${target.name}::${type}".`,
+    });
+  }
+}
+
+/** Checks the constraints that DuckDB does not know against a column's new values. */
+async function revalidate(change: Change, table: TableEntry, name: string): Promise<void> {
+  const violations = new Violations(change.context, change.catalog);
+  for (const check of table.constraints) {
+    if (check.kind === 'check' && check.columns.includes(name)) await violations.validateCheck(table, check);
+  }
+  for (const index of table.indexes) {
+    if (index.unique && !index.key && index.columns.includes(name)) await checkUnique(change, table, index);
+  }
+  const outgoing = foreignKeysOf(table).filter((key) => key.columns.includes(name));
+  const incoming = change.state.referencesTo(table.oid).filter(({ key }) => key.parentColumns.includes(name));
+  for (const { child, key } of [...outgoing.map((key) => ({ child: table, key })), ...incoming]) {
+    checkKeyTypes(child, change.state.table(key.parent), key);
+    await violations.checkChild(child, key, 'all');
+  }
+}
+
+export const ALTER_COLUMN = {
+  AT_ColumnDefault: onColumn(setDefault),
+  AT_SetNotNull: onColumn(setNotNull),
+  AT_DropNotNull: onColumn(dropNotNull),
+  AT_AlterColumnType: onColumn(setType),
+  AT_AddIdentity: onColumn(addIdentity),
+  AT_SetIdentity: onColumn(setIdentity),
+  AT_DropIdentity: onColumn(dropIdentity),
+};

@@ -1,0 +1,198 @@
+// Column definitions: types, serial and identity, defaults and generated values.
+import type { ColumnDef, Constraint, Node, RangeVar, TypeName } from '@pgsql/types';
+import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
+import { storageOf } from '../../sql/dialect/storage.ts';
+import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { quoteText } from '../../sql/quote.ts';
+import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
+import {
+  type ColumnEntry,
+  qualifiedName,
+  type SequenceEntry,
+  storedSequence,
+  type TableEntry,
+} from '../catalog/entries.ts';
+import { bindExpression, parseExpression, printExpression } from '../catalog/expression.ts';
+import { freeName } from '../catalog/names.ts';
+import { type Change, rangeOf, unsupported } from './change.ts';
+import { addSequence, optionsOf } from './sequence-options.ts';
+import { withStoredName } from './stored-table.ts';
+
+const MAX_COLUMNS = 1600;
+const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
+const CODE_POINT_COLLATIONS = ['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8'];
+const SERIALS = new Map([
+  ['smallserial', pgType('int2')],
+  ['serial2', pgType('int2')],
+  ['serial', pgType('int4')],
+  ['serial4', pgType('int4')],
+  ['bigserial', pgType('int8')],
+  ['serial8', pgType('int8')],
+]);
+
+export function columnNamed(table: Pick<TableEntry, 'name' | 'columns'>, name: string | undefined): ColumnEntry {
+  const column = table.columns.find((candidate) => candidate.name === name);
+  if (!column) throw new SqlError('42703', `column "${name}" of relation "${table.name}" does not exist`);
+  return column;
+}
+
+export function replaceColumn<T extends Pick<TableEntry, 'columns'>>(table: T, name: string, column: ColumnEntry): T {
+  return { ...table, columns: table.columns.map((old) => (old.name === name ? column : old)) };
+}
+
+export function checkColumnName(name: string): void {
+  if (SYSTEM_COLUMNS.includes(name)) {
+    throw new SqlError('42701', `column name "${name}" conflicts with a system column name`);
+  }
+}
+
+export function appendColumn(table: TableEntry, column: ColumnEntry): TableEntry {
+  const { name, type } = column;
+  if (table.columns.some((other) => other.name === name)) {
+    throw new SqlError('42701', `column "${name}" specified more than once`);
+  }
+  if (table.columns.length >= MAX_COLUMNS)
+    throw new SqlError('54011', `tables can have at most ${MAX_COLUMNS} columns`);
+  checkColumnName(name);
+  if ([OID.record, OID.void, OID.unknown].includes(elementOid(type.oid) ?? type.oid)) {
+    throw new SqlError('42P16', `column "${name}" has pseudo-type ${spellType(type.oid)}`);
+  }
+  return { ...table, columns: [...table.columns, withStoredName(column, table.columns)] };
+}
+
+export function typeOfColumn(definition: ColumnDef): Pick<ColumnEntry, 'type' | 'storage'> {
+  const collation = names(definition.collClause?.collname).at(-1);
+  if (collation && !CODE_POINT_COLLATIONS.includes(collation)) {
+    throw unsupported(
+      `collation "${collation}" on a column`,
+      'Text sorts by code point.',
+      definition.collClause?.location,
+    );
+  }
+  const typeName = definition.typeName as TypeName;
+  const type = resolveTypeName(typeName);
+  const moreDimensions = '[]'.repeat(Math.max(0, (typeName.arrayBounds?.length ?? 0) - 1));
+  return { type, storage: storageOf(type) + moreDimensions };
+}
+
+function serialType({ typeName }: ColumnDef): PgType | undefined {
+  const type = SERIALS.get(names(typeName?.names).join('.'));
+  if (type && typeName?.arrayBounds) throw new SqlError('0A000', 'array of serial is not implemented');
+  return type;
+}
+
+export function constraintsOf(definition: ColumnDef): Constraint[] {
+  return (definition.constraints ?? []).map((node) => as('Constraint', node) as Constraint);
+}
+
+/** Adds a column with its name and type. `completeColumn` does the rest, which may refer to later columns. */
+export function declareColumn(table: TableEntry, definition: ColumnDef): TableEntry {
+  const serial = serialType(definition);
+  const typed = serial ? { type: serial, storage: storageOf(serial) } : typeOfColumn(definition);
+  const kinds = constraintsOf(definition).map((constraint) => constraint.contype);
+  const notNull = serial !== undefined || kinds.includes('CONSTR_NOTNULL') || kinds.includes('CONSTR_IDENTITY');
+  const where = `for column "${definition.colname}" of table "${table.name}"`;
+  if (notNull && kinds.includes('CONSTR_NULL'))
+    throw new SqlError('42601', `conflicting NULL/NOT NULL declarations ${where}`);
+  const values = kinds.filter((k) => k === 'CONSTR_DEFAULT' || k === 'CONSTR_IDENTITY' || k === 'CONSTR_GENERATED');
+  if (values.length + (serial ? 1 : 0) > 1) throw new SqlError('42601', `multiple default values specified ${where}`);
+  const generated = kinds.includes('CONSTR_GENERATED') || undefined;
+  if (generated && notNull) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
+  return appendColumn(table, { name: definition.colname as string, ...typed, notNull, generated });
+}
+
+export async function completeColumn(change: Change, table: TableEntry, definition: ColumnDef): Promise<TableEntry> {
+  let column = columnNamed(table, definition.colname);
+  if (serialType(definition)) column = drawingFrom(column, await ownSequence(change, table, column, []));
+  for (const constraint of constraintsOf(definition)) {
+    const expression = constraint.raw_expr as Node;
+    if (constraint.contype === 'CONSTR_DEFAULT') column = await withDefault(change, column, expression);
+    if (constraint.contype === 'CONSTR_IDENTITY') column = await withIdentity(change, table, column, constraint);
+    if (constraint.contype === 'CONSTR_GENERATED') column = await withGenerated(change, table, column, expression);
+  }
+  return replaceColumn(table, column.name, column);
+}
+
+export function refuseSubquery(tree: unknown, place: string): void {
+  const [subquery] = findAll('SubLink', tree);
+  if (subquery) throw new SqlError('0A000', `cannot use subquery in ${place}`, { location: subquery.location });
+}
+
+/** The relation that a name inside a string means, as in `nextval('public."Ids"')`. */
+export function sequenceNamed(text: string): RangeVar {
+  const parts = text.match(/"(?:[^"]|"")*"|[^.\s"]+/g) ?? [];
+  return rangeOf(parts.map((part) => (part[0] === '"' ? part.slice(1, -1).replaceAll('""', '"') : part.toLowerCase())));
+}
+
+function sequenceArgument(argument: Node | undefined): RangeVar | undefined {
+  let value = argument;
+  while (as('TypeCast', value)) value = as('TypeCast', value)?.arg;
+  const text = as('A_Const', value)?.sval?.sval;
+  return text === undefined ? undefined : sequenceNamed(text);
+}
+
+function nextval(sequence: SequenceEntry): string {
+  return `nextval(${quoteText(qualifiedName(sequence))}::regclass)`;
+}
+
+/** Without `node`, the column loses its default. With `sequence`, every `nextval` in it is pointed at that one. */
+export async function withDefault(
+  change: Change,
+  column: ColumnEntry,
+  node: Node | undefined,
+  sequence?: SequenceEntry,
+): Promise<ColumnEntry> {
+  const blank = { ...column, expression: undefined, storedExpression: undefined, sequence: undefined };
+  if (!node || as('A_Const', as('TypeCast', node)?.arg ?? node)?.isnull) return blank;
+  refuseSubquery(node, 'DEFAULT expression');
+  const [reference] = findAll('ColumnRef', node);
+  if (reference) {
+    throw new SqlError('0A000', 'cannot use column reference in DEFAULT expression', { location: reference.location });
+  }
+  let used = sequence;
+  const qualified = rewrite(node, (part) => {
+    const call = as('FuncCall', part);
+    const name = names(call?.funcname).at(-1) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
+    const named = name && (sequence ?? change.find(name));
+    if (!named || named.kind !== 'sequence') return undefined;
+    if (used && used !== named) throw unsupported('a default with two sequences', undefined, locationOf(part));
+    used = named;
+    return parseExpression(nextval(named));
+  });
+  const { sql } = await bindExpression(qualified, [], change.context, column);
+  return { ...blank, expression: printExpression(qualified), storedExpression: sql, sequence: used?.oid };
+}
+
+export function drawingFrom(column: ColumnEntry, sequence: SequenceEntry): ColumnEntry {
+  const expression = column.identity ? undefined : nextval(sequence);
+  return { ...column, expression, storedExpression: `nextval('${storedSequence(sequence)}')`, sequence: sequence.oid };
+}
+
+export async function withIdentity(
+  change: Change,
+  table: TableEntry,
+  column: ColumnEntry,
+  { generated_when, options = [] }: Pick<Constraint, 'generated_when' | 'options'>,
+): Promise<ColumnEntry> {
+  if (![OID.int2, OID.int4, OID.int8].includes(column.type.oid)) {
+    throw new SqlError('22023', 'identity column type must be smallint, integer, or bigint');
+  }
+  const identity = generated_when === 'a' ? 'always' : 'default';
+  return drawingFrom({ ...column, identity }, await ownSequence(change, table, column, options));
+}
+
+function ownSequence(change: Change, table: TableEntry, column: ColumnEntry, nodes: readonly Node[]) {
+  const options = optionsOf(nodes);
+  const written = names(as('List', options.get('sequence_name'))?.items).at(-1);
+  if (written) change.claim(table.schema, written);
+  const name = written ?? freeName(`${table.name}_${column.name}`, 'seq', (n) => change.state.isTaken(table.schema, n));
+  const owner = { table: table.oid, column: column.name };
+  return addSequence(change, { schema: table.schema, name, owner }, options, column.type);
+}
+
+export async function withGenerated(change: Change, table: TableEntry, column: ColumnEntry, node: Node) {
+  refuseSubquery(node, 'column generation expression');
+  const { sql } = await bindExpression(node, table.columns, change.context, column);
+  return { ...column, expression: printExpression(node), storedExpression: sql };
+}

@@ -1,0 +1,203 @@
+import type { ColumnDef, Constraint, Node, RangeVar } from '@pgsql/types';
+import { names } from '../../sql/ast.ts';
+import { spellType } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { OID } from '../../sql/types.ts';
+import {
+  type Check,
+  type ConstraintEntry,
+  type ForeignKey,
+  indexesOf,
+  isTemporary,
+  type Key,
+  keysOf,
+  type ReferentialAction,
+  type TableEntry,
+} from '../catalog/entries.ts';
+import { bindExpression, columnsIn, printExpression } from '../catalog/expression.ts';
+import { freeName } from '../catalog/names.ts';
+import { CONDITION } from '../catalog/violations.ts';
+import { type Change, expectNoun, unsupported } from './change.ts';
+import { constraintsOf, refuseSubquery } from './columns.ts';
+import { unqualify } from './rename-column.ts';
+
+const ACTIONS: Record<string, ReferentialAction> = {
+  a: 'NO ACTION',
+  r: 'RESTRICT',
+  c: 'CASCADE',
+  n: 'SET NULL',
+  d: 'SET DEFAULT',
+};
+
+/** The types that a foreign key may compare with each other. */
+const FAMILIES = [
+  [OID.int2, OID.int4, OID.int8, OID.numeric],
+  [OID.text, OID.varchar, OID.bpchar],
+  [OID.float4, OID.float8],
+  [OID.date, OID.timestamp],
+];
+
+/** A column's keys and checks, as if written for the table. */
+export function tableConstraintsOf(definition: ColumnDef): Constraint[] {
+  const own = [{ String: { sval: definition.colname } }];
+  const found: Constraint[] = [];
+  for (const constraint of constraintsOf(definition)) {
+    const { contype } = constraint;
+    const last = found.at(-1) ?? {};
+    if (contype === 'CONSTR_PRIMARY' || contype === 'CONSTR_UNIQUE') found.push({ ...constraint, keys: own });
+    if (contype === 'CONSTR_FOREIGN') found.push({ ...constraint, fk_attrs: own });
+    if (contype === 'CONSTR_CHECK') found.push(constraint);
+    if (contype === 'CONSTR_ATTR_DEFERRABLE' || contype === 'CONSTR_ATTR_DEFERRED') last.deferrable = true;
+    if (contype === 'CONSTR_ATTR_DEFERRED') last.initdeferred = true;
+    if (contype === 'CONSTR_ATTR_NOT_ENFORCED') throw unsupported('NOT ENFORCED', undefined, constraint.location);
+  }
+  return found;
+}
+
+export function withNotNull(table: TableEntry, columns: readonly string[]): TableEntry {
+  const isGenerated = table.columns.some((column) => column.generated && columns.includes(column.name));
+  if (isGenerated) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
+  return { ...table, columns: table.columns.map((c) => (columns.includes(c.name) ? { ...c, notNull: true } : c)) };
+}
+
+/** The entry with one more constraint, last in its list. It does not look at the rows. */
+export async function withConstraint(change: Change, table: TableEntry, constraint: Constraint): Promise<TableEntry> {
+  const add = (entry: ConstraintEntry): TableEntry => ({ ...table, constraints: [...table.constraints, entry] });
+  const { contype, conname, location } = constraint;
+  if (table.constraints.some(({ name }) => name === conname)) {
+    throw new SqlError('42710', `constraint "${conname}" for relation "${table.name}" already exists`);
+  }
+  if ((contype === 'CONSTR_CHECK' || contype === 'CONSTR_FOREIGN') && !constraint.is_enforced) {
+    throw unsupported('NOT ENFORCED', undefined, location);
+  }
+  switch (contype) {
+    case 'CONSTR_NOTNULL':
+      return withNotNull(table, keyColumns(table, constraint.keys, 'named in key'));
+    case 'CONSTR_UNIQUE':
+      return add(keyOf(change, table, constraint));
+    case 'CONSTR_PRIMARY': {
+      const key = keyOf(change, table, constraint);
+      return withNotNull(add(key), key.columns);
+    }
+    case 'CONSTR_CHECK':
+      return add(await checkOf(change, table, constraint));
+    case 'CONSTR_FOREIGN':
+      return add(foreignKeyOf(change, table, constraint));
+    default:
+      throw unsupported('an exclusion constraint', undefined, location);
+  }
+}
+
+function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role: string): string[] {
+  const columns = names(nodes);
+  const missing = columns.find((name) => !table.columns.some((column) => column.name === name));
+  if (missing !== undefined) throw new SqlError('42703', `column "${missing}" ${role} does not exist`);
+  const repeated = columns.find((name, at) => columns.indexOf(name) < at);
+  if (repeated !== undefined) throw new SqlError('42701', `column "${repeated}" appears twice in a key`);
+  return columns;
+}
+
+/** A name for an index or a constraint of the table: the one written, or else PostgreSQL's choice. */
+export function indexName(change: Change, table: TableEntry, written: string | undefined, stem: string, label: string) {
+  const isTaken = (name: string): boolean =>
+    name === table.name || change.state.isTaken(table.schema, name) || indexesOf(table).some((i) => i.name === name);
+  if (written && isTaken(written)) throw new SqlError('42P07', `relation "${written}" already exists`);
+  return written ?? freeName(stem, label, (name) => isTaken(name) || table.constraints.some((c) => c.name === name));
+}
+
+function constraintName(table: TableEntry, written: string | undefined, columns: readonly string[], label: string) {
+  const stem = [table.name, ...columns].join('_');
+  return written ?? freeName(stem, label, (name) => table.constraints.some((other) => other.name === name));
+}
+
+function keyOf(change: Change, table: TableEntry, constraint: Constraint): Key {
+  const { conname, location } = constraint;
+  if (constraint.deferrable) throw unsupported('a deferrable primary key or unique constraint', undefined, location);
+  if (constraint.nulls_not_distinct) throw unsupported('NULLS NOT DISTINCT', undefined, location);
+  if (constraint.without_overlaps) throw unsupported('WITHOUT OVERLAPS', undefined, location);
+  if (constraint.indexname) throw unsupported('USING INDEX', 'Name the columns instead.', location);
+  const columns = keyColumns(table, constraint.keys, 'named in key');
+  if (constraint.contype === 'CONSTR_UNIQUE') {
+    const name = indexName(change, table, conname, [table.name, ...columns].join('_'), 'key');
+    return { kind: 'unique', oid: change.nextOid(), name, columns };
+  }
+  if (table.constraints.some(({ kind }) => kind === 'primary')) {
+    throw new SqlError('42P16', `multiple primary keys for table "${table.name}" are not allowed`, { location });
+  }
+  return {
+    kind: 'primary',
+    oid: change.nextOid(),
+    name: indexName(change, table, conname, table.name, 'pkey'),
+    columns,
+  };
+}
+
+async function checkOf(change: Change, table: TableEntry, constraint: Constraint): Promise<Check> {
+  refuseSubquery(constraint.raw_expr, 'check constraint');
+  const node = unqualify(constraint.raw_expr as Node, table.name);
+  await bindExpression(node, table.columns, change.context, CONDITION);
+  const columns = columnsIn(node);
+  const name = constraintName(table, constraint.conname, columns.length === 1 ? columns : [], 'check');
+  return { kind: 'check', oid: change.nextOid(), name, columns, expression: printExpression(node) };
+}
+
+function parentOf(change: Change, table: TableEntry, range: RangeVar): TableEntry {
+  const found = change.find(range) as TableEntry;
+  const parent = found.oid === table.oid ? table : found;
+  expectNoun(parent, 'table');
+  if (isTemporary(parent) === isTemporary(table)) return parent;
+  const kind = isTemporary(table) ? 'temporary' : 'permanent';
+  throw new SqlError('42P16', `constraints on ${kind} tables may reference only ${kind} tables`);
+}
+
+export function isSameSet(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((name) => b.includes(name));
+}
+
+function foreignKeyOf(change: Change, table: TableEntry, constraint: Constraint): ForeignKey {
+  if (constraint.fk_with_period) throw unsupported('PERIOD in a foreign key', undefined, constraint.location);
+  if (constraint.fk_del_set_cols) throw unsupported('a column list in ON DELETE', undefined, constraint.location);
+  const parent = parentOf(change, table, constraint.pktable as RangeVar);
+  const role = 'referenced in foreign key constraint';
+  const columns = keyColumns(table, constraint.fk_attrs, role);
+  const primary = parent.constraints.find(({ kind }) => kind === 'primary')?.columns;
+  const parentColumns = constraint.pk_attrs ? keyColumns(parent, constraint.pk_attrs, role) : primary;
+  if (!parentColumns) throw new SqlError('42704', `there is no primary key for referenced table "${parent.name}"`);
+  if (!keysOf(parent).some((key) => isSameSet(key, parentColumns))) {
+    throw new SqlError(
+      '42830',
+      `there is no unique constraint matching given keys for referenced table "${parent.name}"`,
+    );
+  }
+  if (columns.length !== parentColumns.length) {
+    throw new SqlError('42830', 'number of referencing and referenced columns for foreign key disagree');
+  }
+  const key: ForeignKey = {
+    kind: 'foreign',
+    oid: change.nextOid(),
+    name: constraintName(table, constraint.conname, columns, 'fkey'),
+    columns,
+    parent: parent.oid,
+    parentColumns,
+    onDelete: ACTIONS[constraint.fk_del_action ?? 'a'],
+    onUpdate: ACTIONS[constraint.fk_upd_action ?? 'a'],
+    matchFull: constraint.fk_matchtype === 'f' || undefined,
+    deferrable: constraint.deferrable,
+    deferred: constraint.initdeferred,
+  };
+  checkKeyTypes(table, parent, key);
+  return key;
+}
+
+export function checkKeyTypes(child: TableEntry, parent: TableEntry, key: ForeignKey): void {
+  const typeOf = (table: TableEntry, name: string): number => table.columns.find((c) => c.name === name)?.type.oid ?? 0;
+  key.columns.forEach((name, at) => {
+    const [own, other] = [typeOf(child, name), typeOf(parent, key.parentColumns[at])];
+    if (own === other || FAMILIES.some((family) => family.includes(own) && family.includes(other))) return;
+    throw new SqlError('42804', `foreign key constraint "${key.name}" cannot be implemented`, {
+      detail:
+        `Key columns "${name}" and "${key.parentColumns[at]}" are of incompatible types: ` +
+        `${spellType(own)} and ${spellType(other)}.`,
+    });
+  });
+}

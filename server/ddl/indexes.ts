@@ -1,0 +1,129 @@
+// An index that is not unique is only recorded: scans need none, and it would slow every load.
+import type { IndexElem, IndexStmt, Node, RangeVar } from '@pgsql/types';
+import { as, names } from '../../sql/ast.ts';
+import { columnName } from '../../sql/dialect/column-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { quoteName } from '../../sql/quote.ts';
+import { type IndexEntry, isTemporary, keysOf, type Named, type TableEntry } from '../catalog/entries.ts';
+import { bindExpression, columnsIn, printExpression } from '../catalog/expression.ts';
+import { displayName } from '../catalog/names.ts';
+import type { IndexOfTable } from '../catalog/state.ts';
+import { CONDITION, Violations } from '../catalog/violations.ts';
+import { type Change, unsupported } from './change.ts';
+import { refuseSubquery } from './columns.ts';
+import { indexName, isSameSet } from './constraints.ts';
+import { Removal } from './drop.ts';
+import { unqualify } from './rename-column.ts';
+import { reshape } from './stored-table.ts';
+
+const METHODS = ['btree', 'hash', 'gist', 'spgist', 'gin', 'brin'];
+const ORDERS: Record<string, string | undefined> = {
+  SORTBY_DESC: ' DESC',
+  SORTBY_NULLS_FIRST: ' NULLS FIRST',
+  SORTBY_NULLS_LAST: ' NULLS LAST',
+};
+
+export async function createIndex(change: Change, statement: IndexStmt): Promise<void> {
+  const table = change.target(statement.relation as RangeVar);
+  if (table?.kind !== 'table' || table.foreign === 'view') {
+    throw new SqlError('42809', `cannot create index on relation "${table?.name}"`);
+  }
+  const { idxname, accessMethod: method = 'btree', unique = false } = statement;
+  if (!METHODS.includes(method)) throw new SqlError('42704', `access method "${method}" does not exist`);
+  if (statement.nulls_not_distinct) throw unsupported('NULLS NOT DISTINCT');
+  if (idxname && !change.claim(table.schema, idxname, statement.if_not_exists)) return;
+  refuseSubquery(statement, 'index expression');
+
+  const elementsOf = (nodes: Node[] = []): IndexElem[] => nodes.map((node) => as('IndexElem', node) as IndexElem);
+  const nodeOf = ({ name, expr }: IndexElem): Node =>
+    expr ? unqualify(expr, table.name) : { ColumnRef: { fields: [{ String: { sval: name } }] } };
+  const [written, included] = [elementsOf(statement.indexParams), elementsOf(statement.indexIncludingParams)];
+  const nodes = written.map(nodeOf);
+  const where = statement.whereClause && unqualify(statement.whereClause, table.name);
+  const all = [...nodes, ...included.map(nodeOf)];
+  for (const node of all) await bindExpression(node, table.columns, change.context);
+  if (where) await bindExpression(where, table.columns, change.context, CONDITION);
+
+  const plain = nodes.flatMap((node) => names(as('ColumnRef', node)?.fields));
+  const labels = all.map((node) => columnName(node).replace('?column?', 'expr'));
+  const index: IndexEntry = {
+    oid: change.nextOid(),
+    name: indexName(change, table, idxname, [table.name, ...labels].join('_'), 'idx'),
+    unique,
+    method,
+    elements: written.map((element, at) => ({ expression: printExpression(nodes[at]), order: orderOf(element) })),
+    include: included.map(({ name }) => name as string),
+    where: where && printExpression(where),
+    columns: columnsIn([all, where]),
+    key: unique && !where && plain.length === nodes.length ? [...new Set(plain)] : undefined,
+  };
+  const indexed = { ...table, indexes: [...table.indexes, index] };
+  if (!unique) return void change.put(indexed);
+  await checkUnique(change, table, index);
+  if (index.key) return reshape(change, table, indexed);
+  change.put({ ...indexed, revision: table.revision + 1 });
+}
+
+function orderOf({ opclass, ordering = 'SORTBY_DEFAULT', nulls_ordering = 'SORTBY_NULLS_DEFAULT' }: IndexElem): string {
+  const operatorClass = opclass ? ` ${names(opclass).map(quoteName).join('.')}` : '';
+  return operatorClass + (ORDERS[ordering] ?? '') + (ORDERS[nulls_ordering] ?? '');
+}
+
+export function checkUnique(change: Change, table: TableEntry, index: Pick<IndexEntry, 'name' | 'elements' | 'where'>) {
+  change.relyOnRows(table);
+  const message = `could not create unique index "${index.name}"`;
+  return new Violations(change.context, change.catalog).checkUnique(table, index, message);
+}
+
+export function findIndex(change: Change, { relname = '', schemaname }: RangeVar): IndexOfTable | undefined {
+  const schema = change.schema.path(schemaname).find((candidate) => change.state.isTaken(candidate, relname));
+  const found = schema === undefined ? undefined : change.state.index(schema, relname);
+  if (found) change.mayWrite(isTemporary(found.table));
+  return found;
+}
+
+export function indexToChange(change: Change, range: RangeVar, missingOk?: boolean): IndexOfTable | undefined {
+  const found = findIndex(change, range);
+  if (found) return found;
+  if (change.schema.entry(range.relname as string, range.schemaname)) {
+    throw new SqlError('42809', `"${range.relname}" is not an index`);
+  }
+  return change.skipOrThrow(missingOk, '42704', `index "${range.relname}" does not exist`);
+}
+
+/** The table with some fields of one index or constraint changed. */
+export function withPart(table: TableEntry, oid: number, fields: Partial<Named>): TableEntry {
+  const update = <T extends Named>(part: T): T => (part.oid === oid ? { ...part, ...fields } : part);
+  return { ...table, constraints: table.constraints.map(update), indexes: table.indexes.map(update) };
+}
+
+export async function dropIndex(change: Change, range: RangeVar, missingOk: boolean | undefined, cascade: boolean) {
+  const found = indexToChange(change, range, missingOk);
+  if (!found) return;
+  const [name, table] = [displayName(found.index.name), displayName(found.table.name)];
+  if ('kind' in found.index) {
+    throw new SqlError('2BP01', `cannot drop index ${name} because constraint ${name} on table ${table} requires it`, {
+      hint: `You can drop constraint ${name} on table ${table} instead.`,
+    });
+  }
+  await dropPart(change, found.table, found.index, `index ${name}`, cascade);
+}
+
+/** Drops an index or a constraint, with the foreign keys that rest on it. */
+export async function dropPart(change: Change, table: TableEntry, part: Named, subject: string, cascade: boolean) {
+  const without = (entry: TableEntry): TableEntry => ({
+    ...entry,
+    constraints: entry.constraints.filter(({ oid }) => oid !== part.oid),
+    indexes: entry.indexes.filter(({ oid }) => oid !== part.oid),
+  });
+  const remaining = keysOf(without(table));
+  const removal = new Removal(change);
+  for (const { child, key } of change.state.referencesTo(table.oid)) {
+    if (remaining.some((columns) => isSameSet(columns, key.parentColumns))) continue;
+    removal.addForeignKey(child, key, `index ${displayName(part.name)}`);
+  }
+  await removal.run(subject, cascade);
+  const before = change.state.table(table.oid);
+  if (remaining.length < keysOf(table).length) await reshape(change, before, without(before));
+  else change.put(without(before));
+}

@@ -1,0 +1,83 @@
+import type { Node } from '@pgsql/types';
+import { as, names, rewrite } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { type ConstraintEntry, storedColumn, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
+import { parseExpression, printExpression } from '../catalog/expression.ts';
+import type { Change } from './change.ts';
+import { checkColumnName, columnNamed, replaceColumn, withGenerated } from './columns.ts';
+import { pin } from './definition.ts';
+import { sequencesOwnedBy } from './sequences.ts';
+import { withStoredName } from './stored-table.ts';
+
+/** `t.c` becomes `c`, so that an expression outlives the table's name. */
+export function unqualify(node: Node, table: string): Node {
+  return rewrite(node, (part) => {
+    const reference = as('ColumnRef', part);
+    if (names(reference?.fields).at(-2) !== table) return undefined;
+    return { ColumnRef: { ...reference, fields: reference?.fields?.slice(-1) } };
+  });
+}
+
+export async function renameColumn(change: Change, relation: TableEntry | ViewEntry, from: string, to: string) {
+  if (!relation.columns.some(({ name }) => name === from))
+    throw new SqlError('42703', `column "${from}" does not exist`);
+  if (relation.columns.some(({ name }) => name === to)) {
+    throw new SqlError('42701', `column "${to}" of relation "${relation.name}" already exists`);
+  }
+  const old = columnNamed(relation, from);
+  if (relation.kind === 'table') checkColumnName(to);
+  pin(change, relation, to, from);
+  if (relation.kind === 'view') return void change.put(replaceColumn(relation, from, { ...old, name: to }));
+
+  const others = relation.columns.filter((column) => column !== old);
+  // DuckDB cannot rename in its views, nor in a table that has an index.
+  const column = relation.foreign
+    ? { ...old, name: to, storedName: old.storedName ?? from }
+    : withStoredName({ ...old, name: to }, others);
+  if (storedColumn(column) !== storedColumn(old)) {
+    await change.run(
+      `ALTER TABLE ${change.schema.sqlOf(relation)} RENAME ${storedColumn(old)} TO ${storedColumn(column)}`,
+    );
+  }
+  const inList = (list: readonly string[]): string[] => list.map((name) => (name === from ? to : name));
+  const inTree = (text: string): Node =>
+    rewrite(parseExpression(text), (node) =>
+      names(as('ColumnRef', node)?.fields).join('\0') === from
+        ? { ColumnRef: { fields: [{ String: { sval: to } }] } }
+        : undefined,
+    );
+  const inText = (text: string): string => printExpression(inTree(text));
+  const inConstraint = (constraint: ConstraintEntry): ConstraintEntry => ({
+    ...constraint,
+    columns: inList(constraint.columns),
+    ...(constraint.kind === 'check' && { expression: inText(constraint.expression) }),
+  });
+  let table: TableEntry = {
+    ...replaceColumn(relation, from, column),
+    constraints: relation.constraints.map(inConstraint),
+    indexes: relation.indexes.map((index) => ({
+      ...index,
+      elements: index.elements.map((element) => ({ ...element, expression: inText(element.expression) })),
+      include: inList(index.include),
+      where: index.where && inText(index.where),
+      columns: inList(index.columns),
+      key: index.key && inList(index.key),
+    })),
+  };
+  for (const derived of table.columns.filter(({ generated }) => generated)) {
+    table = replaceColumn(
+      table,
+      derived.name,
+      await withGenerated(change, table, derived, inTree(derived.expression as string)),
+    );
+  }
+  change.put(table);
+  for (const { child, key } of change.state.referencesTo(table.oid)) {
+    const { constraints, ...rest } = change.state.table(child.oid);
+    const renamed = { ...key, parentColumns: inList(key.parentColumns) };
+    change.put({ ...rest, constraints: constraints.map((other) => (other.oid === key.oid ? renamed : other)) });
+  }
+  for (const sequence of sequencesOwnedBy(change, table, from)) {
+    change.put({ ...sequence, owner: { table: table.oid, column: to } });
+  }
+}

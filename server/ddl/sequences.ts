@@ -1,0 +1,96 @@
+import type { AlterSeqStmt, CreateSeqStmt, RangeVar } from '@pgsql/types';
+import { as, names } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import type { PgType } from '../../sql/types.ts';
+import { type SequenceEntry, storedColumn, storedSequence, type TableEntry } from '../catalog/entries.ts';
+import { parseExpression } from '../catalog/expression.ts';
+import { type Change, expectNoun, rangeOf } from './change.ts';
+import { columnNamed, drawingFrom, replaceColumn, withDefault } from './columns.ts';
+import {
+  addSequence,
+  integerOption,
+  optionsOf,
+  resolveOptions,
+  storeSequence,
+  type WrittenOptions,
+} from './sequence-options.ts';
+
+export async function createSequence(change: Change, statement: CreateSeqStmt): Promise<void> {
+  const range = statement.sequence as RangeVar;
+  const [schema, name] = [change.creationSchema(range), range.relname as string];
+  if (!change.claim(schema, name, statement.if_not_exists)) return;
+  const options = optionsOf(statement.options);
+  await addSequence(change, { schema, name, owner: ownerIn(change, options, schema) }, options);
+}
+
+export async function alterSequence(change: Change, statement: AlterSeqStmt): Promise<void> {
+  const entry = change.target(statement.sequence as RangeVar, statement.missing_ok);
+  if (!entry) return;
+  expectNoun(entry, 'sequence');
+  await applyOptions(change, entry as SequenceEntry, optionsOf(statement.options));
+}
+
+export async function applyOptions(change: Change, old: SequenceEntry, options: WrittenOptions, type?: PgType) {
+  const owner = options.has('owned_by') ? ownerIn(change, options, old.schema) : old.owner;
+  const sequence = { ...old, ...resolveOptions(options, type, old), owner };
+  const restarts = options.has('restart');
+  const first = restarts ? (integerOption(options, 'restart') ?? BigInt(sequence.start)) : undefined;
+  if (first !== undefined && (first < BigInt(sequence.min) || first > BigInt(sequence.max))) {
+    throw new SqlError('22023', `RESTART value (${first}) is out of bounds (${sequence.min}..${sequence.max})`);
+  }
+  const counting = ['increment', 'min', 'max', 'cycle'] as const;
+  if (first !== undefined) return restart(change, sequence, first, false);
+  if (counting.every((option) => sequence[option] === old[option])) return void change.put(sequence);
+  // Drawing a value is the only way to learn where a DuckDB sequence stands that also holds after a restart.
+  const { connection, signal } = change.context;
+  const [[next, start]] = await connection.rows(
+    `SELECT nextval('${storedSequence(old)}'), start_value FROM duckdb_sequences()
+     WHERE sequence_name = '${storedSequence(old).split('.').at(-1)}'`,
+    signal,
+  );
+  const isUsed = next !== start;
+  await restart(change, sequence, (next as bigint) - (isUsed ? BigInt(old.increment) : 0n), isUsed);
+}
+
+function ownerIn(change: Change, options: WrittenOptions, schema: string): SequenceEntry['owner'] {
+  const parts = names(as('List', options.get('owned_by'))?.items);
+  if (parts.length < 2) return undefined;
+  const table = change.table(rangeOf(parts.slice(0, -1)));
+  if (table.schema !== schema) throw new SqlError('55000', 'sequence must be in same schema as table it is linked to');
+  return { table: table.oid, column: columnNamed(table, parts.at(-1)).name };
+}
+
+/** Replaces the DuckDB sequence by one that gives `value` next, or with `isCalled` the value after it. */
+export async function restart(change: Change, old: SequenceEntry, value: bigint, isCalled: boolean): Promise<void> {
+  const sequence = change.put({ ...old, revision: old.revision + 1 });
+  await storeSequence(change, sequence, `${value}`);
+  if (isCalled) await change.run(`SELECT nextval('${storedSequence(sequence)}')`);
+  await repointDefaults(change, sequence);
+  await change.run(`DROP SEQUENCE ${storedSequence(old)}`);
+}
+
+/** Makes the defaults that draw from a sequence follow its new name or its new DuckDB sequence. */
+export async function repointDefaults(change: Change, sequence: SequenceEntry): Promise<void> {
+  for (const { oid, columns } of change.state.all('table')) {
+    for (const old of columns.filter((column) => column.sequence === sequence.oid)) {
+      const column = old.expression
+        ? await withDefault(change, old, parseExpression(old.expression), sequence)
+        : drawingFrom(old, sequence);
+      await storeDefault(change, replaceColumn(change.state.table(oid), column.name, column), column.name);
+    }
+  }
+}
+
+/** Records a table in which that column's default has changed. */
+export async function storeDefault(change: Change, table: TableEntry, name: string): Promise<void> {
+  const column = columnNamed(table, name);
+  const action = column.storedExpression ? `SET DEFAULT (${column.storedExpression})` : 'DROP DEFAULT';
+  change.put(table);
+  await change.run(`ALTER TABLE ${change.schema.sqlOf(table)} ALTER COLUMN ${storedColumn(column)} ${action}`);
+}
+
+export function sequencesOwnedBy(change: Change, table: TableEntry, column?: string): SequenceEntry[] {
+  return change.state
+    .all('sequence')
+    .filter(({ owner }) => owner?.table === table.oid && (column === undefined || owner.column === column));
+}
