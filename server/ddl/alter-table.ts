@@ -60,8 +60,8 @@ export async function alterTable(change: Change, statement: AlterTableStmt): Pro
   if (!entry) return;
   if (statement.objtype !== 'OBJECT_TABLE') expectNoun(entry, NOUNS[statement.objtype ?? ''] ?? 'table');
   // PostgreSQL drops first, and adds constraints last, whatever the order written.
-  const rank = ({ subtype = '' }: AlterTableCmd): number =>
-    /^AT_Drop/.test(subtype) ? 0 : subtype === 'AT_AddConstraint' ? 2 : 1;
+  const rank = ({ subtype }: AlterTableCmd): number =>
+    subtype?.startsWith('AT_Drop') ? 0 : subtype === 'AT_AddConstraint' ? 2 : 1;
   for (const command of effective.sort((a, b) => rank(a) - rank(b))) {
     const action = ACTIONS[command.subtype ?? ''];
     const words = (command.subtype ?? '')

@@ -155,7 +155,7 @@ export async function withDefault(
     const call = as('FuncCall', part);
     const name = names(call?.funcname).at(-1) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
     const named = name && (sequence ?? change.find(name));
-    if (!named || named.kind !== 'sequence') return undefined;
+    if (named?.kind !== 'sequence') return undefined;
     if (used && used !== named) throw unsupported('a default with two sequences', undefined, locationOf(part));
     used = named;
     return parseExpression(nextval(named));

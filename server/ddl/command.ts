@@ -41,7 +41,7 @@ export function commandOf(ast: Node): string | undefined {
       return `ALTER ${objectWords(as(kind, ast)?.objtype)}`;
     case 'AlterObjectSchemaStmt':
     case 'AlterOwnerStmt':
-      return `ALTER ${objectWords(as(kind, ast)?.objectType)}`;
+      return `ALTER ${objectWords((as('AlterOwnerStmt', ast) ?? as('AlterObjectSchemaStmt', ast))?.objectType)}`;
     case 'RenameStmt': {
       const { renameType, relationType } = as(kind, ast) ?? {};
       return `ALTER ${objectWords(renameType === 'OBJECT_COLUMN' ? relationType : renameType)}`;
