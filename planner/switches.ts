@@ -21,6 +21,10 @@ export type SwitchName = keyof typeof SWITCHES;
 export const COUNTS = {
   segments: { max: 1024, description: "Segments in a trend's summary; 0 follows Sturges' rule." },
   workers: { max: 1024, description: 'Worker threads that one query may use; 0 is all of them.' },
+  fetch_limit: {
+    max: 2 ** 31 - 1,
+    description: 'Rows fetched from a source for work that it cannot do itself; 0 is 5 million.',
+  },
 } as const;
 
 export type Switches = Readonly<Record<SwitchName, boolean> & Record<keyof typeof COUNTS, number>>;

@@ -1,0 +1,213 @@
+// ClickHouse's spelling of each operation, for version 18.16 and for current ones.
+import type { Dialect, Site, SourceColumn, Spelling } from '../engine.ts';
+import { type Call, type Constant, type Expression, isFloat, isInteger, valueTypeOf } from '../expression.ts';
+import * as calendar from './clickhouse-calendar.ts';
+import * as numbers from './clickhouse-numbers.ts';
+import { heldType, MAX_DIGITS } from './clickhouse-types.ts';
+import { epochDays, epochMicroseconds } from './iso-time.ts';
+
+const { literal } = numbers;
+const { int64 } = calendar;
+
+const FLOAT_WORDS: Record<string, string> = { NaN: 'nan', Infinity: 'inf', '-Infinity': '-inf' };
+/** Every version's Date and DateTime reach from 1970-01-02 to the end of 2105. */
+const LAST_DAY = 49_672;
+
+function column(sql: string, source: SourceColumn): string {
+  const type = valueTypeOf(source);
+  if (type.kind === 'numeric') return `toDecimal128(${sql}, ${type.scale})`;
+  if (type.kind === 'date') return `toInt32(${sql})`;
+  if (type.kind === 'bool') return `toUInt8(${sql})`;
+  if (type.kind === 'float4') return `toFloat64(${sql})`;
+  if (source.native === 'DateTime') return `(toInt64(${sql}) * 1000000)`;
+  if (source.native === 'DateTime64') return `toUnixTimestamp64Micro(${sql})`;
+  return source.native === 'other' || type.kind === 'uuid' ? `toString(${sql})` : sql;
+}
+
+function constant({ value, type }: Constant): string | undefined {
+  if (type.width > MAX_DIGITS || ['time', 'bpchar', 'opaque'].includes(type.kind)) return undefined;
+  if (value === null) return `CAST(NULL AS Nullable(${heldType(type)}))`;
+  if (isInteger(type)) return int64(BigInt(value));
+  if (isFloat(type)) return `toFloat64(${FLOAT_WORDS[value] ?? Number(value).toExponential().replace('+', '')})`;
+  switch (type.kind) {
+    case 'bool':
+      return `toUInt8(${Number(value === 'true')})`;
+    case 'numeric':
+      return `toDecimal128(${literal(value)}, ${type.scale})`;
+    case 'date':
+      return int64(epochDays(value));
+    case 'timestamp':
+    case 'timestamptz':
+      return int64(epochMicroseconds(value));
+    case 'interval': {
+      const length = calendar.intervalLength(value);
+      return length === undefined ? undefined : int64(length);
+    }
+    default:
+      return literal(value);
+  }
+}
+
+/** A constant in a column's own type, where that holds it: only then can the primary key and partitions prune. */
+function nativeConstant(expression: Expression, native: string | undefined): string | undefined {
+  if (expression.kind !== 'constant' || expression.value === null) return undefined;
+  const { value } = expression;
+  if (native === 'UInt64') return /^\d{1,19}$/.test(value) ? value : undefined;
+  if (native === 'UUID') return `toUUID(${literal(value)})`;
+  if (!native?.startsWith('Date') || !(epochDays(value) > 0 && epochDays(value) <= LAST_DAY)) return undefined;
+  if (expression.type.kind === 'date') return `toDate(${literal(value)})`;
+  const micros = epochMicroseconds(value);
+  return micros % 1_000_000n ? undefined : `toDateTime(${micros / 1_000_000n})`;
+}
+
+/** An operand that is a table's column, beside constants, all in the column's own type. */
+function nativeOperands({ operation, args }: Call, site: Site): string[] | undefined {
+  const [first, ...rest] = args;
+  const native = first.kind === 'reference' ? first.column?.native : undefined;
+  if (native === 'UUID' && operation !== '=' && operation !== 'in') return undefined;
+  const operands = [site.columnName(first), ...rest.map((arg) => nativeConstant(arg, native))];
+  return operands.every((operand) => operand !== undefined) ? operands : undefined;
+}
+
+const comparison: Spelling = (args, call, site) => {
+  const [a, b] = nativeOperands(call, site) ?? args;
+  return isFloat(call.args[0].type) ? numbers.compareFloats(a, b, call) : `(${a} ${call.operation} ${b})`;
+};
+
+function membership([value, ...list]: readonly string[], call: Call, site: Site): string {
+  const { kind } = call.args[0].type;
+  const native = nativeOperands(call, site);
+  if (native) return `(${native[0]} IN (${native.slice(1).join(', ')}))`;
+  if (kind === 'text' || kind === 'uuid') return `(${value} IN (${list.join(', ')}))`;
+  // Old servers have no sets of decimals.
+  if (kind === 'numeric') return `(${list.map((each) => `ifNull(${value} = ${each}, 0)`).join(' OR ')})`;
+  return `(toInt64(${value}) IN (${list.map((each) => /-?\d+(?=\))/.exec(each)).join(', ')}))`;
+}
+
+/** Its IN is false for NULL. */
+const isIn: Spelling = (args, call, site) => {
+  if (isFloat(call.args[0].type)) return undefined;
+  const test = membership(args, call, site);
+  return call.nullable ? `if(isNull(${args[0]}), NULL, ${test})` : test;
+};
+
+/** Old servers make `NULL AND false` NULL. With false < NULL < true, AND is the least and OR the greatest. */
+function logical(word: string, pick: string): Spelling {
+  return ([a, b], { nullable }) => {
+    if (!nullable) return `(${a} ${word} ${b})`;
+    return `(nullIf(${pick}(ifNull(2 * ${a}, 1), ifNull(2 * ${b}, 1)), 1) = 2)`;
+  };
+}
+
+function cast(modern: boolean): Spelling {
+  return ([x], { type: to, args: [arg] }, site) => {
+    const from = arg.type;
+    const isExact = isInteger(from) || from.kind === 'numeric';
+    if (to.kind === 'float4') return undefined;
+    if (isFloat(to)) return isFloat(from) ? x : `toFloat64(${x})`;
+    if (to.kind === 'numeric') return to.width > MAX_DIGITS ? undefined : `toDecimal128(${x}, ${to.scale})`;
+    if (isInteger(to)) {
+      if (from.kind === 'bool' || (isExact && from.scale === 0 && from.width < to.width)) return `toInt64(${x})`;
+      if (isInteger(from)) return numbers.narrowed(x, false, to, site);
+      return isExact ? numbers.narrowed(`toDecimal128(round(${x}), 0)`, true, to, site) : undefined;
+    }
+    if (to.kind === 'text') return isInteger(from) || from.kind === 'uuid' ? `toString(${x})` : undefined;
+    if (to.kind === 'date') return calendar.daysOf(x);
+    if (from.kind === 'date') return calendar.midnightOf(x);
+    if (from.kind === 'timestamptz') return calendar.localTime(x, site, modern);
+    return calendar.isUtc(site) ? x : undefined;
+  };
+}
+
+const rounding: Spelling = ([x], { operation, type }) => {
+  // How it rounds a float's halves depends on the version. A ratio is rounded only when it is nearly whole.
+  if (isFloat(type)) return operation === 'round' && type.kind !== 'ratio' ? undefined : `${operation}(${x})`;
+  return `toDecimal128(${operation}(${x}, ${type.scale}), ${type.scale})`;
+};
+
+function text(expression: Expression): string | undefined {
+  return expression.kind === 'constant' ? (expression.value ?? undefined) : undefined;
+}
+
+/** Only `\%`, `\_` and `\\` are escapes in both engines. */
+const like: Spelling = ([value, pattern], { args }) =>
+  /^([^\\]|\\[%_\\])*$/.test(text(args[1]) ?? '\\') ? `(${value} LIKE ${pattern})` : undefined;
+
+export function clickHouseDialect(modern: boolean): Dialect {
+  return {
+    joins: 'keys',
+    joinPrefix: 'ALL ',
+    // By default it takes 256 KiB for a query, in which a key appears twice.
+    longestExpression: 50_000,
+    name: (name) => `\`${name.replace(/[\\`]/g, '\\$&')}\``,
+    column,
+    constant,
+    key: (sql, type) => (isFloat(type) ? numbers.canonicalFloat(sql) : sql),
+    // It sorts NaN beside NULL, at whichever end that is.
+    sortKey: (sql, type) => (isFloat(type) ? [`isNaN(${sql})`, numbers.canonicalFloat(sql)] : [sql]),
+    padded: (sql) => `toNullable(${sql})`,
+    output: (sql, type) => `CAST(${sql} AS Nullable(${heldType(type)}))`,
+    subqueries: { in: (query, [value]) => `(${value} GLOBAL IN (${query}))` },
+    operations: {
+      '=': comparison,
+      '<>': comparison,
+      '<': comparison,
+      '<=': comparison,
+      '>': comparison,
+      '>=': comparison,
+      same: (args, call, site) =>
+        `ifNull(${comparison(args, { ...call, operation: '=' }, site)}, isNull(${args[0]}) AND isNull(${args[1]}))`,
+      in: isIn,
+      and: logical('AND', 'least'),
+      or: logical('OR', 'greatest'),
+      not: ([x]) => `(NOT ${x})`,
+      isNull: ([x]) => `isNull(${x})`,
+      isTrue: ([x]) => `ifNull(${x}, 0)`,
+      case: (args) => {
+        const parts = args.map((arg, index) => (index % 2 || index === args.length - 1 ? arg : `ifNull(${arg}, 0)`));
+        return `multiIf(${parts.join(', ')})`;
+      },
+      coalesce: (args) => `coalesce(${args.join(', ')})`,
+      cast: cast(modern),
+      joinKey: ([x], { type }) => {
+        if (isFloat(type)) return undefined;
+        return `CAST(assumeNotNull(${x}) AS ${isInteger(type) ? 'Int64' : heldType(type)})`;
+      },
+      '+': numbers.arithmetic,
+      '-': numbers.arithmetic,
+      '*': numbers.arithmetic,
+      '/': numbers.division,
+      '%': numbers.division,
+      abs: numbers.abs,
+      floor: rounding,
+      ceil: rounding,
+      trunc: rounding,
+      round: rounding,
+      power: ([x], { args }) => (text(args[1]) === '2' ? `(${x} * ${x})` : undefined),
+      concat: ([a, b]) => `concat(${a}, ${b})`,
+      length: ([x]) => `toInt64(lengthUTF8(${x}))`,
+      like,
+      substr: ([x], { args }) => `substringUTF8(${x}, ${text(args[1])}, ${args[2] ? text(args[2]) : 2 ** 30})`,
+      strpos: ([x, part], { args }) => (text(args[1]) ? `toInt64(positionUTF8(${x}, ${part}))` : undefined),
+      replace: (parts, { args }) => (text(args[1]) && text(args[2]) !== undefined ? `replaceAll(${parts})` : undefined),
+      extract: calendar.extract,
+      truncate: calendar.truncate(modern),
+      addDays: ([date, days]) => `(toInt64(${date}) + ${days})`,
+      daysBetween: ([a, b]) => `(toInt64(${a}) - ${b})`,
+      addInterval: calendar.addInterval,
+      scaleInterval: calendar.scaleInterval,
+      count: ([x = '']) => `toInt64(count(${x}))`,
+      countDistinct: ([x], { args }) =>
+        `toInt64(ifNull(uniqExact(${isFloat(args[0].type) ? numbers.canonicalFloat(x) : x}), 0))`,
+      sum: numbers.sum,
+      avg: numbers.average,
+      min: numbers.extreme,
+      max: numbers.extreme,
+      var_pop: numbers.statistic('varPop', modern),
+      var_samp: numbers.statistic('varSamp', modern),
+      stddev_pop: numbers.statistic('stddevPop', modern),
+      stddev_samp: numbers.statistic('stddevSamp', modern),
+      percentile: numbers.percentile,
+    },
+  };
+}

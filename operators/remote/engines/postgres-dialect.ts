@@ -1,0 +1,124 @@
+// PostgreSQL's spelling of each operation. Only collation and quotients differ from the text that the user wrote.
+import { quoteName, quoteText } from '../../../sql/quote.ts';
+import type { Dialect, Spelling } from '../engine.ts';
+import { isFloat, isInteger, type ValueType } from '../expression.ts';
+
+/** Beyond this scale a numeric column is a bare one, whose values have scales of their own. */
+const FIXED_SCALE = 9;
+
+/** The same whatever `standard_conforming_strings` is. */
+export function literal(text: string): string {
+  return text.includes('\\') ? `E${quoteText(text.replaceAll('\\', '\\\\'))}` : quoteText(text);
+}
+
+function typeName({ kind }: ValueType): string {
+  if (kind === 'opaque') return 'text';
+  return kind === 'ratio' ? 'float8' : kind;
+}
+
+/** Equality needs no collation, and without one it can use the source's indexes. */
+function ordered(sql: string, { kind }: ValueType): string {
+  return kind === 'text' || kind === 'bpchar' ? `(${sql} COLLATE "C")` : sql;
+}
+
+const infix: Spelling = ([a, b], { operation }) => `(${a} ${operation} ${b})`;
+const inequality: Spelling = ([a, b], { operation, args }) => `(${ordered(a, args[0].type)} ${operation} ${b})`;
+const sameName: Spelling = (args, { operation }) => `${operation}(${args.join(', ')})`;
+const statistic: Spelling = ([x], { operation }) => `${operation}(${x})::float8`;
+
+function operator(symbol: string): Spelling {
+  return (args) => `(${args.join(` ${symbol} `)})`;
+}
+
+const extreme: Spelling = ([x], { operation, type }) => {
+  if (type.kind === 'bool') return `${operation === 'min' ? 'bool_and' : 'bool_or'}(${x})`;
+  return type.kind === 'uuid' ? undefined : `${operation}(${ordered(x, type)})`;
+};
+
+const average: Spelling = ([x], { args: [{ type }] }) => {
+  if (isFloat(type) || type.scale > FIXED_SCALE) return `avg(${x})::float8`;
+  // One division of whole numbers, as locally, so that equal averages are equal to the last bit.
+  const unit = isInteger(type) ? '' : ` * 1e${type.scale}`;
+  return `((sum(${x})${unit})::float8 / (count(${x})${unit})::float8)`;
+};
+
+export const POSTGRES: Dialect = {
+  joins: 'any',
+  joinPrefix: '',
+  longestExpression: 10_000_000,
+  name: quoteName,
+  column(sql, { native }) {
+    if (native === 'collated') return `(${sql} COLLATE "C")`;
+    return native === 'as text' ? `(${sql}::text COLLATE "C")` : sql;
+  },
+  constant: ({ value, type }) => `${value === null ? 'NULL' : literal(value)}::${typeName(type)}`,
+  key: (sql) => sql,
+  sortKey: (sql, type) => [ordered(sql, type)],
+  padded: (sql) => sql,
+  output: (sql, { kind }) => (kind === 'float4' ? `${sql}::float8` : sql),
+  subqueries: {
+    any: (query, [value]) => `(${value} IN (${query}))`,
+    exists: (query) => `EXISTS (${query})`,
+    scalar: (query) => `(${query})`,
+  },
+  operations: {
+    '=': infix,
+    '<>': infix,
+    '<': inequality,
+    '<=': inequality,
+    '>': inequality,
+    '>=': inequality,
+    same: operator('IS NOT DISTINCT FROM'),
+    in: ([value, ...list]) => `(${value} IN (${list.join(', ')}))`,
+    and: operator('AND'),
+    or: operator('OR'),
+    not: ([x]) => `(NOT ${x})`,
+    isNull: ([x]) => `(${x} IS NULL)`,
+    isTrue: ([x]) => `(${x} IS TRUE)`,
+    case: (args) => {
+      const word = (index: number): string => (index === args.length - 1 ? 'ELSE' : index % 2 ? 'THEN' : 'WHEN');
+      return `(CASE ${args.map((arg, index) => `${word(index)} ${arg}`).join(' ')} END)`;
+    },
+    coalesce: sameName,
+    cast: ([x], { type }) => `${x}::${typeName(type)}`,
+    joinKey: ([x]) => x,
+    '+': infix,
+    '-': infix,
+    '*': infix,
+    '/': infix,
+    '%': infix,
+    abs: sameName,
+    floor: sameName,
+    ceil: sameName,
+    trunc: sameName,
+    round: ([x], { type }) => (isFloat(type) ? `round(${x})` : `round(${x}, ${type.scale})`),
+    sqrt: sameName,
+    ln: sameName,
+    exp: sameName,
+    power: sameName,
+    concat: operator('||'),
+    length: sameName,
+    like: operator('LIKE'),
+    substr: sameName,
+    strpos: sameName,
+    replace: sameName,
+    btrim: sameName,
+    extract: ([x], { unit }) => `extract(${unit} FROM ${x})::numeric`,
+    truncate: ([x], { unit }) => `date_trunc('${unit}', ${x})`,
+    addDays: operator('+'),
+    daysBetween: operator('-'),
+    addInterval: operator('+'),
+    scaleInterval: operator('*'),
+    count: ([x = '*']) => `count(${x})`,
+    countDistinct: ([x]) => `count(DISTINCT ${x})`,
+    sum: ([x], { type }) => (type.kind === 'float4' ? `sum(${x}::float8)::float4` : `sum(${x})`),
+    avg: average,
+    min: extreme,
+    max: extreme,
+    var_pop: statistic,
+    var_samp: statistic,
+    stddev_pop: statistic,
+    stddev_samp: statistic,
+    percentile: ([x, fraction]) => `(percentile_cont(${fraction}) WITHIN GROUP (ORDER BY ${x}))`,
+  },
+};

@@ -1,0 +1,141 @@
+// For engines that join only two subqueries, on keys that are never NULL:
+//   SELECT a.x FROM a, b WHERE a.k = b.k AND b.y > 0
+//   -> SELECT _1 FROM (SELECT x AS _1, k AS _2 FROM a) JOIN (SELECT k AS _3 FROM b WHERE y > 0) ON _2 = _3
+import {
+  aliasesOf,
+  BOOL,
+  call,
+  constant,
+  type Expression,
+  type From,
+  INT8,
+  type Join,
+  type Kind,
+  type Output,
+  type Query,
+  type Reference,
+  reference,
+  referencesOf,
+} from './expression.ts';
+import type { Target } from './render.ts';
+
+/** A value to stand in for NULL, for each kind that may be a key. */
+const FILLERS: Partial<Record<Kind, string>> = {
+  bool: 'false',
+  int2: '0',
+  int4: '0',
+  int8: '0',
+  numeric: '0',
+  text: '',
+  date: '1970-01-01',
+  timestamp: '1970-01-01 00:00:00',
+  timestamptz: '1970-01-01 00:00:00+00',
+  uuid: '00000000-0000-0000-0000-000000000000',
+};
+
+interface KeyPair {
+  readonly left: Expression;
+  readonly right: Expression;
+  readonly nullsMatch: boolean;
+}
+
+function readsOnly(expression: Expression, side: From): boolean {
+  const aliases = aliasesOf(side);
+  const references = referencesOf(expression);
+  return !expression.fallible && references.length > 0 && references.every((each) => aliases.includes(each.relation));
+}
+
+function keyPair(condition: Expression, join: Join): KeyPair | undefined {
+  if (condition.kind !== 'call' || (condition.operation !== '=' && condition.operation !== 'same')) return undefined;
+  const [left, right] = readsOnly(condition.args[0], join.left) ? condition.args : condition.args.toReversed();
+  if (!(left.type.kind in FILLERS) || !readsOnly(left, join.left) || !readsOnly(right, join.right)) return undefined;
+  return { left, right, nullsMatch: condition.operation === 'same' };
+}
+
+export function joinsPairwise(join: Join): boolean {
+  if (join.type !== 'LEFT') return join.type === 'INNER';
+  const others = join.on.filter((condition) => !keyPair(condition, join));
+  return others.length < join.on.length && others.every((condition) => readsOnly(condition, join.right));
+}
+
+/** One side of a join as a subquery, which gains an output for each value that is asked of it. */
+class Side {
+  readonly outputs: Output[] = [];
+  readonly where: Expression[] = [];
+  readonly alias: string;
+  readonly from: From;
+  private readonly fresh: () => string;
+  private readonly exposed = new Map<string, Reference>();
+
+  constructor(from: From, fresh: () => string) {
+    this.from = from;
+    this.fresh = fresh;
+    this.alias = fresh();
+  }
+
+  add(value: Expression): Reference {
+    const name = this.fresh();
+    this.outputs.push({ name, value });
+    return reference({ relation: this.alias, name, type: value.type, nullable: value.nullable });
+  }
+
+  column(column: Reference): Reference {
+    if (!this.exposed.has(column.id)) this.exposed.set(column.id, this.add(column));
+    return this.exposed.get(column.id) as Reference;
+  }
+
+  /** Two keys that are never NULL: the value, and `nullMark` where it is NULL. */
+  keys(value: Expression, nullMark: number | undefined): Reference[] {
+    const filler = constant(FILLERS[value.type.kind] as string, value.type);
+    const filled = value.nullable ? call('coalesce', [value, filler], value.type) : value;
+    const keys = [filled];
+    if (nullMark !== undefined) {
+      const marks = [constant(String(nullMark), INT8), constant('0', INT8)];
+      keys.push(call('case', [call('isNull', [value], BOOL), ...marks], INT8));
+    }
+    return keys.map((key) => this.add({ ...call('joinKey', [key], key.type), nullable: false }));
+  }
+
+  asSubquery(): From {
+    return { kind: 'query', alias: this.alias, query: { outputs: this.outputs, from: this.from, where: this.where } };
+  }
+}
+
+/** Rewrites the outermost join. Those inside the new subqueries are rewritten when they are rendered. */
+export function joinPairwise(query: Query, { fresh }: Target): Query {
+  const join = query.from;
+  if (join.kind !== 'join') return query;
+  const left = new Side(join.left, fresh);
+  const right = new Side(join.right, fresh);
+  const on: Expression[] = [];
+  const where: Expression[] = [];
+
+  for (const [index, condition] of [...join.on, ...query.where].entries()) {
+    const decidesMatch = join.type === 'INNER' || index < join.on.length;
+    const pair = decidesMatch ? keyPair(condition, join) : undefined;
+    if (pair) {
+      const marked = pair.left.nullable || pair.right.nullable;
+      const lefts = left.keys(pair.left, marked ? 1 : undefined);
+      const rights = right.keys(pair.right, marked ? (pair.nullsMatch ? 1 : 2) : undefined);
+      on.push(...lefts.map((key, at) => call('=', [key, rights[at]], BOOL)));
+    } else if (readsOnly(condition, join.left)) left.where.push(condition);
+    else if (decidesMatch && readsOnly(condition, join.right)) right.where.push(condition);
+    else where.push(condition);
+  }
+
+  const leftAliases = aliasesOf(join.left);
+  const outside = (expression: Expression): Expression => {
+    if (expression.kind === 'constant') return expression;
+    if (expression.kind !== 'reference') return { ...expression, args: expression.args.map(outside) };
+    return (leftAliases.includes(expression.relation) ? left : right).column(expression);
+  };
+  return {
+    ...query,
+    outputs: query.outputs.map(({ name, value }) => ({ name, value: outside(value) })),
+    where: where.map(outside),
+    keys: query.keys?.map(outside),
+    having: query.having?.map(outside),
+    order: query.order?.map((sort) => ({ ...sort, value: outside(sort.value) })),
+    from: { ...join, left: left.asSubquery(), right: right.asSubquery(), on },
+  };
+}

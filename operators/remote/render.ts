@@ -1,0 +1,149 @@
+// A remote query as SQL text in one dialect.
+import { SqlError } from '../../sql/errors.ts';
+import type { Dialect, Site } from './engine.ts';
+import {
+  BOOL,
+  type Call,
+  call,
+  constant,
+  type Expression,
+  type From,
+  INT8,
+  isAggregate,
+  type Query,
+  type Sort,
+} from './expression.ts';
+import { joinPairwise } from './pairwise.ts';
+
+export interface Target {
+  readonly dialect: Dialect;
+  readonly timeZone: string;
+  /** A name that no column and no earlier alias has. */
+  fresh(): string;
+}
+
+/** What surrounds an expression: the conditions that hold where it is computed, and the group's keys. */
+interface Place {
+  readonly guards: readonly Expression[];
+  readonly keys: ReadonlyMap<string, string>;
+}
+
+const ANYWHERE: Place = { guards: [], keys: new Map() };
+const COUNT = call('count', [], INT8);
+
+const holds = (condition: Expression): Expression => call('isTrue', [condition], BOOL);
+const not = (condition: Expression): Expression => call('not', [condition], BOOL);
+
+/** The conditions under which PostgreSQL computes one argument of a call. */
+function guardsOf({ operation, args }: Call, index: number): Expression[] {
+  const before = args.slice(0, index);
+  if (operation === 'and') return before.map((arg) => not(holds(not(arg))));
+  if (operation === 'or') return before.map((arg) => not(holds(arg)));
+  if (operation === 'coalesce') return before.map((arg) => call('isNull', [arg], BOOL));
+  if (operation !== 'case') return [];
+  return before.flatMap((arg, at) => (at % 2 ? [] : at === index - 1 ? holds(arg) : not(holds(arg))));
+}
+
+/** The SQL of an expression, or undefined if the dialect cannot compute it. */
+export function renderExpression(expression: Expression, target: Target, place = ANYWHERE): string | undefined {
+  const { dialect, timeZone } = target;
+  const key = place.keys.get(expression.id);
+  if (key) return key;
+  switch (expression.kind) {
+    case 'constant':
+      return dialect.constant(expression);
+    case 'reference': {
+      const name = columnName(expression, dialect) as string;
+      return expression.column ? dialect.column(name, expression.column) : name;
+    }
+    case 'subquery': {
+      const args = expression.args.map((arg) => render(arg, target, place));
+      return dialect.subqueries[expression.form]?.(renderQuery(expression.query, target), args);
+    }
+    case 'call': {
+      const inside = isAggregate(expression.operation) ? ANYWHERE : place;
+      const args = expression.args.map((arg, index) => {
+        const guards = arg.fallible ? [...inside.guards, ...guardsOf(expression, index)] : [];
+        return renderExpression(arg, target, { guards, keys: inside.keys });
+      });
+      const site: Site = {
+        timeZone,
+        guards: () =>
+          place.guards.map((guard, at) => render(guard, target, { ...place, guards: place.guards.slice(0, at) })),
+        columnName: (arg) => (place.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
+      };
+      if (!args.every((arg) => arg !== undefined)) return undefined;
+      const sql = dialect.operations[expression.operation]?.(args, expression, site);
+      return sql && sql.length <= dialect.longestExpression ? sql : undefined;
+    }
+  }
+}
+
+function columnName(expression: Expression, dialect: Dialect): string | undefined {
+  if (expression.kind !== 'reference') return undefined;
+  const name = dialect.name(expression.name);
+  return dialect.joins === 'keys' ? name : `${expression.relation}.${name}`;
+}
+
+function render(expression: Expression, target: Target, place = ANYWHERE): string {
+  const sql = renderExpression(expression, target, place);
+  if (sql === undefined) throw new SqlError('54001', 'an expression is too complex to send to its source');
+  return sql;
+}
+
+/** Conditions that may fail come last, guarded by the others. */
+function conjunction(conditions: readonly Expression[], target: Target, keys = ANYWHERE.keys): string {
+  const ordered = conditions.toSorted((a, b) => Number(a.fallible) - Number(b.fallible));
+  const each = (condition: Expression, index: number): string =>
+    render(condition, target, { keys, guards: condition.fallible ? ordered.slice(0, index).map(holds) : [] });
+  return ordered.map(each).join(' AND ');
+}
+
+function renderFrom(from: From, target: Target, padded = false): string {
+  const { dialect } = target;
+  if (from.kind === 'table') {
+    const name = from.path.map(dialect.name).join('.');
+    return dialect.joins === 'keys' ? name : `${name} AS ${from.alias}`;
+  }
+  if (from.kind === 'query')
+    return `(${renderQuery(from.query, target, padded ? 'padded' : 'inner')}) AS ${from.alias}`;
+  const left = renderFrom(from.left, target);
+  const side = renderFrom(from.right, target, from.type === 'LEFT');
+  const right = from.right.kind === 'join' ? `(${side})` : side;
+  if (from.on.length === 0) return `${left} CROSS JOIN ${right}`;
+  return `${left} ${dialect.joinPrefix}${from.type} JOIN ${right} ON ${conjunction(from.on, target)}`;
+}
+
+/** `role` says who reads the outputs: the engine's `read`, an outer query, or one that may pad them with NULL. */
+export function renderQuery(whole: Query, target: Target, role: 'result' | 'inner' | 'padded' = 'inner'): string {
+  const { dialect } = target;
+  const query = dialect.joins === 'keys' ? joinPairwise(whole, target) : whole;
+  const varying = (query.keys ?? []).filter((key) => key.kind !== 'constant');
+  const keys = new Map(varying.map((key) => [key.id, dialect.key(render(key, target), key.type)]));
+  const value = (expression: Expression): string => render(expression, target, { keys, guards: [] });
+  const sort = ({ value: by, descending, nullsFirst }: Sort): string[] => {
+    const direction = `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+    return dialect.sortKey(value(by), by.type).map((sql) => `${sql} ${direction}`);
+  };
+
+  const outputs = query.outputs.map(({ name, value: expression }) => {
+    const sql = value(expression);
+    if (role === 'result') return dialect.output(sql, expression.type);
+    return `${role === 'padded' && expression.nullable ? dialect.padded(sql) : sql} AS ${dialect.name(name)}`;
+  });
+  if (outputs.length === 0) outputs.push(query.keys ? value(COUNT) : '1');
+  const having = [...(query.having ?? [])];
+  if (query.keys?.length && keys.size === 0) having.push(call('>', [COUNT, constant('0', INT8)], BOOL));
+  const order = (query.order ?? []).filter((by) => by.value.kind !== 'constant');
+
+  return [
+    `SELECT ${outputs.join(', ')} FROM ${renderFrom(query.from, target)}`,
+    query.where.length > 0 && `WHERE ${conjunction(query.where, target)}`,
+    keys.size > 0 && `GROUP BY ${[...new Set(keys.values())].join(', ')}`,
+    having.length > 0 && `HAVING ${conjunction(having, target, keys)}`,
+    order.length > 0 && `ORDER BY ${order.flatMap(sort).join(', ')}`,
+    query.limit !== undefined && `LIMIT ${query.limit}${query.offset ? ` OFFSET ${query.offset}` : ''}`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
