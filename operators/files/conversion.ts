@@ -35,6 +35,18 @@ export function regularValue(cell: string, { storage, spelling }: Reading): stri
   return isRegular && `CASE WHEN ${isRegular(cell)} THEN TRY_CAST(${cell} AS ${storage}) END`;
 }
 
+/** A shortcut for the commonest cells of a European or American export; NULL for the others. */
+function commonValue(cell: string, { storage, spelling }: Reading): string | undefined {
+  const rewritten = (pattern: string, text: string): string =>
+    `CASE WHEN regexp_full_match(${cell}, '${pattern}') THEN TRY_CAST(${text} AS ${storage}) END`;
+  if (spelling === 'comma' && !storage.includes('INT'))
+    return rewritten('-?\\d+(,\\d+)?', `replace(${cell}, ',', '.')`);
+  if (spelling !== 'dmy' && spelling !== 'mdy') return undefined;
+  const day = '(\\d\\d?)[./-](\\d\\d?)[./-](\\d{4})';
+  const iso = `regexp_replace(${cell}, '^${day}', '${spelling === 'dmy' ? '\\3-\\2-\\1' : '\\3-\\1-\\2'}')`;
+  return rewritten(`${day}( ${CLOCK})?`, iso);
+}
+
 export function orMisfit(value: string, cell: string, column: number, allowed = `${cell} IS NULL`): string {
   const misfit = `error(${quoteText(`${MISFIT}${column} `)} || ${cell})`;
   return `coalesce(${value}, CASE WHEN ${allowed} THEN NULL ELSE ${misfit} END)`;
@@ -50,6 +62,6 @@ export function spelledValue(text: string, reading: Reading, column: number): st
     plain = given(plain, 'w', 'CASE WHEN TRY_CAST(w AS DOUBLE) % 1 = 0 THEN w END');
   }
   const spelled = given(`trim(${text})`, 't', `TRY_CAST(${plain} AS ${storage})`);
-  const regular = regularValue(text, reading);
+  const regular = commonValue(text, reading) ?? regularValue(text, reading);
   return orMisfit(regular ? `${regular}, ${spelled}` : spelled, text, column, `${text} IS NULL OR ${isMissing(text)}`);
 }
