@@ -92,7 +92,12 @@ export function newScope(outer: Scope | Statement): Scope {
 
 /** Named by its place, so that equal subqueries get equal SQL. */
 export function newAlias(scope: Scope): string {
-  return `t${scope.depth}_${++scope.aliases}`;
+  scope.aliases++;
+  return lastAlias(scope);
+}
+
+export function lastAlias(scope: Scope): string {
+  return `t${scope.depth}_${scope.aliases}`;
 }
 
 /** This level and those around it, innermost first. */

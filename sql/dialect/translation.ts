@@ -10,6 +10,8 @@ export interface TranslateContext {
   readonly functions?: ReadonlyMap<string, readonly Overload[]>;
   /** The OIDs that a client declared for `$1`…; 0 or absent asks for inference. */
   readonly parameterTypes?: readonly number[];
+  /** Throws unless SQL may read this path. */
+  checkFile?(path: string): void;
   /** DuckDB's own columns for a query, for what only DuckDB can type. Throws `Unprobed` until it has been asked. */
   probe(sql: string): readonly Pick<Column, 'name' | 'storage'>[];
 }

@@ -39,7 +39,9 @@ export function countText(value: Typed, apply: Apply): string {
 function average([value]: readonly Typed[], apply: Apply): Typed {
   const isNarrowInteger = value.storage === 'INTEGER' || value.storage === 'SMALLINT';
   // DuckDB prints a BIGINT several times faster than a wider number.
-  const sum = isNarrowInteger ? `CAST(CAST(${apply('sum', value.sql)} AS BIGINT) AS VARCHAR)` : formulaOf(sumOfNumerics(value, apply));
+  const sum = isNarrowInteger
+    ? `CAST(CAST(${apply('sum', value.sql)} AS BIGINT) AS VARCHAR)`
+    : formulaOf(sumOfNumerics(value, apply));
   const quotient = formula('/', sum, countText(value, apply));
   return approximateNumeric(apply('avg', value.sql), quotient);
 }

@@ -38,18 +38,18 @@ const VOLATILE = words(`
   transaction_timestamp uuid uuidv4 uuidv7`);
 
 /** Refuses a name that must not reach DuckDB, whose own names ignore case. */
-export function checkAllowed(name: string, args: readonly Typed[], location: number | undefined): void {
+function checkAllowed(name: string, args: readonly Typed[], location: number | undefined): void {
   if (!/^[a-z_][a-z\d_]*$/.test(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
     throw missingFunction(name, args, location);
   }
   if (FORBIDDEN.has(name)) fail('42501', `permission denied for function ${name}`, location);
 }
 
-export function isConstant(value: Typed): boolean {
+function isConstant(value: Typed): boolean {
   return value.constant !== undefined || (value.elements?.every(isConstant) ?? false);
 }
 
-export function probedValue(sql: string, { storage }: Pick<Column, 'storage'>): Typed {
+function probedValue(sql: string, { storage }: Pick<Column, 'storage'>): Typed {
   if (storage === '"NULL"' || storage === 'NULL') return nullOf(typeOfStorage('VARCHAR'));
   return { sql, type: withoutTypmod(typeOfStorage(storage)), storage };
 }

@@ -10,7 +10,7 @@ import { columnName } from '../column-name.ts';
 import { bindFunction, type Called, functionName } from '../expressions/call.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { unsupported } from '../fail.ts';
-import { isConstant, TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
+import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { typed } from '../typed.ts';
@@ -31,6 +31,12 @@ function callsOf({ functions = [], coldeflist }: RangeFunction): Node[] {
   });
 }
 
+function checkPaths(paths: Typed, { statement }: Scope): void {
+  for (const { constant } of paths.elements ?? [paths]) {
+    statement.context.checkFile?.(constant ?? unsupported('a file name that is not a constant', paths.location));
+  }
+}
+
 /** An option may be written `name => value` or, as in DuckDB, `name = value`. */
 function tableArgument(node: Node, readsFiles: boolean, scope: Scope): string {
   const [named, equation] = [as('NamedArgExpr', node), as('A_Expr', node)];
@@ -38,7 +44,7 @@ function tableArgument(node: Node, readsFiles: boolean, scope: Scope): string {
   const option = named?.name ?? (assigned ? names(assigned.fields).join('.') : undefined);
   if (option && /reject/i.test(option)) unsupported(`the option ${option}, which makes tables,`);
   const value = bindExpression(option ? (named?.arg ?? equation?.rexpr) : node, scope);
-  if (!option && readsFiles && !isConstant(value)) unsupported('a file name that is not a constant', value.location);
+  if (!option && readsFiles) checkPaths(value, scope);
   if (value.infer) unsupported('a parameter in the arguments of this table function', value.location);
   return (option ? `${quoteName(option)} := ` : '') + known(value).sql;
 }

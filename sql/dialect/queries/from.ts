@@ -8,7 +8,7 @@ import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail, unsupported } from '../fail.ts';
-import { descend, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { descend, lastAlias, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
 import { nullOf } from '../typed.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
@@ -17,6 +17,8 @@ import { bindQuery } from './select.ts';
 
 export interface Source {
   readonly sql: string;
+  /** What DuckDB calls it, unless it is a join. */
+  readonly alias?: string;
   /** The last one has the columns that `*` stands for. */
   readonly items: readonly RangeItem[];
 }
@@ -42,7 +44,7 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): stri
 export function bindSource(node: AnyNode, scope: Scope): Source {
   const source = bindEntry(node, scope);
   for (const { name } of source.items) if (name) scope.entryNames.add(name);
-  return source;
+  return 'JoinExpr' in node ? source : { ...source, alias: lastAlias(scope) };
 }
 
 function bindEntry(node: AnyNode, scope: Scope): Source {

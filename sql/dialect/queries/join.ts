@@ -1,6 +1,6 @@
 // a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
 import type { JoinExpr, Node } from '@pgsql/types';
-import { names } from '../../ast.ts';
+import { findAll, names } from '../../ast.ts';
 import { unify } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, junction } from '../expressions/boolean.ts';
@@ -29,6 +29,15 @@ function sharedNames({ isNatural, usingClause }: JoinExpr, left: Source, right: 
   return shared;
 }
 
+function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: Source, condition: string): string {
+  if (jointype === 'JOIN_INNER' && condition === 'TRUE') return `CROSS JOIN ${right.sql}`;
+  // DuckDB refuses most subqueries in the condition of an outer join.
+  if (jointype === 'JOIN_LEFT' && right.alias && findAll('SubLink', quals).length > 0) {
+    return `LEFT JOIN LATERAL (SELECT * FROM ${right.sql} WHERE ${condition}) AS ${right.alias} ON TRUE`;
+  }
+  return `${KEYWORDS[jointype] ?? 'JOIN'} ${right.sql} ON ${condition}`;
+}
+
 export function bindJoin(join: JoinExpr, scope: Scope): Source {
   const { jointype = 'JOIN_INNER', quals, larg, rarg } = join;
   const left = bindSource(larg as Node, scope);
@@ -52,8 +61,7 @@ export function bindJoin(join: JoinExpr, scope: Scope): Source {
         pairs.map(([a, b]) => compare('=', a, b).sql),
       ).sql;
 
-  const isCross = jointype === 'JOIN_INNER' && condition === 'TRUE';
-  const sql = `(${left.sql} ${isCross ? `CROSS JOIN ${right.sql}` : `${KEYWORDS[jointype] ?? 'JOIN'} ${right.sql} ON ${condition}`})`;
+  const sql = `(${left.sql} ${joinText(join, right, condition)})`;
   const columns = [
     ...merged,
     ...[...columnsOf(left), ...columnsOf(right)].filter(({ name }) => !shared.includes(name)),

@@ -2,16 +2,19 @@
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { SqlError } from '../../errors.ts';
+import { quoteText } from '../../quote.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
+import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { storedName } from '../queries/from.ts';
 import { openOutputsOf } from '../queries/query.ts';
 import { bindQuery } from '../queries/select.ts';
 import { rowsOf } from '../queries/values.ts';
+import { raise } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
-import { conflictText } from './conflict.ts';
+import { arbiterColumns, conflictText } from './conflict.ts';
 import { bindCell, bindTarget, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */
@@ -19,6 +22,21 @@ export interface Insertion {
   readonly table: Table;
   readonly cols: readonly Node[] | undefined;
   readonly override: OverridingKind | undefined;
+  /** The key of an ON CONFLICT DO UPDATE. Of two rows that share it, DuckDB would silently drop one. */
+  readonly updatedKey?: readonly TableColumn[];
+}
+
+type Row = readonly (Typed | undefined)[];
+
+const TWICE = 'ON CONFLICT DO UPDATE command cannot affect row a second time';
+
+/** The values that a row gives the updated key; empty if a default or a NULL has a part in it. */
+function keyOf(row: Row, columns: readonly TableColumn[], { updatedKey = [] }: Insertion): string[] {
+  const parts = updatedKey.flatMap((column) => {
+    const value = row[columns.indexOf(column)];
+    return value && value.constant !== null && !value.infer && !hasEffects(value.sql) ? assign(value, column) : [];
+  });
+  return parts.length === updatedKey.length ? parts : [];
 }
 
 /** The columns that `locations.length` values go into. */
@@ -40,11 +58,7 @@ function isSkipped(column: TableColumn, { override }: Insertion): boolean {
   return column.generated === true || (column.identity !== undefined && override === 'OVERRIDING_USER_VALUE');
 }
 
-function cellTexts(
-  values: readonly (Typed | undefined)[],
-  columns: readonly TableColumn[],
-  insertion: Insertion,
-): string {
+function cellTexts(values: Row, columns: readonly TableColumn[], insertion: Insertion): string {
   const overrides = insertion.override === 'OVERRIDING_SYSTEM_VALUE' || insertion.override === 'OVERRIDING_USER_VALUE';
   const cells = columns.flatMap((column, index) => {
     const value = values[index];
@@ -70,16 +84,11 @@ function columnList(columns: readonly TableColumn[], insertion: Insertion): stri
 
 export function valuesText(rows: readonly (readonly Node[])[], insertion: Insertion, scope: Scope): string {
   const columns = columnsFor(insertion, rows[0].map(locationOf));
-  const tuples = temporarily(scope, { clause: 'VALUES' }, () =>
-    rows.map(
-      (row) =>
-        `(${cellTexts(
-          row.map((node) => bindCell(node, scope)),
-          columns,
-          insertion,
-        )})`,
-    ),
-  );
+  const bindRow = (row: readonly Node[]): Row => row.map((node) => bindCell(node, scope));
+  const bound = temporarily(scope, { clause: 'VALUES' }, () => rows.map(bindRow));
+  const keys = bound.map((row) => String(keyOf(row, columns, insertion))).filter(Boolean);
+  if (new Set(keys).size < keys.length) fail('21000', TWICE);
+  const tuples = bound.map((row) => `(${cellTexts(row, columns, insertion)})`);
   const list = columnList(columns, insertion);
   if (list) return `(${list}) VALUES ${tuples.join(', ')}`;
   const first = insertion.table.columns.filter((column) => !column.generated).slice(0, 1);
@@ -93,16 +102,23 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
   }
   const query = bindQuery(select, scope);
   const values = openOutputsOf(query, 'source');
-  const columns = columnsFor(
-    insertion,
-    values.map((value) => value.location),
+  const locations = values.map((value) => value.location);
+  const columns = columnsFor(insertion, locations);
+  const rows = `SELECT ${cellTexts(values, columns, insertion)} FROM (${query.sql}) AS source`;
+  const key = keyOf(values, columns, insertion);
+  const repeated = [`count(*) OVER (PARTITION BY ${key}) > 1`, ...key.map((part) => `${part} IS NOT NULL`)].join(
+    ' AND ',
   );
-  return `(${columnList(columns, insertion)}) SELECT ${cellTexts(values, columns, insertion)} FROM (${query.sql}) AS source`;
+  const check =
+    key.length > 0 ? ` QUALIFY CASE WHEN ${repeated} THEN ${raise('21000', quoteText(TWICE))} ELSE TRUE END` : '';
+  return `(${columnList(columns, insertion)}) ${rows}${check}`;
 }
 
 export function bindInsert(node: InsertStmt, scope: Scope): Write {
   const target = bindTarget(node.relation, 'insert into', scope);
-  const insertion = { table: target.table, cols: node.cols, override: node.override };
+  const { action, infer } = node.onConflictClause ?? {};
+  const updatedKey = action === 'ONCONFLICT_UPDATE' && infer ? arbiterColumns(infer, target.table) : undefined;
+  const insertion = { table: target.table, cols: node.cols, override: node.override, updatedKey };
   const source = sourceText(as('SelectStmt', node.selectStmt), insertion, scope);
   const conflict = node.onConflictClause ? conflictText(node.onConflictClause, target, scope) : '';
   return { sql: `INSERT INTO ${target.sql} ${source}${conflict}`, target };
