@@ -11,6 +11,10 @@ export function hasEffects(sql: string): boolean {
   return EFFECTS.some((call) => sql.includes(call));
 }
 
+export function isRepeatable(sql: string): boolean {
+  return sql.length <= INLINE_LENGTH && !hasEffects(sql);
+}
+
 /** Evaluates each value once. `body` must add no subquery or aggregate of its own. */
 export function named(values: readonly string[], body: (...names: string[]) => string): string {
   const variable = `v${nesting++}`;
@@ -26,8 +30,7 @@ export function named(values: readonly string[], body: (...names: string[]) => s
 
 /** As `named`, but short values are written out: that runs faster, and DuckDB's optimizer sees through it. */
 export function once(values: readonly string[], body: (...names: string[]) => string): string {
-  const inline = values.every((value) => value.length <= INLINE_LENGTH && !hasEffects(value));
-  return inline ? body(...values) : named(values, body);
+  return values.every(isRepeatable) ? body(...values) : named(values, body);
 }
 
 export function mapList(list: string, body: (element: string) => string): string {

@@ -4,7 +4,7 @@ import { as } from '../../ast.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce, known, unify } from '../casts/cast.ts';
 import { commonType, isInteger } from '../casts/rules.ts';
-import { hasEffects, named, once } from '../once.ts';
+import { hasEffects, isRepeatable, named, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { comparable, compare } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
@@ -44,9 +44,12 @@ export function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope):
       value ? compare('=', value, test, location).sql : asBoolean(test, 'CASE/WHEN'),
     );
 
+  const isTable = [fallback, ...branches.flatMap(({ test, result }) => [test, result])].every(
+    ({ constant }) => constant !== undefined,
+  );
+  const looksUp = subject && (hasEffects(subject.sql) || (isTable && !isRepeatable(subject.sql)));
   const choose = (part: (value: Typed) => string): string => {
-    if (!subject || !hasEffects(subject.sql))
-      return caseText(conditionsOn(subject), results.map(part), part(otherwise));
+    if (!looksUp) return caseText(conditionsOn(subject), results.map(part), part(otherwise));
     // DuckDB would evaluate the subject again for each WHEN, so the branch is chosen first and looked up in a list.
     const places = results.map((_, index) => String(index + 2));
     const place = named([subject.sql], (sql) => caseText(conditionsOn({ ...subject, sql }), places, '1'));

@@ -86,16 +86,15 @@ function bindIn({ lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope
 function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: Scope): Typed {
   const value = bindExpression(lexpr, scope);
   const [low, high] = bindAll(itemsOf(rexpr), scope);
-  const between = (from: Typed, to: Typed): string => {
-    const operands = comparable([value, from, to]);
-    if (operands) return `(${operands[0]} BETWEEN ${operands[1]} AND ${operands[2]})`;
-    return junction('AND', [compare('>=', value, from, location).sql, compare('<=', value, to, location).sql]).sql;
-  };
-  const test = junction(
-    'OR',
-    words.endsWith('SYMMETRIC') ? [between(low, high), between(high, low)] : [between(low, high)],
-  );
-  return words.startsWith('NOT') ? typed(`(NOT ${test.sql})`, 'bool') : test;
+  const symmetric = words.endsWith('SYMMETRIC');
+  const operands = comparable([value, low, high]);
+  const between = (from: Typed, to: Typed): string =>
+    junction('AND', [compare('>=', value, from, location).sql, compare('<=', value, to, location).sql]).sql;
+  let test: string;
+  if (!operands) test = junction('OR', symmetric ? [between(low, high), between(high, low)] : [between(low, high)]).sql;
+  else if (symmetric) test = once(operands, (x, a, b) => `(${x} BETWEEN ${a} AND ${b} OR ${x} BETWEEN ${b} AND ${a})`);
+  else test = `(${operands[0]} BETWEEN ${operands[1]} AND ${operands[2]})`;
+  return typed(words.startsWith('NOT') ? `(NOT ${test})` : test, 'bool');
 }
 
 function bindDistinct({ kind, lexpr, rexpr, location }: A_Expr, scope: Scope): Typed {

@@ -1,5 +1,6 @@
 // FROM unnest(a, b) WITH ORDINALITY -> FROM (SELECT unnest(a), unnest(b), unnest(range(…)))
 // FROM read_csv('x.csv', header => true) -> DuckDB's own table function
+
 import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { quoteName } from '../../quote.ts';
@@ -10,6 +11,7 @@ import { columnName } from '../column-name.ts';
 import { bindFunction, type Called, functionName } from '../expressions/call.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { unsupported } from '../fail.ts';
+import type { Typed } from '../overload.ts';
 import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
