@@ -37,7 +37,7 @@ export class StorageTransaction {
     try {
       return await ddl();
     } finally {
-      if (this.catalog.changes !== changes) this.writes++;
+      if (this.isOpen && this.catalog.changes !== changes) this.writes++;
     }
   }
 

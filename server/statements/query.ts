@@ -61,7 +61,11 @@ export async function openRows(
   const route = catalog.reads(statement.ast, context);
   if (route === 'only') {
     const raw = parameters.map(({ type, format, bytes }) => ({ oid: type.oid, format, bytes }));
-    return { tag: 'SELECT', rows: await catalog.query(statement, context, { parameters: raw, resultFormats }) };
+    // setval() goes this way too, and is a write.
+    const rows = await storage.countingChanges(() =>
+      catalog.query(statement, context, { parameters: raw, resultFormats }),
+    );
+    return { tag: 'SELECT', rows };
   }
   const bound = bindParameters(statement.ast, parameters);
   const ast = route === 'mixed' ? await catalog.inline(bound, context) : bound;

@@ -19,8 +19,11 @@ async function transcript(port, steps) {
   for (const [index, step] of steps.entries()) {
     const isSimple = typeof step === 'string';
     const lines = await (isSimple ? client.query(step) : client.cycle(...step));
-    // Only PostgreSQL 18 and later report it.
-    const shared = lines.filter((line) => !line.startsWith('status search_path'));
+    const shared = lines
+      // Whether an error comes before or after the RowDescription depends on the plan.
+      .filter((line, at) => !(line.startsWith('columns') && lines[at + 1].startsWith('error')))
+      // Only PostgreSQL 18 and later report it.
+      .filter((line) => !line.startsWith('status search_path'));
     replies.push(`${isSimple ? step : `step ${index}`}  =>  ${shared.join(', ')}`);
   }
   client.close();

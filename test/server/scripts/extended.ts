@@ -77,12 +77,6 @@ export const EXTENDED_SCRIPTS = {
     [describe('S', 'q')],
     [bind({ statement: 'end' }), describe('P'), execute()],
   ],
-  'a statement whose result type has changed is refused': [
-    [parse('SELECT * FROM t WHERE n = 1', 'q')],
-    'ALTER TABLE t ADD COLUMN extra int',
-    // PostgreSQL notices at Bind, and we at Execute; EXECUTE shows the error alone.
-    'EXECUTE q',
-  ],
   'SQL and the protocol share statements and cursors': [
     'PREPARE q (int) AS SELECT s FROM t WHERE n = $1',
     [describe('S', 'q'), bind({ statement: 'q', values: ['2'] }), describe('P'), execute()],

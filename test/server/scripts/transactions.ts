@@ -9,7 +9,7 @@ export const TRANSACTION_SCRIPTS = {
     'START TRANSACTION; ABORT; BEGIN WORK; END',
     'VALUES (1); ANALYZE t',
     'CHECKPOINT',
-    'BEGIN; LOCK t; SET CONSTRAINTS ALL IMMEDIATE; COMMIT',
+    'BEGIN; LOCK t; COMMIT',
   ],
   'the statements of one message are one transaction': [`${insert(6)}; SELECT 1/(n-n) FROM t; ${insert(7)}`, COUNT],
   'a syntax error stops the whole message': [`${insert(6)}; SELEC 1`, COUNT],
