@@ -140,7 +140,7 @@ public class WithJdbc {
     scenario("result_metadata", "", WithJdbc::resultMetadata);
     scenario("round_trip", "", WithJdbc::roundTrip);
     scenario("round_trip_binary", "prepareThreshold=-1", WithJdbc::roundTrip);
-    scenario("round_trip_simple", "preferQueryMode=simple", WithJdbc::roundTrip);
+    scenario("compare_simple", "preferQueryMode=simple", WithJdbc::compare);
     scenario("batch", "", WithJdbc::batch);
     scenario("batch_rewritten", "reWriteBatchedInserts=true&autosave=always", WithJdbc::batch);
     scenario("fetch_size", "", WithJdbc::fetchSize);

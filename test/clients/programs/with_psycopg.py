@@ -1,4 +1,7 @@
+import json
+
 import psycopg
+from psycopg.types.json import Jsonb
 from scenarios import COLUMNS, COMPARE, ROWS, TABLES, TYPED_TABLE, VALUES, VIEW, raised, report
 
 
@@ -49,12 +52,11 @@ for form in ("text", "binary"):
 
     def copy_rows(db):
         db.execute(TYPED_TABLE)
-        kinds = ["int4"] + [kind.split("(")[0].replace("char", "bpchar").replace("varbp", "var") for kind in VALUES]
+        kinds = ["int4"] + ["text" if kind in ("char(4)", "json") else kind.split("(")[0] for kind in VALUES]
         with db.cursor().copy(f"COPY typed FROM STDIN (FORMAT {form})") as copy:
-            if form == "binary":
-                copy.set_types([kind if kind != "bpchar" else "text" for kind in kinds])
+            copy.set_types(kinds)
             for row in ROWS:
-                copy.write_row(row)
+                copy.write_row([value and Jsonb(json.loads(value)) if kind == "jsonb" else value for kind, value in zip(kinds, row)])
         with db.cursor().copy(f"COPY typed TO STDOUT (FORMAT {form})") as copy:
             return [bytes(message) for message in copy]
 
