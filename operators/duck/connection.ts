@@ -8,6 +8,7 @@ import {
   ResultReturnType,
 } from '@duckdb/node-api';
 import { SqlError } from '../../sql/errors.ts';
+import type { Database } from './database.ts';
 import { fromDuckError } from './errors.ts';
 import { accountForChunk, collectGarbage } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
@@ -27,6 +28,7 @@ const INTERRUPT_INTERVAL_MS = 10;
 /** One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. */
 export class Connection {
   readonly raw: DuckDBConnection;
+  readonly database: Database;
   readonly sandbox: Sandbox;
   private readonly onClose: () => void;
   private lastCall: Promise<unknown> = Promise.resolve();
@@ -34,9 +36,10 @@ export class Connection {
   private abandonedStream = false;
   private closing: Promise<void> | undefined;
 
-  constructor(raw: DuckDBConnection, sandbox: Sandbox, onClose: () => void) {
+  constructor(raw: DuckDBConnection, database: Database, onClose: () => void) {
     this.raw = raw;
-    this.sandbox = sandbox;
+    this.database = database;
+    this.sandbox = database.sandbox;
     this.onClose = onClose;
   }
 

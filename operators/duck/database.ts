@@ -25,7 +25,7 @@ const openFiles = new Set<string>();
 /** The embedded DuckDB. A new connection has `public` as its schema and UTC as its time zone. */
 export class Database {
   private readonly instance: DuckDBInstance;
-  private readonly sandbox: Sandbox;
+  readonly sandbox: Sandbox;
   private readonly path: string | undefined;
   private readonly connections = new Set<Connection>();
   private connectionSetup = '';
@@ -68,7 +68,7 @@ export class Database {
   }
 
   async connect(): Promise<Connection> {
-    const connection: Connection = new Connection(await this.instance.connect(), this.sandbox, () =>
+    const connection: Connection = new Connection(await this.instance.connect(), this, () =>
       this.connections.delete(connection),
     );
     this.connections.add(connection);

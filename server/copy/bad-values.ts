@@ -19,8 +19,8 @@ export async function* badValues(
   columns: readonly TableColumn[],
   context: QueryContext,
 ): AsyncGenerator<BadValue> {
-  const { database } = context.runtime;
-  const casts = columns.map((column, index) => `max(hash(${assignText(fieldName(index), column)}))`);
+  const { database } = context.connection;
+  const casts = columns.map((column, index) => `max(hash(${assignText(fieldName(index), column, context.session)}))`);
   const connection = await database.connect();
 
   async function failure(some: readonly number[], tested: readonly string[]): Promise<SqlError | undefined> {

@@ -35,7 +35,7 @@ export class Loader {
     const { columns, context } = this.load;
     const insert = (from: string) => prepareQuery(this.insertion(from, columns), context);
     const prepared = await withFeed(
-      context.runtime.database,
+      context.connection.database,
       { batch: new FieldBatch(columns.length), rows: [] },
       insert,
     );
@@ -87,7 +87,7 @@ export class Loader {
   private async insert(selection: Selection): Promise<void> {
     const { columns, context } = this.load;
     const given = columns.filter((_, column) => !isDefault(selection.batch, selection.rows[0], column));
-    await withFeed(context.runtime.database, selection, async (from) => {
+    await withFeed(context.connection.database, selection, async (from) => {
       const prepared = await prepareQuery(this.insertion(from, given), context);
       try {
         const { rowsChanged } = await context.connection.run(prepared.sql, context.signal);
@@ -99,8 +99,8 @@ export class Loader {
   }
 
   private insertion(from: string, given: readonly TableColumn[]): Node {
-    const { statement, table, columns } = this.load;
-    const values = columns.map((column, index) => assignText(fieldName(index), column));
+    const { statement, table, columns, context } = this.load;
+    const values = columns.map((column, index) => assignText(fieldName(index), column, context.session));
     const sql = `SELECT ${values.join(', ')} FROM ${from}`;
     const source = make('RawRelation', { sql, columns, alias: { aliasname: table.name } });
     const names = given.map(({ name }) => name);

@@ -6,9 +6,8 @@ import { SqlError } from '../../sql/errors.ts';
 const ENDLESS = 'SELECT sum(hash(i)) FROM range(1000000000000) t(i)';
 const ROWS = 1_500_000;
 
-let database;
+const database = await Database.open({ threads: 4 });
 beforeAll(async () => {
-  database = await Database.open({ threads: 4 });
   await (await database.connect()).run(`CREATE TABLE numbers AS SELECT i FROM range(${ROWS}) t(i)`);
 });
 afterAll(() => database.close());
