@@ -43,7 +43,7 @@ export class Fetcher {
   /** The FROM item that holds a split's remote rows. With `limited`, their number is subject to the fetch limit. */
   async fetch({ query, alias, columns }: Split, lowering: Lowering, limited: boolean): Promise<Node> {
     const { source, timeZone } = lowering;
-    const { runtime, switches, signal } = this.context;
+    const { switches, signal } = this.context;
     const engine = await source.engine();
     const sql = renderQuery(query, lowering, 'result');
     const limit = limited ? switches.fetch_limit || DEFAULT_FETCH_LIMIT : Number.POSITIVE_INFINITY;
@@ -57,7 +57,7 @@ export class Fetcher {
     this.remoteSql.push({ source: source.name, sql });
     if (this.run) await source.read(sql, timeZone, rows, signal);
 
-    const { from, withdraw } = await publish(rows, runtime.database);
+    const { from, withdraw } = publish(rows);
     this.releases.push(withdraw);
     const values = columns.map((column, index) => stored(`c${index}`, layouts[index], column));
     return make('RawRelation', {

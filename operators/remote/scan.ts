@@ -21,7 +21,6 @@ const TYPES = {
 
 /** By a random token, which no other session can guess. */
 const published = new Map<string, Rows>();
-const registered = new WeakMap<Database, Promise<void>>();
 
 function duckType({ kind, scale = 0 }: Layout): api.DuckDBType {
   return kind === 'decimal' ? api.DECIMAL(38, scale) : TYPES[kind];
@@ -65,17 +64,15 @@ function tableFunction(): api.DuckDBTableFunction {
   });
 }
 
-/** On a connection of its own, since a session's rollback would undo it. */
-async function register(database: Database): Promise<void> {
+/** Call at the start: a transaction sees only the functions that were there when it began. */
+export async function registerScan(database: Database): Promise<void> {
   const connection = await database.connect();
   connection.raw.registerTableFunction(tableFunction());
   await connection.close();
 }
 
 /** A DuckDB FROM item with the columns `c0`, `c1`…, which can be read any number of times until `withdraw`. */
-export async function publish(rows: Rows, database: Database): Promise<{ from: string; withdraw(): void }> {
-  if (!registered.has(database)) registered.set(database, register(database));
-  await registered.get(database);
+export function publish(rows: Rows): { from: string; withdraw(): void } {
   const token = randomUUID();
   published.set(token, rows);
   return { from: `${FUNCTION}(${quoteText(token)})`, withdraw: () => published.delete(token) };

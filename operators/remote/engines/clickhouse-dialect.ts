@@ -160,7 +160,8 @@ export function clickHouseDialect(modern: boolean): Dialect {
       in: isIn,
       and: logical('AND', 'least'),
       or: logical('OR', 'greatest'),
-      not: ([x]) => `(NOT ${x})`,
+      // Old servers garble a NOT inside arithmetic when they pass it on to a shard.
+      not: ([x]) => `(${x} = 0)`,
       isNull: ([x]) => `isNull(${x})`,
       isTrue: ([x]) => `ifNull(${x}, 0)`,
       case: (args) => {
@@ -197,8 +198,9 @@ export function clickHouseDialect(modern: boolean): Dialect {
       addInterval: calendar.addInterval,
       scaleInterval: calendar.scaleInterval,
       count: ([x = '']) => `toInt64(count(${x}))`,
+      // Old servers count each NaN as a value of its own.
       countDistinct: ([x], { args }) =>
-        `toInt64(ifNull(uniqExact(${isFloat(args[0].type) ? numbers.canonicalFloat(x) : x}), 0))`,
+        `toInt64(ifNull(uniqExact(${isFloat(args[0].type) ? `toString(${numbers.canonicalFloat(x)})` : x}), 0))`,
       sum: numbers.sum,
       avg: numbers.average,
       min: numbers.extreme,

@@ -56,7 +56,7 @@ export const division: Spelling = ([a, b], { operation, type, args }, site) => {
   if (args[1].kind === 'constant') {
     return args[1].value === null || [0, -1].includes(Number(args[1].value)) ? undefined : divide(b);
   }
-  const dividend = isFloat(type) ? `NOT isNaN(${a})` : `isNotNull(${a})`;
+  const dividend = isFloat(type) ? `isNaN(${a}) = 0` : `isNotNull(${a})`;
   const zeroCheck = `intDiv(0, 1 - ${arises(`${b} = 0 AND ${dividend}`, site)})`;
   if (isFloat(type)) return `(${divide(b)} - ${zeroCheck})`;
   // Under a NULL lies a 0, which old servers divide by.
@@ -103,7 +103,7 @@ export const average: Spelling = ([x], { args: [{ type }] }) => {
 
 export const extreme: Spelling = ([x], { operation, type }) => {
   if (!isFloat(type)) return orNull(operation, x);
-  const isNumber = `ifNull(NOT isNaN(${x}), 0)`;
+  const isNumber = `ifNull(isNaN(${x}) = 0, 0)`;
   const ofNumbers = `${operation}(${nullUnless(isNumber, x)})`;
   const hasNaN = `ifNull(max(isNaN(${x})), 0)`;
   return operation === 'max'
