@@ -1,0 +1,28 @@
+import type { Node, SelectStmt } from '@pgsql/types';
+import type { Schema, Table } from '../sql/schema.ts';
+import type { Column } from '../sql/types.ts';
+import type { Input } from './logical.ts';
+import type { ScorerSignature } from './scorer.ts';
+
+/** Some rows of an input. Equal values of an expression have equal codes, and NULL has -1. */
+export interface Sample {
+  /** The rows that a scan reads, and how many of them pass the input's filter. */
+  readonly scanned: number;
+  readonly rows: number;
+  readonly codes: readonly Int32Array[];
+}
+
+/** All that the planner learns of the database. A query given to it may name the statement's CTEs. */
+export interface Facts {
+  readonly schema: Schema;
+  readonly scorers: readonly ScorerSignature[];
+  /** Rejects with the error that the query would give. */
+  describe(query: SelectStmt): Promise<readonly Column[]>;
+  /** The `Expression.key` of each target. */
+  keys(query: SelectStmt): Promise<readonly string[]>;
+  rowCount(table: Table): Promise<number>;
+  /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */
+  isUnique(table: Table, column: string): Promise<boolean>;
+  /** Undefined where a sample cannot be had cheaply. */
+  sample(input: Input, expressions: readonly Node[]): Promise<Sample | undefined>;
+}

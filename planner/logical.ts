@@ -1,0 +1,112 @@
+import type { Node } from '@pgsql/types';
+import type { Column } from '../sql/types.ts';
+import type { Missing, Normalize, WorkerScorer } from './scorer.ts';
+
+/** An expression over the input, with its type. */
+export interface Expression extends Omit<Column, 'name'> {
+  readonly node: Node;
+  /** Equal for expressions that are the same once aliases and qualifiers are resolved. */
+  readonly key: string;
+  readonly text: string;
+}
+
+export interface Measure extends Expression {
+  /** Its aggregate calls. */
+  readonly aggregates: readonly Expression[];
+}
+
+/** One output column of a side. Both sides hold the same object for an item that they share. */
+export interface Item {
+  readonly name: string;
+  readonly expression: Expression;
+}
+
+export interface Side {
+  readonly items: readonly Item[];
+  /** What the clause itself asks of the items: `(region = 'Asia') AS r` is the item `region` with `r = 'Asia'`. */
+  readonly restrictions: readonly Node[];
+  /** What the rules have pushed down. Both lists name the items by their output names. */
+  readonly filters: readonly Node[];
+}
+
+export interface View {
+  readonly grouping: Expression;
+  readonly measure: Measure;
+  readonly groupingName: string;
+  readonly measureName: string;
+  /** The value of each of the Boolean output columns. */
+  readonly flags: readonly boolean[];
+}
+
+export type Scorer = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
+
+export interface Options {
+  readonly missing: Missing;
+  readonly normalize: Normalize;
+  readonly minOverlap: number | undefined;
+  readonly details: boolean;
+}
+
+export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+
+export interface PairFilter {
+  readonly left: Item;
+  readonly op: Comparison;
+  readonly right: Item;
+}
+
+/** An ORDER BY key after the score: an item or a Boolean column. */
+export interface SortKey {
+  readonly name: string;
+  readonly descending: boolean;
+}
+
+export interface Top {
+  readonly k: number;
+  readonly descending: boolean;
+  readonly tieBreaks: readonly SortKey[];
+  /** The query tells equal scores apart by something else, so it needs all of them. */
+  readonly withTies: boolean;
+  /** The best k for each value of these items, which are all on one side. */
+  readonly partition?: readonly Item[];
+  /** Filters over the output columns that the operator cannot apply: k of its pairs must pass them. */
+  readonly remaining: readonly Node[];
+}
+
+export interface Input {
+  readonly from: readonly Node[];
+  readonly where?: Node;
+}
+
+/** A table that is joined to the trends, instead of to the input's rows. */
+export interface Dimension {
+  readonly from: Node;
+  readonly where?: Node;
+  readonly key: Node;
+  readonly foreignKey: Expression;
+  /** The `key` of each item's expression that reads it. */
+  readonly supplies: ReadonlySet<string>;
+}
+
+/**
+ * The COMPARE node. The query above it keeps its own filters, order and limit, so what the rules hand to the
+ * node only ever removes pairs that the query would drop.
+ */
+export interface Compare {
+  readonly input: Input;
+  readonly dimension?: Dimension;
+  /** In output order. */
+  readonly items: readonly Item[];
+  readonly left: Side;
+  readonly right: Side;
+  readonly others: boolean;
+  readonly views: readonly View[];
+  readonly flagNames: readonly string[];
+  readonly scorer: Scorer;
+  readonly scoreName: string;
+  readonly options: Options;
+  readonly columns: readonly Column[];
+  readonly pairFilters: readonly PairFilter[];
+  readonly range: { readonly min: number; readonly max: number };
+  readonly top?: Top;
+}

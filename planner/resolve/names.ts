@@ -1,0 +1,122 @@
+/** Reads the clause in the order it was typed, and settles what each name in it means. No types are known yet. */
+import type { Node } from '@pgsql/types';
+import { as, locationOf, make } from '../../sql/ast.ts';
+import { asBinary, bareName, column, replaceColumns } from '../../sql/build.ts';
+import type { ExpressionItem, RangeCompare, SideItem, Term, ViewSyntax } from '../../sql/compare/ast.ts';
+import { columnName } from '../../sql/dialect/column-name.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { isConstant } from '../constants.ts';
+
+/** A term whose `expr` reads only the input. */
+export interface NamedTerm extends Term {
+  /** What `details` and the output call it. */
+  readonly name: string;
+}
+
+export interface NamedItem extends NamedTerm {
+  /** Makes `column = constant` for an item that is fixed to one value. */
+  readonly fix?: (column: Node) => Node;
+  /** If Boolean, it stands for the one subset in which it holds. */
+  readonly mayBeCondition: boolean;
+}
+
+export interface NamedView {
+  readonly grouping: NamedTerm;
+  readonly measure: NamedTerm;
+}
+
+export interface NamedClause {
+  readonly left: readonly NamedItem[];
+  readonly right: readonly NamedItem[];
+  readonly others: boolean;
+  readonly views: readonly NamedView[];
+  readonly rightViews: readonly NamedView[] | undefined;
+}
+
+function misplaced(message: string, location: number): SqlError {
+  return new SqlError('42601', message, { location, hint: 'Quote a column that is named overall or others.' });
+}
+
+class Namer {
+  private readonly aliases = new Map<string, NamedTerm>();
+  private readonly inputColumns: ReadonlySet<string>;
+
+  constructor(inputColumns: ReadonlySet<string>) {
+    this.inputColumns = inputColumns;
+  }
+
+  private earlier(node: Node): NamedTerm | undefined {
+    return this.aliases.get(bareName(node) ?? '');
+  }
+
+  /** A name alone is an alias first. Within a larger expression it is a column first, as in the rest of SQL. */
+  private expand(expr: Node): Node {
+    const inner = (reference: Node): Node | undefined =>
+      this.inputColumns.has(bareName(reference) ?? '') ? undefined : this.earlier(reference)?.expr;
+    return this.earlier(expr)?.expr ?? replaceColumns(expr, inner);
+  }
+
+  private declare<T extends NamedTerm>(term: T): T {
+    if (term.alias !== undefined) this.aliases.set(term.alias, term);
+    return term;
+  }
+
+  private constant(node: Node, item: ExpressionItem): Node | undefined {
+    if (isConstant(node)) return node;
+    const name = bareName(node);
+    if (name === undefined || item.lastWord === undefined || this.inputColumns.has(name)) return undefined;
+    return make('A_Const', { sval: { sval: item.lastWord }, location: locationOf(node) });
+  }
+
+  private item(item: ExpressionItem): NamedItem {
+    const earlier = this.earlier(item.expr);
+    if (earlier && 'mayBeCondition' in earlier) {
+      const shared = earlier as NamedItem;
+      const { alias, location } = item;
+      return alias === undefined ? shared : this.declare({ ...shared, alias, name: alias, location });
+    }
+    const equality = asBinary(item.expr);
+    const constant = equality?.operator === '=' ? this.constant(equality.right, item) : undefined;
+    const subject = equality && constant ? equality.left : item.expr;
+    const named = { ...item, expr: this.expand(subject), name: item.alias ?? columnName(subject) };
+    if (!constant) return this.declare({ ...named, mayBeCondition: item.parenthesised && !as('ColumnRef', item.expr) });
+    const fix = (lexpr: Node): Node => make('A_Expr', { ...as('A_Expr', item.expr), lexpr, rexpr: constant });
+    return this.declare({ ...named, fix, mayBeCondition: false });
+  }
+
+  side(items: readonly SideItem[], isRight: boolean): NamedItem[] {
+    const named = items.flatMap((item, index) => {
+      if (item.kind === 'expression') return [this.item(item)];
+      if (item.kind === 'overall' && items.length > 1) throw misplaced('OVERALL must be a whole side', item.location);
+      if (item.kind === 'others' && (!isRight || items.findIndex(({ kind }) => kind === 'others') < index)) {
+        throw misplaced('OTHERS may stand once, on the right side', item.location);
+      }
+      return [];
+    });
+    return [...new Set(named)];
+  }
+
+  private term(term: Term): NamedTerm {
+    const earlier = this.earlier(term.expr);
+    return this.declare({ ...term, expr: this.expand(term.expr), name: term.alias ?? earlier?.name ?? term.text });
+  }
+
+  views(views: readonly ViewSyntax[]): NamedView[] {
+    return views.map(({ grouping, measure }) => ({ grouping: this.term(grouping), measure: this.term(measure) }));
+  }
+}
+
+export function resolveNames(clause: RangeCompare, inputColumns: ReadonlySet<string>): NamedClause {
+  const namer = new Namer(inputColumns);
+  const others = clause.right.some(({ kind }) => kind === 'others');
+  const left = namer.side(clause.left, false);
+  const longViews = clause.rightViews && namer.views(clause.views);
+  const right = namer.side(clause.right, true);
+  const views = longViews ?? namer.views(clause.views);
+  return { left, right, others, views, rightViews: clause.rightViews && namer.views(clause.rightViews) };
+}
+
+/** What the clause asks of an item, over its output name. */
+export function restrictionOf(item: NamedItem, isBoolean: boolean): Node | undefined {
+  return item.fix?.(column(item.name)) ?? (item.mayBeCondition && isBoolean ? column(item.name) : undefined);
+}

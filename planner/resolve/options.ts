@@ -1,0 +1,101 @@
+import type { Node } from '@pgsql/types';
+import { findAll, locationOf, make } from '../../sql/ast.ts';
+import { nameList } from '../../sql/build.ts';
+import type { OptionSyntax, ScorerSyntax } from '../../sql/compare/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { constantText } from '../constants.ts';
+import type { Options, Scorer } from '../logical.ts';
+import type { ScorerSignature } from '../scorer.ts';
+
+const MAX_INTEGER = 2 ** 31 - 1;
+const NAMES = ['missing', 'normalize', 'min_overlap', 'details'];
+
+/** A statement that is only being described has no values for its parameters; any valid one will do. */
+function isUnbound(node: Node | undefined): boolean {
+  return findAll('ParamRef', node).length > 0;
+}
+
+function integerOf(node: Node | undefined, what: string, least: number, location: number): number {
+  if (isUnbound(node)) return least;
+  const text = constantText(node) ?? '';
+  const value = /^\s*\+?\d+(\.0*)?\s*$/.test(text) ? Number(text) : Number.NaN;
+  if (value >= least && value <= MAX_INTEGER) return value;
+  const kind = least > 0 ? 'a positive integer' : 'an integer of at least 0';
+  throw new SqlError('22023', `${what} must be ${kind}`, { location: locationOf(node) ?? location });
+}
+
+function wordOf<T extends string>(option: OptionSyntax | undefined, words: readonly T[]): T {
+  if (!option || isUnbound(option.value)) return words[0];
+  const word = words.find((candidate) => candidate === constantText(option.value)?.toLowerCase());
+  if (word) return word;
+  throw new SqlError('22023', `option "${option.name}" must be one of: ${words.join(', ')}`, {
+    location: locationOf(option.value) ?? option.location,
+  });
+}
+
+function flagOf(option: OptionSyntax | undefined): boolean {
+  if (!option?.value) return option !== undefined;
+  if (isUnbound(option.value)) {
+    throw new SqlError('22023', `option "${option.name}" decides the result's columns, so it cannot be a parameter`, {
+      location: locationOf(option.value),
+    });
+  }
+  return ['true', 'on'].includes(wordOf(option, ['true', 'false', 'on', 'off']));
+}
+
+export function resolveOptions(options: readonly OptionSyntax[]): Options {
+  const given = new Map<string, OptionSyntax>();
+  for (const option of options) {
+    const { name, location } = option;
+    if (!NAMES.includes(name)) {
+      throw new SqlError('22023', `COMPARE has no option "${name}"`, { location, hint: `Options: ${NAMES.join(', ')}.` });
+    }
+    if (given.has(name)) throw new SqlError('22023', `option "${name}" is given twice`, { location });
+    given.set(name, option);
+  }
+  const overlap = given.get('min_overlap');
+  return {
+    missing: wordOf(given.get('missing'), ['skip', 'zero', 'interpolate']),
+    normalize: wordOf(given.get('normalize'), ['none', 'zscore', 'minmax', 'share']),
+    minOverlap: overlap && integerOf(overlap.value, 'min_overlap', 1, overlap.location),
+    details: flagOf(given.get('details')),
+  };
+}
+
+function spell({ name, parameters }: ScorerSignature): string {
+  return name.toUpperCase() + (parameters.length > 0 ? `(${parameters.join(', ')})` : '');
+}
+
+export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerSignature[]): Scorer {
+  const { location } = scorer;
+  switch (scorer.kind) {
+    case 'diff':
+      return { kind: 'diff', fold: scorer.fold, power: integerOf(scorer.power, 'p in DIFF(p)', 1, location) };
+    case 'general': {
+      const call = make('FuncCall', { funcname: nameList([scorer.aggregate]), args: [scorer.expr], location });
+      return { kind: 'general', call };
+    }
+    case 'named': {
+      const signature = signatures.find(({ name }) => name === scorer.name);
+      if (!signature) {
+        const hint = `Scorers: SUM, AVG, MIN or MAX OVER DIFF(p); aggregate OVER (expression); ${signatures.map(spell).join(', ')}.`;
+        throw new SqlError('42601', `there is no scorer "${scorer.name}"`, { location, hint });
+      }
+      if (scorer.args.length !== signature.parameters.length) {
+        throw new SqlError('42601', `this scorer is written ${spell(signature)}`, { location });
+      }
+      const args = scorer.args.map((arg, index) =>
+        integerOf(arg, `${signature.parameters[index]} in ${spell(signature)}`, 0, location),
+      );
+      return { kind: 'named', name: scorer.name, args };
+    }
+  }
+}
+
+/** The values that must be integers and words, for typing the parameters among them. */
+export function settingNodes(scorer: ScorerSyntax, options: readonly OptionSyntax[]): Record<'int4' | 'text', Node[]> {
+  const values = (integral: boolean): Node[] =>
+    options.filter(({ name }) => (name === 'min_overlap') === integral).flatMap(({ value }) => value ?? []);
+  const args = scorer.kind === 'diff' ? [scorer.power] : scorer.kind === 'named' ? scorer.args : [];
+  return { int4: [...args, ...values(true)].filter(isUnbound), text: values(false).filter(isUnbound) };
+}

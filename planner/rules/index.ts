@@ -1,0 +1,37 @@
+import type { Compare } from '../logical.ts';
+import { readersOf } from '../readers.ts';
+import type { Site } from '../resolve/statement.ts';
+import { compareBelowJoin } from './r1-below-join.ts';
+import { deduplicate } from './r2-deduplicate.ts';
+import { pushFilters } from './r3-filters.ts';
+import { selectiveFirst } from './r4-selective-first.ts';
+import type { ReadSite, Rule, RuleContext } from './rule.ts';
+import { pushTopK } from './top-k.ts';
+import { pushTopKEach } from './top-k-each.ts';
+
+/** In order. R5 comes before them all, since it makes the COMPARE nodes that they work on. */
+const RULES: readonly Rule[] = [pushFilters, pushTopK, pushTopKEach, selectiveFirst, compareBelowJoin, deduplicate];
+
+/** A rule that fired, and what it made of one COMPARE. */
+export interface Step {
+  readonly rule: string;
+  readonly site: number;
+  readonly compare: Compare;
+}
+
+export async function optimize(
+  resolved: readonly Site[],
+  context: Omit<RuleContext, 'sites'>,
+): Promise<{ sites: Site[]; steps: Step[] }> {
+  const sites = resolved.map((site): ReadSite => ({ ...site, readers: readersOf(site, context.tree) }));
+  const steps: Step[] = [];
+  for (const rule of RULES.filter((candidate) => context.switches[candidate.switch])) {
+    for (const [index, site] of sites.entries()) {
+      const compare = await rule.apply(site, { ...context, sites });
+      if (!compare) continue;
+      sites[index] = { ...site, compare };
+      steps.push({ rule: rule.name, site: site.number, compare });
+    }
+  }
+  return { sites, steps };
+}

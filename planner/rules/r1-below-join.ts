@@ -1,0 +1,107 @@
+/**
+ * R1: compare on the foreign key, and join the dimension to the trends instead of to the rows.
+ *
+ *   FROM sales s JOIN pages p ON s.page_id = p.id COMPARE [p.url AS a <-> p.url AS b] [s.day, SUM(s.profit)]
+ *
+ * groups `sales` alone by `page_id`, then looks up each trend's `url`; a trend without a match is dropped before any
+ * pair is scored. The key must be unique, so that the join repeats no row, and each side must hold a unique column of
+ * the dimension, so that its constraints and the foreign keys match one to one.
+ */
+import type { Node } from '@pgsql/types';
+import { as, make, names } from '../../sql/ast.ts';
+import { allOf, column, conjuncts, ownColumns, select } from '../../sql/build.ts';
+import { print } from '../../sql/print.ts';
+import type { Facts } from '../facts.ts';
+import type { Compare, Input, Side } from '../logical.ts';
+import { isUnrepeatable } from '../volatility.ts';
+import { comparisons, isOrdered } from './conditions.ts';
+import { columnOf, type JoinedTable, joinedTables, readsPlainly } from './inner-joins.ts';
+import type { Rule } from './rule.ts';
+
+interface Detached {
+  readonly from: Node[];
+  readonly conditions: Node[];
+  /** The columns of a USING that joined it. */
+  readonly using: string[];
+}
+
+/** The input without one table. The conditions of the joins above that table move out of the FROM clause. */
+function detach(input: Input, dimension: JoinedTable): Detached | undefined {
+  const detached: Detached = { from: [], conditions: conjuncts(input.where), using: [] };
+  let isMovable = true;
+  const without = (node: Node | undefined): Node | undefined => {
+    const join = as('JoinExpr', node);
+    if (!join) return node === dimension.node ? undefined : node;
+    const [larg, rarg] = [without(join.larg), without(join.rarg)];
+    if (larg === join.larg && rarg === join.rarg) return node;
+    detached.conditions.push(...conjuncts(join.quals));
+    if (larg && rarg) {
+      isMovable &&= !names(join.usingClause).some((name) => columnOf(column(name), dimension));
+      return make('JoinExpr', { ...join, larg, rarg, quals: undefined });
+    }
+    detached.using.push(...names(join.usingClause));
+    return larg ?? rarg;
+  };
+  detached.from.push(...input.from.flatMap((node) => without(node) ?? []));
+  return isMovable && detached.from.length > 0 ? detached : undefined;
+}
+
+async function isKey({ table }: JoinedTable, name: string | undefined, facts: Facts): Promise<boolean> {
+  if (name === undefined) return false;
+  return table.keys.some((key) => key.length === 1 && key[0] === name) || facts.isUnique(table, name);
+}
+
+async function belowJoin(compare: Compare, dimension: JoinedTable, facts: Facts): Promise<Compare | undefined> {
+  const detached = detach(compare.input, dimension);
+  if (!detached) return undefined;
+  const isOwn = (reference: Node): boolean => columnOf(reference, dimension) !== undefined;
+  const readsIt = (node: Node): boolean => ownColumns(node).some(isOwn);
+  const readsOnlyIt = (node: Node): boolean => readsIt(node) && ownColumns(node).every(isOwn);
+  const { conditions, using, from } = detached;
+  const joining = conditions.filter((condition) => readsIt(condition) && !readsOnlyIt(condition));
+  const links = [
+    ...using.map((name) => ({ left: column(dimension.alias, name), right: column(name) })),
+    ...joining.flatMap(comparisons).filter(({ left, op, right }) => op === '=' && isOwn(left) && !readsIt(right)),
+  ];
+  const supplied = compare.items.map(({ expression }) => expression).filter(({ node }) => readsIt(node));
+  if (links.length !== 1 || joining.length + using.length !== 1 || !supplied.every(({ node }) => readsOnlyIt(node))) {
+    return undefined;
+  }
+  if (compare.views.some(({ grouping, measure }) => readsIt(grouping.node) || readsIt(measure.node))) return undefined;
+
+  const [{ left: key, right: node }] = links;
+  const identifies = async ({ items }: Side): Promise<boolean> => {
+    for (const { expression } of items) if (await isKey(dimension, columnOf(expression.node, dimension), facts)) return true;
+    return false;
+  };
+  if (!(await identifies(compare.left)) || !(await identifies(compare.right))) return undefined;
+  if (!(await isKey(dimension, columnOf(key, dimension), facts))) return undefined;
+  const input = { from, where: allOf(conditions.filter((condition) => !readsIt(condition))) };
+  const [{ type, storage }] = await facts.describe(select([node], input));
+  const foreignKey = { node, type, storage, key: `foreign key ${print(node)}`, text: print(node) };
+  // Across types, or under a looser equality, two foreign keys could match one row.
+  const keyColumn = dimension.table.columns.find(({ name }) => name === columnOf(key, dimension));
+  const sameKind = keyColumn?.storage === storage || [keyColumn?.storage, storage].every((name) => /INT/.test(name ?? ''));
+  if (!sameKind || !isOrdered(foreignKey) || !isOrdered({ ...foreignKey, ...keyColumn })) return undefined;
+  const where = allOf(conditions.filter(readsOnlyIt));
+  const supplies = new Set(supplied.map((expression) => expression.key));
+  return { ...compare, input, dimension: { from: dimension.node, where, key, foreignKey, supplies } };
+}
+
+export const compareBelowJoin: Rule = {
+  name: 'R1 COMPARE below join',
+  switch: 'r1',
+  async apply({ compare }, { facts }) {
+    const { left, right, others, options, input } = compare;
+    // Unmatched rows must not lengthen the axis or count as OTHERS; and a filtered scan gains more from the join.
+    const isFiltered = [left, right].every(({ restrictions, filters }) => restrictions.length + filters.length > 0);
+    if (others || options.missing !== 'skip' || isFiltered || isUnrepeatable(input)) return undefined;
+    const tables = joinedTables(input.from, facts.schema);
+    if (!readsPlainly(compare, tables)) return undefined;
+    for (const table of tables) {
+      const better = await belowJoin(compare, table, facts);
+      if (better) return better;
+    }
+    return undefined;
+  },
+};

@@ -1,0 +1,43 @@
+/**
+ * R2: MIN and MAX do not see duplicates, so those can go before the join that would multiply them.
+ *
+ *   FROM sales s JOIN tags t ON s.product = t.product COMPARE [t.tag …] [s.week, MAX(s.quantity)]
+ *
+ * reads (SELECT DISTINCT product, week, quantity FROM sales) s, if a sample shows that to be much smaller. Without a
+ * join there is nothing to gain: the group-by under the operator is that aggregate already.
+ */
+import type { Node } from '@pgsql/types';
+import { findAll, names, rewrite } from '../../sql/ast.ts';
+import { column, functionName, ownColumns, select, subquery } from '../../sql/build.ts';
+import { groupCount } from '../physical/cardinality.ts';
+import { isUnrepeatable } from '../volatility.ts';
+import { columnOf, expressionsOf, joinedTables, readsPlainly } from './inner-joins.ts';
+import type { Rule } from './rule.ts';
+
+/** Grouping costs about as much a row as joining does, so it must remove most of them. */
+const LEAST_SHRINKAGE = 4;
+
+export const deduplicate: Rule = {
+  name: 'R2 duplicates removed below COMPARE',
+  switch: 'r2',
+  async apply({ compare }, { facts }) {
+    const { input, views, dimension } = compare;
+    const aggregates = views.flatMap(({ measure }) => measure.aggregates);
+    const joins = findAll('JoinExpr', input.from);
+    if (joins.length + input.from.length < 2) return undefined;
+    if (!aggregates.every(({ node }) => ['min', 'max'].includes(functionName(node) ?? ''))) return undefined;
+    const tables = joinedTables(input.from, facts.schema);
+    const parts = [input, expressionsOf(compare), dimension?.foreignKey.node];
+    if (!readsPlainly(compare, tables) || isUnrepeatable(parts)) return undefined;
+    const references = [...ownColumns(parts), ...joins.flatMap((join) => names(join.usingClause).map((name) => column(name)))];
+    const replacements = new Map<unknown, Node>();
+    for (const table of tables) {
+      const read = [...new Set(references.flatMap((reference) => columnOf(reference, table) ?? []))].map((name) => column(name));
+      const sample = read.length > 0 ? await facts.sample({ from: [table.node] }, read) : undefined;
+      if (!sample || groupCount(sample.codes, sample.rows) * LEAST_SHRINKAGE > sample.rows - 1) continue;
+      replacements.set(table.node, subquery(select(read, { from: [table.node], groupBy: read.length }), table.alias));
+    }
+    if (replacements.size === 0) return undefined;
+    return { ...compare, input: rewrite(input, (node) => replacements.get(node)) };
+  },
+};
