@@ -2,7 +2,7 @@
 import { DuckDBTableFunction, INTEGER, VARCHAR } from '@duckdb/node-api';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import type { Database } from '../../operators/duck/database.ts';
-import { INLINE_LENGTH, STRING_WIDTH } from '../values/vector.ts';
+import { INLINE_LENGTH, STRING_WIDTH } from '../../operators/duck/vector.ts';
 import type { FieldBatch } from './batch.ts';
 
 const FUNCTION = 'trendwise_copy';

@@ -1,9 +1,9 @@
+import { isNull } from '../../operators/duck/vector.ts';
 import { OID } from '../../sql/types.ts';
 import type { ResultColumn, RowBatch } from '../result.ts';
 import { type Cells, cellsOf } from '../values/cells.ts';
 import { rowCount } from '../values/rows.ts';
 import type { ValueStyle } from '../values/style.ts';
-import { isNull } from '../values/vector.ts';
 import { ByteWriter } from '../values/writer.ts';
 import { BACKSLASH, CR, LF } from './lines.ts';
 import { type CopyOptions, chosen } from './options.ts';

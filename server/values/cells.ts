@@ -1,4 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
+import { isNull, RawVector, StringVector, Type } from '../../operators/duck/vector.ts';
 import { OID } from '../../sql/types.ts';
 import type { MixedRow, RowBatch } from '../result.ts';
 import { type BinaryCodec, binaryCodec, sendDays, sendMoment } from './binary.ts';
@@ -6,7 +7,6 @@ import { textReader } from './nested.ts';
 import { restyler } from './restyle.ts';
 import { daysReader, momentReader } from './scalars.ts';
 import { CANONICAL, type ValueStyle } from './style.ts';
-import { isNull, RawVector, StringVector, Type } from './vector.ts';
 import type { ByteWriter } from './writer.ts';
 
 /** Writes the value of a row that is not NULL, without its length. */

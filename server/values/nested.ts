@@ -1,9 +1,9 @@
 import duckdb from '@duckdb/node-bindings';
+import { RawVector, Type } from '../../operators/duck/vector.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import { arrayText, type Elements, recordText } from './array.ts';
 import { scalarReader, type TextReader } from './scalars.ts';
 import { CANONICAL, type ValueStyle } from './style.ts';
-import { RawVector, Type } from './vector.ts';
 
 /** Reads any vector as PostgreSQL's text for the type `oid`. Lists are arrays; structs are records or else JSON. */
 export function textReader(vector: RawVector, oid: number, style: ValueStyle): TextReader {

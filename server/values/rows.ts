@@ -1,9 +1,9 @@
+import { isNull } from '../../operators/duck/vector.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { ResultColumn, RowBatch, TextRow } from '../result.ts';
 import { type Cells, cellsOf, writeCell } from './cells.ts';
 import { isBinary } from './parameter.ts';
 import type { ValueStyle } from './style.ts';
-import { isNull } from './vector.ts';
 import { ByteWriter } from './writer.ts';
 
 const DATA_ROW = 0x44;

@@ -1,5 +1,6 @@
 import { DuckDBVector } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
+import { type RawVector, StringVector, Type } from '../../operators/duck/vector.ts';
 import { OID } from '../../sql/types.ts';
 import { bitsText, byteaText, uuidText } from './bytes.ts';
 import {
@@ -17,7 +18,6 @@ import { intervalText } from './interval.ts';
 import { decimalText } from './numeric.ts';
 import { restyler } from './restyle.ts';
 import type { ValueStyle } from './style.ts';
-import { type RawVector, StringVector, Type } from './vector.ts';
 
 /** The text of a row's value, which must not be NULL. */
 export type TextReader = (row: number) => string;

@@ -1,5 +1,4 @@
 import duckdb, { type LogicalType, type Vector } from '@duckdb/node-bindings';
-import type { ByteWriter } from './writer.ts';
 
 // The bindings are CommonJS, and Node finds no named exports in them.
 export const { Type } = duckdb;
@@ -70,7 +69,8 @@ export class StringVector {
     this.inline = Buffer.from(this.entries.buffer, this.entries.byteOffset, this.entries.byteLength);
   }
 
-  write(out: ByteWriter, row: number): void {
+  /** Hands a value's bytes to `out` without making a view of them. */
+  write(out: { copy(source: Buffer, start: number, end: number): void }, row: number): void {
     const length = this.length(row);
     const start = this.locate(row, length);
     out.copy(length <= INLINE_LENGTH ? this.inline : this.window, start, start + length);
