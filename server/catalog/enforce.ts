@@ -93,7 +93,7 @@ class Enforcer {
       const scope = scopeOf(key.columns);
       if (!scope) continue;
       relies.keys.add(key.parent);
-      if (key.deferred) this.defer(table, key);
+      if (this.isDeferred(key)) this.defer(table, key);
       else await this.violations.checkChild(table, key, scope);
     }
   }
@@ -101,7 +101,7 @@ class Enforcer {
   /** Deals with the rows whose parent has just been deleted, or has had its key changed. */
   private async follow({ child, key }: Reference, rekeyed: boolean): Promise<void> {
     const action = rekeyed ? key.onUpdate : key.onDelete;
-    if (action === 'NO ACTION' && key.deferred) return this.defer(child, key);
+    if (action === 'NO ACTION' && this.isDeferred(key)) return this.defer(child, key);
     if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);
     const target = `${this.catalog.current.sqlOf(child)} AS child`;
     const orphaned = this.violations.orphaned(child, key);
@@ -112,6 +112,10 @@ class Enforcer {
     const sql = deletes ? `DELETE FROM ${target}` : `UPDATE ${target} SET ${assignments.join(', ')}`;
     const { rowsChanged } = await this.context.connection.run(`${sql} WHERE ${orphaned}`, this.context.signal);
     if (rowsChanged > 0) await this.enforce(child, deletes ? { deletes } : { updates: key.columns });
+  }
+
+  private isDeferred({ oid, deferred = false }: ForeignKey): boolean {
+    return this.catalog.transaction.timing.get(oid) ?? deferred;
   }
 
   private defer(table: TableEntry, { oid }: ForeignKey): void {

@@ -1,4 +1,5 @@
 // What the catalog knows of each object. Entries are stored as JSON: changing their shape changes the file format.
+import type { SelectStmt } from '@pgsql/types';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { TableColumn } from '../../sql/schema.ts';
@@ -92,6 +93,8 @@ export interface TableEntry extends InSchema {
 /** A query as PostgreSQL text with every relation schema-qualified, and the local relations that it names. */
 export interface Definition {
   readonly text: string;
+  /** The parse tree itself, in the rare case that the printer does not give it back faithfully. */
+  readonly tree?: SelectStmt;
   readonly reads: readonly number[];
 }
 

@@ -1,15 +1,17 @@
 // Entries keep expressions and queries as PostgreSQL text, which outlives any version of the parser's tree.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { type BindContext, withProbes } from '../../operators/bind.ts';
-import { as, findAll, names } from '../../sql/ast.ts';
+import { as, findAll, locationOf, names, treeKey } from '../../sql/ast.ts';
 import type { Typed } from '../../sql/dialect/overload.ts';
 import { translateExpression } from '../../sql/dialect/translate.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { parse } from '../../sql/parse.ts';
 import { print } from '../../sql/print.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import type { Column } from '../../sql/types.ts';
+import type { Definition } from './entries.ts';
 
-export function parseQuery(text: string): SelectStmt {
+function parseQuery(text: string): SelectStmt {
   return as('SelectStmt', parse(text)[0].ast) as SelectStmt;
 }
 
@@ -20,6 +22,50 @@ export function parseExpression(text: string): Node {
 export function selectOf(...values: Node[]): SelectStmt {
   const targetList = values.map((val) => ({ ResTarget: { val } }));
   return { targetList, limitOption: 'LIMIT_OPTION_DEFAULT', op: 'SETOP_NONE' };
+}
+
+/** A tree as text, whatever the order of its fields and the place it was typed. */
+function shapeOf(tree: unknown): string {
+  const sorted = (_: string, value: unknown): unknown =>
+    value?.constructor === Object
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.stringify(JSON.parse(treeKey(tree)), sorted);
+}
+
+function meansTheSame(text: string, query: SelectStmt): boolean {
+  try {
+    return shapeOf(parseQuery(text)) === shapeOf(query);
+  } catch (error) {
+    if (error instanceof SqlError) return false;
+    throw error;
+  }
+}
+
+export function definitionOf(query: SelectStmt, reads: readonly number[]): Definition {
+  const text = print({ SelectStmt: query });
+  return { text, tree: meansTheSame(text, query) ? undefined : query, reads };
+}
+
+export function queryOf({ text, tree }: Definition): SelectStmt {
+  return tree ?? parseQuery(text);
+}
+
+/** The text to store for an expression. One that would read back with another meaning is refused. */
+export async function keepExpression(
+  node: Node,
+  columns: readonly TableColumn[],
+  context: BindContext,
+  target?: Column,
+): Promise<string> {
+  const { sql } = await bindExpression(node, columns, context, target);
+  const text = printExpression(node);
+  if (meansTheSame(`SELECT ${text}`, selectOf(node))) return text;
+  if ((await bindExpression(parseExpression(text), columns, context, target)).sql === sql) return text;
+  throw new SqlError('0A000', 'this expression cannot be stored as it is written', {
+    location: locationOf(node),
+    hint: 'Write it with casts and function calls instead.',
+  });
 }
 
 export function printExpression(node: Node): string {

@@ -20,6 +20,8 @@ export class Transaction {
   readonly relies: Record<WriteKind, Set<number>> = { rows: new Set(), keys: new Set() };
   /** Checks of deferred constraints, by their OID. */
   readonly deferred = new Map<number, () => Promise<void>>();
+  /** Whether SET CONSTRAINTS has deferred a foreign key, by its OID. */
+  readonly timing = new Map<number, boolean>();
 
   constructor(base: CatalogState, startedAt: number) {
     this.base = base;

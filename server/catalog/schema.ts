@@ -11,7 +11,7 @@ import {
   TEMP_SCHEMA,
   type ViewEntry,
 } from './entries.ts';
-import { parseQuery } from './expression.ts';
+import { queryOf } from './expression.ts';
 import type { CatalogState } from './state.ts';
 
 const relations = new WeakMap<TableEntry | ViewEntry, Relation>();
@@ -84,7 +84,7 @@ export class StateSchema implements Schema {
 
   private describe(entry: TableEntry | ViewEntry): Relation {
     const { schema, name, columns } = entry;
-    if (entry.kind === 'view') return { kind: 'view', schema, name, columns, query: parseQuery(entry.source.text) };
+    if (entry.kind === 'view') return { kind: 'view', schema, name, columns, query: queryOf(entry.source) };
     const primaryKey = entry.constraints.find((constraint) => constraint.kind === 'primary')?.columns;
     const keyNames = new Map(entry.constraints.filter(isKey).map((key) => [key.name, key.columns]));
     const opaque = entry.foreign === 'view';

@@ -10,6 +10,7 @@ const COMMANDS: Partial<Record<NodeKind, string>> = {
   RefreshMatViewStmt: 'REFRESH MATERIALIZED VIEW',
   TruncateStmt: 'TRUNCATE TABLE',
   CommentStmt: 'COMMENT',
+  ConstraintsSetStmt: 'SET CONSTRAINTS',
   LockStmt: 'LOCK TABLE',
   ClusterStmt: 'CLUSTER',
   ReindexStmt: 'REINDEX',

@@ -1,5 +1,5 @@
-import type { ColumnDef, Constraint, Node, RangeVar } from '@pgsql/types';
-import { names } from '../../sql/ast.ts';
+import type { ColumnDef, Constraint, ConstraintsSetStmt, Node, RangeVar } from '@pgsql/types';
+import { findAll, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { OID } from '../../sql/types.ts';
@@ -14,7 +14,7 @@ import {
   type ReferentialAction,
   type TableEntry,
 } from '../catalog/entries.ts';
-import { bindExpression, columnsIn, printExpression } from '../catalog/expression.ts';
+import { columnsIn, keepExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
 import { CONDITION } from '../catalog/violations.ts';
 import { type Change, expectNoun, unsupported } from './change.ts';
@@ -135,10 +135,10 @@ function keyOf(change: Change, table: TableEntry, constraint: Constraint): Key {
 async function checkOf(change: Change, table: TableEntry, constraint: Constraint): Promise<Check> {
   refuseSubquery(constraint.raw_expr, 'check constraint');
   const node = unqualify(constraint.raw_expr as Node, table.name);
-  await bindExpression(node, table.columns, change.context, CONDITION);
+  const expression = await keepExpression(node, table.columns, change.context, CONDITION);
   const columns = columnsIn(node);
   const name = constraintName(table, constraint.conname, columns.length === 1 ? columns : [], 'check');
-  return { kind: 'check', oid: change.nextOid(), name, columns, expression: printExpression(node) };
+  return { kind: 'check', oid: change.nextOid(), name, columns, expression };
 }
 
 function parentOf(change: Change, table: TableEntry, range: RangeVar): TableEntry {
@@ -200,4 +200,24 @@ export function checkKeyTypes(child: TableEntry, parent: TableEntry, key: Foreig
         `${spellType(own)} and ${spellType(other)}.`,
     });
   });
+}
+
+export async function setConstraints(change: Change, { constraints, deferred = false }: ConstraintsSetStmt) {
+  const all = change.state.all('table').flatMap((table) => table.constraints);
+  const isDeferrable = (constraint: ConstraintEntry): boolean =>
+    constraint.kind === 'foreign' && !!constraint.deferrable;
+  const named = findAll('RangeVar', constraints).flatMap(({ relname }) => {
+    const found = all.filter(({ name }) => name === relname);
+    if (found.length === 0) throw new SqlError('42704', `constraint "${relname}" does not exist`);
+    if (deferred && !found.every(isDeferrable))
+      throw new SqlError('42809', `constraint "${relname}" is not deferrable`);
+    return found;
+  });
+  const { transaction } = change.catalog;
+  for (const { oid } of (constraints ? named : all).filter(isDeferrable)) {
+    transaction.timing.set(oid, deferred);
+    if (deferred) continue;
+    await transaction.deferred.get(oid)?.();
+    transaction.deferred.delete(oid);
+  }
 }

@@ -5,8 +5,8 @@ import { as, names } from '../../sql/ast.ts';
 import { BARE_SCALE, decimalOf, storageOf } from '../../sql/dialect/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';
-import { isTemporary, type TableEntry } from '../catalog/entries.ts';
-import { parseQuery } from '../catalog/expression.ts';
+import { type Definition, isTemporary, type TableEntry } from '../catalog/entries.ts';
+import { queryOf } from '../catalog/expression.ts';
 import { type Change, expectNoun, unsupported } from './change.ts';
 import { appendColumn } from './columns.ts';
 import { blankTable } from './create-table.ts';
@@ -82,6 +82,5 @@ export async function refreshView(change: Change, statement: RefreshMatViewStmt)
   change.relyOnRows(table);
   change.catalog.transaction.writes.keys.add(table.oid);
   await change.run(`DELETE FROM ${change.schema.sqlOf(table)}`);
-  if (!statement.skipData)
-    await fill(change, { SelectStmt: parseQuery(table.source?.text as string) }, async () => table);
+  if (!statement.skipData) await fill(change, { SelectStmt: queryOf(table.source as Definition) }, async () => table);
 }

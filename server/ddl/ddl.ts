@@ -7,6 +7,7 @@ import { alterTable } from './alter-table.ts';
 import { Change, unsupported } from './change.ts';
 import { commandOf } from './command.ts';
 import { comment } from './comment.ts';
+import { setConstraints } from './constraints.ts';
 import { createTableAs, intoClauseOf, refreshView, selectInto } from './create-as.ts';
 import { createTable } from './create-table.ts';
 import { drop } from './drop.ts';
@@ -60,6 +61,7 @@ const HANDLERS: Handlers = {
     ),
   ClusterStmt: (change, { relation }) => checkNames(change, [relation]),
   ReindexStmt: (change, { kind, relation }) => checkNames(change, kind === 'REINDEX_OBJECT_TABLE' ? [relation] : []),
+  ConstraintsSetStmt: setConstraints,
   LockStmt: (change, statement) => checkNames(change, findAll('RangeVar', statement)),
   AlterOwnerStmt: (change) => change.mayWrite(false),
   GrantStmt: ignorePrivileges,

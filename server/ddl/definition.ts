@@ -1,12 +1,11 @@
 // The stored query of a SQL view, and how it follows changes to the relations that it reads.
 import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
 import { describeQuery } from '../../operators/query.ts';
-import { as, findAll, names, rewrite } from '../../sql/ast.ts';
+import { as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { print } from '../../sql/print.ts';
 import type { Column } from '../../sql/types.ts';
 import { type Definition, type RelationEntry, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
-import { columnsIn, parseQuery } from '../catalog/expression.ts';
+import { columnsIn, definitionOf, queryOf, selectOf } from '../catalog/expression.ts';
 import { rewriteRelations } from '../catalog/relations.ts';
 import { type Change, unsupported } from './change.ts';
 
@@ -15,6 +14,9 @@ type Reader = TableEntry | ViewEntry;
 const reference = (...parts: string[]): Node => ({
   ColumnRef: { fields: parts.map((sval) => ({ String: { sval } })) },
 });
+
+const isNamed = (range: RangeVar, { schema, name }: RelationEntry): boolean =>
+  range.schemaname === schema && range.relname === name;
 
 export async function define(change: Change, select: SelectStmt): Promise<{ source: Definition; columns: Column[] }> {
   const { context, schema } = change;
@@ -39,7 +41,7 @@ export async function define(change: Change, select: SelectStmt): Promise<{ sour
     return { RangeVar: { ...rest, schemaname: relation.schema } };
   });
   return {
-    source: { text: print({ SelectStmt: qualified }), reads: [...reads] },
+    source: definitionOf(qualified, [...reads]),
     columns: columns.map(({ name, type, storage }) => ({ name, type, storage })),
   };
 }
@@ -79,10 +81,8 @@ function rewriteReader(
   replace: (range: RangeVar) => Node,
 ): void {
   const source = reader.source as Definition;
-  const query = rewriteRelations(parseQuery(source.text), (range) =>
-    range.schemaname === relation.schema && range.relname === relation.name ? replace(range) : undefined,
-  );
-  change.put({ ...reader, source: { ...source, text: print({ SelectStmt: query }) } });
+  const query = rewriteRelations(queryOf(source), (range) => (isNamed(range, relation) ? replace(range) : undefined));
+  change.put({ ...reader, source: definitionOf(query, source.reads) });
 }
 
 /** Keeps the readers of a relation working under its new name or schema. */
@@ -95,18 +95,42 @@ export function followMove(change: Change, before: RelationEntry, after: Relatio
   }
 }
 
-/** Whether a query could mean something else once a column of that name comes or goes. */
-function mayNotice({ source }: Reader, relation: Reader, name: string): boolean {
-  const query = parseQuery(source?.text as string);
-  const joins = findAll('JoinExpr', query);
-  const mentioned = [...columnsIn(query), ...joins.flatMap((join) => names(join.usingClause))];
-  const aliases = findAll('RangeVar', query).flatMap(({ alias }) => (alias ? [alias] : []));
-  const wholeRows = [relation.name, ...aliases.map(({ aliasname }) => aliasname as string)];
-  return (
-    [name, '*', ...wholeRows].some((word) => mentioned.includes(word)) ||
-    joins.some((join) => join.isNatural) ||
-    aliases.some((alias) => alias.colnames)
-  );
+/** The FROM items of a clause, and its joins, without looking into subqueries. */
+function itemsOf(from: readonly (Node | undefined)[]): Node[] {
+  return from.flatMap((item) => {
+    const join = as('JoinExpr', item);
+    return item ? [item, ...(join ? itemsOf([join.larg, join.rarg]) : [])] : [];
+  });
+}
+
+/** Whether a query uses a relation's columns without naming them: through a star, its whole row or a natural join. */
+function usesAllColumns(query: SelectStmt, relation: Reader): boolean {
+  let found = false;
+  walk(query, (node) => {
+    const body = node as SelectStmt;
+    const items = itemsOf(body.fromClause ?? as('RangeCompare', node)?.from ?? []);
+    const joins = items.flatMap((item) => as('JoinExpr', item) ?? []);
+    for (const range of items.flatMap((item) => as('RangeVar', item) ?? [])) {
+      if (!isNamed(range, relation)) continue;
+      const labels = [range.alias?.aliasname ?? relation.name, ...joins.flatMap((join) => join.alias?.aliasname ?? [])];
+      const isRow = (parts: string[]): boolean =>
+        labels.includes(parts[0]) &&
+        (parts.length === 1 ? !relation.columns.some((c) => c.name === parts[0]) : parts[1] === '*');
+      const targets = (body.targetList ?? []).map((target) =>
+        names(as('ColumnRef', as('ResTarget', target)?.val)?.fields),
+      );
+      found ||=
+        targets.some((parts) => parts[0] === '*') ||
+        findAll('ColumnRef', node).some(({ fields }) => isRow(names(fields))) ||
+        joins.some((join) => join.isNatural || join.alias?.colnames) ||
+        range.alias?.colnames !== undefined;
+    }
+  });
+  return found;
+}
+
+function mentions(query: SelectStmt, name: string): boolean {
+  return [...columnsIn(query), ...findAll('JoinExpr', query).flatMap((join) => names(join.usingClause))].includes(name);
 }
 
 /**
@@ -119,10 +143,11 @@ export function pin(change: Change, relation: Reader, name: string, formerName?:
       column.name === formerName ? { name: formerName, val: reference(name) } : { val: reference(column.name) },
   }));
   for (const reader of readersOf(change, relation)) {
-    if (!mayNotice(reader, relation, name) && !(formerName && mayNotice(reader, relation, formerName))) continue;
+    const query = queryOf(reader.source as Definition);
+    if (!usesAllColumns(query, relation) && !mentions(query, name) && !mentions(query, formerName ?? name)) continue;
     rewriteReader(change, reader, relation, ({ alias, ...range }) => ({
       RangeSubselect: {
-        subquery: { SelectStmt: { targetList, fromClause: [{ RangeVar: range }], op: 'SETOP_NONE' } },
+        subquery: { SelectStmt: { ...selectOf(), targetList, fromClause: [{ RangeVar: range }] } },
         alias: alias ?? { aliasname: relation.name },
       },
     }));
@@ -134,11 +159,14 @@ export async function readersOfColumn(change: Change, table: TableEntry, name: s
   const without = { ...table, columns: table.columns.filter((column) => column.name !== name) };
   const schema = change.schema.over(change.state.with(new Map([[table.oid, without]])));
   const found: Reader[] = [];
-  for (const reader of readersOf(change, table).filter((candidate) => mayNotice(candidate, table, name))) {
-    const query = parseQuery(reader.source?.text as string);
-    const isImplicit = columnsIn(query).includes('*') || findAll('JoinExpr', query).some((join) => join.isNatural);
-    const binds = () => describeQuery({ SelectStmt: query }, { ...change.context, schema }).then(Boolean, () => false);
-    if (isImplicit || !(await binds())) found.push(reader);
+  for (const reader of readersOf(change, table)) {
+    const query = queryOf(reader.source as Definition);
+    const fails = () =>
+      describeQuery({ SelectStmt: query }, { ...change.context, schema }).then(
+        () => false,
+        () => true,
+      );
+    if (usesAllColumns(query, table) || (mentions(query, name) && (await fails()))) found.push(reader);
   }
   return found;
 }

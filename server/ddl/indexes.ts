@@ -5,7 +5,7 @@ import { columnName } from '../../sql/dialect/column-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type IndexEntry, isTemporary, keysOf, type Named, type TableEntry } from '../catalog/entries.ts';
-import { bindExpression, columnsIn, printExpression } from '../catalog/expression.ts';
+import { columnsIn, keepExpression, printExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
 import { CONDITION, Violations } from '../catalog/violations.ts';
@@ -41,8 +41,8 @@ export async function createIndex(change: Change, statement: IndexStmt): Promise
   const nodes = written.map(nodeOf);
   const where = statement.whereClause && unqualify(statement.whereClause, table.name);
   const all = [...nodes, ...included.map(nodeOf)];
-  for (const node of all) await bindExpression(node, table.columns, change.context);
-  if (where) await bindExpression(where, table.columns, change.context, CONDITION);
+  for (const node of all) await keepExpression(node, table.columns, change.context);
+  if (where) await keepExpression(where, table.columns, change.context, CONDITION);
 
   const plain = nodes.flatMap((node) => names(as('ColumnRef', node)?.fields));
   const labels = all.map((node) => columnName(node).replace('?column?', 'expr'));
