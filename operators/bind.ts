@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { translate } from '../sql/dialect/translate.ts';
 import { type TranslateContext, type Translation, Unprobed } from '../sql/dialect/translation.ts';
+import { SqlError } from '../sql/errors.ts';
 import type { QueryContext } from './context.ts';
 
 export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'functions' | 'connection' | 'signal'>;
@@ -16,10 +17,15 @@ export async function withProbes<T>(context: BindContext, attempt: (context: Tra
   };
   for (;;) {
     try {
-      return attempt({ schema, session, functions, probe });
+      return attempt({ schema, session, functions, probe, checkFile: (path) => connection.sandbox.check(path) });
     } catch (error) {
       if (!(error instanceof Unprobed)) throw error;
-      probed.set(error.sql, await connection.describe(error.sql, signal));
+      const refuse = (cause: unknown): never => {
+        throw cause instanceof SqlError && cause.code.startsWith('42') && cause.code !== '42501'
+          ? (error.refusal ?? cause)
+          : cause;
+      };
+      probed.set(error.sql, await connection.describe(error.sql, signal).catch(refuse));
     }
   }
 }

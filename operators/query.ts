@@ -1,7 +1,17 @@
 import type { Node } from '@pgsql/types';
+import { indent } from '../planner/explain.ts';
+import { inlineViews, needsPlanning } from '../planner/inline.ts';
+import { plan } from '../planner/plan.ts';
+import { resolveSites } from '../planner/resolve/statement.ts';
+import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
+import { SqlError } from '../sql/errors.ts';
 import { bind } from './bind.ts';
+import { factsOf } from './compare/facts.ts';
+import { since } from './compare/obtain.ts';
 import type { QueryContext } from './context.ts';
+import { Execution } from './execution.ts';
+import { federate } from './remote/federate.ts';
 
 /** A statement that is ready for DuckDB. Its SQL is valid until `release`. */
 export interface PreparedQuery extends Pick<Translation, 'sql' | 'clientSql' | 'columns' | 'writes'> {
@@ -10,13 +20,59 @@ export interface PreparedQuery extends Pick<Translation, 'sql' | 'clientSql' | '
   release(): Promise<void>;
 }
 
+function refuseWrite(ast: Node, { writes }: Translation, { readOnly }: QueryContext): void {
+  if (!writes || !readOnly) return;
+  const command = Object.keys(ast)[0].replace(/Stmt$/, '').toUpperCase();
+  throw new SqlError(
+    '25006',
+    `cannot execute ${command === 'SELECT' ? 'nextval()' : command} in a read-only transaction`,
+  );
+}
+
+async function treeOf(ast: Node, context: QueryContext): Promise<Tree> {
+  const inlined = inlineViews(ast, context.schema);
+  await context.runtime.sources.ready(inlined, context);
+  return new Tree(inlined);
+}
+
+async function executionOf(ast: Node, context: QueryContext, runs: boolean): Promise<Execution> {
+  const tree = await treeOf(ast, context);
+  const facts = factsOf(tree, context, []);
+  const check = async (statement: Node): Promise<void> => {
+    const translation = await bind(statement, context);
+    if (runs) refuseWrite(ast, translation, context);
+  };
+  return new Execution(context, { tree, facts, plan: await plan(tree, facts, context.switches, check) }, runs);
+}
+
+/** Gives the result of `start`, and releases what it took if it fails. */
+async function starting<T>(held: Pick<PreparedQuery, 'release'>, start: () => Promise<T>): Promise<T> {
+  try {
+    return await start();
+  } catch (error) {
+    await held.release();
+    throw error;
+  }
+}
+
 /** The result columns and parameter types of a SELECT, INSERT, UPDATE, DELETE or MERGE, without running it. */
-export function describeQuery(
+export async function describeQuery(
   ast: Node,
   context: QueryContext,
-  parameterTypes?: readonly number[],
+  declared: readonly number[] = [],
 ): Promise<Pick<Translation, 'columns' | 'parameterTypes'>> {
-  return bind(ast, context, parameterTypes);
+  if (!needsPlanning(ast, context.schema)) {
+    await context.runtime.sources.ready(ast, context);
+    return bind(ast, context, declared);
+  }
+  const tree = await treeOf(ast, context);
+  const parameterTypes = [...declared];
+  await resolveSites(tree, factsOf(tree, context, parameterTypes));
+  return bind(
+    tree.root,
+    context,
+    Array.from(parameterTypes, (oid) => oid ?? 0),
+  );
 }
 
 /**
@@ -24,14 +80,54 @@ export function describeQuery(
  * queries. The caller runs the SQL that remains on `context.connection`.
  */
 export async function prepareQuery(ast: Node, context: QueryContext): Promise<PreparedQuery> {
-  return { ...(await bind(ast, context)), check: () => {}, release: async () => {} };
+  if (needsPlanning(ast, context.schema)) {
+    const execution = await executionOf(ast, context, true);
+    const translation = await starting(execution, () => execution.start());
+    return { ...translation, check: () => execution.check(), release: () => execution.release() };
+  }
+  await context.runtime.sources.ready(ast, context);
+  const federated = await federate(ast, context, { run: true });
+  return starting(federated, async () => {
+    const translation = await bind(federated.ast, context);
+    refuseWrite(ast, translation, context);
+    return { ...translation, check: federated.check, release: federated.release };
+  });
+}
+
+async function countRows(sql: string, { connection, signal }: QueryContext): Promise<number> {
+  const stream = await connection.stream(sql, signal);
+  let rows = 0;
+  try {
+    for (let chunk = await stream.next(); chunk; chunk = await stream.next()) rows += chunk.rowCount;
+  } finally {
+    await stream.close();
+  }
+  return rows;
 }
 
 /** The lines of EXPLAIN. With `analyze`, the statement runs. */
 export async function explainQuery(
   ast: Node,
   context: QueryContext,
-  _options: { analyze: boolean },
+  { analyze, verbose }: { analyze: boolean; verbose: boolean },
 ): Promise<string[]> {
-  return [(await bind(ast, context)).sql];
+  const planningStart = performance.now();
+  const execution = await executionOf(ast, context, analyze);
+  const [planning, start] = [since(planningStart), performance.now()];
+  try {
+    const { sql } = await execution.start();
+    if (!analyze) return [...execution.lines(verbose), ...indent([`DuckDB: ${sql}`])];
+    const queryStart = performance.now();
+    const rows = await countRows(sql, context);
+    execution.check();
+    const query = [`DuckDB: ${sql}`, `Rows: ${rows} in ${since(queryStart)}`];
+    return [
+      ...execution.lines(verbose),
+      ...indent(query),
+      `Planning Time: ${planning}`,
+      `Execution Time: ${since(start)}`,
+    ];
+  } finally {
+    await execution.release();
+  }
 }

@@ -1,4 +1,11 @@
+import { TrendCache } from './compare/cache.ts';
+import { Feeds } from './compare/feed.ts';
+import { Samples } from './compare/statistics.ts';
 import type { Database } from './duck/database.ts';
+import { startPairEngine } from './pairs/engine.ts';
+import type { PairEngine } from './pairs/job.ts';
+import { registerScan } from './remote/scan.ts';
+import { Sources } from './remote/sources.ts';
 
 export interface RuntimeOptions {
   readonly database: Database;
@@ -9,11 +16,37 @@ export interface RuntimeOptions {
   readonly sources: ReadonlyMap<string, string>;
 }
 
-/** What all sessions share: the workers, the trend cache and the remote sources. */
+const CACHE_SHARE = 1 / 4;
+const MAX_CACHE_BYTES = 2 ** 30;
+
+/** What all sessions share: the workers, the trend cache, the planner's samples and the remote sources. */
 export class Runtime {
-  static async start(_options: RuntimeOptions): Promise<Runtime> {
-    return new Runtime();
+  readonly memoryBytes: number;
+  readonly sources: Sources;
+  readonly feeds: Feeds;
+  readonly pairs: PairEngine;
+  readonly cache: TrendCache;
+  readonly samples = new Samples();
+
+  private constructor({ threads, memoryBytes }: RuntimeOptions, sources: Sources, feeds: Feeds) {
+    this.memoryBytes = memoryBytes;
+    this.sources = sources;
+    this.feeds = feeds;
+    this.pairs = startPairEngine({ threads, memoryBytes });
+    this.cache = new TrendCache(Math.min(MAX_CACHE_BYTES, CACHE_SHARE * memoryBytes));
   }
 
-  async close(): Promise<void> {}
+  /** A transaction sees only the table functions that were there when it began, so they are registered now. */
+  static async start(options: RuntimeOptions): Promise<Runtime> {
+    const sources = new Sources(options.sources, options.memoryBytes);
+    if (sources.names.length > 0) await registerScan(options.database);
+    const connection = await options.database.connect();
+    const feeds = new Feeds(connection);
+    await connection.close();
+    return new Runtime(options, sources, feeds);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pairs.close(), this.sources.close()]);
+  }
 }

@@ -7,7 +7,9 @@ const INTEGER_TYPES = ['int2', 'int4', 'int8'];
 function signed(node: Node): { sign: number; operand: Node } | undefined {
   const { name, lexpr, rexpr } = as('A_Expr', node) ?? {};
   const operator = names(name)[0];
-  return !lexpr && rexpr && ['-', '+'].includes(operator) ? { sign: operator === '-' ? -1 : 1, operand: rexpr } : undefined;
+  return !lexpr && rexpr && ['-', '+'].includes(operator)
+    ? { sign: operator === '-' ? -1 : 1, operand: rexpr }
+    : undefined;
 }
 
 /** A literal, a parameter, a keyword such as CURRENT_DATE, or a cast of one. */

@@ -20,7 +20,6 @@ export interface Facts {
   describe(query: SelectStmt): Promise<readonly Column[]>;
   /** The `Expression.key` of each target. */
   keys(query: SelectStmt): Promise<readonly string[]>;
-  rowCount(table: Table): Promise<number>;
   /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */
   isUnique(table: Table, column: string): Promise<boolean>;
   /** Undefined where a sample cannot be had cheaply. */

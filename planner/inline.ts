@@ -109,7 +109,7 @@ export function inlineViews(statement: Node, schema: Schema): Node {
 }
 
 /** False for a statement that is only DuckDB's to plan: it holds no COMPARE and names no SQL view. */
-export function needsInlining(statement: Node, schema: Schema): boolean {
+export function needsPlanning(statement: Node, schema: Schema): boolean {
   let found = false;
   walk(statement, (node) => {
     const table = as('RangeVar', node);

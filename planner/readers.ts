@@ -63,7 +63,9 @@ export class Reader {
   /** Its select list gives one row for each row that passes its conditions. */
   get keepsRowCount(): boolean {
     const calls = ownNodes([this.query.targetList, this.query.sortClause]).map(functionName);
-    const expands = calls.some((name) => name && Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name].some(({ set }) => set));
+    const expands = calls.some(
+      (name) => name && Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name].some(({ set }) => set),
+    );
     const isDistinct = this.query.distinctClause !== undefined && this.distinctOn.length === 0;
     return !this.isJoin && !this.groups && !expands && !isDistinct;
   }

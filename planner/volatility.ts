@@ -1,4 +1,4 @@
-import type { Node } from '@pgsql/types';
+import type { Node, SelectStmt } from '@pgsql/types';
 import { as, walk } from '../sql/ast.ts';
 import { functionName } from '../sql/build.ts';
 
@@ -8,7 +8,7 @@ const CHANGING = /random|uuid(v\d)?$|^(nextval|setval|clock_timestamp|timeofday|
 export function isUnrepeatable(tree: unknown): boolean {
   let found = false;
   walk(tree, (node) => {
-    const { limitCount, limitOffset, distinctClause } = node as Record<string, Node[] | undefined>;
+    const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
     const picksRows = limitCount || limitOffset || Object.keys(distinctClause?.[0] ?? {}).length > 0;
     found ||= Boolean(picksRows || as('RangeTableSample', node)) || CHANGING.test(functionName(node as Node) ?? '');
     return !found;

@@ -12,6 +12,7 @@ export function column(...parts: string[]): Node {
 
 export const STAR = make('ColumnRef', { fields: [make('A_Star', {})] });
 export const TRUE = make('A_Const', { boolval: { boolval: true } });
+export const FALSE = make('A_Const', { boolval: {} });
 export const NULL = make('A_Const', { isnull: true });
 
 export function integer(ival: number): Node {
@@ -92,7 +93,9 @@ export interface Binary {
 
 export function asBinary(node: Node | undefined): Binary | undefined {
   const { kind, name, lexpr, rexpr } = as('A_Expr', node) ?? {};
-  return kind === 'AEXPR_OP' && lexpr && rexpr ? { left: lexpr, operator: names(name).at(-1) ?? '', right: rexpr } : undefined;
+  return kind === 'AEXPR_OP' && lexpr && rexpr
+    ? { left: lexpr, operator: names(name).at(-1) ?? '', right: rexpr }
+    : undefined;
 }
 
 /** The name in an unqualified column reference. */

@@ -10,7 +10,14 @@ import { arrayOid, type Column, OID } from '../../sql/types.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, Expression, Item, Measure, Side, View } from '../logical.ts';
 import { requireNumeric, type TypedTerms, typeTerms } from './expressions.ts';
-import { type NamedClause, type NamedItem, type NamedTerm, type NamedView, resolveNames, restrictionOf } from './names.ts';
+import {
+  type NamedClause,
+  type NamedItem,
+  type NamedTerm,
+  type NamedView,
+  resolveNames,
+  restrictionOf,
+} from './names.ts';
 import { resolveOptions, resolveScorer, settingNodes } from './options.ts';
 
 export const MAX_VIEWS = 256;
@@ -76,7 +83,9 @@ function resolveViews(named: NamedClause, typed: TypedTerms, details: boolean): 
     patterns.add(values.join());
     const nameOf = (role: keyof NamedView): string => {
       const term = view[role];
-      return term.name === term.text ? (flags.find((flag) => flag.role === role && flag.key === keyOf(term))?.name ?? term.name) : term.name;
+      return term.name === term.text
+        ? (flags.find((flag) => flag.role === role && flag.key === keyOf(term))?.name ?? term.name)
+        : term.name;
     };
     views.push({
       grouping: typed.keys.get(view.grouping) as Expression,

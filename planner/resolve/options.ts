@@ -48,7 +48,10 @@ export function resolveOptions(options: readonly OptionSyntax[]): Options {
   for (const option of options) {
     const { name, location } = option;
     if (!NAMES.includes(name)) {
-      throw new SqlError('22023', `COMPARE has no option "${name}"`, { location, hint: `Options: ${NAMES.join(', ')}.` });
+      throw new SqlError('22023', `COMPARE has no option "${name}"`, {
+        location,
+        hint: `Options: ${NAMES.join(', ')}.`,
+      });
     }
     if (given.has(name)) throw new SqlError('22023', `option "${name}" is given twice`, { location });
     given.set(name, option);

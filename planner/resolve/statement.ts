@@ -1,6 +1,6 @@
 /** Finds a statement's COMPAREs, resolves each, and leaves a placeholder with its columns in the tree. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { type AnyNode, as, findAll, locationOf, type RawRelation, walk } from '../../sql/ast.ts';
+import { type AnyNode, as, findAll, locationOf, walk } from '../../sql/ast.ts';
 import { select } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -14,7 +14,7 @@ export interface Site {
   /** From 1, inputs before their readers. */
   readonly number: number;
   /** The FROM item that stands for it. Copies of it are known by its `sql`. */
-  readonly placeholder: { readonly RawRelation: RawRelation };
+  readonly placeholder: Node;
   readonly compare: Compare;
 }
 
@@ -63,7 +63,9 @@ function refuseUnreadable(clause: RangeCompare, tree: Tree): void {
   const ancestors = tree.ancestors(clause);
   for (const cte of tree.ctesOf(clause)) {
     if (ancestors.includes(cte)) {
-      throw new SqlError('0A000', 'COMPARE cannot read the recursive query that holds it', { location: clause.location });
+      throw new SqlError('0A000', 'COMPARE cannot read the recursive query that holds it', {
+        location: clause.location,
+      });
     }
     if (!as('SelectStmt', cte.ctequery)) {
       const location = locationOf({ CommonTableExpr: cte });
@@ -90,7 +92,7 @@ export async function resolveSites(tree: Tree, facts: Facts): Promise<Site[]> {
       const number = sites.length + 1;
       Reflect.deleteProperty(holder, 'RangeCompare');
       const placeholder = Object.assign(holder, shapeOf(compare.columns, `COMPARE ${number}`));
-      sites.push({ number, placeholder: placeholder as unknown as Site['placeholder'], compare });
+      sites.push({ number, placeholder, compare });
       if (outerItems(query, tree).length === 0) return;
       await resolveWithin(query);
       await facts.describe(query);

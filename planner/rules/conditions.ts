@@ -17,7 +17,14 @@ export type Condition = { readonly node: Node } & (
   | { readonly kind: 'other' }
 );
 
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
+  '=': '=',
+  '<>': '<>',
+  '<': '>',
+  '<=': '>=',
+  '>': '<',
+  '>=': '<=',
+};
 const TEXTS: readonly number[] = [OID.text, OID.varchar];
 const ORDERED: readonly number[] = [
   ...[OID.bool, OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric, OID.uuid],
@@ -29,7 +36,7 @@ export function isOrdered({ type, storage }: Expression): boolean {
   return TEXTS.includes(type.oid) ? storage === 'VARCHAR' : ORDERED.includes(type.oid);
 }
 
-/** `x op y`, and the same turned round. BETWEEN gives two of each. */
+/** `x op y`, and the same turned round. */
 export function comparisons(node: Node): { left: Node; op: Comparison; right: Node }[] {
   const { left, operator = '', right } = asBinary(node) ?? {};
   if (!left || !right || !Object.hasOwn(MIRRORED, operator)) return [];
@@ -82,7 +89,7 @@ function classify(node: Node, compare: Compare): Condition {
 async function isMovable(node: Node, site: ReadSite, { tree, facts }: RuleContext): Promise<boolean> {
   if (isUnrepeatable([node, tree.ctesOf(node)])) return false;
   const subqueries = findAll('SubLink', node).map(({ subselect }) => as('SelectStmt', subselect) ?? {});
-  const described = subqueries.length === 0 ? [] : [...subqueries, select([node], { from: [site.placeholder as never] })];
+  const described = subqueries.length === 0 ? [] : [...subqueries, select([node], { from: [site.placeholder] })];
   for (const query of described) if (!(await facts.describe(query).catch(() => undefined))) return false;
   return true;
 }

@@ -14,7 +14,7 @@ const RULES: readonly Rule[] = [pushFilters, pushTopK, pushTopKEach, selectiveFi
 
 /** A rule that fired, and what it made of one COMPARE. */
 export interface Step {
-  readonly rule: string;
+  readonly rule: string | undefined;
   readonly site: number;
   readonly compare: Compare;
 }

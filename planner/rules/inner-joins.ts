@@ -36,9 +36,10 @@ export function columnOf(reference: Node | undefined, { table, alias }: JoinedTa
 
 /** The expressions that a COMPARE evaluates on its input's rows, apart from the input's own. */
 export function expressionsOf({ items, views }: Compare): Node[] {
-  return [...items.map(({ expression }) => expression), ...views.flatMap(({ grouping, measure }) => [grouping, measure])].map(
-    ({ node }) => node,
-  );
+  return [
+    ...items.map(({ expression }) => expression),
+    ...views.flatMap(({ grouping, measure }) => [grouping, measure]),
+  ].map(({ node }) => node);
 }
 
 /** False where columns are read in ways that `columnOf` cannot see: by subqueries, whole rows or NATURAL. */

@@ -71,17 +71,22 @@ async function belowJoin(compare: Compare, dimension: JoinedTable, facts: Facts)
 
   const [{ left: key, right: node }] = links;
   const identifies = async ({ items }: Side): Promise<boolean> => {
-    for (const { expression } of items) if (await isKey(dimension, columnOf(expression.node, dimension), facts)) return true;
+    for (const { expression } of items)
+      if (await isKey(dimension, columnOf(expression.node, dimension), facts)) return true;
     return false;
   };
   if (!(await identifies(compare.left)) || !(await identifies(compare.right))) return undefined;
   if (!(await isKey(dimension, columnOf(key, dimension), facts))) return undefined;
   const input = { from, where: allOf(conditions.filter((condition) => !readsIt(condition))) };
-  const [{ type, storage }] = await facts.describe(select([node], input));
+  // A name in a condition that has moved out of its ON can have become ambiguous.
+  const described = await facts.describe(select([node], input)).catch(() => undefined);
+  if (!described) return undefined;
+  const [{ type, storage }] = described;
   const foreignKey = { node, type, storage, key: `foreign key ${print(node)}`, text: print(node) };
   // Across types, or under a looser equality, two foreign keys could match one row.
   const keyColumn = dimension.table.columns.find(({ name }) => name === columnOf(key, dimension));
-  const sameKind = keyColumn?.storage === storage || [keyColumn?.storage, storage].every((name) => /INT/.test(name ?? ''));
+  const sameKind =
+    keyColumn?.storage === storage || [keyColumn?.storage, storage].every((name) => /INT/.test(name ?? ''));
   if (!sameKind || !isOrdered(foreignKey) || !isOrdered({ ...foreignKey, ...keyColumn })) return undefined;
   const where = allOf(conditions.filter(readsOnlyIt));
   const supplies = new Set(supplied.map((expression) => expression.key));

@@ -29,10 +29,15 @@ export const deduplicate: Rule = {
     const tables = joinedTables(input.from, facts.schema);
     const parts = [input, expressionsOf(compare), dimension?.foreignKey.node];
     if (!readsPlainly(compare, tables) || isUnrepeatable(parts)) return undefined;
-    const references = [...ownColumns(parts), ...joins.flatMap((join) => names(join.usingClause).map((name) => column(name)))];
+    const references = [
+      ...ownColumns(parts),
+      ...joins.flatMap((join) => names(join.usingClause).map((name) => column(name))),
+    ];
     const replacements = new Map<unknown, Node>();
     for (const table of tables) {
-      const read = [...new Set(references.flatMap((reference) => columnOf(reference, table) ?? []))].map((name) => column(name));
+      const read = [...new Set(references.flatMap((reference) => columnOf(reference, table) ?? []))].map((name) =>
+        column(name),
+      );
       const sample = read.length > 0 ? await facts.sample({ from: [table.node] }, read) : undefined;
       if (!sample || groupCount(sample.codes, sample.rows) * LEAST_SHRINKAGE > sample.rows - 1) continue;
       replacements.set(table.node, subquery(select(read, { from: [table.node], groupBy: read.length }), table.alias));

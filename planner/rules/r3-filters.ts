@@ -16,7 +16,11 @@ function push(compare: Compare, condition: Condition | undefined): Compare {
     case 'side': {
       const filtered = (side: Side, applies: boolean): Side =>
         applies ? { ...side, filters: [...side.filters, condition.node] } : side;
-      return { ...compare, left: filtered(compare.left, condition.left), right: filtered(compare.right, condition.right) };
+      return {
+        ...compare,
+        left: filtered(compare.left, condition.left),
+        right: filtered(compare.right, condition.right),
+      };
     }
     case 'pair':
       return { ...compare, pairFilters: [...compare.pairFilters, condition.filter] };

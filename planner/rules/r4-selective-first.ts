@@ -5,7 +5,6 @@
  *
  * gives the second the filters `a IN (the first's a)` and `b IN (the first's b)`. So does `WHERE (a, b) IN (SELECT …)`.
  */
-import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { column, inSubquery, select } from '../../sql/build.ts';
 import type { Compare, Side } from '../logical.ts';
@@ -18,8 +17,7 @@ import type { ReadSite, Rule } from './rule.ts';
 type Link = readonly [own: string | undefined, first: string | undefined];
 
 /** Lower is more selective: a k, then a k for each trend, then a bound on the score. */
-function selectivity({ top, range, scorer }: Compare): number {
-  if (scorer.kind === 'general') return Number.POSITIVE_INFINITY;
+function selectivity({ top, range }: Compare): number {
   if (top) return top.partition ? 2 ** 53 : top.k;
   return Number.isFinite(range.min) || Number.isFinite(range.max) ? 2 ** 54 : Number.POSITIVE_INFINITY;
 }
@@ -47,7 +45,6 @@ function inLinks(own: Reader, first: Reader, tree: Tree): Link[] {
 }
 
 function linksBetween(site: ReadSite, first: ReadSite, tree: Tree): Link[] {
-  // Grouping sets put NULLs in a column, which equal nothing; every other reader passes on the COMPARE's own values.
   return rowWiseReaders(site.readers).flatMap((own) =>
     first.readers.flatMap((other) => (own.query === other.query ? joinLinks(own, other) : inLinks(own, other, tree))),
   );
@@ -55,22 +52,23 @@ function linksBetween(site: ReadSite, first: ReadSite, tree: Tree): Link[] {
 
 function reads(site: ReadSite, other: ReadSite, tree: Tree): boolean {
   const parts = [site.compare, tree.ctesOf(site.compare)];
-  return findAll('RawRelation', parts).some(({ sql }) => sql === other.placeholder.RawRelation.sql);
+  return findAll('RawRelation', parts).some(({ sql }) => sql === as('RawRelation', other.placeholder)?.sql);
 }
 
 export const selectiveFirst: Rule = {
   name: 'R4 selective COMPARE first',
   switch: 'r4',
-  async apply(site, { sites, tree, switches }) {
+  async apply(site, { sites, tree }) {
     let { compare } = site;
     const rank = (other: ReadSite): number => selectivity(other.compare);
     const runsFirst = (other: ReadSite): boolean =>
-      Number.isFinite(rank(other)) && (rank(other) < rank(site) || (rank(other) === rank(site) && other.number < site.number));
-    for (const first of switches.operator ? sites.filter(runsFirst) : []) {
+      Number.isFinite(rank(other)) &&
+      (rank(other) < rank(site) || (rank(other) === rank(site) && other.number < site.number));
+    for (const first of sites.filter(runsFirst)) {
       if (reads(first, site, tree)) continue;
       for (const [own, theirs] of linksBetween(site, first, tree)) {
         if (own === undefined || !first.compare.items.some(({ name }) => name === theirs)) continue;
-        const survivors = select([column(theirs ?? '')], { from: [first.placeholder as unknown as Node] });
+        const survivors = select([column(theirs ?? '')], { from: [first.placeholder] });
         const narrowed = (side: Side): Side =>
           side.items.some(({ name }) => name === own)
             ? { ...side, filters: [...side.filters, inSubquery(column(own), survivors)] }

@@ -42,8 +42,7 @@ export async function remainingOf(
 }
 
 /** The readers up to the first that looks at several rows at once, if each turns a row into one row. */
-export function readersUpToRanking(site: ReadSite, { switches }: RuleContext): Reader[] | undefined {
+export function readersUpToRanking(site: ReadSite): Reader[] | undefined {
   const readers = site.readers.slice(0, site.readers.findIndex((reader) => !reader.isRowWise) + 1);
-  const usesOperator = switches.operator && site.compare.scorer.kind !== 'general';
-  return usesOperator && readers.length > 0 && readers.every((reader) => reader.keepsRowCount) ? readers : undefined;
+  return readers.length > 0 && readers.every((reader) => reader.keepsRowCount) ? readers : undefined;
 }

@@ -42,7 +42,8 @@ function windowOf(call: Node, reader: Reader): WindowDef | undefined {
 function byWindow(reader: Reader, above: readonly Reader[], compare: Compare): Partitioned | undefined {
   const [call, second] = reader.windowCalls;
   const name = functionName(call);
-  const window = call && !second && !reader.limits && reader.distinctOn.length === 0 ? windowOf(call, reader) : undefined;
+  const window =
+    call && !second && !reader.limits && reader.distinctOn.length === 0 ? windowOf(call, reader) : undefined;
   if (!window || (name !== 'row_number' && name !== 'rank')) return undefined;
   const order = orderOf(window.orderClause, (key) => reader.source(key), compare);
   return {
@@ -65,7 +66,7 @@ export const pushTopKEach: Rule = {
   switch: 'top_k',
   async apply(site, context) {
     const { compare } = site;
-    const readers = readersUpToRanking(site, context);
+    const readers = readersUpToRanking(site);
     const last = readers?.at(-1);
     if (!readers || !last) return undefined;
     const found = byWindow(last, site.readers.slice(readers.length), compare) ?? byDistinctOn(last, compare);

@@ -11,11 +11,12 @@ export const pushTopK: Rule = {
   name: 'top k',
   switch: 'top_k',
   async apply(site, context) {
-    const readers = readersUpToRanking(site, context);
+    const readers = readersUpToRanking(site);
     const last = readers?.at(-1);
     if (!readers || !last || last.windowCalls.length > 0 || last.distinctOn.length > 0) return undefined;
     const { limitCount, limitOffset, limitOption } = last.query;
-    const k = (constantNumber(limitCount) ?? Number.NaN) + (limitOffset ? (constantNumber(limitOffset) ?? Number.NaN) : 0);
+    const k =
+      (constantNumber(limitCount) ?? Number.NaN) + (limitOffset ? (constantNumber(limitOffset) ?? Number.NaN) : 0);
     // A LIMIT without its own ORDER BY takes the rows in the order of the query below.
     const sorter = readers.findLast(({ query }) => query.sortClause);
     const order = sorter && orderOf(sorter.query.sortClause, (key) => sorter.sortSource(key), site.compare);

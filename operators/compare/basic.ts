@@ -1,0 +1,148 @@
+/**
+ * The paper's basic plan, in DuckDB: the views' points in one relation, joined to itself on the grouping, and aggregated
+ * for each pair. It serves the general scorer, and DIFF when `trendwise.operator` is off.
+ */
+import duckdb from '@duckdb/node-bindings';
+import type { Node } from '@pgsql/types';
+import type { Scorer } from '../../planner/logical.ts';
+import { POINT_COLUMNS, plainColumn } from '../../planner/resolve/compare.ts';
+import { findAll, make } from '../../sql/ast.ts';
+import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
+import { OID } from '../../sql/types.ts';
+import type { ChunkStream } from '../duck/connection.ts';
+import { RawVector } from '../duck/vector.ts';
+import type { PairBatch, PairStream } from '../pairs/job.ts';
+import { CHUNK_ROWS, type Feed, type FeedBatch } from './feed.ts';
+import type { Pairing } from './job.ts';
+import { ROW_NUMBER } from './trends.ts';
+import type { Work } from './work.ts';
+
+/** The aggregate call over `lhs` and `rhs`; undefined for a scorer that SQL cannot spell. */
+export function scoreCall(scorer: Scorer): Node | undefined {
+  if (scorer.kind !== 'diff') return scorer.kind === 'general' ? scorer.call : undefined;
+  const difference = call('abs', binary(column('lhs'), '-', column('rhs')));
+  return call(scorer.fold, call('power', difference, cast(integer(scorer.power), 'float8')));
+}
+
+/** One side's points as (view, trend, key, value), then the trend's entry in each of `ranks`. */
+function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32Array[]): Feed {
+  function* open(): Generator<FeedBatch> {
+    const [trend, key, value] = [new Int32Array(CHUNK_ROWS), new Int32Array(CHUNK_ROWS), new Float64Array(CHUNK_ROWS)];
+    for (const [view, matrix] of views.entries()) {
+      let count = 0;
+      const batch = (): FeedBatch => {
+        const own = [
+          new Int32Array(count).fill(view),
+          trend.subarray(0, count),
+          key.subarray(0, count),
+          value.subarray(0, count),
+        ];
+        return { count, column: (index) => own[index] ?? own[1].map((number) => ranks[index - own.length][number]) };
+      };
+      for (const number of trends) {
+        const { keys, lhs } = matrix.common(number, number);
+        for (let point = 0; point < keys.length; point++) {
+          [trend[count], key[count], value[count]] = [number, keys[point], lhs[point]];
+          if (++count < CHUNK_ROWS) continue;
+          yield batch();
+          count = 0;
+        }
+      }
+      if (count > 0) yield batch();
+    }
+  }
+  const estimatedRows = views.reduce((sum, { keyCount }) => sum + trends.length * keyCount, 0);
+  return {
+    types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...ranks.map(() => 'INTEGER' as const)],
+    estimatedRows,
+    open,
+  };
+}
+
+/** A query for the pairs as (view, left, right, score). */
+export async function basicSql(pairing: Pairing, score: Node, work: Work): Promise<string> {
+  const { conditions, goal, range, minOverlap } = pairing;
+  const ranks = { left: conditions.map(({ left }) => left), right: conditions.map(({ right }) => right) };
+  const rankOf = (side: 'left' | 'right', values: Int32Array): string => `${side[0]}.c${3 + ranks[side].push(values)}`;
+  const sortKeys = (goal.kind === 'all' ? [] : goal.tieBreaks).map(({ of, ranks: values }) =>
+    of === 'view' ? `[${values.join(', ')}][l.c0 + 1]` : rankOf(of, values),
+  );
+  const keys = [
+    'l.c0',
+    'l.c1',
+    'r.c1',
+    goal.kind === 'topEach' ? rankOf(goal.side, goal.partitions) : '0',
+    ...sortKeys,
+  ];
+  const [left, right] = (['left', 'right'] as const).map((side) =>
+    work.feed(pointFeed(pairing, pairing[side], ranks[side]), false),
+  );
+  const on = [
+    'l.c0 = r.c0',
+    'l.c2 = r.c2',
+    ...conditions.map(({ op }, index) => `l.c${4 + index} ${op} r.c${4 + index}`),
+  ];
+  const keyColumns = keys.map((_, index) => plainColumn(ROW_NUMBER + index, OID.int4));
+  const matched = make('RawRelation', {
+    sql: `SELECT ${keys.join(', ')}, l.c3, r.c3 FROM (${left}) AS l JOIN (${right}) AS r ON ${on.join(' AND ')}`,
+    columns: [...keyColumns, ...POINT_COLUMNS],
+  });
+  const targets = [...keyColumns.map(({ name }) => column(name)), cast(score, 'float8'), call('count')];
+  const scored = await work.translate(select(targets, { from: [matched], groupBy: keys.length }));
+  const sortNames = sortKeys.map((_, index) => `tie${index}`);
+  const filters = [`overlap >= ${minOverlap}`, 'score IS NOT NULL'];
+  if (Number.isFinite(range.min)) filters.push(`score >= CAST('${range.min}' AS DOUBLE)`);
+  if (Number.isFinite(range.max)) filters.push(`score <= CAST('${range.max}' AS DOUBLE)`);
+  const names = ['view', 'l', 'r', 'part', ...sortNames, 'score', 'overlap'].join(', ');
+  const pairs = `SELECT view, l, r, score FROM (${scored.sql}) AS pairs(${names}) WHERE ${filters.join(' AND ')}`;
+  if (goal.kind === 'all') return pairs;
+  const order = `ORDER BY ${[`score ${goal.descending ? 'DESC' : 'ASC'}`, ...sortNames].join(', ')}`;
+  if (goal.kind === 'top' && !goal.withTies) return `${pairs} ${order} LIMIT ${goal.k}`;
+  return `${pairs} QUALIFY ${goal.withTies ? 'rank' : 'row_number'}() OVER (PARTITION BY part ${order}) <= ${goal.k}`;
+}
+
+type Chunks = Pick<ChunkStream, 'next'>;
+
+/**
+ * The session's connection will be busy with the query that reads the pairs, so they come from another. Only a scorer
+ * with a subquery can read the session's tables; its pairs are computed at once, and kept.
+ */
+export async function basicPlan(sql: string, score: Node, work: Work): Promise<() => PairStream> {
+  const { connection, signal } = work.context;
+  const kept = findAll('SubLink', score).length > 0 ? await connection.run(sql, signal) : undefined;
+  return () => {
+    const stop = new AbortController();
+    const own = kept ? undefined : connection.database.connect();
+    let index = 0;
+    const chunks: Promise<Chunks> =
+      own?.then((opened) => opened.stream(sql, AbortSignal.any([signal, stop.signal]))) ??
+      Promise.resolve({ next: async () => (kept && index < kept.chunkCount ? kept.getChunk(index++) : null) });
+    let scored = 0;
+    return {
+      async next(): Promise<PairBatch | null> {
+        const { chunk, rowCount = 0 } = (await (await chunks).next()) ?? {};
+        if (!chunk) return null;
+        const copy = (position: number, width: number): ArrayBuffer => {
+          const { buffer, byteOffset, byteLength } = new RawVector(
+            duckdb.data_chunk_get_vector(chunk, position),
+            rowCount,
+          ).data(width);
+          return buffer.slice(byteOffset, byteOffset + byteLength);
+        };
+        const [view, left, right] = [0, 1, 2].map((position) => new Int32Array(copy(position, 4)));
+        const batch = { view, left, right, score: new Float64Array(copy(3, 8)) };
+        scored += duckdb.data_chunk_get_size(chunk);
+        return batch;
+      },
+      stats: () => ({ pairs: scored, pruned: [], scored, workers: 0 }),
+      close(): void {
+        stop.abort();
+        chunks.catch(() => {});
+        own?.then(
+          (opened) => opened.close(),
+          () => {},
+        );
+      },
+    };
+  };
+}

@@ -1,0 +1,138 @@
+/** Says in the operator's terms, which are numbers and ranks, which pairs a COMPARE asks for. */
+import type { Compare, Item, PairFilter, SortKey, Top } from '../../planner/logical.ts';
+import type { PlacedSide } from '../../planner/physical/trendsets.ts';
+import { plainColumn } from '../../planner/resolve/compare.ts';
+import { column, select } from '../../sql/build.ts';
+import { OID } from '../../sql/types.ts';
+import type { Goal, PairCondition, PairJob, TieBreak } from '../pairs/job.ts';
+import { readIntegers } from './coded.ts';
+import { Interner } from './interner.ts';
+import type { Obtained } from './obtain.ts';
+import { Pace } from './pace.ts';
+import { labelFeed, ROW_NUMBER, range, relationOver, type TrendColumn, type Trends } from './trends.ts';
+import type { Work } from './work.ts';
+
+export type Pairing = Omit<PairJob, 'scorer'>;
+
+/** Where an item's values are. A shared item is read on the left. */
+export interface ItemColumn extends TrendColumn {
+  readonly side: 'left' | 'right';
+  readonly first: number;
+}
+
+export function itemColumn(item: Item, obtained: Obtained, side?: 'left' | 'right'): ItemColumn {
+  const own = side ?? (obtained.left.columnOf.has(item) ? 'left' : 'right');
+  const { trendset, columnOf } = obtained[own];
+  const { first, columns } = obtained.trends.tables[trendset];
+  return { ...columns[columnOf.get(item) ?? -1], side: own, first };
+}
+
+/** The trends of a side: those of its trendset that pass its filter, which DuckDB evaluates once for each. */
+async function membersOf({ trendset, columnOf, filter }: PlacedSide, trends: Trends, work: Work): Promise<Int32Array> {
+  const { first, count, columns } = trends.tables[trendset];
+  let rows = range(count);
+  for (const { codes } of columns) if (codes.includes(-1)) rows = rows.filter((row) => codes[row] >= 0);
+  if (filter) {
+    const feed = work.feed(
+      labelFeed(
+        [...columnOf.values()].map((index) => columns[index]),
+        rows,
+      ),
+    );
+    const items = [...columnOf.keys()].map(({ name, expression }) => ({ ...expression, name }));
+    const from = [relationOver(feed, [plainColumn(ROW_NUMBER, OID.int4), ...items], 'trends')];
+    const { sql } = await work.translate(select([column(ROW_NUMBER)], { from, where: filter }));
+    rows = (await readIntegers(sql, work.context)).sort();
+  }
+  return first === 0 ? rows : rows.map((row) => first + row);
+}
+
+class Ranker {
+  private readonly obtained: Obtained;
+  private readonly pace: Pace;
+
+  constructor(obtained: Obtained, pace: Pace) {
+    this.obtained = obtained;
+    this.pace = pace;
+  }
+
+  /** By trend number, from a value for each code. */
+  private spread({ codes, first }: ItemColumn, rankOf: (code: number) => number): Int32Array {
+    const ranks = new Int32Array(this.obtained.trends.count).fill(-1);
+    for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) ranks[first + row] = rankOf(codes[row]);
+    return ranks;
+  }
+
+  async condition({ left, op, right }: PairFilter): Promise<PairCondition> {
+    const [one, other] = [itemColumn(left, this.obtained, 'left'), itemColumn(right, this.obtained, 'right')];
+    const isSame = one.codes === other.codes;
+    if (isSame && (op === '=' || op === '<>')) {
+      const codes = this.spread(one, (code) => code);
+      return { op, left: codes, right: codes };
+    }
+    const [ofOne, ofOther] = await one.dictionary.jointRanks(other.dictionary, this.pace);
+    const ranks = this.spread(one, (code) => ofOne[code]);
+    return { op, left: ranks, right: isSame ? ranks : this.spread(other, (code) => ofOther[code]) };
+  }
+
+  private async tieBreak({ name, descending }: SortKey, compare: Compare): Promise<TieBreak> {
+    const item = compare.items.find((candidate) => candidate.name === name);
+    if (!item) {
+      const flag = compare.flagNames.indexOf(name);
+      return { of: 'view', ranks: Int32Array.from(compare.views, ({ flags }) => Number(flags[flag] !== descending)) };
+    }
+    const values = itemColumn(item, this.obtained);
+    const [ranks] = await values.dictionary.jointRanks(values.dictionary, this.pace);
+    return {
+      of: values.side,
+      ranks: this.spread(values, (code) => (descending ? ranks.length - ranks[code] : ranks[code])),
+    };
+  }
+
+  async goal(top: Top, compare: Compare): Promise<Goal> {
+    const tieBreaks: TieBreak[] = [];
+    for (const key of top.tieBreaks) tieBreaks.push(await this.tieBreak(key, compare));
+    const ranking = { k: top.k, descending: top.descending, withTies: top.withTies, tieBreaks };
+    if (!top.partition) return { kind: 'top', ...ranking };
+    const side = top.partition.every((item) => this.obtained.left.columnOf.has(item)) ? 'left' : 'right';
+    let partitions = new Int32Array(this.obtained.trends.count);
+    for (const item of top.partition) {
+      const codes = this.spread(itemColumn(item, this.obtained, side), (code) => code);
+      const combinations = new Interner();
+      partitions = partitions.map((prefix, trend) => combinations.intern(prefix, codes[trend], 0, 0));
+    }
+    return { kind: 'topEach', side, partitions, ...ranking };
+  }
+}
+
+export async function pairingOf(compare: Compare, obtained: Obtained, work: Work): Promise<Pairing> {
+  const { trends, matrices } = obtained;
+  const ranker = new Ranker(obtained, new Pace(work.context.signal));
+  const isOneSet = obtained.left.trendset === obtained.right.trendset;
+  const left = await membersOf(obtained.left, trends, work);
+  const isOneSide = isOneSet && !obtained.left.filter && !obtained.right.filter;
+  const right = isOneSide ? left : await membersOf(obtained.right, trends, work);
+  const shared = [...obtained.left.columnOf.keys()].filter((item) => obtained.right.columnOf.has(item));
+  const conditions: PairCondition[] = [];
+  for (const filter of [
+    ...shared.map((item): PairFilter => ({ left: item, op: '=', right: item })),
+    ...compare.pairFilters,
+  ]) {
+    conditions.push(await ranker.condition(filter));
+  }
+  // A trend does not meet itself.
+  if (isOneSet && !conditions.some((condition) => condition.left === condition.right && !condition.op.includes('='))) {
+    const numbers = range(trends.count);
+    conditions.push({ op: '<>', left: numbers, right: numbers });
+  }
+  return {
+    views: matrices,
+    left,
+    right,
+    conditions,
+    minOverlap: compare.options.minOverlap ?? 1,
+    range: compare.range,
+    goal: compare.top ? await ranker.goal(compare.top, compare) : { kind: 'all' },
+    switches: work.context.switches,
+  };
+}

@@ -1,0 +1,164 @@
+/** From the rows of the group-bys to numbered trends and their points. */
+import type { Compare, View } from '../../planner/logical.ts';
+import type { Trendset } from '../../planner/physical/trendsets.ts';
+import { type CodedRows, readCoded } from './coded.ts';
+import type { Dictionary } from './dictionary.ts';
+import { joinDimension } from './dimension.ts';
+import { Interner, WORDS } from './interner.ts';
+import { Pace } from './pace.ts';
+import type { TrendScan } from './scan.ts';
+import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from './trends.ts';
+import type { Work } from './work.ts';
+
+/** One partition's points: rows with a NULL item or key are gone. */
+interface Numbered {
+  readonly trend: Int32Array;
+  readonly key: Int32Array;
+  readonly values: readonly Float64Array[];
+  readonly nonFinite: readonly (readonly number[])[];
+}
+
+/** Numbers the combinations of a trendset's values, a column at a time. Gives each row's number, or -1. */
+async function numberTrends(
+  dictionaries: readonly Dictionary[],
+  parts: readonly CodedRows[],
+  pace: Pace,
+): Promise<{ count: number; columns: TrendColumn[]; numbers: Int32Array[] }> {
+  if (dictionaries.length === 0)
+    return { count: 1, columns: [], numbers: parts.map(({ count }) => new Int32Array(count)) };
+  let count = dictionaries[0].size;
+  let codes = [range(count)];
+  const numbers = parts.map((rows) => rows.codes[0]);
+  for (let column = 1; column < dictionaries.length; column++) {
+    const pairs = new Interner();
+    for (const [index, rows] of parts.entries()) {
+      const [prefix, next] = [numbers[index], rows.codes[column]];
+      await pace.blocks(rows.count, (from, to) => {
+        for (let row = from; row < to; row++)
+          prefix[row] = (prefix[row] | next[row]) < 0 ? -1 : pairs.intern(prefix[row], next[row], 0, 0);
+      });
+    }
+    count = pairs.size;
+    const word = (offset: number): Int32Array => range(count).map((number) => pairs.words[number * WORDS + offset]);
+    codes = [...codes.map((earlier) => word(0).map((prefix) => earlier[prefix])), word(1)];
+  }
+  return { count, columns: dictionaries.map((dictionary, index) => ({ dictionary, codes: codes[index] })), numbers };
+}
+
+/** Rewrites the columns in place, with trends numbered from `first` and keys as positions on the axis. */
+async function compact(rows: CodedRows, trend: Int32Array, first: number, axis: Axis, pace: Pace): Promise<Numbered> {
+  const key = rows.codes[rows.codes.length - 1];
+  const nonFinite = rows.nonFinite.map((found) =>
+    found.filter((row) => (trend[row] | key[row]) >= 0).map((row) => first + trend[row]),
+  );
+  const positions = new Int32Array(axis.order.length);
+  for (let position = 0; position < positions.length; position++) positions[axis.order[position]] = position;
+  const { values } = rows;
+  let kept = 0;
+  await pace.blocks(rows.count, (from, to) => {
+    let at = kept;
+    for (let row = from; row < to; row++) {
+      if ((trend[row] | key[row]) < 0) continue;
+      trend[at] = first + trend[row];
+      key[at] = positions[key[row]];
+      if (at < row) for (const column of values) column[at] = column[row];
+      at++;
+    }
+    kept = at;
+  });
+  return {
+    trend: trend.subarray(0, kept),
+    key: key.subarray(0, kept),
+    values: values.map((column) => column.subarray(0, kept)),
+    nonFinite,
+  };
+}
+
+function concatenated<T extends Int32Array | Float64Array>(Type: new (length: number) => T, pieces: readonly T[]): T {
+  if (pieces.length === 1) return pieces[0];
+  const whole = new Type(pieces.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const piece of pieces) {
+    whole.set(piece, offset);
+    offset += piece.length;
+  }
+  return whole;
+}
+
+function sizeOf(tables: readonly TrendTable[], views: readonly ViewTrends[]): number {
+  const columns = tables.flatMap((table) => table.columns);
+  const arrays = [
+    ...views.flatMap(({ points }) => [points.trend, points.key, points.value]),
+    ...columns.map(({ codes }) => codes),
+  ];
+  const dictionaries = new Set([...columns, ...views.map(({ axis }) => axis)].map(({ dictionary }) => dictionary));
+  const sizes = [
+    ...[...new Set(arrays.map(({ buffer }) => buffer))].map(({ byteLength }) => byteLength),
+    ...[...dictionaries].map(({ bytes }) => bytes),
+  ];
+  return sizes.reduce((sum, bytes) => sum + bytes, 0);
+}
+
+export async function loadTrends(
+  compare: Compare,
+  trendsets: readonly Trendset[],
+  scan: TrendScan,
+  work: Work,
+): Promise<Trends> {
+  const { union, partitions } = scan;
+  const coded = await readCoded(union, work.context);
+  const pace = new Pace(work.context.signal);
+  const axes = new Map<string, Axis>();
+  for (const [index, { grouping }] of partitions.entries()) {
+    const dictionary = union.parts[index].dictionaries.at(-1) as Dictionary;
+    axes.set(grouping.key, axes.get(grouping.key) ?? { dictionary, order: await dictionary.order(pace) });
+  }
+  const tables: TrendTable[] = [];
+  const numbered = new Map<number, Numbered>();
+  let first = 0;
+  for (const trendset of trendsets) {
+    const own = [...partitions.keys()].filter((index) => partitions[index].trendset === trendset);
+    const dictionaries = union.parts[own[0]].dictionaries.slice(0, -1);
+    const { count, columns, numbers } = await numberTrends(
+      dictionaries,
+      own.map((index) => coded[index]),
+      pace,
+    );
+    for (const [position, index] of own.entries()) {
+      const axis = axes.get(partitions[index].grouping.key) as Axis;
+      numbered.set(index, await compact(coded[index], numbers[position], first, axis, pace));
+    }
+    const table = { first, count, columns };
+    tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, work) : table);
+    first += count;
+  }
+  const viewOf = ({ grouping, measure }: View): ViewTrends => {
+    const pieces = [...numbered].flatMap(([index, { trend, key, values, nonFinite }]) => {
+      const at = partitions[index].measures.findIndex((other) => other.key === measure.key);
+      return at < 0 || partitions[index].grouping.key !== grouping.key
+        ? []
+        : [{ trend, key, value: values[at], nonFinite: nonFinite[at] }];
+    });
+    const axis = axes.get(grouping.key) as Axis;
+    const points = {
+      trendCount: first,
+      keyCount: axis.order.length,
+      trend: concatenated<Int32Array>(
+        Int32Array,
+        pieces.map(({ trend }) => trend),
+      ),
+      key: concatenated<Int32Array>(
+        Int32Array,
+        pieces.map(({ key }) => key),
+      ),
+      value: concatenated<Float64Array>(
+        Float64Array,
+        pieces.map(({ value }) => value),
+      ),
+    };
+    return { axis, points, nonFinite: pieces.flatMap(({ nonFinite }) => nonFinite) };
+  };
+  const views: ViewTrends[] = [];
+  await pace.blocks(compare.views.length, (index) => views.push(viewOf(compare.views[index])), 1);
+  return { count: first, tables, views, bytes: sizeOf(tables, views) };
+}

@@ -1,0 +1,90 @@
+/** Gets a COMPARE's trends and matrices, from the cache where it has them. */
+import type { Compare } from '../../planner/logical.ts';
+import { signatureOf } from '../../planner/physical/signature.ts';
+import { type Trendsets, trendsetsOf } from '../../planner/physical/trendsets.ts';
+import { treeKey } from '../../sql/ast.ts';
+import { SqlError } from '../../sql/errors.ts';
+import type { TrendMatrix } from '../pairs/job.ts';
+import { TrendStore } from './cache.ts';
+import { loadTrends } from './load.ts';
+import { planScan } from './scan.ts';
+import type { Trends } from './trends.ts';
+import type { Work } from './work.ts';
+
+/** The settings that can change a value without showing in the generated SQL. */
+const SETTINGS = ['TimeZone', 'DateStyle', 'IntervalStyle'];
+
+export interface Obtained extends Trendsets {
+  readonly trends: Trends;
+  readonly matrices: readonly TrendMatrix[];
+}
+
+export function since(start: number): string {
+  return `${(performance.now() - start).toFixed(1)} ms`;
+}
+
+/** Undefined where the data version does not cover all that the trends depend on. */
+async function cacheKey(compare: Compare, { trendsets }: Trendsets, work: Work): Promise<string | undefined> {
+  const { session } = work.context;
+  const { queries, shape } = signatureOf(compare, trendsets);
+  const parts = [shape, ...SETTINGS.map((name) => session.setting(name))];
+  for (const query of queries) {
+    const { sql, volatile, relations } = await work.identify(query);
+    if (volatile || relations.some((relation) => relation.kind !== 'table' || relation.opaque)) return undefined;
+    parts.push(sql, relations.some(({ schema }) => schema === 'pg_temp') ? String(session.pid) : '');
+  }
+  return JSON.stringify(parts);
+}
+
+interface Found {
+  readonly sets: Trendsets;
+  readonly store: TrendStore;
+}
+
+async function findTrends(compare: Compare, work: Work): Promise<Found> {
+  const { runtime, switches } = work.context;
+  const version = switches.cache ? work.context.dataVersion() : undefined;
+  const sets = trendsetsOf(compare, 'filters');
+  let key: string | undefined;
+  if (version !== undefined) {
+    // Trends that were loaded without this query's filters serve it too.
+    const candidates = [trendsetsOf(compare, 'none'), trendsetsOf(compare, 'restrictions'), sets];
+    const distinct = new Map(
+      candidates.map((candidate) => [treeKey(candidate.trendsets.map(({ filter }) => filter)), candidate]),
+    );
+    for (const candidate of distinct.values()) {
+      key = await cacheKey(compare, candidate, work);
+      const store = key === undefined ? undefined : runtime.cache.get(version, key);
+      if (!store) continue;
+      work.report(() => ['Scan: none, the trends were in the cache']);
+      return { sets: candidate, store };
+    }
+  }
+  const start = performance.now();
+  const store = new TrendStore(
+    await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, work), work),
+  );
+  const time = since(start);
+  work.report(() => [`Scan: ${time}`]);
+  if (version !== undefined && key !== undefined) runtime.cache.put(version, key, store);
+  return { sets, store };
+}
+
+export async function obtainTrends(compare: Compare, work: Work): Promise<Obtained> {
+  const { runtime, signal } = work.context;
+  const { sets, store } = await findTrends(compare, work);
+  work.atEnd(() => store.release());
+  const start = performance.now();
+  const build = (): Promise<TrendMatrix[]> => store.matrices(runtime.pairs, compare.options, signal);
+  const matrices = await build().catch((error: unknown) => {
+    if (!(error instanceof SqlError) || error.code !== '54000') throw error;
+    runtime.cache.trim(0);
+    return build();
+  });
+  runtime.cache.trim();
+  const { trends } = store;
+  const time = since(start);
+  const points = trends.views.reduce((sum, view) => sum + view.points.value.length, 0);
+  work.report(() => [`Trends: ${trends.count * trends.views.length} with ${points} points, laid out in ${time}`]);
+  return { ...sets, trends, matrices };
+}

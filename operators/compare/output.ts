@@ -1,0 +1,139 @@
+/** A COMPARE's pairs as a relation with its output columns. */
+import type { Compare } from '../../planner/logical.ts';
+import { plainColumn } from '../../planner/resolve/compare.ts';
+import { cast, column, select } from '../../sql/build.ts';
+import { quoteText } from '../../sql/quote.ts';
+import { OID } from '../../sql/types.ts';
+import type { PairBatch } from '../pairs/job.ts';
+import { CHUNK_ROWS, type Feed, type FeedBatch, type FeedType } from './feed.ts';
+import type { FeedColumn } from './feed-column.ts';
+import { itemColumn } from './job.ts';
+import type { Obtained } from './obtain.ts';
+import { Pace } from './pace.ts';
+import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
+import type { Work } from './work.ts';
+
+/** With details, a batch is cut to about this many points, to keep each call from DuckDB short. */
+const POINTS_AT_ONCE = 16_384;
+
+export type PairSource = () => Iterator<PairBatch | undefined>;
+
+export function slice({ view, left, right, score }: PairBatch, from: number, to: number): PairBatch {
+  return {
+    view: view.subarray(from, to),
+    left: left.subarray(from, to),
+    right: right.subarray(from, to),
+    score: score.subarray(from, to),
+  };
+}
+
+/** PostgreSQL's text for the grouping value at each position of an axis. */
+async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work): Promise<string[]> {
+  const { dictionary, order } = axis;
+  const feed = work.feed(labelFeed([{ dictionary, codes: order }], range(order.length)));
+  const from = [
+    relationOver(feed, [plainColumn('position', OID.int4), { ...compare.views[view].grouping, name: 'key' }], 'axis'),
+  ];
+  const { sql } = await work.translate(select([column('position'), cast(column('key'), 'text')], { from }));
+  const result = await work.context.connection.run(sql, work.context.signal);
+  const texts = new Array<string>(order.length).fill('');
+  const readChunk = (index: number): void => {
+    for (const [position, text] of result.getChunk(index).getRows()) texts[Number(position)] = String(text);
+  };
+  await new Pace(work.context.signal).blocks(result.chunkCount, readChunk, 1);
+  return texts;
+}
+
+export class Output {
+  private readonly compare: Compare;
+  private readonly obtained: Obtained;
+  /** By view; empty without details. */
+  private readonly keyTexts: readonly (readonly string[])[];
+
+  private constructor(compare: Compare, obtained: Obtained, keyTexts: readonly string[][]) {
+    this.compare = compare;
+    this.obtained = obtained;
+    this.keyTexts = keyTexts;
+  }
+
+  static async of(compare: Compare, obtained: Obtained, work: Work): Promise<Output> {
+    const byAxis = new Map<Axis, string[]>();
+    const views = compare.options.details ? obtained.trends.views : [];
+    for (const [view, { axis }] of views.entries())
+      byAxis.set(axis, byAxis.get(axis) ?? (await keyTexts(axis, compare, view, work)));
+    return new Output(
+      compare,
+      obtained,
+      views.map(({ axis }) => byAxis.get(axis) ?? []),
+    );
+  }
+
+  /** The feed has the row's number, the view, the score, each item, and with details the overlap, keys, lhs and rhs. */
+  feed(source: PairSource, estimatedRows: number): Feed {
+    const { items, options } = this.compare;
+    const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : [];
+    const longest = Math.max(1, ...this.keyTexts.map(({ length }) => length));
+    const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
+    const batchOf = (pairs: PairBatch, first: number): FeedBatch => this.batch(pairs, first);
+    return {
+      types: ['INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...details],
+      estimatedRows,
+      *open() {
+        let first = 0;
+        for (const pairs of { [Symbol.iterator]: source }) {
+          if (!pairs) yield undefined;
+          for (let from = 0; pairs && from < pairs.score.length; from += size)
+            yield batchOf(slice(pairs, from, from + size), first + from);
+          first += pairs?.score.length ?? 0;
+        }
+      },
+    };
+  }
+
+  private batch(pairs: PairBatch, first: number): FeedBatch {
+    const { items } = this.compare;
+    const count = pairs.score.length;
+    let common: ReturnType<Obtained['matrices'][number]['common']>[] | undefined;
+    const detail = (index: number): FeedColumn => {
+      common ??= Array.from(pairs.view, (view, row) =>
+        this.obtained.matrices[view].common(pairs.left[row], pairs.right[row]),
+      );
+      if (index === 0) return Int32Array.from(common, ({ keys }) => keys.length);
+      if (index > 1) return common.map((points) => `[${(index === 2 ? points.lhs : points.rhs).join(',')}]`);
+      return common.map(({ keys }, row) =>
+        JSON.stringify(Array.from(keys, (key) => this.keyTexts[pairs.view[row]][key])),
+      );
+    };
+    const column = (index: number): FeedColumn => {
+      if (index < 3) return index === 0 ? range(count, first) : index === 1 ? pairs.view : pairs.score;
+      if (index >= 3 + items.length) return detail(index - 3 - items.length);
+      const values = itemColumn(items[index - 3], this.obtained);
+      return labelsOf(values, pairs[values.side], values.first);
+    };
+    return { count, column };
+  }
+
+  /** The output columns from such a feed, then the row's number if `numbered`. */
+  sql(feedSql: string, numbered: boolean): string {
+    const { items, views, flagNames, options } = this.compare;
+    const byView = (values: readonly string[]): string =>
+      new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c1 + 1]`;
+    const [overlap, keys, lhs, rhs] = [3, 4, 5, 6].map((offset) => `c${items.length + offset}`);
+    const details = [
+      byView(views.map(({ groupingName }) => quoteText(groupingName))),
+      byView(views.map(({ measureName }) => quoteText(measureName))),
+      overlap,
+      `from_json(${keys}, '["VARCHAR"]')`,
+      `CAST(${lhs} AS DOUBLE[])`,
+      `CAST(${rhs} AS DOUBLE[])`,
+    ];
+    const columns = [
+      ...items.map(({ expression }, index) => `CAST(c${3 + index} AS ${expression.storage})`),
+      ...flagNames.map((_, flag) => byView(views.map(({ flags }) => String(flags[flag])))),
+      'c2',
+      ...(options.details ? details : []),
+      ...(numbered ? ['c0'] : []),
+    ];
+    return `SELECT ${columns.join(', ')} FROM (${feedSql})`;
+  }
+}

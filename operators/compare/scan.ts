@@ -1,0 +1,53 @@
+/** Turns the planned group-bys into one DuckDB statement. */
+import type { Node, SelectStmt } from '@pgsql/types';
+import { groupByLines } from '../../planner/explain.ts';
+import type { Compare } from '../../planner/logical.ts';
+import type { Partition } from '../../planner/physical/group-by.ts';
+import { planGroupBys } from '../../planner/physical/merge.ts';
+import { pinnedInput, scanOf } from '../../planner/physical/scan.ts';
+import type { Source } from '../../planner/physical/source.ts';
+import type { Trendset } from '../../planner/physical/trendsets.ts';
+import { make } from '../../sql/ast.ts';
+import { type Part, Union } from './coded.ts';
+import { Dictionary } from './dictionary.ts';
+import type { Work } from './work.ts';
+
+export interface TrendScan {
+  readonly union: Union;
+  /** What each of its parts is. A part's dictionaries are its trendset's, then its grouping's. */
+  readonly partitions: readonly Partition[];
+}
+
+export async function planScan(compare: Compare, trendsets: readonly Trendset[], work: Work): Promise<TrendScan> {
+  const groupBys = await planGroupBys(compare, trendsets, work.context.switches.merging, work.facts);
+  work.report(() => groupBys.flatMap(groupByLines));
+  const ctes: string[] = [];
+  const materialize = async (query: SelectStmt): Promise<Node> => {
+    const { sql, columns } = await work.translate(query);
+    const name = `trendwise_groups_${ctes.length}`;
+    ctes.push(`${name} AS MATERIALIZED (${sql})`);
+    return make('RawRelation', { sql: `SELECT * FROM ${name}`, columns });
+  };
+  const pinned = pinnedInput(groupBys, compare, work.ctesOf(compare.input));
+  const source: Source = pinned?.source(await materialize(pinned.query)) ?? { ...compare.input, read: (node) => node };
+
+  const ofTrendsets = new Map(
+    trendsets.map((trendset) => [trendset, trendset.scanned.map(({ storage }) => new Dictionary(storage))]),
+  );
+  const ofGroupings = new Map(compare.views.map(({ grouping }) => [grouping.key, new Dictionary(grouping.storage)]));
+  const parts: Part[] = [];
+  for (const groupBy of groupBys) {
+    const scan = scanOf(groupBy, compare, source);
+    const queries = scan.partitions?.(await materialize(scan.query)) ?? [scan.query];
+    for (const [index, { trendset, grouping, measures }] of groupBy.partitions.entries()) {
+      const dictionaries = [
+        ...((trendset && ofTrendsets.get(trendset)) ?? []),
+        ofGroupings.get(grouping.key) as Dictionary,
+      ];
+      parts.push({ sql: (await work.translate(queries[index])).sql, dictionaries, valueCount: measures.length });
+    }
+  }
+  const union = new Union(ctes, parts);
+  work.report(() => [`DuckDB: ${union.sql}`]);
+  return { union, partitions: groupBys.flatMap(({ partitions }) => partitions) };
+}

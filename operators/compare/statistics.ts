@@ -1,0 +1,105 @@
+/** Row counts and samples for the planner. They only steer it, so ones from a short while ago will do. */
+import type { Node } from '@pgsql/types';
+import type { Sample } from '../../planner/facts.ts';
+import type { Input } from '../../planner/logical.ts';
+import type { Tree } from '../../planner/tree.ts';
+import { as, findAll, make, rewrite, walk } from '../../sql/ast.ts';
+import { functionName, select } from '../../sql/build.ts';
+import { isAggregate } from '../../sql/dialect/aggregates.ts';
+import { SqlError } from '../../sql/errors.ts';
+import { quoteName } from '../../sql/quote.ts';
+import type { Table } from '../../sql/schema.ts';
+import { bind } from '../bind.ts';
+import type { QueryContext } from '../context.ts';
+import { readCoded, Union } from './coded.ts';
+import { Dictionary } from './dictionary.ts';
+
+/** DuckDB reads this many rows in blocks from all over the table, and the sample is drawn from those. */
+const READ_ROWS = 250_000;
+const SAMPLE_ROWS = 8000;
+const MAX_AGE_MS = 600_000;
+const MAX_SAMPLES = 64;
+
+async function rowCount(table: Table, { connection, signal }: QueryContext): Promise<number> {
+  return Number((await connection.rows(`SELECT count(*) FROM ${table.sql}`, signal))[0][0]);
+}
+
+export async function isUnique(table: Table, name: string, { connection, signal }: QueryContext): Promise<boolean> {
+  const stored = quoteName(table.columns.find((column) => column.name === name)?.storedName ?? name);
+  return (
+    (await connection.rows(`SELECT count(${stored}) = count(DISTINCT ${stored}) FROM ${table.sql}`, signal))[0][0] ===
+    true
+  );
+}
+
+/** Over part of a table, only a query that works row by row gives part of its rows, and no new errors. */
+function isRowWise(query: unknown): boolean {
+  let rowWise = findAll('RawRelation', query).length + findAll('RangeFunction', query).length === 0;
+  walk(query, (node) => {
+    const { groupClause, limitCount, distinctClause, over, recursive } = node as Record<string, unknown>;
+    rowWise &&=
+      !(groupClause || limitCount || distinctClause || over || recursive) &&
+      !isAggregate(functionName(node as Node) ?? '');
+  });
+  return rowWise;
+}
+
+export class Samples {
+  private readonly kept = new Map<string, { sample: Sample; time: number }>();
+
+  async of(input: Input, expressions: readonly Node[], tree: Tree, context: QueryContext): Promise<Sample | undefined> {
+    const query = make('SelectStmt', tree.close(select(expressions, input)));
+    if (!isRowWise(query)) return undefined;
+    const { sql, relations, columns, writes } = await bind(query, context);
+    if (writes || relations.some((relation) => relation.kind !== 'table' || relation.opaque)) return undefined;
+    const tables = relations as Table[];
+    const counts: number[] = [];
+    for (const table of tables) counts.push(await rowCount(table, context));
+    const scanned = Math.max(0, ...counts);
+    const known = this.kept.get(sql);
+    const isFresh =
+      known && performance.now() - known.time < MAX_AGE_MS && Math.abs(known.sample.scanned - scanned) <= scanned / 4;
+    if (isFresh) return known.sample;
+
+    const fraction = Math.min(1, READ_ROWS / Math.max(scanned, 1));
+    const partial = await bind(thinned(query, tables[counts.indexOf(scanned)], fraction, context), context).catch(
+      (error: unknown) => {
+        // A column that is qualified by its schema needs the table itself.
+        if (error instanceof SqlError && error.code.startsWith('42')) return undefined;
+        throw error;
+      },
+    );
+    if (!partial) return undefined;
+    const part = {
+      sql: `SELECT *, (SELECT count(*) FROM part_rows) FROM part_rows USING SAMPLE reservoir(${SAMPLE_ROWS} ROWS) REPEATABLE (1)`,
+      dictionaries: columns.map(({ storage }) => new Dictionary(storage)),
+      valueCount: 1,
+    };
+    const [{ codes, values, count }] = await readCoded(
+      new Union([`part_rows AS MATERIALIZED (${partial.sql})`], [part]),
+      context,
+    );
+    const sample = {
+      scanned,
+      rows: (values[0][0] ?? 0) / fraction,
+      codes: codes.map((column) => column.subarray(0, count)),
+    };
+    this.kept.delete(sql);
+    this.kept.set(sql, { sample, time: performance.now() });
+    for (const oldest of this.kept.keys()) if (this.kept.size > MAX_SAMPLES) this.kept.delete(oldest);
+    return sample;
+  }
+}
+
+/** The query with a part of `table` wherever it names that. */
+function thinned(query: Node, table: Table | undefined, fraction: number, { schema }: QueryContext): Node {
+  if (!table || fraction === 1) return query;
+  const names = table.columns.map(({ name, storedName }) => quoteName(storedName ?? name)).join(', ');
+  const sql = `SELECT ${names} FROM ${table.sql} USING SAMPLE ${(100 * fraction).toFixed(8)}% (system, 1)`;
+  return rewrite(query, (node) => {
+    const { relname = '', schemaname, alias } = as('RangeVar', node) ?? {};
+    const named = schema.relation(relname, schemaname);
+    if (named?.kind !== 'table' || named.sql !== table.sql) return undefined;
+    return make('RawRelation', { sql, columns: table.columns, alias: alias ?? { aliasname: relname } });
+  });
+}

@@ -1,0 +1,68 @@
+import type { Node } from '@pgsql/types';
+import { make } from '../../sql/ast.ts';
+import type { Column } from '../../sql/types.ts';
+import type { Points } from '../pairs/job.ts';
+import type { Dictionary } from './dictionary.ts';
+import { type Feed, feedOf } from './feed.ts';
+import type { FeedColumn } from './feed-column.ts';
+
+/** One value of each trend of a trendset. A code of -1 marks a trend that is none: its foreign key has no match. */
+export interface TrendColumn {
+  readonly dictionary: Dictionary;
+  readonly codes: Int32Array;
+}
+
+/** The trends of one trendset. They have the numbers from `first` on. */
+export interface TrendTable {
+  readonly first: number;
+  readonly count: number;
+  readonly columns: readonly TrendColumn[];
+}
+
+export interface Axis {
+  readonly dictionary: Dictionary;
+  /** The code at each position. */
+  readonly order: Int32Array;
+}
+
+export interface ViewTrends {
+  readonly axis: Axis;
+  readonly points: Points;
+  /** The trend of each point that was dropped for being NaN or infinite. */
+  readonly nonFinite: readonly number[];
+}
+
+/** What a COMPARE's group-bys yield. */
+export interface Trends {
+  readonly count: number;
+  readonly tables: readonly TrendTable[];
+  readonly views: readonly ViewTrends[];
+  readonly bytes: number;
+}
+
+/** A column name that no query can have, since names are cut to 63 bytes. */
+export const ROW_NUMBER = 'row number'.padEnd(64);
+
+export function range(count: number, first = 0): Int32Array {
+  const numbers = new Int32Array(count);
+  for (let index = 0; index < count; index++) numbers[index] = first + index;
+  return numbers;
+}
+
+/** The value in `column` of each of these trends, as a column of a feed. */
+export function labelsOf({ dictionary, codes }: TrendColumn, trends: Int32Array, first: number): FeedColumn {
+  return { labels: dictionary.labels, codes: trends.map((trend) => codes[trend - first]) };
+}
+
+/** Each of `rows` as its number, then its label in each column. */
+export function labelFeed(columns: readonly TrendColumn[], rows: Int32Array): Feed {
+  return feedOf(['INTEGER', ...columns.map(() => 'VARCHAR' as const)], rows.length, (index, from, to) =>
+    index === 0 ? rows.subarray(from, to) : labelsOf(columns[index - 1], rows.subarray(from, to), 0),
+  );
+}
+
+/** A FROM item for the rows of a feed, each cast to its column's type. */
+export function relationOver(feedSql: string, columns: readonly Column[], aliasname: string): Node {
+  const casts = columns.map(({ storage }, index) => `CAST(c${index} AS ${storage})`);
+  return make('RawRelation', { sql: `SELECT ${casts.join(', ')} FROM (${feedSql})`, columns, alias: { aliasname } });
+}

@@ -1,0 +1,83 @@
+/** Plans as the lines of EXPLAIN. */
+import type { Node } from '@pgsql/types';
+import { print } from '../sql/print.ts';
+import type { Compare, Item, Scorer, Side, Top } from './logical.ts';
+import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
+import { filterOf } from './physical/trendsets.ts';
+
+export function indent(lines: readonly string[]): string[] {
+  return lines.map((line) => `  ${line}`);
+}
+
+function texts(expressions: readonly { text: string }[]): string {
+  return expressions.map(({ text }) => text.replace(/\s+/g, ' ')).join(', ');
+}
+
+function where(filter: Node | undefined): string {
+  return filter ? ` WHERE ${print(filter)}` : '';
+}
+
+function sideText(side: Side, others: boolean): string {
+  const items = side.items.map(({ name, expression }: Item) => `${print(expression.node)} AS ${name}`);
+  return ([...items, ...(others ? ['OTHERS'] : [])].join(', ') || 'OVERALL') + where(filterOf(side));
+}
+
+function scorerText(scorer: Scorer): string {
+  switch (scorer.kind) {
+    case 'diff':
+      return `${scorer.fold.toUpperCase()} OVER DIFF(${scorer.power})`;
+    case 'named':
+      return scorer.name.toUpperCase() + (scorer.args.length > 0 ? `(${scorer.args.join(', ')})` : '');
+    case 'general':
+      return print(scorer.call);
+  }
+}
+
+function topText({ k, descending, tieBreaks, withTies, partition, remaining }: Top, score: string): string {
+  const keys = [{ name: score, descending }, ...tieBreaks].map((key) => key.name + (key.descending ? ' DESC' : ''));
+  return [
+    `${k}${withTies ? ' with ties' : ''} by ${keys.join(', ')}`,
+    ...(partition ? [`for each ${partition.map(({ name }) => name).join(', ')}`] : []),
+    ...(remaining.length > 0 ? [`of those that pass ${remaining.map(print).join(' AND ')}`] : []),
+  ].join(' ');
+}
+
+export function compareLines(compare: Compare): string[] {
+  const { input, dimension, options, pairFilters, range, top } = compare;
+  const given = [
+    options.missing !== 'skip' && `missing = ${options.missing}`,
+    options.normalize !== 'none' && `normalize = ${options.normalize}`,
+    options.minOverlap !== undefined && `min_overlap = ${options.minOverlap}`,
+    options.details && 'details',
+  ].filter(Boolean);
+  const lines = [
+    `Input: ${input.from.map(print).join(', ')}${where(input.where)}`,
+    dimension &&
+      `Joined to the trends: ${print(dimension.from)} ON ${print(dimension.key)} = ${dimension.foreignKey.text}${where(dimension.where)}`,
+    `Left: ${sideText(compare.left, false)}`,
+    `Right: ${sideText(compare.right, compare.others)}`,
+    `Views: ${compare.views.map(({ grouping, measure }) => `(${texts([grouping, measure])})`).join(', ')}`,
+    `Scorer: ${scorerText(compare.scorer)}`,
+    given.length > 0 && `Options: ${given.join(', ')}`,
+    pairFilters.length > 0 &&
+      `Pairs: ${pairFilters.map(({ left, op, right }) => `${left.name} ${op} ${right.name}`).join(' AND ')}`,
+    (Number.isFinite(range.min) || Number.isFinite(range.max)) && `Scores: from ${range.min} to ${range.max}`,
+    top && `Top: ${topText(top, compare.scoreName)}`,
+  ];
+  return lines.filter((line) => typeof line === 'string');
+}
+
+function partitionText({ trendset, grouping, measures }: Partition): string {
+  if (!trendset) return `the axis ${texts([grouping])}`;
+  return `${texts(measures)} by ${texts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
+}
+
+export function groupByLines(groupBy: GroupBy): string[] {
+  const { partitions, estimatedGroups } = groupBy;
+  const estimate = estimatedGroups === undefined ? '' : ` (about ${estimatedGroups} groups)`;
+  if (!reaggregates(groupBy)) return [`Group-by: ${partitionText(partitions[0])}${estimate}`];
+  return [
+    `Merged group-by: ${texts(keysOf(partitions))}${estimate}`,
+    ...indent(partitions.map((partition) => `Re-aggregate: ${partitionText(partition)}`)),
+  ];
+}

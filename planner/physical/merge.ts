@@ -1,0 +1,77 @@
+/**
+ * The paper's Algorithm 1. It starts from one sub-plan for each view of each trendset, and keeps merging the two whose
+ * union saves the most.
+ *
+ *   GROUP BY origin, day      GROUP BY origin, week      become      GROUP BY origin, day, week
+ *
+ * from whose groups both are aggregated again.
+ */
+import type { Facts } from '../facts.ts';
+import type { Compare } from '../logical.ts';
+import { costOf, type Estimates, estimate } from './cost.ts';
+import { canReaggregate, combined, type GroupBy, keysOf, type Partition } from './group-by.ts';
+import { isDecomposable } from './partials.ts';
+import { distinctExpressions, needsAxisScan, type Trendset } from './trendsets.ts';
+
+/** Planning is cubic in the sub-plans that it weighs against each other, so it takes this many at a time. */
+const WINDOW = 12;
+
+function union(first: GroupBy, second: GroupBy): GroupBy {
+  return { partitions: combined([...first.partitions, ...second.partitions]) };
+}
+
+/** With the same keys there is nothing to weigh; OTHERS alone has a cheaper way for measures made of parts. */
+function sameKeys({ partitions: first }: GroupBy, { partitions: second }: GroupBy): boolean {
+  return combined([...first, ...second]).length === 1 && !first[0].trendset?.others;
+}
+
+function mergeGreedily(start: readonly GroupBy[], estimates: Estimates): GroupBy[] {
+  const plans = [...start];
+  for (;;) {
+    let best = { saving: 0, first: -1, second: -1 };
+    const costs = plans.map((plan) => costOf(plan, estimates));
+    for (let first = 0; first < plans.length; first++) {
+      for (let second = first + 1; second < plans.length; second++) {
+        const [one, other] = [plans[first], plans[second]];
+        if (!sameKeys(one, other) && !(canReaggregate(one) && canReaggregate(other))) continue;
+        const saving = costs[first] + costs[second] - costOf(union(one, other), estimates);
+        if (saving > best.saving) best = { saving, first, second };
+      }
+    }
+    if (best.saving === 0) return plans;
+    plans[best.first] = union(plans[best.first], plans.splice(best.second, 1)[0]);
+  }
+}
+
+function basicPartitions(compare: Compare, trendsets: readonly Trendset[]): Partition[] {
+  const points = trendsets.flatMap((trendset) =>
+    compare.views.map(({ grouping, measure }) => ({ trendset, grouping, measures: [measure] })),
+  );
+  const axes = needsAxisScan(compare, trendsets)
+    ? distinctExpressions(compare.views.map(({ grouping }) => grouping))
+    : [];
+  return [...points, ...axes.map((grouping) => ({ trendset: undefined, grouping, measures: [] }))];
+}
+
+export async function planGroupBys(
+  compare: Compare,
+  trendsets: readonly Trendset[],
+  merging: boolean,
+  facts: Facts,
+): Promise<GroupBy[]> {
+  const basic = basicPartitions(compare, trendsets);
+  if (!merging) return basic.map((partition) => ({ partitions: [partition] }));
+  const whole = combined(basic);
+  if (whole.length === 1) return [{ partitions: whole }];
+  const ofKind = (decomposable: boolean): Partition[] =>
+    combined(basic.filter(({ measures }) => measures.every(isDecomposable) === decomposable));
+  const start = [...ofKind(true), ...ofKind(false)].map((partition) => ({ partitions: [partition] }));
+  const estimates = await estimate(basic, compare, facts);
+  const plans: GroupBy[] = [];
+  for (let from = 0; from < start.length; from += WINDOW)
+    plans.push(...mergeGreedily(start.slice(from, from + WINDOW), estimates));
+  return plans.map(({ partitions }) => ({
+    partitions,
+    estimatedGroups: estimates.of(partitions, keysOf(partitions)).groups,
+  }));
+}

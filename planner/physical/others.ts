@@ -1,0 +1,120 @@
+/** The points of OTHERS: for each left trend, the rows that meet the right side's items and are not its own. */
+import type { Node, SelectStmt } from '@pgsql/types';
+import { as, make, treeKey } from '../../sql/ast.ts';
+import { allOf, anyOf, binary, call, column, integer, isNotNull, NULL, select, subquery } from '../../sql/build.ts';
+import type { Compare, Item, Side } from '../logical.ts';
+import type { Partition } from './group-by.ts';
+import { rebuild } from './partials.ts';
+import { type Groups, pointValue, type Source } from './source.ts';
+import { filterOf, instantiate, type Trendset } from './trendsets.ts';
+
+/** ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW, in the bits of `frameOptions`. */
+const ALL_OTHER_ROWS = 0x1 | 0x4 | 0x10 | 0x20 | 0x100 | 0x8000;
+
+interface Sides {
+  readonly left: Side;
+  readonly right: Side;
+  /** The left items, then those of the right side alone. */
+  readonly items: readonly Item[];
+}
+
+function sidesOf({ trendset }: Partition): Sides {
+  const { left, right } = (trendset as Trendset).others as Omit<Sides, 'items'>;
+  return { left, right, items: [...new Set([...left.items, ...right.items])] };
+}
+
+/** The rows of a side's trends: no item is NULL, and its filter holds. */
+function membership(side: Side, compare: Compare, nodeOf: (item: Item) => Node): Node | undefined {
+  return allOf([...side.items.map((item) => isNotNull(nodeOf(item))), instantiate(filterOf(side), compare, nodeOf)]);
+}
+
+/** For any measure: joins each row to each left trend that it is not part of. It costs rows × trends. */
+export function othersByJoin(partition: Partition, compare: Compare, source: Source): SelectStmt {
+  const { left, right, items } = sidesOf(partition);
+  const own = ({ expression }: Item): Node => source.read(expression.node);
+  const names = left.items.map((_, index) => `left trend ${index}`);
+  const where = allOf([source.where, membership(left, compare, own)]);
+  const lefts = select(left.items.map(own), { from: source.from, where, groupBy: names.length, names });
+  const ofLeft = (item: Item): Node => column(names[left.items.indexOf(item)]);
+  const keys = [
+    ...items.map((item) => (left.items.includes(item) ? ofLeft(item) : own(item))),
+    source.read(partition.grouping.node),
+  ];
+  const shared = left.items.filter((item) => right.items.includes(item));
+  const conditions = [
+    source.where,
+    membership(right, compare, own),
+    ...shared.map((item) => binary(own(item), '=', ofLeft(item))),
+    anyOf(left.items.map((item) => binary(own(item), '=', ofLeft(item), 'AEXPR_DISTINCT'))),
+  ];
+  const values = partition.measures.map((measure) => pointValue(measure, source.read(measure.node), keys));
+  const from = [...source.from, subquery(lefts, 'left trends')];
+  return select([...keys, ...values], { from, where: allOf(conditions), groupBy: keys.length });
+}
+
+/** Every left trend at every key at which the right side has rows, as (items…, grouping) under `names`. */
+function grid(partition: Partition, compare: Compare, groups: Groups, names: readonly string[]): SelectStmt {
+  const { left, right, items } = sidesOf(partition);
+  const own = ({ expression }: Item): Node => groups.key(expression);
+  const nameOf = (item: Item): string => names[items.indexOf(item)];
+  const distinct = (side: Side, extra: readonly Node[], alias: string): Node => {
+    const targets = [...side.items.map(own), ...extra];
+    const parts = { from: [groups.from], where: membership(side, compare, own), groupBy: targets.length };
+    return subquery(select(targets, { ...parts, names: [...side.items.map(nameOf), names[items.length]] }), alias);
+  };
+  const shared = left.items.filter((item) => right.items.includes(item));
+  const keys = [
+    ...items.map((item) => column(left.items.includes(item) ? 'l' : 'r', nameOf(item))),
+    column('r', names[items.length]),
+  ];
+  return select(keys, {
+    from: [distinct(left, [], 'l'), distinct(right, [groups.key(partition.grouping)], 'r')],
+    where: allOf(shared.map((item) => binary(column('l', nameOf(item)), '=', column('r', nameOf(item))))),
+    names,
+  });
+}
+
+function unionAll(larg: SelectStmt, rarg: SelectStmt): SelectStmt {
+  return { op: 'SETOP_UNION', all: true, larg, rarg, limitOption: 'LIMIT_OPTION_DEFAULT' };
+}
+
+/**
+ * For a measure made of parts: each cell (left trend, right items, key) holds its own rows' partial aggregates, and a
+ * window combines those of all the other cells. That needs no subtraction from a total, which would lose digits, and
+ * serves MIN and MAX too.
+ */
+export function othersFromParts(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
+  const { left, right, items } = sidesOf(partition);
+  const { missing, normalize } = compare.options;
+  const parts = new Map<string, { aggregate: string; partial: Node }>();
+  const part = (aggregate: string, partial: Node): Node => {
+    if (!parts.has(treeKey(partial))) parts.set(treeKey(partial), { aggregate, partial });
+    return column(`p${[...parts.keys()].indexOf(treeKey(partial))}`);
+  };
+  const keyNames = [...items, partition.grouping].map((_, index) => `k${index}`);
+  const keys = keyNames.map((name) => column(name));
+  const keyOf = (item: Item): Node => keys[items.indexOf(item)];
+  const hasRows = binary(part('sum', call('count')), '>', integer(0));
+  const values = partition.measures.map((measure) => pointValue(measure, rebuild(measure, part), keys));
+  const partNames = [...parts.keys()].map((_, index) => `p${index}`);
+  const names = [...keyNames, ...partNames];
+
+  const ownKeys = [...items.map(({ expression }) => expression), partition.grouping].map(groups.key);
+  const partials = [...parts.values()].map(({ partial }) => groups.partial(partial));
+  const where = membership(right, compare, ({ expression }) => groups.key(expression));
+  let rows = select([...ownKeys, ...partials], { from: [groups.from], where, names });
+  // Without options only the keys that the left trend has can count, and it has a cell at each of those.
+  if (missing !== 'skip' || normalize !== 'none' || items.length > left.items.length) {
+    const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
+    rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));
+  }
+  const combined = [...parts.values()].map(({ aggregate }, index) => call(aggregate, column(partNames[index])));
+  const cells = select([...keys, ...combined], { from: [subquery(rows, 'rows')], groupBy: keys.length, names });
+  const over = { partitionClause: [...right.items.map(keyOf), keys[items.length]], frameOptions: ALL_OTHER_ROWS };
+  const windows = combined.map((node) => make('FuncCall', { ...as('FuncCall', node), over }));
+  const others = select([...keys, ...windows], { from: [subquery(cells, 'cells')], names });
+  return select([...keys, ...values], {
+    from: [subquery(others, 'others')],
+    where: allOf([hasRows, membership(left, compare, keyOf)]),
+  });
+}

@@ -1,0 +1,44 @@
+/** Measures that can be put together from the aggregates of parts of a group: AVG from SUM and COUNT, and so on. */
+import type { FuncCall, Node } from '@pgsql/types';
+import { as, findAll, make, rewrite } from '../../sql/ast.ts';
+import { binary, cast, functionName, integer, nameList, ownColumns } from '../../sql/build.ts';
+import { OID } from '../../sql/types.ts';
+import type { Expression, Measure } from '../logical.ts';
+
+/** Gives the node for `aggregate` over the values that `partial` has in the parts. */
+export type Combine = (aggregate: string, partial: Node) => Node;
+
+function rebuildAggregate({ node, type }: Expression, combine: Combine): Node | undefined {
+  const original = as('FuncCall', node) as FuncCall;
+  const name = functionName(node) ?? '';
+  if (['min', 'max', 'bool_and', 'bool_or'].includes(name)) return combine(name, node);
+  if (original.agg_distinct || original.agg_order) return undefined;
+  const partial = (aggregate: string, args = original.args): Node =>
+    make('FuncCall', { ...original, funcname: nameList([aggregate]), args });
+  const count = (): Node =>
+    cast(make('CoalesceExpr', { args: [combine('sum', partial('count')), integer(0)] }), 'int8');
+  if (name === 'count') return count();
+  if (name === 'sum' && type.oid === OID.int8) return cast(combine('sum', node), 'int8');
+  if (type.oid !== OID.numeric && type.oid !== OID.float8) return undefined;
+  if (name === 'sum') return combine('sum', node);
+  if (name !== 'avg') return undefined;
+  // The sum of float4 values would lose digits that their average keeps.
+  const args = type.oid === OID.float8 ? original.args?.map((arg) => cast(arg, 'float8')) : original.args;
+  return binary(combine('sum', partial('sum', args)), '/', binary(count(), '=', integer(0), 'AEXPR_NULLIF'));
+}
+
+/** The measure over combined parts. */
+export function rebuild(measure: Measure, combine: Combine): Node {
+  return rewrite(measure.node, (node) => {
+    const aggregate = measure.aggregates.find((candidate) => candidate.node === node);
+    return aggregate && rebuildAggregate(aggregate, combine);
+  });
+}
+
+/** False for MEDIAN, COUNT(DISTINCT …) and the like, and for a measure that reads a column outside its aggregates. */
+export function isDecomposable(measure: Measure): boolean {
+  const ignore: Combine = () => integer(0);
+  if (measure.aggregates.some((aggregate) => !rebuildAggregate(aggregate, ignore))) return false;
+  const rest = rebuild(measure, ignore);
+  return ownColumns(rest).length + findAll('SubLink', rest).length === 0;
+}

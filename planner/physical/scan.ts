@@ -1,0 +1,97 @@
+/** The queries that make a group-by's points. Each yields a partition's scanned columns, its grouping, its measures. */
+import type { Node, SelectStmt } from '@pgsql/types';
+import { treeKey } from '../../sql/ast.ts';
+import { allOf, call, column, ownColumns, replaceColumns, select, TRUE } from '../../sql/build.ts';
+import type { Compare } from '../logical.ts';
+import { isUnrepeatable } from '../volatility.ts';
+import { anyFilter } from './cost.ts';
+import { type GroupBy, keysOf, type Partition, reaggregates } from './group-by.ts';
+import { othersByJoin, othersFromParts } from './others.ts';
+import { rebuild } from './partials.ts';
+import { type Groups, pointValue, type Source } from './source.ts';
+import { instantiate } from './trendsets.ts';
+
+export interface Scan {
+  readonly query: SelectStmt;
+  /** If `query` yields partial aggregates: given a FROM item for its rows, the query for each partition. */
+  readonly partitions?: (groups: Node) => SelectStmt[];
+}
+
+function direct(partition: Partition, compare: Compare, source: Source): SelectStmt {
+  const keys = [...(partition.trendset?.scanned ?? []), partition.grouping].map(({ node }) => source.read(node));
+  const filter = anyFilter([partition], compare);
+  const values = partition.measures.map((measure) => pointValue(measure, source.read(measure.node), keys));
+  const where = allOf([source.where, filter && source.read(filter)]);
+  return select([...keys, ...values], { from: source.from, where, groupBy: keys.length });
+}
+
+function reaggregated(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
+  const { trendset, grouping, measures } = partition;
+  const keys = [...(trendset?.scanned ?? []), grouping].map(groups.key);
+  const combine = (aggregate: string, partial: Node): Node => call(aggregate, groups.partial(partial));
+  const values = measures.map((measure) => pointValue(measure, rebuild(measure, combine), keys));
+  const where = instantiate(trendset?.filter, compare, ({ expression }) => groups.key(expression));
+  return select([...keys, ...values], { from: [groups.from], where, groupBy: keys.length });
+}
+
+function partialsOf({ partitions }: GroupBy): Map<string, Node> {
+  const partials = new Map<string, Node>();
+  const add = (_: string, partial: Node): Node => partials.set(treeKey(partial), partial) && partial;
+  for (const { trendset, measures } of partitions) {
+    if (trendset?.others) add('sum', call('count'));
+    for (const measure of measures) rebuild(measure, add);
+  }
+  return partials;
+}
+
+export function scanOf(groupBy: GroupBy, compare: Compare, source: Source): Scan {
+  const { partitions } = groupBy;
+  if (!reaggregates(groupBy)) {
+    return { query: (partitions[0].trendset?.others ? othersByJoin : direct)(partitions[0], compare, source) };
+  }
+  const keys = keysOf(partitions);
+  const partials = partialsOf(groupBy);
+  const targets = [...keys.map(({ node }) => node), ...partials.values()].map(source.read);
+  const nameAt = (index: number): string => `c${index}`;
+  const filter = anyFilter(partitions, compare);
+  const where = allOf([source.where, filter && source.read(filter)]);
+  const query = select(targets, {
+    from: source.from,
+    where,
+    groupBy: keys.length,
+    names: targets.map((_, index) => nameAt(index)),
+  });
+  const identities = [...partials.keys()];
+  const groupsAt = (from: Node): Groups => ({
+    from,
+    key: (expression) => column(nameAt(keys.findIndex(({ key }) => key === expression.key))),
+    partial: (node) => column(nameAt(keys.length + identities.indexOf(treeKey(node)))),
+  });
+  const partitionQuery = (partition: Partition, from: Node): SelectStmt =>
+    (partition.trendset?.others ? othersFromParts : reaggregated)(partition, compare, groupsAt(from));
+  return { query, partitions: (from) => partitions.map((partition) => partitionQuery(partition, from)) };
+}
+
+/**
+ * An input such as `WHERE random() < 0.1` must be the same rows to every scan. If it is read more than once, this gives
+ * the query to materialize, and the source that reads the result.
+ */
+export function pinnedInput(
+  groupBys: readonly GroupBy[],
+  compare: Compare,
+  ctes: unknown,
+): { query: SelectStmt; source: (rows: Node) => Source } | undefined {
+  const [first] = groupBys;
+  const isReadOnce = groupBys.length === 1 && (reaggregates(first) || !first.partitions[0].trendset?.others);
+  if (isReadOnce || !isUnrepeatable([compare.input, ctes])) return undefined;
+  const partitions = groupBys.flatMap((groupBy) => groupBy.partitions);
+  const nodes = [...keysOf(partitions), ...partitions.flatMap(({ measures }) => measures)].map(({ node }) => node);
+  const references = new Map(ownColumns(nodes).map((reference) => [treeKey(reference), reference]));
+  const names = [...references.keys()];
+  const read = (node: Node): Node =>
+    replaceColumns(node, (reference) => column(`c${names.indexOf(treeKey(reference))}`));
+  // With the constant, an input of which no column is read still has its rows.
+  const targets = [...references.values(), TRUE];
+  const query = select(targets, { ...compare.input, names: targets.map((_, index) => `c${index}`) });
+  return { query, source: (rows) => ({ from: [rows], read }) };
+}

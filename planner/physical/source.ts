@@ -1,0 +1,22 @@
+import type { Node } from '@pgsql/types';
+import { allOf, caseWhen, cast, isNotNull, TRUE } from '../../sql/build.ts';
+import type { Expression, Input, Measure } from '../logical.ts';
+
+/** The rows that a scan reads. */
+export interface Source extends Input {
+  /** An expression over the COMPARE's input, as one over these rows. */
+  read(node: Node): Node;
+}
+
+/** The groups of a merged group-by. */
+export interface Groups {
+  readonly from: Node;
+  key(expression: Expression): Node;
+  partial(aggregate: Node): Node;
+}
+
+/** A measure's value as float8. A group with a NULL key is no point, so arithmetic must not fail on it. */
+export function pointValue(measure: Measure, value: Node, keys: readonly Node[]): Node {
+  const isArithmetic = measure.node !== measure.aggregates[0].node;
+  return isArithmetic ? caseWhen(allOf(keys.map(isNotNull)) ?? TRUE, cast(value, 'float8')) : cast(value, 'float8');
+}
