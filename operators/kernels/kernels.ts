@@ -8,9 +8,18 @@ export interface Kernels {
   bindMatrix(values: number, bitmaps: number, keys: number, minOverlap: number, fold: number, power: number): void;
   bindRows(panel: number, trends: number, count: number): void;
   bindColumns(panel: number, trends: number, count: number, skew: number): void;
-  overlapOf(a: number, b: number): number;
+  measureRadius(row: number, keys: number, length: number, centre: number, power: number): void;
+  projectRow(row: number, length: number, centre: number, axes: number): void;
+  countOverlap(a: number, b: number): number;
   listTile(): number;
-  filterTile(keysPerCheck: number, gaps: boolean, fewestKeys: number, mostKeys: number, envelope: number): number;
+  filterTile(
+    keys: number,
+    keysPerCheck: number,
+    gaps: boolean,
+    fewestKeys: number,
+    mostKeys: number,
+    envelope: number,
+  ): number;
   keysScanned(): number;
   filterAngles(recentre: boolean): number;
   scorePairs(count: number): void;

@@ -1,7 +1,7 @@
 import { ABANDONED, type NamedScorer } from './scorer.ts';
 import { massOf } from './vectors.ts';
 
-/** The earth mover's distance. Between trends without gaps it is the L1 distance of their running shares. */
+/** The earth mover's distance. Between trends with the same keys it is the L1 distance of their running shares. */
 export const emd: NamedScorer = {
   name: 'emd',
   parameters: [],

@@ -29,7 +29,7 @@ export interface Geometry {
   readonly fold: Fold;
   readonly power: number;
   /**
-   * The distance of a pair with gaps. `skipped`: taken over the common keys. `rescaled`: the same, after scaling
+   * The distance of two trends whose keys differ. `skipped`: taken over the common keys. `rescaled`: the same, after scaling
    * both sides to length 1 there. `recentred`: after also subtracting their means. `unknown`: there is none.
    */
   readonly gaps: 'skipped' | 'rescaled' | 'recentred' | 'unknown';

@@ -31,6 +31,8 @@ function randomView(random, count) {
   const keys = sparse ? 150 : random.pick([1, 2, 5, 12, 19, 24, 70]);
   const gaps = sparse ? 0.97 : random.pick([0, 0, 0.05, 0.5, () => random.pick([0, 0, 0, 0.1, 0.9])]);
   const trends = makeTrends(random, random.pick(Object.keys(SHAPES)), count, keys, gaps);
+  // One key that few trends have, as when a day has only begun.
+  if (random() < 0.4) for (const trend of trends) if (random() < 0.9) trend[keys >> 1] = Number.NaN;
   const oddities = [
     (trend) => trend.map((_, key) => (key === 0 ? 1 : Number.NaN)),
     (trend) => trend.map(() => Number.NaN),

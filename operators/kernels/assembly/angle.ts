@@ -29,7 +29,7 @@ const ROW_LOSSES: usize = COLUMN_LOSSES + 2 * TABLE;
 function sumOverGaps(trend: i32, panel: usize, count: i32, line: usize): void {
   const bitmap = bitmapOf(trend);
   for (let first = 0; first < count; first += GROUP) {
-    const group = inline.always(laneOf(panel, first));
+    const group = laneOf(panel, first);
     let frontSum = f32x4.splat(0);
     let backSum = frontSum;
     let frontSquares = frontSum;
@@ -92,12 +92,14 @@ function multiplyBlock(rows: usize, columns: usize, target: usize): void {
 }
 
 /** Four entries down a table. */
+@inline
 function loadDown(at: usize): v128 {
   return f32x4(load<f32>(at), load<f32>(at, LINE), load<f32>(at, 2 * LINE), load<f32>(at, 3 * LINE));
 }
 
+@inline
 function overlapAt(row: i32, column: i32): f32 {
-  return column < columnCount ? f32(inline.always(overlapOf(rowTrend(row), columnTrend(column)))) : 0;
+  return column < columnCount ? f32(overlapOf(rowTrend(row), columnTrend(column))) : 0;
 }
 
 /**

@@ -22,6 +22,7 @@ import {
 const ANY_POWER = 0;
 
 /** |a − b|^p at two keys; NaN at a gap. */
+@inline
 function terms(a: usize, b: usize, p: i32): v128 {
   const difference = f64x2.sub(v128.load(a), v128.load(b));
   if (p === 2) return f64x2.mul(difference, difference);
@@ -36,6 +37,7 @@ function terms(a: usize, b: usize, p: i32): v128 {
 }
 
 /** `pmin` and `pmax` return their first operand when the second is NaN, which masks gaps. */
+@inline
 function foldIn(total: v128, term: v128, folding: i32): v128 {
   if (folding === MIN) return f64x2.pmin(total, term);
   if (folding === MAX) return f64x2.pmax(total, term);
@@ -43,11 +45,13 @@ function foldIn(total: v128, term: v128, folding: i32): v128 {
 }
 
 /** One lane a pair: each sum then runs in key order, and has the same bits as a plain loop's. */
+@inline
 function foldTwoPairs(total: v128, first: v128, second: v128, folding: i32): v128 {
-  const afterOneKey = inline.always(foldIn(total, v128.shuffle<f64>(first, second, 0, 2), folding));
-  return inline.always(foldIn(afterOneKey, v128.shuffle<f64>(first, second, 1, 3), folding));
+  const afterOneKey = foldIn(total, v128.shuffle<f64>(first, second, 0, 2), folding);
+  return foldIn(afterOneKey, v128.shuffle<f64>(first, second, 1, 3), folding);
 }
 
+@inline
 function foldPairs(count: i32, folding: i32, p: i32): void {
   const end = rowBytes;
   for (let pair = 0; pair < count; pair += 4) {
@@ -62,12 +66,12 @@ function foldPairs(count: i32, folding: i32, p: i32): void {
     let front = f64x2.splat(folding === MIN ? Infinity : 0);
     let back = front;
     for (let at: usize = 0; at < end; at += 16) {
-      const t0 = inline.always(terms(a0 + at, b0 + at, p));
-      const t1 = inline.always(terms(a1 + at, b1 + at, p));
-      front = inline.always(foldTwoPairs(front, t0, t1, folding));
-      const t2 = inline.always(terms(a2 + at, b2 + at, p));
-      const t3 = inline.always(terms(a3 + at, b3 + at, p));
-      back = inline.always(foldTwoPairs(back, t2, t3, folding));
+      const t0 = terms(a0 + at, b0 + at, p);
+      const t1 = terms(a1 + at, b1 + at, p);
+      front = foldTwoPairs(front, t0, t1, folding);
+      const t2 = terms(a2 + at, b2 + at, p);
+      const t3 = terms(a3 + at, b3 + at, p);
+      back = foldTwoPairs(back, t2, t3, folding);
     }
     v128.store(pairScores + (usize(pair) << 3), front);
     v128.store(pairScores + (usize(pair) << 3), back, 16);
@@ -77,11 +81,11 @@ function foldPairs(count: i32, folding: i32, p: i32): void {
 /** The final DIFF score of each listed pair, or NaN where it overlaps too little. */
 export function scorePairs(count: i32): void {
   for (let pad = count; pad & 3; pad++) setPair(pad, 0, 0);
-  if (fold === MIN) inline.always(foldPairs(count, MIN, 1));
-  else if (fold === MAX) inline.always(foldPairs(count, MAX, 1));
-  else if (power === 1) inline.always(foldPairs(count, SUM, 1));
-  else if (power === 2) inline.always(foldPairs(count, SUM, 2));
-  else inline.always(foldPairs(count, SUM, ANY_POWER));
+  if (fold === MIN) foldPairs(count, MIN, 1);
+  else if (fold === MAX) foldPairs(count, MAX, 1);
+  else if (power === 1) foldPairs(count, SUM, 1);
+  else if (power === 2) foldPairs(count, SUM, 2);
+  else foldPairs(count, SUM, ANY_POWER);
 
   for (let pair = 0; pair < count; pair++) {
     const overlap = overlapOf(intAt(pairRows, pair), intAt(pairColumns, pair));

@@ -3,5 +3,6 @@
 export { filterAngles } from './angle';
 export { scorePairs } from './exact';
 export { bindColumns, bindRows, listTile } from './panel';
-export { bindMatrix, bindScratch, overlapOf } from './state';
+export { measureRadius, projectRow } from './radii';
+export { bindMatrix, bindScratch, countOverlap } from './state';
 export { filterTile, keysScanned } from './tile';

@@ -27,19 +27,23 @@ export function bindColumns(panel: usize, trends: usize, count: i32, firstAfterR
   skew = firstAfterRow;
 }
 
+@inline
 export function rowTrend(row: i32): i32 {
   return intAt(rowTrends, row);
 }
 
+@inline
 export function columnTrend(column: i32): i32 {
   return intAt(columnTrends, column);
 }
 
 /** Where a trend's first value lies. */
+@inline
 export function laneOf(panel: usize, trend: i32): usize {
   return panel + usize(trend >> 3) * usize(keyCount) * KEY_BYTES + (usize(trend & 7) << 2);
 }
 
+@inline
 export function inTile(row: i32, column: i32): bool {
   return row < rowCount && column < columnCount && column >= row + skew;
 }

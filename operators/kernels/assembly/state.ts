@@ -37,37 +37,48 @@ export function bindMatrix(valuesAt: usize, bitmapsAt: usize, keys: i32, overlap
   power = p;
 }
 
+@inline
 export function intAt(array: usize, index: i32): i32 {
   return load<i32>(array + (usize(index) << 2));
 }
 
+@inline
 export function floatAt(array: usize, index: i32): f64 {
   return load<f64>(array + (usize(index) << 3));
 }
 
+@inline
 export function setFloat(array: usize, index: i32, value: f64): void {
   store<f64>(array + (usize(index) << 3), value);
 }
 
+@inline
 export function setPair(index: i32, row: i32, column: i32): void {
   store<i32>(pairRows + (usize(index) << 2), row);
   store<i32>(pairColumns + (usize(index) << 2), column);
 }
 
+@inline
 export function rowOf(trend: i32): usize {
   return values + usize(trend) * rowBytes;
 }
 
+@inline
 export function bitmapOf(trend: i32): usize {
   return bitmaps + usize(trend) * bitmapBytes;
 }
 
+@inline
 export function overlapOf(a: i32, b: i32): i32 {
   const first = bitmapOf(a);
   const second = bitmapOf(b);
   let count: i64 = 0;
   for (let at: usize = 0; at < bitmapBytes; at += 8) count += popcnt(load<i64>(first + at) & load<i64>(second + at));
   return i32(count);
+}
+
+export function countOverlap(a: i32, b: i32): i32 {
+  return overlapOf(a, b);
 }
 
 /** By squaring, with the same roundings as `raise` in scorers/diff.ts. */

@@ -12,7 +12,7 @@ import {
   rowTrend,
   skew,
 } from './panel';
-import { AVG, fold, keyCount, MAX, MIN, minOverlap, overlapOf, power, SUM, setPair, spare } from './state';
+import { AVG, fold, MAX, MIN, minOverlap, overlapOf, power, SUM, setPair, spare } from './state';
 
 // The spare scratch holds a float32 low and high cut for each row, then the totals of one block of 4 × 8 pairs.
 const HIGHS: usize = LEAF * 4;
@@ -24,6 +24,7 @@ const WITH_GAPS = 1;
 /** A second panel of columns holds the top of their envelope, and the first its bottom. */
 const ENVELOPE = 2;
 
+let scanBytes: usize = 0;
 let envelopeOffset: usize = 0;
 /** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
 let fewest: f32 = 1;
@@ -32,6 +33,7 @@ let listed = 0;
 let bytesScanned: usize = 0;
 
 /** Folds one key of one row and four columns into their totals. `pmin` and `pmax` ignore a NaN second operand. */
+@inline
 function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mode: i32): v128 {
   let term = f32x4.sub(b, a);
   if (mode === ENVELOPE) {
@@ -51,14 +53,16 @@ function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mo
 }
 
 /** A sum or a maximum only rises, so it is out once past the high cut; a minimum only falls. */
+@inline
 function undecided(front: v128, back: v128, cuts: usize, folding: i32): v128 {
   if (folding === MIN) return f32x4.ge(f32x4.pmax(front, back), v128.load32_splat(cuts));
   return f32x4.le(f32x4.pmin(front, back), f32x4.mul(v128.load32_splat(cuts, HIGHS), f32x4.splat(most)));
 }
 
 /** Leaves the totals of 4 rows and 8 columns in the scratch. False if all 32 were abandoned. */
+@inline
 function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, folding: i32, p: i32, mode: i32): bool {
-  const end = usize(keyCount) * KEY_BYTES;
+  const end = scanBytes;
   let t0 = f32x4.splat(folding === MIN ? Infinity : 0);
   let t1 = t0;
   let t2 = t0;
@@ -77,26 +81,26 @@ function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, fold
       const front = v128.load(b);
       const back = v128.load(b, 16);
       let value = v128.load32_splat(a);
-      t0 = inline.always(step(t0, value, front, b, folding, p, mode));
-      t1 = inline.always(step(t1, value, back, b + 16, folding, p, mode));
+      t0 = step(t0, value, front, b, folding, p, mode);
+      t1 = step(t1, value, back, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 4);
-      t2 = inline.always(step(t2, value, front, b, folding, p, mode));
-      t3 = inline.always(step(t3, value, back, b + 16, folding, p, mode));
+      t2 = step(t2, value, front, b, folding, p, mode);
+      t3 = step(t3, value, back, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 8);
-      t4 = inline.always(step(t4, value, front, b, folding, p, mode));
-      t5 = inline.always(step(t5, value, back, b + 16, folding, p, mode));
+      t4 = step(t4, value, front, b, folding, p, mode);
+      t5 = step(t5, value, back, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 12);
-      t6 = inline.always(step(t6, value, front, b, folding, p, mode));
-      t7 = inline.always(step(t7, value, back, b + 16, folding, p, mode));
+      t6 = step(t6, value, front, b, folding, p, mode);
+      t7 = step(t7, value, back, b + 16, folding, p, mode);
       at += KEY_BYTES;
     } while (at < stop);
     const upper = v128.or(
-      inline.always(undecided(t0, t1, cuts, folding)),
-      inline.always(undecided(t2, t3, cuts + 4, folding)),
+      undecided(t0, t1, cuts, folding),
+      undecided(t2, t3, cuts + 4, folding),
     );
     const lower = v128.or(
-      inline.always(undecided(t4, t5, cuts + 8, folding)),
-      inline.always(undecided(t6, t7, cuts + 12, folding)),
+      undecided(t4, t5, cuts + 8, folding),
+      undecided(t6, t7, cuts + 12, folding),
     );
     open = v128.any_true(v128.or(upper, lower));
   }
@@ -136,33 +140,35 @@ function listBlock(firstRow: i32, firstColumn: i32, gaps: bool): void {
   }
 }
 
+@inline
 function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32): void {
   const stride = usize(keysPerCheck) * KEY_BYTES;
   for (let column = 0; column < columnCount; column += GROUP) {
-    const columns = inline.always(laneOf(columnPanel, column));
+    const columns = laneOf(columnPanel, column);
     for (let row = 0; row < rowCount && row + skew < column + GROUP; row += 4) {
-      const rows = inline.always(laneOf(rowPanel, row));
+      const rows = laneOf(rowPanel, row);
       const cuts = spare + (usize(row) << 2);
-      if (inline.always(scanBlock(rows, columns, cuts, stride, folding, p, mode))) listBlock(row, column, gaps);
+      if (scanBlock(rows, columns, cuts, stride, folding, p, mode)) listBlock(row, column, gaps);
     }
   }
 }
 
-/** Lists the pairs of the tile whose float32 totals lie within the cuts, and returns their number. */
-export function filterTile(keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
+/** Lists the pairs of the tile whose float32 totals over the first `keys` lie within the cuts, and returns their number. */
+export function filterTile(keys: i32, keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
+  scanBytes = usize(keys) * KEY_BYTES;
   fewest = fewestKeys;
   most = mostKeys;
   envelopeOffset = envelope;
   listed = 0;
   bytesScanned = 0;
-  if (envelope !== 0) inline.always(scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE));
-  else if (fold === MIN) inline.always(scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE));
-  else if (fold === MAX) inline.always(scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE));
-  else if (power > 2) inline.always(scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS));
-  else if (power === 1 && gaps) inline.always(scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS));
-  else if (power === 1) inline.always(scanTile(keysPerCheck, gaps, SUM, 1, COMPLETE));
-  else if (gaps) inline.always(scanTile(keysPerCheck, gaps, SUM, 2, WITH_GAPS));
-  else inline.always(scanTile(keysPerCheck, gaps, SUM, 2, COMPLETE));
+  if (envelope !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE);
+  else if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE);
+  else if (fold === MAX) scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE);
+  else if (power > 2) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS);
+  else if (power === 1 && gaps) scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS);
+  else if (power === 1) scanTile(keysPerCheck, gaps, SUM, 1, COMPLETE);
+  else if (gaps) scanTile(keysPerCheck, gaps, SUM, 2, WITH_GAPS);
+  else scanTile(keysPerCheck, gaps, SUM, 2, COMPLETE);
   return listed;
 }
 

@@ -1,7 +1,9 @@
-import { AXES, PROJECTIONS, RESIDUAL } from '../search/tree.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
+import { AXES } from '../search/tree.ts';
 import { type Rows, sampleOf } from './radii.ts';
+import { roundingOf } from './space.ts';
 
-const SAMPLE = 96;
+const SAMPLE = 48;
 const ITERATIONS = 2;
 /** The share of a typical trend's energy that the axes must hold for their boxes to tell trends apart. */
 const USEFUL_SHARE = 0.6;
@@ -35,61 +37,48 @@ function orthonormalise(axes: readonly Float64Array[]): void {
   });
 }
 
-/** The directions in which a sample of trends without gaps varies most. Undefined if they explain too little. */
-export function principalAxes(rows: Rows, trends: readonly number[], centre: Float64Array): Float64Array[] | undefined {
-  const sample = sampleOf(trends, SAMPLE).map((trend) => {
-    const start = rows.start(trend);
-    const offsets = rows.values.slice(start, start + centre.length);
-    addMultiple(offsets, centre, -1);
+/** Writes the directions in which a sample of regular trends varies most to `target`. False if they explain too little. */
+export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, target: Float64Array): boolean {
+  const sample = Array.from(sampleOf(trends, SAMPLE), (trend) => {
+    const offsets = rows.values.slice(rows.start(trend), rows.start(trend + 1));
+    for (let key = 0; key < offsets.length; key++) offsets[key] = offsets[key] - centre[key] || 0;
     return unit(offsets, 1e-100);
   });
   let axes: Float64Array[] = Array.from({ length: AXES }, (_, axis) => sample[(axis * SAMPLE) / AXES].slice());
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {
-    rows.checkpoint();
     axes = axes.map((axis) => {
-      const next = new Float64Array(centre.length);
+      const next = new Float64Array(rows.stride);
       for (const row of sample) addMultiple(next, row, dot(row, axis));
       return next;
     });
     orthonormalise(axes);
   }
   let held = 0;
-  for (const row of sample) for (const axis of axes) held += dot(row, axis) ** 2;
-  return held >= USEFUL_SHARE * sample.length ? axes : undefined;
+  for (const [index, axis] of axes.entries()) {
+    for (const row of sample) held += dot(row, axis) ** 2;
+    target.set(axis, index * rows.stride);
+  }
+  return held >= USEFUL_SHARE * sample.length;
 }
 
-/** Sets the features PROJECTIONS and RESIDUAL. Returns each axis's largest absolute entry. */
+/** Sets the features RESIDUAL and PROJECTIONS, which are given in that order. */
 export function project(
+  { kernels, pairScores }: Workspace,
   rows: Rows,
-  trends: readonly number[],
-  centre: Float64Array,
-  axes: readonly Float64Array[],
-  features: (Float64Array | undefined)[],
-  trendCount: number,
-): number[] {
-  const coordinates = axes.map(() => new Float64Array(trendCount));
-  const residuals = new Float64Array(trendCount);
-  const offsets = new Float64Array(centre.length);
-  const rounding = (centre.length + 16) * 2 ** -48;
-  const { values } = rows;
-  for (let index = 0; index < trends.length; index++) {
-    if (index % 256 === 0) rows.checkpoint();
-    const trend = trends[index];
-    const start = rows.start(trend);
-    let energy = 0;
-    for (let key = 0; key < offsets.length; key++) {
-      offsets[key] = values[start + key] - centre[key];
-      energy += offsets[key] * offsets[key];
-    }
-    let left = energy * (1 + rounding);
+  trends: Int32Array,
+  { centre, axes }: { centre: Span; axes: Span },
+  [residuals, ...coordinates]: readonly Float64Array[],
+): void {
+  const margin = 1 + roundingOf(rows.stride);
+  const valuesAt = rows.values.byteOffset;
+  for (let i = 0; i < trends.length; i++) {
+    const trend = trends[i];
+    kernels.projectRow(valuesAt + 8 * rows.start(trend), rows.stride, centre.at, axes.at);
+    let left = pairScores[AXES] * margin;
     for (let axis = 0; axis < AXES; axis++) {
-      const coordinate = dot(offsets, axes[axis]);
-      coordinates[axis][trend] = coordinate;
-      left -= coordinate * coordinate;
+      coordinates[axis][trend] = pairScores[axis];
+      left -= pairScores[axis] * pairScores[axis];
     }
     residuals[trend] = Math.sqrt(Math.max(0, left));
   }
-  features[RESIDUAL] = residuals;
-  for (let axis = 0; axis < AXES; axis++) features[PROJECTIONS + axis] = coordinates[axis];
-  return axes.map((axis) => axis.reduce((peak, entry) => Math.max(peak, Math.abs(entry)), 0));
 }

@@ -1,98 +1,98 @@
-import { raise } from '../../scorers/diff.ts';
 import { type Layout, strideOf } from '../matrix/layout.ts';
-import type { Workspace } from '../memory/workspace.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
 
 /** Either layout's trends as runs of values. Without `keys`, a value's key is its place in the run. */
-export interface Rows {
+export class Rows {
   readonly values: Float64Array;
   readonly keys?: Int32Array;
-  start(trend: number): number;
-  length(trend: number): number;
-  /** Throws if the job has been halted. */
-  checkpoint(): void;
-}
+  readonly stride: number;
+  private readonly keyCount: number;
+  private readonly offsets?: Int32Array;
 
-const CENTRE_SAMPLE = 256;
-
-export function rowsOf(workspace: Workspace, layout: Layout, values: Float64Array, checkpoint: () => void): Rows {
-  if (layout.kind === 'dense') {
-    const stride = strideOf(layout.keyCount);
-    return { values, keys: undefined, start: (trend) => trend * stride, length: () => layout.keyCount, checkpoint };
+  constructor(workspace: Workspace, layout: Layout, source: Span) {
+    const sparse = layout.kind === 'sparse';
+    this.values = workspace.floats(source);
+    this.keys = sparse ? workspace.ints(layout.keys) : undefined;
+    this.offsets = sparse ? workspace.ints(layout.offsets) : undefined;
+    this.keyCount = layout.keyCount;
+    this.stride = strideOf(layout.keyCount);
   }
-  const offsets = workspace.ints(layout.offsets);
-  const counts = workspace.ints(layout.counts);
-  const keys = workspace.ints(layout.keys);
-  return { values, keys, start: (trend) => offsets[trend], length: (trend) => counts[trend], checkpoint };
+
+  start(trend: number): number {
+    return this.offsets ? this.offsets[trend] : trend * this.stride;
+  }
+
+  length(trend: number): number {
+    return this.offsets ? this.offsets[trend + 1] - this.offsets[trend] : this.keyCount;
+  }
 }
 
-export function sampleOf(trends: readonly number[], size: number): readonly number[] {
+export function sampleOf(trends: Int32Array, size: number): Int32Array {
   if (trends.length <= size) return trends;
-  return Array.from({ length: size }, (_, index) => trends[Math.floor((index * trends.length) / size)]);
+  return new Int32Array(size).map((_, index) => trends[Math.floor((index * trends.length) / size)]);
+}
+
+interface KeySums {
+  readonly counts: Int32Array;
+  /** The sums are taken from each key's first value, which keeps their digits. */
+  readonly origins: Float64Array;
+  readonly sums: Float64Array;
+  readonly squares: Float64Array;
+}
+
+function addTrend(rows: Rows, trend: number, { counts, origins, sums, squares }: KeySums): void {
+  const { values, keys } = rows;
+  const start = rows.start(trend);
+  for (let i = 0, length = rows.length(trend); i < length; i++) {
+    const value = values[start + i];
+    if (Number.isNaN(value)) continue;
+    const key = keys ? keys[start + i] : i;
+    if (counts[key]++ === 0) origins[key] = value;
+    const shifted = value - origins[key];
+    sums[key] += shifted;
+    squares[key] += shifted * shifted;
+  }
 }
 
 /** Writes each key's mean to `centre` and returns its variance. The bounds hold for any centre, so a sample will do. */
-export function measureKeys(rows: Rows, trends: readonly number[], centre: Float64Array): Float64Array {
-  const { values, keys } = rows;
-  const counts = new Int32Array(centre.length);
-  const sums = new Float64Array(centre.length);
-  const variances = new Float64Array(centre.length);
-  let anyValue = 0;
-  // Sums are taken from each key's first value, which keeps their digits.
-  for (const trend of keys ? trends : sampleOf(trends, CENTRE_SAMPLE)) {
-    const start = rows.start(trend);
-    for (let i = 0, length = rows.length(trend); i < length; i++) {
-      const value = values[start + i];
-      if (Number.isNaN(value)) continue;
-      const key = keys ? keys[start + i] : i;
-      if (counts[key]++ === 0) centre[key] = anyValue = value;
-      const shifted = value - centre[key];
-      sums[key] += shifted;
-      variances[key] += shifted * shifted;
+export function measureKeys(rows: Rows, trends: Int32Array, centre: Float64Array): Float64Array {
+  const { length } = centre;
+  const counts = new Int32Array(length);
+  const sums = new Float64Array(length);
+  const squares = new Float64Array(length);
+  const keySums = { counts, origins: centre, sums, squares };
+  const sample = rows.keys ? trends : sampleOf(trends, Math.min(512, Math.max(48, trends.length >> 4)));
+  for (let i = 0; i < sample.length; i++) addTrend(rows, sample[i], keySums);
+  let nearby = centre[counts.findIndex((count) => count > 0)] ?? 0;
+  for (let key = 0; key < length; key++) {
+    if (counts[key] > 0) {
+      const shift = sums[key] / counts[key];
+      nearby = centre[key] + shift;
+      squares[key] = squares[key] / counts[key] - shift * shift;
     }
+    centre[key] = nearby;
   }
-  for (let key = 0; key < centre.length; key++) {
-    const shift = counts[key] > 0 ? sums[key] / counts[key] : 0;
-    centre[key] = counts[key] > 0 ? centre[key] + shift : anyValue;
-    variances[key] = variances[key] / Math.max(1, counts[key]) - shift * shift;
-  }
-  return variances;
+  return squares;
 }
 
-/** Each trend's Lp and L∞ distance from the centre, over its own points. */
+/** Sets each trend's Lp and L∞ distance from the centre, over its own points. */
 export function measureRadii(
+  { kernels, pairScores }: Workspace,
   rows: Rows,
-  trends: readonly number[],
-  centre: Float64Array,
+  trends: Int32Array,
+  centre: Span,
   power: number,
-  trendCount: number,
-): { radii: Float64Array; peaks: Float64Array } {
-  const { values, keys } = rows;
-  const radii = new Float64Array(trendCount);
-  const peaks = new Float64Array(trendCount);
-  for (let index = 0; index < trends.length; index++) {
-    if (index % 256 === 0) rows.checkpoint();
-    const trend = trends[index];
+  { radii, peaks }: { radii: Float64Array; peaks: Float64Array },
+): void {
+  const valuesAt = rows.values.byteOffset;
+  const keysAt = rows.keys?.byteOffset;
+  for (let i = 0; i < trends.length; i++) {
+    const trend = trends[i];
     const start = rows.start(trend);
-    const length = rows.length(trend);
-    let peak = 0;
-    let sum = 0;
-    for (let i = 0; i < length; i++) {
-      const offset = Math.abs(values[start + i] - centre[keys ? keys[start + i] : i]);
-      if (offset > peak) peak = offset;
-      if (offset >= 0) sum += power === 2 ? offset * offset : offset;
-    }
-    peaks[trend] = peak;
-    if (power <= 2 || peak === 0) {
-      radii[trend] = power === 2 ? Math.sqrt(sum) : sum;
-      continue;
-    }
-    // In units of the peak, a high power cannot underflow to nothing.
-    sum = 0;
-    for (let i = 0; i < length; i++) {
-      const offset = Math.abs(values[start + i] - centre[keys ? keys[start + i] : i]);
-      if (offset > 0) sum += raise(offset / peak, power);
-    }
-    radii[trend] = peak * sum ** (1 / power);
+    const keys = keysAt === undefined ? 0 : keysAt + 4 * start;
+    kernels.measureRadius(valuesAt + 8 * start, keys, rows.length(trend), centre.at, power);
+    const sum = pairScores[0];
+    peaks[trend] = pairScores[1];
+    radii[trend] = power > 2 ? peaks[trend] * sum ** (1 / power) : power === 2 ? Math.sqrt(sum) : sum;
   }
-  return { radii, peaks };
 }

@@ -1,7 +1,7 @@
 import type { Geometry, Window } from '../../scorers/scorer.ts';
 import type { Sink } from '../search/sink.ts';
 import type { Tree } from '../search/tree.ts';
-import { roundingOf } from './runs.ts';
+import { roundingOf } from './space.ts';
 
 /** The distances at which a pair can still qualify, widened by what rounding may have done to a score. */
 export class Reach implements Window {

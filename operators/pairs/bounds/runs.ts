@@ -1,22 +1,5 @@
-import type { Geometry } from '../../scorers/scorer.ts';
-import { AXES, COUNT, LOOSE, PEAK, PROJECTIONS, RADIUS, RESIDUAL, type Tree } from '../search/tree.ts';
-import { summedPower } from './survey.ts';
-
-export interface Space {
-  readonly geometry: Geometry;
-  readonly keyCount: number;
-  readonly minOverlap: number;
-  readonly rows: Tree;
-  readonly columns: Tree;
-}
-
-/** A relative error that no sum over the keys reaches. */
-export const roundingOf = (keyCount: number): number => 1e-12 + keyCount * 2 ** -48;
-
-/** No pair of node `a` of the rows and node `b` of the columns that gives a row shares fewer keys. */
-export function fewestShared({ rows, columns, keyCount, minOverlap }: Space, a: number, b: number): number {
-  return Math.max(minOverlap, rows.least(a, COUNT) + columns.least(b, COUNT) - keyCount);
-}
+import { AXES, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import { areRegular, fewestShared, roundingOf, type Space, summedPower } from './space.ts';
 
 /** Bounds on the distance of every pair from node `a` of the rows and node `b` of the columns. */
 export class RunBounds {
@@ -26,17 +9,17 @@ export class RunBounds {
   private readonly rounding: number;
   /** ‖d‖ ≥ fromL2 · ‖d‖₂ in the norm of the fold, before averaging. */
   private readonly fromL2: number;
-  /** What averaging over all keys divides a distance by. */
+  /** What averaging over a regular pair's keys divides a distance by. */
   private readonly averaging: number;
 
   constructor(space: Space, axisPeaks: readonly number[]) {
-    const { geometry, keyCount } = space;
+    const { geometry, keyCount, regularCount } = space;
     this.space = space;
     this.axisPeaks = axisPeaks;
     this.power = summedPower(geometry);
     this.rounding = roundingOf(keyCount);
-    this.fromL2 = Math.min(1, keyCount ** ((geometry.fold === 'max' ? 0 : 1 / this.power) - 0.5));
-    this.averaging = geometry.fold === 'avg' ? keyCount ** (1 / this.power) : 1;
+    this.fromL2 = Math.min(1, regularCount ** ((geometry.fold === 'max' ? 0 : 1 / this.power) - 0.5));
+    this.averaging = geometry.fold === 'avg' ? regularCount ** (1 / this.power) : 1;
   }
 
   /**
@@ -46,11 +29,11 @@ export class RunBounds {
    */
   upper(a: number, b: number): number {
     const { geometry, rows, columns } = this.space;
-    const complete = this.complete(a, b);
-    if (!complete && geometry.gaps !== 'skipped') return Infinity;
+    const regular = areRegular(this.space, a, b);
+    if (!regular && geometry.gaps !== 'skipped') return Infinity;
     const radii = rows.most(a, RADIUS) + columns.most(b, RADIUS);
     let bound = radii;
-    if (complete && this.power === 2 && this.axisPeaks.length > 0) {
+    if (regular && this.power === 2 && this.axisPeaks.length > 0) {
       bound = Math.min(bound, this.projectedUpper(a, b) + this.rounding * radii);
     }
     if (geometry.fold !== 'sum') {
@@ -62,19 +45,15 @@ export class RunBounds {
     return bound * (1 + this.rounding);
   }
 
-  /** Without gaps, and not for MIN. The centre is a pivot: ‖a − b‖ ≥ |radius(a) − radius(b)|, and so for peaks. */
+  /** For regular trends, and not for MIN. The centre is a pivot: ‖a − b‖ ≥ |radius(a) − radius(b)|, and so for peaks. */
   lower(a: number, b: number): number {
     const { geometry, rows, columns } = this.space;
-    if (geometry.fold === 'min' || !this.complete(a, b)) return 0;
+    if (geometry.fold === 'min' || !areRegular(this.space, a, b)) return 0;
     const feature = geometry.fold === 'max' ? PEAK : RADIUS;
     let bound = this.gap(a, b, feature);
     if (this.axisPeaks.length > 0) bound = Math.max(bound, this.projectedLower(a, b));
     const slack = AXES * this.rounding * (rows.most(a, RADIUS) + columns.most(b, RADIUS));
     return Math.max(0, bound - slack) / this.averaging;
-  }
-
-  private complete(a: number, b: number): boolean {
-    return this.space.rows.most(a, LOOSE) + this.space.columns.most(b, LOOSE) === 0;
   }
 
   private gap(a: number, b: number, feature: number): number {
@@ -96,16 +75,24 @@ export class RunBounds {
     return Math.max(bound, Math.sqrt(squares) * this.fromL2);
   }
 
-  /** Pythagoras: ‖d‖₂² ≤ Σ (axis · d)² + (residual(a) + residual(b))². */
+  /**
+   * The lesser of two bounds, with a and b taken from the centre. The second is tight where all radii are alike.
+   *   Pythagoras: ‖a − b‖² ≤ Σ (axis · (a − b))² + (residual(a) + residual(b))².
+   *   Parallelogram: ‖a − b‖² = 2‖a‖² + 2‖b‖² − ‖a + b‖² ≤ 2 radius(a)² + 2 radius(b)² − Σ (axis · (a + b))².
+   */
   private projectedUpper(a: number, b: number): number {
     const { rows, columns } = this.space;
     const residuals = rows.most(a, RESIDUAL) + columns.most(b, RESIDUAL);
-    let squares = residuals * residuals;
+    let pythagoras = residuals * residuals;
+    let parallelogram = 2 * (rows.most(a, RADIUS) ** 2 + columns.most(b, RADIUS) ** 2) * (1 + AXES * this.rounding);
     for (let feature = PROJECTIONS; feature < PROJECTIONS + AXES; feature++) {
-      const above = rows.most(a, feature) - columns.least(b, feature);
-      const reach = Math.max(above, columns.most(b, feature) - rows.least(a, feature));
-      squares += reach * reach;
+      const rowLeast = rows.least(a, feature);
+      const rowMost = rows.most(a, feature);
+      const columnLeast = columns.least(b, feature);
+      const columnMost = columns.most(b, feature);
+      pythagoras += Math.max(rowMost - columnLeast, columnMost - rowLeast) ** 2;
+      parallelogram -= Math.max(0, rowLeast + columnLeast, -rowMost - columnMost) ** 2;
     }
-    return Math.sqrt(squares);
+    return Math.sqrt(Math.min(pythagoras, parallelogram));
   }
 }

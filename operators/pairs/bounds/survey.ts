@@ -1,22 +1,25 @@
 import { raise } from '../../scorers/diff.ts';
 import type { Geometry } from '../../scorers/scorer.ts';
-import { type Layout, strideOf } from '../matrix/layout.ts';
+import { type DenseLayout, type Layout, strideOf } from '../matrix/layout.ts';
 import type { SharedMatrix } from '../matrix/matrix.ts';
 import { rewritePoints } from '../matrix/preparation.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type Plan } from '../search/plan.ts';
-import { AXES, LOOSE, PEAK, PROJECTIONS, RADIUS } from '../search/tree.ts';
-import { principalAxes, project } from './axes.ts';
-import { measureKeys, measureRadii, rowsOf } from './radii.ts';
+import { AXES, LOOSE, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import { findAxes, project } from './axes.ts';
+import { measureKeys, measureRadii, Rows, sampleOf } from './radii.ts';
+import { isAngular, summedPower } from './space.ts';
 
 /** Where a survey of one view leaves what the scan reads. */
 export interface SurveyPlan {
   /** The values that distances are taken over: the matrix's, or their embedding. */
   readonly source: Span;
   readonly centre: Span;
-  /** The keys by falling variance. */
+  /** The order in which the tile scan reads the keys. */
   readonly keyOrder: Span;
+  /** Empty where projections would not help. */
+  readonly axes: Span;
   /** Whether the threshold asks for large distances. */
   readonly farthest: boolean;
 }
@@ -25,8 +28,11 @@ export interface Survey {
   readonly features: (Float64Array | undefined)[];
   /** The features to arrange the trends by. */
   readonly coordinates: readonly number[];
-  /** The largest absolute entry of each principal axis; none if the trends were not projected. */
-  readonly findings: { readonly axisPeaks: readonly number[] };
+  readonly findings: {
+    readonly regularCount: number;
+    /** The largest absolute entry of each principal axis; none if the trends were not projected. */
+    readonly axisPeaks: readonly number[];
+  };
 }
 
 /** With fewer trends on a side, scoring every pair costs no more than preparing the bounds. */
@@ -52,22 +58,17 @@ export function planSurvey(plan: Plan, matrix: SharedMatrix, lease: Lease): Surv
   if (!switches.run_pruning && !(dense && (switches.segment_pruning || switches.early_abandon))) return undefined;
   const typical = heaps?.descending ? { low: 0.5, high: Infinity } : { low: -Infinity, high: 0.5 };
   const distances = geometry.distances(heaps ? typical : range);
+  const farthest = distances.low > 0 && distances.high === Infinity;
+  // Projections bound a distance from above only in L2, and the least difference not from below.
+  const projects = farthest ? summedPower(geometry) === 2 : geometry.fold !== 'min';
+  const worthwhile = projects && dense && switches.run_pruning && layout.trendCount >= FEWEST_PROJECTED;
   return {
     source: geometry.embed ? lease.floats(layout.values.length) : layout.values,
-    centre: lease.floats(layout.keyCount),
+    centre: lease.floats(strideOf(layout.keyCount)),
+    axes: lease.floats(worthwhile ? AXES * strideOf(layout.keyCount) : 0),
     keyOrder: lease.ints(dense ? layout.keyCount : 0),
-    farthest: distances.low > 0 && distances.high === Infinity,
+    farthest,
   };
-}
-
-/** The power that the terms are summed at. MIN and MAX pick the same key at any power. */
-export function summedPower({ fold, power }: Geometry): number {
-  return fold === 'sum' || fold === 'avg' ? power : 1;
-}
-
-/** Whether the distance is the chord between unit vectors. */
-export function isAngular({ gaps }: Geometry): boolean {
-  return gaps === 'rescaled' || gaps === 'recentred';
 }
 
 /** Measures the trends that are `taking` part, and clears the flag of those that can have no score. */
@@ -80,61 +81,106 @@ export function surveyTrends(
   checkpoint: () => void,
 ): Survey {
   const geometry = geometryOf(plan.scorer) as Geometry;
-  const counts = workspace.ints(layout.counts);
-  const loose = new Float64Array(layout.trendCount);
-  const source = workspace.floats(target.source);
-  const embed = embedder(workspace.floats(layout.values), source, layout.keyCount, geometry);
-  const trends: number[] = [];
-  const complete: number[] = [];
-  for (let trend = 0; trend < layout.trendCount; trend++) {
-    if (!taking[trend]) continue;
-    if (trend % 256 === 0) checkpoint();
-    const embedded = embed(trend);
-    if (!embedded && isAngular(geometry)) taking[trend] = 0;
-    else trends.push(trend);
-    if (embedded && counts[trend] === layout.keyCount) complete.push(trend);
-    else loose[trend] = 1;
-  }
+  const column = (): Float64Array => new Float64Array(layout.trendCount);
+  const rows = new Rows(workspace, layout, target.source);
+  const placed = taking.slice();
+  if (geometry.embed) embedTrends(workspace.floats(layout.values), rows, geometry.embed, placed, checkpoint);
+  if (isAngular(geometry)) taking.set(placed);
+  const trends = flagged(placed);
+  const regular = layout.kind === 'dense' ? regularTrends(workspace, layout, trends) : new Int32Array(0);
+  const regularCount = regular.length > 0 ? workspace.ints(layout.counts)[regular[0]] : layout.keyCount;
 
-  const rows = rowsOf(workspace, layout, source, checkpoint);
   const centre = workspace.floats(target.centre);
-  const variances = measureKeys(rows, trends, centre);
-  const keyOrder = workspace.ints(target.keyOrder);
-  for (let key = 0; key < keyOrder.length; key++) keyOrder[key] = key;
-  if (keyOrder.length <= 1 << 16) keyOrder.sort((a, b) => variances[b] - variances[a]);
-
+  orderKeys(workspace.ints(target.keyOrder), measureKeys(rows, trends, centre), rows, regular.at(0));
+  const [loose, radii, peaks] = [column().fill(1), column(), column()];
+  for (let i = 0; i < regular.length; i++) loose[regular[i]] = 0;
+  checkpoint();
+  measureRadii(workspace, rows, trends, target.centre, summedPower(geometry), { radii, peaks });
   const features: Survey['features'] = [];
-  const { radii, peaks } = measureRadii(rows, trends, centre, summedPower(geometry), layout.trendCount);
   features[LOOSE] = loose;
   features[RADIUS] = radii;
   features[PEAK] = peaks;
-  const byRadius = [geometry.fold === 'sum' || !target.farthest ? RADIUS : PEAK];
+  const byRadius = geometry.fold === 'sum' || !target.farthest ? RADIUS : PEAK;
 
-  // Projections bound a distance from above only in L2, and the least difference not from below.
-  const projects = target.farthest ? summedPower(geometry) === 2 : geometry.fold !== 'min';
-  const worthwhile = projects && plan.switches.run_pruning && !rows.keys && complete.length >= FEWEST_PROJECTED;
-  const axes = worthwhile ? principalAxes(rows, complete, centre) : undefined;
-  if (!axes) return { features, coordinates: byRadius, findings: { axisPeaks: [] } };
-  const axisPeaks = project(rows, complete, centre, axes, features, layout.trendCount);
-  const coordinates = [...Array.from({ length: AXES }, (_, axis) => PROJECTIONS + axis), ...byRadius];
-  return { features, coordinates, findings: { axisPeaks } };
+  const axes = workspace.floats(target.axes);
+  if (axes.length === 0 || regular.length < FEWEST_PROJECTED || !findAxes(rows, regular, centre, axes)) {
+    return { features, coordinates: [byRadius], findings: { regularCount, axisPeaks: [] } };
+  }
+  checkpoint();
+  const projected = Array.from({ length: 1 + AXES }, column);
+  project(workspace, rows, regular, target, projected);
+  features.splice(RESIDUAL, 0, ...projected);
+  const eachAxis = Array.from({ length: AXES }, (_, axis) => axis);
+  const axisPeaks = eachAxis.map((axis) =>
+    axes
+      .subarray(axis * rows.stride, (axis + 1) * rows.stride)
+      .reduce((peak, entry) => Math.max(peak, Math.abs(entry)), 0),
+  );
+  const coordinates = [...eachAxis.map((axis) => PROJECTIONS + axis), byRadius];
+  return { features, coordinates, findings: { regularCount, axisPeaks } };
 }
 
-/** A function that writes a trend's embedding to `target`, or NaNs if it has none. */
-function embedder(
+function flagged(flags: Uint8Array): Int32Array {
+  const indexes = new Int32Array(flags.length);
+  let count = 0;
+  for (let i = 0; i < flags.length; i++) if (flags[i]) indexes[count++] = i;
+  return indexes.subarray(0, count);
+}
+
+/** Writes the embedding of each flagged trend to `target`. One that has none becomes NaN and loses its flag. */
+function embedTrends(
   values: Float64Array,
-  target: Float64Array,
-  keyCount: number,
-  { embed }: Geometry,
-): (trend: number) => boolean {
-  if (!embed) return () => true;
-  const stride = strideOf(keyCount);
-  const spare = new Float64Array(keyCount);
-  return (trend) => {
-    const row = target.subarray(trend * stride, trend * stride + keyCount);
-    for (let key = 0; key < keyCount; key++) row[key] = values[trend * stride + key];
-    const embedded = rewritePoints(row, spare, embed);
-    if (!embedded) row.fill(Number.NaN);
-    return embedded;
+  target: Rows,
+  embed: (points: Float64Array) => boolean,
+  flags: Uint8Array,
+  checkpoint: () => void,
+): void {
+  const spare = new Float64Array(target.stride);
+  for (let trend = 0; trend < flags.length; trend++) {
+    if (!flags[trend]) continue;
+    checkpoint();
+    const start = target.start(trend);
+    const row = target.values.subarray(start, start + target.stride);
+    row.set(values.subarray(start, start + target.stride));
+    if (rewritePoints(row, spare, embed)) continue;
+    row.fill(Number.NaN);
+    flags[trend] = 0;
+  }
+}
+
+/**
+ * The trends that have the commonest set of keys. Between them there are no gaps. That set need not be the whole axis,
+ * where one stray key, such as the first hour of the next day, would leave almost no trend complete.
+ */
+function regularTrends(workspace: Workspace, layout: DenseLayout, trends: Int32Array): Int32Array {
+  const { kernels } = workspace;
+  const counts = workspace.ints(layout.counts);
+  kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, 1, 0, 1);
+  const alike = (among: Int32Array, model: number): Int32Array => {
+    const found = new Int32Array(among.length);
+    let count = 0;
+    for (let i = 0; i < among.length; i++) {
+      if (counts[among[i]] === counts[model] && kernels.countOverlap(among[i], model) === counts[model]) {
+        found[count++] = among[i];
+      }
+    }
+    return found.subarray(0, count);
   };
+  const sample = sampleOf(trends, 16);
+  const votes = Array.from(sample, (model) => alike(sample, model).length * (layout.keyCount + 1) + counts[model]);
+  return alike(trends, sample[votes.indexOf(Math.max(...votes))]);
+}
+
+/** The keys of the regular trends first, and within that by falling variance. */
+function orderKeys(order: Int32Array, variances: Float64Array, rows: Rows, regular: number | undefined): void {
+  // Sorting numbers is many times faster than sorting with a comparator: each key rides in the low half of its rank.
+  const packed = new Float64Array(order.length);
+  const words = new Int32Array(packed.buffer);
+  for (let key = 0; key < order.length; key++) {
+    const stray = regular !== undefined && Number.isNaN(rows.values[rows.start(regular) + key]);
+    packed[key] = stray ? 1 : -Math.min(1e300, Math.max(1e-300, variances[key] || 0));
+    words[2 * key] = key;
+  }
+  packed.sort();
+  for (let i = 0; i < order.length; i++) order[i] = words[2 * i];
 }

@@ -1,6 +1,6 @@
+import { areRegular } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
 import { BY_ABANDONING } from '../search/tally.ts';
-import { LOOSE } from '../search/tree.ts';
 import type { View } from '../search/view.ts';
 import { SegmentFilter } from './segment-filter.ts';
 import { TileFilter } from './tile-filter.ts';
@@ -55,9 +55,9 @@ export class Filters {
   }
 
   private segmentsApply(leaf: number, node: number): boolean {
-    const { bounded, rows, columns } = this.view;
+    const { bounded } = this.view;
     if (!bounded || (bounded.reach.low === 0 && bounded.reach.high === Infinity)) return false;
-    return bounded.space.geometry.gaps === 'skipped' || rows.most(leaf, LOOSE) + columns.most(node, LOOSE) === 0;
+    return bounded.space.geometry.gaps === 'skipped' || areRegular(bounded.space, leaf, node);
   }
 
   private listAll(leaf: number, node: number, skew: number): number {

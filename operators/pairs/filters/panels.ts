@@ -1,4 +1,4 @@
-import { isAngular, summedPower } from '../bounds/survey.ts';
+import { isAngular, summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';
 import { GROUP, PEAK, type Tree } from '../search/tree.ts';
 import type { Bounded, View } from '../search/view.ts';
@@ -45,7 +45,7 @@ export class Packer {
   /** The least and greatest value within `band` points of each of a trend's points; the tops fill the second half. */
   envelopes(tree: Tree, shelf: Shelf, band: number): PanelOf {
     const panels = this.view.workspace.singles(shelf.room);
-    const keyCount = this.centre.length;
+    const keyCount = this.keyOrder.length;
     const edge = new Float64Array(keyCount);
     const queue = new Int32Array(keyCount);
     return this.packing(tree, shelf, (trend, at) => {
@@ -60,7 +60,7 @@ export class Packer {
 
   /** A leaf's last group is filled up with its last trend, so the spare lanes are abandoned when that one is. */
   private packing(tree: Tree, shelf: Shelf, pack: (trend: number, at: number) => void): PanelOf {
-    const groupLength = GROUP * this.centre.length;
+    const groupLength = GROUP * this.keyOrder.length;
     const fill = fillOnce(this.view.workspace, shelf, (leaf) => {
       const size = tree.size(leaf);
       for (let lane = 0; lane < size || lane % GROUP !== 0; lane++) {
@@ -83,8 +83,8 @@ export class Packer {
   }
 
   private packUnitVector(start: number, panels: Float32Array, at: number): void {
-    const { source, centre } = this;
-    for (let key = 0; key < centre.length; key++) panels[at + GROUP * key] = source[start + key] || 0;
+    const { source, keyOrder } = this;
+    for (let key = 0; key < keyOrder.length; key++) panels[at + GROUP * key] = source[start + key] || 0;
   }
 }
 

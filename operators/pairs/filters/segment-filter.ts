@@ -1,5 +1,5 @@
 import { raise } from '../../scorers/diff.ts';
-import { summedPower } from '../bounds/survey.ts';
+import { summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';
 import { BY_CONDITIONS, BY_OVERLAP, BY_REFINEMENT, BY_SEGMENTS } from '../search/tally.ts';
 import type { Tree } from '../search/tree.ts';
@@ -72,7 +72,7 @@ export class SegmentFilter {
     const a = view.rows.order[row];
     const b = view.columns.order[column];
     if (!view.sink.conditions.allow(a, b)) return BY_CONDITIONS;
-    const overlap = view.workspace.kernels.overlapOf(a, b);
+    const overlap = view.workspace.kernels.countOverlap(a, b);
     if (overlap < view.job.minOverlap) return BY_OVERLAP;
     const terms = this.bounded.space.geometry.fold === 'avg' ? overlap : 1;
     bounds.bound(this.rows.summaries, row * summaryLength, this.columns.summaries, column * summaryLength);

@@ -1,7 +1,6 @@
 import { diffGeometry, raise } from '../../scorers/diff.ts';
 import { Reach } from '../bounds/reach.ts';
-import { fewestShared } from '../bounds/runs.ts';
-import { isAngular, summedPower } from '../bounds/survey.ts';
+import { fewestShared, isAngular, summedPower } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
 import { COUNT, LOOSE, PEAK, RADIUS } from '../search/tree.ts';
 import type { Bounded, View } from '../search/view.ts';
@@ -39,7 +38,7 @@ export class TileFilter {
     this.columnPanel = packer.panels(view.columns, panels.columns);
     this.cuts = view.workspace.singles({ at: view.workspace.spareAt, length: 2 * LEAF });
     this.envelope = envelopes && {
-      panel: packer.envelopes(view.columns, envelopes, geometry.band ?? 0),
+      panel: packer.envelopes(view.columns, envelopes, (geometry.band ?? 0) + keyCount - bounded.space.regularCount),
       topOffset: 2 * envelopes.room.length,
       reach: new Reach(diffGeometry('sum', 2), keyCount, view.sink),
     };
@@ -49,11 +48,11 @@ export class TileFilter {
   filter(leaf: number, node: number, skew: number): number | undefined {
     const { rows, columns, workspace } = this.view;
     const { kernels } = workspace;
-    const { geometry, keyCount } = this.bounded.space;
+    const { geometry, keyCount, regularCount } = this.bounded.space;
     const rowGaps = rows.most(leaf, LOOSE) > 0;
     const gaps = rowGaps || columns.most(node, LOOSE) > 0;
     if (gaps && geometry.gaps === 'unknown') return undefined;
-    // A gap in a row would let a path reach beyond the columns' envelopes.
+    // The columns' envelopes allow for the gaps of a regular row, and no more.
     const envelope = rowGaps || this.bounded.survey.farthest ? undefined : this.envelope;
     const reach = envelope?.reach ?? this.bounded.reach;
     reach.aimAtLeaf(rows, leaf);
@@ -69,6 +68,7 @@ export class TileFilter {
     this.cutTotals(leaf, node, reach, envelope !== undefined);
     const averages = geometry.fold === 'avg';
     return kernels.filterTile(
+      gaps || isAngular(geometry) ? keyCount : regularCount,
       abandons ? (keyCount > 64 ? 8 : 4) : keyCount,
       gaps,
       averages ? fewestShared(this.bounded.space, leaf, node) : 1,

@@ -2,7 +2,7 @@ import type { Span, Workspace } from '../memory/workspace.ts';
 
 /** Features are numbers of a trend. A node knows the least and the most of each, over its trends. */
 export const COUNT = 0;
-/** 1 if the trend has gaps or no embedding, otherwise 0. */
+/** 0 for a regular trend, which has the commonest set of keys and an embedding; otherwise 1. */
 export const LOOSE = 1;
 /** Its Lp and L∞ distance from the centre. */
 export const RADIUS = 2;

@@ -1,7 +1,8 @@
 import { createScorer } from '../../scorers/index.ts';
 import { ABANDONED, type Geometry, type Limits, type ScoreFunction } from '../../scorers/scorer.ts';
 import { Reach } from '../bounds/reach.ts';
-import { RunBounds, type Space } from '../bounds/runs.ts';
+import { RunBounds } from '../bounds/runs.ts';
+import type { Space } from '../bounds/space.ts';
 import type { Survey, SurveyPlan } from '../bounds/survey.ts';
 import type { FiltersPlan } from '../filters/plan.ts';
 import { CommonPoints, type Layout } from '../matrix/layout.ts';
@@ -62,7 +63,14 @@ export class View {
     if (plan.survey) {
       const geometry = geometryOf(job.scorer) as Geometry;
       const { keyCount } = plan.layout;
-      const space = { geometry, keyCount, minOverlap: job.minOverlap, rows: this.rows, columns: this.columns };
+      const space = {
+        geometry,
+        keyCount,
+        regularCount: plan.survey.regularCount,
+        minOverlap: job.minOverlap,
+        rows: this.rows,
+        columns: this.columns,
+      };
       this.bounded = { survey: plan.survey, space, reach: new Reach(geometry, keyCount, sink) };
       if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.survey.axisPeaks);
     }
