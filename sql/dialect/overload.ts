@@ -16,8 +16,8 @@ export interface Typed {
   readonly double?: string;
   /** For an array that was written out: its elements, of all dimensions. */
   readonly elements?: readonly Typed[];
-  /** For text: a date in it such as 1/2/2024 has the day first, as the session's DateStyle says. */
-  readonly dayFirst?: boolean;
+  /** The session whose DateStyle and time zone apply when it is cast. */
+  readonly session?: SessionValues;
   /** For a parameter whose type is still unknown: gives it the type that its context asks for. */
   readonly infer?: (type: PgType) => Typed;
 }

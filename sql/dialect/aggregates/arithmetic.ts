@@ -37,6 +37,7 @@ export function countText(value: Typed, apply: Apply): string {
 }
 
 function average([value]: readonly Typed[], apply: Apply): Typed {
+  if (isApproximate(value) && value.display) return approximateNumeric(apply('favg', value.sql));
   const isNarrowInteger = value.storage === 'INTEGER' || value.storage === 'SMALLINT';
   // DuckDB prints a BIGINT several times faster than a wider number.
   const sum = isNarrowInteger

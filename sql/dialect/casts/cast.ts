@@ -2,6 +2,8 @@
 import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
 import { fail } from '../fail.ts';
 import { toJsonb } from '../functions/jsonb.ts';
+import { toInstant, toLocal } from '../functions/time-zone.ts';
+import { readsDayFirst } from '../input/datetime.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn } from '../input/number.ts';
 import { alignNumerics, approximateNumeric, isApproximate, shapeOf } from '../numeric/display.ts';
@@ -21,7 +23,7 @@ import { applyTypmod } from './typmod.ts';
 export function coerce(value: Typed, type: PgType, mode: CastMode = 'implicit'): Typed {
   const same = value.type.oid === type.oid;
   if (same && (value.type.typmod === type.typmod || (type.typmod < 0 && mode !== 'explicit'))) return value;
-  return { ...convertWithTypmod(value, type, mode), location: value.location };
+  return { ...convertWithTypmod(value, type, mode), location: value.location, session: value.session };
 }
 
 export function explicitCast(value: Typed, type: PgType, location?: number): Typed {
@@ -124,11 +126,16 @@ function readsAlike(from: number, to: number, text: string): boolean {
 function convert(value: Typed, modified: PgType): Typed {
   const from = value.type.oid;
   if (typeof value.constant === 'string' && readsAlike(from, modified.oid, value.constant)) {
-    return literal(value.constant, modified, isUnknown(value) ? value.location : undefined, value.dayFirst);
+    return literal(
+      value.constant,
+      modified,
+      isUnknown(value) ? value.location : undefined,
+      readsDayFirst(value.session),
+    );
   }
   const type = withoutTypmod(modified);
   if (isString(type.oid)) return typed(asText(value), type);
-  if (isString(from)) return fromText(asText(value), modified, value.dayFirst);
+  if (isString(from)) return fromText(asText(value), modified, readsDayFirst(value.session));
   if (from === OID.json && type.oid === OID.jsonb) return typed(toJsonb(stored(value, 'JSON')), type);
   if (from === OID.jsonb && type.oid !== OID.json) return fromJsonb(value, type);
   if (type.oid === OID.numeric) return toNumeric(value);
@@ -141,8 +148,12 @@ function convert(value: Typed, modified: PgType): Typed {
   }
   if (from === OID.time && type.oid === OID.interval) return typed(`to_microseconds(epoch_us(${value.sql}))`, type);
   if (from === OID.interval) return typed(`(TIME '00:00' + ${value.sql})`, type);
-  if (from === OID.timestamptz && type.oid === OID.time)
-    return typed(`CAST(${stored(value, 'TIMESTAMP')} AS TIME)`, type);
+  const { session } = value;
+  if (from === OID.timestamptz && type.oid !== OID.timetz) {
+    const local = session ? toLocal(value.sql, session) : stored(value, 'TIMESTAMP');
+    return typed(`CAST(${local} AS ${storageOf(type)})`, type);
+  }
+  if (type.oid === OID.timestamptz && session) return typed(toInstant(stored(value, 'TIMESTAMP'), session), type);
   return typed(stored(value, storageOf(type)), type);
 }
 

@@ -1,4 +1,5 @@
 // tags[-1] -> NULL, where DuckDB would count from the end. Also ARRAY[…], slices and (record).field.
+
 import type { A_ArrayExpr, A_Indices, A_Indirection, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { arrayOid, elementOid, OID, type PgType, pgType } from '../../types.ts';
@@ -7,6 +8,7 @@ import { fieldsOf } from '../casts/record.ts';
 import { canCast, isInteger } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
 import { fail, unsupported } from '../fail.ts';
+import { asElement } from '../numeric/display.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
@@ -33,7 +35,7 @@ export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope
     const oid = elementOid(value.type.oid) ? target.oid : (elementOid(target.oid) ?? target.oid);
     return explicitCast(value, { oid, typmod: target.typmod }, value.location);
   });
-  const values = unify(given, 'ARRAY');
+  const values = unify(given, 'ARRAY').map(asElement);
   const [{ type, storage }] = values;
   const nested = elementOid(type.oid) !== undefined;
   if (nested && new Set(values.flatMap((value) => value.elements?.length ?? [])).size > 1) {

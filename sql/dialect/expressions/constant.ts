@@ -5,7 +5,7 @@ import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts
 import { explicitCast } from '../casts/cast.ts';
 import { isString } from '../casts/rules.ts';
 import { fail } from '../fail.ts';
-import { isRelativeTime, readsDayFirst } from '../input/datetime.ts';
+import { isRelativeTime } from '../input/datetime.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn, parseInteger } from '../input/number.ts';
 import type { Typed } from '../overload.ts';
@@ -19,10 +19,6 @@ const MAX_PARAMETERS = 65_535;
 const BYTEWISE_COLLATIONS = new Set(['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8', 'C.utf8']);
 const INT4 = pgType('int4');
 
-function inDateStyle(value: Typed, { statement }: Scope): Typed {
-  return readsDayFirst(statement.context.session) ? { ...value, dayFirst: true } : value;
-}
-
 export function bindConstant(node: A_Const, scope: Scope): Typed {
   const { ival, sval, fval, boolval, bsval, location } = node;
   if (ival && (ival.ival ?? 0) >= 0) {
@@ -32,7 +28,7 @@ export function bindConstant(node: A_Const, scope: Scope): Typed {
   if (ival) return literal(String(ival.ival), INT4, location);
   if (sval) {
     scope.statement.volatile ||= isRelativeTime(sval.sval ?? '');
-    return inDateStyle(literal(sval.sval ?? '', pgType('unknown'), location), scope);
+    return literal(sval.sval ?? '', pgType('unknown'), location);
   }
   if (boolval) return literal(String(boolval.boolval ?? false), pgType('bool'), location);
   if (bsval) return literal(bsval.bsval ?? '', pgType('varbit'), location);
@@ -63,9 +59,7 @@ export function bindParameter({ number = 0, location }: ParamRef, { statement }:
 export function bindTypeCast({ arg, typeName = {}, location }: TypeCast, scope: Scope): Typed {
   const type = resolveTypeName(typeName);
   const array = elementOid(type.oid) ? as('A_ArrayExpr', arg) : undefined;
-  return array
-    ? bindArray(array, scope, type)
-    : explicitCast(inDateStyle(bindExpression(arg, scope), scope), type, location);
+  return array ? bindArray(array, scope, type) : explicitCast(bindExpression(arg, scope), type, location);
 }
 
 /** Text is always compared by its bytes. */

@@ -38,7 +38,9 @@ export function bindExpression(node: Node | undefined, scope: Scope): Typed {
     scope.uses.length = usesBefore;
     value = asGrouped(value, scope);
   }
-  return value.location === undefined ? { ...value, location: locationOf(node) } : value;
+  // A table's definition outlives the session that made it.
+  const session = scope.clause === 'column definitions' ? undefined : scope.statement.context.session;
+  return { ...value, location: value.location ?? locationOf(node), session };
 }
 
 export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {

@@ -130,8 +130,8 @@ function clockText({ time = [0, 0, 0], meridiem }: Fields): string | undefined {
   return `${pad(Math.floor(whole / 3600))}:${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}${fraction}`;
 }
 
-export function readsDayFirst(session: SessionValues): boolean {
-  return /dmy/i.test(session.setting('DateStyle') ?? '');
+export function readsDayFirst(session: SessionValues | undefined): boolean {
+  return /dmy/i.test(session?.setting('DateStyle') ?? '');
 }
 
 /** Whether a literal's value depends on when it is read. */

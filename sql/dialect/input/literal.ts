@@ -3,7 +3,7 @@
 import { quoteText } from '../../quote.ts';
 import { arrayOid, elementOid, OID, type PgType, type TypeName, typeNameOf } from '../../types.ts';
 import { fail, unsupported } from '../fail.ts';
-import { alignNumerics } from '../numeric/display.ts';
+import { alignNumerics, asElement } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { storageOf } from '../storage.ts';
 import { nullOf, sqlList, typed } from '../typed.ts';
@@ -108,7 +108,7 @@ function arrayLiteral(items: ArrayText, oid: number, location: number | undefine
   const type = { oid, typmod: -1 };
   const texts = (items as unknown[]).flat(Number.POSITIVE_INFINITY) as (string | null)[];
   const read = texts.map((text) => (text === null ? nullOf(type) : literal(text, type, location, dayFirst)));
-  const leaves = oid === OID.numeric ? alignNumerics(read) : read;
+  const leaves = oid === OID.numeric ? alignNumerics(read).map(asElement) : read;
   let next = 0;
   const build = (list: ArrayText): Pick<Typed, 'sql' | 'storage'> => {
     const parts = list.map((item) => (Array.isArray(item) ? build(item) : leaves[next++]));

@@ -7,7 +7,7 @@
 import { pgType } from '../../types.ts';
 import { named } from '../once.ts';
 import type { Typed } from '../overload.ts';
-import { BARE_SCALE, type Decimal, decimalOf, decimalStorage, MAX_WIDTH } from '../storage.ts';
+import { BARE_SCALE, type Decimal, decimalOf, decimalStorage, MAX_WIDTH, storageOf } from '../storage.ts';
 import { stored } from '../typed.ts';
 import { FORMULA_FUNCTION } from './formula.ts';
 
@@ -116,4 +116,13 @@ export function alignNumerics(values: readonly Typed[]): Typed[] {
     storage,
     display: uniform ? undefined : value.constant === null ? 'NULL' : scaleOf(value),
   }));
+}
+
+/** An element of an array has no display, so aligned values of several scales are held as a bare column holds them. */
+export function asElement(value: Typed): Typed {
+  const { width, scale } = shapeOf(value);
+  if (!value.display || isApproximate(value) || scale > BARE_SCALE || width - scale > MAX_WIDTH - BARE_SCALE)
+    return value;
+  const storage = storageOf(pgType('numeric'));
+  return { sql: stored(value, storage), type: value.type, storage };
 }

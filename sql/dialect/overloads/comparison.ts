@@ -3,6 +3,7 @@ import { elementOid, OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
 import { fail } from '../fail.ts';
+import { inUtc } from '../functions/time-zone.ts';
 import type { Typed } from '../overload.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, stored, typed } from '../typed.ts';
@@ -25,6 +26,9 @@ function comparedAs(values: readonly Typed[]): number | undefined {
   if (types.length === 1) return types[0];
   const widest = types.reduce<number | undefined>((chosen, next) => chosen && widerType(chosen, next), OID.unknown);
   if (!widest || elementOid(widest) || !types.every((oid) => canCast(oid, widest, 'implicit'))) return undefined;
+  // In UTC the two kinds of timestamp order alike, and the one with a zone is mostly a constant such as now().
+  if (widest === OID.timestamptz && values.every((value) => value.session && inUtc(value.session) && !isUnknown(value)))
+    return OID.timestamp;
   return widest === OID.float4 ? OID.float8 : widest;
 }
 

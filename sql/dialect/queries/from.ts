@@ -9,7 +9,6 @@ import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail, unsupported } from '../fail.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
-import { nullOf } from '../typed.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
 import { outputsOf, renamed } from './query.ts';
@@ -115,9 +114,9 @@ function bindName(node: RangeVar, scope: Scope): Source {
   if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };
   // The planner replaces SQL views and remote tables before a statement runs; here they are only described.
   const columns = relation.columns.map(
-    (column) => `${nullOf(column.type, column.storage).sql} AS ${storedName(column)}`,
+    (column) => `CAST(error('only described') AS ${column.storage}) AS ${storedName(column)}`,
   );
-  return { sql: `(SELECT ${columns.join(', ')} WHERE error('only described')) AS ${alias}`, items };
+  return { sql: `(SELECT ${columns.join(', ')}) AS ${alias}`, items };
 }
 
 function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): Source {

@@ -74,7 +74,7 @@ function assignedValue(node: Node | undefined, scope: Scope): Typed | undefined 
 
 export function setText(list: readonly Node[] | undefined, table: Table, scope: Scope): string {
   const seen = new Set<TableColumn>();
-  const assignments = (list ?? []).map((node) => {
+  const assignments = (list ?? []).flatMap((node) => {
     const entry = as('ResTarget', node) ?? {};
     const column = targetColumn(entry, table);
     if (seen.has(column)) fail('42601', `multiple assignments to same column "${column.name}"`);
@@ -83,8 +83,10 @@ export function setText(list: readonly Node[] | undefined, table: Table, scope: 
     if (value && (column.generated || column.identity === 'always')) {
       fail('428C9', `column "${column.name}" can only be updated to DEFAULT`);
     }
+    if (column.generated) return [];
     return `${storedName(column)} = ${value ? assign(value, column) : 'DEFAULT'}`;
   });
+  if (assignments.length === 0) unsupported('an UPDATE of generated columns alone');
   return `SET ${assignments.join(', ')}`;
 }
 

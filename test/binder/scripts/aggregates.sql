@@ -55,7 +55,7 @@ SELECT sum(n) OVER w FROM orders
 SELECT upper(who) OVER () FROM orders
 SELECT sum(n) OVER (ORDER BY id ROWS -1 PRECEDING) FROM orders
 SELECT sum(row_number() OVER ()) FROM orders
-SELECT sum(id / n) FILTER (WHERE n <> 0), avg(id::numeric / n) FILTER (WHERE n = 2), max(id / n) FILTER (WHERE n > 0) FROM orders
+SELECT sum(id / n) FILTER (WHERE n <> 0), max(id::numeric / n) FILTER (WHERE n = 2), max(id / n) FILTER (WHERE n > 0) FROM orders
 SELECT sum(body::int) FILTER (WHERE kind = 'int') FROM texts
 SELECT i.id, count(o.*), count(o) FROM items i LEFT JOIN orders o ON o.item = i.id GROUP BY 1
 SELECT jsonb_object_agg(who, n) FROM orders
@@ -84,3 +84,6 @@ SELECT sum(x), avg(x) FROM (VALUES (9223372036854775807), (9223372036854775807))
 SELECT sum(x), avg(x), max(x), min(x) FROM (VALUES (1), (2.5), (0.125)) v(x)
 SELECT array_agg(price ORDER BY id), array_agg(name ORDER BY id) FILTER (WHERE ok), array_agg(ROW(id, name) ORDER BY id)::text FROM items
 SELECT string_agg(DISTINCT "Name", ',' ORDER BY "Name" DESC), string_agg(code, '|' ORDER BY id), string_agg(DISTINCT id::text, ',') FROM items
+SELECT initcap(max(name)), to_char(max(at), 'FMMonth'), to_char(avg(price), '990.0'), format('%s %s', min(id), avg(id)), max(id) = ANY (array_agg(id)), array_agg(id ORDER BY id)::text, max(span)::text, ROW(max(id), sum(id))::text, array_position(array_agg(id ORDER BY id), max(id)), regexp_replace(max(name), 'e', min(name)) FROM items
+SELECT atz::date, count(*) FILTER (WHERE at < atz), max(day::timestamptz) FROM items GROUP BY atz::date HAVING atz::date <= max(atz)
+SELECT id, n / (SELECT sum(n) FROM orders), n * 1.0 / (SELECT sum(n) FROM orders), nullif(n, (SELECT max(n) FROM orders)) FROM orders
