@@ -9,6 +9,7 @@ import { fromDuckError } from './errors.ts';
 import { collectGarbage } from './native-memory.ts';
 import { registerNumericFunction } from './numeric-function.ts';
 import { realPath, Sandbox } from './sandbox.ts';
+import { registerTextFeed } from './text-feed.ts';
 
 export interface DatabaseOptions {
   /** In memory without it. */
@@ -55,6 +56,7 @@ export class Database {
     try {
       const setup = await database.connect();
       registerNumericFunction(setup.raw);
+      registerTextFeed(setup.raw);
       await setup.close();
       const [[name]] = await database.administer('SELECT current_database()');
       const schema = `${quoteName(String(name))}.public`;

@@ -1,8 +1,9 @@
 import type { QueryContext } from '../../operators/context.ts';
+import { fieldName, withFeed } from '../../operators/duck/text-feed.ts';
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
-import { fieldName, type Selection, withFeed } from './feed.ts';
+import type { Selection } from './batch.ts';
 
 export interface BadValue {
   readonly row: number;
@@ -19,14 +20,13 @@ export async function* badValues(
   columns: readonly TableColumn[],
   context: QueryContext,
 ): AsyncGenerator<BadValue> {
-  const { database } = context.connection;
   const casts = columns.map((column, index) => `max(hash(${assignText(fieldName(index), column, context.session)}))`);
-  const connection = await database.connect();
+  const connection = await context.connection.database.connect();
 
   async function failure(some: readonly number[], tested: readonly string[]): Promise<SqlError | undefined> {
     try {
       const run = (from: string) => connection.run(`SELECT ${tested.join(', ')} FROM ${from}`, context.signal);
-      await withFeed(database, { batch, rows: some }, run);
+      await withFeed({ batch, rows: some }, run);
       return undefined;
     } catch (error) {
       if (isDataError(error)) return error;

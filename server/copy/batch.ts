@@ -1,3 +1,4 @@
+import type { Selection as FeedSelection, Fields } from '../../operators/duck/text-feed.ts';
 import { checkEncoding } from '../values/reader.ts';
 import { ByteWriter } from '../values/writer.ts';
 
@@ -10,11 +11,12 @@ const FULL_ROWS = 122_880;
 const FULL_BYTES = 8 * 1024 * 1024;
 const FULL_FIELDS = 1024 * 1024;
 
+export type Selection = FeedSelection<FieldBatch>;
+
 /** Rows of input as the text of their fields, in one buffer. */
-export class FieldBatch {
+export class FieldBatch implements Fields {
   readonly width: number;
   readonly text = new ByteWriter();
-  /** For each field, row after row: where it starts in `text`, and its length. */
   readonly starts: number[] = [];
   readonly lengths: number[] = [];
   /** For each row, its line of the input. */

@@ -1,13 +1,13 @@
 import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
+import { fieldName, withFeed } from '../../operators/duck/text-feed.ts';
 import { prepareQuery } from '../../operators/query.ts';
 import { make } from '../../sql/ast.ts';
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Table, TableColumn } from '../../sql/schema.ts';
 import { type BadValue, badValues, isDataError } from './bad-values.ts';
-import { DEFAULT, FieldBatch } from './batch.ts';
-import { fieldName, type Selection, withFeed } from './feed.ts';
+import { DEFAULT, FieldBatch, type Selection } from './batch.ts';
 import type { CopyOptions } from './options.ts';
 import { located } from './parser.ts';
 import { select, selectList } from './target.ts';
@@ -34,11 +34,7 @@ export class Loader {
   async check(): Promise<void> {
     const { columns, context } = this.load;
     const insert = (from: string) => prepareQuery(this.insertion(from, columns), context);
-    const prepared = await withFeed(
-      context.connection.database,
-      { batch: new FieldBatch(columns.length), rows: [] },
-      insert,
-    );
+    const prepared = await withFeed({ batch: new FieldBatch(columns.length), rows: [] }, insert);
     await prepared.release();
   }
 
@@ -87,7 +83,7 @@ export class Loader {
   private async insert(selection: Selection): Promise<void> {
     const { columns, context } = this.load;
     const given = columns.filter((_, column) => !isDefault(selection.batch, selection.rows[0], column));
-    await withFeed(context.connection.database, selection, async (from) => {
+    await withFeed(selection, async (from) => {
       const prepared = await prepareQuery(this.insertion(from, given), context);
       try {
         const { rowsChanged } = await context.connection.run(prepared.sql, context.signal);

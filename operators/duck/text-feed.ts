@@ -1,20 +1,25 @@
-// Rows of input reach DuckDB through a table function, so that nothing is stored but in the target table.
-import { DuckDBTableFunction, INTEGER, VARCHAR } from '@duckdb/node-api';
+// COPY's rows reach DuckDB through a table function, so that nothing is stored but in the target table.
+import { type DuckDBConnection, DuckDBTableFunction, INTEGER, VARCHAR } from '@duckdb/node-api';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import type { Database } from '../../operators/duck/database.ts';
-import { INLINE_LENGTH, STRING_WIDTH } from '../../operators/duck/vector.ts';
-import type { FieldBatch } from './batch.ts';
+import { INLINE_LENGTH, STRING_WIDTH } from './vector.ts';
 
 const FUNCTION = 'trendwise_copy';
 const CHUNK_ROWS = duckdb.vector_size();
 
+/** Rows of `width` fields: for each field, row after row, its start in `text` and its length, negative for NULL. */
+export interface Fields {
+  readonly width: number;
+  readonly text: { readonly bytes: Uint8Array };
+  readonly starts: readonly number[];
+  readonly lengths: readonly number[];
+}
+
 /** Some of a batch's rows. */
-export interface Selection {
-  readonly batch: FieldBatch;
+export interface Selection<Batch extends Fields = Fields> {
+  readonly batch: Batch;
   readonly rows: readonly number[];
 }
 
-const registered = new WeakMap<Database, Promise<void>>();
 const selections = new Map<number, Selection>();
 const entries = new Uint8Array(CHUNK_ROWS * STRING_WIDTH);
 const entryWords = new Uint32Array(entries.buffer);
@@ -26,13 +31,7 @@ export function fieldName(column: number): string {
 }
 
 /** Calls `use` with a FROM item that yields the selected rows until its promise settles. */
-export async function withFeed<T>(
-  database: Database,
-  selection: Selection,
-  use: (from: string) => Promise<T>,
-): Promise<T> {
-  if (!registered.has(database)) registered.set(database, register(database));
-  await registered.get(database);
+export async function withFeed<T>(selection: Selection, use: (from: string) => Promise<T>): Promise<T> {
   lastId = (lastId + 1) % 2 ** 31;
   const id = lastId;
   selections.set(id, selection);
@@ -43,7 +42,8 @@ export async function withFeed<T>(
   }
 }
 
-async function register(database: Database): Promise<void> {
+/** Must precede the transactions that use the feed, whose snapshots cover functions too. */
+export function registerTextFeed(connection: DuckDBConnection): void {
   const selected = (id: number): Selection => {
     const selection = selections.get(id);
     if (!selection) throw new Error('COPY has ended');
@@ -71,12 +71,7 @@ async function register(database: Database): Promise<void> {
       }
     },
   });
-  const connection = await database.connect();
-  try {
-    connection.raw.registerTableFunction(feed);
-  } finally {
-    await connection.close();
-  }
+  connection.registerTableFunction(feed);
 }
 
 /** Short strings and NULLs are laid out here and copied at once. Only a long string costs a call into DuckDB. */
