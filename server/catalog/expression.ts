@@ -12,7 +12,9 @@ import type { Column } from '../../sql/types.ts';
 import type { Definition } from './entries.ts';
 
 function parseQuery(text: string): SelectStmt {
-  return as('SelectStmt', parse(text)[0].ast) as SelectStmt;
+  const statements = parse(text);
+  if (statements.length !== 1) throw new SqlError('42601', 'a stored definition must be one statement');
+  return as('SelectStmt', statements[0].ast) as SelectStmt;
 }
 
 export function parseExpression(text: string): Node {

@@ -5,7 +5,7 @@ import type { Statement } from '../../sql/parse.ts';
 import { describeSetval, isSetval, runSetval } from '../ddl/setval.ts';
 import type { RowBatch, RowSource } from '../result.ts';
 import type { Catalog } from './catalog.ts';
-import { enforceWrites } from './enforce.ts';
+import { enforceWrites, withKeyName } from './enforce.ts';
 import { type Entry, isTemporary, storedSequence } from './entries.ts';
 import type { CatalogHost } from './host.ts';
 import type { Transaction } from './ledger.ts';
@@ -118,6 +118,11 @@ export class SessionCatalog {
   /** Call in the transaction of every INSERT, UPDATE, DELETE, MERGE and COPY FROM, once it has run. */
   afterWrite(ast: Node, context: QueryContext): Promise<void> {
     return enforceWrites(ast, context, this);
+  }
+
+  /** The error to report for a write that failed. */
+  explain(error: unknown, ast: Node): unknown {
+    return withKeyName(error, ast, this.current);
   }
 
   discardTemp(): Promise<void> {

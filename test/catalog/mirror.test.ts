@@ -10,7 +10,8 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-const countColumns = () => value(client, "SELECT count(*) FROM pg_attribute WHERE attrelid = 'sales'::regclass AND attnum > 0");
+const countColumns = () =>
+  value(client, "SELECT count(*) FROM pg_attribute WHERE attrelid = 'sales'::regclass AND attnum > 0");
 
 it('reports the version of the PostgreSQL that answers', async () => {
   const own = await value(client, "SELECT boot_val FROM pg_settings WHERE name = 'server_version_num'");
@@ -21,8 +22,14 @@ it('shows a COMPARE view with its columns, its text and what it reads', async ()
   await client.query(`CREATE VIEW pairs AS SELECT * FROM sales
     COMPARE [city AS a <-> city AS b] [week, AVG(revenue)] USING SUM OVER DIFF(2) AS score`);
   const types = "SELECT column_name || ' ' || data_type FROM information_schema.columns WHERE table_name = 'pairs'";
-  expect(await column(client, `${types} ORDER BY ordinal_position`)).toEqual(['a text', 'b text', 'score double precision']);
-  expect(await column(client, "SELECT table_name FROM information_schema.view_table_usage WHERE view_name = 'pairs'")).toEqual(['sales']);
+  expect(await column(client, `${types} ORDER BY ordinal_position`)).toEqual([
+    'a text',
+    'b text',
+    'score double precision',
+  ]);
+  expect(
+    await column(client, "SELECT table_name FROM information_schema.view_table_usage WHERE view_name = 'pairs'"),
+  ).toEqual(['sales']);
   const definition = await value(client, "SELECT definition FROM pg_views WHERE viewname = 'pairs'");
   const top = (from) => client.query(`SELECT * FROM ${from} ORDER BY score DESC, a LIMIT 3`);
   expect((await top(`(${definition.replace(/;$/, '')}) AS again`)).rows).toEqual((await top('pairs')).rows);

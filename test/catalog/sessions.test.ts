@@ -35,7 +35,8 @@ describe('each session sees its own catalog', () => {
   });
 
   it("gives the session's user and database", async () => {
-    const text = 'SELECT usename || $1 || datname FROM pg_user, pg_database WHERE usename = current_user AND datname = current_database()';
+    const text =
+      'SELECT usename || $1 || datname FROM pg_user, pg_database WHERE usename = current_user AND datname = current_database()';
     expect(await value(b, text, ['@'])).toBe('Bo "b"@two');
     expect(await value(a, text, ['@'])).toBe('ann@one');
   });

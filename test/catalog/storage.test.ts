@@ -59,10 +59,18 @@ it('keeps every committed definition through kill -9, and nothing else', async (
 
   await withServer([...args, '--read-only'], async (reader) => {
     expect(await column(reader, 'SELECT score FROM v')).toEqual([9, 9]);
-    const writes = ['CREATE TABLE x (a int)', 'DROP VIEW v', 'TRUNCATE shop.points', 'CREATE SCHEMA x', 'SELECT 1 INTO x'];
+    const writes = [
+      'CREATE TABLE x (a int)',
+      'DROP VIEW v',
+      'TRUNCATE shop.points',
+      'CREATE SCHEMA x',
+      'SELECT 1 INTO x',
+    ];
     writes.push('ALTER TABLE shop.points ADD z int', "COMMENT ON VIEW v IS 'x'", "SELECT setval('shop.t_id_seq', 1)");
     for (const write of writes) expect([write, await codeOf(reader, write)]).toEqual([write, '25006']);
-    await reader.query('CREATE TEMP TABLE x (id serial, a int); INSERT INTO x (a) VALUES (1); CREATE TEMP VIEW w AS TABLE x');
+    await reader.query(
+      'CREATE TEMP TABLE x (id serial, a int); INSERT INTO x (a) VALUES (1); CREATE TEMP VIEW w AS TABLE x',
+    );
     expect(await value(reader, 'SELECT id FROM w')).toBe(1);
   });
 });
@@ -84,8 +92,12 @@ it('serves a DuckDB file that another program made', async () => {
     expect(await value(client, 'INSERT INTO items (id) VALUES (2) RETURNING price')).toBe('2.00');
     expect(await codeOf(client, 'INSERT INTO items VALUES (3, 9)')).toBe('23514');
     expect(await codeOf(client, 'ALTER TABLE items ADD UNIQUE (size)')).toBe('0A000');
-    const tables = "SELECT concat_ws(' ', table_name, table_type, obj_description(table_name::regclass)) FROM information_schema.tables";
-    expect(await column(client, `${tables} WHERE table_schema = 'public' ORDER BY 1`)).toEqual(['doubled VIEW', 'items BASE TABLE things']);
+    const tables =
+      "SELECT concat_ws(' ', table_name, table_type, obj_description(table_name::regclass)) FROM information_schema.tables";
+    expect(await column(client, `${tables} WHERE table_schema = 'public' ORDER BY 1`)).toEqual([
+      'doubled VIEW',
+      'items BASE TABLE things',
+    ]);
     await client.query('DROP VIEW doubled');
   });
 });

@@ -16,6 +16,8 @@ type Request = Changes & ClientStatement;
 
 /** How long one statement may keep other sessions' catalog queries waiting. */
 const PATIENCE_MS = 10_000;
+/** Many times what mirroring one object takes. */
+const MS_PER_CHANGE = 200;
 
 /** Without a binding, the statement is only described. */
 export interface Question {
@@ -89,15 +91,21 @@ export class Mirror {
     });
   }
 
+  /** A statement's signal does not stop this: under a short timeout, a large schema would never get mirrored. */
+  private async catchUp(thread: MirrorThread, changes: Changes['changes']): Promise<void> {
+    const hung = new SqlError('XX000', 'the catalog mirror hung, and starts again with the next query');
+    const watchdog = setTimeout(() => thread.stop(hung), 3 * PATIENCE_MS + changes.length * MS_PER_CHANGE);
+    const failures = await thread.change({ changes }).finally(() => clearTimeout(watchdog));
+    for (const failure of failures) this.catalog.options.log.warn(`the catalog shows an object in part: ${failure}`);
+  }
+
   private async serve(signal: AbortSignal, build: (contents: MirrorContents) => Request): Promise<Uint8Array> {
     signal.throwIfAborted();
     const { thread, contents } = this.start();
     await thread.ready;
     signal.throwIfAborted();
     const { changes, ...statement } = build(contents);
-    // Catching up is never cut short: under a short timeout, a large schema would otherwise never get mirrored.
-    const failures = changes.length > 0 ? await thread.change({ changes }) : [];
-    for (const failure of failures) this.catalog.options.log.warn(`the catalog shows an object in part: ${failure}`);
+    if (changes.length > 0) await this.catchUp(thread, changes);
     signal.throwIfAborted();
 
     const cancel = (): void => void thread.stop(signal.reason);

@@ -211,7 +211,7 @@ function viewTwin(view: ViewEntry | TableEntry, state: CatalogState): Twin {
   const text = source ? ` ${source.text};` : ' /* defined in DuckDB */ SELECT;';
   const keepText = `INSERT INTO ${DEFINITIONS} VALUES (${oid}, ${quoteText(text)})`;
   const scripts = [`${start} SELECT ${nulls}${from}; ${keepText}`, `${start} SELECT ${nulls}; ${keepText}`];
-  if (source && findAll('RangeCompare', queryOf(source)).length === 0) {
+  if (source && !source.tree && findAll('RangeCompare', queryOf(source)).length === 0) {
     // A materialized view would run its query here.
     scripts.unshift(`${start} ${source.text}${view.kind === 'table' ? ' WITH NO DATA' : ''};
       UPDATE pg_class SET relispopulated = true WHERE oid = ${oid}`);
