@@ -57,8 +57,8 @@ export interface Dialect {
   name(name: string): string;
   column(sql: string, column: SourceColumn): string;
   constant(constant: Constant): string | undefined;
-  /** The value in a form that groups and joins by PostgreSQL's equality. */
-  key(sql: string, type: ValueType): string;
+  /** What to group by for PostgreSQL's equality, and the value again, computed from that. */
+  key(sql: string, type: ValueType): { groupBy: string; value: string };
   /** What to sort by for PostgreSQL's order under collation C. */
   sortKey(sql: string, type: ValueType): string[];
   /** A column of a subquery, such that an outer join can fill it with NULL. */

@@ -62,17 +62,19 @@ export function renderExpression(expression: Expression, target: Target, place =
     }
     case 'call': {
       const inside = isAggregate(expression.operation) ? ANYWHERE : place;
-      const args = expression.args.map((arg, index) => {
+      const args: string[] = [];
+      for (const [index, arg] of expression.args.entries()) {
         const guards = arg.fallible ? [...inside.guards, ...guardsOf(expression, index)] : [];
-        return renderExpression(arg, target, { guards, keys: inside.keys });
-      });
+        const sql = renderExpression(arg, target, { guards, keys: inside.keys });
+        if (sql === undefined) return undefined;
+        args.push(sql);
+      }
       const site: Site = {
         timeZone,
         guards: () =>
           place.guards.map((guard, at) => render(guard, target, { ...place, guards: place.guards.slice(0, at) })),
         columnName: (arg) => (place.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
       };
-      if (!args.every((arg) => arg !== undefined)) return undefined;
       const sql = dialect.operations[expression.operation]?.(args, expression, site);
       return sql && sql.length <= dialect.longestExpression ? sql : undefined;
     }
@@ -119,7 +121,8 @@ export function renderQuery(whole: Query, target: Target, role: 'result' | 'inne
   const { dialect } = target;
   const query = dialect.joins === 'keys' ? joinPairwise(whole, target) : whole;
   const varying = (query.keys ?? []).filter((key) => key.kind !== 'constant');
-  const keys = new Map(varying.map((key) => [key.id, dialect.key(render(key, target), key.type)]));
+  const groups = varying.map((key) => ({ id: key.id, ...dialect.key(render(key, target), key.type) }));
+  const keys = new Map(groups.map(({ id, value }) => [id, value]));
   const value = (expression: Expression): string => render(expression, target, { keys, guards: [] });
   const sort = ({ value: by, descending, nullsFirst }: Sort): string[] => {
     const direction = `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
@@ -139,7 +142,7 @@ export function renderQuery(whole: Query, target: Target, role: 'result' | 'inne
   return [
     `SELECT ${outputs.join(', ')} FROM ${renderFrom(query.from, target)}`,
     query.where.length > 0 && `WHERE ${conjunction(query.where, target)}`,
-    keys.size > 0 && `GROUP BY ${[...new Set(keys.values())].join(', ')}`,
+    keys.size > 0 && `GROUP BY ${[...new Set(groups.map(({ groupBy }) => groupBy))].join(', ')}`,
     having.length > 0 && `HAVING ${conjunction(having, target, keys)}`,
     order.length > 0 && `ORDER BY ${order.flatMap(sort).join(', ')}`,
     query.limit !== undefined && `LIMIT ${query.limit}${query.offset ? ` OFFSET ${query.offset}` : ''}`,

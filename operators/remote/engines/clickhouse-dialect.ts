@@ -12,6 +12,7 @@ const { int64 } = calendar;
 const FLOAT_WORDS: Record<string, string> = { NaN: 'nan', Infinity: 'inf', '-Infinity': '-inf' };
 /** Every version's Date and DateTime reach from 1970-01-02 to the end of 2105. */
 const LAST_DAY = 49_672;
+const DECIMAL64_DIGITS = 18;
 
 function column(sql: string, source: SourceColumn): string {
   const type = valueTypeOf(source);
@@ -129,9 +130,29 @@ function text(expression: Expression): string | undefined {
   return expression.kind === 'constant' ? (expression.value ?? undefined) : undefined;
 }
 
+/** Old servers read past the end of a string that is shorter than the start. */
+function substring(modern: boolean): Spelling {
+  return ([x], { args: [, start, count] }) =>
+    modern ? `substringUTF8(${x}, ${text(start)}, ${count ? text(count) : 2 ** 30})` : undefined;
+}
+
 /** Only `\%`, `\_` and `\\` are escapes in both engines. */
 const like: Spelling = ([value, pattern], { args }) =>
   /^([^\\]|\\[%_\\])*$/.test(text(args[1]) ?? '\\') ? `(${value} LIKE ${pattern})` : undefined;
+
+/** A Decimal128 among several keys crashes old servers. */
+const key: Dialect['key'] = (sql, type) => {
+  if (type.kind !== 'numeric') {
+    const groupBy = isFloat(type) ? numbers.canonicalFloat(sql) : sql;
+    return { groupBy, value: groupBy };
+  }
+  if (type.width <= DECIMAL64_DIGITS) {
+    const groupBy = `toDecimal64(${sql}, ${type.scale})`;
+    return { groupBy, value: `toDecimal128(${groupBy}, ${type.scale})` };
+  }
+  const groupBy = `toString(${sql})`;
+  return { groupBy, value: `if(isNull(${groupBy}), NULL, toDecimal128(ifNull(${groupBy}, '0'), ${type.scale}))` };
+};
 
 export function clickHouseDialect(modern: boolean): Dialect {
   return {
@@ -142,7 +163,7 @@ export function clickHouseDialect(modern: boolean): Dialect {
     name: (name) => `\`${name.replace(/[\\`]/g, '\\$&')}\``,
     column,
     constant,
-    key: (sql, type) => (isFloat(type) ? numbers.canonicalFloat(sql) : sql),
+    key,
     // It sorts NaN beside NULL, at whichever end that is.
     sortKey: (sql, type) => (isFloat(type) ? [`isNaN(${sql})`, numbers.canonicalFloat(sql)] : [sql]),
     padded: (sql) => `toNullable(${sql})`,
@@ -172,6 +193,7 @@ export function clickHouseDialect(modern: boolean): Dialect {
       cast: cast(modern),
       joinKey: ([x], { type }) => {
         if (isFloat(type)) return undefined;
+        if (type.kind === 'numeric') return `toString(assumeNotNull(${x}))`;
         return `CAST(assumeNotNull(${x}) AS ${isInteger(type) ? 'Int64' : heldType(type)})`;
       },
       '+': numbers.arithmetic,
@@ -188,7 +210,7 @@ export function clickHouseDialect(modern: boolean): Dialect {
       concat: ([a, b]) => `concat(${a}, ${b})`,
       length: ([x]) => `toInt64(lengthUTF8(${x}))`,
       like,
-      substr: ([x], { args }) => `substringUTF8(${x}, ${text(args[1])}, ${args[2] ? text(args[2]) : 2 ** 30})`,
+      substr: substring(modern),
       strpos: ([x, part], { args }) => (text(args[1]) ? `toInt64(positionUTF8(${x}, ${part}))` : undefined),
       replace: (parts, { args }) => (text(args[1]) && text(args[2]) !== undefined ? `replaceAll(${parts})` : undefined),
       extract: calendar.extract,

@@ -52,7 +52,7 @@ export const POSTGRES: Dialect = {
     return native === 'as text' ? `(${sql}::text COLLATE "C")` : sql;
   },
   constant: ({ value, type }) => `${value === null ? 'NULL' : literal(value)}::${typeName(type)}`,
-  key: (sql) => sql,
+  key: (sql) => ({ groupBy: sql, value: sql }),
   sortKey: (sql, type) => [ordered(sql, type)],
   padded: (sql) => sql,
   output: (sql, { kind }) => (kind === 'float4' ? `${sql}::float8` : sql),
