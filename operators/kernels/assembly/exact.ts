@@ -81,11 +81,13 @@ function foldPairs(count: i32, folding: i32, p: i32): void {
 /** The final DIFF score of each listed pair, or NaN where it overlaps too little. */
 export function scorePairs(count: i32): void {
   for (let pad = count; pad & 3; pad++) setPair(pad, 0, 0);
+  // No `else`: Binaryen would fold its arms back into one loop that tests the power at every key.
+  const sums = fold !== MIN && fold !== MAX;
   if (fold === MIN) foldPairs(count, MIN, 1);
-  else if (fold === MAX) foldPairs(count, MAX, 1);
-  else if (power === 1) foldPairs(count, SUM, 1);
-  else if (power === 2) foldPairs(count, SUM, 2);
-  else foldPairs(count, SUM, ANY_POWER);
+  if (fold === MAX) foldPairs(count, MAX, 1);
+  if (sums && power === 1) foldPairs(count, SUM, 1);
+  if (sums && power === 2) foldPairs(count, SUM, 2);
+  if (sums && power > 2) foldPairs(count, SUM, ANY_POWER);
 
   for (let pair = 0; pair < count; pair++) {
     const overlap = overlapOf(intAt(pairRows, pair), intAt(pairColumns, pair));

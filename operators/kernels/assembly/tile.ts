@@ -40,6 +40,7 @@ function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mo
     term = f32x4.pmax(f32x4.splat(0), f32x4.pmax(term, f32x4.sub(a, v128.load(at + envelopeOffset))));
   }
   term = p === 2 ? f32x4.mul(term, term) : f32x4.abs(term);
+  if (p === 3) term = f32x4.mul(f32x4.mul(term, term), term);
   if (p === ANY_POWER) {
     const base = term;
     for (let bit = 30 - clz(power); bit >= 0; bit--) {
@@ -161,14 +162,17 @@ export function filterTile(keys: i32, keysPerCheck: i32, gaps: bool, fewestKeys:
   envelopeOffset = envelope;
   listed = 0;
   bytesScanned = 0;
+  // One test after another, each for its own copy of the loop. Binaryen would fold the arms of an `else` back into one.
+  const sums = envelope === 0 && fold !== MIN && fold !== MAX;
   if (envelope !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE);
-  else if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE);
-  else if (fold === MAX) scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE);
-  else if (power > 2) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS);
-  else if (power === 1 && gaps) scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS);
-  else if (power === 1) scanTile(keysPerCheck, gaps, SUM, 1, COMPLETE);
-  else if (gaps) scanTile(keysPerCheck, gaps, SUM, 2, WITH_GAPS);
-  else scanTile(keysPerCheck, gaps, SUM, 2, COMPLETE);
+  if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE);
+  if (fold === MAX) scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE);
+  if (sums && power === 1 && gaps) scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS);
+  if (sums && power === 1 && !gaps) scanTile(keysPerCheck, gaps, SUM, 1, COMPLETE);
+  if (sums && power === 2 && gaps) scanTile(keysPerCheck, gaps, SUM, 2, WITH_GAPS);
+  if (sums && power === 2 && !gaps) scanTile(keysPerCheck, gaps, SUM, 2, COMPLETE);
+  if (sums && power === 3) scanTile(keysPerCheck, gaps, SUM, 3, WITH_GAPS);
+  if (sums && power > 3) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS);
   return listed;
 }
 
