@@ -10,7 +10,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { RAW_TEXT } from '../support/server.ts';
 
 const MAX_ROWS = 300;
-const MAX_CONSTANTS = 12;
+const MAX_CONSTANTS = +process.env.K || 12;
 const MAX_FAILING = 4;
 const NUMBER = /-?\d+(\.\d+)?(e[+-]?\d+)?/g;
 
@@ -58,7 +58,11 @@ export function readCases(file) {
   const lines = text.replace(/\n +/g, ' ').split('\n');
   return lines.flatMap((line) => {
     const [, name, type, values] = /^@(\w+) ([^:@]+): (.*)$/.exec(line) ?? [];
-    if (name) sets.set(name, values.split(' | ').map((value) => `CAST(${value} AS ${type})`));
+    if (name)
+      sets.set(
+        name,
+        values.split(' | ').map((value) => `CAST(${value} AS ${type})`),
+      );
     if (name || line === '' || line.startsWith('--')) return [];
     return { sql: line.replace(/^~ {1}/, ''), approximate: line.startsWith('~ '), sets: new Map(sets) };
   });
@@ -94,7 +98,10 @@ async function compareExpression(servers, expression, { sets, approximate }) {
     found.push(...differences(expected, actual, { approximate, label }));
   }
   if (expression.search(VARIABLE) < 0) {
-    await compare(/^(SELECT|WITH|VALUES|TABLE|\(SELECT)\b/i.test(expression) ? expression : `SELECT ${expression}`, () => expression);
+    await compare(
+      /^(SELECT|WITH|VALUES|TABLE|\(SELECT)\b/i.test(expression) ? expression : `SELECT ${expression}`,
+      () => expression,
+    );
     return found;
   }
   const written = (values) => substitute(expression, VARIABLE, values);
@@ -102,7 +109,10 @@ async function compareExpression(servers, expression, { sets, approximate }) {
   const names = rows[0].map((_, i) => `c${i}`);
   function overColumns(chosen) {
     const values = chosen.map((row, i) => `(${i}, ${row})`);
-    return compare(`SELECT ${written(names)} FROM (VALUES ${values}) AS t(n, ${names}) ORDER BY n`, (i) => `columns ${written(chosen[i])}`);
+    return compare(
+      `SELECT ${written(names)} FROM (VALUES ${values}) AS t(n, ${names}) ORDER BY n`,
+      (i) => `columns ${written(chosen[i])}`,
+    );
   }
   const outcomes = [];
   for (const row of rows) outcomes.push((await answer(servers[0], `SELECT ${written(row)}`)).code);
@@ -113,7 +123,10 @@ async function compareExpression(servers, expression, { sets, approximate }) {
     await compare(`SELECT ${constants}`, () => `constants ${constants.join(' ; ')}`);
   }
   for (const code of new Set(outcomes.filter(Boolean))) {
-    for (const [i, row] of sample(rows.filter((_, at) => outcomes[at] === code), MAX_FAILING).entries()) {
+    for (const [i, row] of sample(
+      rows.filter((_, at) => outcomes[at] === code),
+      MAX_FAILING,
+    ).entries()) {
       await (i % 2 ? compare(`SELECT ${written(row)}`, () => written(row)) : overColumns([row]));
     }
   }

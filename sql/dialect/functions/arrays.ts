@@ -7,6 +7,7 @@ import type { Overload, Overloads, Typed } from '../overload.ts';
 import { elementStorage } from '../storage.ts';
 import {
   type Body,
+  CHECKS,
   fail,
   failIf,
   filterList,
@@ -190,7 +191,7 @@ export const ARRAY_FUNCTIONS: Overloads = {
   array_fill: [fn(['anyelement', 'int4[]'], 'anyarray', fill)],
   array_reverse: rearranged((array) => `list_reverse(${array})`),
   array_sort: rearranged((array) => `list_sort(${array}, 'ASC', 'NULLS LAST')`),
-  trim_array: [fn(['anyarray', 'int4'], 'anyarray', trim)],
+  trim_array: [fn(['anyarray', 'int4'], 'anyarray', trim, CHECKS)],
   unnest: [fn(['anyarray'], 'anyelement', unnest, SET)],
   generate_subscripts: optional(['anyarray', 'int4', 'bool'], 2, 'int4', subscripts, SET),
   width_bucket: [

@@ -4,6 +4,7 @@ import type { Overload, Overloads } from '../overload.ts';
 import { raise } from '../raise.ts';
 import {
   type Body,
+  CHECKS,
   fail,
   failIf,
   fn,
@@ -74,9 +75,11 @@ function inUtf8(encoding: Operand, value: string): string {
   return strict([encoding], failIf(other, '0A000', 'only the encoding UTF8 is supported', value));
 }
 
+/** Bytes are valid if replacing the invalid ones changes nothing. */
 const convertFrom: Body = ([bytes, encoding]) => {
-  const invalid = `contains(try(decode(${bytes})), chr(0)) IS NOT FALSE AND ${bytes} IS NOT NULL`;
-  return inUtf8(encoding, failIf(invalid, '22021', 'invalid byte sequence for encoding "UTF8"', `decode(${bytes})`));
+  const text = `decode(${bytes}, 'replace')`;
+  const invalid = `encode(${text}) <> ${bytes} OR contains(${text}, chr(0))`;
+  return inUtf8(encoding, failIf(invalid, '22021', 'invalid byte sequence for encoding "UTF8"', text));
 };
 
 function sliceBytes(bytes: Sql, start: string, count?: string): string {
@@ -128,11 +131,11 @@ export const BINARY_FUNCTIONS: Overloads = {
   bit_length: [fn(['bytea'], 'int4', ([bytes]) => `8 * octet_length(${bytes})`)],
   substr: slices,
   substring: slices,
-  get_byte: [fn(['bytea', 'int4'], 'int4', getByte)],
+  get_byte: [fn(['bytea', 'int4'], 'int4', getByte, CHECKS)],
   md5: [fn(['text'], 'text', native('md5')), fn(['bytea'], 'text', native('md5'))],
   sha256: [fn(['bytea'], 'bytea', ([bytes]) => `unhex(sha256(${bytes}))`)],
-  encode: [fn(['bytea', 'text'], 'text', encode)],
-  decode: [fn(['text', 'text'], 'bytea', decode)],
+  encode: [fn(['bytea', 'text'], 'text', encode, CHECKS)],
+  decode: [fn(['text', 'text'], 'bytea', decode, CHECKS)],
   convert_to: [fn(['text', 'name'], 'bytea', ([text, encoding]) => inUtf8(encoding, `encode(${text})`))],
   convert_from: [fn(['bytea', 'name'], 'text', convertFrom)],
   to_hex: inBase('%x'),

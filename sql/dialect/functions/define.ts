@@ -181,7 +181,14 @@ function declaredStorage(returns: ParameterType): string | undefined {
   return storageOf({ oid: returns.endsWith('[]') ? (arrayOid(element) ?? element) : element, typmod: -1 });
 }
 
-type Traits = Omit<Overload, 'args' | 'returns' | 'emit'>;
+function unlessNull(args: readonly Operand[], result: string | Typed): string | Typed {
+  return typeof result === 'string' ? strict(args, result) : { ...result, sql: strict(args, result.sql) };
+}
+
+interface Traits extends Omit<Overload, 'args' | 'returns' | 'emit'> {
+  /** It refuses some values of one argument, but not where another is NULL. */
+  readonly checks?: boolean;
+}
 
 /** An overload whose `body` may repeat its arguments, and may give SQL of any type that casts to `returns`. */
 export function fn(args: readonly ParameterType[], returns: ParameterType, body: Body, traits: Traits = {}): Overload {
@@ -191,7 +198,10 @@ export function fn(args: readonly ParameterType[], returns: ParameterType, body:
     returns,
     ...traits,
     emit(values, context) {
-      const result = share(values, (operands) => body(operands, context));
+      const result = share(values, (operands) => {
+        const value = body(operands, context);
+        return traits.checks ? unlessNull(operands, value) : value;
+      });
       if (typeof result !== 'string')
         return result.constant === undefined ? { ...result, sql: `(${result.sql})` } : result;
       return storage ? `CAST(${result} AS ${storage}${traits.set ? '[]' : ''})` : `(${result})`;
@@ -235,4 +245,5 @@ export function mergeOverloads(...families: Overloads[]): Overloads {
 
 export const VOLATILE = { volatile: true } as const;
 export const VARIADIC = { variadic: true } as const;
+export const CHECKS = { checks: true } as const;
 export const SET = { set: true } as const;

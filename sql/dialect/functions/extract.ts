@@ -120,11 +120,19 @@ function mayBeInfinite(unit: Unit, value: Operand): boolean {
   return UNBOUNDED.includes(unit) && [OID.date, OID.timestamp, OID.timestamptz].includes(value.type.oid);
 }
 
+/** Adds in PostgreSQL's order, which decides the last bit. */
+function floatField(unit: Unit, value: Operand, field: string, scale: number): string {
+  if (scale === 0) return double(field);
+  if (unit !== 'epoch') return reuse(field, (n) => `(${n} // 1000000 * 1e${6 - scale} + ${n} % 1000000 / 1e${scale})`);
+  if (value.type.oid !== OID.interval) return `${field} / 1e6`;
+  return `(${microsOf(value)} / 1e6 + year(${value}) * 31557600 + month(${value}) * 2592000 + day(${value}) * 86400)`;
+}
+
 function asDouble(name: Operand, value: Operand, session: SessionValues): string {
   const choices = Object.entries(fieldsOf(value, session)).map(([key, field]) => {
     const choice = (): string => {
       const scale = scaleOf(key as Unit, value);
-      const finite = scale ? `${double(field())} / 1e${scale}` : double(field());
+      const finite = floatField(key as Unit, value, field(), scale);
       if (!mayBeInfinite(key as Unit, value)) return finite;
       return `coalesce(${finite}, ${double(`CAST(${value} AS VARCHAR)`)})`;
     };

@@ -1,5 +1,4 @@
 // to_char(sold_at, 'YYYY-MM "Q"Q') -> strftime(sold_at, '%Y-%m Q') || quarter(sold_at)
-import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
@@ -48,7 +47,7 @@ const STRFTIME: Record<string, [padded: string | undefined, filled?: string]> = 
   Day: [undefined, '%A'],
 };
 
-const CALENDAR_ONLY = /^(a\.?d\.?|b\.?c\.?|mon(th)?|da?y|i?d|tz[hm]?|of)$/i;
+const CALENDAR_ONLY = /^(a\.?d\.?|b\.?c\.?|mon(th)?|da?y|i?d|iw|j|tz[hm]?|of)$/i;
 const NOT_FOR_INTERVALS = 'invalid format specification for an interval value';
 
 export function ordinalSuffix(digits: Sql, suffix: string): string {
@@ -145,8 +144,7 @@ function formatWord({ key, fill }: Field, source: Source): string {
 
 function formatField(field: Field, source: Source): string {
   if (field.key === 'FX') return "''";
-  if (source.interval && (CALENDAR_ONLY.test(field.key) || /^(IW|J)$/.test(field.key)))
-    return fail('22007', NOT_FOR_INTERVALS);
+  if (source.interval && CALENDAR_ONLY.test(field.key)) return fail('22007', NOT_FOR_INTERVALS);
   const number = numberOf(field.key, source);
   if (number) return formatNumber(field, number);
   const word = formatWord(field, source);
@@ -208,10 +206,7 @@ function format(template: Operand, source: Source): string {
   if (template.text === '') return 'NULL';
   const nodes = parseDatePattern(template.text);
   if (nodes.length === 0) return strict([clock], "''");
-  if (source.interval) {
-    if (nodes.some((node) => CALENDAR_ONLY.test(node.key ?? ''))) throw new SqlError('22007', NOT_FOR_INTERVALS);
-    return `CASE WHEN ${present} THEN ${formatEach(nodes, source)} END`;
-  }
+  if (source.interval) return `CASE WHEN ${present} THEN ${formatEach(nodes, source)} END`;
   const usual = `${clock} BETWEEN DATE '0001-01-01' AND DATE '9999-12-31'`;
   return `CASE WHEN ${usual} THEN ${formatRuns(nodes, source)} WHEN ${present} THEN ${formatEach(nodes, source)} END`;
 }

@@ -46,7 +46,7 @@ function partsOf(text: string, pattern: NumberPattern): Parts {
   // A lone zero shows if nothing else would.
   const alone = after === 0 ? '1' : fill && keptAfter === 0 ? `CAST(${trimmed} = '' AS INTEGER)` : '0';
   const length = `greatest(length(${significant}), ${keptBefore}, least(${alone}, ${before}))`;
-  const overflow = `length(${significant}) > ${before}`;
+  const overflow = `greatest(length(${significant}), 1) > ${before}`;
   const special = `CASE WHEN ${text} LIKE '%nan' THEN 'NaN' ELSE lpad(${significant}, CAST(${length} AS INTEGER), '0') END`;
   const kept = fill ? `left(${decimals}, greatest(length(${trimmed}), ${keptAfter}))` : decimals;
   const unbounded = `(${overflow} OR ${text} LIKE '%inf')`;

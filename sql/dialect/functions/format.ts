@@ -32,7 +32,7 @@ const KEYWORDS =
 
 function quoteIdentifier(text: Sql): string {
   return reuse(text, (name) => {
-    const plain = `regexp_full_match(${name}, '[a-z_][a-z0-9_]*') AND NOT contains(' ${KEYWORDS} ', ' ' || ${name} || ' ')`;
+    const plain = `regexp_full_match(${name}, '[a-z_][a-z0-9_]*') AND NOT contains(' ${KEYWORDS} ', concat(' ', ${name}, ' '))`;
     return `CASE WHEN ${plain} THEN ${name} ELSE '"' || replace(${name}, '"', '""') || '"' END`;
   });
 }

@@ -1,6 +1,6 @@
 // An interval is three independent numbers: months, days and microseconds.
 import type { Overloads } from '../overload.ts';
-import { type Body, bind, failIf, fn, infix, optional, type Sql, swapped } from './define.ts';
+import { type Body, bind, CHECKS, failIf, fn, infix, optional, type Sql, swapped } from './define.ts';
 import { double, roundHalfEven } from './rounding.ts';
 
 export const DAY_MICROS = 86_400_000_000;
@@ -81,5 +81,5 @@ export const INTERVAL_OPERATORS: Overloads = {
     fn(['interval', 'float8'], 'interval', infix('*')),
     fn(['float8', 'interval'], 'interval', swapped(infix('*'))),
   ],
-  '/': [fn(['interval', 'float8'], 'interval', divide)],
+  '/': [fn(['interval', 'float8'], 'interval', divide, CHECKS)],
 };

@@ -83,22 +83,26 @@ function withChild(raw: string, step: string, value: string, edit: Edit): string
   );
 }
 
-/** Rebuilds the containers along the path, from its end back to the top. */
+/**
+ * Rebuilds the containers along the path, from its end back to the top. Each level carries all that it needs:
+ * in `list_reduce`, DuckDB hands a lambda the outer columns of the wrong rows.
+ */
 function edited(json: Operand, path: Operand, value: string, edit: Edit): string {
   const raw = spelled(json);
-  const rebuild = lambda((child, place) => {
-    const at = `CAST(${place} AS INTEGER)`;
-    const last = (flag: string): string => `(${flag} AND ${at} = len(${path}))`;
-    const here = { create: last(edit.create), insert: last(edit.insert), after: last(edit.after) };
-    return bind({ parent: atPath(raw, `${path}[1:${at} - 1]`) }, ({ parent }) =>
-      withChild(parent, `${path}[${at}]`, child, here),
+  const levels = mapList(path, (step, at) => {
+    const flags = [edit.create, edit.insert, edit.after].map(
+      (flag) => `CAST(${flag} AND ${at} = len(${path}) AS VARCHAR)`,
     );
+    return `[${atPath(raw, `${path}[1:${at} - 1]`)}, ${step}, ${flags}]`;
   });
-  const places = `CAST(generate_series(len(${path}), 1, -1) AS VARCHAR[])`;
+  const rebuild = lambda((child, level) => {
+    const [create, insert, after] = [3, 4, 5].map((i) => `(${level}[${i}] = 'true')`);
+    return `[${withChild(`${level}[1]`, `${level}[2]`, `${child}[1]`, { create, insert, after })}]`;
+  });
   return (
     `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${fail('22023', 'cannot set path in scalar')} ` +
     `WHEN len(${path}) = 0 THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${fail('22004', 'path element is null')} ` +
-    `ELSE list_reduce(${places}, ${rebuild}, ${value}) END`
+    `ELSE list_reduce(list_reverse(${levels}), ${rebuild}, [${value}])[1] END`
   );
 }
 

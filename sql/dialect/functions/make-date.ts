@@ -2,6 +2,7 @@
 import type { Overloads } from '../overload.ts';
 import {
   type Body,
+  CHECKS,
   fail,
   failIf,
   fn,
@@ -67,9 +68,9 @@ const statementStart = [fn([], 'timestamptz', () => `greatest(now(), make_timest
 
 export const MAKE_DATE_FUNCTIONS: Overloads = {
   make_date: [fn(DATE, 'date', makeDate)],
-  make_time: [fn(TIME, 'time', makeTime)],
-  make_timestamp: [fn([...DATE, ...TIME], 'timestamp', makeTimestamp)],
-  make_timestamptz: optional([...DATE, ...TIME, 'text'], 6, 'timestamptz', makeInstant),
+  make_time: [fn(TIME, 'time', makeTime, CHECKS)],
+  make_timestamp: [fn([...DATE, ...TIME], 'timestamp', makeTimestamp, CHECKS)],
+  make_timestamptz: optional([...DATE, ...TIME, 'text'], 6, 'timestamptz', makeInstant, CHECKS),
   to_timestamp: [fn(['float8'], 'timestamptz', fromEpoch)],
   current_date: [fn([], 'date', (_, { session }) => toLocal('now()', session), VOLATILE)],
   current_time: [fn([], 'timetz', () => 'get_current_time()', VOLATILE)],

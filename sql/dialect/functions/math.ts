@@ -4,6 +4,7 @@ import { ARITHMETIC } from '../overloads/arithmetic.ts';
 import { BARE_SCALE, decimalOf, MAX_WIDTH } from '../storage.ts';
 import {
   type Body,
+  CHECKS,
   fail,
   failIf,
   fn,
@@ -56,7 +57,15 @@ function logarithm(name: string, x: string): string {
 }
 
 const logToBase: Formula = (base, x) =>
-  failIf(`${base} = 1`, '22012', 'division by zero', `${logarithm('log2', x)} / ${logarithm('log2', base)}`);
+  strict(
+    [base, x],
+    failIf(
+      `${base} = 1 AND ${x} > 0`,
+      '22012',
+      'division by zero',
+      `${logarithm('log2', x)} / ${logarithm('log2', base)}`,
+    ),
+  );
 
 const sqrt: Formula = (x) => failIf(`${x} < 0`, '2201F', 'cannot take square root of a negative number', `sqrt(${x})`);
 
@@ -216,7 +225,7 @@ export const MATH_FUNCTIONS: Overloads = {
   power: both(power, powerDecimals),
   pow: both(power, powerDecimals),
   mod: ARITHMETIC['%'],
-  div: [fn(['numeric', 'numeric'], 'numeric', div)],
+  div: [fn(['numeric', 'numeric'], 'numeric', div, CHECKS)],
   gcd: onIntegers('gcd'),
   lcm: onIntegers('lcm'),
   factorial: [fn(['int8'], 'numeric', factorial)],
@@ -253,7 +262,7 @@ export const MATH_FUNCTIONS: Overloads = {
   tanh: [float((x) => `tanh(${x})`)],
   asinh: [float((x) => `asinh(${x})`)],
   acosh: [float((x) => `CASE WHEN ${x} < 1 THEN ${OUT_OF_RANGE} ELSE acosh(${x}) END`)],
-  atanh: withinOne((x) => `atanh(${x})`),
+  atanh: withinOne((x) => `CASE WHEN ${x} = -1 THEN -atanh(1) ELSE atanh(${x}) END`),
   random: [
     fn([], 'float8', native('random'), VOLATILE),
     fn(['int4', 'int4'], 'int4', randomBetween, VOLATILE),

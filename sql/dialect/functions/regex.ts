@@ -6,6 +6,7 @@ import { raise } from '../raise.ts';
 import {
   type Body,
   bind,
+  CHECKS,
   failIf,
   filterList,
   fn,
@@ -156,7 +157,7 @@ function within(
   const given = ranges.filter(([, arg]) => arg);
   const checks = given.map(([name, arg, least, most]) => {
     const message = `'invalid value for parameter "${name}": ' || ${arg}`;
-    return `WHEN ${arg} IS NULL THEN NULL WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise('22023', message)}`;
+    return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise('22023', message)}`;
   });
   return checks.length ? `CASE ${checks.join(' ')} ELSE ${value} END` : value;
 }
@@ -175,7 +176,7 @@ const replaceFrom: Body = ([text, source, replacement, start, nth, flags]) => {
     ? `CASE WHEN ${nth} = 0 THEN ${replaceAll(rest, pattern, rewrite)} ` +
       `ELSE ${joinList(mapList(cut(rest, pattern, ["'\\0'", rewrite]), chosen))} END`
     : replaceByFlags(rest, pattern, rewrite);
-  const value = strict([source, replacement], `left(${text}, ${start} - 1) || ${replaced}`);
+  const value = `left(${text}, ${start} - 1) || ${replaced}`;
   return within(
     [
       ['start', start, 1],
@@ -194,13 +195,21 @@ function split(name: string): Body {
       const atEnd = (at: string): string =>
         `${at} = 1 AND ${parts}[2] = '' OR ${at} = len(${parts}) AND ${parts}[-2] = ''`;
       const kept = filterList(parts, (part, at) => `${at} % 2 = 1 AND (${part} = '' AND (${atEnd(at)})) IS NOT TRUE`);
-      return `CASE WHEN ${text} = '' THEN [''] ELSE ${kept} END`;
+      return `CASE WHEN ${text} = '' AND ${parts} IS NOT NULL THEN [''] ELSE ${kept} END`;
     });
   };
 }
 
+/** DuckDB finds an empty match twice if it had to search for it, as for `$`. */
+function matchCount(text: Sql, pattern: Pattern): string {
+  const found = `len(${captures(text, pattern, '0')})`;
+  if (!pattern.nullable) return found;
+  const everywhere = `regexp_matches('ab', '^.' || '(?:' || ${pattern.sql} || ')b')`;
+  return `CASE WHEN ${everywhere} THEN ${found} ELSE len(${cut(text, pattern, [])}) - 1 END`;
+}
+
 const count: Body = ([text, source, start, flags]) =>
-  within([['start', start, 1]], `len(${captures(tail(text, start), compileOnce('regexp_count', source, flags), '0')})`);
+  within([['start', start, 1]], matchCount(tail(text, start), compileOnce('regexp_count', source, flags)));
 
 function chosenGroup(text: Sql, pattern: Pattern, nth: Sql, group?: Operand): string {
   if (!group) return `${captures(text, pattern, '0')}[${nth}]`;
@@ -298,11 +307,11 @@ export const REGEX_FUNCTIONS: Overloads = {
   regexp_matches: optional(WITH_FLAGS, 2, 'text[]', matches, SET),
   regexp_replace: [
     ...optional([...WITH_FLAGS, 'text'], 3, 'text', replace),
-    ...optional([...WITH_FLAGS, 'int4', 'int4', 'text'], 4, 'text', replaceFrom),
+    ...optional([...WITH_FLAGS, 'int4', 'int4', 'text'], 4, 'text', replaceFrom, CHECKS),
   ],
-  regexp_count: optional(['text', 'text', 'int4', 'text'], 2, 'int4', count),
-  regexp_substr: optional(['text', 'text', 'int4', 'int4', 'text', 'int4'], 2, 'text', substr),
-  regexp_instr: optional(['text', 'text', 'int4', 'int4', 'int4', 'text', 'int4'], 2, 'int4', instr),
+  regexp_count: optional(['text', 'text', 'int4', 'text'], 2, 'int4', count, CHECKS),
+  regexp_substr: optional(['text', 'text', 'int4', 'int4', 'text', 'int4'], 2, 'text', substr, CHECKS),
+  regexp_instr: optional(['text', 'text', 'int4', 'int4', 'int4', 'text', 'int4'], 2, 'int4', instr, CHECKS),
   regexp_split_to_array: optional(WITH_FLAGS, 2, 'text[]', split('regexp_split_to_array')),
   regexp_split_to_table: optional(WITH_FLAGS, 2, 'text', split('regexp_split_to_table'), SET),
   substring: [fn(['text', 'text'], 'text', substringOf), fn(WITH_FLAGS, 'text', substringSimilar)],

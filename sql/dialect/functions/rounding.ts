@@ -77,7 +77,12 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
   if (digits === 0) return exact(`${direction}(${value})`, whole + 1, 0);
   // One more digit, for the carry of 99.99 to 100.0.
   const roomy = exact(value, from.width + 1, from.scale);
-  return exact(`${direction}(${roomy}, ${Math.max(digits, -MAX_WIDTH - 1)})`, whole + scale + 1, scale);
+  // DuckDB makes even NULL 0 when no digit is left.
+  const rounded =
+    digits < -whole || (digits === -whole && direction === 'trunc')
+      ? `${value} * 0`
+      : `${direction}(${roomy}, ${digits})`;
+  return exact(rounded, whole + scale + 1, scale);
 }
 
 function toInteger(direction: Direction): Overload[] {

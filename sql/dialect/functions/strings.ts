@@ -4,6 +4,7 @@ import type { Overload, Overloads } from '../overload.ts';
 import {
   type Body,
   bind,
+  CHECKS,
   fail,
   failIf,
   fn,
@@ -46,7 +47,7 @@ function sliceText(text: Sql, start: string, count?: string): string {
 const overlay: Body = ([text, insert, start, count]) => {
   const rest = `substring(${text}, greatest(1, ${wide(start)} + ${count ?? `length(${insert})`}))`;
   const value = `left(${text}, ${start} - 1) || ${insert} || ${rest}`;
-  return strict(count ? [count] : [], failIf(`${start} < 1`, '22011', 'negative substring length not allowed', value));
+  return failIf(`${start} < 1`, '22011', 'negative substring length not allowed', value);
 };
 
 function limited(size: Operand, bytesEach: string, value: string): string {
@@ -90,7 +91,7 @@ function fields(text: Sql, delimiter: Operand): string {
 }
 
 const splitPart: Body = ([text, delimiter, field]) => {
-  const part = strict([text, delimiter, field], `coalesce((${fields(text, delimiter)})[${field}], '')`);
+  const part = `coalesce((${fields(text, delimiter)})[${field}], '')`;
   return field.integer ? part : failIf(`${field} = 0`, '22023', 'field position must not be zero', part);
 };
 
@@ -150,7 +151,7 @@ export const STRING_FUNCTIONS: Overloads = {
   position,
   strpos: position,
   starts_with: startsWith,
-  overlay: optional(['text', 'text', 'int4', 'int4'], 3, 'text', overlay),
+  overlay: optional(['text', 'text', 'int4', 'int4'], 3, 'text', overlay, CHECKS),
   btrim: trim('trim'),
   ltrim: trim('ltrim'),
   rtrim: trim('rtrim'),
@@ -162,7 +163,7 @@ export const STRING_FUNCTIONS: Overloads = {
   replace: [fn(['text', 'text', 'text'], 'text', native('replace'))],
   translate: [fn(['text', 'text', 'text'], 'text', native('translate'))],
   reverse: [fn(['text'], 'text', reverse)],
-  split_part: [fn(['text', 'text', 'int4'], 'text', splitPart)],
+  split_part: [fn(['text', 'text', 'int4'], 'text', splitPart, CHECKS)],
   string_to_array: optional(['text', 'text', 'text'], 2, 'text[]', splitToList),
   string_to_table: optional(['text', 'text', 'text'], 2, 'text', splitToList, SET),
   ascii: [fn(['text'], 'int4', native('ascii'))],

@@ -1,6 +1,6 @@
 // date_trunc and date_bin.
 import type { Overloads } from '../overload.ts';
-import { type Body, fail, fn, type Operand, reuse, type Sql } from './define.ts';
+import { type Body, CHECKS, fail, fn, type Operand, reuse, type Sql } from './define.ts';
 import { DAY_MICROS, intervalOf, microsOf, monthsOf } from './intervals.ts';
 import { clockIn, fromUtcClock, instantIn, inUtc, toInstant, toLocal, utcClock } from './time-zone.ts';
 import { type ByUnit, chooseUnit, type Unit } from './units.ts';
@@ -98,7 +98,12 @@ export const TRUNCATE_FUNCTIONS: Overloads = {
     fn(['text', 'interval'], 'interval', ofInterval),
   ],
   date_bin: [
-    fn(['interval', 'timestamp', 'timestamp'], 'timestamp', ([stride, clock, origin]) => bin(stride, clock, origin)),
-    fn(['interval', 'timestamptz', 'timestamptz'], 'timestamptz', binInstant),
+    fn(
+      ['interval', 'timestamp', 'timestamp'],
+      'timestamp',
+      ([stride, clock, origin]) => bin(stride, clock, origin),
+      CHECKS,
+    ),
+    fn(['interval', 'timestamptz', 'timestamptz'], 'timestamptz', binInstant, CHECKS),
   ],
 };

@@ -1,10 +1,8 @@
 // The names of date and time fields, as extract and date_trunc take them.
-import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
-import type { Typed } from '../overload.ts';
 import { raise } from '../raise.ts';
 import { spellType } from '../type-name.ts';
-import type { Operand } from './define.ts';
+import { type Operand, strict } from './define.ts';
 
 const SPELLINGS = {
   microsecond: 'microseconds microsecon us usec usecs usecond useconds',
@@ -47,17 +45,15 @@ export function unitOf(name: Operand): Unit | undefined {
 }
 
 /** The SQL for the unit that `name` gives: chosen now if it is a constant, otherwise row by row. */
-export function chooseUnit(name: Operand, source: Typed, choices: ByUnit, known: readonly Unit[] = UNITS): string {
+export function chooseUnit(name: Operand, source: Operand, choices: ByUnit, known: readonly Unit[] = UNITS): string {
   const type = spellType(source.type.oid);
+  const refusal = (code: string, problem: string): string =>
+    strict([source], raise(code, `'unit "' || lower(${name}) || '" not ${problem} for type ${type}'`));
   if (name.text !== undefined) {
     const unit = unitOf(name);
-    const choice = unit && choices[unit];
-    if (choice) return choice();
-    const [code, problem] = unit && known.includes(unit) ? ['0A000', 'supported'] : ['22023', 'recognized'];
-    throw new SqlError(code, `unit "${name.text.toLowerCase()}" not ${problem} for type ${type}`);
+    if (!unit || !known.includes(unit)) return refusal('22023', 'recognized');
+    return choices[unit]?.() ?? refusal('0A000', 'supported');
   }
-  const refusal = (code: string, problem: string): string =>
-    raise(code, `'unit "' || lower(${name}) || '" not ${problem} for type ${type}'`);
   const branches = known.map(
     (unit) =>
       `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal('0A000', 'supported')}`,

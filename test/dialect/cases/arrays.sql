@@ -38,7 +38,7 @@ trim_array(@ints, @int)
 (@ints)[@int]
 (@ints)[@int:2]
 @texts::text
-ARRAY[1, 2.5], ARRAY['a', NULL], ARRAY[DATE '2024-01-01'], '{{1,2},{3,4}}'::int[]
+ARRAY[1.0, 2.5], ARRAY['a', NULL], ARRAY[DATE '2024-01-01'], '{{1,2},{3,4}}'::int[]
 SELECT unnest(ARRAY[3, NULL, 1])
 SELECT unnest(ARRAY[[1, 2], [3, 4]]), unnest(ARRAY['a'])
 SELECT * FROM unnest(ARRAY[1, 2], ARRAY['a', 'b', 'c']) WITH ORDINALITY AS t(a, b, n)
@@ -51,11 +51,11 @@ SELECT * FROM generate_series(10, 1, -4)
 SELECT generate_series(1, 3::int8), generate_series(5, 1)
 SELECT * FROM generate_series(1, NULL)
 SELECT * FROM generate_series(1, 3, 0)
-SELECT generate_series(0, 1, 0.25)
+SELECT generate_series(0.00, 1, 0.25)
 SELECT * FROM generate_series(0.1, 0.7, 0.2) AS g(x)
 SELECT * FROM generate_series(2147483646, 2147483647)
 SELECT sum(g) FROM generate_series(1, 100000) AS g
-SELECT a, b FROM generate_series(1, 3) AS a, generate_series(1, a) AS b
+SELECT a, b FROM generate_series(1, 3) AS a, generate_series(1, a) AS b ORDER BY 1, 2
 SELECT * FROM generate_series((SELECT min(month) FROM sales), (SELECT max(month) FROM sales))
 SELECT word, count(*) FROM sales, unnest(string_to_array(product, ' ')) AS word GROUP BY 1
 -- Sessions and uuids

@@ -24,18 +24,22 @@ date_part(@unit, @stamp)
 date_part(@unit, @instant)
 date_part(@unit, @span)
 date_part(@unit, @time)
-date_part(@unit, @endless)
+@plain text: 'millennium' | 'century' | 'decade' | 'year' | 'quarter' | 'week' | 'day' | 'second'
+date_part(@plain, @endless)
+date_part('epoch', @endless)
 extract(month FROM @endless)
 extract(year FROM '2024-01-01')
 date_trunc(@unit, @date)
 date_trunc(@unit, @stamp)
 date_trunc(@unit, @instant)
 date_trunc(@unit, @span)
-date_trunc(@unit, @endless)
+date_trunc(@plain, @endless)
 date_trunc('month', @endless::timestamptz)
 date_trunc('year', @endless::date)
 date_trunc('hour', @time)
-@zone text: 'UTC' | 'America/New_York' | 'Asia/Kolkata' | 'europe/london' | 'PST' | 'CET' | 'UTC+3' | '-05:30' | 'Nope/Where' | NULL
+@zone text: 'UTC' | 'America/New_York' | 'Asia/Kolkata' | 'europe/london' | 'PST' | 'CET' | 'UTC+3' | '-05:30' | NULL
+now() AT TIME ZONE 'Nope/Where'
+SELECT now() AT TIME ZONE city FROM sales
 date_trunc('day', @instant, @zone)
 date_trunc('hour', @instant, 'Asia/Kolkata')
 @instant AT TIME ZONE @zone

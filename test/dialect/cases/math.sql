@@ -125,7 +125,7 @@ setseed(0.5)
 greatest(@int, @money, NULL)
 least(@float, 1)
 nullif(@int, 0)
-coalesce(@money, 0)
+SELECT coalesce(nullif(profit, 48.75), 0) FROM sales
 CASE WHEN @int > 0 THEN 1 WHEN true THEN 2.50 END
 @int BETWEEN SYMMETRIC 2 AND -1
 @int IN (1, NULL)

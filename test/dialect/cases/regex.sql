@@ -1,7 +1,7 @@
 @text text: 'foo bar baz' | 'a1b22c333' | '' | E'one\ntwo' | 'Kyōto éa' | 'x.y|z' | NULL
 @pattern text: 'ba.' | '(b)(a)(x)?' | '\d+' | '^f|z$' | '[aeiou]' | '\s+' | '(\d)(\d*)' | 'e.t' | '\mb' | NULL
 @ours text: '\w+' | '[[:alpha:]]+' | '[^[:alnum:]]' | '\W' | 'b|ba|bar' | '\.' | '[.|]' | '[]a]' | '(?i)KY' | 'o{2}'
-  | 'o{1,}?' | '\y\w' | '***=.' | '\x6f' | '\u014d' | '[\d\s]' | '\Aa' | '3\Z' | '(?:a|b)(\d)' | 'a{,2}' | '[a-c-]' | '(?x) b a # r'
+  | 'o{1,}?' | '\y[ab]\w\w' | '***=.' | '\x6f' | '\u014d' | '[\d\s]' | '\Aa' | '3\Z' | '(?:a|b)(\d)' | 'a{,2}' | '[a-c-]' | '(?x) b a # r'
 @empty text: '' | 'x*' | 'o*' | '\s*' | '.*' | '^' | '$' | '\d?'
 @broken text: '(' | ')' | '[a' | '*a' | 'a**' | 'a{2,1}' | '\q' | '[z-a]' | '[[:nope:]]' | 'a\' | 'a{300}'
 @flags text: '' | 'i' | 'n' | 'p' | 'w' | 'q' | 'x' | 'z' | 'g'
