@@ -1,4 +1,4 @@
-import type { SelectStmt } from '@pgsql/types';
+import type { Node, SelectStmt } from '@pgsql/types';
 import type { Column } from './types.ts';
 
 export interface TableColumn extends Column {
@@ -8,6 +8,8 @@ export interface TableColumn extends Column {
   /** `always` refuses an explicit value without OVERRIDING SYSTEM VALUE. */
   readonly identity?: 'always' | 'default';
   readonly generated?: boolean;
+  /** Bound anew for each statement that needs it. Without it, DuckDB's default applies. */
+  readonly default?: Node;
 }
 
 interface RelationBase {

@@ -1,3 +1,4 @@
+import type { SessionValues } from '../schema.ts';
 import { OID, type PgType, pgType, type TypeName } from '../types.ts';
 import type { Typed } from './overload.ts';
 import { storageOf } from './storage.ts';
@@ -28,4 +29,10 @@ export function withoutTypmod(type: PgType): PgType {
 
 export function sqlList(values: readonly { readonly sql: string }[]): string {
   return values.map((value) => value.sql).join(', ');
+}
+
+/** A copy that knows where it was written. It names each field, since a spread costs ten times as much. */
+export function placed(value: Typed, location: number | undefined, session: SessionValues | undefined): Typed {
+  const { sql, type, storage, constant, display, double, elements, infer } = value;
+  return { sql, type, storage, constant, display, double, elements, infer, location, session };
 }

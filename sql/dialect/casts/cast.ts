@@ -13,7 +13,7 @@ import type { Typed } from '../overload.ts';
 import { raise } from '../raise.ts';
 import { decimalOf, decimalStorage, elementStorage, MAX_WIDTH, storageOf } from '../storage.ts';
 import { spellType } from '../type-name.ts';
-import { isUnknown, nullOf, stored, typed, withoutTypmod } from '../typed.ts';
+import { isUnknown, nullOf, placed, stored, typed, withoutTypmod } from '../typed.ts';
 import { fromText } from './from-text.ts';
 import { type CastMode, canCast, commonType, isInteger, isString } from './rules.ts';
 import { elementOf, outputText } from './to-text.ts';
@@ -23,7 +23,7 @@ import { applyTypmod } from './typmod.ts';
 export function coerce(value: Typed, type: PgType, mode: CastMode = 'implicit'): Typed {
   const same = value.type.oid === type.oid;
   if (same && (value.type.typmod === type.typmod || (type.typmod < 0 && mode !== 'explicit'))) return value;
-  return { ...convertWithTypmod(value, type, mode), location: value.location, session: value.session };
+  return placed(convertWithTypmod(value, type, mode), value.location, value.session);
 }
 
 export function explicitCast(value: Typed, type: PgType, location?: number): Typed {
@@ -95,7 +95,7 @@ function convertWithTypmod(value: Typed, type: PgType, mode: CastMode): Typed {
   if (value.constant === null) return nullOf(type);
   if (elementOid(value.type.oid) && elementOid(type.oid)) return convertElements(value, type, mode);
   const converted = value.type.oid === type.oid ? value : convert(value, type);
-  if (type.typmod < 0) return { ...converted, type };
+  if (type.typmod < 0) return converted.type.typmod < 0 ? converted : { ...converted, type };
   if (elementOid(type.oid)) return convertElements(converted, type, mode);
   return applyTypmod(converted, type, mode === 'explicit');
 }

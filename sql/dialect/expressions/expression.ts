@@ -5,7 +5,7 @@ import { fail, unsupported } from '../fail.ts';
 import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { descend, type Scope, tooDeep } from '../scope.ts';
-import { typed } from '../typed.ts';
+import { placed, typed } from '../typed.ts';
 import { bindArray, bindIndirection } from './array.ts';
 import { bindBoolean, bindBooleanTest, bindNullTest } from './boolean.ts';
 import { bindCall, bindValueFunction } from './call.ts';
@@ -40,7 +40,7 @@ export function bindExpression(node: Node | undefined, scope: Scope): Typed {
   }
   // A table's definition outlives the session that made it.
   const session = scope.clause === 'column definitions' ? undefined : scope.statement.context.session;
-  return { ...value, location: value.location ?? locationOf(node), session };
+  return placed(value, value.location ?? locationOf(node), session);
 }
 
 export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {

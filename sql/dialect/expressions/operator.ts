@@ -6,7 +6,7 @@ import { coerce } from '../casts/cast.ts';
 import { canCast, isString } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
 import { fail } from '../fail.ts';
-import { mapList, named, once } from '../once.ts';
+import { hasEffects, mapList, named, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
 import { COMPARISONS, comparable, compare } from '../overloads/comparison.ts';
@@ -57,7 +57,9 @@ export function bindOperator(node: A_Expr, scope: Scope): Typed {
 
 function inList(left: Typed, items: readonly Typed[], symbol: string, location: number | undefined): Typed {
   const [value, ...list] = (items.length > 1 && comparable([left, ...items])) || [];
-  if (value) return typed(`(${value} ${symbol === '=' ? 'IN' : 'NOT IN'} (${list.join(', ')}))`, 'bool');
+  const test = (sql: string): string => `(${sql} ${symbol === '=' ? 'IN' : 'NOT IN'} (${list.join(', ')}))`;
+  // DuckDB makes a comparison of each item, and evaluates the left side for each.
+  if (value) return typed(hasEffects(value) ? named([value], test) : test(value), 'bool');
   return junction(
     symbol === '=' ? 'OR' : 'AND',
     items.map((item) => compare(symbol, left, item, location).sql),
@@ -90,10 +92,11 @@ function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: S
   const operands = comparable([value, low, high]);
   const between = (from: Typed, to: Typed): string =>
     junction('AND', [compare('>=', value, from, location).sql, compare('<=', value, to, location).sql]).sql;
+  const plain = (...[x, a, b]: string[]): string => `(${x} BETWEEN ${a} AND ${b})`;
   let test: string;
   if (!operands) test = junction('OR', symmetric ? [between(low, high), between(high, low)] : [between(low, high)]).sql;
   else if (symmetric) test = once(operands, (x, a, b) => `(${x} BETWEEN ${a} AND ${b} OR ${x} BETWEEN ${b} AND ${a})`);
-  else test = `(${operands[0]} BETWEEN ${operands[1]} AND ${operands[2]})`;
+  else test = hasEffects(value.sql) ? named(operands, plain) : plain(...operands);
   return typed(words.startsWith('NOT') ? `(NOT ${test})` : test, 'bool');
 }
 

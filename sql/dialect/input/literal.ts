@@ -19,7 +19,14 @@ export function literal(text: string, type: PgType, location?: number, dayFirst 
   const element = elementOid(type.oid);
   if (element)
     return { ...arrayLiteral(parseArray(text, location), element, location, dayFirst), constant: text, location };
-  return { constant: text, location, ...scalar(text, typeNameOf(type.oid) ?? 'text', type.typmod, location, dayFirst) };
+  const {
+    sql,
+    storage,
+    type: read,
+    constant = text,
+    display,
+  } = scalar(text, typeNameOf(type.oid) ?? 'text', type.typmod, location, dayFirst);
+  return { sql, type: read, storage, constant, display, location };
 }
 
 function scalar(text: string, name: TypeName, typmod: number, location: number | undefined, dayFirst: boolean): Typed {

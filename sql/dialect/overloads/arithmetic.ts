@@ -46,6 +46,13 @@ const dividing =
   (a, b) =>
     nonZero(a, b, (dividend, divisor) => `(${dividend} ${operator} ${divisor})`);
 
+/** DuckDB overflows on the smallest integer % -1. */
+const remainder: Operate = (a, b) =>
+  nonZero(a, b, (dividend, divisor) => {
+    if (b.constant !== undefined && b.constant !== '-1') return `(${dividend} % ${divisor})`;
+    return `(${dividend} % CASE WHEN ${divisor} = -1 THEN 1 ELSE ${divisor} END)`;
+  });
+
 function isExtreme({ constant, storage }: Typed): boolean {
   const exponent = Math.abs(Math.log10(Math.abs(Number(constant))));
   return Number.isFinite(exponent) && exponent > (storage === 'FLOAT' ? 18 : 100);
@@ -87,5 +94,5 @@ export const ARITHMETIC: Overloads = {
   ],
   '*': [...pairs(INTEGERS, infix('*')), ...pairs(FLOATS, inRange(infix('*'), true)), numeric(multiplyNumerics)],
   '/': [...pairs(INTEGERS, dividing('//')), ...pairs(FLOATS, inRange(dividing('/'), true)), numeric(divideNumerics)],
-  '%': [...pairs(INTEGERS, dividing('%')), numeric(remainderOfNumerics)],
+  '%': [...pairs(INTEGERS, remainder), numeric(remainderOfNumerics)],
 };

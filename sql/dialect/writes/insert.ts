@@ -15,7 +15,7 @@ import { rowsOf } from '../queries/values.ts';
 import { raise } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
-import { bindCell, bindTarget, targetColumn, type Write } from './target.ts';
+import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */
 export interface Insertion {
@@ -53,33 +53,45 @@ function columnsFor({ table, cols }: Insertion, locations: readonly (number | un
   return columns.slice(0, width);
 }
 
-/** DuckDB takes no value at all for a generated column, not even DEFAULT. */
-function isSkipped(column: TableColumn, { override }: Insertion): boolean {
-  return column.generated === true || (column.identity !== undefined && override === 'OVERRIDING_USER_VALUE');
+/** The columns that get a value from us, and the SQL of those values for a row. */
+interface Layout {
+  readonly list: string;
+  cells(row: Row): string;
 }
 
-function cellTexts(values: Row, columns: readonly TableColumn[], insertion: Insertion): string {
-  const overrides = insertion.override === 'OVERRIDING_SYSTEM_VALUE' || insertion.override === 'OVERRIDING_USER_VALUE';
-  const cells = columns.flatMap((column, index) => {
-    const value = values[index];
-    const { name, generated, identity } = column;
-    if (value && (generated || (identity === 'always' && !overrides))) {
-      throw new SqlError('428C9', `cannot insert a non-DEFAULT value into column "${name}"`, {
-        detail: `Column "${name}" is ${generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS'}.`,
-        hint: generated ? undefined : 'Use OVERRIDING SYSTEM VALUE to override.',
-      });
-    }
-    const sql = value ? assign(value, column) : 'DEFAULT';
-    return isSkipped(column, insertion) ? [] : sql;
+function checkWritable(row: Row, columns: readonly TableColumn[], { override }: Insertion): void {
+  const overrides = override === 'OVERRIDING_SYSTEM_VALUE' || override === 'OVERRIDING_USER_VALUE';
+  const fixed = columns.find(
+    ({ generated, identity }, index) => row[index] && (generated || (identity === 'always' && !overrides)),
+  );
+  if (!fixed) return;
+  throw new SqlError('428C9', `cannot insert a non-DEFAULT value into column "${fixed.name}"`, {
+    detail: `Column "${fixed.name}" is ${fixed.generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS'}.`,
+    hint: fixed.generated ? undefined : 'Use OVERRIDING SYSTEM VALUE to override.',
   });
-  return cells.join(', ');
 }
 
-function columnList(columns: readonly TableColumn[], insertion: Insertion): string {
-  return columns
-    .filter((column) => !isSkipped(column, insertion))
-    .map(storedName)
-    .join(', ');
+/** DuckDB takes no value at all for a generated column, not even DEFAULT. */
+function layoutOf(columns: readonly TableColumn[], insertion: Insertion, scope: Scope): Layout {
+  const placeOf = (column: TableColumn): number =>
+    column.identity && insertion.override === 'OVERRIDING_USER_VALUE' ? -1 : columns.indexOf(column);
+  const writable = insertion.table.columns.filter((column) => !column.generated);
+  const needed = writable.filter((column) => placeOf(column) >= 0 || column.default);
+  const written = needed.length > 0 ? needed : writable.slice(0, 1);
+  const places = written.map(placeOf);
+  const defaults: string[] = [];
+  const cell = (value: Typed | undefined, index: number): string => {
+    if (value) return assign(value, written[index]);
+    defaults[index] ??= defaultText(written[index], scope);
+    return defaults[index];
+  };
+  return {
+    list: `(${written.map(storedName).join(', ')})`,
+    cells(row) {
+      checkWritable(row, columns, insertion);
+      return places.map((place, index) => cell(row[place], index)).join(', ');
+    },
+  };
 }
 
 export function valuesText(rows: readonly (readonly Node[])[], insertion: Insertion, scope: Scope): string {
@@ -88,11 +100,8 @@ export function valuesText(rows: readonly (readonly Node[])[], insertion: Insert
   const bound = temporarily(scope, { clause: 'VALUES' }, () => rows.map(bindRow));
   const keys = bound.map((row) => String(keyOf(row, columns, insertion))).filter(Boolean);
   if (new Set(keys).size < keys.length) fail('21000', TWICE);
-  const tuples = bound.map((row) => `(${cellTexts(row, columns, insertion)})`);
-  const list = columnList(columns, insertion);
-  if (list) return `(${list}) VALUES ${tuples.join(', ')}`;
-  const first = insertion.table.columns.filter((column) => !column.generated).slice(0, 1);
-  return `(${first.map(storedName)}) VALUES ${rows.map(() => '(DEFAULT)').join(', ')}`;
+  const { list, cells } = layoutOf(columns, insertion, scope);
+  return `${list} VALUES ${bound.map((row) => `(${cells(row)})`).join(', ')}`;
 }
 
 function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope: Scope): string {
@@ -104,14 +113,14 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
   const values = openOutputsOf(query, 'source');
   const locations = values.map((value) => value.location);
   const columns = columnsFor(insertion, locations);
-  const rows = `SELECT ${cellTexts(values, columns, insertion)} FROM (${query.sql}) AS source`;
+  const { list, cells } = layoutOf(columns, insertion, scope);
   const key = keyOf(values, columns, insertion);
   const repeated = [`count(*) OVER (PARTITION BY ${key}) > 1`, ...key.map((part) => `${part} IS NOT NULL`)].join(
     ' AND ',
   );
   const check =
     key.length > 0 ? ` QUALIFY CASE WHEN ${repeated} THEN ${raise('21000', quoteText(TWICE))} ELSE TRUE END` : '';
-  return `(${columnList(columns, insertion)}) ${rows}${check}`;
+  return `${list} SELECT ${cells(values)} FROM (${query.sql}) AS source${check}`;
 }
 
 export function bindInsert(node: InsertStmt, scope: Scope): Write {

@@ -11,7 +11,7 @@ import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { findRelation, relationItem, storedName } from '../queries/from.ts';
 import { bindTargets, targetsOf } from '../queries/targets.ts';
-import { newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { newAlias, newScope, type RangeItem, type Scope, temporarily } from '../scope.ts';
 
 export interface WriteTarget {
   readonly table: Table;
@@ -50,6 +50,11 @@ export function targetColumn({ name, indirection, location }: ResTarget, table: 
   return column;
 }
 
+export function defaultText(column: TableColumn, { statement }: Scope): string {
+  if (!column.default) return 'DEFAULT';
+  return assign(bindExpression(column.default, newScope(statement)), column);
+}
+
 /** Undefined stands for DEFAULT. */
 export function bindCell(node: Node | undefined, scope: Scope): Typed | undefined {
   return as('SetToDefault', node) ? undefined : bindExpression(node, scope);
@@ -84,7 +89,7 @@ export function setText(list: readonly Node[] | undefined, table: Table, scope: 
       fail('428C9', `column "${column.name}" can only be updated to DEFAULT`);
     }
     if (column.generated) return [];
-    return `${storedName(column)} = ${value ? assign(value, column) : 'DEFAULT'}`;
+    return `${storedName(column)} = ${value ? assign(value, column) : defaultText(column, scope)}`;
   });
   if (assignments.length === 0) unsupported('an UPDATE of generated columns alone');
   return `SET ${assignments.join(', ')}`;

@@ -51,3 +51,4 @@ VALUES (1), (2.50), (NULL), (0.125)
 SELECT (SELECT avg(n) FROM orders), (SELECT avg(n) FROM orders) * 2
 SELECT round(avg(n), 2), round(100.0 * sum(n) / 7, 1), trunc(avg(n) / 7, 3), avg(n)::float8, sum(n)::float8, (sum(id) / count(n))::float8 FROM orders
 SELECT ARRAY[1.5, 2.25, 3], '{1,0.5,NULL}'::numeric[], unnest(ARRAY[1, 2.5]), ARRAY[1.0 / 4 * 2]::float8[]
+SELECT -2147483648 % -1, small % (id - 3)::int2, 'NaN'::float8 / 0, round(random()) IN (0, 1), round(random()) * 2 NOT BETWEEN 1 AND 1 FROM items WHERE id < 3
