@@ -4,7 +4,6 @@ import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
-import { known } from '../casts/cast.ts';
 import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { resolveFunction } from '../overloads/builtin.ts';
@@ -109,16 +108,8 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
       return `${aggregate}(${node.agg_distinct ? 'DISTINCT ' : ''}${operands.join(', ')}${order})${suffix}`;
     };
   const signatures = isWindowFunction(name) ? WINDOW_FUNCTIONS[name] : AGGREGATES.get(name);
-  if (!signatures) {
-    const values = args.map(known);
-    return callDuckDb(
-      name,
-      values,
-      applying(true)(name, ...values.map((value) => value.sql)),
-      scope.statement,
-      location,
-    );
-  }
+  if (!signatures)
+    return callDuckDb(name, args, (operands) => applying(true)(name, ...operands), scope.statement, location);
   const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => arg.sql === key.value.sql));
   if (stray)
     fail(

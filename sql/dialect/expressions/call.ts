@@ -3,7 +3,7 @@ import type { FuncCall, Node, SQLValueFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { OID, pgType, type TypeName } from '../../types.ts';
 import { isAggregate } from '../aggregates.ts';
-import { explicitCast, known } from '../casts/cast.ts';
+import { explicitCast } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
 import { fail, unsupported } from '../fail.ts';
@@ -18,7 +18,6 @@ import {
 } from '../overloads/builtin.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
 import type { Scope } from '../scope.ts';
-import { sqlList } from '../typed.ts';
 import { bindAggregate, isWindowFunction } from './aggregate.ts';
 import { bindExpression } from './expression.ts';
 import { bindSequenceCall, isSequenceFunction } from './sequence.ts';
@@ -108,8 +107,8 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
       throw missingFunction(name, args, location);
     return { value: explicitCast(args[0], type), set: false };
   }
-  const values = args.map(known);
-  return { value: callDuckDb(name, values, `"${name}"(${sqlList(values)})`, statement, location), set: false };
+  const spell = (operands: string[]): string => `"${name}"(${operands.join(', ')})`;
+  return { value: callDuckDb(name, args, spell, statement, location), set: false };
 }
 
 export function bindCall(node: FuncCall, scope: Scope): Typed {

@@ -1,5 +1,6 @@
 // median(delay) or read_parquet('x'): what only DuckDB has is passed through, and DuckDB is asked for its type.
 import type { Column } from '../../types.ts';
+import { known } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import type { Statement } from '../scope.ts';
@@ -54,24 +55,25 @@ function probedValue(sql: string, { storage }: Pick<Column, 'storage'>): Typed {
   return { sql, type: withoutTypmod(typeOfStorage(storage)), storage };
 }
 
-/** Types `sql`, which calls the function of that name on these arguments. */
+/** `spell` gives the call on the SQL of its arguments. */
 export function callDuckDb(
   name: string,
-  args: readonly Typed[],
-  sql: string,
+  given: readonly Typed[],
+  spell: (operands: string[]) => string,
   statement: Statement,
   location: number | undefined,
 ): Typed {
-  checkAllowed(name, args, location);
+  checkAllowed(name, given, location);
+  const args = given.map(known);
   statement.volatile ||= VOLATILE.has(name);
   // Typed NULLs come from a subquery: given a constant NULL, DuckDB does not say what the function returns.
   const columns = args.map((arg, index) => `${nullOf(arg.type, arg.storage).sql} AS c${index}`);
   const operands = args.map((arg, index) => (isConstant(arg) ? arg.sql : `c${index}`));
   const query = `SELECT "${name}"(${operands.join(', ')}) FROM (SELECT ${[...columns, '1'].join(', ')})`;
   try {
-    return probedValue(sql, statement.context.probe(query)[0]);
+    return probedValue(spell(args.map((arg) => arg.sql)), statement.context.probe(query)[0]);
   } catch (error) {
-    if (error instanceof Unprobed) error.refusal = missingFunction(name, args, location);
+    if (error instanceof Unprobed) error.refusal = missingFunction(name, given, location);
     throw error;
   }
 }
