@@ -11,7 +11,7 @@ import {
   TEMP_SCHEMA,
   type ViewEntry,
 } from './entries.ts';
-import { queryOf } from './expression.ts';
+import { parseExpression, queryOf } from './expression.ts';
 import type { CatalogState } from './state.ts';
 
 const relations = new WeakMap<TableEntry | ViewEntry, Relation>();
@@ -45,6 +45,11 @@ export class StateSchema implements Schema {
 
   isSource(schema: string): boolean {
     return this.sources.names.includes(schema);
+  }
+
+  hasSchema(name: string): boolean {
+    const isSystem = name === 'pg_catalog' || name === 'information_schema' || name === TEMP_SCHEMA;
+    return isSystem || this.state.schema(name) !== undefined || this.isSource(name);
   }
 
   entry(name: string, schema?: string): RelationEntry | undefined {
@@ -83,7 +88,12 @@ export class StateSchema implements Schema {
   }
 
   private describe(entry: TableEntry | ViewEntry): Relation {
-    const { schema, name, columns } = entry;
+    const { schema, name } = entry;
+    const columns = entry.columns.map((column, at) => ({
+      ...column,
+      origin: { table: entry.oid, column: at + 1 },
+      default: column.expression && !column.generated ? parseExpression(column.expression) : undefined,
+    }));
     if (entry.kind === 'view') return { kind: 'view', schema, name, columns, query: queryOf(entry.source) };
     const primaryKey = entry.constraints.find((constraint) => constraint.kind === 'primary')?.columns;
     const keyNames = new Map(entry.constraints.filter(isKey).map((key) => [key.name, key.columns]));

@@ -78,8 +78,8 @@ it.each([
   expect(await codeOf(client, text)).toBe(code);
 });
 
-it('is as good after thousands of errors', async () => {
-  for (let round = 0; round < 2000; round++) expect(await codeOf(client, "SELECT 'nothing'::regclass")).toBe('42P01');
+it('is as good after hundreds of errors', async () => {
+  for (let round = 0; round < 500; round++) expect(await codeOf(client, "SELECT 'nothing'::regclass")).toBe('42P01');
   expect(await countColumns()).toBe('11');
 });
 

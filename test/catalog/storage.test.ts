@@ -82,7 +82,7 @@ it('serves a DuckDB file that another program made', async () => {
     `CREATE TABLE items (id INTEGER PRIMARY KEY, size UTINYINT CHECK (size < 9), price DECIMAL(5,2) DEFAULT 2);
      CREATE INDEX by_price ON items (price); INSERT INTO items VALUES (1, 2, 3);
      CREATE VIEW doubled AS SELECT * REPLACE (price * 2 AS price) FROM items;
-     CREATE SCHEMA made; CREATE TABLE made.items AS SELECT 'other' AS word; COMMENT ON TABLE items IS 'things'`,
+     CREATE SCHEMA made; CREATE TABLE made.made.items AS SELECT 'other' AS word; COMMENT ON TABLE items IS 'things'`,
   );
   await withServer(['--database', file, '--read-only'], async (client) => {
     expect(await value(client, 'SELECT price FROM doubled')).toBe('6.00');

@@ -51,6 +51,7 @@ export class Mirror {
       changes: [...contents.changesFor(this.remote.addTo(session.current.state), session.host), ...counts],
       setup: sessionSetup(session.host, text),
       messages: requestMessages(text, parameterTypes, binding),
+      isRun: binding !== undefined,
     }));
     const locate = (position: number): number | undefined =>
       location < 0 ? undefined : location + Buffer.byteLength([...text].slice(0, position - 1).join(''));

@@ -13,6 +13,9 @@ const SESSION = `nullif(trendwise_original_current_setting('${SESSION_SETTING}',
 const SETTINGS = `jsonb_to_recordset(${SESSION} -> 'settings') AS own(name text, value text, description text)`;
 const SIZE = 'SELECT relpages * 8192::bigint FROM pg_catalog.pg_class WHERE oid = $1';
 const SETTING = `SELECT value FROM ${SETTINGS} WHERE lower(name) = lower($1)`;
+/** The mirror's one temporary schema serves every session, and counts only for one that has something in it. */
+const SCHEMAS = `SELECT ARRAY(SELECT name FROM unnest(trendwise_original_current_schemas($1)) AS name WHERE name !~ '^pg_temp_'
+  OR EXISTS (SELECT FROM pg_catalog.pg_class WHERE relnamespace = pg_my_temp_schema()))`;
 const definition = (view: string, original: string): string =>
   `SELECT coalesce((SELECT text FROM ${DEFINITIONS} WHERE oid = ${view}), trendwise_original_pg_get_viewdef(${original}))`;
 
@@ -26,6 +29,7 @@ const FUNCTIONS: readonly (readonly [string, string, string, string])[] = [
   ],
   ['current_setting', 'text', 'text', 'SELECT pg_catalog.current_setting($1, false)'],
   ['version', '', 'text', `SELECT coalesce(${SESSION} ->> 'version', 'PostgreSQL ${SERVER_VERSION}')`],
+  ['current_schemas', 'boolean', 'name[]', SCHEMAS],
   ['pg_backend_pid', '', 'integer', `SELECT (${SESSION} ->> 'pid')::integer`],
   ['pg_postmaster_start_time', '', 'timestamptz', `SELECT (${SESSION} ->> 'started')::timestamptz`],
   ['pg_get_viewdef', 'oid', 'text', definition('$1', '$1')],

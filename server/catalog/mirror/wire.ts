@@ -79,9 +79,11 @@ export function readAnswer(
 
 function columnOf(body: FieldReader): ResultColumn {
   const name = body.string();
-  body.bytes(6);
+  const [table, column] = [body.int32(), body.uint16()];
   const [oid, _length, typmod, _format] = [body.int32(), body.uint16(), body.int32(), body.uint16()];
-  return { name, type: { oid, typmod } };
+  // A system column's number is negative.
+  const origin = table !== 0 && column < 0x8000 ? { origin: { table, column } } : {};
+  return { name, type: { oid, typmod }, ...origin };
 }
 
 function errorOf(body: FieldReader, locate: (position: number) => number | undefined): SqlError {

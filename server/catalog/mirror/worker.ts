@@ -17,6 +17,8 @@ export interface ClientStatement {
   /** Makes the transaction the client's. */
   readonly setup: string;
   readonly messages: Uint8Array;
+  /** False if the statement is only described. */
+  readonly isRun: boolean;
 }
 
 const MAX_REPLY_BYTES = 256 * 2 ** 20;
@@ -62,7 +64,14 @@ async function change({ changes }: Changes): Promise<string[]> {
   return failures;
 }
 
-async function run({ setup, messages }: ClientStatement): Promise<Uint8Array | undefined> {
+/** Whether the messages hold an error, a command tag, or the description that was all that was asked for. */
+function isComplete(reply: Buffer, isRun: boolean): boolean {
+  const types = new Set<string>();
+  for (let at = 0; at < reply.length; at += 1 + reply.readInt32BE(at + 1)) types.add(String.fromCharCode(reply[at]));
+  return types.has('E') || types.has('C') || (types.has('t') && !isRun);
+}
+
+async function run({ setup, messages, isRun }: ClientStatement): Promise<Uint8Array | undefined> {
   await database.exec(`BEGIN READ ONLY; ${setup}`);
   const chunks: Uint8Array[] = [];
   let bytes = 0;
@@ -72,8 +81,11 @@ async function run({ setup, messages }: ClientStatement): Promise<Uint8Array | u
       if (bytes <= MAX_REPLY_BYTES) chunks.push(data.slice());
     },
   });
+  // PGlite swallows a trap, such as a stack overflow, and would go on with its memory in disorder.
+  const reply = Buffer.concat(chunks);
+  if (bytes <= MAX_REPLY_BYTES && !isComplete(reply, isRun)) throw new Error('the statement ended without an answer');
   await database.exec('ROLLBACK');
-  return bytes <= MAX_REPLY_BYTES ? Buffer.concat(chunks) : undefined;
+  return bytes <= MAX_REPLY_BYTES ? reply : undefined;
 }
 
 // A failure here is uncaught, which ends the thread: the server then starts another.
