@@ -34,7 +34,13 @@ const GRAMMAR = {
   ],
   float: [
     ['price'],
-    ['({float} [+|-|*] {int})', '({float} / [2|4])', '{int}::float8', '[floor|ceil|abs|round]({float})', 'power(price, 2)'],
+    [
+      '({float} [+|-|*] {int})',
+      '({float} / [2|4])',
+      '{int}::float8',
+      '[floor|ceil|abs|round]({float})',
+      'power(price, 2)',
+    ],
   ],
   text: [
     ['city', 'city', 'region'],
@@ -181,9 +187,12 @@ export function randomQueries(seed) {
   }
 
   function compare() {
-    const measure = () => expand(pick(['count(*)', '[sum|avg|min|max|median](qty)', '[sum|avg|max](price)', 'sum(profit)', 'max(odd)']));
+    const measure = () =>
+      expand(pick(['count(*)', '[sum|avg|min|max|median](qty)', '[sum|avg|max](price)', 'sum(profit)', 'max(odd)']));
     const views = several(1, 3, (_, i) => `(${pick(GROUPINGS)}, ${measure()} AS m${i})`);
-    const distinct = views.filter((view, i) => !views.slice(0, i).some((other) => other.split(' AS ')[0] === view.split(' AS ')[0]));
+    const distinct = views.filter(
+      (view, i) => !views.slice(0, i).some((other) => other.split(' AS ')[0] === view.split(' AS ')[0]),
+    );
     const options = OPTIONS.filter(() => chance(0.3)).map(choose);
     const sides = choose(pick(SIDES)).replace('<<', '[').replace('>>', ']');
     const clause = `COMPARE ${sides} [${distinct.join(', ')}] USING ${choose(pick(SCORERS))}`;

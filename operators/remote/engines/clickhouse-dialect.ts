@@ -150,7 +150,8 @@ const key: Dialect['key'] = (sql, type) => {
     const groupBy = `toDecimal64(${sql}, ${type.scale})`;
     return { groupBy, value: `toDecimal128(${groupBy}, ${type.scale})` };
   }
-  const groupBy = `toString(${sql})`;
+  // They would strip a bare toString from the key.
+  const groupBy = `concat(toString(${sql}), '')`;
   return { groupBy, value: `if(isNull(${groupBy}), NULL, toDecimal128(ifNull(${groupBy}, '0'), ${type.scale}))` };
 };
 
