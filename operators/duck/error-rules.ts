@@ -170,7 +170,7 @@ export const RULES: readonly Rule[] = [
     () => ['22008', 'timestamp out of range'],
   ],
   [DATA, /^Date out of range/, () => ['22008', 'date out of range']],
-  [DATA, /^Interval .*out of range/i, () => ['22008', 'interval out of range']],
+  [DATA, /^Interval .*out of range|^Overflow in \w+ of interval/i, () => ['22008', 'interval out of range']],
   [DATA, /^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
   [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
   [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],

@@ -10,8 +10,8 @@ const CHUNK_ROWS = duckdb.vector_size();
 export interface Fields {
   readonly width: number;
   readonly text: { readonly bytes: Uint8Array };
-  readonly starts: readonly number[];
-  readonly lengths: readonly number[];
+  readonly starts: Int32Array;
+  readonly lengths: Int32Array;
 }
 
 /** Some of a batch's rows. */
@@ -88,8 +88,8 @@ function fill(vector: Vector, { batch, rows }: Selection, column: number): void 
       validity[slot >> 3] &= ~(1 << (slot & 7));
     } else if (length <= INLINE_LENGTH) {
       entryWords[slot * (STRING_WIDTH / 4)] = length;
-      for (let index = 0; index < length; index++)
-        entries[slot * STRING_WIDTH + 4 + index] = bytes[starts[field] + index];
+      const [from, to] = [starts[field], slot * STRING_WIDTH + 4];
+      for (let index = 0; index < length; index++) entries[to + index] = bytes[from + index];
     }
   }
   duckdb.copy_data_to_vector(vector, 0, entries.buffer, 0, rows.length * STRING_WIDTH);

@@ -17,17 +17,25 @@ export type Selection = FeedSelection<FieldBatch>;
 export class FieldBatch implements Fields {
   readonly width: number;
   readonly text = new ByteWriter();
-  readonly starts: number[] = [];
-  readonly lengths: number[] = [];
+  starts = new Int32Array(64);
+  lengths = new Int32Array(64);
   /** For each row, its line of the input. */
   readonly lines: number[] = [];
+  private fieldCount = 0;
 
   constructor(width: number) {
     this.width = width;
   }
 
   get full(): boolean {
-    return this.lines.length >= FULL_ROWS || this.text.length >= FULL_BYTES || this.starts.length >= FULL_FIELDS;
+    return this.lines.length >= FULL_ROWS || this.text.length >= FULL_BYTES || this.fieldCount >= FULL_FIELDS;
+  }
+
+  /** Keeps the memory, which costs more to get than to fill. */
+  clear(): void {
+    this.text.length = 0;
+    this.lines.length = 0;
+    this.fieldCount = 0;
   }
 
   /** Ends a field that was written to `text` from `start` on. */
@@ -36,13 +44,11 @@ export class FieldBatch implements Fields {
     let at = start;
     while (at < length && bytes[at] > 0 && bytes[at] < 0x80) at++;
     if (at < length) checkEncoding(bytes.subarray(at, length));
-    this.starts.push(start);
-    this.lengths.push(length - start);
+    this.add(start, length - start);
   }
 
   addMarker(marker: typeof NULL | typeof DEFAULT): void {
-    this.starts.push(0);
-    this.lengths.push(marker);
+    this.add(0, marker);
   }
 
   field(row: number, column: number): string | null {
@@ -50,4 +56,19 @@ export class FieldBatch implements Fields {
     const [start, length] = [this.starts[index], this.lengths[index]];
     return length < 0 ? null : this.text.bytes.toString('utf8', start, start + length);
   }
+
+  private add(start: number, length: number): void {
+    if (this.fieldCount === this.starts.length) {
+      this.starts = doubled(this.starts);
+      this.lengths = doubled(this.lengths);
+    }
+    this.starts[this.fieldCount] = start;
+    this.lengths[this.fieldCount++] = length;
+  }
+}
+
+function doubled(values: Int32Array): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(values.length * 2);
+  larger.set(values);
+  return larger;
 }

@@ -51,20 +51,22 @@ export async function copyFrom(
   return loader.inserted;
 }
 
+/** Two batches take turns: one is filled again once the caller has taken the other and asks for more. */
 async function* batchesOf(
   input: AsyncIterable<Buffer>,
   parser: RowParser,
   width: number,
   decode = (bytes: Buffer): Buffer => bytes,
 ): AsyncGenerator<FieldBatch> {
-  let batch = new FieldBatch(width);
+  let [batch, previous] = [new FieldBatch(width), new FieldBatch(width)];
   try {
     for await (const bytes of input) {
       for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
         parser.push(decode(bytes.subarray(at, at + PIECE_BYTES)), batch);
         if (!batch.full) continue;
         yield batch;
-        batch = new FieldBatch(width);
+        [batch, previous] = [previous, batch];
+        batch.clear();
       }
     }
     parser.end(batch);
