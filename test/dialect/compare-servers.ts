@@ -18,7 +18,7 @@ const NUMBER = /-?\d+(\.\d+)?(e[+-]?\d+)?/g;
 export async function answer(client, text) {
   try {
     const result = await client.query({ text, rowMode: 'array', types: RAW_TEXT });
-    const ordered = /ORDER BY[^)]*$|^fetch/i.test(text) || !/\bFROM (?!\w+\()/i.test(text);
+    const ordered = /ORDER BY[^)]*$|^fetch/i.test(text) || !/\b(sales|JOIN|GROUP BY)\b/i.test(text);
     return {
       tag: `${result.command} ${result.rowCount}`,
       columns: result.fields.map((field) => `${field.name} ${field.dataTypeID} ${field.dataTypeModifier}`),

@@ -150,9 +150,10 @@ const extract: Body = ([name, value], { session }) => {
     field = `coalesce(${field}, CASE WHEN ${value} IS NOT NULL THEN ${refusal} END)`;
   }
   const scale = scaleOf(unit, value);
-  if (scale === 0) return exact(field, unit === 'epoch' ? 15 : 10, 0);
-  const width = unit === 'epoch' ? 19 : 8;
-  return exact(`CAST(${field} AS DECIMAL(${width},0)) * ${(10 ** -scale).toFixed(scale)}`, width, scale);
+  if (scale === 0) return unit === 'epoch' ? exact(field, 15, 0) : typed(`CAST(${field} AS INTEGER)`, 'numeric', 'INTEGER');
+  const width = unit === 'epoch' ? 18 : 8;
+  const scaled = `CAST(${field} AS DECIMAL(${width},0)) * ${(10 ** -scale).toFixed(scale)}`;
+  return { ...exact(scaled, width, scale), double: `(${field} / 1e${scale})` };
 };
 
 /** Unlike extract, it reads a date as its midnight. */

@@ -28,6 +28,9 @@ interface Source {
 /** The fields that strftime prints alike in the years 1 to 9999: padded, and under FM. */
 const STRFTIME: Record<string, [padded: string | undefined, filled?: string]> = {
   YYYY: ['%Y'],
+  IYYY: ['%G'],
+  IW: ['%V'],
+  ID: ['%u', '%u'],
   YY: ['%y', '%-y'],
   MM: ['%m', '%-m'],
   DD: ['%d', '%-d'],

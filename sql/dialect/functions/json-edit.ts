@@ -101,7 +101,7 @@ function edited(json: Operand, path: Operand, value: string, edit: Edit): string
   });
   return (
     `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${fail('22023', 'cannot set path in scalar')} ` +
-    `WHEN len(${path}) = 0 THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${fail('22004', 'path element is null')} ` +
+    `WHEN len(${path}) = 0 OR ${raw} = '[]' AND NOT ${edit.create} THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${fail('22004', 'path element is null')} ` +
     `ELSE list_reduce(list_reverse(${levels}), ${rebuild}, [${value}])[1] END`
   );
 }

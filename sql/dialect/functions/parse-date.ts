@@ -55,7 +55,11 @@ const WORDS: Record<string, [Slot, string[]]> = {
   AD: ['bc', ['AD', 'BC']], BC: ['bc', ['AD', 'BC']], 'A.D.': ['bc', ['A.D.', 'B.C.']], 'B.C.': ['bc', ['A.D.', 'B.C.']],
 };
 
-const STRPTIME: Record<string, string> = { YYYY: '%Y', MM: '%m', DD: '%d', HH24: '%H', MI: '%M', SS: '%S', Mon: '%b' };
+// biome-ignore format: a table
+const STRPTIME: Record<string, string> = {
+  YYYY: '%Y', MM: '%m', MON: '%b', MONTH: '%B', DD: '%d', IYYY: '%G', IW: '%V',
+  HH24: '%H', MI: '%M', SS: '%S', MS: '%g', US: '%f',
+};
 const ISO_FIELD = /^I/;
 const GREGORIAN_FIELD = /^(Y|MM|MON|RM|DD|D$|W)/i;
 
@@ -189,10 +193,10 @@ function parse(text: Operand, nodes: Node[], finish: (clock: string, offset?: st
 /** The same template for strptime, which is many times faster on the texts that it accepts. */
 function strptimeFormat(nodes: Node[]): string | undefined {
   const pieces = nodes.map((node) =>
-    node.key === undefined ? /^[-/.: T]$/.test(node.text) && node.text : !node.ordinal && STRPTIME[node.key],
+    node.key === undefined ? /^[-/.,: TWZ]$/.test(node.text) && node.text : !node.ordinal && STRPTIME[node.key.toUpperCase()],
   );
   const distinct = new Set(nodes.map((node, i) => node.key ?? i)).size === nodes.length;
-  return distinct && pieces.includes('%Y') && pieces.every(Boolean) ? pieces.join('') : undefined;
+  return distinct && (pieces.includes('%Y') || (pieces.includes('%G') && pieces.includes('%V'))) && pieces.every(Boolean) ? pieces.join('') : undefined;
 }
 
 function parser(finish: (clock: string, offset: string | undefined, context: CallContext) => string): Body {
@@ -204,7 +208,10 @@ function parser(finish: (clock: string, offset: string | undefined, context: Cal
     );
     const format = strptimeFormat(nodes);
     if (!format) return general;
-    return `coalesce(${finish(`try_strptime(${text}, ${quoteText(format)})`, undefined, context)}, ${general})`;
+    const quick = finish(`try_strptime(${text}, ${quoteText(format)})`, undefined, context);
+    // DuckDB folds a CASE of constants, which lets a filter reach the scan, but not a coalesce that may fail.
+    if (text.constant === undefined) return `coalesce(${quick}, ${general})`;
+    return `CASE WHEN ${quick} IS NULL THEN ${general} ELSE ${quick} END`;
   };
 }
 

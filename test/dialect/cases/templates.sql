@@ -53,3 +53,9 @@ to_number('12,454.8-', '99G999D9S'), to_number('$1,234.56', 'L9G999D99'), to_num
 @read text: '123' | '-12.5' | ' 12.345' | '1,234.56' | '.5' | 'abc' | NULL
 to_number(@read, '9,999.99')
 to_number(@read, '99999')
+@iso text: '2024-10' | '2023-53' | '2021-01' | '2020-53' | '2024-1' | NULL
+to_date(@iso, 'IYYY-IW')
+@precise text: '2024-03-10 12:00:00.5' | '2024-03-10 12:00:00.000123' | '2024-03-10 12:00:00.05' | '2024-03-10 12:00:60.1'
+to_timestamp(@precise, 'YYYY-MM-DD HH24:MI:SS.US')
+@named text: 'march 5, 2024' | 'MAY 31, 2024' | 'Mar 5, 2024' | 'June 31, 2024' | 'infinity' | 'epoch'
+to_date(@named, 'Month DD, YYYY')
