@@ -46,10 +46,6 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
       memoryBytes,
       sources: new Map(Object.entries(options.sources ?? {})),
     });
-    if (!('sources' in (runtime as object))) {
-      const { Sources } = await import('../operators/remote/sources.ts');
-      Object.assign(runtime, { database, sources: new Sources(new Map(Object.entries(options.sources ?? {}))) });
-    }
     if (files.length > 0 || fileOptions.length > 0) {
       const { loadFiles } = await import('../operators/files/load.ts');
       await loadFiles(database, {

@@ -79,8 +79,11 @@ export function parameterDescription(oids: readonly number[]): Buffer {
 export function rowDescription(columns: readonly ResultColumn[], formats: readonly Format[] = []): Buffer {
   return message('T', (writer) => {
     writer.addInt16(columns.length);
-    for (const [index, { name, type }] of columns.entries()) {
-      writer.addCString(withoutNul(name)).addInt32(0).addInt16(0);
+    for (const [index, { name, type, origin }] of columns.entries()) {
+      writer
+        .addCString(withoutNul(name))
+        .addInt32(origin?.table ?? 0)
+        .addInt16(origin?.column ?? 0);
       writer.addInt32(type.oid).addInt16(typeLength(type.oid)).addInt32(type.typmod);
       writer.addInt16(formats[index] ?? 0);
     }

@@ -21,6 +21,8 @@ import type { Services } from './services.ts';
 import { StorageTransaction } from './storage-transaction.ts';
 import { Transaction } from './transaction.ts';
 
+const SYSTEM_SCHEMAS = new Set(['pg_catalog', 'information_schema', 'pg_temp']);
+
 /** Where a connection comes from and arrives, if it is a socket. */
 export interface Endpoints {
   readonly remoteAddress?: string;
@@ -63,12 +65,13 @@ export class Session {
       ssl: services.tls ? 'on' : 'off',
     };
     const settings = new Settings(facts, services.readOnly);
+    const searchPath = (): string[] => this.searchPath();
     const host = {
       pid,
       user,
       database,
       get searchPath() {
-        return (splitNames(settings.get('search_path') ?? '') ?? []).map((name) => (name === '$user' ? user : name));
+        return searchPath();
       },
       setting: (name: string) => settings.get(name),
       settings: () => settings.all(),
@@ -155,6 +158,15 @@ export class Session {
       this.catalog.close();
       await this.connection.close();
     }
+  }
+
+  /** As in PostgreSQL, a schema that does not exist is passed over, also by `current_schema()`. */
+  private searchPath(): string[] {
+    const { state } = this.catalog.current;
+    const { names: sources } = this.services.runtime.sources;
+    return (splitNames(this.settings.show('search_path').value) ?? [])
+      .map((name) => (name === '$user' ? this.identity.user : name))
+      .filter((name) => state.schema(name) || SYSTEM_SCHEMAS.has(name) || sources.includes(name));
   }
 
   private activityRow(): ActivityRow {

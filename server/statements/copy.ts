@@ -1,7 +1,6 @@
 import type { CopyStmt } from '@pgsql/types';
 import { SqlError } from '../../sql/errors.ts';
 import type { CopyChannel } from '../copy/channel.ts';
-import { runCopy } from '../copy/copy.ts';
 import { copyInResponse } from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { decodeMessage } from '../protocol/frontend.ts';
@@ -41,7 +40,11 @@ export async function runCopyStatement(session: Session, statement: CopyStmt, si
   };
   const context = await session.context(signal, true);
   if (statement.is_from) session.storage.writes++;
-  const count = await runCopy(statement, context, channel);
-  if (statement.is_from) await session.catalog.afterWrite({ CopyStmt: statement }, context);
+  const ast = { CopyStmt: statement };
+  const { runCopy } = await import('../copy/copy.ts');
+  const count = await runCopy(statement, context, channel).catch((error) => {
+    throw statement.is_from ? session.catalog.explain(error, ast) : error;
+  });
+  if (statement.is_from) await session.catalog.afterWrite(ast, context);
   return { tag: `COPY ${count}` };
 }

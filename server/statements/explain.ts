@@ -60,8 +60,7 @@ export async function explainRows(session: Session, statement: ExplainStmt, sign
   const ast = catalog.reads(query, context) ? await catalog.inline(query, context) : query;
   const writes = analyze && survey(ast).modifies > 0;
   if (writes) storage.writes++;
-  const options = { analyze, verbose };
-  const lines = await explainQuery(ast, context, options);
+  const lines = await explainQuery(ast, context, { analyze, verbose });
   if (writes) await catalog.afterWrite(ast, context);
   const rows = json ? [JSON.stringify([{ Plan: { 'Node Type': 'Trendwise', Lines: lines } }], null, 2)] : lines;
   return fixedRows(

@@ -2,8 +2,7 @@
 import type { Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
-import { kindOf, type NodeKind, walk } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { as, findAll, kindOf, type NodeKind, walk } from '../../sql/ast.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { RowSource } from '../result.ts';
@@ -17,6 +16,16 @@ const DML_TAGS: Partial<Record<NodeKind, string>> = {
   DeleteStmt: 'DELETE',
   MergeStmt: 'MERGE',
 };
+
+/** A prepared query on its way through DuckDB. */
+interface Run {
+  readonly query: PreparedQuery;
+  readonly context: QueryContext;
+  /** Awaits a call into DuckDB, and gives its failure the best explanation. */
+  guard<T>(work: Promise<T>): Promise<T>;
+  /** Comes after the last row. */
+  finish(): Promise<void>;
+}
 
 export function isQuery(ast: Node): boolean {
   return kindOf(ast) === 'SelectStmt' || kindOf(ast) in DML_TAGS;
@@ -71,22 +80,31 @@ export async function openRows(
   const ast = route === 'mixed' ? await catalog.inline(bound, context) : bound;
   const tag = DML_TAGS[kindOf(ast)] ?? 'SELECT';
   const query = await prepareQuery(ast, context);
-  try {
-    if (query.writes && context.readOnly) {
-      throw new SqlError('25006', `cannot execute ${tag.split(' ')[0]} in a read-only transaction`);
-    }
-    if (query.writes) await storage.open();
-    if (modifies) storage.writes++;
-    const finish = async (): Promise<void> => {
+  const run: Run = {
+    query,
+    context,
+    async guard(work) {
+      try {
+        return await work;
+      } catch (error) {
+        // If the operator or a source failed under DuckDB, that is the error to report.
+        query.check();
+        throw modifies ? catalog.explain(error, ast) : error;
+      }
+    },
+    async finish() {
+      query.check();
       await query.release();
       if (modifies) await catalog.afterWrite(ast, context);
-    };
-    if (tag === 'SELECT' || query.columns.length > 0) {
-      return { tag, rows: await streamRows(query, context, finish), writes: modifies > 0 };
-    }
-    const [[count]] = await checked(query, context.connection.rows(query.sql, signal));
-    query.check();
-    await finish();
+    },
+  };
+  try {
+    if (query.writes) await storage.open();
+    if (modifies) storage.writes++;
+    if (isSingleRow(ast)) return { tag, rows: await wholeResult(run) };
+    if (tag === 'SELECT' || query.columns.length > 0) return { tag, rows: await streamRows(run), writes: modifies > 0 };
+    const [[count]] = await run.guard(context.connection.rows(query.sql, signal));
+    await run.finish();
     if (Number(count) === 0 && modifies === 1) storage.writes--;
     return { tag: `${tag} ${count}` };
   } catch (error) {
@@ -95,32 +113,31 @@ export async function openRows(
   }
 }
 
-/** If the operator or a source failed under DuckDB, that is the error to report. */
-async function checked<T>(query: PreparedQuery, work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } catch (error) {
-    query.check();
-    throw error;
-  }
+/** A SELECT with no FROM, and no call that might return a set. */
+function isSingleRow(ast: Node): boolean {
+  const { targetList, fromClause } = as('SelectStmt', ast) ?? {};
+  return targetList !== undefined && !fromClause && findAll('FuncCall', targetList).length === 0;
 }
 
-async function streamRows(
-  query: PreparedQuery,
-  context: QueryContext,
-  finish: () => Promise<void>,
-): Promise<RowSource> {
-  const stream = await checked(query, context.connection.stream(query.clientSql, context.signal));
+/** One trip to DuckDB's threads, where a stream takes four. */
+async function wholeResult({ query, context, guard, finish }: Run): Promise<RowSource> {
+  const result = await guard(context.connection.run(query.clientSql, context.signal));
+  await finish();
+  const chunks = result.rowCount > 0 ? [{ kind: 'chunk', chunk: result.getChunk(0) } as const] : [];
+  return { columns: query.columns, next: async () => chunks.pop() ?? null, close: async () => {} };
+}
+
+async function streamRows({ query, context, guard, finish }: Run): Promise<RowSource> {
+  const stream = await guard(context.connection.stream(query.clientSql, context.signal));
   let finished = false;
   return {
     columns: query.columns,
     async next() {
       if (finished) return null;
-      const chunk = await checked(query, stream.next());
+      const chunk = await guard(stream.next());
       if (chunk) return { kind: 'chunk', chunk };
-      query.check();
-      finished = true;
       await finish();
+      finished = true;
       return null;
     },
     async close() {

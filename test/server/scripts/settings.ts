@@ -20,6 +20,12 @@ export const SETTING_SCRIPTS = {
     ...setAndShow('client_encoding', "'utf-8'", 'SQL_ASCII'),
     ...setAndShow('search_path', `'$user', "My Schema", public`, "''", 'DEFAULT'),
   ],
+  'schemas that do not exist are left out of the search path': [
+    'SELECT current_schema(), current_schemas(false)',
+    'SET search_path = nope, public; SELECT current_schema()',
+    'BEGIN; CREATE SCHEMA nope; SELECT current_schema(); ROLLBACK',
+    "SET search_path = ''; SELECT current_schema(), current_schemas(false)",
+  ],
   'unknown and fixed settings': [
     'SHOW nope',
     'SET nope = 1',
