@@ -1,5 +1,5 @@
 import type { SessionValues } from '../schema.ts';
-import type { PgType, TypeName } from '../types.ts';
+import type { Column, PgType, TypeName } from '../types.ts';
 
 /** A translated expression. `sql` is safe to use as an operand without more parentheses. */
 export interface Typed {
@@ -14,6 +14,10 @@ export interface Typed {
   readonly display?: string;
   /** The same value as a DOUBLE, where that is cheaper or closer than a cast of `sql`. */
   readonly double?: string;
+  /** For arithmetic in a DOUBLE: the same without its rounding errors, for comparing. See numeric/settle.ts. */
+  readonly settled?: string;
+  /** For a plain reference to a column. */
+  readonly origin?: Column['origin'];
   /** For an array that was written out: its elements, of all dimensions. */
   readonly elements?: readonly Typed[];
   /** The session whose DateStyle and time zone apply when it is cast. */

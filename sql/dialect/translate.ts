@@ -85,7 +85,7 @@ export function translate(ast: Node, context: TranslateContext): Translation {
   return {
     sql: render(fields.map(({ value }) => value.sql)),
     clientSql: render(fields.map(({ value }) => clientColumn(value))),
-    columns: fields.map(({ name, value: { type, storage } }) => ({ name, type, storage })),
+    columns: fields.map(({ name, value: { type, storage, origin } }) => ({ name, type, storage, origin })),
     parameterTypes: parameterTypesOf(statement),
     relations: [...statement.relations],
     volatile: statement.volatile,

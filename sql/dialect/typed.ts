@@ -32,7 +32,12 @@ export function sqlList(values: readonly { readonly sql: string }[]): string {
 }
 
 /** A copy that knows where it was written. It names each field, since a spread costs ten times as much. */
-export function placed(value: Typed, location: number | undefined, session: SessionValues | undefined): Typed {
-  const { sql, type, storage, constant, display, double, elements, infer } = value;
-  return { sql, type, storage, constant, display, double, elements, infer, location, session };
+export function placed(
+  value: Typed,
+  location: number | undefined,
+  session: SessionValues | undefined,
+  origin?: Typed['origin'],
+): Typed {
+  const { sql, type, storage, constant, display, double, settled, elements, infer } = value;
+  return { sql, type, storage, constant, display, double, settled, elements, infer, location, session, origin };
 }

@@ -47,6 +47,17 @@ describe('for the planner', () => {
     expect(await ours.connection.rows(translate(ast, ours.context).sql)).toEqual([[3]]);
   });
 
+  it('knows which result columns repeat a column of a table', () => {
+    const table = ours.context.schema.relation('f');
+    const columns = table.columns.map((column, index) => ({ ...column, origin: { table: 9, column: index + 1 } }));
+    const context = { ...ours.context, schema: { relation: () => ({ ...table, columns }) } };
+    const origins = (text) => translate(astOf(text), context).columns.map((column) => column.origin?.column);
+    const text =
+      'WITH w AS (SELECT * FROM f) SELECT d, +delay, delay FROM (SELECT day AS d, delay FROM w) s GROUP BY 1, 3';
+    expect(origins(text)).toEqual([2, undefined, 3]);
+    expect(origins('SELECT day FROM f UNION SELECT day FROM f')).toEqual([undefined]);
+  });
+
   it('casts an average to float8 without a detour', async () => {
     const { sql } = await ours.translated('SELECT avg(delay)::float8, avg(fare)::float8, sum(delay)::float8 FROM f');
     expect(sql).not.toMatch(/DECIMAL|CASE|VARCHAR/);

@@ -1,10 +1,12 @@
 // sum(DISTINCT x ORDER BY y) FILTER (WHERE z) OVER w: where a call may stand, and the clauses that go with it.
+
 import type { FuncCall } from '@pgsql/types';
 import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
 import { fail, unsupported } from '../fail.ts';
+import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { resolveFunction } from '../overloads/builtin.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
@@ -96,7 +98,7 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   checkForm(name, node);
   const inputs = node.over ? windowInputs(name, node, scope) : aggregateInputs(name, node, scope);
   const filter = inputs.filter ? ` FILTER (WHERE ${inputs.filter})` : '';
-  const args = inputs.args.map((arg) => onlyWhere(inputs.filter, arg));
+  const args = inputs.args.map((arg) => onlyWhere(inputs.filter, node.agg_distinct ? settle(arg) : arg));
   const keys = inputs.keys.map((key) => ({ ...key, value: onlyWhere(inputs.filter, key.value) }));
   if (node.agg_within_group) return orderedSet(name, bindArguments(name, node, scope), keys, filter, location);
 
@@ -110,7 +112,7 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   const signatures = isWindowFunction(name) ? WINDOW_FUNCTIONS[name] : AGGREGATES.get(name);
   if (!signatures)
     return callDuckDb(name, args, (operands) => applying(true)(name, ...operands), scope.statement, location);
-  const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => arg.sql === key.value.sql));
+  const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => settle(arg).sql === key.value.sql));
   if (stray)
     fail(
       '42P10',

@@ -2,6 +2,7 @@
 import type { Node } from '@pgsql/types';
 import { kindOf, locationOf } from '../../ast.ts';
 import { fail, unsupported } from '../fail.ts';
+import { settle } from '../numeric/settle.ts';
 import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { descend, type Scope, tooDeep } from '../scope.ts';
@@ -34,13 +35,13 @@ export function bindExpression(node: Node | undefined, scope: Scope): Typed {
   scope.statement.nesting--;
   if (value.sql.length > MAX_SQL_LENGTH) tooDeep();
   if (value.display && !isWorthKeeping(value.display, scope)) value = { ...value, display: undefined };
-  if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.sql)) {
+  if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.settled ?? value.sql)) {
     scope.uses.length = usesBefore;
-    value = asGrouped(value, scope);
+    value = asGrouped(settle(value), scope);
   }
   // A table's definition outlives the session that made it.
   const session = scope.clause === 'column definitions' ? undefined : scope.statement.context.session;
-  return placed(value, value.location ?? locationOf(node), session);
+  return placed(value, value.location ?? locationOf(node), session, 'ColumnRef' in node ? value.origin : undefined);
 }
 
 export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {

@@ -1,6 +1,8 @@
 // SELECT city, count(*) FROM sales GROUP BY region -> 42803, unless the grouped columns hold the primary key.
+
 import type { GroupingFunc } from '@pgsql/types';
 import { fail } from '../fail.ts';
+import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { sqlList, typed } from '../typed.ts';
@@ -12,13 +14,14 @@ export const AFTER_GROUPING = new Set(['SELECT', 'HAVING', 'ORDER BY', 'DISTINCT
 /** A GROUP BY expression as later clauses may use it: the columns inside it are no longer there. */
 export function asGrouped(value: Typed, scope: Scope): Typed {
   if (scope.within === 'aggregate' || !AFTER_GROUPING.has(scope.clause) || value.constant !== undefined) return value;
-  const { sql, type, storage, location, display } = value;
+  const { sql, type, storage, location, origin, display } = value;
   const prefix = `CASE WHEN ${sql} IS NOT NULL THEN any_value(`;
   return {
     sql,
     type,
     storage,
     location,
+    origin,
     display: display?.startsWith(prefix) ? display : display && `${prefix}${display}) END`,
   };
 }
@@ -26,7 +29,7 @@ export function asGrouped(value: Typed, scope: Scope): Typed {
 export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Scope): Typed {
   if (!AFTER_GROUPING.has(scope.clause))
     fail('42803', `grouping operations are not allowed in ${scope.clause}`, location);
-  const values = temporarily(scope, { within: 'aggregate' }, () => bindAll(args, scope));
+  const values = temporarily(scope, { within: 'aggregate' }, () => bindAll(args, scope).map(settle));
   const stray = values.find((value) => !scope.groupKeys.has(value.sql));
   if (stray)
     fail('42803', 'arguments to GROUPING must be grouping expressions of the associated query level', stray.location);

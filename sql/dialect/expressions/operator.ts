@@ -92,11 +92,10 @@ function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: S
   const operands = comparable([value, low, high]);
   const between = (from: Typed, to: Typed): string =>
     junction('AND', [compare('>=', value, from, location).sql, compare('<=', value, to, location).sql]).sql;
-  const plain = (...[x, a, b]: string[]): string => `(${x} BETWEEN ${a} AND ${b})`;
   let test: string;
   if (!operands) test = junction('OR', symmetric ? [between(low, high), between(high, low)] : [between(low, high)]).sql;
   else if (symmetric) test = once(operands, (x, a, b) => `(${x} BETWEEN ${a} AND ${b} OR ${x} BETWEEN ${b} AND ${a})`);
-  else test = hasEffects(value.sql) ? named(operands, plain) : plain(...operands);
+  else test = `(${operands[0]} BETWEEN ${operands[1]} AND ${operands[2]})`;
   return typed(words.startsWith('NOT') ? `(NOT ${test})` : test, 'bool');
 }
 

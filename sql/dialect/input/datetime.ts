@@ -89,7 +89,9 @@ function readFields(text: string, timeOnly: boolean): Fields | undefined {
       const digits = offset.slice(1).trim();
       const parts = /^\d{3,4}$/.test(digits) ? [digits.slice(0, -2), digits.slice(-2)] : digits.split(':');
       const [hours, minutes = 0, seconds = 0] = parts.map(Number);
-      fields.offsetSeconds = (offset[0] === '-' ? -1 : 1) * (hours * 3600 + minutes * 60 + seconds);
+      // After a name, as in GMT+2, the sign is POSIX's: plus is west.
+      const west = (offset[0] === '-') === (fields.offsetSeconds === undefined);
+      fields.offsetSeconds = (west ? -1 : 1) * (hours * 3600 + minutes * 60 + seconds);
     } else if (!(number ? readNumber(number, fields, timeOnly) : word && readWord(word, fields))) return undefined;
   }
   return fields;

@@ -99,14 +99,19 @@ export function numericText(value: Typed): string {
 export function alignNumerics(values: readonly Typed[]): Typed[] {
   const present = values.filter((value) => value.constant !== null);
   if (present.length === 0) return [...values];
-  if (present.some(isApproximate)) {
+  const shapes = present.map(shapeOf);
+  const scale = shapes.reduce((most, shape) => Math.max(most, shape.scale), 0);
+  const overflows = (value: Typed, index: number): boolean =>
+    value.constant !== undefined && shapes[index].width - shapes[index].scale + scale > MAX_WIDTH;
+  if (present.some(isApproximate) || present.some(overflows)) {
     return values.map((value) => ({
-      ...approximateNumeric(stored(value, 'DOUBLE'), value.constant === null ? 'NULL' : formulaOf(value)),
+      ...approximateNumeric(
+        value.settled ?? stored(value, 'DOUBLE'),
+        value.constant === null ? 'NULL' : formulaOf(value),
+      ),
       type: value.type,
     }));
   }
-  const shapes = present.map(shapeOf);
-  const scale = shapes.reduce((most, shape) => Math.max(most, shape.scale), 0);
   const whole = shapes.reduce((most, shape) => Math.max(most, shape.width - shape.scale), 0);
   const storage = decimalStorage({ width: whole + scale, scale });
   const uniform = present.every((value, index) => hasFixedScale(value) && shapes[index].scale === scale);

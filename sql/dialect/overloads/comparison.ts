@@ -1,9 +1,11 @@
 // sold_on < '2024-03-01' -> sold_on < CAST('2024-03-01' AS DATE). Columns stay bare, so that filters reach the scan.
+
 import { elementOid, OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
 import { fail } from '../fail.ts';
 import { inUtc } from '../functions/time-zone.ts';
+import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, stored, typed } from '../typed.ts';
@@ -38,7 +40,7 @@ export function comparable(values: readonly Typed[]): string[] | undefined {
   if (!oid || (oid === OID.json && values.some((value) => value.storage === 'JSON'))) return undefined;
   return values.map((value) => {
     if (isInteger(value.type.oid) && (isInteger(oid) || oid === OID.numeric)) return value.sql;
-    const converted = coerce(value, { oid, typmod: -1 });
+    const converted = coerce(oid === OID.numeric ? settle(value) : value, { oid, typmod: -1 });
     if (oid === OID.bpchar) return `rtrim(${converted.sql}, ' ')`;
     return oid === OID.text ? stored(converted, 'VARCHAR') : converted.sql;
   });
@@ -55,5 +57,5 @@ export function sortable(value: Typed, purpose: 'ordering' | 'equality'): Typed 
   if (value.type.oid === OID.json && value.storage === 'JSON') {
     fail('42883', `could not identify an ${purpose} operator for type json`, value.location);
   }
-  return known(value);
+  return settle(known(value));
 }

@@ -71,7 +71,7 @@ export function storedName(column: TableColumn): string {
 export function tableFields(columns: readonly TableColumn[], prefix: string): Field[] {
   return columns.map((column) => ({
     name: column.name,
-    value: { sql: prefix + storedName(column), type: column.type, storage: column.storage },
+    value: { sql: prefix + storedName(column), type: column.type, storage: column.storage, origin: column.origin },
   }));
 }
 

@@ -23,10 +23,17 @@ export function selectList(values: readonly Typed[]): string {
 /** A query's columns as seen from outside, where it has this alias. */
 export function outputsOf({ columns }: Pick<Query, 'columns'>, alias: string): Field[] {
   return columns.map(({ name, value }, index) => {
-    const { type, storage, display, location } = known(value);
+    const { type, storage, display, location, origin } = known(value);
     return {
       name,
-      value: { sql: `${alias}.c${index + 1}`, type, storage, location, display: display && `${alias}.d${index + 1}` },
+      value: {
+        sql: `${alias}.c${index + 1}`,
+        type,
+        storage,
+        location,
+        origin,
+        display: display && `${alias}.d${index + 1}`,
+      },
     };
   });
 }

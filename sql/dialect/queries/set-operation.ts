@@ -69,7 +69,10 @@ export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
       unified.map((values) => values[place]),
     ),
   );
-  const columns = first.columns.map(({ name }, index) => ({ name, value: unified[index][0] }));
+  const columns = first.columns.map(({ name }, index) => ({
+    name,
+    value: { ...unified[index][0], origin: undefined },
+  }));
   if (isConcatenation || !columns.some(({ value }) => value.display)) {
     return { sql: balanced(parts, select.all ? `${operator} ALL` : operator), columns };
   }

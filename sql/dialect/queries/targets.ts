@@ -1,4 +1,5 @@
 // SELECT *, a + 1 AS b … ORDER BY b, 1: the select list, and the clauses that refer to it by name or position.
+
 import type { Node } from '@pgsql/types';
 import { as, locationOf, names } from '../../ast.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
@@ -6,6 +7,7 @@ import { columnName } from '../column-name.ts';
 import { expandStar, useColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail } from '../fail.ts';
+import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import type { Scope } from '../scope.ts';
 import { spellType } from '../type-name.ts';
@@ -35,7 +37,9 @@ export function targetsOf(list: readonly Node[] | undefined, scope: Scope): Targ
     const reference = as('ColumnRef', val);
     const starred = reference && expandStar(reference, scope);
     if (starred) return starred.map((column) => ({ name: column.name, bind: () => useColumn(column, location) }));
-    return expandRecord(val, scope) ?? { name: name ?? columnName(val), bind: () => bindExpression(val, scope) };
+    return (
+      expandRecord(val, scope) ?? { name: name ?? columnName(val), bind: () => settle(bindExpression(val, scope)) }
+    );
   });
   if (targets.length > MAX_TARGETS) fail('54011', `target lists can have at most ${MAX_TARGETS} entries`);
   return targets;

@@ -47,3 +47,4 @@ SELECT body::date FROM texts WHERE kind = 'bad'
 SELECT body::date FROM texts WHERE kind = 'late'
 SELECT body::int FROM texts WHERE kind = 'huge'
 SELECT ROW(1, 'a b', NULL, true, 1.50), ROW(id, name)::text, o::text FROM orders o JOIN (SELECT 'x' AS name) n ON true
+SELECT '2024-01-05 10:00 GMT+2'::timestamptz, 'Fri, 05 Jan 2024 10:00:00 GMT'::timestamptz, '2024-01-05 10:00:00+05:30:15'::timestamptz, '240105'::date

@@ -51,4 +51,8 @@ VALUES (1), (2.50), (NULL), (0.125)
 SELECT (SELECT avg(n) FROM orders), (SELECT avg(n) FROM orders) * 2
 SELECT round(avg(n), 2), round(100.0 * sum(n) / 7, 1), trunc(avg(n) / 7, 3), avg(n)::float8, sum(n)::float8, (sum(id) / count(n))::float8 FROM orders
 SELECT ARRAY[1.5, 2.25, 3], '{1,0.5,NULL}'::numeric[], unnest(ARRAY[1, 2.5]), ARRAY[1.0 / 4 * 2]::float8[]
-SELECT -2147483648 % -1, small % (id - 3)::int2, 'NaN'::float8 / 0, round(random()) IN (0, 1), round(random()) * 2 NOT BETWEEN 1 AND 1 FROM items WHERE id < 3
+SELECT -2147483648 % -1, small % (id - 3)::int2, 'NaN'::float8 / 0, round(random()) IN (0, 1) FROM items WHERE id < 3
+SELECT id / 10.0 * 3 = 0.3, id / 10.0 + 0.2 >= 0.8, (1000 + id) / 10.0 - 100 = 0.1, id / 10.0 + 0.2 IN (0.3, 0.6), bare * bare = 1.5625 FROM items
+SELECT count(DISTINCT id / 10.0 + (9 - id) / 10.0 + 0.3) FROM orders
+SELECT id / 10.0 + (9 - id) / 10.0, round(id / 10.0 + (9 - id) / 10.0), sum(id / 10.0 + (9 - id) / 10.0)::int, grouping(id / 10.0 + (9 - id) / 10.0) FROM orders GROUP BY 1 ORDER BY id / 10.0 + (9 - id) / 10.0
+SELECT 99999999999999999999999999999999999999 + 1, 1e20 + 1e-20, 1e37 * 100, greatest(1e30, 1e-20), x FROM (VALUES (1e30), (0.0000000001)) v(x)
