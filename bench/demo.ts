@@ -22,7 +22,7 @@ Which two routes differ most in their daily delays?
 
 The same, with each route's trend drawn beside the score:
 
-  SELECT a, b, round(score) AS score, sparkline(lhs, 24) AS a_delay, sparkline(rhs, 24) AS b_delay
+  SELECT a, b, score, sparkline(lhs, 24) AS a_delay, sparkline(rhs, 24) AS b_delay
   FROM flights
   COMPARE [route AS a <-> route AS b] [day, AVG(delay)]
   USING SUM OVER DIFF(2) AS score WITH (details)
@@ -53,4 +53,7 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const) {
   const reachesServer = signal === 'SIGINT' && process.stdin.isTTY;
   process.on(signal, () => reachesServer || server.killed || server.kill(signal));
 }
+// npm passes a signal only to its shell, which dies without passing it on.
+const shell = process.ppid;
+setInterval(() => process.ppid === shell || server.killed || server.kill(), 500);
 server.on('close', (code) => process.exit(code ?? 1));
