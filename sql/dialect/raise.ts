@@ -5,6 +5,10 @@ export function raise(code: string, message: string): string {
   return `error(${quoteText(`[sqlstate ${code}] `)} || ${message})`;
 }
 
+export function mayRaise(sql: string): boolean {
+  return sql.includes("error('[sqlstate ");
+}
+
 /** The code and message of a DuckDB error that `raise` caused. */
 export function parseRaised(text: string): { code: string; message: string } | undefined {
   const match = /^[A-Za-z ]+ Error: \[sqlstate ([0-9A-Z]{5})\] (.*)$/s.exec(text);

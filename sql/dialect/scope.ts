@@ -100,6 +100,10 @@ export function lastAlias(scope: Scope): string {
   return `t${scope.depth}_${scope.aliases}`;
 }
 
+export function mentionsAlias(sql: string): boolean {
+  return /\bt\d+_\d+\./.test(sql);
+}
+
 /** This level and those around it, innermost first. */
 export function levels(scope: Scope): Scope[] {
   const all: Scope[] = [];

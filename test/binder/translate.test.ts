@@ -64,14 +64,18 @@ describe('for the planner', () => {
     expect(await ours.connection.rows(sql)).toEqual([[10 / 3, 7 / 3, 10]]);
   });
 
-  it.each(["day > '2024-01-01'", 'delay BETWEEN 2 AND 3', "route = 'b'", 'fare > 1.5', 'delay = 2::int8'])(
-    'lets the filter %s reach the scan',
-    async (condition) => {
-      const plan = await planOf(`SELECT * FROM (SELECT *, fare / delay FROM f) s WHERE ${condition}`);
-      expect(plan).toContain('"Filters"');
-      expect(plan).not.toContain('"FILTER"');
-    },
-  );
+  it.each([
+    "day > '2024-01-01'",
+    'delay BETWEEN 2 AND 3',
+    "route = 'b'",
+    'fare > 1.5',
+    'delay = 2::int8',
+    "day > timestamptz '2024-01-01 10:00+02'",
+  ])('lets the filter %s reach the scan', async (condition) => {
+    const plan = await planOf(`SELECT * FROM (SELECT *, fare / delay FROM f) s WHERE ${condition}`);
+    expect(plan).toContain('"Filters"');
+    expect(plan).not.toContain('"FILTER"');
+  });
 
   it('says what a statement reads, and whether it may vary or writes', async () => {
     const facts = async (text) => {

@@ -66,8 +66,8 @@ export function regular(value: Typed): Typed {
 }
 
 /** The SQL that stores a value in a column. */
-export function assign(value: Typed, column: Column, mode: CastMode = 'assignment'): string {
-  if (!canCast(value.type.oid, column.type.oid, mode)) {
+export function assign(value: Typed, column: Column): string {
+  if (!canCast(value.type.oid, column.type.oid, 'assignment')) {
     const types = `is of type ${spellType(column.type.oid)} but expression is of type ${spellType(value.type.oid)}`;
     fail(
       '42804',

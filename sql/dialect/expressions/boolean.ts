@@ -5,7 +5,9 @@ import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
 import { fail } from '../fail.ts';
+import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
+import { mayRaise } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, typed } from '../typed.ts';
@@ -56,7 +58,14 @@ export function whereText(node: Node | undefined, scope: Scope): string {
 export function bindBoolean({ boolop, args = [] }: BoolExpr, scope: Scope): Typed {
   const operator = boolop === 'AND_EXPR' ? 'AND' : boolop === 'OR_EXPR' ? 'OR' : 'NOT';
   const operands = args.map((arg) => asBoolean(bindExpression(arg, scope), operator));
-  return operator === 'NOT' ? typed(`(NOT ${operands[0]})`, 'bool') : junction(operator, operands);
+  if (operator === 'NOT') return typed(`(NOT ${operands[0]})`, 'bool');
+  const all = junction(operator, operands);
+  const lastFallible = operands.findLastIndex(mayRaise);
+  if (lastFallible < 1 || hasEffects(all.sql)) return all;
+  // In `n <> 0 AND a / n > 1`, DuckDB would compute both sides.
+  const decisive = operator === 'OR';
+  const exits = operands.slice(0, lastFallible).map((operand) => `WHEN ${operand} = ${decisive} THEN ${decisive}`);
+  return typed(`CASE ${exits.join(' ')} ELSE ${all.sql} END`, 'bool');
 }
 
 /** A row is null if all its fields are, and not null if none is. */

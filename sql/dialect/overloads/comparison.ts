@@ -7,6 +7,7 @@ import { fail } from '../fail.ts';
 import { inUtc } from '../functions/time-zone.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
+import { mentionsAlias } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, stored, typed } from '../typed.ts';
 
@@ -22,15 +23,19 @@ export function noOperator(symbol: string, operands: readonly Typed[], location:
   return fail('42883', `operator does not exist: ${describeOperator(symbol, operands)}`, location, hint);
 }
 
+/** In UTC both kinds of timestamp order alike. So in `sold_at < now()` the constant is cast, and not the column. */
+function fitsWithoutZone(value: Typed): boolean {
+  if (!value.session || !inUtc(value.session) || isUnknown(value)) return false;
+  return value.type.oid !== OID.timestamptz || !mentionsAlias(value.sql);
+}
+
 function comparedAs(values: readonly Typed[]): number | undefined {
   const types = [...new Set(values.filter((value) => !isUnknown(value)).map((value) => value.type.oid))];
   if (types.every(isString)) return types.includes(OID.bpchar) && !types.includes(OID.text) ? OID.bpchar : OID.text;
   if (types.length === 1) return types[0];
   const widest = types.reduce<number | undefined>((chosen, next) => chosen && widerType(chosen, next), OID.unknown);
   if (!widest || elementOid(widest) || !types.every((oid) => canCast(oid, widest, 'implicit'))) return undefined;
-  // In UTC the two kinds of timestamp order alike, and the one with a zone is mostly a constant such as now().
-  if (widest === OID.timestamptz && values.every((value) => value.session && inUtc(value.session) && !isUnknown(value)))
-    return OID.timestamp;
+  if (widest === OID.timestamptz && values.every(fitsWithoutZone)) return OID.timestamp;
   return widest === OID.float4 ? OID.float8 : widest;
 }
 

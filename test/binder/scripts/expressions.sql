@@ -63,3 +63,5 @@ SELECT ARRAY(SELECT who FROM orders WHERE item = i.id ORDER BY who DESC), ARRAY(
 SELECT (SELECT id FROM orders ORDER BY n DESC NULLS LAST, id LIMIT 1), (SELECT id FROM orders WHERE item = i.id ORDER BY id DESC LIMIT 1 OFFSET 1), (SELECT count(*) FROM orders WHERE item = i.id), (SELECT 'x'), (VALUES (1)) FROM items i
 SELECT row_to_json(o), to_jsonb(o) -> 'n' FROM orders o
 SELECT CASE WHEN ok THEN ROW(1, 'a') ELSE ROW(2, 'b') END::text, ROW(1, 2) IS NULL, o = o FROM items, orders o WHERE o.id = 1
+SELECT n <> 0 AND id % n = 1, n = 0 OR id / n > 0, NOT (id > 0 AND n <> 0 AND id / n > 0 AND who = 'ann'), count(*) FILTER (WHERE n <> 0 AND id % n = 1) OVER () FROM orders
+SELECT atz >= date '2024-01-01', at < timestamptz '2024-01-31 11:00+02', day <= now(), at BETWEEN atz AND now() FROM items
