@@ -12,14 +12,18 @@ export interface Kernels {
   projectRow(row: number, length: number, centre: number, axes: number): void;
   countOverlap(a: number, b: number): number;
   listTile(): number;
-  filterTile(
-    keys: number,
-    keysPerCheck: number,
-    gaps: boolean,
-    fewestKeys: number,
-    mostKeys: number,
-    envelope: number,
-  ): number;
+  packPanel(
+    panel: number,
+    source: number,
+    trends: number,
+    count: number,
+    keyOrder: number,
+    centre: number,
+    scale: number,
+  ): void;
+  openTile(keys: number): void;
+  screenTile(keysPerCheck: number, gaps: boolean): void;
+  filterTile(keysPerCheck: number, gaps: boolean, fewestKeys: number, mostKeys: number, envelope: number): number;
   keysScanned(): number;
   filterAngles(recentre: boolean): number;
   scorePairs(count: number): void;

@@ -2,7 +2,7 @@
 // Globals belong to the instance, of which each thread has its own.
 export { filterAngles } from './angle';
 export { scorePairs } from './exact';
-export { bindColumns, bindRows, listTile } from './panel';
+export { bindColumns, bindRows, listTile, packPanel } from './panel';
 export { measureRadius, projectRow } from './radii';
 export { bindMatrix, bindScratch, countOverlap } from './state';
-export { filterTile, keysScanned } from './tile';
+export { filterTile, keysScanned, openTile, screenTile } from './tile';

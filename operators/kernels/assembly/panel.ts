@@ -1,4 +1,4 @@
-import { intAt, keyCount, setPair } from './state';
+import { intAt, keyCount, rowBytes, setPair } from './state';
 
 // A panel holds a leaf's trends as float32, in groups of 8: for each key, the 8 trends' values side by side.
 export const GROUP = 8;
@@ -57,4 +57,40 @@ export function listTile(): i32 {
     }
   }
   return count;
+}
+
+@inline
+function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128): v128 {
+  const values = v128.load_lane<f64>(second, v128.load64_zero(first), 1);
+  return f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(values, centre), scale));
+}
+
+/**
+ * Packs (value − centre) × scale with the keys in `keyOrder`. Without a centre: the values in key order, 0 at a gap.
+ * The last group is filled up with the last trend, so its spare lanes are abandoned when that one is.
+ */
+export function packPanel(
+  panel: usize,
+  source: usize,
+  trends: usize,
+  count: i32,
+  keyOrder: usize,
+  centre: usize,
+  scale: f64,
+): void {
+  const scales = f64x2.splat(scale);
+  for (let lane = 0; lane < ((count + GROUP - 1) & -GROUP); lane += 4) {
+    const a = source + usize(intAt(trends, min(lane, count - 1))) * rowBytes;
+    const b = source + usize(intAt(trends, min(lane + 1, count - 1))) * rowBytes;
+    const c = source + usize(intAt(trends, min(lane + 2, count - 1))) * rowBytes;
+    const d = source + usize(intAt(trends, min(lane + 3, count - 1))) * rowBytes;
+    const target = laneOf(panel, lane);
+    for (let index = 0, keys = keyCount; index < keys; index++) {
+      const at = usize(centre === 0 ? index : intAt(keyOrder, index)) << 3;
+      const middle = centre === 0 ? f64x2.splat(0) : v128.load64_splat(centre + at);
+      const front = offsetsOfTwo(a + at, b + at, middle, scales);
+      const packed = v128.shuffle<f64>(front, offsetsOfTwo(c + at, d + at, middle, scales), 0, 2);
+      v128.store(target + usize(index) * KEY_BYTES, centre === 0 ? v128.and(packed, f32x4.eq(packed, packed)) : packed);
+    }
+  }
 }

@@ -19,6 +19,8 @@ const HIGHS: usize = LEAF * 4;
 const TOTALS: usize = 2 * HIGHS;
 
 const ANY_POWER = 0;
+/** In place of a power: the terms are (a + b)². */
+const MIRRORED = -2;
 const COMPLETE = 0;
 const WITH_GAPS = 1;
 /** A second panel of columns holds the top of their envelope, and the first its bottom. */
@@ -29,17 +31,19 @@ let envelopeOffset: usize = 0;
 /** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
 let fewest: f32 = 1;
 let most: f32 = 1;
+/** A bit for each block of the tile that is still to be scanned. */
+let openBlocks = -1;
 let listed = 0;
 let bytesScanned: usize = 0;
 
 /** Folds one key of one row and four columns into their totals. `pmin` and `pmax` ignore a NaN second operand. */
 @inline
 function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mode: i32): v128 {
-  let term = f32x4.sub(b, a);
+  let term = p === MIRRORED ? f32x4.add(b, a) : f32x4.sub(b, a);
   if (mode === ENVELOPE) {
     term = f32x4.pmax(f32x4.splat(0), f32x4.pmax(term, f32x4.sub(a, v128.load(at + envelopeOffset))));
   }
-  term = p === 2 ? f32x4.mul(term, term) : f32x4.abs(term);
+  term = p === 2 || p === MIRRORED ? f32x4.mul(term, term) : f32x4.abs(term);
   if (p === 3) term = f32x4.mul(f32x4.mul(term, term), term);
   if (p === ANY_POWER) {
     const base = term;
@@ -147,21 +151,36 @@ function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32
   for (let column = 0; column < columnCount; column += GROUP) {
     const columns = laneOf(columnPanel, column);
     for (let row = 0; row < rowCount && row + skew < column + GROUP; row += 4) {
+      const block = 1 << (column + (row >> 2));
+      if ((openBlocks & block) === 0) continue;
       const rows = laneOf(rowPanel, row);
       const cuts = spare + (usize(row) << 2);
-      if (scanBlock(rows, columns, cuts, stride, folding, p, mode)) listBlock(row, column, gaps);
+      if (!scanBlock(rows, columns, cuts, stride, folding, p, mode)) openBlocks &= ~block;
+      else if (p !== MIRRORED) listBlock(row, column, gaps);
     }
   }
 }
 
-/** Lists the pairs of the tile whose float32 totals over the first `keys` lie within the cuts, and returns their number. */
-export function filterTile(keys: i32, keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
+/** Starts on the bound rows and columns, of which the first `keys` keys count. */
+export function openTile(keys: i32): void {
   scanBytes = usize(keys) * KEY_BYTES;
+  openBlocks = -1;
+  bytesScanned = 0;
+}
+
+/** Closes the blocks in which every ‖a + b‖² is past the high cut. */
+export function screenTile(keysPerCheck: i32, gaps: bool): void {
+  most = 1;
+  if (gaps) scanTile(keysPerCheck, gaps, SUM, MIRRORED, WITH_GAPS);
+  if (!gaps) scanTile(keysPerCheck, gaps, SUM, MIRRORED, COMPLETE);
+}
+
+/** Lists the pairs of the open blocks whose float32 totals lie within the cuts, and returns their number. */
+export function filterTile(keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
   fewest = fewestKeys;
   most = mostKeys;
   envelopeOffset = envelope;
   listed = 0;
-  bytesScanned = 0;
   // One test after another, each for its own copy of the loop. Binaryen would fold the arms of an `else` back into one.
   const sums = envelope === 0 && fold !== MIN && fold !== MAX;
   if (envelope !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE);

@@ -1,7 +1,9 @@
 import { isAngular, summedPower } from '../bounds/space.ts';
+import type { SurveyPlan } from '../bounds/survey.ts';
 import { strideOf } from '../matrix/layout.ts';
+import type { Workspace } from '../memory/workspace.ts';
 import { GROUP, PEAK, type Tree } from '../search/tree.ts';
-import type { Bounded, View } from '../search/view.ts';
+import type { Bounded } from '../search/view.ts';
 import type { Shelf } from './plan.ts';
 import { fillOnce } from './shelf.ts';
 
@@ -15,76 +17,62 @@ export type PanelOf = (leaf: number) => number;
  */
 export class Packer {
   readonly scale: number;
-  private readonly view: View;
+  private readonly workspace: Workspace;
+  private readonly survey: SurveyPlan;
   private readonly angular: boolean;
-  private readonly source: Float64Array;
-  private readonly centre: Float64Array;
-  private readonly keyOrder: Int32Array;
-  private readonly stride: number;
+  private readonly keyCount: number;
 
-  constructor(view: View, { space, survey }: Bounded) {
-    const { workspace, rows, columns } = view;
-    const widest = Math.max(rows.most(0, PEAK) + columns.most(0, PEAK), 1e-150);
-    this.view = view;
+  constructor(workspace: Workspace, { space, survey }: Bounded) {
+    const widest = Math.max(space.rows.most(0, PEAK) + space.columns.most(0, PEAK), 1e-150);
+    this.workspace = workspace;
+    this.survey = survey;
     this.angular = isAngular(space.geometry);
+    this.keyCount = space.keyCount;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
-    this.source = workspace.floats(survey.source);
-    this.centre = workspace.floats(survey.centre);
-    this.keyOrder = workspace.ints(survey.keyOrder);
-    this.stride = strideOf(space.keyCount);
   }
 
   panels(tree: Tree, shelf: Shelf): PanelOf {
-    const panels = this.view.workspace.singles(shelf.room);
-    return this.packing(tree, shelf, (trend, at) => {
-      if (this.angular) this.packUnitVector(trend * this.stride, panels, at);
-      else this.packLane(this.source, trend * this.stride, panels, at);
+    const { source, keyOrder, centre } = this.survey;
+    const centreAt = this.angular ? 0 : centre.at;
+    return this.packing(tree, shelf, (leaf, panel) => {
+      const { kernels } = this.workspace;
+      kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, this.scale);
     });
   }
 
   /** The least and greatest value within `band` points of each of a trend's points; the tops fill the second half. */
   envelopes(tree: Tree, shelf: Shelf, band: number): PanelOf {
-    const panels = this.view.workspace.singles(shelf.room);
-    const keyCount = this.keyOrder.length;
+    const { workspace, survey, keyCount, scale } = this;
+    const panels = workspace.singles(shelf.room);
+    const source = workspace.floats(survey.source);
+    const centre = workspace.floats(survey.centre);
+    const keyOrder = workspace.ints(survey.keyOrder);
     const edge = new Float64Array(keyCount);
     const queue = new Int32Array(keyCount);
-    return this.packing(tree, shelf, (trend, at) => {
-      const row = this.source.subarray(trend * this.stride, trend * this.stride + keyCount);
-      const reach = band + row.reduce((gaps, value) => gaps + (Number.isNaN(value) ? 1 : 0), 0);
-      slidingExtreme(row, reach, -1, queue, edge);
-      this.packLane(edge, 0, panels, at);
-      slidingExtreme(row, reach, 1, queue, edge);
-      this.packLane(edge, 0, panels, at + panels.length / 2);
-    });
-  }
-
-  /** A leaf's last group is filled up with its last trend, so the spare lanes are abandoned when that one is. */
-  private packing(tree: Tree, shelf: Shelf, pack: (trend: number, at: number) => void): PanelOf {
-    const groupLength = GROUP * this.keyOrder.length;
-    const fill = fillOnce(this.view.workspace, shelf, (leaf) => {
-      const size = tree.size(leaf);
-      for (let lane = 0; lane < size || lane % GROUP !== 0; lane++) {
-        const group = tree.firstGroup(leaf) + Math.floor(lane / GROUP);
-        pack(tree.order[tree.start(leaf) + Math.min(lane, size - 1)], group * groupLength + (lane % GROUP));
+    const packEdge = (at: number): void => {
+      for (let i = 0; i < keyCount; i++) panels[at + GROUP * i] = (edge[keyOrder[i]] - centre[keyOrder[i]]) * scale;
+    };
+    return this.packing(tree, shelf, (leaf) => {
+      for (let lane = 0, size = tree.size(leaf); lane < size || lane % GROUP !== 0; lane++) {
+        const start = tree.order[tree.start(leaf) + Math.min(lane, size - 1)] * strideOf(keyCount);
+        const row = source.subarray(start, start + keyCount);
+        const reach = row.reduce((widened, value) => (Number.isNaN(value) ? widened + 1 : widened), band);
+        const at = (tree.firstGroup(leaf) + Math.floor(lane / GROUP)) * GROUP * keyCount + (lane % GROUP);
+        slidingExtreme(row, reach, -1, queue, edge);
+        packEdge(at);
+        slidingExtreme(row, reach, 1, queue, edge);
+        packEdge(at + panels.length / 2);
       }
     });
+  }
+
+  private packing(tree: Tree, shelf: Shelf, pack: (leaf: number, panel: number) => void): PanelOf {
+    const panelOf = (leaf: number): number => shelf.room.at + 4 * GROUP * this.keyCount * tree.firstGroup(leaf);
+    const fill = fillOnce(this.workspace, shelf, (leaf) => pack(leaf, panelOf(leaf)));
     return (leaf) => {
       fill(leaf);
-      return shelf.room.at + 4 * groupLength * tree.firstGroup(leaf);
+      return panelOf(leaf);
     };
-  }
-
-  private packLane(values: Float64Array, start: number, panels: Float32Array, at: number): void {
-    const { keyOrder, centre, scale } = this;
-    for (let i = 0; i < keyOrder.length; i++) {
-      const key = keyOrder[i];
-      panels[at + GROUP * i] = (values[start + key] - centre[key]) * scale;
-    }
-  }
-
-  private packUnitVector(start: number, panels: Float32Array, at: number): void {
-    const { source, keyOrder } = this;
-    for (let key = 0; key < keyOrder.length; key++) panels[at + GROUP * key] = source[start + key] || 0;
   }
 }
 

@@ -1,7 +1,7 @@
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span } from '../memory/workspace.ts';
-import { geometryOf, type Plan } from '../search/plan.ts';
+import { geometryOf, leafSizeOf, type Plan } from '../search/plan.ts';
 import { GROUP, type TreeOf } from '../search/tree.ts';
 import { SUMMARY_LENGTH, sturges } from './segments.ts';
 import { TRIAL_LENGTH } from './trial.ts';
@@ -50,7 +50,8 @@ export function planFilters(
   };
   const panelLength = (tree: TreeOf<Span>): number => tree.groups * GROUP * keyCount;
   const segments = Math.min(keyCount, switches.segments || sturges(keyCount));
-  const packs = switches.early_abandon && keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
+  const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
+  const packs = switches.early_abandon && precise && leafSizeOf(plan.scorer, keyCount) >= GROUP / 2;
   return {
     panels: packs ? shelves((tree) => lease.ints(panelLength(tree))) : undefined,
     envelopes: packs && geometry?.band ? shelf(columns, lease.ints(2 * panelLength(columns))) : undefined,

@@ -11,6 +11,8 @@ import type { Shelf, Shelves } from './plan.ts';
 const SINGLE = 2 ** -22;
 /** More than float32 can lose to underflow, in a value or in a total. */
 const UNDERFLOW = 1e-30;
+/** The mirrored scan runs where its cut is under this share of an unrelated pair's total. */
+const MIRROR_SHARE = 0.7;
 
 /**
  * Scans a tile in float32, abandoning blocks of pairs early. It only filters: the survivors are scored in float64.
@@ -21,6 +23,8 @@ export class TileFilter {
   private readonly bounded: Bounded;
   private readonly scale: number;
   private readonly power: number;
+  /** The relative error of a float32 total. */
+  private readonly rounding: number;
   private readonly rowPanel: PanelOf;
   private readonly columnPanel: PanelOf;
   private readonly envelope?: { readonly panel: PanelOf; readonly topOffset: number; readonly reach: Reach };
@@ -29,11 +33,12 @@ export class TileFilter {
 
   constructor(view: View, bounded: Bounded, panels: Shelves, envelopes: Shelf | undefined) {
     const { geometry, keyCount } = bounded.space;
-    const packer = new Packer(view, bounded);
+    const packer = new Packer(view.workspace, bounded);
     this.view = view;
     this.bounded = bounded;
     this.scale = packer.scale;
     this.power = summedPower(geometry);
+    this.rounding = (SINGLE / 2) * (keyCount + 3 * this.power + 8);
     this.rowPanel = packer.panels(view.rows, panels.rows);
     this.columnPanel = packer.panels(view.columns, panels.columns);
     this.cuts = view.workspace.singles({ at: view.workspace.spareAt, length: 2 * LEAF });
@@ -61,35 +66,56 @@ export class TileFilter {
 
     kernels.bindRows(this.rowPanel(leaf), rows.addressOf(leaf), rows.size(leaf));
     kernels.bindColumns((envelope?.panel ?? this.columnPanel)(node), columns.addressOf(node), columns.size(node), skew);
+    kernels.openTile(gaps || isAngular(geometry) ? keyCount : regularCount);
     if (gaps && isAngular(geometry)) {
       this.cutCosines(leaf, reach);
       return kernels.filterAngles(geometry.gaps === 'recentred');
     }
-    this.cutTotals(leaf, node, reach, envelope !== undefined);
     const averages = geometry.fold === 'avg';
-    return kernels.filterTile(
-      gaps || isAngular(geometry) ? keyCount : regularCount,
-      abandons ? (keyCount > 64 ? 8 : 4) : keyCount,
-      gaps,
-      averages ? fewestShared(this.bounded.space, leaf, node) : 1,
-      averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1,
-      envelope?.topOffset ?? 0,
-    );
+    const fewest = averages ? fewestShared(this.bounded.space, leaf, node) : 1;
+    const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
+    const keysPerCheck = keyCount > 64 ? 8 : 4;
+    if (!envelope && this.cutMirrored(leaf, node, fewest)) kernels.screenTile(keysPerCheck, gaps);
+    this.cutTotals(leaf, node, reach, envelope !== undefined);
+    return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, envelope?.topOffset ?? 0);
+  }
+
+  /**
+   * A sum that must be large cannot be abandoned, but its mirror image can. By the parallelogram law,
+   * ‖a − b‖² ≥ T needs ‖a + b‖² ≤ 2 radius(a)² + 2 radius(b)² − T. False where that cut would be reached too late.
+   */
+  private cutMirrored(leaf: number, node: number, terms: number): boolean {
+    const { rows, columns } = this.view;
+    const { reach, space } = this.bounded;
+    if (this.power !== 2 || reach.low === 0) return false;
+    const angular = isAngular(space.geometry);
+    const a = angular ? 1 : rows.most(leaf, RADIUS) * this.scale;
+    const b = angular ? 1 : columns.most(node, RADIUS) * this.scale;
+    const typical = a * a + b * b;
+    const room = 2 * typical * (1 + SINGLE) - (reach.low * this.scale) ** 2 * terms;
+    if (room > MIRROR_SHARE * typical) return false;
+    const cut = this.highCut(Math.sqrt(Math.max(0, room)) + SINGLE * (a + b) + UNDERFLOW);
+    for (let i = LEAF; i < 2 * LEAF; i++) this.cuts[i] = cut;
+    return true;
+  }
+
+  private highCut(distance: number): number {
+    return raise(distance, this.power) * (1 + this.rounding) + UNDERFLOW;
   }
 
   private cutTotals(leaf: number, node: number, reach: Reach, highOnly: boolean): void {
     const { rows, columns, sink } = this.view;
-    const { geometry, keyCount } = this.bounded.space;
-    const { cuts, scale, power } = this;
+    const { geometry } = this.bounded.space;
+    const { cuts, scale, power, rounding } = this;
     const feature = geometry.fold === 'sum' ? RADIUS : PEAK;
     const sizes = isAngular(geometry) ? 2 : rows.most(leaf, feature) + columns.most(node, feature);
     const slack = SINGLE * sizes * scale + UNDERFLOW;
-    const rounding = (SINGLE / 2) * (keyCount + 3 * power + 8);
+
     for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
       reach.aim(rows.order[rows.start(leaf) + i]);
       const low = highOnly ? 0 : Math.max(0, reach.low * scale - slack);
       cuts[i] = raise(low, power) * (1 - rounding) - UNDERFLOW;
-      cuts[LEAF + i] = reach.high < 0 ? -1 : raise(reach.high * scale + slack, power) * (1 + rounding) + UNDERFLOW;
+      cuts[LEAF + i] = reach.high < 0 ? -1 : this.highCut(reach.high * scale + slack);
     }
     this.repeatCuts(leaf);
   }

@@ -3,6 +3,7 @@ import type { Span } from './workspace.ts';
 
 const PAGE = 65536;
 const MAX_PAGES = 65535;
+const GROWTH_PAGES = 256;
 const ALIGNMENT = 64;
 
 interface Block {
@@ -12,16 +13,6 @@ interface Block {
 
 const megabytes = (bytes: number): string => `${Number((bytes / 2 ** 20).toFixed(1))} MB`;
 
-/** A system that refuses to promise that much gets asked for half. Pages cost nothing until they are touched. */
-function reserve(pages: number): WebAssembly.Memory {
-  try {
-    return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
-  } catch (error) {
-    if (pages < 1024) throw error;
-    return reserve(pages >> 1);
-  }
-}
-
 /**
  * The one memory that all threads and kernels share, handed out by the main thread. A buffer for each matrix would
  * live until every thread had collected its garbage; a block here is free again at once.
@@ -30,14 +21,16 @@ export class Arena {
   readonly memory: WebAssembly.Memory;
   readonly limit: number;
   used = 0;
+  private readonly maxPages: number;
   /** In order of address. First fit keeps to the pages that are already resident. */
   private readonly free: Block[];
 
   /** The first `reserved` bytes are not handed out. */
   constructor(limit: number, reserved: number) {
     // Twice the limit, so that gaps between blocks do not refuse what the limit allows.
-    this.memory = reserve(Math.min(MAX_PAGES, Math.ceil((2 * limit + reserved) / PAGE)));
-    const bytes = this.memory.buffer.byteLength - reserved;
+    this.maxPages = Math.min(MAX_PAGES, Math.ceil((2 * limit + reserved) / PAGE));
+    this.memory = new WebAssembly.Memory({ initial: Math.ceil(reserved / PAGE), maximum: this.maxPages, shared: true });
+    const bytes = this.maxPages * PAGE - reserved;
     this.limit = Math.min(limit, bytes);
     this.free = [{ at: reserved, bytes }];
   }
@@ -48,6 +41,7 @@ export class Arena {
     if (index < 0) throw this.exhausted(bytes);
     const gap = this.free[index];
     const block = { at: gap.at, bytes };
+    this.growTo(gap.at + bytes);
     gap.at += bytes;
     gap.bytes -= bytes;
     if (gap.bytes === 0) this.free.splice(index, 1);
@@ -73,6 +67,16 @@ export class Arena {
       detail: `It asked for ${megabytes(bytes)} more, with ${megabytes(this.used)} in use.`,
       hint: 'Compare fewer trends or points, ask for fewer rows, or raise --memory-limit.',
     });
+  }
+
+  private growTo(end: number): void {
+    const pages = this.memory.buffer.byteLength / PAGE;
+    if (end <= pages * PAGE) return;
+    try {
+      this.memory.grow(Math.min(this.maxPages, Math.ceil(end / PAGE) + GROWTH_PAGES) - pages);
+    } catch (cause) {
+      throw new SqlError('53200', 'out of memory', { detail: `COMPARE could not get ${megabytes(end)}.`, cause });
+    }
   }
 
   private joinWithNext(index: number): void {

@@ -25,11 +25,13 @@ export class Workspace {
   readonly pairScores: Float64Array;
   /** The rest of the thread's scratch space, for a kernel's own use. */
   readonly spareAt: number;
-  private readonly buffer: ArrayBufferLike;
+  private readonly memory: WebAssembly.Memory;
+  private buffer: ArrayBufferLike;
 
   constructor({ module, memory, thread }: WorkspaceSetup) {
     const at = thread * SCRATCH_BYTES;
     const length = LEAF * LEAF;
+    this.memory = memory;
     this.buffer = memory.buffer;
     this.pairRows = this.ints({ at, length });
     this.pairColumns = this.ints({ at: at + 4 * length, length });
@@ -45,14 +47,23 @@ export class Workspace {
   }
 
   ints({ at, length }: Span): Int32Array {
-    return new Int32Array(this.buffer, at, length);
+    return new Int32Array(this.reaching(at + 4 * length), at, length);
   }
 
   singles({ at, length }: Span): Float32Array {
-    return new Float32Array(this.buffer, at, length);
+    return new Float32Array(this.reaching(at + 4 * length), at, length);
   }
 
   floats({ at, length }: Span): Float64Array {
-    return new Float64Array(this.buffer, at, length);
+    return new Float64Array(this.reaching(at + 8 * length), at, length);
+  }
+
+  /** The arena grows in place. Growing by nothing makes this thread catch up with its size. */
+  private reaching(end: number): ArrayBufferLike {
+    if (end > this.buffer.byteLength) {
+      if (end > this.memory.buffer.byteLength) this.memory.grow(0);
+      this.buffer = this.memory.buffer;
+    }
+    return this.buffer;
   }
 }

@@ -103,5 +103,5 @@ export function leafSizeOf(scorer: WorkerScorer, keyCount: number): number {
     scorer.kind === 'diff'
       ? 1
       : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).effort ?? 1, keyCount);
-  return Math.max(1, Math.min(LEAF, Math.floor(Math.sqrt(TILE_STEPS / (effort * keyCount)))));
+  return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (effort * keyCount)) / 2)));
 }

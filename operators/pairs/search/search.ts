@@ -53,7 +53,9 @@ export class Search {
       this.tally[BY_RUNS] = this.pairs;
       return;
     }
-    const arranged = await effort.inLanes(this.matrices.length, this.maxLanes, (index) => this.arrange(index));
+    const arranged = await effort.inLanes(this.matrices.length, this.maxLanes, (index) =>
+      arrangeMatrix(effort, plan, this.matrices[index], index),
+    );
     const views = arranged.filter((view) => this.pairsIn(view) > 0);
     await this.scan(views, false);
     if (!plan.heaps) return;
@@ -65,36 +67,6 @@ export class Search {
 
   private pairsIn({ rows, columns }: ViewPlan): number {
     return pairsOf(this.plan, rows.order.length, columns.order.length);
-  }
-
-  private async arrange(index: number): Promise<ViewPlan> {
-    const { plan, effort } = this;
-    const { lease } = effort;
-    effort.check();
-    const matrix = this.matrices[index];
-    const { layout } = matrix;
-    const survey = planSurvey(plan, matrix, lease);
-    const postings = layout.kind === 'sparse' ? leasePostings(lease, layout) : undefined;
-    const found = await effort.perform('arrangeView', { plan, layout, survey, postings }, isSmall(matrix));
-    effort.check();
-    const store = (tree: TreeOf<Int32Array>): TreeOf<Span> => ({
-      ...tree,
-      order: lease.copy(tree.order),
-      leaves: lease.copy(tree.leaves),
-      nodes: lease.copy(tree.nodes),
-    });
-    const rows = store(found.rows);
-    const columns = found.columns ? store(found.columns) : rows;
-    return {
-      index,
-      layout,
-      rows,
-      columns,
-      mayAbandon: plan.switches.early_abandon && cannotOverflow(geometryOf(plan.scorer), matrix),
-      survey: survey && found.findings && { ...survey, ...found.findings },
-      filters: survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, lease) : undefined,
-      postings,
-    };
   }
 
   private async scan(views: readonly ViewPlan[], replay: boolean): Promise<void> {
@@ -149,6 +121,40 @@ export class Search {
     }
     await flush();
   }
+}
+
+/** Has a thread arrange the view, and keeps what it made where all threads can read it. */
+export async function arrangeMatrix(
+  effort: Effort,
+  plan: Plan,
+  matrix: SharedMatrix,
+  index: number,
+): Promise<ViewPlan> {
+  const { lease } = effort;
+  effort.check();
+  const { layout } = matrix;
+  const survey = planSurvey(plan, matrix, lease);
+  const postings = layout.kind === 'sparse' ? leasePostings(lease, layout) : undefined;
+  const found = await effort.perform('arrangeView', { plan, layout, survey, postings }, isSmall(matrix));
+  effort.check();
+  const store = (tree: TreeOf<Int32Array>): TreeOf<Span> => ({
+    ...tree,
+    order: lease.copy(tree.order),
+    leaves: lease.copy(tree.leaves),
+    nodes: lease.copy(tree.nodes),
+  });
+  const rows = store(found.rows);
+  const columns = found.columns ? store(found.columns) : rows;
+  return {
+    index,
+    layout,
+    rows,
+    columns,
+    mayAbandon: plan.switches.early_abandon && cannotOverflow(geometryOf(plan.scorer), matrix),
+    survey: survey && found.findings && { ...survey, ...found.findings },
+    filters: survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, lease) : undefined,
+    postings,
+  };
 }
 
 function isSmall({ layout }: SharedMatrix): boolean {

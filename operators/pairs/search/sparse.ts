@@ -12,6 +12,15 @@ let met = new Int32Array(0);
 /** The entries of `met`, whose overlaps are still to be cleared. */
 let metCount = 0;
 
+type Run = readonly [from: number, to: number];
+
+/** The columns that a leaf's rows can meet by the conditions, and by the run bounds as well. */
+interface Spans {
+  readonly leaf: number;
+  readonly allowed: Run;
+  readonly open: Run;
+}
+
 /** Follows a row's keys to the columns that share them, so that pairs with no common key cost nothing. */
 export class SparseScan implements Scan {
   private readonly view: View;
@@ -21,6 +30,7 @@ export class SparseScan implements Scan {
   private readonly starts: Int32Array;
   private readonly positions: Int32Array;
   private readonly posted: Float64Array;
+  private spans?: Spans;
 
   constructor(view: View, layout: SparseLayout, postings: Postings) {
     const { workspace, columns } = view;
@@ -45,25 +55,33 @@ export class SparseScan implements Scan {
 
   advance(leaf: number, stack: number[]): void {
     const { rows, columns, job, sink } = this.view;
-    const reach = this.view.bounded?.reach;
     const position = stack.pop() as number;
     const row = rows.order[position];
     const first = job.triangle ? position + (job.diagonal ? 0 : 1) : 0;
-    const [allowedFrom, allowedTo] = this.span(first, (node) => sink.conditions.mayAllow(rows, leaf, columns, node));
-    reach?.aim(row);
-    const [from, to] = reach
-      ? this.span(first, (node) => this.view.judge(leaf, node) === OPEN)
-      : [allowedFrom, allowedTo];
-    sink.tally[BY_CONDITIONS] += columns.order.length - first - (allowedTo - allowedFrom);
-    sink.tally[BY_RUNS] += allowedTo - allowedFrom - (to - from);
+    if (this.spans?.leaf !== leaf) this.spans = this.spansOf(leaf);
+    const { allowed, open } = this.spans;
+    const allowedPairs = Math.max(first, allowed[1]) - Math.max(first, allowed[0]);
+    const from = Math.max(first, open[0]);
+    const to = Math.max(first, open[1]);
+    sink.tally[BY_CONDITIONS] += columns.order.length - first - allowedPairs;
+    sink.tally[BY_RUNS] += allowedPairs - (to - from);
     if (from === to) return;
     this.accumulate(row, from, to);
     sink.tally[BY_OVERLAP] += to - from - metCount;
     for (let i = 0; i < metCount && !sink.halted(); i++) this.finish(row, met[i]);
   }
 
+  private spansOf(leaf: number): Spans {
+    const { view } = this;
+    const { rows, columns, bounded } = view;
+    const first = view.job.triangle ? rows.start(leaf) : 0;
+    const allowed = this.span(first, (node) => view.sink.conditions.mayAllow(rows, leaf, columns, node));
+    bounded?.reach.aimAtLeaf(rows, leaf);
+    return { leaf, allowed, open: bounded ? this.span(first, (node) => view.judge(leaf, node) === OPEN) : allowed };
+  }
+
   /** The positions, from `first` on, between the outermost leaves that are open. */
-  private span(first: number, isOpen: (node: number) => boolean): [number, number] {
+  private span(first: number, isOpen: (node: number) => boolean): Run {
     const { columns } = this.view;
     const outermost = (node: number, last: boolean): number => {
       if (columns.end(node) <= first || !isOpen(node)) return -1;

@@ -1,0 +1,171 @@
+import { afterAll, describe, expect, test } from 'vitest';
+import { startPairEngine } from '../../operators/pairs/engine.ts';
+import { DEFAULT_SWITCHES } from '../../planner/switches.ts';
+import { scoreOf } from './brute-force.ts';
+import {
+  AS_IS,
+  collect,
+  diff,
+  jobOf,
+  makeTrends,
+  NEVER,
+  NO_PRUNING,
+  named,
+  numbers,
+  pointsOf,
+  randomOf,
+  top,
+} from './trends.ts';
+
+const engine = startPairEngine({ threads: 2, memoryBytes: 2 ** 29 });
+afterAll(() => engine.close());
+
+const build = (trends, preparation = AS_IS) => engine.build(pointsOf(trends), preparation, NEVER);
+const only = (changes) => ({ ...NO_PRUNING, ...changes });
+const nameOf = (scorer) => Object.values(scorer).slice(1).join(' ');
+const FOLDS = ['sum', 'avg', 'min', 'max'];
+
+/** Runs a job, and holds it to the same job without pruning. Returns the share of the pairs that each stage took. */
+async function shares(job) {
+  const [found, plain] = await Promise.all([collect(engine, job), collect(engine, { ...job, switches: NO_PRUNING })]);
+  expect(found.pairs).toEqual(plain.pairs);
+  expect(found.pairs.length).toBeGreaterThan(0);
+  for (const stage of ['run bounds', 'segment bounds', 'refinement', 'early abandon'])
+    expect(plain.pruned[stage]).toBe(0);
+  const taken = Object.entries({ ...found.pruned, scored: found.stats.scored });
+  return Object.fromEntries(taken.map(([stage, pairs]) => [stage, pairs / found.stats.pairs]));
+}
+
+describe.each([
+  ['farthest', true],
+  ['nearest', false],
+])('the %s pairs', (_, descending) => {
+  const goal = top(5, descending);
+  const scorers = FOLDS.flatMap((fold) => [1, 2, 3].map((power) => diff(fold, power)));
+  const bounded = scorers.filter(({ fold }) => descending || fold !== 'min');
+
+  test.each(bounded.map((scorer) => [nameOf(scorer), scorer]))('by %s: each stage alone prunes', async (_, scorer) => {
+    const random = randomOf(scorer.power);
+    const trends = makeTrends(random, 'walk', 400, 24, () => (random() < 0.2 ? 0.1 : 0));
+    const job = jobOf([await build(trends)], { scorer, goal, minOverlap: 18 });
+    expect((await shares({ ...job, switches: only({ run_pruning: true }) }))['run bounds']).toBeGreaterThan(0.2);
+    const segments = await shares({ ...job, switches: only({ segment_pruning: true, segments: 5 }) });
+    expect(segments['segment bounds']).toBeGreaterThan(0.6);
+    expect((await shares({ ...job, switches: only({ early_abandon: true }) }))['early abandon']).toBeGreaterThan(0.8);
+  });
+
+  test.each(
+    [diff('sum', 1), diff('sum', 2), diff('avg', 2), diff('sum', 3), diff('max', 1)].map((s) => [nameOf(s), s]),
+  )('by %s of seasonal trends: most runs are skipped', async (_, scorer) => {
+    const trends = makeTrends(randomOf(4), 'seasonal', 2500, 16);
+    for (const trend of trends.slice(20)) trend[15] = Number.NaN;
+    const job = jobOf([await build(trends)], { scorer, goal });
+    expect((await shares(job))['run bounds']).toBeGreaterThan(0.6);
+    const [best] = (await collect(engine, { ...job, goal: top(1, descending) })).pairs;
+    expect(best.score).toBeCloseTo(scoreOf(trends[best.left], trends[best.right], scorer), 6);
+  });
+
+  test('of z-scored seasonal trends, whose radii are all alike, are found by projection', async () => {
+    const matrix = await build(makeTrends(randomOf(5), 'seasonal', 2500, 16), { ...AS_IS, normalize: 'zscore' });
+    expect((await shares(jobOf([matrix], { goal })))['run bounds']).toBeGreaterThan(0.6);
+  });
+
+  test.each(['nearBillion', 'twoScales', 'noise', 'heavyTailed'])(
+    'of %s trends survive the whole cascade',
+    async (shape) => {
+      const job = jobOf([await build(makeTrends(randomOf(6), shape, 1100, 20))], { goal });
+      expect((await shares(job)).scored).toBeLessThan(shape === 'twoScales' ? 0.6 : 0.02);
+    },
+  );
+
+  test('are ruled out by refinement where the summaries alone cannot', async () => {
+    const matrix = await build(makeTrends(randomOf(7), 'noise', 150, 64));
+    const job = jobOf([matrix], { goal, switches: { ...DEFAULT_SWITCHES, segments: 7 } });
+    expect((await shares(job)).refinement).toBeGreaterThan(0.8);
+  });
+
+  test('of noise hardly meet the segment stage, which does not pay there', async () => {
+    const found = await shares(jobOf([await build(makeTrends(randomOf(8), 'noise', 1000, 64))], { goal }));
+    expect(found['segment bounds'] + found.refinement).toBeLessThan(0.02);
+  });
+
+  const others = [named('correlation'), named('cosine'), named('emd'), named('jensen_shannon'), named('dtw', 2)];
+  test.each(others.map((scorer) => [nameOf(scorer), scorer]))('by %s: few are scored', async (_, scorer) => {
+    const random = randomOf(9);
+    const trends = makeTrends(random, 'seasonal', 500, 24, () => (random() < 0.1 ? 0.1 : 0));
+    const found = await shares(jobOf([await build(trends)], { scorer, goal, minOverlap: 18 }));
+    expect(found.scored).toBeLessThan(scorer.name === 'emd' ? 0.25 : 0.03);
+  });
+
+  test('of each trend are found with a threshold for each', async () => {
+    const matrix = await build(makeTrends(randomOf(10), 'seasonal', 1200, 16));
+    const all = numbers(1200);
+    const each = { ...goal, kind: 'topEach', k: 2, side: 'right', partitions: all };
+    const found = await shares(jobOf([matrix], { goal: each, conditions: [{ op: '<>', left: all, right: all }] }));
+    expect(found.scored).toBeLessThan(0.1);
+    expect(found['run bounds']).toBeGreaterThan(0.4);
+  });
+});
+
+test('a range of scores prunes as a limit does', async () => {
+  const matrix = await build(makeTrends(randomOf(11), 'walk', 600, 24));
+  for (const range of [
+    { min: -Infinity, max: 40 },
+    { min: 50_000, max: Infinity },
+  ]) {
+    expect((await shares(jobOf([matrix], { range }))).scored).toBeLessThan(0.02);
+  }
+});
+
+test('one threshold spans the views', async () => {
+  const small = makeTrends(randomOf(12), 'noise', 500, 16);
+  const large = small.map((trend) => trend.map((value) => 100 * value));
+  const job = jobOf([await build(large), await build(small)], { goal: top(5, true) });
+  expect((await shares({ ...job, switches: only({ run_pruning: true, workers: 1 }) }))['run bounds']).toBeGreaterThan(
+    0.49,
+  );
+});
+
+test('the farthest sparse trends are found by their radii', async () => {
+  const matrix = await build(makeTrends(randomOf(13), 'heavyTailed', 1000, 300, 0.97));
+  expect((await shares(jobOf([matrix], { goal: top(5, true) })))['run bounds']).toBeGreaterThan(0.5);
+});
+
+test('a symmetric pair is scored once, unless that is switched off', async () => {
+  const all = numbers(100);
+  const matrix = await build(makeTrends(randomOf(14), 'noise', 100, 8));
+  const job = jobOf([matrix], { conditions: [{ op: '<>', left: all, right: all }] });
+  const once = await collect(engine, job);
+  const twice = await collect(engine, { ...job, switches: { ...DEFAULT_SWITCHES, symmetry: false } });
+  expect(once.pairs).toEqual(twice.pairs);
+  expect([once.pairs.length, once.stats.scored, twice.stats.scored]).toEqual([9900, 4950, 9900]);
+});
+
+test('an equality cuts the enumeration: 200,000 trends meet only their partners', async () => {
+  const all = numbers(200_000);
+  const points = {
+    trendCount: all.length,
+    keyCount: 1,
+    trend: all,
+    key: all.map(() => 0),
+    value: Float64Array.from(all),
+  };
+  const couples = all.map((trend) => trend % 100_000);
+  const job = jobOf([await engine.build(points, AS_IS, NEVER)]);
+  job.conditions.push({ op: '=', left: couples, right: couples });
+  const { pairs } = await collect(engine, job);
+  expect(pairs.length).toBe(100_000);
+  expect(pairs.every(({ score }) => score === 1e10)).toBe(true);
+});
+
+test('the work on seasonal trends grows far slower than their pairs', async () => {
+  for (const descending of [true, false]) {
+    const touched = [];
+    for (const count of [3000, 30_000]) {
+      const matrix = await build(makeTrends(randomOf(15), 'seasonal', count, 16));
+      const { stats, pruned } = await collect(engine, jobOf([matrix], { goal: top(5, descending) }));
+      touched.push(stats.pairs - pruned['run bounds'] + count * 16);
+    }
+    expect(touched[1] / touched[0]).toBeLessThan(25);
+  }
+});
