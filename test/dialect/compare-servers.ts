@@ -10,7 +10,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { RAW_TEXT } from '../support/server.ts';
 
 const MAX_ROWS = 300;
-const MAX_CONSTANTS = +process.env.K || 12;
+const MAX_CONSTANTS = 12;
 const MAX_FAILING = 4;
 const NUMBER = /-?\d+(\.\d+)?(e[+-]?\d+)?/g;
 

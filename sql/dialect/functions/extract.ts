@@ -150,7 +150,8 @@ const extract: Body = ([name, value], { session }) => {
     field = `coalesce(${field}, CASE WHEN ${value} IS NOT NULL THEN ${refusal} END)`;
   }
   const scale = scaleOf(unit, value);
-  if (scale === 0) return unit === 'epoch' ? exact(field, 15, 0) : typed(`CAST(${field} AS INTEGER)`, 'numeric', 'INTEGER');
+  if (scale === 0)
+    return unit === 'epoch' ? exact(field, 15, 0) : typed(`CAST(${field} AS INTEGER)`, 'numeric', 'INTEGER');
   const width = unit === 'epoch' ? 18 : 8;
   const scaled = `CAST(${field} AS DECIMAL(${width},0)) * ${(10 ** -scale).toFixed(scale)}`;
   return { ...exact(scaled, width, scale), double: `(${field} / 1e${scale})` };

@@ -193,10 +193,16 @@ function parse(text: Operand, nodes: Node[], finish: (clock: string, offset?: st
 /** The same template for strptime, which is many times faster on the texts that it accepts. */
 function strptimeFormat(nodes: Node[]): string | undefined {
   const pieces = nodes.map((node) =>
-    node.key === undefined ? /^[-/.,: TWZ]$/.test(node.text) && node.text : !node.ordinal && STRPTIME[node.key.toUpperCase()],
+    node.key === undefined
+      ? /^[-/.,: TWZ]$/.test(node.text) && node.text
+      : !node.ordinal && STRPTIME[node.key.toUpperCase()],
   );
   const distinct = new Set(nodes.map((node, i) => node.key ?? i)).size === nodes.length;
-  return distinct && (pieces.includes('%Y') || (pieces.includes('%G') && pieces.includes('%V'))) && pieces.every(Boolean) ? pieces.join('') : undefined;
+  return distinct &&
+    (pieces.includes('%Y') || (pieces.includes('%G') && pieces.includes('%V'))) &&
+    pieces.every(Boolean)
+    ? pieces.join('')
+    : undefined;
 }
 
 function parser(finish: (clock: string, offset: string | undefined, context: CallContext) => string): Body {
@@ -208,7 +214,9 @@ function parser(finish: (clock: string, offset: string | undefined, context: Cal
     );
     const format = strptimeFormat(nodes);
     if (!format) return general;
-    const quick = finish(`try_strptime(${text}, ${quoteText(format)})`, undefined, context);
+    // strptime would take words such as 'infinity', for any template.
+    const read = `CASE WHEN ${text}[-1] <= '9' OR ${text}[1] BETWEEN '0' AND '9' THEN try_strptime(${text}, ${quoteText(format)}) END`;
+    const quick = finish(read, undefined, context);
     // DuckDB folds a CASE of constants, which lets a filter reach the scan, but not a coalesce that may fail.
     if (text.constant === undefined) return `coalesce(${quick}, ${general})`;
     return `CASE WHEN ${quick} IS NULL THEN ${general} ELSE ${quick} END`;
