@@ -44,6 +44,8 @@ export class Fetched {
 
   /** A local reference to the value. */
   column(value: Expression, node: Node): Node {
+    // Not every engine has a type for the intervals that it computes.
+    if (value.type.kind === 'interval' && !(value.kind === 'reference' && value.column)) refuse();
     // Expressions with one remote value may differ in type, as text and varchar do.
     const id = `${value.id} ${'TypeCast' in node ? treeKey(node.TypeCast.typeName) : ''}`;
     let output = this.outputs.find((each) => each.id === id);

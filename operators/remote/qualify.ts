@@ -21,8 +21,10 @@ async function isInlined(cte: CommonTableExpr, owner: object, context: QueryCont
   const calls = findAll('FuncCall', query).map((call) => make('FuncCall', call));
   if (cte.ctematerialized === 'CTEMaterializeAlways' || calls.some(isUnpredictable)) return false;
   const reads = findAll('RangeVar', owner).filter(({ schemaname, relname }) => !schemaname && relname === cte.ctename);
-  const repeatable = findAll('SelectStmt', query).length === 1 && !select.limitCount && !select.limitOffset;
-  if (reads.length > 1 && !(repeatable && !select.distinctClause && !calls.some(isWindowCall))) return false;
+  // Only a plain filter is worth running once for each reader, and sure to give each the same rows.
+  const reduces = select.groupClause ?? select.distinctClause ?? select.limitCount ?? select.limitOffset;
+  const isFilter = !reduces && findAll('SelectStmt', query).length === 1 && !calls.some(isWindowCall);
+  if (reads.length > 1 && !isFilter) return false;
   return standsAlone(query, context);
 }
 

@@ -12,7 +12,7 @@ export type ListedTable = SourceTable & RemoteTable;
 const TABLE_AGE_MS = 1000;
 /** How long the catalog trusts the whole list. */
 const LIST_AGE_MS = 5000;
-const LIST_WAIT_MS = 2000;
+const BRIEF_WAIT_MS = 2000;
 
 /** Rejects as soon as the signal aborts, whatever the work is waiting for. */
 function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
@@ -59,7 +59,7 @@ export class Source {
         this.listedAt = performance.now();
         this.listing = undefined;
       });
-      this.listing = Promise.race([renewal, sleep(LIST_WAIT_MS, undefined, { ref: false })]);
+      this.listing = Promise.race([renewal, sleep(BRIEF_WAIT_MS, undefined, { ref: false })]);
     }
     await this.listing;
   }
@@ -91,8 +91,9 @@ export class Source {
     }
   }
 
+  /** A silent source does not hold up the shutdown. */
   async close(): Promise<void> {
-    await (await this.opened)?.close();
+    await Promise.race([(await this.opened)?.close(), sleep(BRIEF_WAIT_MS, undefined, { ref: false })]);
   }
 
   /** A refusal is an answer too. */

@@ -6,10 +6,11 @@
 //   SELECT count(*) FROM t GROUP BY upper(a)      ->  SELECT sum(n) FROM «SELECT a, count(*) AS n … GROUP BY a» GROUP BY upper(a)
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
-import { BOOL, constant, type Expression, isFloat, referencesOf } from './expression.ts';
+import { BOOL, constant, type Expression, isFloat } from './expression.ts';
 import { type Candidate, Fetched, type Halves, localize } from './halves.ts';
 import { lowerKey, mapKeys, meaningOf } from './lower/block.ts';
 import { isComparable } from './lower/coercion.ts';
+import { isConstant } from './lower/constants.ts';
 import { build, lower } from './lower/expressions.ts';
 import { attempt, inTurn, isSupported, refuse } from './lower/lowering.ts';
 import { fingerprint, isOuter } from './lower/scope.ts';
@@ -54,7 +55,7 @@ export async function splitWholeGroups(candidate: Candidate): Promise<Halves> {
   for (const item of select.groupClause ?? []) {
     const [node, key] = [meaningOf(item, block), await lowerKey(item, block, candidate)];
     keys.push(key);
-    if (key.kind !== 'constant') keyColumns.set(fingerprint(node, scope), fetched.column(key, node));
+    if (!isConstant(node)) keyColumns.set(fingerprint(node, scope), fetched.column(key, node));
   }
   const localized = afterGrouping(candidate, keyColumns, async (node) => {
     const call = aggregateCall(as('TypeCast', node)?.arg ?? node);
@@ -100,7 +101,8 @@ class FinerGroups {
   /** An expression over single rows, with its largest remote parts as keys. */
   overKeys<T>(tree: T, guarded = this.filtered): Promise<T> {
     return localize(tree, this.candidate, async (node) => {
-      if (!holds(node, (each) => 'ColumnRef' in each)) return 'SubLink' in node ? undefined : this.keep(node);
+      if (!holds(node, (each) => 'ColumnRef' in each))
+        return holds(node, (each) => 'SubLink' in each) ? undefined : node;
       const value = await attempt(() => build(node, this.candidate));
       const key = value && !(guarded && value.fallible) ? this.key(value, node) : undefined;
       const branches = 'CaseExpr' in node || 'CoalesceExpr' in node || 'BoolExpr' in node;
@@ -118,13 +120,8 @@ class FinerGroups {
     return call.agg_distinct || IDEMPOTENT.has(name) ? make('FuncCall', await this.overKeys(call, true)) : refuse();
   }
 
-  private keep(node: Node): Node | undefined {
-    return holds(node, (each) => 'SubLink' in each) ? undefined : node;
-  }
-
   private key(value: Expression, node: Node): Node | undefined {
-    if (!isComparable(value.type) || referencesOf(value).length === 0) return undefined;
-    if (value.type.kind === 'ratio' && !('ColumnRef' in node)) return undefined;
+    if (!isComparable(value.type) || (value.type.kind === 'ratio' && !('ColumnRef' in node))) return undefined;
     if (isSupported(value, this.candidate.lowering)) {
       this.keys.push(value);
       return this.fetched.column(value, node);

@@ -103,7 +103,7 @@ export async function splitSelect(select: SelectStmt, lowering: Lowering): Promi
     ...remote,
     ...top,
   };
-  const bounded = top !== undefined || remote.having !== undefined;
+  const bounded = top !== undefined || remote.having !== undefined || scope.from.kind === 'query';
   const yields = bounded ? 'groups' : complete && !select.limitCount ? 'rows' : 'input';
   return { local, query, alias: fetched.alias, columns: await columnsOf(halves, candidate), yields };
 }

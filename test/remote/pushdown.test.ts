@@ -12,6 +12,9 @@ const WHOLE = {
   'aggregates of no rows':
     'SELECT count(*), count(DISTINCT id), sum(id), min(region), max(day), avg(week) FROM @sales WHERE id < 0',
   'a constant key over no rows': "SELECT 'x', count(*) FROM @sales WHERE id < 0 GROUP BY 1",
+  "a subquery's constant as a key": "SELECT k, count(*) FROM (SELECT 'x' AS k, id FROM @sales) s GROUP BY k",
+  'a COMPARE with the general scorer': `SELECT * FROM @sales COMPARE [region AS a <-> OTHERS] [week, SUM(qty)]
+    USING MEDIAN OVER (lhs - rhs) ORDER BY a`,
   'HAVING without GROUP BY': 'SELECT sum(1), max(price) FROM @sales HAVING count(1) > 0',
   'NaN above every number':
     'SELECT odd + 0 AS x, count(*), max(odd) > 9 FROM @sales GROUP BY 1 ORDER BY 1 DESC LIMIT 4',
@@ -56,6 +59,7 @@ const PARTLY = {
   'a set-returning function before LIMIT': 'SELECT id, generate_series(1, week) FROM @sales ORDER BY 1, 2 LIMIT 9',
   'a window before LIMIT': 'SELECT id, count(*) OVER () FROM @sales ORDER BY 1 LIMIT 3',
   'DISTINCT ON': 'SELECT DISTINCT ON (region) region, id FROM @sales ORDER BY region, id DESC LIMIT 2',
+  'a computed interval': "SELECT * FROM (SELECT id, qty * interval '1 day' FROM @sales) s ORDER BY 1 LIMIT 3",
   'whole rows': 'SELECT to_json(c)::text FROM @cities c ORDER BY size',
   'a join with a local table':
     'SELECT zone, count(id) FROM public.cities LEFT JOIN @sales ON city = name AND qty > 5 WHERE id IS NULL OR week > 1 GROUP BY 1 ORDER BY 1',

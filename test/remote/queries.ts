@@ -132,6 +132,7 @@ const SIDES = [
   '<<(qty > 2 OR price < 20) AS a VS upper(city) AS b>>',
 ];
 const GROUPINGS = ['week', 'day', "date_trunc('week', at)", 'extract(dow FROM at)', 'at::date'];
+const MEASURES = ['count(*)', '[sum|avg|min|max|median](qty)', '[sum|avg|max](price)', 'sum(profit)', 'max(odd)'];
 const SCORERS = [
   '[SUM|AVG|MIN|MAX] OVER DIFF([1|2|3])',
   '[SUM|AVG|MIN|MAX] OVER DIFF([1|2|3])',
@@ -187,15 +188,12 @@ export function randomQueries(seed) {
   }
 
   function compare() {
-    const measure = () =>
-      expand(pick(['count(*)', '[sum|avg|min|max|median](qty)', '[sum|avg|max](price)', 'sum(profit)', 'max(odd)']));
-    const views = several(1, 3, (_, i) => `(${pick(GROUPINGS)}, ${measure()} AS m${i})`);
-    const distinct = views.filter(
-      (view, i) => !views.slice(0, i).some((other) => other.split(' AS ')[0] === view.split(' AS ')[0]),
-    );
+    const aliases = new Map();
+    const named = (sql) => aliases.get(sql) ?? `${sql} AS ${aliases.set(sql, `v${aliases.size}`).get(sql)}`;
+    const views = several(1, 3, () => `(${named(pick(GROUPINGS))}, ${named(choose(pick(MEASURES)))})`);
     const options = OPTIONS.filter(() => chance(0.3)).map(choose);
     const sides = choose(pick(SIDES)).replace('<<', '[').replace('>>', ']');
-    const clause = `COMPARE ${sides} [${distinct.join(', ')}] USING ${choose(pick(SCORERS))}`;
+    const clause = `COMPARE ${sides} [${views.join(', ')}] USING ${choose(pick(SCORERS))}`;
     return `SELECT * ${from()} ${clause}${options.length > 0 ? ` WITH (${options.join(', ')})` : ''}`;
   }
 

@@ -77,7 +77,9 @@ async function calculate(operator: Arithmetic, a: Expression, b: Expression, low
 export async function negate(value: Expression, lowering: Lowering): Promise<Expression> {
   const { type } = value;
   if (type.kind === 'interval') return call('scaleInterval', [value, constant('-1', plain('int4'))], type);
-  return isNumber(type) ? calculate('*', value, constant('-1', plain('int2')), lowering) : refuse();
+  return isNumber(type) && type.kind !== 'float4'
+    ? calculate('*', value, constant('-1', plain('int2')), lowering)
+    : refuse();
 }
 
 async function shift(operator: '+' | '-', time: Expression, by: Expression, lowering: Lowering): Promise<Expression> {
