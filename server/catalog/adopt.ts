@@ -107,7 +107,6 @@ function shapeOf(table: StoredTable, before: TableEntry, nextOid: () => number):
     storage,
     type: typeOfStorage(storage),
     notNull: !nullable,
-    expression: expression ?? undefined,
     storedExpression: expression ?? undefined,
     comment: comment ?? before.columns.find((column) => column.name === name)?.comment,
   }));

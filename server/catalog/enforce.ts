@@ -4,7 +4,8 @@ import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { type ForeignKey, foreignKeysOf, isKey, storedColumns, type TableEntry } from './entries.ts';
+import { type ForeignKey, foreignKeysOf, isKey, storedColumn, type TableEntry } from './entries.ts';
+import { defaultSql } from './expression.ts';
 import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';
 import type { Reference } from './state.ts';
@@ -126,8 +127,11 @@ class Enforcer {
     if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);
     const target = `${this.catalog.current.sqlOf(child)} AS child`;
     const orphaned = this.violations.orphaned(child, key);
-    const value = action === 'SET NULL' ? 'NULL' : 'DEFAULT';
-    const assignments = storedColumns(child, key.columns).map((column) => `${column} = ${value}`);
+    const assignments: string[] = [];
+    for (const column of child.columns.filter(({ name }) => key.columns.includes(name))) {
+      const value = action === 'SET DEFAULT' ? ((await defaultSql(column, this.context)) ?? 'DEFAULT') : 'NULL';
+      assignments.push(`${storedColumn(column)} = ${value}`);
+    }
     const deletes = action === 'CASCADE';
     if (deletes && rekeyed) return this.violations.checkParent(child, key, 'ON UPDATE CASCADE');
     const sql = deletes ? `DELETE FROM ${target}` : `UPDATE ${target} SET ${assignments.join(', ')}`;

@@ -13,9 +13,9 @@ export interface Named {
 }
 
 export interface ColumnEntry extends TableColumn {
-  /** PostgreSQL's text for the default, or for the value of a generated column. */
+  /** PostgreSQL's text for the default, which each write evaluates, or for the value of a generated column. */
   readonly expression?: string;
-  /** The same in DuckDB's SQL. */
+  /** What DuckDB itself evaluates: a generated column, or a default that another program made. */
   readonly storedExpression?: string;
   /** The sequence that the default or the identity draws from. */
   readonly sequence?: number;

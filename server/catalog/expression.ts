@@ -9,7 +9,7 @@ import { parse } from '../../sql/parse.ts';
 import { print } from '../../sql/print.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import type { Column } from '../../sql/types.ts';
-import type { Definition } from './entries.ts';
+import type { ColumnEntry, Definition } from './entries.ts';
 
 function parseQuery(text: string): SelectStmt {
   const statements = parse(text);
@@ -87,4 +87,10 @@ export function bindExpression(
   target?: Column,
 ): Promise<Typed> {
   return withProbes(context, (translation) => translateExpression(node, columns, translation, target));
+}
+
+/** DuckDB's SQL for a column's default, if it has one of ours. */
+export async function defaultSql(column: ColumnEntry, context: BindContext): Promise<string | undefined> {
+  if (!column.expression || column.generated) return undefined;
+  return (await bindExpression(parseExpression(column.expression), [], context, column)).sql;
 }

@@ -21,7 +21,7 @@ import { Removal } from './drop.ts';
 import { checkUnique } from './indexes.ts';
 import { unqualify } from './rename-column.ts';
 import { optionsOf } from './sequence-options.ts';
-import { applyOptions, storeDefault } from './sequences.ts';
+import { applyOptions } from './sequences.ts';
 import { reshape } from './stored-table.ts';
 
 type ColumnAction = (change: Change, table: TableEntry, column: ColumnEntry, command: AlterTableCmd) => Promise<void>;
@@ -45,6 +45,13 @@ export async function checkNoNulls(change: Change, table: TableEntry, name: stri
   });
 }
 
+/** Records a column's new default. Only one that another program made is DuckDB's, and has to leave the table. */
+async function storeDefault(change: Change, table: TableEntry, column: ColumnEntry): Promise<void> {
+  const after = replaceColumn(table, column.name, column);
+  if (columnNamed(table, column.name).storedExpression) await reshape(change, table, after);
+  else change.put(after);
+}
+
 const setNotNull: ColumnAction = async (change, table, column) => {
   if (column.notNull) return;
   await checkNoNulls(change, table, column.name, storedColumn(column));
@@ -66,16 +73,16 @@ const dropNotNull: ColumnAction = async (change, table, column) => {
 const setDefault: ColumnAction = async (change, table, column, { def }) => {
   if (column.identity) throw new SqlError('42601', `${place(table, column)} is an identity column`);
   if (column.generated) throw new SqlError('42601', `${place(table, column)} is a generated column`);
-  await storeDefault(change, replaceColumn(table, column.name, await withDefault(change, column, def)), column.name);
+  await storeDefault(change, table, await withDefault(change, column, def));
 };
 
 const addIdentity: ColumnAction = async (change, table, column, { def }) => {
   const refuse = (why: string): SqlError => new SqlError('55000', `${place(table, column)} ${why}`);
   if (!column.notNull) throw refuse('must be declared NOT NULL before identity can be added');
   if (column.identity) throw refuse('is already an identity column');
-  if (column.expression) throw refuse('already has a default value');
+  if (column.expression ?? column.storedExpression) throw refuse('already has a default value');
   const identity = await withIdentity(change, table, column, as('Constraint', def) as Constraint);
-  await storeDefault(change, replaceColumn(table, column.name, identity), column.name);
+  await storeDefault(change, table, identity);
 };
 
 const setIdentity: ColumnAction = async (change, table, column, { def }) => {
@@ -93,9 +100,7 @@ const dropIdentity: ColumnAction = async (change, table, column, { missing_ok })
   const plain = await withDefault(change, { ...column, identity: undefined }, undefined);
   const removal = new Removal(change);
   removal.add([change.state.get(column.sequence as number) as SequenceEntry]);
-  await removal.run(undefined, false, () =>
-    storeDefault(change, replaceColumn(table, column.name, plain), column.name),
-  );
+  await removal.run(undefined, false, () => storeDefault(change, table, plain));
 };
 
 const setType: ColumnAction = async (change, table, old, { def }) => {

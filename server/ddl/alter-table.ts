@@ -2,12 +2,12 @@ import type { AlterTableCmd, AlterTableStmt, ColumnDef, Constraint, RangeVar } f
 import { as } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { type ConstraintEntry, isKey, nounOf, storedColumn, type TableEntry } from '../catalog/entries.ts';
-import { columnsIn, parseExpression } from '../catalog/expression.ts';
+import { columnsIn, defaultSql, parseExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
 import { Violations } from '../catalog/violations.ts';
 import { ALTER_COLUMN, checkNoNulls } from './alter-column.ts';
 import { type Change, expectNoun, unsupported } from './change.ts';
-import { columnNamed, completeColumn, declareColumn, replaceColumn } from './columns.ts';
+import { columnNamed, completeColumn, declareColumn } from './columns.ts';
 import { tableConstraintsOf, withConstraint } from './constraints.ts';
 import { pin, readersOfColumn } from './definition.ts';
 import { NOUNS, Removal } from './drop.ts';
@@ -88,12 +88,14 @@ async function addColumn(change: Change, table: TableEntry, command: AlterTableC
   }
   const after = await completeColumn(change, declareColumn(table, definition), definition);
   const column = columnNamed(after, name);
-  if (column.notNull && !column.storedExpression) await checkNoNulls(change, table, name, 'NULL');
+  const value = await defaultSql(column, change.context);
+  if (column.notNull && !value) await checkNoNulls(change, table, name, 'NULL');
   pin(change, table, name);
-  // DuckDB adds a column in place only without constraints, and replays only constant defaults from its log.
-  const isPlain = !column.storedExpression && !column.notNull;
-  const inPlace = isPlain ? `ADD COLUMN ${storedColumn(column)} ${column.storage}` : undefined;
-  await reshape(change, table, replaceColumn(after, name, column), { inPlace });
+  const isPlain = !column.expression && !column.notNull;
+  await reshape(change, table, after, {
+    inPlace: isPlain ? `ADD COLUMN ${storedColumn(column)} ${column.storage}` : undefined,
+    values: new Map(value ? [[name, value]] : []),
+  });
   for (const constraint of tableConstraintsOf(definition)) {
     await addConstraint(change, change.state.table(table.oid), constraint);
   }
@@ -133,7 +135,7 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
       indexes: before.indexes.filter(({ columns }) => !columns.includes(name)),
     };
     const hasKeys = before.constraints.some(isKey) || before.indexes.some((index) => index.key);
-    const isPlain = before.foreign || (!hasKeys && !column.sequence && after.columns.length > 0);
+    const isPlain = !hasKeys && after.columns.length > 0;
     return reshape(change, before, after, { inPlace: isPlain ? `DROP COLUMN ${storedColumn(column)}` : undefined });
   });
 }

@@ -6,14 +6,8 @@ import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
-import {
-  type ColumnEntry,
-  qualifiedName,
-  type SequenceEntry,
-  storedSequence,
-  type TableEntry,
-} from '../catalog/entries.ts';
-import { bindExpression, parseExpression, printExpression } from '../catalog/expression.ts';
+import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
+import { bindExpression, keepExpression, parseExpression, printExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
 import { type Change, rangeOf, unsupported } from './change.ts';
 import { addSequence, optionsOf } from './sequence-options.ts';
@@ -160,13 +154,11 @@ export async function withDefault(
     used = named;
     return parseExpression(nextval(named));
   });
-  const { sql } = await bindExpression(qualified, [], change.context, column);
-  return { ...blank, expression: printExpression(qualified), storedExpression: sql, sequence: used?.oid };
+  return { ...blank, expression: await keepExpression(qualified, [], change.context, column), sequence: used?.oid };
 }
 
-export function drawingFrom(column: ColumnEntry, sequence: SequenceEntry): ColumnEntry {
-  const expression = column.identity ? undefined : nextval(sequence);
-  return { ...column, expression, storedExpression: `nextval('${storedSequence(sequence)}')`, sequence: sequence.oid };
+function drawingFrom(column: ColumnEntry, sequence: SequenceEntry): ColumnEntry {
+  return { ...column, expression: nextval(sequence), sequence: sequence.oid };
 }
 
 export async function withIdentity(

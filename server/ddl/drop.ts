@@ -10,7 +10,7 @@ import { replaceColumn } from './columns.ts';
 import { readersOf } from './definition.ts';
 import { dropIndex } from './indexes.ts';
 import { schemaToChange } from './schemas.ts';
-import { sequencesOwnedBy, storeDefault } from './sequences.ts';
+import { sequencesOwnedBy } from './sequences.ts';
 
 export const NOUNS: Record<string, string | undefined> = {
   OBJECT_TABLE: 'table',
@@ -50,7 +50,7 @@ export async function drop(change: Change, statement: DropStmt): Promise<void> {
 interface Dependent {
   readonly label: string;
   readonly on: string;
-  readonly remove?: () => Promise<void> | void;
+  readonly remove?: () => void;
 }
 
 export class Removal {
@@ -86,7 +86,7 @@ export class Removal {
     this.dependents.push({ label: `constraint ${displayName(key.name)} on ${this.label(child)}`, on, remove });
   }
 
-  /** Removes the dependents, or fails if there are any without CASCADE. `own` runs before sequences are dropped. */
+  /** Removes the dependents, or fails if there are any without CASCADE. `own` changes the column that owns the doomed sequences. */
   async run(subject: string | undefined, cascade: boolean, own?: () => Promise<void>): Promise<void> {
     const { change, dependents } = this;
     for (const entry of this.doomed.values()) this.spread(entry);
@@ -100,7 +100,7 @@ export class Removal {
     }
     if (dependents.length === 1) change.notice(`drop cascades to ${dependents[0].label}`);
     if (dependents.length > 1) change.notice(`drop cascades to ${dependents.length} other objects`);
-    for (const dependent of dependents) await dependent.remove?.();
+    for (const dependent of dependents) dependent.remove?.();
     await own?.();
     const doomed = [...this.doomed.values()];
     for (const entry of doomed) change.remove(entry);
@@ -140,9 +140,8 @@ export class Removal {
         if (ownerIsChanging && entry.owner?.table === table.oid && entry.owner.column === column.name) continue;
         const place = `column ${displayName(column.name)} of ${this.label(table)}`;
         if (column.identity) throw new SqlError('2BP01', `cannot drop ${on} because ${place} requires it`);
-        const bare = { ...column, expression: undefined, storedExpression: undefined, sequence: undefined };
-        const remove = () =>
-          storeDefault(change, replaceColumn(change.state.table(table.oid), column.name, bare), column.name);
+        const bare = { ...column, expression: undefined, sequence: undefined };
+        const remove = () => void change.put(replaceColumn(change.state.table(table.oid), column.name, bare));
         this.dependents.push({ label: `default value for ${place}`, on, remove });
       }
     }

@@ -7,7 +7,7 @@ import type { Change } from './change.ts';
 import { checkColumnName, columnNamed, replaceColumn, withGenerated } from './columns.ts';
 import { pin } from './definition.ts';
 import { sequencesOwnedBy } from './sequences.ts';
-import { withStoredName } from './stored-table.ts';
+import { isAlterable, withStoredName } from './stored-table.ts';
 
 /** `t.c` becomes `c`, so that an expression outlives the table's name. */
 export function unqualify(node: Node, table: string): Node {
@@ -30,10 +30,9 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
   if (relation.kind === 'view') return void change.put(replaceColumn(relation, from, { ...old, name: to }));
 
   const others = relation.columns.filter((column) => column !== old);
-  // DuckDB cannot rename in its views, nor in a table that has an index.
-  const column = relation.foreign
-    ? { ...old, name: to, storedName: old.storedName ?? from }
-    : withStoredName({ ...old, name: to }, others);
+  const column = isAlterable(change, relation)
+    ? withStoredName({ ...old, name: to }, others)
+    : { ...old, name: to, storedName: old.storedName ?? from };
   if (storedColumn(column) !== storedColumn(old)) {
     await change.run(
       `ALTER TABLE ${change.schema.sqlOf(relation)} RENAME ${storedColumn(old)} TO ${storedColumn(column)}`,

@@ -2,10 +2,10 @@ import type { AlterSeqStmt, CreateSeqStmt, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { PgType } from '../../sql/types.ts';
-import { type SequenceEntry, storedColumn, storedSequence, type TableEntry } from '../catalog/entries.ts';
+import { type SequenceEntry, storedSequence, type TableEntry } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
 import { type Change, expectNoun, rangeOf } from './change.ts';
-import { columnNamed, drawingFrom, replaceColumn, withDefault } from './columns.ts';
+import { columnNamed, replaceColumn, withDefault } from './columns.ts';
 import {
   addSequence,
   integerOption,
@@ -65,28 +65,17 @@ export async function restart(change: Change, old: SequenceEntry, value: bigint,
   const sequence = change.put({ ...old, revision: old.revision + 1 });
   await storeSequence(change, sequence, `${value}`);
   if (isCalled) await change.run(`SELECT nextval('${storedSequence(sequence)}')`);
-  await repointDefaults(change, sequence);
   await change.run(`DROP SEQUENCE ${storedSequence(old)}`);
 }
 
-/** Makes the defaults that draw from a sequence follow its new name or its new DuckDB sequence. */
+/** Makes the defaults that draw from a sequence follow its new name. */
 export async function repointDefaults(change: Change, sequence: SequenceEntry): Promise<void> {
   for (const { oid, columns } of change.state.all('table')) {
     for (const old of columns.filter((column) => column.sequence === sequence.oid)) {
-      const column = old.expression
-        ? await withDefault(change, old, parseExpression(old.expression), sequence)
-        : drawingFrom(old, sequence);
-      await storeDefault(change, replaceColumn(change.state.table(oid), column.name, column), column.name);
+      const column = await withDefault(change, old, parseExpression(old.expression as string), sequence);
+      change.put(replaceColumn(change.state.table(oid), column.name, column));
     }
   }
-}
-
-/** Records a table in which that column's default has changed. */
-export async function storeDefault(change: Change, table: TableEntry, name: string): Promise<void> {
-  const column = columnNamed(table, name);
-  const action = column.storedExpression ? `SET DEFAULT (${column.storedExpression})` : 'DROP DEFAULT';
-  change.put(table);
-  await change.run(`ALTER TABLE ${change.schema.sqlOf(table)} ALTER COLUMN ${storedColumn(column)} ${action}`);
 }
 
 export function sequencesOwnedBy(change: Change, table: TableEntry, column?: string): SequenceEntry[] {

@@ -50,10 +50,19 @@ export async function createStored(change: Change, table: TableEntry): Promise<v
   await change.run(`CREATE ${temporary}TABLE ${change.schema.sqlOf(table)} (${parts.join(', ')})`);
 }
 
-export interface Reshaping {
+/**
+ * DuckDB fails the commit of a transaction that updates a table and then alters it. And after a crash it cannot open
+ * a file whose log alters a column of a table that holds an expression.
+ */
+export function isAlterable(change: Change, table: TableEntry): boolean {
+  const holdsExpression = table.foreign || table.columns.some((column) => column.storedExpression);
+  return !holdsExpression && !change.catalog.transaction.hasWritten(table.oid);
+}
+
+interface Reshaping {
   /** The clause of DuckDB's ALTER TABLE that makes the change in place, if there is one. */
   readonly inPlace?: string;
-  /** SQL over the old row for the columns whose values change. A new column without one gets its default. */
+  /** SQL over the old row for the columns whose values change. A new column without one is NULL. */
   readonly values?: ReadonlyMap<string, string>;
 }
 
@@ -65,10 +74,8 @@ export async function reshape(
   how: Reshaping = {},
 ): Promise<void> {
   const name = change.schema.sqlOf(before);
-  // DuckDB fails the commit of a transaction that has updated a table and then alters it.
-  const isAlterable = !change.catalog.transaction.hasWritten(before.oid) && !after.columns.some((c) => c.generated);
   change.relyOnRows(before);
-  if (how.inPlace && (isAlterable || before.foreign)) await change.run(`ALTER TABLE ${name} ${how.inPlace}`);
+  if (how.inPlace && isAlterable(change, before)) await change.run(`ALTER TABLE ${name} ${how.inPlace}`);
   else await rebuild(change, before, after, how.values);
   change.put({ ...after, revision: before.revision + 1 });
 }

@@ -39,6 +39,8 @@ it('keeps every committed definition through kill -9, and nothing else', async (
     "SELECT setval('shop.t_id_seq', 10)",
     'ALTER TABLE shop.t RENAME TO points',
     'CREATE VIEW v AS SELECT * FROM shop.points COMPARE [code AS a <-> code AS b] [day, SUM(y)] USING SUM OVER DIFF(2)',
+    'CREATE TABLE computed (a int, b int GENERATED ALWAYS AS (abs(a)) STORED)',
+    'ALTER TABLE computed ADD c int; ALTER TABLE computed RENAME a TO z; INSERT INTO computed (z) VALUES (-2)',
     'CREATE TEMP TABLE scratch (a int)',
     'BEGIN; CREATE VIEW unfinished AS SELECT 1; DROP VIEW v',
   ]) {
@@ -53,6 +55,7 @@ it('keeps every committed definition through kill -9, and nothing else', async (
     expect(await codeOf(again, "INSERT INTO shop.points (code) VALUES ('long')")).toBe('22001');
     expect(await codeOf(again, "INSERT INTO shop.points (code) VALUES ('no')")).toBe('23514');
     expect(await codeOf(again, 'INSERT INTO shop.points (id) VALUES (1)')).toBe('23505');
+    expect(await value(again, 'SELECT b FROM computed WHERE z < 0')).toBe(2);
     expect(await codeOf(again, 'SELECT * FROM unfinished')).toBe('42P01');
     expect(await codeOf(again, 'SELECT * FROM scratch')).toBe('42P01');
   });

@@ -119,8 +119,8 @@ function sequenceTwins(sequence: SequenceEntry, state: CatalogState): Twin[] {
 
 function columnSteps(table: TableEntry, column: ColumnEntry, state: CatalogState): Step[] {
   const alter = `ALTER TABLE ${qualifiedName(table)} ALTER ${quoteName(column.name)}`;
-  if (!column.identity)
-    return column.expression && !column.generated ? [[`${alter} SET DEFAULT ${column.expression}`]] : [];
+  const value = column.generated ? undefined : (column.expression ?? column.storedExpression);
+  if (!column.identity) return value ? [[`${alter} SET DEFAULT ${value}`]] : [];
   const sequence = state.get(column.sequence as number) as SequenceEntry;
   const when = column.identity === 'always' ? 'ALWAYS' : 'BY DEFAULT';
   const options = `SEQUENCE NAME ${quoteName(sequence.name)} ${counting(sequence)}`;

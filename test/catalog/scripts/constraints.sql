@@ -31,6 +31,10 @@ INSERT INTO parent VALUES (6, 'f', 1)
 INSERT INTO child (parent) VALUES (6)
 DELETE FROM parent WHERE id = 6
 ROLLBACK
+CREATE TABLE fallback (parent int DEFAULT 1 REFERENCES parent ON DELETE SET DEFAULT)
+INSERT INTO fallback VALUES (4)
+DELETE FROM parent WHERE id = 4
+SELECT * FROM fallback
 -- Deferred foreign keys
 CREATE TABLE late (parent int REFERENCES parent DEFERRABLE INITIALLY DEFERRED)
 BEGIN

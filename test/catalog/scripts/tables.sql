@@ -36,6 +36,10 @@ SELECT column_name, is_identity, identity_generation, identity_start, is_generat
 CREATE TABLE d (k int, u uuid DEFAULT gen_random_uuid(), day date DEFAULT CURRENT_DATE, ts timestamp DEFAULT CURRENT_TIMESTAMP, utc timestamp DEFAULT (now() AT TIME ZONE 'utc'), later timestamptz DEFAULT now() + interval '1 day', s varchar(10) DEFAULT 'it''s'::character varying, c char(3) DEFAULT 'a', j jsonb DEFAULT '{}'::jsonb, a int[] DEFAULT ARRAY[1, 2], n int DEFAULT -1, r int DEFAULT floor(random() * 1), x varchar(40) DEFAULT gen_random_uuid()::text, m text DEFAULT md5(random()::text), e bigint DEFAULT extract(epoch FROM now()), small smallserial, t3 timestamp(3) DEFAULT CURRENT_TIMESTAMP)
 INSERT INTO d (k) VALUES (1), (2)
 SELECT count(DISTINCT u), count(DISTINCT x), count(DISTINCT m), min(day) = CURRENT_DATE, bool_and(later > ts), min(s), min(c), min(j::text), min(a::text), min(n), min(r), max(small), min(e) > 0 FROM d
+CREATE TABLE stamped (k int, zone text DEFAULT current_setting('TimeZone'), who text DEFAULT current_user)
+SET TimeZone = 'Asia/Tokyo'
+INSERT INTO stamped (k) VALUES (1) RETURNING *
+RESET TimeZone
 CREATE SEQUENCE orders_no
 CREATE TABLE o (k int, no text DEFAULT 'A-' || lpad(nextval('orders_no')::text, 4, '0'))
 INSERT INTO o (k) VALUES (1), (2) RETURNING no
