@@ -10,7 +10,7 @@ import {
 import { SqlError } from '../../sql/errors.ts';
 import type { Database } from './database.ts';
 import { fromDuckError } from './errors.ts';
-import { accountForChunk, collectGarbage } from './native-memory.ts';
+import { accountForChunk, scheduleCollection } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
 import { streamErrorText } from './stream-error.ts';
 
@@ -88,7 +88,7 @@ export class Connection {
     await this.raw.run('ROLLBACK').catch(() => {});
     this.raw.closeSync();
     // An unfinished result keeps its connection, and so the temporary tables, until it is collected.
-    if (this.abandonedStream) await collectGarbage();
+    if (this.abandonedStream) scheduleCollection();
     this.onClose();
   }
 
@@ -110,6 +110,7 @@ export class Connection {
       result = undefined;
       if (streaming) this.openResult = undefined;
       if (ended.returnType !== ResultReturnType.INVALID) return null;
+      this.abandonedStream = true;
       failure = fromDuckError((await streamErrorText(ended)) ?? 'the query failed after its first rows');
       throw failure;
     };

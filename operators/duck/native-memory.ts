@@ -6,11 +6,13 @@ import { runInNewContext } from 'node:vm';
 /** 2,048 values of 16 bytes, and as much again for strings. */
 const VECTOR_BYTES = 64 * 1024;
 const MINOR_COLLECTION_BYTES = 16 * 1024 * 1024;
+const COLLECTION_DELAY_MS = 500;
 
 type Collect = (options?: { type: 'minor' }) => void;
 
 let collect: Collect | undefined;
 let unseenBytes = 0;
+let scheduled: NodeJS.Timeout | undefined;
 
 function collector(): Collect {
   if (!collect) {
@@ -33,4 +35,12 @@ export async function collectGarbage(): Promise<void> {
   await nextTurn();
   collector()();
   await nextTurn();
+}
+
+/** The same, soon. A full collection stalls every session, so many requests share one. */
+export function scheduleCollection(): void {
+  scheduled ??= setTimeout(() => {
+    scheduled = undefined;
+    collector()();
+  }, COLLECTION_DELAY_MS).unref();
 }

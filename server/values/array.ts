@@ -7,7 +7,6 @@ export type Elements = readonly (string | null | Elements)[];
 
 const MAX_DIMENSIONS = 6;
 const NEEDS_QUOTES = /^$|^null$|[{},"\\ \t\n\r\v\f]/i;
-const TOKEN = /[{}]|"((?:[^"\\]|\\.)*)"|[^{},"]+/gs;
 
 export function arrayText(elements: Elements): string {
   const items = elements.map((element) => {
@@ -24,18 +23,14 @@ export function recordText(fields: readonly (string | null)[]): string {
   return `(${fields.map((field) => (field === null ? '' : quoted(field))).join(',')})`;
 }
 
-/** Reads what PostgreSQL prints for an array. */
-export function parseArray(text: string): Elements {
-  const open: Elements[number][][] = [[]];
-  for (const [token, quoted] of text.slice(text.indexOf('{')).matchAll(TOKEN)) {
-    if (token === '{') open.push([]);
-    else {
-      const bare = token === 'NULL' ? null : token;
-      const element = token === '}' ? (open.pop() as Elements) : (quoted?.replace(/\\(.)/gs, '$1') ?? bare);
-      open.at(-1)?.push(element);
-    }
+export function sendArrayHeader(out: ByteWriter, sizes: number[], hasNull: boolean, oid: number, lowerBound = 1): void {
+  out.int32(sizes.length);
+  out.int32(hasNull ? 1 : 0);
+  out.int32(oid);
+  for (const size of sizes) {
+    out.int32(size);
+    out.int32(lowerBound);
   }
-  return open[0][0] as Elements;
 }
 
 export function sendArray(
@@ -54,14 +49,7 @@ export function sendArray(
     dimensions.push(size);
     level = (level as Elements[]).flat();
   }
-  if (level.length === 0) dimensions.length = 0;
-  out.int32(dimensions.length);
-  out.int32(level.includes(null) ? 1 : 0);
-  out.int32(element.oid);
-  for (const size of dimensions) {
-    out.int32(size);
-    out.int32(lowerBound);
-  }
+  sendArrayHeader(out, level.length > 0 ? dimensions : [], level.includes(null), element.oid, lowerBound);
   for (const text of level as (string | null)[]) {
     if (text === null) out.int32(-1);
     else {

@@ -1,6 +1,7 @@
+import { parseArray } from '../../sql/dialect/input/array.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { elementOid, OID, type TypeName, typeNameOf } from '../../sql/types.ts';
-import { arrayText, parseArray, receiveArray, sendArray } from './array.ts';
+import { arrayText, receiveArray, sendArray } from './array.ts';
 import { bitsText, byteaText, charText, parseBytea, uuidText } from './bytes.ts';
 import {
   DAY_MICROS,
@@ -186,7 +187,7 @@ function arrayCodec(oid: number): BinaryCodec {
     throw new SqlError('42804', `binary data has array element type ${sent} instead of expected ${oid}`);
   };
   return {
-    send: (out, value) => sendArray(out, parseArray(value), { oid, send }),
+    send: (out, value) => sendArray(out, parseArray(value, undefined), { oid, send }),
     receive: (input) => arrayText(receiveArray(input, receiver)),
   };
 }

@@ -1,9 +1,10 @@
 import duckdb from '@duckdb/node-bindings';
 import { isNull, RawVector, StringVector, Type } from '../../operators/duck/vector.ts';
-import { OID } from '../../sql/types.ts';
+import { elementOid, OID } from '../../sql/types.ts';
 import type { MixedRow, RowBatch } from '../result.ts';
+import { sendArrayHeader } from './array.ts';
 import { type BinaryCodec, binaryCodec, sendDays, sendMoment } from './binary.ts';
-import { textReader } from './nested.ts';
+import { isList, textReader } from './nested.ts';
 import { restyler } from './restyle.ts';
 import { daysReader, momentReader } from './scalars.ts';
 import { CANONICAL, type ValueStyle } from './style.ts';
@@ -114,9 +115,25 @@ function binaryWriter(vector: RawVector, oid: number): Write {
   }
   if (holds(Type.BLOB, OID.bytea)) return bytesWriter(vector);
   if (holds(Type.STRUCT, OID.record)) return recordWriter(vector);
+  const element = vector.id === Type.LIST ? elementOid(oid) : undefined;
+  const items = element && vector.listChild();
+  if (items && !isList(items)) return arrayWriter(vector, items, element);
   const { send } = binaryCodec(oid);
   const read = textReader(vector, oid, CANONICAL);
   return (out, row) => send(out, read(row));
+}
+
+function arrayWriter(lists: RawVector, items: RawVector, oid: number): Write {
+  const entries = lists.data(16);
+  const cells = { validity: items.validity, write: binaryWriter(items, oid) };
+  return (out, row) => {
+    const start = entries.getUint32(row * 16, true);
+    const end = start + entries.getUint32(row * 16 + 8, true);
+    let hasNull = false;
+    for (let item = start; item < end; item++) hasNull ||= items.isNull(item);
+    sendArrayHeader(out, end > start ? [end - start] : [], hasNull, oid);
+    for (let item = start; item < end; item++) writeCell(out, cells, item);
+  };
 }
 
 function recordWriter(record: RawVector): Write {

@@ -19,7 +19,7 @@ export function textReader(vector: RawVector, oid: number, style: ValueStyle): T
   return scalarReader(vector, oid, style);
 }
 
-function isList(vector: RawVector): boolean {
+export function isList(vector: RawVector): boolean {
   return vector.id === Type.LIST || vector.id === Type.ARRAY;
 }
 

@@ -1,5 +1,6 @@
+import { parseArray } from '../../sql/dialect/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
-import { arrayText, type Elements, parseArray } from './array.ts';
+import { arrayText, type Elements } from './array.ts';
 import { byteaText, parseBytea } from './bytes.ts';
 import { dateText, parseMoment, timestampText, timestamptzText } from './datetime.ts';
 import { float4Text, float8Text } from './float.ts';
@@ -36,7 +37,7 @@ export function restyler(oid: number, style: ValueStyle): Restyle | undefined {
     default: {
       const element = elementOid(oid);
       const restyle = element && restyler(element, style);
-      return restyle ? (text) => arrayText(restyleElements(parseArray(text), restyle)) : undefined;
+      return restyle ? (text) => arrayText(restyleElements(parseArray(text, undefined), restyle)) : undefined;
     }
   }
 }

@@ -105,7 +105,7 @@ describe('stopping a statement', () => {
     await connection.close();
     expect((await running).code).toBe('57014');
     await other.run('CREATE TABLE contested (x int)');
-    expect(await tableBytes()).toBeLessThan(before + 10e6);
+    await expect.poll(tableBytes, { timeout: 30_000 }).toBeLessThan(before + 10e6);
     await expect(connection.run('SELECT 1')).rejects.toMatchObject({ code: '08003' });
   });
 });

@@ -37,6 +37,16 @@ describe('DataRow messages', () => {
     expect(() => new RowEncoder(columnsOf('int8'), [1], CANONICAL).encode(large)).toThrow('bigint out of range');
   });
 
+  it('send an array of records in binary, each field with its type', async () => {
+    const database = await Database.open();
+    const chunk = await (await (await database.connect()).stream("SELECT [{n: 7, s: 'a'}]")).next();
+    const encoder = new RowEncoder([{ type: { oid: arrayOid(OID.record) } }], [1], CANONICAL);
+    const header = '00000001 00000000 000008c9 00000001 00000001';
+    const record = '00000019 00000002 00000017 00000004 00000007 00000019 00000001 61';
+    expect(encoder.encode({ kind: 'chunk', chunk }).subarray(11)).toEqual(hex(`${header} ${record}`));
+    await database.close();
+  });
+
   it('hold the right strings and lists after a join and a sort have scattered them', async () => {
     const database = await Database.open();
     const stream = await (await database.connect()).stream(`
