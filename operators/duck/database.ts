@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { quoteName } from '../../sql/quote.ts';
+import { registerCallbacks } from './callbacks.ts';
 import { Connection } from './connection.ts';
 import { checkDatabaseFile, inUse, openingError } from './database-file.ts';
 import { fromDuckError } from './errors.ts';
 import { collectGarbage } from './native-memory.ts';
-import { registerNumericFunction } from './numeric-function.ts';
 import { realPath, Sandbox } from './sandbox.ts';
 import { registerTextFeed } from './text-feed.ts';
 
@@ -55,7 +55,7 @@ export class Database {
     const database = new Database(instance, sandbox, path);
     try {
       const setup = await database.connect();
-      registerNumericFunction(setup.raw);
+      registerCallbacks(setup.raw);
       registerTextFeed(setup.raw);
       await setup.close();
       const [[name]] = await database.administer('SELECT current_database()');

@@ -125,5 +125,5 @@ export function translateExpression(
 export function assignText(sql: string, column: Column, session?: SessionValues): string {
   const { oid, typmod } = column.type;
   if (oid === OID.numeric && typmod < 0 && decimalOf(column.storage)) return bareNumericFromText(sql, column);
-  return assign(fromText(sql, column.type, readsDayFirst(session)), column);
+  return assign(fromText(sql, column.type, { dayFirst: readsDayFirst(session) }), column);
 }

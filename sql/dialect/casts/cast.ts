@@ -103,7 +103,7 @@ function convertWithTypmod(value: Typed, type: PgType, mode: CastMode): Typed {
 function convertElements(array: Typed, type: PgType, mode: CastMode): Typed {
   let storage = '';
   const sql = mapList(array.sql, (name) => {
-    const element = elementOf(array, name);
+    const element = { ...elementOf(array, name), session: array.session };
     const oid = elementStorage(element.storage) ? type.oid : (elementOid(type.oid) ?? type.oid);
     const converted = coerce(element, { oid, typmod: type.typmod }, mode);
     storage = `${converted.storage}[]`;
@@ -135,7 +135,8 @@ function convert(value: Typed, modified: PgType): Typed {
   }
   const type = withoutTypmod(modified);
   if (isString(type.oid)) return typed(asText(value), type);
-  if (isString(from)) return fromText(asText(value), modified, readsDayFirst(value.session));
+  if (isString(from))
+    return fromText(asText(value), modified, value.session && { dayFirst: readsDayFirst(value.session) });
   if (from === OID.json && type.oid === OID.jsonb) return typed(toJsonb(stored(value, 'JSON')), type);
   if (from === OID.jsonb && type.oid !== OID.json) return fromJsonb(value, type);
   if (type.oid === OID.numeric) return toNumeric(value);

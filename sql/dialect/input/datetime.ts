@@ -1,13 +1,12 @@
-// 'Jan 5, 2024 3:04 PM EST' as timestamptz -> CAST('2024-01-05 15:04:00-05:00' AS TIMESTAMPTZ)
-import { quoteText } from '../../quote.ts';
+// 'Jan 5, 2024 3:04 PM EST' as timestamptz -> '2024-01-05 15:04:00-05:00'
 import type { SessionValues } from '../../schema.ts';
+import type { TypeName } from '../../types.ts';
 import { fail } from '../fail.ts';
-import type { Typed } from '../overload.ts';
-import { typed } from '../typed.ts';
 import { invalidInput } from './invalid.ts';
 import { isZoneName, ZONE_HOURS } from './zones.ts';
 
-type Temporal = 'date' | 'time' | 'timetz' | 'timestamp' | 'timestamptz';
+const TEMPORAL = ['date', 'time', 'timetz', 'timestamp', 'timestamptz'] as const;
+type Temporal = (typeof TEMPORAL)[number];
 
 interface Fields {
   /** The numbers of the date, in the order written. */
@@ -141,32 +140,46 @@ export function isRelativeTime(text: string): boolean {
   return text.length <= MAX_LENGTH && /^\s*(now|today|tomorrow|yesterday)\b/i.test(text);
 }
 
-export function dateTimeLiteral(text: string, name: Temporal, location: number | undefined, dayFirst: boolean): Typed {
-  const { type, storage } = typed('', name);
-  const from = (sql: string): Typed => ({ sql: `CAST(${sql} AS ${storage})`, type, storage });
+export function isTemporal(name: TypeName): name is Temporal {
+  return TEMPORAL.includes(name as Temporal);
+}
+
+/** SQL for `now`, `tomorrow 10:00` and their like. */
+export function relativeTime(text: string, name: Temporal): string | undefined {
+  if (!isRelativeTime(text)) return undefined;
+  const lower = text.trim().toLowerCase();
+  if (lower === 'now') return name === 'time' ? 'CAST(now() AS TIMESTAMP)' : 'now()';
+  const fields = readFields(lower, false);
+  const clock = fields?.relative !== undefined && clockText(fields);
+  return clock ? `current_date + ${fields.relative} + TIME '${clock}'` : undefined;
+}
+
+/** SQL for the timestamptz of a `dateTimeText` that names its zone after a `|`. */
+export function instantOf(text: string): string {
+  return `timezone(split_part(${text}, '|', 2), CAST(split_part(${text}, '|', 1) AS TIMESTAMP))`;
+}
+
+export function dateTimeText(text: string, name: Temporal, location: number | undefined, dayFirst: boolean): string {
   const invalid = (): never => invalidInput(name, text, location);
   const outOfRange = (): never => fail('22008', `date/time field value out of range: "${text}"`, location);
   const timeOnly = name === 'time' || name === 'timetz';
   const lower = text.trim().toLowerCase();
-  if (lower === 'now') return from(name === 'time' ? 'CAST(now() AS TIMESTAMP)' : 'now()');
-  if (!timeOnly && /^([+-]?infinity|epoch)$/.test(lower)) return from(quoteText(lower.replace('+', '')));
+  if (!timeOnly && /^([+-]?infinity|epoch)$/.test(lower)) return lower.replace('+', '');
 
   const fields = (lower.length <= MAX_LENGTH && readFields(lower, timeOnly)) || invalid();
-  const { offsetSeconds, zone, relative, beforeChrist } = fields;
+  const { offsetSeconds, zone, beforeChrist } = fields;
   if (zone && !isZoneName(zone)) fail('22023', `time zone "${zone}" not recognized`, location);
   if (Math.abs(offsetSeconds ?? 0) >= 16 * 3600)
     fail('22009', `time zone displacement out of range: "${text}"`, location);
   const clock = clockText(fields) ?? outOfRange();
   const offset = offsetSeconds === undefined ? '' : offsetText(offsetSeconds);
-  if (timeOnly) return fields.time ? from(quoteText(clock + (name === 'timetz' ? offset : ''))) : invalid();
-  if (relative !== undefined) return from(`current_date + ${relative} + TIME '${clock}'`);
+  if (timeOnly) return fields.time ? clock + (name === 'timetz' ? offset : '') : invalid();
 
   const [year, month, day] = yearMonthDay(fields, dayFirst) ?? invalid();
   if (year < 1 || month < 1 || month > 12 || day < 1) outOfRange();
   if (day > daysInMonth(beforeChrist ? 1 - year : year, month)) outOfRange();
   const date = `${pad(year, 4)}-${pad(month)}-${pad(day)}${beforeChrist ? ' (BC)' : ''}`;
-  if (name === 'date') return from(quoteText(date));
-  if (name === 'timestamp') return from(quoteText(`${date} ${clock}`));
-  if (zone) return from(`timezone(${quoteText(zone)}, TIMESTAMP '${date} ${clock}')`);
-  return from(quoteText(`${date} ${clock}${offset}`));
+  if (name === 'date') return date;
+  if (name === 'timestamp') return `${date} ${clock}`;
+  return `${date} ${clock}${zone ? `|${zone}` : offset}`;
 }

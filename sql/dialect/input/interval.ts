@@ -1,7 +1,5 @@
 // '1.5 days ago', 'P1Y2M' or '1-2 3 04:05' as interval -> months, days and microseconds
 import { fail } from '../fail.ts';
-import type { Typed } from '../overload.ts';
-import { typed } from '../typed.ts';
 import { invalidInput } from './invalid.ts';
 
 type Unit = readonly [field: 'months' | 'days' | 'micros', size: number];
@@ -83,7 +81,7 @@ function readParts(text: string, bareUnit: Unit): Part[] | undefined {
   return parts.length > 0 && distinct ? parts : undefined;
 }
 
-export function intervalLiteral(text: string, typmod: number, location: number | undefined): Typed {
+export function intervalText(text: string, typmod: number, location: number | undefined): string {
   const lower = text.trim().toLowerCase().replace(/^@/, '');
   const ago = lower.endsWith('ago');
   const parts =
@@ -107,5 +105,5 @@ export function intervalLiteral(text: string, typmod: number, location: number |
   if (Math.max(Math.abs(months), Math.abs(days)) >= 2 ** 31 || BigInt.asIntN(64, micros) !== micros) {
     fail('22015', `interval field value out of range: "${text}"`, location);
   }
-  return typed(`CAST('${months} months ${days} days ${micros} microseconds' AS INTERVAL)`, 'interval');
+  return `${months} months ${days} days ${micros} microseconds`;
 }

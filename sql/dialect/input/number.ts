@@ -5,7 +5,6 @@ import { approximateNumeric, exactNumeric } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { spellType } from '../type-name.ts';
-import { typed } from '../typed.ts';
 import { invalidInput } from './invalid.ts';
 
 type IntegerType = 'int2' | 'int4' | 'int8' | 'oid';
@@ -26,13 +25,10 @@ export function fitsIn(value: bigint, name: IntegerType): boolean {
   return value >= -LIMITS[name] && value < LIMITS[name];
 }
 
-export function integerLiteral(text: string, name: IntegerType, location?: number): Typed {
+export function integerText(text: string, name: IntegerType, location?: number): string {
   const value = parseInteger(text) ?? invalidInput(name, text, location);
   if (!fitsIn(value, name)) fail('22003', `value "${text}" is out of range for type ${spellType(OID[name])}`, location);
-  const constant = String(value);
-  const { type, storage } = typed('', name);
-  const sql = name === 'int4' && value >= 0n ? constant : `CAST(${constant} AS ${storage})`;
-  return { sql, type, storage, constant };
+  return String(value);
 }
 
 function specialValue(text: string): string | undefined {
@@ -40,7 +36,7 @@ function specialValue(text: string): string | undefined {
   return /^[+-]?inf(inity)?$/i.test(text) ? `${text[0] === '-' ? '-' : ''}Infinity` : undefined;
 }
 
-export function floatLiteral(text: string, name: 'float4' | 'float8', location?: number): Typed {
+export function floatText(text: string, name: 'float4' | 'float8', location?: number): string {
   const trimmed = text.trim();
   const special = specialValue(trimmed);
   if (!special) {
@@ -50,9 +46,7 @@ export function floatLiteral(text: string, name: 'float4' | 'float8', location?:
       fail('22003', `"${text}" is out of range for type ${spellType(OID[name])}`, location);
     }
   }
-  const constant = special ?? trimmed;
-  const { type, storage } = typed('', name);
-  return { sql: `CAST('${constant}' AS ${storage})`, type, storage, constant };
+  return special ?? trimmed;
 }
 
 export function numericLiteral(text: string, location?: number): Typed {

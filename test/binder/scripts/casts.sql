@@ -48,3 +48,8 @@ SELECT body::date FROM texts WHERE kind = 'late'
 SELECT body::int FROM texts WHERE kind = 'huge'
 SELECT ROW(1, 'a b', NULL, true, 1.50), ROW(id, name)::text, o::text FROM orders o JOIN (SELECT 'x' AS name) n ON true
 SELECT '2024-01-05 10:00 GMT+2'::timestamptz, 'Fri, 05 Jan 2024 10:00:00 GMT'::timestamptz, '2024-01-05 10:00:00+05:30:15'::timestamptz, '240105'::date
+SELECT body::time, body::timetz FROM texts WHERE kind = 'clock'
+SELECT body::json FROM texts WHERE kind = 'loose'
+SELECT body::float8 FROM texts WHERE kind = 'vast'
+SELECT ARRAY[body]::date[] FROM texts WHERE kind = 'date'
+SELECT 'tomorrow'::date - 'today'::date, 'yesterday 10:00'::timestamp::time, 'now'::timestamptz = now()

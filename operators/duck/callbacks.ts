@@ -1,0 +1,27 @@
+// What generated SQL asks of JavaScript, because DuckDB cannot do it as PostgreSQL does. Each call takes one chunk.
+import { type DuckDBConnection, DuckDBScalarFunction, VARCHAR } from '@duckdb/node-api';
+import { RESPELL_FUNCTION, respell } from '../../sql/dialect/input/respell.ts';
+import { evaluateFormula, FORMULA_FUNCTION } from '../../sql/dialect/numeric/formula.ts';
+
+function textFunction(name: string, apply: (text: string) => string | null): DuckDBScalarFunction {
+  return DuckDBScalarFunction.create({
+    name,
+    parameterTypes: [VARCHAR],
+    returnType: VARCHAR,
+    mainFunction(_info, input, output) {
+      const texts = input.getColumnVector(0);
+      const { rowCount } = input;
+      for (let row = 0; row < rowCount; row++) {
+        const text = texts.getItem(row);
+        output.setItem(row, typeof text === 'string' ? apply(text) : null);
+      }
+      output.flush();
+    },
+  });
+}
+
+/** They then serve every connection of the database. */
+export function registerCallbacks(connection: DuckDBConnection): void {
+  connection.registerScalarFunction(textFunction(FORMULA_FUNCTION, evaluateFormula));
+  connection.registerScalarFunction(textFunction(RESPELL_FUNCTION, respell));
+}
