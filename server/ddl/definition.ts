@@ -1,7 +1,7 @@
 // The stored query of a SQL view, and how it follows changes to the relations that it reads.
 import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
 import { describeQuery } from '../../operators/query.ts';
-import { as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
+import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import { type Definition, type RelationEntry, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
@@ -74,24 +74,16 @@ export function readersOf(change: Change, relation: RelationEntry): Reader[] {
     .filter((entry): entry is Reader => sourceOf(entry)?.reads.includes(relation.oid) === true);
 }
 
-function rewriteReader(
-  change: Change,
-  reader: Reader,
-  relation: RelationEntry,
-  replace: (range: RangeVar) => Node,
-): void {
-  const source = reader.source as Definition;
-  const query = rewriteRelations(queryOf(source), (range) => (isNamed(range, relation) ? replace(range) : undefined));
-  change.put({ ...reader, source: definitionOf(query, source.reads) });
-}
-
 /** Keeps the readers of a relation working under its new name or schema. */
 export function followMove(change: Change, before: RelationEntry, after: RelationEntry): void {
   for (const reader of readersOf(change, before)) {
-    rewriteReader(change, reader, before, (range) => {
+    const source = reader.source as Definition;
+    const query = rewriteRelations(queryOf(source), (range) => {
+      if (!isNamed(range, before)) return undefined;
       const alias = range.alias ?? (after.name === before.name ? undefined : { aliasname: before.name });
       return { RangeVar: { ...range, schemaname: after.schema, relname: after.name, ...(alias && { alias }) } };
     });
+    change.put({ ...reader, source: definitionOf(query, source.reads) });
   }
 }
 
@@ -133,24 +125,47 @@ function mentions(query: SelectStmt, name: string): boolean {
   return [...columnsIn(query), ...findAll('JoinExpr', query).flatMap((join) => names(join.usingClause))].includes(name);
 }
 
+/** The targets of a query that only lists columns of the relation, by the column's name. */
+function listedColumns(node: AnyNode, relation: Reader): [column: string, alias: string][] | undefined {
+  const select = as('SelectStmt', node);
+  if (!select) return undefined;
+  const { targetList = [], fromClause = [], op: _op, limitOption: _limit, ...clauses } = select;
+  const range = fromClause.length === 1 ? as('RangeVar', fromClause[0]) : undefined;
+  if (!range || !isNamed(range, relation) || range.alias?.colnames || Object.keys(clauses).length > 0) return undefined;
+  const listed = targetList.map((target): [string, string] => {
+    const { name, val } = as('ResTarget', target) ?? {};
+    const column = names(as('ColumnRef', val)?.fields).join('\0');
+    return [column, name ?? column];
+  });
+  return listed.every(([column]) => relation.columns.some(({ name }) => name === column)) ? listed : undefined;
+}
+
 /**
  * Before a relation gains a column or has one renamed: the readers that could notice get a subquery in its place,
  * with the columns as they were.
  */
-export function pin(change: Change, relation: Reader, name: string, formerName?: string): void {
-  const targetList = relation.columns.map((column) => ({
-    ResTarget:
-      column.name === formerName ? { name: formerName, val: reference(name) } : { val: reference(column.name) },
-  }));
+export function pin(change: Change, relation: Reader, name: string, formerName = name): void {
+  const targetsOf = (listed: readonly (readonly string[])[]): Node[] =>
+    listed.map(([column, alias]) => {
+      const now = column === formerName ? name : column;
+      return { ResTarget: { ...(alias !== now && { name: alias }), val: reference(now) } };
+    });
   for (const reader of readersOf(change, relation)) {
-    const query = queryOf(reader.source as Definition);
-    if (!usesAllColumns(query, relation) && !mentions(query, name) && !mentions(query, formerName ?? name)) continue;
-    rewriteReader(change, reader, relation, ({ alias, ...range }) => ({
-      RangeSubselect: {
-        subquery: { SelectStmt: { ...selectOf(), targetList, fromClause: [{ RangeVar: range }] } },
-        alias: alias ?? { aliasname: relation.name },
-      },
-    }));
+    const source = reader.source as Definition;
+    const query = queryOf(source);
+    const usesAll = usesAllColumns(query, relation);
+    if (!usesAll && !mentions(query, name) && !mentions(query, formerName)) continue;
+    const used = relation.columns.filter((column) => usesAll || mentions(query, column.name));
+    const kept = (used.length > 0 ? used : relation.columns.slice(0, 1)).map((column) => [column.name, column.name]);
+    const pinned = rewrite({ SelectStmt: query }, (node) => {
+      const listed = listedColumns(node, relation);
+      if (listed) return { SelectStmt: { ...as('SelectStmt', node), targetList: targetsOf(listed) } };
+      const { alias = { aliasname: relation.name }, ...range } = as('RangeVar', node) ?? {};
+      if (!isNamed(range, relation)) return undefined;
+      const select = { ...selectOf(), targetList: targetsOf(kept), fromClause: [{ RangeVar: range }] };
+      return { RangeSubselect: { subquery: { SelectStmt: select }, alias } };
+    });
+    change.put({ ...reader, source: definitionOf(pinned.SelectStmt, source.reads) });
   }
 }
 
