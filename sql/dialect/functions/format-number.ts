@@ -96,7 +96,7 @@ function layOut(pattern: NumberPattern, { negative, whole, fraction }: Parts): s
       }
       case '.': {
         [position, inFraction] = [0, true];
-        const dropped = pattern.after > 0 && !fill ? `${fraction} = ''` : `${whole} = 'NaN'`;
+        const dropped = !fill ? `${fraction} = ''` : `${whole} = 'NaN'`;
         return `CASE WHEN ${whole} = '' THEN ${opening} END, CASE WHEN NOT (${dropped}) THEN '.' END`;
       }
       case ',':

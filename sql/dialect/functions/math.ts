@@ -1,4 +1,6 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
+
+import { formula } from '../numeric/formula.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { ARITHMETIC } from '../overloads/arithmetic.ts';
 import { BARE_SCALE, decimalOf, MAX_WIDTH } from '../storage.ts';
@@ -18,35 +20,28 @@ import {
   typed,
   VOLATILE,
 } from './define.ts';
-import { approximate, double, exact, shownWith } from './rounding.ts';
+import { approximate, double, exact, withDigits } from './rounding.ts';
 
-type Formula = (...args: string[]) => string;
+type Compute = (...args: string[]) => string;
 
 const NAN = "CAST('NaN' AS DOUBLE)";
 const OUT_OF_RANGE = fail('22003', 'input is out of range');
 
-function float(formula: Formula): Overload {
-  return fn(Array(formula.length).fill('float8'), 'float8', (args) => formula(...args.map(String)));
+function float(compute: Compute): Overload {
+  return fn(Array(compute.length).fill('float8'), 'float8', (args) => compute(...args.map(String)));
 }
 
-type Decimals = Parameters<typeof shownWith>[1];
-
-/** PostgreSQL aims at 16 significant digits, from an estimate of the result. */
-const significant: Decimals = (result) => `16 - CASE WHEN ${result} = 0 THEN 0 ELSE trunc(log10(abs(${result}))) END`;
-const rootDecimals: Decimals = (root) => `15 - CASE WHEN ${root} = 0 THEN 0 ELSE 2 * floor(log10(${root}) / 2) END`;
-const powerDecimals: Decimals = (result, args) =>
-  /^-?\d+(\.0*)?$/.test(args[1].constant ?? '') ? '16' : significant(result, args);
-
-function numeric(formula: Formula, decimals = significant): Overload {
-  const args = Array(formula.length).fill('numeric');
-  return shownWith(
-    fn(args, 'numeric', (values) => approximate(formula(...values.map(double)))),
-    decimals,
+/** `digits` is the same function on the formulas of numerics. */
+function numeric(compute: Compute, digits: Compute): Overload {
+  const args = Array(compute.length).fill('numeric');
+  return withDigits(
+    fn(args, 'numeric', (values) => approximate(compute(...values.map(double)))),
+    digits,
   );
 }
 
-function both(formula: Formula, decimals?: Decimals): Overload[] {
-  return [float(formula), numeric(formula, decimals)];
+function both(compute: Compute, digits: Compute): Overload[] {
+  return [float(compute), numeric(compute, digits)];
 }
 
 function logarithm(name: string, x: string): string {
@@ -56,7 +51,7 @@ function logarithm(name: string, x: string): string {
   );
 }
 
-const logToBase: Formula = (base, x) =>
+const logToBase: Compute = (base, x) =>
   strict(
     [base, x],
     failIf(
@@ -67,17 +62,17 @@ const logToBase: Formula = (base, x) =>
     ),
   );
 
-const sqrt: Formula = (x) => failIf(`${x} < 0`, '2201F', 'cannot take square root of a negative number', `sqrt(${x})`);
+const sqrt: Compute = (x) => failIf(`${x} < 0`, '2201F', 'cannot take square root of a negative number', `sqrt(${x})`);
 
 const OVERFLOW = fail('22003', 'value out of range: overflow');
 const UNDERFLOW = fail('22003', 'value out of range: underflow');
 
-const exp: Formula = (x) =>
+const exp: Compute = (x) =>
   `CASE WHEN ${x} > 709.782712893384e0 AND isfinite(${x}) THEN ${OVERFLOW} ` +
   `WHEN ${x} < -745.1332191019411e0 AND isfinite(${x}) THEN ${UNDERFLOW} ELSE exp(${x}) END`;
 
 /** The checks run only for a result that is zero or not finite. */
-const power: Formula = (x, y) =>
+const power: Compute = (x, y) =>
   reuse(`pow(${x}, ${y})`, (result) => {
     const complex = fail('2201F', 'a negative number raised to a non-integer power yields a complex result');
     return (
@@ -89,13 +84,13 @@ const power: Formula = (x, y) =>
     );
   });
 
-function periodic(formula: Formula): Overload[] {
-  return [float((x) => `CASE WHEN isinf(${x}) THEN ${OUT_OF_RANGE} ELSE ${formula(x)} END`)];
+function periodic(compute: Compute): Overload[] {
+  return [float((x) => `CASE WHEN isinf(${x}) THEN ${OUT_OF_RANGE} ELSE ${compute(x)} END`)];
 }
 
-function withinOne(formula: Formula): Overload[] {
+function withinOne(compute: Compute): Overload[] {
   return [
-    float((x) => `CASE WHEN isnan(${x}) THEN ${x} WHEN abs(${x}) > 1 THEN ${OUT_OF_RANGE} ELSE ${formula(x)} END`),
+    float((x) => `CASE WHEN isnan(${x}) THEN ${x} WHEN abs(${x}) > 1 THEN ${OUT_OF_RANGE} ELSE ${compute(x)} END`),
   ];
 }
 
@@ -124,7 +119,7 @@ function toDegrees(radians: string): string {
 }
 
 function absolute(x: Typed): Typed {
-  const display = x.display && x.storage === 'DOUBLE' ? `ltrim(${x.display}, '-')` : x.display;
+  const display = x.display && x.storage === 'DOUBLE' ? formula('abs', x.display) : x.display;
   return { ...typed(`abs(${x.sql})`, 'numeric', x.storage), display };
 }
 
@@ -204,7 +199,11 @@ const randomBetween: Body = ([low, high]) => {
 const randomNormal: Body = ([mean, deviation]) =>
   `${mean ?? 0} + ${deviation ?? 1} * sqrt(-2 * ln(1 - random())) * cos(2 * pi() * random())`;
 
-const log10 = both((x) => logarithm('log10', x));
+const log10 = both(
+  (x) => logarithm('log10', x),
+  (x) => formula('log', "'10'", x),
+);
+const powers = both(power, (x, y) => formula('power', x, y));
 
 export const MATH_FUNCTIONS: Overloads = {
   abs,
@@ -216,14 +215,17 @@ export const MATH_FUNCTIONS: Overloads = {
         : exact(`sign(${x})`, 1, 0),
     ),
   ],
-  sqrt: both(sqrt, rootDecimals),
+  sqrt: both(sqrt, (x) => formula('sqrt', formula('for_root', x))),
   cbrt: [float((x) => `cbrt(${x})`)],
-  exp: both(exp),
-  ln: both((x) => logarithm('ln', x)),
-  log: [...log10, numeric(logToBase)],
+  exp: both(exp, (x) => formula('exp', x)),
+  ln: both(
+    (x) => logarithm('ln', x),
+    (x) => formula('ln', x),
+  ),
+  log: [...log10, numeric(logToBase, (base, x) => formula('log', base, x))],
   log10,
-  power: both(power, powerDecimals),
-  pow: both(power, powerDecimals),
+  power: powers,
+  pow: powers,
   mod: ARITHMETIC['%'],
   div: [fn(['numeric', 'numeric'], 'numeric', div, CHECKS)],
   gcd: onIntegers('gcd'),
@@ -286,7 +288,7 @@ export const MATH_FUNCTIONS: Overloads = {
 };
 
 export const MATH_OPERATORS: Overloads = {
-  '^': both(power, powerDecimals),
+  '^': powers,
   '|/': [float(sqrt)],
   '||/': MATH_FUNCTIONS.cbrt,
   '@': abs,

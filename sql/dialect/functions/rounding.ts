@@ -1,8 +1,11 @@
 // round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
+
+import { formulaOf, isApproximate } from '../numeric/display.ts';
+import { formula } from '../numeric/formula.ts';
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
 import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
 import { stored } from '../typed.ts';
-import { bind, fn, native, type Operand, reuse, type Sql, typed } from './define.ts';
+import { fn, native, Operand, reuse, type Sql, typed } from './define.ts';
 
 type Direction = 'round' | 'trunc' | 'floor' | 'ceil';
 
@@ -15,23 +18,12 @@ export function approximate(sql: Sql): Operand {
   return typed(double(sql), 'numeric', 'DOUBLE');
 }
 
-/** Prints an approximate result with the decimals that PostgreSQL gives it. Digits that are only noise become zeros. */
-export function shownWith(
-  overload: Overload,
-  decimals: (result: string, args: readonly Typed[]) => string | undefined,
-): Overload {
+/** Lets an approximate result print exactly: `digits` gives its formula from those of the arguments. */
+export function withDigits(overload: Overload, digits: (...formulas: string[]) => string): Overload {
   function emit(args: readonly Typed[], context: CallContext): Typed {
     const result = overload.emit(args, context) as Typed;
-    if (decimals(result.sql, args) === undefined) return result;
-    const display = bind({ x: result.sql }, ({ x }) => {
-      const scale = `greatest(0, least(CAST(${decimals(x, args)} AS INTEGER), 100))`;
-      const printed = (digits: string): string => `printf('%.' || ${digits} || 'f', ${x})`;
-      const trusted = `least(${scale}, greatest(1, 15 - length(printf('%.0f', abs(${x})))))`;
-      const short = `${printed(trusted)} || repeat('0', ${scale} - ${trusted})`;
-      const text = `CASE WHEN suffix(${printed(trusted)}, '000') THEN ${short} ELSE ${printed(scale)} END`;
-      return `CASE WHEN ${x} = 0 OR abs(${x}) BETWEEN 1e-4 AND 1e15 THEN ${text} END`;
-    });
-    return { ...result, display };
+    if (!isApproximate(result)) return result;
+    return { ...result, display: digits(...args.map((arg) => formulaOf(new Operand(arg)))) };
   }
   return { ...overload, emit };
 }
@@ -92,13 +84,13 @@ function toInteger(direction: Direction): Overload[] {
   ];
 }
 
-function toDigits(direction: Direction): Overload {
+function toDigits(direction: 'round' | 'trunc'): Overload {
   const overload = fn(['numeric', 'int4'], 'numeric', ([x, digits], context) =>
     digits.integer === undefined
       ? approximate(roundScaled(direction, x, digits))
       : roundTo(direction, x, digits.integer, context),
   );
-  return shownWith(overload, (_, [, digits]) => (digits.constant === undefined ? digits.sql : undefined));
+  return withDigits(overload, (x, digits) => formula(direction, x, digits));
 }
 
 export const ROUNDING_FUNCTIONS: Overloads = {

@@ -1,12 +1,13 @@
 // '10 3 /' -> '3.3333333333333333': PostgreSQL's numeric arithmetic, to any number of digits.
 // A formula is a text of numbers and operations in postfix order. SQL builds it by concatenation, and DuckDB
 // calls back to have it worked out only for the rows whose digits are wanted.
+import { MATH_OPERATIONS } from '../functions/exact-digits.ts';
 
 /** The name of the DuckDB function that `evaluateFormula` must be registered as. */
 export const FORMULA_FUNCTION = '_trendwise_numeric';
 
 /** `digits / 10^scale` */
-interface Exact {
+export interface Exact {
   readonly digits: bigint;
   readonly scale: number;
 }
@@ -63,7 +64,7 @@ function divide(a: Exact, b: Exact): Exact | undefined {
 
 /** The root with the scale of its argument, by Newton's method from above. */
 function squareRoot({ digits, scale }: Exact): Exact {
-  if (digits <= 0n) return ZERO;
+  if (digits <= 0n) return { digits: 0n, scale };
   const square = shifted(digits, scale);
   let root = 1n << BigInt(square.toString(16).length * 2);
   while (root * root > square) root = (root + square / root) / 2n;
@@ -77,6 +78,7 @@ function variance(count: Exact, sum: Exact, squares: Exact, freedom: Exact): Exa
 }
 
 const OPERATIONS = {
+  ...MATH_OPERATIONS,
   '+': add,
   '-': subtract,
   '*': multiply,
