@@ -12,7 +12,7 @@ type Collect = (options?: { type: 'minor' }) => void;
 
 let collect: Collect | undefined;
 let unseenBytes = 0;
-let scheduled: NodeJS.Timeout | undefined;
+let scheduled = false;
 
 function collector(): Collect {
   if (!collect) {
@@ -39,8 +39,10 @@ export async function collectGarbage(): Promise<void> {
 
 /** The same, soon. A full collection stalls every session, so many requests share one. */
 export function scheduleCollection(): void {
-  scheduled ??= setTimeout(() => {
-    scheduled = undefined;
+  if (scheduled) return;
+  scheduled = true;
+  setTimeout(() => {
+    scheduled = false;
     collector()();
   }, COLLECTION_DELAY_MS).unref();
 }
