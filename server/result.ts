@@ -1,10 +1,7 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import type { Column } from '../sql/types.ts';
 
-export interface ResultColumn extends Pick<Column, 'name' | 'type'> {
-  /** The OID of the table and the number of the column that it plainly refers to. */
-  readonly origin?: { readonly table: number; readonly column: number };
-}
+export type ResultColumn = Pick<Column, 'name' | 'type' | 'origin'>;
 
 /** PostgreSQL's text for each value. */
 export type TextRow = readonly (string | null)[];

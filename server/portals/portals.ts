@@ -24,6 +24,11 @@ export class Portals {
     return this.nextSerial;
   }
 
+  /** Whether a statement on the DuckDB connection would end a portal's stream. */
+  get hasLive(): boolean {
+    return [...this.byName.values()].some(({ portal }) => portal.isLive);
+  }
+
   /** The unnamed portal is replaced without ceremony. */
   async add(name: string, portal: Portal): Promise<void> {
     if (name === '') await this.close(name);

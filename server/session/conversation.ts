@@ -71,6 +71,10 @@ async function recover(session: Session, thrown: unknown): Promise<void> {
   if (interrupts.fatal) throw interrupts.fatal;
   const error = toSqlError(thrown, services.log);
   services.log.debug({ session: session.pid, code: error.code }, 'statement failed');
+  // psqlODBC hides a failed ROLLBACK TO from its application, which would then take those writes for kept.
+  if (await transaction.losesGuardedWrites()) {
+    session.warn('40000', 'this error undoes the whole transaction, including the writes before the savepoint');
+  }
   wire.send(errorResponse('ERROR', error, activity.text));
   await transaction.fail();
 }

@@ -1,5 +1,6 @@
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import { Journal } from './journal.ts';
 import type { DataVersions } from './versions.ts';
 
 /** The DuckDB transaction under a client's. It opens when a statement first needs it. */
@@ -7,7 +8,9 @@ export class StorageTransaction {
   isOpen = false;
   /** Counts the statements that may have changed something. */
   writes = 0;
-  private snapshotVersion: number | undefined;
+  readonly journal = new Journal();
+  /** Undefined where a commit overlapped the snapshot. */
+  snapshotVersion: number | undefined;
   private readonly connection: Connection;
   private readonly catalog: SessionCatalog;
   private readonly versions: DataVersions;
@@ -71,5 +74,6 @@ export class StorageTransaction {
   private forget(): void {
     this.isOpen = false;
     this.writes = 0;
+    this.journal.clear();
   }
 }

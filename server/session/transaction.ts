@@ -1,6 +1,8 @@
 import { SqlError } from '../../sql/errors.ts';
 import type { TransactionStatus } from '../protocol/backend.ts';
 import type { SettingsState } from '../settings/settings.ts';
+import { repeatWrite } from '../statements/recording.ts';
+import type { JournalEntry } from './journal.ts';
 import type { Session } from './session.ts';
 
 /** `implicit` spans the statements of one Query message; `failed` is an explicit block after an error. */
@@ -78,10 +80,7 @@ export class Transaction {
     this.savepoints.length = this.indexOf(name);
   }
 
-  /**
-   * DuckDB has no savepoints. So this works where there is nothing to undo, or nothing to keep; otherwise the
-   * transaction stays failed, and the client learns that its writes are lost.
-   */
+  /** Where this cannot be done truthfully, the transaction stays failed, and the client learns of it. */
   async rollbackTo(name: string): Promise<void> {
     const { storage, settings, portals, listener } = this.session;
     const index = this.indexOf(name);
@@ -89,14 +88,51 @@ export class Transaction {
     this.savepoints.length = index + 1;
     await portals.closeSince(savepoint.portals);
     await portals.freeConnection();
-    const wroteSince = storage.writes > savepoint.writes;
-    if (wroteSince || (storage.isOpen && !(await storage.isAlive()))) {
-      if (savepoint.writes > 0) throw cannotRollBack(name, wroteSince);
-      await storage.rollback();
-    }
+    const isIntact = storage.writes === savepoint.writes && (!storage.isOpen || (await storage.isAlive()));
+    if (!isIntact) await this.startOver(savepoint);
     settings.state = savepoint.settings;
     listener.rollbackTo(savepoint.notifications);
     this.block = 'explicit';
+  }
+
+  /** Whether a statement that has just failed takes earlier writes with it, despite the savepoint that guards them. */
+  async losesGuardedWrites(): Promise<boolean> {
+    const { storage, portals } = this.session;
+    const savepoint = this.savepoints.at(-1);
+    if (this.block !== 'explicit' || !savepoint || this.repeatableWrites(savepoint)) return false;
+    return storage.writes > savepoint.writes || (!portals.hasLive && !(await storage.isAlive()));
+  }
+
+  /** The writes before a savepoint, if running them again would have the same effect. */
+  private repeatableWrites({ writes }: Savepoint): JournalEntry[] | undefined {
+    const { journal, snapshotVersion } = this.session.storage;
+    const entries = journal.prefix(writes);
+    const isSameData = snapshotVersion !== undefined && snapshotVersion === this.session.services.versions.current;
+    return isSameData || entries?.every((entry) => entry.blind) ? entries : undefined;
+  }
+
+  /** DuckDB has no savepoints, so its transaction is rolled back, and the writes before the savepoint are repeated. */
+  private async startOver(savepoint: Savepoint): Promise<void> {
+    const { storage, interrupts } = this.session;
+    const { snapshotVersion } = storage;
+    const entries = this.repeatableWrites(savepoint);
+    await storage.rollback();
+    if (entries?.length === 0) return;
+    if (!entries) throw cannotRollBack(savepoint.name);
+    try {
+      await storage.open();
+      if (storage.snapshotVersion !== snapshotVersion && !entries.every((entry) => entry.blind)) {
+        throw new SqlError('40001', 'another transaction has just committed');
+      }
+      for (const entry of entries) {
+        await repeatWrite(this.session, entry);
+        storage.journal.record(entry);
+      }
+    } catch (error) {
+      await storage.rollback();
+      interrupts.signal.throwIfAborted();
+      throw cannotRollBack(savepoint.name, error);
+    }
   }
 
   private indexOf(name: string): number {
@@ -117,11 +153,12 @@ export class Transaction {
   }
 }
 
-function cannotRollBack(name: string, wroteSince: boolean): SqlError {
+function cannotRollBack(name: string, cause?: unknown): SqlError {
   return new SqlError('0A000', `cannot roll back to savepoint "${name}" and keep the writes made before it`, {
-    detail: wroteSince
-      ? 'The transaction wrote both before and after the savepoint.'
-      : 'The error after the savepoint undid the whole transaction.',
+    detail:
+      cause instanceof Error
+        ? `Repeating those writes failed: ${cause.message}.`
+        : 'Those writes might not have the same effect if they were repeated.',
     hint: 'Roll the transaction back and run it again.',
   });
 }

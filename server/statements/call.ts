@@ -41,6 +41,8 @@ export interface Outcome<Rows = BlockSource> {
   readonly uncounted?: boolean;
   /** The statement's effects are complete only once its rows have all been read. */
   readonly writes?: boolean;
+  /** A write that would do the same again on the same tables. */
+  readonly repeatable?: boolean;
   /** Its rows must be taken before another statement can move the same cursor. */
   readonly movesCursor?: boolean;
 }

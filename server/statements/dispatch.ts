@@ -2,7 +2,7 @@ import type { Node } from '@pgsql/types';
 import { as, kindOf } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { checkpoint } from '../checkpoint.ts';
-import { isDdl, runDdl } from '../ddl/ddl.ts';
+import { isDdl } from '../ddl/ddl.ts';
 import { encodeRows } from '../portals/blocks.ts';
 import type { RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -14,6 +14,7 @@ import { explainRows } from './explain.ts';
 import { bindParameters } from './parameters.ts';
 import { resolveExecute, runDeallocate, runPrepare } from './prepare.ts';
 import { isQuery } from './query.ts';
+import { openRecordedWrite, runRecordedDdl } from './recording.ts';
 import { openSelect } from './select-list.ts';
 import { runSet, showRows } from './set.ts';
 import { runDiscard, runTransactionControl } from './transaction-control.ts';
@@ -27,9 +28,13 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
   const { ast } = statement;
   const encoded = (rows: RowSource) => encodeRows(rows, formats, call.style ?? valueStyle(session.values));
 
-  if (isDdl(ast)) return { tag: await runDefinition(session, await withConstants(session, ast, call, signal), signal) };
+  if (isDdl(ast)) {
+    return { tag: await runRecordedDdl(session, await withConstants(session, ast, call, signal), call, signal) };
+  }
   if (isQuery(ast)) {
-    const { rows, ...outcome } = await openSelect(session, statement, parameters, formats, signal);
+    const { rows, ...outcome } = await ('SelectStmt' in ast
+      ? openSelect(session, statement, parameters, formats, signal)
+      : openRecordedWrite(session, statement, call, signal));
     if (rows) await keepPromise(call, rows);
     return { ...outcome, rows: rows && encoded(rows) };
   }
@@ -63,11 +68,6 @@ async function withConstants(session: Session, ast: Node, call: Call, signal: Ab
   if (!execute) return bindParameters(ast, call.parameters);
   const { statement, parameters } = await resolveExecute(session, execute, call.parameters, signal);
   return { [kindOf(ast)]: { ...wrapper, query: bindParameters(statement.ast, parameters) } } as Node;
-}
-
-async function runDefinition(session: Session, ast: Node, signal: AbortSignal): Promise<string> {
-  const context = await session.context(signal, true);
-  return session.storage.countingChanges(() => runDdl(ast, context, session.catalog));
 }
 
 async function keepPromise({ promised }: Call, rows: RowSource): Promise<void> {

@@ -17,10 +17,13 @@ export async function runPrepare(
   call: Call,
   signal: AbortSignal,
 ): Promise<Outcome> {
+  const source = call.statement?.text ?? '';
   const declared = argtypes.map((type) => resolveTypeName(as('TypeName', type) ?? {}).oid);
   const { parameterTypes } = await describeStatement(session, statementOf(query as Node), declared, signal);
-  const statement = statementOf(withoutLocations(query as Node));
-  session.prepared.add(name, { statement, source: call.statement?.text ?? '', parameterTypes, fromSql: true });
+  // The mirror needs the text of a query. A write is only weighed by it.
+  const ast = withoutLocations(query as Node);
+  const statement = as('SelectStmt', ast) ? statementOf(ast) : { ast, text: source, location: 0 };
+  session.prepared.add(name, { statement, source, parameterTypes, fromSql: true });
   return { tag: 'PREPARE' };
 }
 

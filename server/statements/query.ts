@@ -102,11 +102,13 @@ export async function openRows(
     if (query.writes) await storage.open();
     if (modifies) storage.writes++;
     if (isSingleRow(ast)) return { tag, rows: await wholeResult(run) };
-    if (tag === 'SELECT' || query.columns.length > 0) return { tag, rows: await streamRows(run), writes: modifies > 0 };
+    const repeatable = 'volatile' in query && !query.volatile;
+    if (tag === 'SELECT' || query.columns.length > 0)
+      return { tag, rows: await streamRows(run), writes: modifies > 0, repeatable };
     const [[count]] = await run.guard(context.connection.rows(query.sql, signal));
     await run.finish();
     if (Number(count) === 0 && modifies === 1) storage.writes--;
-    return { tag: `${tag} ${count}` };
+    return { tag: `${tag} ${count}`, repeatable };
   } catch (error) {
     await query.release();
     throw error;

@@ -40,19 +40,42 @@ describe('transactions', () => {
   });
 
   it.each([
-    ['a write', 'INSERT INTO kept VALUES (2)'],
-    ['an error that aborts DuckDB', 'SELECT 1 / (n - n) FROM kept'],
-    ['DDL', 'CREATE TEMP TABLE other (n int)'],
-    ['TRUNCATE', 'TRUNCATE kept'],
-  ])('fails rather than half undo %s after a savepoint', async (_name, sql) => {
+    ['a volatile UPDATE', 'UPDATE kept SET n = n + 1 + random()', 'INSERT INTO kept VALUES (2)'],
+    ['an INSERT from a query', 'INSERT INTO kept SELECT n FROM kept LIMIT 1', 'SELECT 1 / (n - n) FROM kept'],
+    ['a new sequence', 'CREATE TEMP TABLE other (id serial)', 'TRUNCATE kept'],
+  ])('fails rather than repeat %s for ROLLBACK TO', async (_name, before, after) => {
     const client = await server.open();
-    await client.rows('CREATE TEMP TABLE kept (n int)');
-    await client.query(`BEGIN; INSERT INTO kept VALUES (1); SAVEPOINT s; ${sql}`);
+    await client.rows('CREATE TEMP TABLE kept AS SELECT 1 AS n');
+    const lines = await client.query(`BEGIN; ${before}; SAVEPOINT s; ${after}`);
+    expect(lines.includes('warning 40000')).toBe(lines.at(-1) === 'ready E');
     for (let attempt = 0; attempt < 2; attempt++) {
-      expect(await client.query('ROLLBACK TO s')).toEqual(['error 0A000', 'ready E']);
+      expect((await client.query('ROLLBACK TO s')).slice(-2)).toEqual(['error 0A000', 'ready E']);
     }
     expect(await client.query('COMMIT')).toEqual(['ROLLBACK', 'ready I']);
-    expect(await client.rows('SELECT count(*) FROM kept')).toEqual(['0']);
+    expect(await client.rows('TABLE kept')).toEqual(['1']);
+  });
+
+  it('keeps random and generated values through ROLLBACK TO', async () => {
+    const client = await server.open();
+    await client.rows('CREATE TEMP TABLE t (id serial, at timestamptz DEFAULT now(), key uuid, r float8)');
+    await client.rows('SET extra_float_digits = 0; BEGIN; INSERT INTO t (key, r) VALUES (gen_random_uuid(), random())');
+    const before = await client.rows('SET extra_float_digits = 1; TABLE t');
+    expect(await client.rows('SAVEPOINT s; DELETE FROM t; ROLLBACK TO s; COMMIT; TABLE t')).toEqual(before);
+  });
+
+  it("after another's commit, repeats an INSERT if it still can, but never an UPDATE", async () => {
+    const [a, b] = await twoSessions('moved');
+    const undo = async (mine, theirs) => {
+      await a.rows(`BEGIN; ${mine}; SAVEPOINT s; INSERT INTO moved VALUES (99, 0)`);
+      await b.rows(theirs);
+      const [outcome] = (await a.query('ROLLBACK TO s')).slice(-2);
+      await a.query('COMMIT');
+      return outcome;
+    };
+    expect(await undo('INSERT INTO moved VALUES (2, 0)', 'INSERT INTO moved VALUES (3, 0)')).toBe('ROLLBACK');
+    expect(await undo('INSERT INTO moved VALUES (4, 1)', 'INSERT INTO moved VALUES (4, 0)')).toBe('error 0A000');
+    expect(await undo('UPDATE moved SET n = 1', 'INSERT INTO moved VALUES (5, 0)')).toBe('error 0A000');
+    expect(await b.rows('SELECT count(*), sum(n) FROM moved')).toEqual(['5|0']);
   });
 
   it('keeps its writes when a large result is closed half read', async () => {

@@ -64,6 +64,26 @@ export const TRANSACTION_SCRIPTS = {
     'ROLLBACK TO a; DELETE FROM t WHERE n = 99; ROLLBACK TO a; RELEASE a; COMMIT',
     COUNT,
   ],
+  'a savepoint keeps the writes before it and undoes those after': [
+    `BEGIN; ${insert(6)}; UPDATE t SET s = upper(s) || n WHERE n < 3; DELETE FROM t WHERE n = 4 RETURNING s; SAVEPOINT a`,
+    insert(1),
+    `ROLLBACK TO a; INSERT INTO t VALUES (1, 'z') ON CONFLICT (n) DO UPDATE SET s = t.s || excluded.s; SAVEPOINT b`,
+    'SELECT 1/(n-n) FROM t',
+    'ROLLBACK TO b; TRUNCATE t; ROLLBACK TO b; SELECT * FROM t ORDER BY 1',
+    `ROLLBACK TO a; ${insert(7)}; COMMIT; SELECT * FROM t ORDER BY 1`,
+  ],
+  'a savepoint keeps the values that defaults gave': [
+    `CREATE TEMP TABLE u (id int GENERATED ALWAYS AS IDENTITY, r float8 DEFAULT random(), at timestamptz DEFAULT now(),
+      tags text[], twice int GENERATED ALWAYS AS (id * 2) STORED)`,
+    `BEGIN; INSERT INTO u DEFAULT VALUES; INSERT INTO u (tags) VALUES ('{"a,b",NULL}'), (NULL) RETURNING id, tags`,
+    'SAVEPOINT a; INSERT INTO u DEFAULT VALUES; ROLLBACK TO a; INSERT INTO u DEFAULT VALUES; COMMIT',
+    'SELECT id, tags, twice FROM u ORDER BY 1',
+  ],
+  'a savepoint keeps DDL, and the settings under which each write ran': [
+    "BEGIN; CREATE TEMP TABLE u (at timestamptz); SET TIME ZONE 'Asia/Tokyo'; INSERT INTO u VALUES ('2024-01-01')",
+    "SET TIME ZONE 'UTC'; DROP TABLE t; SAVEPOINT a; DROP TABLE u; ROLLBACK TO a; COMMIT; TABLE u",
+    COUNT,
+  ],
   'savepoints of one name nest': [
     `BEGIN; SAVEPOINT a; ${insert(6)}; SAVEPOINT a; ROLLBACK TO a; ${COUNT}; RELEASE a; ROLLBACK TO a; ${COUNT}; END`,
   ],

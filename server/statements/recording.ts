@@ -1,0 +1,168 @@
+// DuckDB has no savepoints, so ROLLBACK TO rolls everything back and repeats the writes that came before.
+// These functions note, as they run, the writes for which that gives the very same rows.
+import type { InsertStmt, Node } from '@pgsql/types';
+import { as, findAll, kindOf, type NodeKind, names } from '../../sql/ast.ts';
+import type { Statement } from '../../sql/parse.ts';
+import type { TableColumn } from '../../sql/schema.ts';
+import { runDdl } from '../ddl/ddl.ts';
+import { fixedRows } from '../portals/blocks.ts';
+import type { RowSource, TextRow } from '../result.ts';
+import type { JournalEntry } from '../session/journal.ts';
+import type { Session } from '../session/session.ts';
+import { textRows } from '../values/rows.ts';
+import { CANONICAL } from '../values/style.ts';
+import { type Call, type Outcome, statementOf } from './call.ts';
+import { bindParameters } from './parameters.ts';
+import { openRows } from './query.ts';
+
+const REPEATABLE_DDL = new Set<NodeKind>([
+  'CreateStmt',
+  'CreateSchemaStmt',
+  'IndexStmt',
+  'ViewStmt',
+  'DropStmt',
+  'CommentStmt',
+  'TruncateStmt',
+]);
+
+/** A join, a LIMIT or an aggregate may pick other rows the second time, so only the target may be read. */
+function readsOnlyTarget(ast: Node): boolean {
+  const body = as('InsertStmt', ast) ?? as('UpdateStmt', ast) ?? as('DeleteStmt', ast);
+  if (!body || body.withClause || 'fromClause' in body || 'usingClause' in body) return false;
+  const values = as('SelectStmt', as('InsertStmt', ast)?.selectStmt);
+  return findAll('SelectStmt', ast).every((select) => select === values && select.valuesLists && !select.limitCount);
+}
+
+/** Making a sequence again would set it back. */
+function isRepeatableDdl(ast: Node): boolean {
+  const types = findAll('ColumnDef', ast).map((column) => names(column.typeName?.names).join('.'));
+  const startsSequence =
+    types.some((type) => type.includes('serial')) ||
+    findAll('Constraint', ast).some((constraint) => constraint.contype === 'CONSTR_IDENTITY') ||
+    findAll('TableLikeClause', ast).length > 0 ||
+    as('TruncateStmt', ast)?.restart_seqs;
+  return REPEATABLE_DDL.has(kindOf(ast)) && !startsSequence;
+}
+
+function hasCall(tree: unknown): boolean {
+  return findAll('FuncCall', tree).length > 0 || findAll('SQLValueFunction', tree).length > 0;
+}
+
+type Recorder = (ast: Node, blind: boolean, bytes?: number) => void;
+
+/** Gives the function that records the coming write once it has run, or nothing where the journal cannot take it. */
+function recorder(session: Session, bytes: number): Recorder | undefined {
+  const { storage, transaction } = session;
+  const [{ writes }, settings] = [storage, session.settings.state];
+  if (!transaction.isExplicit || !storage.journal.hasRoom(writes, bytes)) return undefined;
+  return (ast, blind, size = bytes) => {
+    if (storage.writes === writes || !storage.journal.hasRoom(writes, size)) return;
+    storage.journal.record({ ast, settings, blind, bytes: size });
+  };
+}
+
+function sizeOf({ statement, parameters }: Call): number {
+  return parameters.reduce((sum, { bytes }) => sum + (bytes?.length ?? 0), statement?.text.length ?? 0);
+}
+
+/** Runs DDL whose parameters have been bound, and gives its tag. */
+export async function runRecordedDdl(session: Session, ast: Node, call: Call, signal: AbortSignal): Promise<string> {
+  const record = isRepeatableDdl(ast) ? recorder(session, sizeOf(call)) : undefined;
+  const context = await session.context(signal, true);
+  const tag = await session.storage.countingChanges(() => runDdl(ast, context, session.catalog));
+  record?.(ast, false);
+  return tag;
+}
+
+/** `openRows` for an INSERT, UPDATE, DELETE or MERGE. */
+export async function openRecordedWrite(
+  session: Session,
+  statement: Statement,
+  call: Call,
+  signal: AbortSignal,
+): Promise<Outcome<RowSource>> {
+  const { parameters, formats } = call;
+  const record = session.transaction.isExplicit && readsOnlyTarget(statement.ast) && recorder(session, sizeOf(call));
+  if (!record) return openRows(session, statement, parameters, formats, signal);
+  const ast = bindParameters(statement.ast, parameters);
+  const insert = as('InsertStmt', ast);
+  const blind = insert !== undefined && !insert.onConflictClause;
+  if (blind) {
+    const { schema } = await session.context(signal, true);
+    const table = schema.relation(insert.relation?.relname ?? '', insert.relation?.schemaname);
+    const columns = table?.kind === 'table' ? table.columns.filter((column) => !column.generated) : [];
+    if (columns.length > 0 && hasCall([insert.selectStmt, columns.map((column) => column.default)])) {
+      const { outcome, rows } = await insertAndSee(session, insert, columns, signal);
+      const bytes = rows.flat().reduce((sum, text) => sum + (text?.length ?? 0) + 1, 0);
+      record(insertOf(insert, columns, rows), true, bytes);
+      return outcome;
+    }
+  }
+  const outcome = await openRows(session, statementOf(ast), [], formats, signal);
+  if (outcome.repeatable) record(ast, blind);
+  return outcome;
+}
+
+/** Where `nextval()` or `now()` may fill a column, what must be repeated is the rows, which RETURNING shows. */
+async function insertAndSee(
+  session: Session,
+  insert: InsertStmt,
+  columns: readonly TableColumn[],
+  signal: AbortSignal,
+): Promise<{ outcome: Outcome<RowSource>; rows: TextRow[] }> {
+  const stored = columns.map(({ name }) => ({
+    ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: name } }] } } },
+  }));
+  const returningClause = { ...insert.returningClause, exprs: [...(insert.returningClause?.exprs ?? []), ...stored] };
+  const ast = { InsertStmt: { ...insert, returningClause } };
+  const source = (await openRows(session, statementOf(ast), [], [], signal)).rows as RowSource;
+  const all: TextRow[] = [];
+  try {
+    for (let batch = await source.next(); batch; batch = await source.next()) {
+      all.push(...textRows(batch, source.columns, CANONICAL));
+    }
+  } finally {
+    await source.close();
+  }
+  const width = source.columns.length - columns.length;
+  const returned = fixedRows(
+    source.columns.slice(0, width),
+    all.map((row) => row.slice(0, width)),
+  );
+  return {
+    outcome: width > 0 ? { tag: 'INSERT 0', rows: returned } : { tag: `INSERT 0 ${all.length}` },
+    rows: all.map((row) => row.slice(width)),
+  };
+}
+
+function insertOf({ relation }: InsertStmt, columns: readonly TableColumn[], rows: readonly TextRow[]): Node {
+  const constant = (text: string | null): Node => ({
+    A_Const: text === null ? { isnull: true } : { sval: { sval: text } },
+  });
+  const valuesLists = rows.map((row) => ({ List: { items: row.map(constant) } }));
+  return {
+    InsertStmt: {
+      relation,
+      cols: columns.map(({ name }) => ({ ResTarget: { name } })),
+      override: 'OVERRIDING_SYSTEM_VALUE',
+      selectStmt: { SelectStmt: { valuesLists, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } },
+    },
+  };
+}
+
+/** Runs a recorded write again, under the settings that it had, and without a word to the client. */
+export async function repeatWrite(session: Session, { ast, settings }: JournalEntry): Promise<void> {
+  const { signal } = session.interrupts;
+  session.settings.state = settings;
+  if (REPEATABLE_DDL.has(kindOf(ast))) {
+    const context = { ...(await session.context(signal, true)), notice: () => {} };
+    await session.storage.countingChanges(() => runDdl(ast, context, session.catalog));
+    return;
+  }
+  const { rows } = await openRows(session, statementOf(ast), [], [], signal);
+  try {
+    while (await rows?.next());
+  } finally {
+    await rows?.close();
+  }
+}
