@@ -1,0 +1,159 @@
+/** The language's definition, step by step, over rows in memory. It shares no code with the server. */
+
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const mean = (values) => sum(values) / values.length;
+const isConstant = (values) => Math.min(...values) === Math.max(...values);
+const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
+
+function median(values) {
+  const sorted = [...values].sort(ascending);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Deviations from the mean, taken after a shift that keeps the digits of large, close values. */
+function centred(values) {
+  const shifted = values.map((value) => value - values[0]);
+  const centre = mean(shifted);
+  return shifted.map((value) => value - centre);
+}
+
+const overValues =
+  (column, fold, ifNone = null) =>
+  (rows) => {
+    const values = rows.map((row) => row[column]).filter((value) => value !== null);
+    return values.length > 0 ? fold(values) : ifNone;
+  };
+
+export const MEASURES = {
+  'avg(x)': overValues('x', mean),
+  'sum(x)': overValues('x', sum),
+  'min(x)': overValues('x', (values) => Math.min(...values)),
+  'max(q)': overValues('q', (values) => Math.max(...values)),
+  'avg(q)': overValues('q', mean),
+  'count(x)': overValues('x', (values) => values.length, 0),
+  'median(x)': overValues('x', median),
+  'count(DISTINCT q)': overValues('q', (values) => new Set(values).size, 0),
+  'sum(q) / count(*)': (rows) => Math.trunc(sum(rows.map(({ q }) => q)) / rows.length),
+  'count(*) FILTER (WHERE q > 2)': (rows) => rows.filter(({ q }) => q > 2).length,
+};
+
+function distributions(lhs, rhs, score) {
+  if ([lhs, rhs].some((side) => side.some((value) => value < 0) || sum(side) === 0)) return null;
+  return score(...[lhs, rhs].map((side) => side.map((value) => value / sum(side))));
+}
+
+function cosine(lhs, rhs) {
+  return sum(lhs.map((value, index) => value * rhs[index])) / (Math.hypot(...lhs) * Math.hypot(...rhs));
+}
+
+function warp(lhs, rhs, window) {
+  const cost = lhs.map(() => rhs.map(() => Number.POSITIVE_INFINITY));
+  const at = (i, j) => (i < 0 && j < 0 ? 0 : (cost[i]?.[j] ?? Number.POSITIVE_INFINITY));
+  for (let i = 0; i < lhs.length; i++) {
+    for (let j = Math.max(0, i - window); j < Math.min(rhs.length, i + window + 1); j++) {
+      cost[i][j] = (lhs[i] - rhs[j]) ** 2 + Math.min(at(i - 1, j), at(i, j - 1), at(i - 1, j - 1));
+    }
+  }
+  return cost.at(-1).at(-1);
+}
+
+const differences = (lhs, rhs, power) => lhs.map((value, index) => Math.abs(value - rhs[index]) ** power);
+const FOLDS = { SUM: sum, AVG: mean, MIN: (terms) => Math.min(...terms), MAX: (terms) => Math.max(...terms) };
+
+export const SCORERS = {
+  ...Object.fromEntries(
+    Object.entries(FOLDS).flatMap(([name, fold]) =>
+      [1, 2, 3].map((power) => [`${name} OVER DIFF(${power})`, (lhs, rhs) => fold(differences(lhs, rhs, power))]),
+    ),
+  ),
+  'MEDIAN OVER (abs(lhs - rhs))': (lhs, rhs) => median(differences(lhs, rhs, 1)),
+  'SUM OVER (lhs - rhs)': (lhs, rhs) => sum(lhs.map((value, index) => value - rhs[index])),
+  CORRELATION: (lhs, rhs) => (isConstant(lhs) || isConstant(rhs) ? null : cosine(centred(lhs), centred(rhs))),
+  COSINE: (lhs, rhs) => ([lhs, rhs].some((side) => side.every((value) => value === 0)) ? null : cosine(lhs, rhs)),
+  EMD: (lhs, rhs) =>
+    distributions(lhs, rhs, (p, q) =>
+      sum(p.map((_, index) => Math.abs(sum(p.slice(0, index + 1)) - sum(q.slice(0, index + 1))))),
+    ),
+  JENSEN_SHANNON: (lhs, rhs) =>
+    distributions(lhs, rhs, (p, q) => {
+      const term = (own, other) => (own === 0 ? 0 : own * Math.log2((2 * own) / (own + other)));
+      return sum(p.map((value, index) => term(value, q[index]) + term(q[index], value))) / 2;
+    }),
+  'DTW(0)': (lhs, rhs) => warp(lhs, rhs, 0),
+  'DTW(2)': (lhs, rhs) => warp(lhs, rhs, 2),
+};
+
+function filled(values, missing) {
+  const known = [...values.keys()].filter((index) => values[index] !== null);
+  if (missing === 'skip' || known.length === 0) return values;
+  return values.map((value, index) => {
+    if (value !== null || missing === 'zero') return value ?? 0;
+    const [before, after] = [known.findLast((at) => at < index), known.find((at) => at > index)];
+    if (before === undefined || after === undefined) return null;
+    return values[before] + ((values[after] - values[before]) * (index - before)) / (after - before);
+  });
+}
+
+function normalized(values, normalize) {
+  const own = values.filter((value) => value !== null);
+  const rescale = (map) => values.map((value) => (value === null ? null : map(value)));
+  if (normalize === 'none' || own.length === 0) return values;
+  if (normalize === 'share') return rescale((value) => (sum(own) === 0 ? null : value / sum(own)));
+  if (isConstant(own)) return rescale(() => 0);
+  if (normalize === 'minmax')
+    return rescale((value) => (value - Math.min(...own)) / (Math.max(...own) - Math.min(...own)));
+  const deviations = centred(own);
+  const deviation = Math.sqrt(mean(deviations.map((value) => value * value)));
+  return rescale((value) => deviations[own.indexOf(value)] / deviation);
+}
+
+function groups(rows, keyOf) {
+  const grouped = new Map();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (!grouped.has(key)) grouped.set(key, []);
+    grouped.get(key).push(row);
+  }
+  return grouped;
+}
+
+/** An item is `{ name, expr, value(row), only? }`; `only` fixes it to one value. */
+function constraintsOf(items, input) {
+  const valuesOf = (row) => items.map((item) => item.value(row));
+  const members = input.filter((row) =>
+    valuesOf(row).every((value, index) => value !== null && value === (items[index].only ?? value)),
+  );
+  return [...groups(members, (row) => JSON.stringify(valuesOf(row))).values()].map((rows) => ({
+    rows,
+    values: Object.fromEntries(items.map(({ name, value }) => [name, value(rows[0])])),
+    identity: [...new Set(items.map(({ expr, value }) => `${expr}=${value(rows[0])}`))].sort().join(),
+  }));
+}
+
+/** Each pair as its items by name, with `view`, `score`, and the common points as `keys`, `lhs` and `rhs`. */
+export function bruteForce(input, { left, right, others, views, scorer, missing, normalize, minOverlap }) {
+  const pairs = [];
+  const [lefts, rights] = [constraintsOf(left, input), constraintsOf(right, input)];
+  for (const [view, { grouping, measure }] of views.entries()) {
+    const axis = [...groups(input, (row) => row[grouping]).keys()].filter((key) => key !== null).sort(ascending);
+    const trendOf = (rows) => {
+      const byKey = groups(rows, (row) => row[grouping]);
+      const values = axis.map((key) => (byKey.has(key) ? MEASURES[measure](byKey.get(key)) : null));
+      return normalized(filled(values, missing), normalize);
+    };
+    const rightTrends = rights.map(({ rows }) => trendOf(rows));
+    for (const one of lefts) {
+      const [own, ownRows] = [trendOf(one.rows), new Set(one.rows)];
+      for (const [index, other] of rights.entries()) {
+        if (Object.entries(other.values).some(([name, value]) => (one.values[name] ?? value) !== value)) continue;
+        if (!others && one.identity === other.identity) continue;
+        const theirs = others ? trendOf(other.rows.filter((row) => !ownRows.has(row))) : rightTrends[index];
+        const common = [...axis.keys()].filter((at) => own[at] !== null && theirs[at] !== null);
+        const [keys, lhs, rhs] = [axis, own, theirs].map((values) => common.map((at) => values[at]));
+        const score = common.length >= minOverlap ? SCORERS[scorer](lhs, rhs) : null;
+        if (score !== null) pairs.push({ ...one.values, ...other.values, view, score, keys, lhs, rhs });
+      }
+    }
+  }
+  return pairs;
+}
