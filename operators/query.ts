@@ -9,12 +9,13 @@ import { SqlError } from '../sql/errors.ts';
 import { bind } from './bind.ts';
 import { factsOf } from './compare/facts.ts';
 import { since } from './compare/obtain.ts';
+import { NotEquivalent } from './compare/plain-score.ts';
 import type { QueryContext } from './context.ts';
 import { Execution } from './execution.ts';
 import { federate } from './remote/federate.ts';
 
 /** A statement that is ready for DuckDB. Its SQL is valid until `release`. */
-export interface PreparedQuery extends Pick<Translation, 'sql' | 'clientSql' | 'columns' | 'writes'> {
+export interface PreparedQuery extends Pick<Translation, 'sql' | 'clientSql' | 'columns' | 'writes' | 'volatile'> {
   /** Call after the last row has been read: throws if the operator or a source failed under DuckDB. */
   check(): void;
   release(): Promise<void>;
@@ -35,20 +36,39 @@ async function treeOf(ast: Node, context: QueryContext): Promise<Tree> {
   return new Tree(inlined);
 }
 
-async function executionOf(ast: Node, context: QueryContext, runs: boolean): Promise<Execution> {
+interface Started {
+  readonly execution: Execution;
+  readonly translation: Translation;
+  readonly planningMs: number;
+}
+
+/** Plans a statement and starts what its last query reads. If R5's rewrite turns out not to hold, starts anew without. */
+async function start(ast: Node, context: QueryContext, runs: boolean): Promise<Started> {
+  const began = performance.now();
   const tree = await treeOf(ast, context);
   const facts = factsOf(tree, context, []);
   const check = async (statement: Node): Promise<void> => {
     const translation = await bind(statement, context);
     if (runs) refuseWrite(ast, translation, context);
   };
-  return new Execution(context, { tree, facts, plan: await plan(tree, facts, context.switches, check) }, runs);
+  const execution = new Execution(
+    context,
+    { tree, facts, plan: await plan(tree, facts, context.switches, check) },
+    runs,
+  );
+  const planningMs = performance.now() - began;
+  try {
+    return { execution, translation: await starting(execution, () => execution.start()), planningMs };
+  } catch (error) {
+    if (!(error instanceof NotEquivalent)) throw error;
+    return start(ast, { ...context, switches: { ...context.switches, r5: false } }, runs);
+  }
 }
 
-/** Gives the result of `start`, and releases what it took if it fails. */
-async function starting<T>(held: Pick<PreparedQuery, 'release'>, start: () => Promise<T>): Promise<T> {
+/** Gives the result of `work`, and releases what it took if it fails. */
+async function starting<T>(held: Pick<PreparedQuery, 'release'>, work: () => Promise<T>): Promise<T> {
   try {
-    return await start();
+    return await work();
   } catch (error) {
     await held.release();
     throw error;
@@ -81,9 +101,9 @@ export async function describeQuery(
  */
 export async function prepareQuery(ast: Node, context: QueryContext): Promise<PreparedQuery> {
   if (needsPlanning(ast, context.schema)) {
-    const execution = await executionOf(ast, context, true);
-    const translation = await starting(execution, () => execution.start());
-    return { ...translation, check: () => execution.check(), release: () => execution.release() };
+    const { execution, translation } = await start(ast, context, true);
+    // Its SQL names rows that are gone after `release`, so it cannot be run again.
+    return { ...translation, volatile: true, check: () => execution.check(), release: () => execution.release() };
   }
   await context.runtime.sources.ready(ast, context);
   const federated = await federate(ast, context, { run: true });
@@ -111,11 +131,10 @@ export async function explainQuery(
   context: QueryContext,
   { analyze, verbose }: { analyze: boolean; verbose: boolean },
 ): Promise<string[]> {
-  const planningStart = performance.now();
-  const execution = await executionOf(ast, context, analyze);
-  const [planning, start] = [since(planningStart), performance.now()];
+  const began = performance.now();
+  const { execution, translation, planningMs } = await start(ast, context, analyze);
+  const { sql } = translation;
   try {
-    const { sql } = await execution.start();
     if (!analyze) return [...execution.lines(verbose), ...indent([`DuckDB: ${sql}`])];
     const queryStart = performance.now();
     const rows = await countRows(sql, context);
@@ -124,8 +143,8 @@ export async function explainQuery(
     return [
       ...execution.lines(verbose),
       ...indent(query),
-      `Planning Time: ${planning}`,
-      `Execution Time: ${since(start)}`,
+      `Planning Time: ${planningMs.toFixed(1)} ms`,
+      `Execution Time: ${since(began + planningMs)}`,
     ];
   } finally {
     await execution.release();

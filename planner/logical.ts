@@ -88,6 +88,17 @@ export interface Dimension {
   readonly supplies: ReadonlySet<string>;
 }
 
+/** How a COMPARE that R5 made out of plain SQL gives that query's score, and when it may. */
+export interface PlainScore {
+  readonly column: Column;
+  /** The measure is scaled to a whole number, so the operator's score is the query's times 10 to this power. */
+  readonly scale: number;
+  /** Past these the query would overflow, or float8 would round where the query does not. */
+  readonly maxValue: number;
+  readonly maxTerm: number;
+  readonly maxScore: number;
+}
+
 /**
  * The COMPARE node. The query above it keeps its own filters, order and limit, so what the rules hand to the
  * node only ever removes pairs that the query would drop.
@@ -109,4 +120,5 @@ export interface Compare {
   readonly pairFilters: readonly PairFilter[];
   readonly range: { readonly min: number; readonly max: number };
   readonly top?: Top;
+  readonly plain?: PlainScore;
 }

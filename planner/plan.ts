@@ -2,6 +2,7 @@ import type { Node } from '@pgsql/types';
 import type { Facts } from './facts.ts';
 import { resolveSites, type Site } from './resolve/statement.ts';
 import { optimize, type Step } from './rules/index.ts';
+import { RULE_NAME, recognisePlainSql } from './rules/r5-plain-sql.ts';
 import type { Switches } from './switches.ts';
 import type { Tree } from './tree.ts';
 
@@ -19,9 +20,9 @@ export async function plan(
   switches: Switches,
   check: (statement: Node) => Promise<void>,
 ): Promise<Plan> {
-  const resolved = await resolveSites(tree, facts);
+  const resolved = await resolveSites(tree, facts, switches.r5 ? await recognisePlainSql(tree, facts) : undefined);
   await check(tree.root);
-  const written = resolved.map(({ number, compare }) => ({ rule: undefined, site: number, compare }));
+  const written = resolved.map(({ number, compare }) => ({ rule: compare.plain && RULE_NAME, site: number, compare }));
   const { sites, steps } = await optimize(resolved, { tree, facts, switches });
   return { sites, steps: [...written, ...steps] };
 }

@@ -5,13 +5,32 @@ import { bareName, column, conjuncts, functionName, ownColumns, ownNodes, replac
 import { columnName } from '../sql/dialect/column-name.ts';
 import { FUNCTIONS } from '../sql/dialect/functions/index.ts';
 import { constantNumber } from './constants.ts';
+import { type Direction, monotoneOperand } from './monotone.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
 
-/** A column of a FROM item. `source` is the COMPARE's output column that it holds, or the window call that made it. */
-interface Passed {
+/** Where a value comes from. */
+export interface Origin {
+  /** The COMPARE's output column, or the window call that made it. */
+  readonly source?: string | Node;
+  /** Set if the value is not the source itself, but only rises or falls with it. */
+  readonly direction?: Direction;
+}
+
+/** A column of a FROM item. */
+interface Passed extends Origin {
   readonly name: string;
-  readonly source: string | Node | undefined;
+}
+
+/** The COMPARE's output column that a value is. */
+export function outputColumn({ source, direction }: Origin = {}): string | undefined {
+  return typeof source === 'string' && direction === undefined ? source : undefined;
+}
+
+/** Whether expressions call a function that returns a set. */
+export function expandsRows(expressions: unknown): boolean {
+  const calls = ownNodes(expressions).map(functionName);
+  return calls.some((name) => name && Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name].some(({ set }) => set));
 }
 
 /** One SELECT on the way up. */
@@ -62,24 +81,26 @@ export class Reader {
 
   /** Its select list gives one row for each row that passes its conditions. */
   get keepsRowCount(): boolean {
-    const calls = ownNodes([this.query.targetList, this.query.sortClause]).map(functionName);
-    const expands = calls.some(
-      (name) => name && Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name].some(({ set }) => set),
-    );
+    const expands = expandsRows([this.query.targetList, this.query.sortClause]);
     const isDistinct = this.query.distinctClause !== undefined && this.distinctOn.length === 0;
     return !this.isJoin && !this.groups && !expands && !isDistinct;
   }
 
-  passed(node: Node | undefined): Passed['source'] {
+  originOf(node: Node | undefined): Origin {
+    if (as('FuncCall', node)?.over) return { source: node };
+    const through = monotoneOperand(node);
+    if (through) {
+      const { source, direction = 1 } = this.originOf(through.operand);
+      return { source, direction: (direction * through.direction) as Direction };
+    }
     const parts = names(as('ColumnRef', node)?.fields);
     const isOurs = parts.length === 1 || (parts.length === 2 && parts[0] === this.qualifier);
-    return isOurs ? this.columns.find(({ name }) => name === parts.at(-1))?.source : undefined;
+    return (isOurs && this.columns.find(({ name }) => name === parts.at(-1))) || {};
   }
 
   /** The COMPARE's output column that an expression is. */
   source(node: Node | undefined): string | undefined {
-    const source = this.passed(node);
-    return typeof source === 'string' ? source : undefined;
+    return outputColumn(this.originOf(node));
   }
 
   /** An expression over the COMPARE's output columns, if it reads nothing else of this query. */
@@ -95,7 +116,7 @@ export class Reader {
       const { name, val } = as('ResTarget', target) as ResTarget;
       const parts = as('ColumnRef', val)?.fields ?? [];
       if (!as('A_Star', parts.at(-1))) {
-        outputs.push({ name: name ?? columnName(val), source: as('FuncCall', val)?.over ? val : this.passed(val) });
+        outputs.push({ ...this.originOf(val), name: name ?? columnName(val) });
       } else if (parts.length === 1 ? !this.isJoin : names(parts)[0] === this.qualifier) outputs.push(...this.columns);
       else return undefined;
     }
@@ -103,19 +124,18 @@ export class Reader {
   }
 
   /** What a key of ORDER BY or DISTINCT ON is: these name result columns first, also by position. */
-  sortSource(node: Node | undefined): string | undefined {
+  sortOrigin(node: Node | undefined): Origin {
     const outputs = this.outputs();
-    if (!outputs) return undefined;
+    if (!outputs) return {};
     const position = as('A_Const', node) ? constantNumber(node) : undefined;
     const output = position ? outputs[position - 1] : outputs.find(({ name }) => name === bareName(node));
-    const source = output ? output.source : this.source(node);
-    return typeof source === 'string' ? source : undefined;
+    return output ?? this.originOf(node);
   }
 }
 
 function renamed(columns: readonly Passed[], aliases: readonly Node[] | undefined): Passed[] {
   const given = names(aliases);
-  return columns.map(({ name, source }, index) => ({ name: given[index] ?? name, source }));
+  return columns.map((passed, index) => ({ ...passed, name: given[index] ?? passed.name }));
 }
 
 /** The SELECT that has `item` in its FROM clause. */

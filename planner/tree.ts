@@ -12,12 +12,17 @@ export class Tree {
   readonly root: Node;
   private readonly parents = new Map<object, object>();
   private readonly ctes = new Map<string, Cte>();
-  private readonly tables: RangeVar[];
+  private tables: RangeVar[] = [];
 
   constructor(root: Node) {
     this.root = root;
-    this.index(root, undefined);
-    this.tables = findAll('RangeVar', root);
+    this.refresh();
+  }
+
+  /** Call after changing the shape of the statement. */
+  refresh(): void {
+    this.index(this.root, undefined);
+    this.tables = findAll('RangeVar', this.root);
   }
 
   private index(tree: unknown, parent: object | undefined): void {

@@ -19,8 +19,12 @@ export function nonFiniteNotice(count: number): Notice {
 }
 
 /** A sum over few points is small for that reason alone, and a correlation over few is high by chance. */
-export function thinOverlapNotice({ top, options }: Compare, { views }: Pairing, head: Head): Notice | undefined {
-  if (!top || options.minOverlap !== undefined || head.rest) return undefined;
+export function thinOverlapNotice(
+  { top, options, plain }: Compare,
+  { views }: Pairing,
+  head: Head,
+): Notice | undefined {
+  if (!top || plain || options.minOverlap !== undefined || head.rest) return undefined;
   const sign = top.descending ? -1 : 1;
   let best: { cost: number; view: number; left: number; right: number } | undefined;
   for (const { view, left, right, score } of head.batches) {

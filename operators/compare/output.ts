@@ -10,6 +10,7 @@ import type { FeedColumn } from './feed-column.ts';
 import { itemColumn } from './job.ts';
 import type { Obtained } from './obtain.ts';
 import { Pace } from './pace.ts';
+import { plainScoreSql } from './plain-score.ts';
 import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
 import type { Work } from './work.ts';
 
@@ -115,7 +116,7 @@ export class Output {
 
   /** The output columns from such a feed, then the row's number if `numbered`. */
   sql(feedSql: string, numbered: boolean): string {
-    const { items, views, flagNames, options } = this.compare;
+    const { items, views, flagNames, options, plain } = this.compare;
     const byView = (values: readonly string[]): string =>
       new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c1 + 1]`;
     const [overlap, keys, lhs, rhs] = [3, 4, 5, 6].map((offset) => `c${items.length + offset}`);
@@ -130,7 +131,7 @@ export class Output {
     const columns = [
       ...items.map(({ expression }, index) => `CAST(c${3 + index} AS ${expression.storage})`),
       ...flagNames.map((_, flag) => byView(views.map(({ flags }) => String(flags[flag])))),
-      'c2',
+      plain ? plainScoreSql('c2', plain) : 'c2',
       ...(options.details ? details : []),
       ...(numbered ? ['c0'] : []),
     ];

@@ -15,6 +15,7 @@ import { countNonFinite, thinOverlapNotice } from './notices.ts';
 import { obtainTrends, since } from './obtain.ts';
 import { Output } from './output.ts';
 import { type Head, passesOver, pick, readHead } from './pair-buffer.ts';
+import { requireEquivalence } from './plain-score.ts';
 import { ROW_NUMBER } from './trends.ts';
 import type { Work } from './work.ts';
 
@@ -104,6 +105,8 @@ async function deepen(compare: Compare, pairing: Pairing, output: Output, work: 
 export async function runCompare(compare: Compare, work: Work): Promise<Outcome> {
   const obtained = await obtainTrends(compare, work);
   const pairing = await pairingOf(compare, obtained, work);
+  const nonFinite = countNonFinite(obtained.trends, pairing);
+  if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, work.context.signal);
   const output = await Output.of(compare, obtained, work);
   const hasRemaining = Boolean(compare.top?.remaining.length);
   const goal: Goal = hasRemaining ? { kind: 'all' } : pairing.goal;
@@ -113,7 +116,7 @@ export async function runCompare(compare: Compare, work: Work): Promise<Outcome>
   const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
   return {
     sql: output.sql(work.feed(output.feed(passesOver(head, start), estimatedRows), !head.rest), false),
-    nonFinite: countNonFinite(obtained.trends, pairing),
+    nonFinite,
     thinOverlap: hasRemaining && !deepened ? undefined : thinOverlapNotice(compare, pairing, head),
   };
 }

@@ -5,7 +5,7 @@ import { select } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Facts } from '../facts.ts';
-import type { Compare } from '../logical.ts';
+import type { Compare, PlainScore } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { resolveCompare, shapeOf } from './compare.ts';
 
@@ -74,7 +74,18 @@ function refuseUnreadable(clause: RangeCompare, tree: Tree): void {
   }
 }
 
-export async function resolveSites(tree: Tree, facts: Facts): Promise<Site[]> {
+function withPlainScore(compare: Compare, plain: PlainScore | undefined): Compare {
+  if (!plain) return compare;
+  const columns = compare.columns.map((column) => (column.name === compare.scoreName ? plain.column : column));
+  return { ...compare, columns, plain };
+}
+
+/** `recognised` holds the clauses that R5 has written. */
+export async function resolveSites(
+  tree: Tree,
+  facts: Facts,
+  recognised?: ReadonlyMap<RangeCompare, PlainScore>,
+): Promise<Site[]> {
   const sites: Site[] = [];
   const started = new Set<object>();
   const resolveWithin = async (part: unknown): Promise<void> => {
@@ -88,7 +99,7 @@ export async function resolveSites(tree: Tree, facts: Facts): Promise<Site[]> {
     refuseUnreadable(clause, tree);
     await resolveWithin(clause);
     try {
-      const compare = await resolveCompare(clause, facts);
+      const compare = withPlainScore(await resolveCompare(clause, facts), recognised?.get(clause));
       const number = sites.length + 1;
       Reflect.deleteProperty(holder, 'RangeCompare');
       const placeholder = Object.assign(holder, shapeOf(compare.columns, `COMPARE ${number}`));

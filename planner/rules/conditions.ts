@@ -69,7 +69,7 @@ function classify(node: Node, compare: Compare): Condition {
   );
   if (read.length > 0 && (left || right)) return { kind: 'side', node, left, right };
   for (const { left: first, op, right: second } of comparisons(node)) {
-    const bound = constantNumber(second);
+    const bound = compare.plain?.scale ? undefined : constantNumber(second);
     if (bareName(first) === compare.scoreName && bound !== undefined && Number.isFinite(bound) && op !== '<>') {
       const min = op === '>' ? nextUp(bound) : op.startsWith('<') ? Number.NEGATIVE_INFINITY : bound;
       const max = op === '<' ? -nextUp(-bound) : op.startsWith('>') ? Number.POSITIVE_INFINITY : bound;

@@ -8,7 +8,7 @@
 import { as, findAll, names } from '../../sql/ast.ts';
 import { column, inSubquery, select } from '../../sql/build.ts';
 import type { Compare, Side } from '../logical.ts';
-import { type Reader, rowWiseReaders, subLinkOf } from '../readers.ts';
+import { outputColumn, type Reader, rowWiseReaders, subLinkOf } from '../readers.ts';
 import type { Tree } from '../tree.ts';
 import { comparisons } from './conditions.ts';
 import type { ReadSite, Rule } from './rule.ts';
@@ -38,10 +38,9 @@ function inLinks(own: Reader, first: Reader, tree: Tree): Link[] {
   const isIn = link?.subLinkType === 'ANY_SUBLINK' && (names(link.operName)[0] ?? '=') === '=';
   if (!isIn || !own.conditions.some((condition) => as('SubLink', condition) === link)) return [];
   const outputs = first.outputs() ?? [];
-  return (as('RowExpr', link.testexpr)?.args ?? [link.testexpr]).map((tested, index): Link => {
-    const source = outputs[index]?.source;
-    return [own.source(tested), typeof source === 'string' ? source : undefined];
-  });
+  return (as('RowExpr', link.testexpr)?.args ?? [link.testexpr]).map(
+    (tested, index): Link => [own.source(tested), outputColumn(outputs[index])],
+  );
 }
 
 function linksBetween(site: ReadSite, first: ReadSite, tree: Tree): Link[] {

@@ -1,30 +1,43 @@
 /** What the two rules that hand a k to the operator have in common. */
 import type { Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import type { Compare, SortKey, Top } from '../logical.ts';
-import type { Reader } from '../readers.ts';
+import type { Compare, Top } from '../logical.ts';
+import { type Origin, outputColumn, type Reader } from '../readers.ts';
 import { conditionsOf, isOrdered } from './conditions.ts';
 import type { ReadSite, RuleContext } from './rule.ts';
 
 export type Order = Pick<Top, 'descending' | 'tieBreaks' | 'withTies'>;
 
-/** The operator's part of an ORDER BY that starts with the score. No output column is ever NULL. */
+/**
+ * The operator's part of an ORDER BY that starts with the score. No output column is ever NULL. `keepsTies` says that
+ * the query takes all the rows that tie with its last.
+ */
 export function orderOf(
   sortClause: readonly Node[] | undefined,
-  sourceOf: (key: Node | undefined) => string | undefined,
+  originOf: (key: Node | undefined) => Origin,
   compare: Compare,
+  keepsTies: boolean,
 ): Order | undefined {
-  const keys = (sortClause ?? []).map((node) => {
+  const [first, ...keys] = (sortClause ?? []).map((node) => {
     const { node: key, sortby_dir: direction } = as('SortBy', node) ?? {};
-    return { name: direction === 'SORTBY_USING' ? undefined : sourceOf(key), descending: direction === 'SORTBY_DESC' };
+    const origin = direction === 'SORTBY_USING' ? {} : originOf(key);
+    return {
+      origin,
+      name: outputColumn(origin),
+      descending: (direction === 'SORTBY_DESC') !== (origin.direction === -1),
+    };
   });
-  if (keys[0]?.name !== compare.scoreName) return undefined;
+  if (first?.origin.source !== compare.scoreName) return undefined;
+  // Rounding makes ties that the operator cannot see, which is harmless only if any of the tied rows will do.
+  if (first.origin.direction !== undefined && (keepsTies || keys.length > 0)) return undefined;
   const isKnown = (name: string | undefined): boolean =>
     compare.flagNames.some((flag) => flag === name) ||
     compare.items.some((item) => item.name === name && isOrdered(item.expression));
-  const unknown = keys.findIndex(({ name }, index) => index > 0 && !isKnown(name));
-  const tieBreaks = keys.slice(1, unknown < 0 ? undefined : unknown) as SortKey[];
-  return { descending: keys[0].descending, tieBreaks, withTies: unknown > 0 };
+  const unknown = keys.findIndex(({ name }) => !isKnown(name));
+  const tieBreaks = keys
+    .slice(0, unknown < 0 ? undefined : unknown)
+    .map(({ name = '', descending }) => ({ name, descending }));
+  return { descending: first.descending, tieBreaks, withTies: keepsTies || unknown >= 0 };
 }
 
 /** The conditions of these readers that R3 has not handed on; undefined if one of them cannot be checked early. */

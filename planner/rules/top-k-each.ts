@@ -8,7 +8,7 @@ import { as } from '../../sql/ast.ts';
 import { functionName } from '../../sql/build.ts';
 import { constantNumber } from '../constants.ts';
 import type { Compare } from '../logical.ts';
-import { type Reader, rowWiseReaders } from '../readers.ts';
+import { type Origin, outputColumn, type Reader, rowWiseReaders } from '../readers.ts';
 import { comparisons, splitBetween } from './conditions.ts';
 import { type Order, orderOf, readersUpToRanking, remainingOf } from './ranking.ts';
 import type { Rule } from './rule.ts';
@@ -24,7 +24,8 @@ function greatestRank(call: Node, readers: readonly Reader[]): number {
   let greatest = Number.POSITIVE_INFINITY;
   for (const reader of readers) {
     for (const { left, op, right } of reader.conditions.flatMap(splitBetween).flatMap(comparisons)) {
-      const bound = reader.passed(left) === call ? constantNumber(right) : undefined;
+      const { source, direction } = reader.originOf(left);
+      const bound = source === call && direction === undefined ? constantNumber(right) : undefined;
       if (bound === undefined || !['<', '<=', '='].includes(op)) continue;
       greatest = Math.min(greatest, op === '<' ? Math.ceil(bound) - 1 : Math.floor(bound));
     }
@@ -45,20 +46,19 @@ function byWindow(reader: Reader, above: readonly Reader[], compare: Compare): P
   const window =
     call && !second && !reader.limits && reader.distinctOn.length === 0 ? windowOf(call, reader) : undefined;
   if (!window || (name !== 'row_number' && name !== 'rank')) return undefined;
-  const order = orderOf(window.orderClause, (key) => reader.source(key), compare);
   return {
     k: greatestRank(call, rowWiseReaders(above)),
     partition: (window.partitionClause ?? []).map((key) => reader.source(key)),
-    order: order && { ...order, withTies: order.withTies || name === 'rank' },
+    order: orderOf(window.orderClause, (key) => reader.originOf(key), compare, name === 'rank'),
   };
 }
 
 function byDistinctOn(reader: Reader, compare: Compare): Partitioned | undefined {
   const { distinctOn, windowCalls, query } = reader;
   if (distinctOn.length === 0 || windowCalls.length > 0) return undefined;
-  const sourceOf = (key: Node | undefined): string | undefined => reader.sortSource(key);
-  const order = orderOf(query.sortClause?.slice(distinctOn.length), sourceOf, compare);
-  return { k: 1, partition: distinctOn.map(sourceOf), order };
+  const originOf = (key: Node | undefined): Origin => reader.sortOrigin(key);
+  const order = orderOf(query.sortClause?.slice(distinctOn.length), originOf, compare, false);
+  return { k: 1, partition: distinctOn.map(originOf).map(outputColumn), order };
 }
 
 export const pushTopKEach: Rule = {

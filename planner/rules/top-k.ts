@@ -19,10 +19,16 @@ export const pushTopK: Rule = {
       (constantNumber(limitCount) ?? Number.NaN) + (limitOffset ? (constantNumber(limitOffset) ?? Number.NaN) : 0);
     // A LIMIT without its own ORDER BY takes the rows in the order of the query below.
     const sorter = readers.findLast(({ query }) => query.sortClause);
-    const order = sorter && orderOf(sorter.query.sortClause, (key) => sorter.sortSource(key), site.compare);
+    const order =
+      sorter &&
+      orderOf(
+        sorter.query.sortClause,
+        (key) => sorter.sortOrigin(key),
+        site.compare,
+        limitOption === 'LIMIT_OPTION_WITH_TIES',
+      );
     if (!order || !Number.isSafeInteger(k) || k < 0) return undefined;
     const remaining = await remainingOf(readers, site, context);
-    const withTies = order.withTies || limitOption === 'LIMIT_OPTION_WITH_TIES';
-    return remaining && { ...site.compare, top: { ...order, k, withTies, remaining } };
+    return remaining && { ...site.compare, top: { ...order, k, remaining } };
   },
 };

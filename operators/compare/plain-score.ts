@@ -1,0 +1,36 @@
+/** The part of R5 that only the data can settle. */
+import type { Compare, PlainScore } from '../../planner/logical.ts';
+import { Pace } from './pace.ts';
+import type { Trends } from './trends.ts';
+
+/** On this data the operator's rows could differ from those of the SQL as written. */
+export class NotEquivalent extends Error {}
+
+/** `nonFinite` counts NULL measures too: R5 turns them into NaN, since plain SQL can give them a row. */
+export async function requireEquivalence(
+  compare: Compare,
+  trends: Trends,
+  nonFinite: number,
+  signal: AbortSignal,
+): Promise<void> {
+  const { plain, scorer } = compare;
+  if (!plain || scorer.kind !== 'diff') return;
+  const { value, keyCount } = trends.views[0].points;
+  let [least, greatest] = [value[0] ?? 0, value[0] ?? 0];
+  await new Pace(signal).blocks(value.length, (from, to) => {
+    for (let point = from; point < to; point++) {
+      if (value[point] < least) least = value[point];
+      if (value[point] > greatest) greatest = value[point];
+    }
+  });
+  const term = (greatest - least) ** scorer.power;
+  const score = scorer.fold === 'sum' ? term * keyCount : term;
+  const fits = Math.max(-least, greatest) <= plain.maxValue && term <= plain.maxTerm && score <= plain.maxScore;
+  if (nonFinite > 0 || !fits) throw new NotEquivalent();
+}
+
+/** DuckDB SQL for the query's own score, from the operator's. */
+export function plainScoreSql(score: string, { column: { storage }, scale }: PlainScore): string {
+  if (storage === 'DOUBLE') return scale === 0 ? score : `${score} / 1e${scale}`;
+  return `CAST(CAST(CAST(${score} AS BIGINT) AS DECIMAL(19,0)) * CAST('1e-${scale}' AS DECIMAL(19,${scale})) AS ${storage})`;
+}
