@@ -35,11 +35,11 @@ export interface RangeItem {
   readonly refusal?: string;
 }
 
-export interface ColumnUse extends Field {
+interface ColumnUse extends Field {
   readonly location: number | undefined;
 }
 
-export interface CommonTable {
+interface CommonTable {
   readonly sql: string;
   /** Its columns, under an alias. */
   columns(alias: string): Field[];

@@ -195,6 +195,12 @@ describe('types', () => {
     });
   });
 
+  it('drops a parameter of type void from a call', () => {
+    const context = { ...ours.context, parameterTypes: [OID.void, OID.text] };
+    const { columns, parameterTypes } = translate(astOf('SELECT * FROM upper($1, $2) AS result'), context);
+    expect([columns[0].type.oid, ...parameterTypes.map((type) => type.oid)]).toEqual([OID.text, OID.void, OID.text]);
+  });
+
   it('reads text for a column as COPY must', async () => {
     const read = async (text, name, session) => {
       const column = { name: 'c', type: typeOf(name), storage: storageOf(typeOf(name)) };

@@ -72,7 +72,11 @@ function positional(name: string, { args = [], location }: FuncCall): Node[] {
 }
 
 export function bindArguments(name: string, node: FuncCall, scope: Scope): Typed[] {
-  const args = positional(name, node).map((arg) => bindExpression(arg, scope));
+  // JDBC marks the place of a function's result with a parameter of type void.
+  const args = positional(name, node).flatMap((arg) => {
+    const value = bindExpression(arg, scope);
+    return value.type.oid === OID.void && ('ParamRef' in arg || 'TypeCast' in arg) ? [] : value;
+  });
   if (!node.func_variadic) return args;
   const spread = args.pop()?.elements ?? unsupported('VARIADIC with an array that is not written out', node.location);
   return [...args, ...spread];

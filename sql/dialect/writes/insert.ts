@@ -18,7 +18,7 @@ import { arbiterColumns, conflictText } from './conflict.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */
-export interface Insertion {
+interface Insertion {
   readonly table: Table;
   readonly cols: readonly Node[] | undefined;
   readonly override: OverridingKind | undefined;

@@ -53,3 +53,4 @@ SELECT body::json FROM texts WHERE kind = 'loose'
 SELECT body::float8 FROM texts WHERE kind = 'vast'
 SELECT ARRAY[body]::date[] FROM texts WHERE kind = 'date'
 SELECT 'tomorrow'::date - 'today'::date, 'yesterday 10:00'::timestamp::time, 'now'::timestamptz = now()
+SELECT ROW(id, bare, price), ROW(name, ratio, day, ok, span, tags, raw), ARRAY[ROW(id, name)], ARRAY[bare] FROM items
