@@ -5,6 +5,7 @@ import { Arena } from './memory/arena.ts';
 import { SCRATCH_BYTES, Workspace } from './memory/workspace.ts';
 import { JobStream } from './stream.ts';
 import { Pool } from './threads/pool.ts';
+import { warmUp } from './warm-up.ts';
 
 export interface PairEngineOptions {
   readonly threads: number;
@@ -12,18 +13,34 @@ export interface PairEngineOptions {
   readonly memoryBytes: number;
 }
 
-/** Returns at once; the workers start in the background. */
+/** Returns at once; the workers start and warm up in the background. */
 export function startPairEngine({ threads, memoryBytes }: PairEngineOptions): PairEngine {
   const module = compileKernels();
   const arena = new Arena(memoryBytes, (threads + 1) * SCRATCH_BYTES);
   const setup = { module, memory: arena.memory };
   const resources = { arena, pool: new Pool(threads, setup), workspace: new Workspace({ ...setup, thread: 0 }) };
-  return {
+  const engine: Pick<PairEngine, 'build' | 'run'> = {
     build: (points, preparation, signal) => buildMatrix(resources, points, preparation, signal),
     run: (job, signal) => new JobStream(resources, job, signal),
-    get memory() {
-      return { used: arena.used, limit: arena.limit };
+  };
+  const firstUse = new AbortController();
+  let isWarming = true;
+  const warmed = warmUp(engine, firstUse.signal).then(() => {
+    isWarming = false;
+  });
+  return {
+    async build(points, preparation, signal) {
+      firstUse.abort();
+      await warmed;
+      return engine.build(points, preparation, signal);
     },
-    close: () => resources.pool.close(),
+    run: engine.run,
+    get memory() {
+      return { used: isWarming ? 0 : arena.used, limit: arena.limit };
+    },
+    close() {
+      firstUse.abort();
+      return resources.pool.close();
+    },
   };
 }

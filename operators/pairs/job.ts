@@ -1,7 +1,8 @@
+import type { Comparison } from '../../planner/logical.ts';
 import type { Missing, Normalize, WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';
 
-/** One view's points in any order, over SharedArrayBuffers. A (trend, key) occurs at most once. */
+/** One view's points in any order, read only while `build` runs. A (trend, key) occurs at most once. */
 export interface Points {
   readonly trendCount: number;
   /** The length of the axis. A key is a position on it; some positions may have no point. */
@@ -27,8 +28,6 @@ export interface TrendMatrix {
   /** Gives its memory back, once the jobs that read it have ended. */
   release(): void;
 }
-
-export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 
 /** Holds for a pair when `left[l] op right[r]`. The arrays are indexed by trend; -1 is NULL, and fails. */
 export interface PairCondition {

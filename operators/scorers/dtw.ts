@@ -4,6 +4,9 @@ import { ABANDONED, type Limits, type NamedScorer } from './scorer.ts';
 /** The bounds add in another order than the path does. */
 const ROUNDING = 1 + 1e-9;
 
+/** Without a branch, which on noisy values would often be mispredicted. */
+const positivePart = (value: number): number => (value + Math.abs(value)) / 2;
+
 /** Dynamic time warping within a band, with buffers that last from pair to pair. */
 class Warping {
   private readonly width: number;
@@ -55,11 +58,11 @@ class Warping {
       let floor = Infinity;
       let ceiling = -Infinity;
       for (let near = Math.min(last, block + reach); near >= first; near--) {
-        floor = Math.min(floor, least[near]);
-        ceiling = Math.max(ceiling, greatest[near]);
+        if (least[near] < floor) floor = least[near];
+        if (greatest[near] > ceiling) ceiling = greatest[near];
       }
       for (let i = Math.min(count, (block + 1) * size) - 1; i >= block * size; i--) {
-        const outside = Math.max(0, lhs[i] - ceiling, floor - lhs[i]);
+        const outside = positivePart(lhs[i] - ceiling) + positivePart(floor - lhs[i]);
         total += outside * outside;
         owed[i] = total;
       }
@@ -72,8 +75,8 @@ class Warping {
     let least = Infinity;
     let greatest = -Infinity;
     for (let i = block * size, end = Math.min(count, i + size); i < end; i++) {
-      least = Math.min(least, values[i]);
-      greatest = Math.max(greatest, values[i]);
+      if (values[i] < least) least = values[i];
+      if (values[i] > greatest) greatest = values[i];
     }
     this.least[block] = least;
     this.greatest[block] = greatest;

@@ -10,10 +10,12 @@ import {
   NEVER,
   NO_PRUNING,
   named,
+  nameOf,
   numbers,
   pointsOf,
   randomOf,
   SHAPES,
+  top,
 } from './trends.ts';
 
 const engine = startPairEngine({ threads: 2, memoryBytes: 2 ** 28 });
@@ -25,6 +27,8 @@ const SCORERS = [
   ...['correlation', 'cosine', 'emd', 'jensen_shannon'].map((name) => named(name)),
   ...[0, 1, 5, 1000].map((width) => named('dtw', width)),
 ];
+
+const CASES = SCORERS.map((scorer, index) => [nameOf(scorer), scorer, index]);
 
 function randomView(random, count) {
   const sparse = random() < 0.2;
@@ -106,42 +110,62 @@ function expectClose(actual, expected, label) {
   expect(actual[index], label).toEqual(expected[index]);
 }
 
-test.each(SCORERS.map((scorer, index) => [Object.values(scorer).slice(1).join(' '), scorer, index]))(
-  '%s equals brute force, and to the bit under any goal and switches',
-  async (_, scorer, index) => {
-    const usedBefore = engine.memory.used;
-    for (let round = 0; round < ROUNDS; round++) {
-      const random = randomOf(1000 * round + index);
-      const count = random.pick(scorer.kind === 'diff' ? [1, 9, 45, 100, 150] : [2, 20, 45, 70]);
-      const views = Array.from({ length: random.pick([1, 1, 2]) }, () => randomView(random, count));
-      const preparation = {
-        missing: random.pick(['skip', 'skip', 'skip', 'zero', 'interpolate']),
-        normalize: random.pick(['none', 'none', 'none', 'zscore', 'minmax', 'share']),
-      };
-      const matrices = await Promise.all(views.map((trends) => engine.build(pointsOf(trends), preparation, NEVER)));
-      const plain = jobOf(matrices, {
-        ...randomSides(random, count),
-        scorer,
-        minOverlap: random.pick([1, 1, 1, 2, 10]),
-        switches: { ...NO_PRUNING, symmetry: false },
-      });
-      const { pairs } = await collect(engine, plain);
-      const prepared = views.map((trends) => trends.map((trend) => prepare(trend, preparation)));
-      expectClose(pairs, allPairs(prepared, plain).sort(byNumber), `round ${round}`);
+test.each(CASES)('%s equals brute force, and to the bit under any goal and switches', async (_, scorer, index) => {
+  const usedBefore = engine.memory.used;
+  for (let round = 0; round < ROUNDS; round++) {
+    const random = randomOf(1000 * round + index);
+    const count = random.pick(scorer.kind === 'diff' ? [1, 9, 45, 100, 150] : [2, 20, 45, 70]);
+    const views = Array.from({ length: random.pick([1, 1, 2]) }, () => randomView(random, count));
+    const preparation = {
+      missing: random.pick(['skip', 'skip', 'skip', 'zero', 'interpolate']),
+      normalize: random.pick(['none', 'none', 'none', 'zscore', 'minmax', 'share']),
+    };
+    const matrices = await Promise.all(views.map((trends) => engine.build(pointsOf(trends), preparation, NEVER)));
+    const plain = jobOf(matrices, {
+      ...randomSides(random, count),
+      scorer,
+      minOverlap: random.pick([1, 1, 1, 2, 10]),
+      switches: { ...NO_PRUNING, symmetry: false },
+    });
+    const { pairs } = await collect(engine, plain);
+    const prepared = views.map((trends) => trends.map((trend) => prepare(trend, preparation)));
+    expectClose(pairs, allPairs(prepared, plain).sort(byNumber), `round ${round}`);
 
-      for (let variant = 0; variant < 8; variant++) {
-        const goal = randomGoal(random, count);
-        const job = { ...plain, goal, range: randomRange(random, pairs), switches: randomSwitches(random) };
-        const { pairs: found, stats } = await collect(engine, job);
-        const label = `round ${round}, variant ${variant}`;
-        expect(JSON.stringify(found) === JSON.stringify(select(pairs, job)), label).toBe(true);
-        expect(
-          stats.pruned.reduce((total, stage) => total + stage.pairs, stats.scored),
-          label,
-        ).toBe(stats.pairs);
-      }
-      for (const matrix of matrices) matrix.release();
-      expect(engine.memory.used).toBe(usedBefore);
+    for (let variant = 0; variant < 8; variant++) {
+      const goal = randomGoal(random, count);
+      const job = { ...plain, goal, range: randomRange(random, pairs), switches: randomSwitches(random) };
+      const { pairs: found, stats } = await collect(engine, job);
+      const label = `round ${round}, variant ${variant}`;
+      expect(JSON.stringify(found) === JSON.stringify(select(pairs, job)), label).toBe(true);
+      expect(
+        stats.pruned.reduce((total, stage) => total + stage.pairs, stats.scored),
+        label,
+      ).toBe(stats.pairs);
     }
-  },
-);
+    for (const matrix of matrices) matrix.release();
+    expect(engine.memory.used).toBe(usedBefore);
+  }
+});
+
+// Projections start at 1,024 trends. Here the reference is the unpruned scan, which the test above holds to brute force.
+test.each(CASES)('%s on many smooth trends is the same with and without pruning', async (_, scorer, index) => {
+  for (let round = 0; round < ROUNDS / 8; round++) {
+    const random = randomOf(1000 * round + 500 + index);
+    const count = 1250;
+    const shape = random.pick(['seasonal', 'walk', 'nearBillion', 'twoScales']);
+    const trends = makeTrends(random, shape, count, random.pick([3, 8, 11]), () => (random() < 0.08 ? 0.2 : 0));
+    const preparation = { missing: 'skip', normalize: random.pick(['none', 'none', 'zscore']) };
+    const matrix = await engine.build(pointsOf(trends), preparation, NEVER);
+    const left = numbers(count).filter((trend) => trend < 100 || round % 2 === index % 2);
+    for (const descending of [true, false]) {
+      const each = { kind: 'topEach', side: random.pick(['left', 'right']), partitions: numbers(count) };
+      const goal = { ...top(random.pick([1, 7]), descending), ...(random() < 0.3 ? each : {}) };
+      const job = jobOf([matrix], { left, scorer, goal, minOverlap: 3 });
+      const [found, plain] = await Promise.all(
+        [job, { ...job, switches: NO_PRUNING }].map((one) => collect(engine, one)),
+      );
+      expect(found.pairs, `round ${round}`).toEqual(plain.pairs);
+    }
+    matrix.release();
+  }
+});

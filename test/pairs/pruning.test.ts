@@ -11,6 +11,7 @@ import {
   NEVER,
   NO_PRUNING,
   named,
+  nameOf,
   numbers,
   pointsOf,
   randomOf,
@@ -22,7 +23,7 @@ afterAll(() => engine.close());
 
 const build = (trends, preparation = AS_IS) => engine.build(pointsOf(trends), preparation, NEVER);
 const only = (changes) => ({ ...NO_PRUNING, ...changes });
-const nameOf = (scorer) => Object.values(scorer).slice(1).join(' ');
+
 const FOLDS = ['sum', 'avg', 'min', 'max'];
 
 /** Runs a job, and holds it to the same job without pruning. Returns the share of the pairs that each stage took. */

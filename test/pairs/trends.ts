@@ -7,6 +7,7 @@ export const NO_PRUNING = { ...DEFAULT_SWITCHES, run_pruning: false, segment_pru
 
 export const diff = (fold, power) => ({ kind: 'diff', fold, power });
 export const named = (name, ...args) => ({ kind: 'named', name, args });
+export const nameOf = (scorer) => Object.values(scorer).slice(1).flat().join(' ');
 export const top = (k, descending) => ({ kind: 'top', k, descending, tieBreaks: [], withTies: false });
 export const numbers = (count) => Int32Array.from({ length: count }, (_, index) => index);
 

@@ -63,15 +63,21 @@ export function measureKeys(rows: Rows, trends: Int32Array, centre: Float64Array
   const keySums = { counts, origins: centre, sums, squares };
   const sample = rows.keys ? trends : sampleOf(trends, Math.min(512, Math.max(48, trends.length >> 4)));
   for (let i = 0; i < sample.length; i++) addTrend(rows, sample[i], keySums);
+  let signal = 0;
+  let noise = 0;
   let nearby = centre[counts.findIndex((count) => count > 0)] ?? 0;
   for (let key = 0; key < length; key++) {
     if (counts[key] > 0) {
       const shift = sums[key] / counts[key];
       nearby = centre[key] + shift;
       squares[key] = squares[key] / counts[key] - shift * shift;
+      signal += nearby * nearby;
+      noise += squares[key] / counts[key];
     }
     centre[key] = nearby;
   }
+  // Means that sampling alone explains are better taken as 0, from which normalised trends are all equally far.
+  if (signal < 4 * noise) centre.fill(0);
   return squares;
 }
 

@@ -1,4 +1,4 @@
-import type { Comparison } from '../job.ts';
+import type { Comparison } from '../../../planner/logical.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import type { Plan } from './plan.ts';
 import { CONDITIONS, type Tree } from './tree.ts';
@@ -8,6 +8,8 @@ export const BACKWARD = 2;
 
 /** The outcomes that an operator accepts: 1 for less, 2 for equal, 4 for greater. */
 const ACCEPTS: Readonly<Record<Comparison, number>> = { '<': 1, '=': 2, '<=': 3, '>': 4, '<>': 5, '>=': 6 };
+
+const mirrored = (outcomes: number): number => ((outcomes & 1) << 2) | (outcomes & 2) | (outcomes >> 2);
 
 function accepts(outcomes: number, a: number, b: number): boolean {
   return (a | b) >= 0 && (outcomes & (a < b ? 1 : a === b ? 2 : 4)) !== 0;
@@ -25,7 +27,7 @@ export class Conditions {
   constructor(workspace: Workspace, plan: Plan) {
     this.triangle = plan.triangle;
     this.tests = plan.conditions.map(({ op, row, column }) => ({
-      outcomes: ACCEPTS[op],
+      outcomes: plan.swapped ? mirrored(ACCEPTS[op]) : ACCEPTS[op],
       row: workspace.ints(row),
       column: workspace.ints(column),
     }));

@@ -1,9 +1,10 @@
+import type { Comparison } from '../../../planner/logical.ts';
 import type { WorkerScorer } from '../../../planner/scorer.ts';
 import type { Switches } from '../../../planner/switches.ts';
 import { diffGeometry } from '../../scorers/diff.ts';
 import { createScorer } from '../../scorers/index.ts';
 import type { Geometry, Window } from '../../scorers/scorer.ts';
-import type { Comparison, PairCondition, PairJob } from '../job.ts';
+import type { PairCondition, PairJob } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
 import { holds } from './conditions.ts';
@@ -23,6 +24,7 @@ export interface Plan {
   readonly triangle: boolean;
   /** Whether the triangle includes the pairs of a trend with itself. */
   readonly diagonal: boolean;
+  /** Each holds when `row[r] op column[c]`; if swapped, when `column[c] op row[r]`. */
   readonly conditions: readonly { readonly op: Comparison; readonly row: Span; readonly column: Span }[];
   readonly scorer: WorkerScorer;
   readonly minOverlap: number;
@@ -32,15 +34,6 @@ export interface Plan {
   readonly switches: Switches;
   readonly halt: Span;
 }
-
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
-  '=': '=',
-  '<>': '<>',
-  '<': '>',
-  '<=': '>=',
-  '>': '<',
-  '>=': '<=',
-};
 
 /** The steps of a DIFF kernel that one tile may take: a few milliseconds. */
 const TILE_STEPS = 2e7;
@@ -66,7 +59,7 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): Plan {
     triangle,
     diagonal: triangle && job.left.some(meetsItself),
     conditions: job.conditions.map(({ op, left, right }) => ({
-      op: swapped ? MIRRORED[op] : op,
+      op,
       row: lease.copy(swapped ? right : left),
       column: lease.copy(swapped ? left : right),
     })),

@@ -68,7 +68,7 @@ export class SparseScan implements Scan {
     if (from === to) return;
     this.accumulate(row, from, to);
     sink.tally[BY_OVERLAP] += to - from - metCount;
-    for (let i = 0; i < metCount && !sink.halted(); i++) this.finish(row, met[i]);
+    for (let i = 0; i < metCount && (i % 64 > 0 || !sink.halted()); i++) this.finish(row, met[i]);
   }
 
   private spansOf(leaf: number): Spans {
