@@ -104,17 +104,23 @@ def lists_and_nulls(db):
 @scenario
 def nested_transaction(db):
     db.execute("CREATE TEMP TABLE t (x int)")
+    db.commit()
+    db.execute("INSERT INTO t VALUES (0)")
     with db.transaction():
         db.execute("INSERT INTO t VALUES (1)")
+    with db.transaction():
+        db.execute("INSERT INTO t VALUES (2)")
+        raise psycopg.Rollback
     return db.execute("SELECT * FROM t").fetchall()
 
 
 @scenario
 def constraint_errors(db):
     db.autocommit = True
+    db.execute("INSERT INTO customers (name) VALUES ('twin')")
     statements = [
         "INSERT INTO customers (name) VALUES (NULL)",
-        "INSERT INTO customers (name) VALUES ('twin'), ('twin')",
+        "INSERT INTO customers (name) VALUES ('twin')",
         "INSERT INTO customers (name) VALUES (repeat('x', 41))",
         "INSERT INTO orders (customer) VALUES (-1)",
         "INSERT INTO orders (amount) VALUES (-1)",

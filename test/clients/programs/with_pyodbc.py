@@ -78,3 +78,12 @@ def going_on_after_an_error(cursor):
     cursor.execute("SELECT count(*) FROM sales").fetchall()
     state = raised(lambda: cursor.execute("SELECT nope FROM sales")).args[0]
     return state, cursor.execute("SELECT count(*) FROM sales").fetchall()
+
+
+@scenario
+def keeping_a_write_before_an_error(cursor):
+    cursor.execute("CREATE TEMP TABLE t (x int PRIMARY KEY)").commit()
+    cursor.execute("INSERT INTO t VALUES (?)", 1)
+    state = raised(lambda: cursor.execute("INSERT INTO t VALUES (?)", 1)).args[0]
+    cursor.commit()
+    return state, cursor.execute("SELECT * FROM t").fetchall()
