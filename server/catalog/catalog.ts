@@ -11,7 +11,7 @@ import { SessionCatalog } from './session-catalog.ts';
 import { CatalogState } from './state.ts';
 import { hasMetadata, isWritable, readEntries, writeEntries } from './storage.ts';
 
-export interface CatalogOptions {
+interface CatalogOptions {
   readonly database: Database;
   readonly sources: Sources;
   readonly readOnly: boolean;

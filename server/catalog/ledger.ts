@@ -5,7 +5,7 @@ import { type Entry, isTemporary, referencesOf, type TableEntry } from './entrie
 import type { CatalogState, Delta } from './state.ts';
 
 /** `rows`: rows were added or changed. `keys`: rows were deleted, or a referenced column was changed. */
-export type WriteKind = 'rows' | 'keys';
+type WriteKind = 'rows' | 'keys';
 
 /** What one open transaction has done. */
 export class Transaction {

@@ -1,5 +1,6 @@
 // The stored query of a SQL view, and how it follows changes to the relations that it reads.
-import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
+import type { Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
+import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -32,7 +33,7 @@ export async function define(change: Change, select: SelectStmt): Promise<{ sour
   }
   const { columns } = await describeQuery({ SelectStmt: select }, context);
   const reads = new Set<number>();
-  const qualified = rewriteRelations(withoutSchemasInColumns(expandStar(select, columns)), (range) => {
+  const qualified = rewriteRelations(withoutSchemasInColumns(await expandStars(select, context)), (range) => {
     const relation = schema.relation(range.relname as string, range.schemaname);
     if (!relation) return undefined;
     const entry = change.state.relation(relation.schema, relation.name);
@@ -46,12 +47,32 @@ export async function define(change: Change, select: SelectStmt): Promise<{ sour
   };
 }
 
-/** `SELECT *` becomes the list of today's columns, as in PostgreSQL. `pin` takes care of stars elsewhere. */
-function expandStar(select: SelectStmt, columns: readonly Column[]): SelectStmt {
-  const only = select.targetList?.length === 1 ? as('ResTarget', select.targetList[0]) : undefined;
-  const isStar = names(as('ColumnRef', only?.val)?.fields).join() === '*';
-  if (!isStar || new Set(columns.map(({ name }) => name)).size < columns.length) return select;
-  return { ...select, targetList: columns.map(({ name }) => ({ ResTarget: { val: reference(name) } })) };
+/**
+ * The stars that make a query's own columns become lists of today's columns, as in PostgreSQL: a file or a source can
+ * gain a column without DDL. `pin` takes care of the other stars.
+ */
+async function expandStars(select: SelectStmt, context: QueryContext, outerWith?: WithClause): Promise<SelectStmt> {
+  const { larg, rarg, fromClause, withClause = outerWith } = select;
+  if (outerWith && select.withClause) return select;
+  if (larg && rarg) {
+    const arms = {
+      larg: await expandStars(larg, context, withClause),
+      rarg: await expandStars(rarg, context, withClause),
+    };
+    return { ...select, ...arms };
+  }
+  if (!select.targetList) return select;
+  const targetList: Node[] = [];
+  for (const target of select.targetList) {
+    const star = as('ResTarget', target)?.val as Node;
+    const parts = names(as('ColumnRef', star)?.fields);
+    const alone = { SelectStmt: { ...selectOf(star), fromClause, withClause } };
+    const found = parts.at(-1) === '*' ? (await describeQuery(alone, context)).columns.map(({ name }) => name) : [];
+    const isNameable = found.length > 0 && new Set(found).size === found.length;
+    const named = found.map((name) => ({ ResTarget: { val: reference(...parts.slice(0, -1), name) } }));
+    targetList.push(...(isNameable ? named : [target]));
+  }
+  return { ...select, targetList };
 }
 
 /** `public.t.c` becomes `t.c`, which still holds once the table has moved. */

@@ -40,6 +40,7 @@ it('keeps every committed definition through kill -9, and nothing else', async (
     'ALTER TABLE shop.t RENAME TO points',
     'CREATE VIEW v AS SELECT * FROM shop.points COMPARE [code AS a <-> code AS b] [day, SUM(y)] USING SUM OVER DIFF(2)',
     'CREATE TABLE computed (a int, b int GENERATED ALWAYS AS (abs(a)) STORED)',
+    "CREATE TABLE zoned (at timestamptz, hour int GENERATED ALWAYS AS (extract(hour FROM at AT TIME ZONE 'Asia/Tokyo')) STORED)",
     'ALTER TABLE computed ADD c int; ALTER TABLE computed RENAME a TO z; INSERT INTO computed (z) VALUES (-2)',
     'CREATE TEMP TABLE scratch (a int)',
     'BEGIN; CREATE VIEW unfinished AS SELECT 1; DROP VIEW v',
@@ -109,10 +110,10 @@ it('keeps the SQL views of a file that is loaded again with other columns', asyn
   const csv = join(folder, 'visits.csv');
   const args = ['--database', join(folder, 'files.duckdb'), csv];
   writeFileSync(csv, 'page,hits\nhome,1\n');
-  await withServer(args, (client) => client.query('CREATE VIEW pages AS SELECT page FROM visits'));
+  await withServer(args, (client) => client.query('CREATE VIEW pages AS SELECT v.*, 0 AS zero FROM visits v'));
   writeFileSync(csv, 'site,page,hits\nx,home,1\nx,help,2\n');
   await withServer(args, async (client) => {
-    expect(await column(client, 'SELECT * FROM pages ORDER BY 1')).toEqual(['help', 'home']);
+    expect(await column(client, 'SELECT page FROM pages ORDER BY 1')).toEqual(['help', 'home']);
     expect(await value(client, 'SELECT min(site) FROM visits')).toBe('x');
     expect(await codeOf(client, 'DROP TABLE visits')).toBe('2BP01');
   });

@@ -20,7 +20,7 @@ const PATIENCE_MS = 10_000;
 const MS_PER_CHANGE = 200;
 
 /** Without a binding, the statement is only described. */
-export interface Question {
+interface Question {
   readonly statement: Statement;
   readonly parameterTypes: readonly number[];
   readonly binding?: Binding;

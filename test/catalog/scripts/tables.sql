@@ -19,6 +19,7 @@ CREATE TABLE bad (a int CHECK (a + 1))
 CREATE TABLE bad (a int NULL NOT NULL)
 CREATE TABLE bad (ctid int)
 CREATE TABLE bad (a text GENERATED ALWAYS AS IDENTITY)
+CREATE TABLE bad (a float8 GENERATED ALWAYS AS (random()) STORED)
 CREATE TABLE nowhere.bad (a int)
 CREATE TABLE bad (a int) ON COMMIT DROP
 CREATE TEMP TABLE public.bad (a int)

@@ -7,6 +7,10 @@ CREATE VIEW joined AS SELECT t.*, c FROM t NATURAL JOIN s
 CREATE VIEW nested (total, n) AS SELECT sum(a), count(*), 'word' AS word FROM everything
 CREATE VIEW shadowed AS WITH s AS (SELECT id, public.t.a FROM public.t), later AS (SELECT s.a FROM s) SELECT a FROM later
 CREATE RECURSIVE VIEW counting (n) AS SELECT 1 UNION ALL SELECT n + 1 FROM counting WHERE n < 3
+CREATE VIEW stacked AS WITH w AS (SELECT 7 AS id, 'seven' AS c) SELECT * FROM s UNION ALL (SELECT w.* FROM w ORDER BY 1)
+SELECT * FROM stacked ORDER BY 1
+CREATE VIEW twins (x, y) AS SELECT * FROM (SELECT 1 AS a) l, (SELECT 2 AS a) r
+SELECT * FROM twins
 CREATE VIEW everything AS SELECT 1
 CREATE VIEW bad AS SELECT 1 AS a, 2 AS a
 CREATE VIEW bad (a, b) AS SELECT 1
