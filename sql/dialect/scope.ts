@@ -31,6 +31,8 @@ export interface RangeItem {
   readonly table?: Table;
   /** True on the side of an outer join that may find no row. */
   readonly optional?: boolean;
+  /** True for a function of one column, whose name stands for that value and not for a row. */
+  readonly scalar?: boolean;
   /** Why it cannot be referred to here. */
   readonly refusal?: string;
 }

@@ -48,7 +48,7 @@ describeWith('PostgreSQL', hasPostgres, 'numeric digits beside PostgreSQL', () =
     await client.connect();
     await expectSame('CREATE TABLE t (id int4, a numeric(9,2), b numeric(8,5), n int4, g int4)');
     await expectSame(`INSERT INTO t VALUES ${ROWS.map((row, id) => `(${id}, ${row})`)}`);
-  }, 60_000);
+  });
 
   afterAll(async () => {
     await client?.end();
@@ -61,7 +61,7 @@ describeWith('PostgreSQL', hasPostgres, 'numeric digits beside PostgreSQL', () =
         `SELECT x, round(x, 2), x::numeric(30,4) FROM (SELECT id, ${expression} AS x FROM t) s ORDER BY id`,
       );
     }
-  }, 60_000);
+  });
 
   it('prints aggregates digit for digit', async () => {
     const calls = ['sum', 'avg', 'min', 'variance', 'var_pop', 'stddev', 'stddev_pop'];

@@ -28,7 +28,7 @@ describeWith('PostgreSQL', hasPostgres, 'the binder beside PostgreSQL', () => {
     client = new pg.Client({ ...postgres.config, types: RAW_TEXT });
     await client.connect();
     for (const text of script('tables')) await Promise.all([client.query(text), ours.query(text)]);
-  }, 60_000);
+  });
 
   afterAll(async () => {
     await client?.end();

@@ -141,7 +141,7 @@ describe('large statements', () => {
     expect(await rowsOf(`SELECT count(*) FROM (${many(1200, (n) => `SELECT ${n}`).join(' UNION ALL ')}) u`)).toEqual([
       ['1200'],
     ]);
-  }, 60_000);
+  });
 
   it.each([
     'X / delay',

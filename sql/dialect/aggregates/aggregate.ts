@@ -13,3 +13,7 @@ export interface Aggregate extends Signature {
 }
 
 export type Aggregates = Readonly<Record<string, readonly Aggregate[]>>;
+
+export function isDistinct(apply: Apply): boolean {
+  return apply('').startsWith('(DISTINCT');
+}

@@ -2,10 +2,13 @@
 import { pgType, type TypeName } from '../../types.ts';
 import { approximateNumeric, exactNumeric, formulaOf, isApproximate, isTrimmed, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
-import { once } from '../once.ts';
+import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
+import { callOperator } from '../overloads/builtin.ts';
+import type { Statement } from '../scope.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
-import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
+import { typed } from '../typed.ts';
+import { type Aggregate, type Aggregates, type Apply, isDistinct } from './aggregate.ts';
 
 const SHORT_SCALES = [0, 1, 2, 3, 4, 5, 6];
 
@@ -55,12 +58,23 @@ function sumAs(type: TypeName, returns: TypeName, storage: string): Aggregate {
   return { args: [type], returns, emit: ([value], apply) => `CAST(${apply('sum', value.sql)} AS ${storage})` };
 }
 
-/** DuckDB has no sum of intervals. */
+/** DuckDB has no sum of intervals. With DISTINCT, the parts of different intervals must not be taken for one. */
 function sumOfIntervals(value: Typed, apply: Apply): string {
-  const total = (part: string, storage: string): string => `CAST(${apply('sum', part)} AS ${storage})`;
-  const months = total(`year(${value.sql}) * 12 + month(${value.sql})`, 'INTEGER');
-  const micros = `(hour(${value.sql}) * 60 + minute(${value.sql})) * 60000000 + microsecond(${value.sql})`;
-  return `(to_months(${months}) + to_days(${total(`day(${value.sql})`, 'INTEGER')}) + to_microseconds(${total(micros, 'BIGINT')}))`;
+  const total = (part: (interval: string) => string, storage: string): string => {
+    const sum = isDistinct(apply)
+      ? `list_sum(${mapList(apply('list', value.sql), part)})`
+      : apply('sum', part(value.sql));
+    return `CAST(${sum} AS ${storage})`;
+  };
+  const months = total((span) => `year(${span}) * 12 + month(${span})`, 'INTEGER');
+  const days = total((span) => `day(${span})`, 'INTEGER');
+  const micros = total((span) => `(hour(${span}) * 60 + minute(${span})) * 60000000 + microsecond(${span})`, 'BIGINT');
+  return `(to_months(${months}) + to_days(${days}) + to_microseconds(${micros}))`;
+}
+
+function averageOfIntervals([value]: readonly Typed[], apply: Apply, statement: Statement): Typed {
+  const count = typed(`CAST(nullif(${apply('count', value.sql)}, 0) AS DOUBLE)`, 'float8');
+  return callOperator('/', [typed(sumOfIntervals(value, apply), 'interval'), count], statement);
 }
 
 export const ARITHMETIC_AGGREGATES: Aggregates = {
@@ -88,6 +102,6 @@ export const ARITHMETIC_AGGREGATES: Aggregates = {
     ),
     plain('avg', ['float4'], 'float8'),
     plain('avg', ['float8'], 'float8'),
-    plain('avg', ['interval'], 'interval'),
+    { args: ['interval'], returns: 'interval', emit: averageOfIntervals },
   ],
 };

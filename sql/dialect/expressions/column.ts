@@ -92,6 +92,7 @@ function wholeRow([item, level]: [RangeItem, Scope], location: number | undefine
     name,
     value: useColumn({ name, value, level }, location),
   }));
+  if (item.scalar) return fields[0].value;
   const row = recordOf(fields);
   if (!item.optional) return row;
   return {

@@ -97,5 +97,11 @@ export function bindFromFunction(node: RangeFunction, scope: Scope): Source {
       : bindRowsFrom(node, calls, scope),
   );
   const alias = newAlias(scope);
-  return aliased(`(${query.sql}) AS ${alias}`, outputsOf(query, alias), node.alias, columnName(calls[0]));
+  const { sql, items } = aliased(
+    `(${query.sql}) AS ${alias}`,
+    outputsOf(query, alias),
+    node.alias,
+    columnName(calls[0]),
+  );
+  return { sql, items: [{ ...items[0], scalar: query.columns.length === 1 }] };
 }

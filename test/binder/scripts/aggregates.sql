@@ -87,3 +87,4 @@ SELECT string_agg(DISTINCT "Name", ',' ORDER BY "Name" DESC), string_agg(code, '
 SELECT initcap(max(name)), to_char(max(at), 'FMMonth'), to_char(avg(price), '990.0'), format('%s %s', min(id), avg(id)), max(id) = ANY (array_agg(id)), array_agg(id ORDER BY id)::text, max(span)::text, ROW(max(id), sum(id))::text, array_position(array_agg(id ORDER BY id), max(id)), regexp_replace(max(name), 'e', min(name)) FROM items
 SELECT atz::date, count(*) FILTER (WHERE at < atz), max(day::timestamptz) FROM items GROUP BY atz::date HAVING atz::date <= max(atz)
 SELECT id, n / (SELECT sum(n) FROM orders), n * 1.0 / (SELECT sum(n) FROM orders), nullif(n, (SELECT max(n) FROM orders)) FROM orders
+SELECT avg(x), sum(DISTINCT x), avg(DISTINCT x), avg(x) FILTER (WHERE false) FROM (VALUES (interval '1 day 1 sec'), ('1 day 2 hours'), ('1 day 2 hours'), ('1 mon 1 day'), ('-7 us'), ('1 year'), ('2 min')) v(x)

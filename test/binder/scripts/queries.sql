@@ -121,3 +121,4 @@ SELECT id FROM orders i WHERE EXISTS (SELECT FROM items i WHERE i.id = item AND 
 WITH RECURSIVE t(d, label) AS (SELECT date '2024-01-01', 'a'::text UNION ALL SELECT d + 1, label FROM t WHERE d < '2024-01-03') SELECT * FROM t a JOIN t b USING (d)
 WITH RECURSIVE f(n, x) AS (VALUES (1, 1::numeric) UNION ALL SELECT n + 1, x * (n + 1) FROM f WHERE n < 25) SELECT max(x) FROM f
 WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 1000) SELECT n FROM r LIMIT 3
+SELECT e, e ->> 0, e.value, g + 1 FROM jsonb_array_elements('[[1], [2]]') AS e, generate_series(1, 1) g(n)
