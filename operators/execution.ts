@@ -1,12 +1,16 @@
-import type { Node, SelectStmt } from '@pgsql/types';
+import { randomUUID } from 'node:crypto';
+import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
 import { compareLines, indent } from '../planner/explain.ts';
 import type { Facts } from '../planner/facts.ts';
 import { trendsetsOf } from '../planner/physical/trendsets.ts';
 import type { Plan } from '../planner/plan.ts';
 import type { Site } from '../planner/resolve/statement.ts';
 import type { Tree } from '../planner/tree.ts';
+import { sharedDraws } from '../planner/volatility.ts';
 import { as, findAll, make, rewrite } from '../sql/ast.ts';
+import { STAR, select } from '../sql/build.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
+import { quoteName } from '../sql/quote.ts';
 import { bind } from './bind.ts';
 import { nonFiniteNotice } from './compare/notices.ts';
 import { type Outcome, runCompare, usesOperator } from './compare/run.ts';
@@ -39,6 +43,7 @@ export class Execution {
 
   /** The statement's own query, once all that it reads has been started. */
   async start(): Promise<Translation> {
+    if (this.runs) for (const cte of sharedDraws(this.plan.sites, this.tree)) await this.materialize(cte);
     const translation = await this.translate(this.tree.root, undefined);
     const outcomes = [...this.outcomes.values()].filter((outcome) => outcome !== undefined);
     const nonFinite = outcomes.reduce((sum, outcome) => sum + outcome.nonFinite, 0);
@@ -80,6 +85,19 @@ export class Execution {
     return [...described, 'Query', ...indent(reported(undefined))];
   }
 
+  /** From here on the CTE reads a temporary table of its rows. */
+  private async materialize(cte: CommonTableExpr): Promise<void> {
+    const { connection, signal } = this.context;
+    const all = select([STAR], { from: [make('RangeVar', { relname: cte.ctename, inh: true })] });
+    const { sql, columns } = await this.translate(make('SelectStmt', this.tree.close(all)), undefined);
+    const table = quoteName(`__trendwise_${randomUUID()}`);
+    await connection.run(`CREATE TEMPORARY TABLE ${table} AS ${sql}`, signal);
+    // In a failed transaction this fails too, and the rollback drops the table.
+    this.releases.push(() => connection.run(`DROP TABLE ${table}`).catch(() => {}));
+    const rows = make('RawRelation', { sql: `SELECT * FROM ${table}`, columns });
+    cte.ctequery = make('SelectStmt', select([STAR], { from: [rows] }));
+  }
+
   private report(site: Site | undefined, report: Report): void {
     this.reports.set(site, [...(this.reports.get(site) ?? []), report]);
   }
@@ -107,7 +125,6 @@ export class Execution {
 
   private async translate(query: Node, site: Site | undefined): Promise<Translation> {
     const federated = await federate(await this.filled(query), this.context, { run: this.runs });
-    this.checks.push(federated.check);
     this.releases.push(federated.release);
     this.report(site, () => federated.remoteSql.map(({ source, sql }) => `Remote SQL on ${source}: ${sql}`));
     return bind(federated.ast, this.context);

@@ -1,6 +1,8 @@
-import type { Node, SelectStmt } from '@pgsql/types';
+import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
 import { as, walk } from '../sql/ast.ts';
 import { functionName } from '../sql/build.ts';
+import type { Site } from './resolve/statement.ts';
+import type { Tree } from './tree.ts';
 
 const CHANGING = /random|uuid(v\d)?$|^(nextval|setval|clock_timestamp|timeofday|pg_sleep)$/;
 
@@ -14,4 +16,13 @@ export function isUnrepeatable(tree: unknown): boolean {
     return !found;
   });
   return found;
+}
+
+/**
+ * A CTE is evaluated once, but a COMPARE's scan is a DuckDB statement of its own. These are the CTEs under a COMPARE
+ * that have a second reader and could show it other rows, each after those that it reads.
+ */
+export function sharedDraws(sites: readonly Site[], tree: Tree): CommonTableExpr[] {
+  const read = tree.ctesOf(sites.map(({ compare }) => compare));
+  return read.filter((cte) => tree.readersOf(cte).length > 1 && isUnrepeatable([cte, tree.ctesOf(cte)]));
 }

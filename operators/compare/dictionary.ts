@@ -51,9 +51,11 @@ export class Dictionary {
   columnsFor(value: string): { sql: string; storage: string }[] {
     if (!this.texts) return [{ sql: value, storage: this.storage }];
     const canonical = this.storage === 'INTERVAL' ? `normalized_interval(${value})` : value;
+    // Without a second, variable-length key, DuckDB gives short keys as integers.
+    const sortKey = `create_sort_key(${canonical}, 'ASC NULLS LAST', '', 'ASC NULLS LAST')`;
     return [
       {
-        sql: `CASE WHEN ${value} IS NOT NULL THEN create_sort_key(${canonical}, 'ASC NULLS LAST') END`,
+        sql: `CASE WHEN ${value} IS NOT NULL THEN ${sortKey} END`,
         storage: 'BLOB',
       },
       { sql: `CAST(${value} AS VARCHAR)`, storage: 'VARCHAR' },

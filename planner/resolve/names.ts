@@ -98,7 +98,8 @@ class Namer {
 
   private term(term: Term): NamedTerm {
     const earlier = this.earlier(term.expr);
-    return this.declare({ ...term, expr: this.expand(term.expr), name: term.alias ?? earlier?.name ?? term.text });
+    const { text } = earlier ?? term;
+    return this.declare({ ...term, expr: this.expand(term.expr), text, name: term.alias ?? earlier?.name ?? text });
   }
 
   views(views: readonly ViewSyntax[]): NamedView[] {

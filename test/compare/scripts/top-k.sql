@@ -15,7 +15,7 @@ ORDER BY score FETCH FIRST 2 ROWS WITH TIES) tied;
 SELECT a, b, round(sqrt(score)::numeric, 1) AS score FROM sales COMPARE [city AS a <-> city AS b] [week, avg(revenue)] USING SUM OVER DIFF(2) WHERE a < b ORDER BY score DESC LIMIT 2;
 
 -- fires: top k
-SELECT a, b, 1 - score AS distance FROM sales COMPARE [city AS a <-> city AS b] [month, avg(revenue)] USING CORRELATION
+SELECT a, b, 1 - score AS distance FROM sales COMPARE [city AS a <-> city AS b] [week, avg(revenue)] USING CORRELATION
 WHERE a < b ORDER BY distance LIMIT 2;
 
 -- Rounding makes ties that the names must settle.

@@ -1,0 +1,116 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { rowsOf } from '../support/rows.ts';
+import { startTrendwise } from '../support/server.ts';
+
+const folder = mkdtempSync(join(tmpdir(), 'trendwise-cache-'));
+const query = (from = 'points', tail = 'USING SUM OVER DIFF(1) WHERE a < b') =>
+  `SELECT score FROM ${from} COMPARE [t AS a <-> t AS b] [k, sum(v)] ${tail}`;
+
+let server;
+let one;
+let other;
+
+beforeAll(async () => {
+  server = await startTrendwise(['--allow-dir', folder, '--memory-limit', '256MB']);
+  [one, other] = [await server.connect(), await server.connect()];
+});
+afterAll(async () => {
+  await server.stop();
+  rmSync(folder, { recursive: true });
+});
+beforeEach(() =>
+  one.query(`RESET ALL; DROP TABLE IF EXISTS points CASCADE; CREATE TABLE points (t text, k int, v int);
+    INSERT INTO points VALUES ('a', 1, 1), ('b', 1, 3)`),
+);
+
+const score = async (client, sql = query()) => (await rowsOf(client, sql))[0]?.[0];
+const isCached = async (client, sql) =>
+  (await rowsOf(client, `EXPLAIN ANALYZE ${sql}`)).join().includes('in the cache');
+
+it('serves another k, direction, scorer, option or pair filter, in any session, without a scan', async () => {
+  expect(await isCached(one, query())).toBe(false);
+  for (const tail of [
+    'USING SUM OVER DIFF(1) ORDER BY score DESC LIMIT 3',
+    'USING CORRELATION WITH (normalize = zscore, missing = zero)',
+    'USING MEDIAN OVER (lhs - rhs)',
+    "USING COSINE WHERE a = 'a' AND b LIKE 'b%'",
+  ]) {
+    expect(await isCached(other, query('points p', tail)), tail).toBe(true);
+  }
+  expect(await isCached(one, query('points WHERE v > 0'))).toBe(false);
+  await one.query('SET trendwise.cache = off');
+  expect(await isCached(one, query())).toBe(false);
+});
+
+it.each([
+  ["INSERT INTO points VALUES ('b', 1, 4)", 6],
+  ["UPDATE points SET v = 9 WHERE t = 'b'", 8],
+  ['TRUNCATE points', undefined],
+  ["DROP TABLE points; CREATE TABLE points AS SELECT t, 1 AS k, length(t) AS v FROM (VALUES ('a'), ('bb')) s (t)", 1],
+])("follows another session's %s", async (write, expected) => {
+  expect(await score(one)).toBe(2);
+  await other.query(write);
+  expect(await score(one)).toBe(expected);
+});
+
+it('shows each open transaction its own snapshot', async () => {
+  expect(await score(one)).toBe(2);
+  await one.query("BEGIN; UPDATE points SET v = 9 WHERE t = 'b'");
+  expect([await score(one), await score(other)]).toEqual([8, 2]);
+  await one.query('ROLLBACK');
+  await other.query('BEGIN ISOLATION LEVEL REPEATABLE READ');
+  expect([await score(one), await score(other)]).toEqual([2, 2]);
+  await one.query("UPDATE points SET v = 5 WHERE t = 'b'");
+  expect([await score(other), await score(one), await score(other)]).toEqual([2, 4, 2]);
+  await other.query('COMMIT');
+  expect(await score(other)).toBe(4);
+});
+
+it("keeps sessions' temporary tables apart", async () => {
+  await one.query('CREATE TEMP TABLE own AS SELECT t, k, v * 10 AS v FROM points');
+  await other.query('CREATE TEMP TABLE own AS SELECT t, k, v * 100 AS v FROM points');
+  expect([await score(one, query('own')), await score(other, query('own'))]).toEqual([20, 200]);
+  await one.query('UPDATE own SET v = v * 2');
+  expect(await score(one, query('own'))).toBe(40);
+});
+
+it('follows settings, volatile functions and files', async () => {
+  const hours = query("(SELECT t, k, v * extract(hour FROM timestamptz '2024-01-01 01:00+00') AS v FROM points) p");
+  expect(await score(one, hours)).toBe(2);
+  await one.query("SET TimeZone = 'Asia/Tokyo'");
+  expect(await score(one, hours)).toBe(20);
+
+  const named = query("(SELECT t, k, v * length(current_setting('application_name')) AS v FROM points) p");
+  for (const name of ['x', 'xyz']) {
+    await one.query(`SET application_name = ${name}`);
+    expect(await score(one, named)).toBe(2 * name.length);
+  }
+
+  const drawn = query('(SELECT t, k, random() AS v FROM points) p');
+  expect(await score(one, drawn)).not.toBe(await score(one, drawn));
+
+  const file = join(folder, 'points.csv');
+  for (const value of [2, 7]) {
+    writeFileSync(file, `t,k,v\na,1,0\nb,1,${value}\n`);
+    expect(await score(one, query(`read_csv('${file}')`))).toBe(value);
+  }
+});
+
+it('stays within its bytes by dropping the least recently used', async () => {
+  await one.query('CREATE TABLE wide AS SELECT i % 10 AS t, i / 10 AS k, i AS v FROM generate_series(1, 100000) i');
+  const nth = (n) => query(`wide WHERE v > ${n}`);
+  for (let n = 0; n < 16; n++) await one.query(nth(n));
+  expect([await isCached(one, nth(15)), await isCached(one, nth(0))]).toEqual([true, false]);
+});
+
+it('refuses trends that do not fit the memory limit, and goes on', async () => {
+  const huge = query('(SELECT i % 1000 AS t, i / 1000 AS k, i AS v FROM generate_series(1, 1500000) i) p');
+  await expect(one.query(huge)).rejects.toMatchObject({
+    code: '54000',
+    hint: expect.stringContaining('--memory-limit'),
+  });
+  expect(await score(one)).toBe(2);
+});
