@@ -90,8 +90,10 @@ export function needsConstant(arg: Operand, what: string): string {
 /** How many characters an argument's repetitions may add before it is bound once instead. */
 const REPEAT_BUDGET = 160;
 const COLUMN = /^(?:"(?:[^"]|"")*"|\w+)(?:\.(?:"(?:[^"]|"")*"|\w+))*$/;
-/** What must be evaluated once, or cannot stand inside a lambda. */
-const UNREPEATABLE = /\b(?:SELECT|OVER)\b|\b(?:random|nextval|uuid\w*|gen_random_uuid|sleep_ms|unnest)\(/i;
+/** A lambda's variable, or a field of one. */
+const BOUND = /^_f\d+i?(?:\['\w+'\])?$/;
+/** What must be evaluated once. */
+const VOLATILE_SQL = /\bSELECT\b|\b(?:random|nextval|uuid\w*|sleep_ms|unnest)\(/i;
 
 let depth = 0;
 
@@ -136,35 +138,47 @@ function sqlOf(result: string | Typed): string {
   return typeof result === 'string' ? result : result.sql;
 }
 
+/** The parts of `sql` that stand inside a lambda. */
+function lambdaBodies(sql: string): string {
+  let [bodies, open] = ['', 0];
+  for (const [token] of sql.matchAll(/'[^']*'|"[^"]*"|lambda |\w+|[()]/g)) {
+    if (open > 0) bodies += token;
+    if (open > 0) open += Number(token === '(') - Number(token === ')');
+    else if (token === 'lambda ') open = 1;
+  }
+  return bodies;
+}
+
 /**
- * Lets `body` repeat its arguments. Those that are long or volatile are bound once, so the SQL of nested calls
- * grows with their number and not exponentially; short ones stay in place, which DuckDB runs faster.
+ * Lets `body` repeat its arguments, and use them in lambdas. They stay in place where they can, which DuckDB runs
+ * faster. They are bound once if one is long or volatile, so that the SQL of nested calls does not grow
+ * exponentially, or if a lambda holds one: there DuckDB takes neither a subquery nor a column of an outer query.
  */
 export function share<T extends string | Typed>(values: readonly Typed[], body: (args: Operand[]) => T): T {
   const args = values.map((value) => new Operand(value));
-  const pieces = new Set(args.flatMap((arg) => (arg.constant === undefined ? [arg.sql, arg.display ?? arg.sql] : [])));
-  const computed = [...pieces].filter((sql) => !COLUMN.test(sql));
-  if (computed.length === 0) return body(args);
+  const all = args.flatMap((arg) => (arg.constant === undefined ? [arg.sql, arg.display ?? arg.sql] : []));
+  const pieces = [...new Set(all)].filter((sql) => !BOUND.test(sql));
+  if (pieces.length === 0) return body(args);
   const renamed = (rename: (sql: string) => string | undefined): T =>
     body(
       args.map((arg) => {
-        const [sql, display] = [rename(arg.sql), arg.display && (rename(arg.display) ?? arg.display)];
-        return new Operand(sql ? { ...arg, sql, display, double: undefined } : { ...arg, display });
+        const [sql, display] = [rename(arg.sql), arg.display && rename(arg.display)];
+        return sql ? new Operand({ ...arg, sql, display, double: undefined }) : arg;
       }),
     );
 
-  const marker = (sql: string): string | undefined =>
-    computed.includes(sql) ? `_draft${computed.indexOf(sql)}_` : undefined;
-  const draft = sqlOf(renamed(marker));
-  const bound = computed.filter((sql) => {
-    const uses = draft.split(marker(sql) ?? '').length - 1;
-    if (UNREPEATABLE.test(sql)) return uses > 1 || (uses === 1 && draft.includes('lambda '));
-    return (uses - 1) * sql.length > REPEAT_BUDGET;
+  const markers = new Map(pieces.map((sql, i) => [sql, `_draft${depth}_${i}_`]));
+  const draft = scoped(() => sqlOf(renamed((sql) => markers.get(sql))));
+  const captured = draft.includes('lambda ') ? lambdaBodies(draft) : '';
+  const used = [...markers].filter(([, marker]) => draft.includes(marker));
+  const mustBind = used.some(([sql, marker]) => {
+    const repeats = COLUMN.test(sql) ? 0 : draft.split(marker).length - 2;
+    return captured.includes(marker) || repeats * (VOLATILE_SQL.test(sql) ? Infinity : sql.length) > REPEAT_BUDGET;
   });
-  if (bound.length === 0) return body(args);
+  if (!mustBind) return body(args);
   let result!: T;
-  const sql = bind(Object.fromEntries(bound.map((piece, i) => [`a${i}`, piece])), (names) => {
-    result = renamed((piece) => names[`a${bound.indexOf(piece)}`]);
+  const sql = bind(Object.fromEntries(used.map(([piece], i) => [`a${i}`, piece])), (names) => {
+    result = renamed((piece) => names[`a${used.findIndex(([other]) => other === piece)}`]);
     return sqlOf(result);
   });
   return (typeof result === 'string' ? sql : { sql, type: result.type, storage: result.storage }) as T;

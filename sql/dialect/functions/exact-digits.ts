@@ -30,6 +30,11 @@ function rounded(value: Exact, scale: number, cut = false): Exact | undefined {
   return { digits: digitsAt(value, scale, cut) * ten(Math.max(-scale, 0)), scale: Math.max(scale, 0) };
 }
 
+function toWhole(x: Exact, direction: bigint): Exact {
+  const beyond = (x.digits % ten(x.scale)) * direction > 0n;
+  return { digits: digitsAt(x, 0, true) + (beyond ? direction : 0n), scale: 0 };
+}
+
 function scaleFor(estimate: number, ...args: Exact[]): number {
   return Math.max(SIGNIFICANT_DIGITS - Math.trunc(estimate), ...args.map((arg) => arg.scale));
 }
@@ -119,6 +124,8 @@ export const MATH_OPERATIONS = {
   abs: (x: Exact): Exact => ({ digits: magnitude(x.digits), scale: x.scale }),
   round: (x: Exact, scale: Exact) => rounded(x, Number(scale.digits)),
   trunc: (x: Exact, scale: Exact) => rounded(x, Number(scale.digits), true),
+  floor: (x: Exact) => toWhole(x, -1n),
+  ceil: (x: Exact) => toWhole(x, 1n),
   for_root: forRoot,
   exp,
   ln,

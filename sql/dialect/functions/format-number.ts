@@ -96,7 +96,7 @@ function layOut(pattern: NumberPattern, { negative, whole, fraction }: Parts): s
       }
       case '.': {
         [position, inFraction] = [0, true];
-        const dropped = !fill ? `${fraction} = ''` : `${whole} = 'NaN'`;
+        const dropped = !fill ? `${fraction} = '' AND ${whole}[1] <> '#'` : `${whole} = 'NaN'`;
         return `CASE WHEN ${whole} = '' THEN ${opening} END, CASE WHEN NOT (${dropped}) THEN '.' END`;
       }
       case ',':

@@ -91,8 +91,14 @@ interface Piece {
   readonly constraint?: boolean;
 }
 
+/** Stands for a quantifier's `?` until the whole pattern is read. */
+const UNDECIDED = '\0';
+
 class Parser {
   groups = 0;
+  /** Whether each quantifier is non-greedy, and whether the whole pattern is. */
+  private readonly lazy: boolean[] = [];
+  private shortest: boolean | undefined;
   private at = 0;
   private readonly text: string;
   private readonly options: Options;
@@ -102,10 +108,13 @@ class Parser {
     this.options = options;
   }
 
+  /** In PostgreSQL the first quantifier decides whether the whole match is the longest or the shortest. */
   whole(): Piece {
     const piece = this.alternatives(0);
     if (this.at < this.text.length) throw invalid('parentheses () not balanced');
-    return piece;
+    const { lazy } = this;
+    if (!piece.source.endsWith('$')) lazy.fill(this.shortest === true, this.shortest ? 0 : -1);
+    return { ...piece, source: piece.source.replaceAll(UNDECIDED, () => (lazy.shift() ? '?' : '')) };
   }
 
   private take(pattern: RegExp): RegExpExecArray | null {
@@ -122,8 +131,10 @@ class Parser {
   /** PostgreSQL takes the longest branch and RE2 the first, so branches of fixed width go longest first. */
   private alternatives(nesting: number): Piece {
     if (nesting > MAX_NESTING) throw invalid('regular expression is too complex');
+    const before = this.shortest;
     const branches = [this.branch(nesting)];
     while (this.take(/\|/y)) branches.push(this.branch(nesting));
+    if (branches.length > 1) this.shortest = before ?? false;
     const fixed = branches.every((branch) => branch.width !== undefined);
     if (fixed) branches.sort((a, b) => (b.width ?? 0) - (a.width ?? 0));
     return {
@@ -135,7 +146,7 @@ class Parser {
   private branch(nesting: number): Piece {
     const pieces: Piece[] = [];
     for (this.skipComments(); !'|)'.includes(this.text[this.at] ?? '|'); this.skipComments()) {
-      pieces.push(this.quantified(this.atom(nesting)));
+      pieces.push(this.quantified(nesting));
     }
     const fixed = pieces.every((piece) => piece.width !== undefined);
     return {
@@ -145,16 +156,22 @@ class Parser {
     };
   }
 
-  private quantified(atom: Piece): Piece {
+  private quantified(nesting: number): Piece {
+    const before = this.shortest;
+    const atom = this.atom(nesting);
     this.skipComments();
-    const quantifier = atom.constraint ? null : this.take(/(?:[*+?]|\{(\d+)(?:,(\d*))?\})\??/y);
+    const quantifier = atom.constraint ? null : this.take(/([*+?]|\{(\d+)(?:,(\d*))?\})(\?)?/y);
     if (!quantifier) return atom;
-    const [text, least, most] = quantifier;
+    const [, text, least, most, lazy] = quantifier;
     if (Number(least) > Number(most || MAX_REPEAT) || Number(most) > MAX_REPEAT) {
       throw invalid('invalid repetition count(s)');
     }
     const skippable = '*?'.includes(text[0]) || Number(least) === 0;
-    return { source: atom.source + text, nullable: atom.nullable || skippable };
+    const nullable = atom.nullable || skippable;
+    if (least !== undefined && most === undefined) return { source: atom.source + text, nullable };
+    this.shortest = before ?? lazy !== undefined;
+    this.lazy.push(lazy !== undefined);
+    return { source: atom.source + text + UNDECIDED, nullable };
   }
 
   private atom(nesting: number): Piece {

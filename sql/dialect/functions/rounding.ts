@@ -58,7 +58,12 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
     if (digits === 0) return approximate(roundApproximate(direction, value));
     if (digits >= BARE_SCALE) return value;
     const stepped =
-      direction === 'round' && digits > 0 ? value : approximate(roundScaled(direction, value, `(${digits})`));
+      direction === 'round' && digits > 0
+        ? value
+        : {
+            ...approximate(roundScaled(direction, value, `(${digits})`)),
+            display: formula(direction, formulaOf(value), `'${digits}'`),
+          };
     const { sql, storage } = context.cast(stepped, numericType(MAX_WIDTH, scale));
     return typed(sql, 'numeric', storage);
   }
@@ -78,9 +83,14 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
 }
 
 function toInteger(direction: Direction): Overload[] {
+  const digits = (x: string): string =>
+    formula(direction, x, ...(direction === 'round' || direction === 'trunc' ? ["'0'"] : []));
   return [
     fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction)),
-    fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
+    withDigits(
+      fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
+      digits,
+    ),
   ];
 }
 

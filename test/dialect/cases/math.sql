@@ -34,6 +34,7 @@ floor(@money)
 ceiling(@money)
 ceil(@int / 3.0), floor(0.3 / 0.1), ceil(2.1 / 0.3), trunc(0.7 / 0.1)
 floor(@int / 2)
+round(9223372036854775807::numeric / 2), floor(-9007199254740993 / 2.0), ceil(12345678901234567 / 10.0), trunc(12345678901234567890 / 7, 2)
 sqrt(@float)
 sqrt(@money)
 sqrt(2.0), sqrt(4.0), sqrt(100.00), sqrt(16), |/ 25, ||/ 27

@@ -22,6 +22,8 @@ SELECT count(*) FROM sales WHERE revenue > ALL (SELECT revenue FROM sales WHERE 
 SELECT count(*) FROM sales WHERE (region, month) IN (('Asia', 1), ('Europe', 2))
 SELECT upper((SELECT min(city) FROM sales)), to_char((SELECT max(sold_on) FROM sales), 'DDth'), round((SELECT avg(revenue) FROM sales))
 SELECT city, (SELECT initcap(s.city || max(product)) FROM sales WHERE city = s.city) FROM sales AS s GROUP BY city
+SELECT city, m FROM (SELECT DISTINCT city FROM sales) AS c, regexp_matches(city, '([aeiou])(.)', 'g') AS m
+SELECT month, (SELECT array_position(ARRAY[3, 2, 1], s.month) || to_char(s.month, 'FMRN')) FROM sales AS s
 SELECT (SELECT month FROM sales)
 SELECT month FROM sales UNION SELECT 2.5 ORDER BY 1
 SELECT month FROM sales WHERE quantity = 1 EXCEPT ALL SELECT month FROM sales WHERE quantity = 2

@@ -50,4 +50,6 @@ SELECT city, regexp_matches(city, '[aeiou]') FROM sales GROUP BY city
 'a' SIMILAR TO 'a' ESCAPE 'ab'
 substring(@text SIMILAR '%#"b_#"%' ESCAPE '#')
 substring('foobar' FROM '%#"o_b#"%' FOR '#'), substring('foobar' FROM '#"o_b#"%' FOR '#')
+@mixed text: 'Y*?([0-9]{1,3})' | '(.*?)(\d+)(.*)' | '\s*<.*?>' | '<.*?>\s*' | '^(.*?)(\d+)$' | '(X|Y).*?\d' | '(\w+?)(\d+) '
+regexp_match('XY1234 <a> <b> 56', @@mixed)
 'abc'::char(5) ~ 'c$'
