@@ -38,8 +38,22 @@ export class Sandbox {
 
   private isOwn(real: string): boolean {
     const own = this.databasePath;
-    return own !== undefined && (real === own || real.startsWith(`${own}.wal`) || real.startsWith(`${own}.tmp`));
+    if (own === undefined) return false;
+    if (real.startsWith(`${own}.wal`) || real.startsWith(`${own}.tmp`)) return true;
+    return [own, `${own}.wal`].some((file) => real === file || mayMatch(real.split(sep), file.split(sep)));
   }
+}
+
+/** Whether a glob could name a file, judging each part by the text before its first wildcard and after its last. */
+function mayMatch(glob: readonly string[], file: readonly string[]): boolean {
+  const fits = (part: string, name = ''): boolean => {
+    const pieces = part.split(/[*?[\]]/);
+    return pieces.length === 1 ? part === name : name.startsWith(pieces[0]) && name.endsWith(pieces[pieces.length - 1]);
+  };
+  const anyDepth = glob.indexOf('**');
+  if (anyDepth < 0) return glob.length === file.length && glob.every((part, index) => fits(part, file[index]));
+  const startFits = glob.slice(0, anyDepth).every((part, index) => fits(part, file[index]));
+  return startFits && fits(glob[glob.length - 1], file.at(-1));
 }
 
 export function fileDenied(path: string): SqlError {

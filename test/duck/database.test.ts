@@ -24,6 +24,7 @@ describe('the sandbox', async () => {
 
   it('allows the files of an allowed folder, new ones too', async () => {
     expect(await connection.rows(`FROM '${root}/open/a.csv'`)).toEqual([[1n]]);
+    expect(connection.sandbox.check(`${root}/open/**/*.csv`)).toMatch(/\.csv$/);
     expect(connection.sandbox.check(`${root}/open/../open/new.csv`)).toMatch(/\/open\/new\.csv$/);
   });
 
@@ -39,9 +40,16 @@ describe('the sandbox', async () => {
     expect(() => connection.sandbox.check(`${root}/${file}`)).toThrow(denied);
   });
 
-  it.each(['dangling.csv', 'missing/../../secret.csv', 'own.duckdb', 'own.duckdb.wal', 'own.duckdb.tmp/x'])(
-    'refuses %s within the folder',
-    (file) => expect(() => connection.sandbox.check(`${root}/open/${file}`)).toThrow(denied),
+  it.each([
+    'dangling.csv',
+    'missing/../../secret.csv',
+    'own.duckdb',
+    'own.duckdb.wal',
+    'own.duckdb.tmp/x',
+    '*',
+    '**/o?n.duckdb',
+  ])('refuses %s within the folder', (file) =>
+    expect(() => connection.sandbox.check(`${root}/open/${file}`)).toThrow(denied),
   );
 
   it.each(['LOAD httpfs', 'SET threads = 1', 'SET enable_external_access = true', `ATTACH '${root}/other.duckdb'`])(
