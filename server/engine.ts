@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import type { Logger } from 'pino';
 import { Database } from '../operators/duck/database.ts';
@@ -28,6 +29,9 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
   const { files = [], fileOptions = [], readOnly = false, threads = availableParallelism(), allowDirs = [] } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const tls = options.tls && loadTls(options.tls.cert, options.tls.key);
+  if (readOnly && files.length === 0 && options.database !== undefined && !existsSync(options.database)) {
+    throw new Error(`cannot serve ${options.database} read-only: no such file`);
+  }
   // Half for DuckDB, and half for trends and the operator.
   const memoryBytes = Math.floor((options.memoryBytes ?? defaultMemoryBytes()) / 2);
 

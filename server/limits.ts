@@ -5,8 +5,9 @@ export interface Limits {
   /** Bytes in a message before login. */
   readonly loginMessageBytes: number;
   readonly messageBytes: number;
-  /** Bytes of SQL text in one message. */
+  /** The SQL text in one message, in bytes and in tokens. */
   readonly statementBytes: number;
+  readonly statementTokens: number;
   readonly connections: number;
   /** Connections that have yet to log in. */
   readonly logins: number;
@@ -27,11 +28,12 @@ export const DEFAULT_LIMITS: Limits = {
   loginMessageBytes: 10_000,
   messageBytes: 64 * MB,
   statementBytes: 16 * MB,
+  statementTokens: 1_000_000,
   connections: 200,
   logins: 2000,
   loginMilliseconds: 10_000,
   preparedStatements: 10_000,
-  preparedBytes: 64 * MB,
+  preparedBytes: 16 * MB,
   cursors: 1000,
   savepoints: 100_000,
   spoolBytes: 16 * 1024 * MB,

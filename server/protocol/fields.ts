@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import { SqlError } from '../../sql/errors.ts';
+import { decodeText } from '../values/reader.ts';
 
 export function protocolViolation(message: string): SqlError {
   return new SqlError('08P01', message);
@@ -41,10 +41,8 @@ export class FieldReader {
   string(): string {
     const end = this.body.indexOf(0, this.offset);
     if (end < 0) throw protocolViolation('invalid string in message');
-    const bytes = this.body.subarray(this.offset, end);
-    if (!isUtf8(bytes)) throw new SqlError('22021', 'invalid byte sequence for encoding "UTF8"');
-    this.offset = end + 1;
-    return bytes.toString();
+    const bytes = this.bytes(end + 1 - this.offset);
+    return decodeText(bytes.subarray(0, -1));
   }
 
   /** Items after their 16-bit count. */

@@ -3,12 +3,25 @@ import { parse, type Statement } from '../../sql/parse.ts';
 import type { Portal } from '../portals/portal.ts';
 import type { Session } from './session.ts';
 
+/** Near enough to PostgreSQL's tokens to count them: a string, a quoted name, a comment, a word, or one sign. */
+const TOKEN = /'[^']*'|"[^"]*"|--.*|\/\*[\s\S]*?(?:\*\/|$)|[\w$.]+|\S/g;
+
+function hasMoreTokens(text: string, limit: number): boolean {
+  if (text.length <= limit) return false;
+  let count = 0;
+  for (const _ of text.matchAll(TOKEN)) if (++count > limit) return true;
+  return false;
+}
+
+/** A long string costs little, whereas each token becomes some hundred bytes of tree: hence two limits. */
 export function parseWithinLimit({ services: { limits } }: Session, text: string): Statement[] {
-  const bytes = Buffer.byteLength(text);
-  if (bytes <= limits.statementBytes) return parse(text);
-  throw new SqlError('54000', `${bytes} bytes of SQL are over the statement length limit of ${limits.statementBytes}`, {
-    hint: 'Load many rows with COPY, or in several statements.',
-  });
+  const tooLong = (limit: string): SqlError =>
+    new SqlError('54000', `the SQL text is over the statement length limit of ${limit}`, {
+      hint: 'Load many rows with COPY, or in several statements.',
+    });
+  if (Buffer.byteLength(text) > limits.statementBytes) throw tooLong(`${limits.statementBytes} bytes`);
+  if (hasMoreTokens(text, limits.statementTokens)) throw tooLong(`${limits.statementTokens} tokens`);
+  return parse(text);
 }
 
 /** Sends up to `max` of a portal's rows at the client's pace, and gives their number. */

@@ -102,7 +102,7 @@ export async function openRows(
     if (query.writes) await storage.open();
     if (modifies) storage.writes++;
     if (isSingleRow(ast)) return { tag, rows: await wholeResult(run) };
-    const repeatable = 'volatile' in query && !query.volatile;
+    const repeatable = !query.volatile;
     if (tag === 'SELECT' || query.columns.length > 0)
       return { tag, rows: await streamRows(run), writes: modifies > 0, repeatable };
     const [[count]] = await run.guard(context.connection.rows(query.sql, signal));

@@ -3,6 +3,7 @@
 import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { typeNameNode } from '../../sql/dialect/type-name.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType, type TypeName } from '../../sql/types.ts';
 import type { Format } from '../protocol/frontend.ts';
@@ -25,6 +26,25 @@ function cast(arg: Node, type: TypeName): Node {
   return { TypeCast: { arg, typeName: typeNameNode(pgType(type)) } };
 }
 
+function nameOf(funcname: readonly Node[] | undefined): string {
+  return names(funcname)
+    .join('.')
+    .replace(/^pg_catalog\./, '');
+}
+
+/** Anywhere else the mirror would run its own function of that name, to no effect. Only a sleep works everywhere. */
+function refuseStrayCalls(ast: Node): void {
+  for (const { funcname, location } of findAll('FuncCall', ast)) {
+    const name = nameOf(funcname);
+    const signatures = SESSION_FUNCTIONS.get(name)?.signatures;
+    if (!signatures || name === 'pg_sleep') continue;
+    throw new SqlError('0A000', `${name}() must be a whole item of the outermost select list, with no * beside it`, {
+      hint: `Write SELECT ${name}(${signatures[0].join(', ')}) [FROM …].`,
+      location,
+    });
+  }
+}
+
 function split(ast: Node): Split | undefined {
   const select = as('SelectStmt', ast);
   const shown = select?.targetList ?? [];
@@ -33,9 +53,7 @@ function split(ast: Node): Split | undefined {
   for (const [column, node] of shown.entries()) {
     const target = as('ResTarget', node);
     const { funcname, args = [] } = as('FuncCall', target?.val) ?? {};
-    const name = names(funcname)
-      .join('.')
-      .replace(/^pg_catalog\./, '');
+    const name = nameOf(funcname);
     const callee = SESSION_FUNCTIONS.get(name);
     const types = callee?.signatures.find((signature) => signature.length === args.length);
     if (!callee || !types) continue;
@@ -48,8 +66,9 @@ function split(ast: Node): Split | undefined {
     }
   }
   const hasStar = (node: Node): boolean => findAll('A_Star', as('ColumnRef', as('ResTarget', node)?.val)).length > 0;
-  if (calls.length === 0 || shown.some(hasStar)) return undefined;
-  return { statement: statementOf({ SelectStmt: { ...select, targetList } }), width: shown.length, calls };
+  const rest = calls.length === 0 || shown.some(hasStar) ? ast : { SelectStmt: { ...select, targetList } };
+  refuseStrayCalls(rest);
+  return rest === ast ? undefined : { statement: statementOf(rest), width: shown.length, calls };
 }
 
 function shownColumns(columns: readonly ResultColumn[], { width, calls }: Split): ResultColumn[] {

@@ -115,6 +115,11 @@ describeWith('openssl and psql', installed('openssl') && installed('psql'), 'TLS
 });
 
 describe('a read-only server', () => {
+  it('does not create a database whose name was mistyped', async () => {
+    const database = join(scratchFolder(), 'typo.duckdb');
+    await expect(testServer({ database, readOnly: true })).rejects.toThrow(/typo.duckdb read-only: no such file/);
+  });
+
   it('refuses every write but those to temporary tables, whatever the session sets', async () => {
     const folder = scratchFolder();
     const database = join(folder, 'data.duckdb');

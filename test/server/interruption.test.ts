@@ -83,6 +83,12 @@ describe('stopping work', () => {
     expect(await admin.rows(`SELECT pg_cancel_backend(${client.pid})`)).toEqual(['f']);
   });
 
+  it('refuses a signal that would be sent from inside a query, where it could not work', async () => {
+    const client = await server.open();
+    const sql = 'SELECT count(pg_cancel_backend(pid)) FROM pg_stat_activity';
+    expect(await client.query(sql)).toEqual(['error 0A000', 'ready I']);
+  });
+
   it.each([
     ['SET idle_session_timeout = 20', 'fatal 57P05'],
     ['BEGIN; SET idle_in_transaction_session_timeout = 20', 'fatal 25P03'],

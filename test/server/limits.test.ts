@@ -43,6 +43,12 @@ describe('limits', () => {
     expect(await client.rows('SELECT 1')).toEqual(['1']);
   });
 
+  it('counts the tokens of a statement, of which a string is one', async () => {
+    const client = await sessionWith({ statementTokens: 100 });
+    await expectRefusal(client, client.query(`SELECT 1 IN (${'1,'.repeat(50)}1)`), 'error 54000', /100 tokens/);
+    expect(await client.rows(`SELECT length('${'1,'.repeat(500)}') -- ${'1,'.repeat(500)}`)).toEqual(['1000']);
+  });
+
   it('refuses a connection too many, until one leaves', async () => {
     const server = await testServer({ limits: { connections: 2 } });
     const [first] = [await server.open(), await server.open()];
