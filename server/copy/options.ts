@@ -4,7 +4,7 @@ import { SqlError } from '../../sql/errors.ts';
 import { type Transcoder, transcoder } from './encoding.ts';
 
 /** Column names, or all columns. */
-export type ColumnChoice = readonly string[] | '*';
+type ColumnChoice = readonly string[] | '*';
 
 /** The delimiter, quote and escape are bytes. */
 export interface CopyOptions {

@@ -218,8 +218,9 @@ export function sendDays(out: ByteWriter, days: number): void {
 }
 
 export function sendMoment(out: ByteWriter, { days, micros }: Moment): void {
-  if (Number.isFinite(days)) out.int64(BigInt(days - EPOCH_DAYS) * BigInt(DAY_MICROS) + BigInt(micros));
-  else out.int64(days > 0 ? INT64_MAX : -INT64_MAX - 1n);
+  if (!Number.isFinite(days)) out.int64(days > 0 ? INT64_MAX : -INT64_MAX - 1n);
+  else if (days < FIRST_DAY) throw new SqlError('22008', 'timestamp out of range');
+  else out.int64(BigInt(days - EPOCH_DAYS) * BigInt(DAY_MICROS) + BigInt(micros));
 }
 
 function receiveTime(input: ByteReader): string {

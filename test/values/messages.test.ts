@@ -35,6 +35,8 @@ describe('DataRow messages', () => {
   it('never wrap a value that is too large for its type', () => {
     const large = { kind: 'text', rows: [['9223372036854775808']] };
     expect(() => new RowEncoder(columnsOf('int8'), [1], CANONICAL).encode(large)).toThrow('bigint out of range');
+    const early = { kind: 'text', rows: [['290309-12-22 00:00:00 BC']] };
+    expect(() => new RowEncoder(columnsOf('timestamp'), [1], CANONICAL).encode(early)).toThrow('out of range');
   });
 
   it('send an array of records in binary, each field with its type', async () => {
