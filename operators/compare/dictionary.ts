@@ -4,13 +4,17 @@ import { Labels } from './feed-column.ts';
 import { INLINE_BYTES, Interner, WORDS } from './interner.ts';
 import { type Pace, sortedIndexes } from './pace.ts';
 
+function dateText(date: DuckDBDateValue): string {
+  return date.isFinite ? String(date) : `${date.days < 0 ? '-' : ''}infinity`;
+}
+
 /** The DuckDB types that are read as signed integers: their width in bytes, and the text that casts back to a value. */
 const INTEGRAL: Readonly<Record<string, { width: number; text(value: bigint): string }>> = {
   BOOLEAN: { width: 1, text: String },
   SMALLINT: { width: 2, text: String },
   INTEGER: { width: 4, text: String },
   BIGINT: { width: 8, text: String },
-  DATE: { width: 4, text: (days) => String(new DuckDBDateValue(Number(days))) },
+  DATE: { width: 4, text: (days) => dateText(new DuckDBDateValue(Number(days))) },
   TIMESTAMP: { width: 8, text: (micros) => String(new DuckDBTimestampValue(micros)) },
   'TIMESTAMP WITH TIME ZONE': {
     width: 8,
