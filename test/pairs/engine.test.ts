@@ -77,8 +77,11 @@ test('an abort reaches into one long pair', async () => {
 
 test('a build that is aborted midway frees its memory', async () => {
   start();
+  (await noise(2, 2)).release();
   const controller = new AbortController();
   const building = engine.build(pointsOf(makeTrends(randomOf(1), 'noise', 2000, 200)), AS_IS, controller.signal);
+  await Promise.resolve();
+  expect(engine.memory.used).toBeGreaterThan(2000 * 200 * 8);
   controller.abort(new Error('stop'));
   await expect(building).rejects.toThrow('stop');
   expect(engine.memory.used).toBe(0);
@@ -125,6 +128,14 @@ test('a crashed worker fails one job and is replaced', async () => {
   await eventually(() => expect(survivor.stats().scored).toBeGreaterThan(scored));
   survivor.close();
   await eventually(() => expect(engine.memory.used).toBe(matrix.bytes));
+});
+
+test('a job that interrupts the warm-up has the memory to itself', async () => {
+  start();
+  await setTimeout(200);
+  expect(engine.memory.used).toBe(0);
+  const matrix = await noise(50, 10);
+  expect(engine.memory.used).toBe(matrix.bytes);
 });
 
 test('closing the engine fails the jobs that run', async () => {
