@@ -24,7 +24,6 @@ function roundedText(value: Operand, { after, shift }: NumberPattern, context: C
   const decimals = Math.min(after, BARE_SCALE - 1);
   const rounded = roundTo('round', typed(number, 'numeric', number.storage), decimals, context);
   const zeros = `'${'0'.repeat(after - decimals)}'`;
-  if (rounded.storage === 'DOUBLE') return `printf('%.0f', ${rounded.sql})`;
   const text = `(CAST(${rounded.sql} AS VARCHAR) || ${zeros})`;
   if (number.storage !== 'DOUBLE') return text;
   return `CASE WHEN abs(${number}) < 1e${MAX_WIDTH - decimals - 1} THEN ${text} ELSE printf('%.${after}f', ${number}) END`;

@@ -1,6 +1,6 @@
 // round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
 
-import { formulaOf, isApproximate } from '../numeric/display.ts';
+import {numericText,  formulaOf, isApproximate } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
 import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
@@ -37,12 +37,25 @@ export function roundHalfEven(sql: Sql): string {
   return reuse(sql, (x) => `CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN 2 * round(${x} / 2) ELSE round(${x}) END`);
 }
 
+/** Below this a DOUBLE has digits to spare after the point. */
+const FINE = '1e14';
+
 /** A numeric held as DOUBLE may sit an ulp short of its true value (0.3 / 0.1), so it is nudged past the step. */
+function nudged(direction: Direction, x: Sql): string {
+  const nudge = { round: x, trunc: x, floor: `abs(${x})`, ceil: `-abs(${x})` }[direction];
+  return `${direction}(${x} + ${nudge} * 4e-16)`;
+}
+
 function roundApproximate(direction: Direction, sql: Sql): string {
-  return reuse(sql, (x) => {
-    const nudge = { round: x, trunc: x, floor: `abs(${x})`, ceil: `-abs(${x})` }[direction];
-    return `(${direction}(CASE WHEN abs(${x}) < 1e14 THEN ${x} + ${nudge} * 4e-16 ELSE ${x} END) + 0)`;
-  });
+  return reuse(sql, (x) => `(CASE WHEN abs(${x}) < ${FINE} THEN ${nudged(direction, x)} ELSE ${direction}(${x}) END + 0)`);
+}
+
+/** The result is exact, so that a bin such as `floor(x / 10) * 10` is cheap to group by. */
+function wholeOf(direction: Direction, x: Operand): Operand {
+  const places = direction === 'round' || direction === 'trunc' ? ["'0'"] : [];
+  const digits = numericText({ ...approximate(x), display: formula(direction, formulaOf(x), ...places) });
+  const small = exact(`CAST(${nudged(direction, x)} AS BIGINT)`, MAX_WIDTH, 0);
+  return exact(`CASE WHEN abs(${x}) < ${FINE} THEN ${small} ELSE ${exact(digits, MAX_WIDTH, 0)} END`, MAX_WIDTH, 0);
 }
 
 function roundScaled(direction: Direction, value: Operand, digits: Sql): string {
@@ -54,8 +67,9 @@ function roundScaled(direction: Direction, value: Operand, digits: Sql): string 
 
 export function roundTo(direction: Direction, value: Operand, digits: number, context: CallContext): Typed {
   const scale = Math.max(digits, 0);
-  if (value.storage === 'DOUBLE') {
-    if (digits === 0) return approximate(roundApproximate(direction, value));
+  if (isApproximate(value)) {
+    if (/nan|inf/i.test(value.text ?? '')) return value;
+    if (digits === 0) return wholeOf(direction, value);
     if (digits >= BARE_SCALE) return value;
     const stepped =
       direction === 'round' && digits > 0
@@ -83,14 +97,9 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
 }
 
 function toInteger(direction: Direction): Overload[] {
-  const digits = (x: string): string =>
-    formula(direction, x, ...(direction === 'round' || direction === 'trunc' ? ["'0'"] : []));
   return [
     fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction)),
-    withDigits(
-      fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
-      digits,
-    ),
+    fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
   ];
 }
 
