@@ -187,7 +187,8 @@ export function call(operation: Operation, args: readonly Expression[], type: Va
   const nullable = !NEVER_NULL.has(operation) && (isAggregate(operation) || args.some((arg) => arg.nullable));
   const narrows =
     operation === 'cast' && isInteger(type) && (isFloat(args[0].type) || args[0].type.width >= type.width);
-  const fallible = MAY_FAIL.has(operation) || narrows || args.some((arg) => arg.fallible);
+  const divisor = (operation === '/' || operation === '%') && args[1].kind === 'constant' ? args[1].value : null;
+  const fallible = (MAY_FAIL.has(operation) && !(Number(divisor) >= 1)) || narrows || args.some((arg) => arg.fallible);
   return { kind: 'call', id, type, nullable, fallible, operation, args, unit };
 }
 

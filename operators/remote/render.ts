@@ -29,6 +29,7 @@ interface Place {
 }
 
 const ANYWHERE: Place = { guards: [], keys: new Map() };
+const NEVER = constant('false', BOOL);
 const COUNT = call('count', [], INT8);
 
 const holds = (condition: Expression): Expression => call('isTrue', [condition], BOOL);
@@ -71,8 +72,8 @@ export function renderExpression(expression: Expression, target: Target, place =
       }
       const site: Site = {
         timeZone,
-        guards: () =>
-          place.guards.map((guard, at) => render(guard, target, { ...place, guards: place.guards.slice(0, at) })),
+        // A guard raises its own errors where it stands, so this copy of it raises none.
+        guards: () => place.guards.map((guard) => render(guard, target, { ...place, guards: [NEVER] })),
         columnName: (arg) => (place.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
       };
       const sql = dialect.operations[expression.operation]?.(args, expression, site);

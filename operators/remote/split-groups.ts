@@ -21,6 +21,9 @@ const { aggregateCall, callNode, castNode, functionName, holds } = syntax;
 /** A second copy of a value does not change them. */
 const IDEMPOTENT = new Set(['min', 'max', 'bool_and', 'bool_or', 'every']);
 
+/** Past this many parts of expressions, it is cheaper to group by the columns that they read. */
+const MAX_COMPUTED_KEYS = 8;
+
 type Replace = (node: Node) => Promise<Node | undefined>;
 
 function sibling(call: FuncCall, name: string, args = call.args): Node {
@@ -103,6 +106,7 @@ class FinerGroups {
     return localize(tree, this.candidate, async (node) => {
       if (!holds(node, (each) => 'ColumnRef' in each))
         return holds(node, (each) => 'SubLink' in each) ? undefined : node;
+      if (this.keys.length >= MAX_COMPUTED_KEYS && !('ColumnRef' in node)) return undefined;
       const value = await attempt(() => build(node, this.candidate));
       const key = value && !(guarded && value.fallible) ? this.key(value, node) : undefined;
       const branches = 'CaseExpr' in node || 'CoalesceExpr' in node || 'BoolExpr' in node;

@@ -23,6 +23,8 @@ import {
 } from './lower/syntax.ts';
 import { splitFinerGroups, splitWholeGroups } from './split-groups.ts';
 
+const MAX_FALLIBLE = 16;
+
 export interface Split {
   readonly local: SelectStmt;
   readonly query: Query;
@@ -38,9 +40,10 @@ async function candidateOf(select: SelectStmt, lowering: Lowering): Promise<Cand
   const place = { scope, lowering };
   const conditions = conjunctsOf(select.whereClause);
   const lowered = await inTurn(conditions, (condition) => attempt(() => lowerCondition(condition, place)));
-  // One that may fail could rely on one that stays here.
+  // One that may fail could rely on one that stays here. And each repeats those before it as its guards.
+  const fallibleGo = !lowered.includes(undefined) && lowered.filter((value) => value?.fallible).length <= MAX_FALLIBLE;
   const goes = (value: Expression | undefined): value is Expression =>
-    value !== undefined && !(value.fallible && lowered.includes(undefined));
+    value !== undefined && (fallibleGo || !value.fallible);
   const residual = conditions.filter((_, index) => !goes(lowered[index]));
   return { ...place, block: blockOf(select, scope), pushed: [...scope.where, ...lowered.filter(goes)], residual };
 }

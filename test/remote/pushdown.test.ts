@@ -24,6 +24,8 @@ const WHOLE = {
     "SELECT region, rank() OVER (ORDER BY sum(qty)), to_char(max(at), 'Mon') FROM @sales GROUP BY 1 ORDER BY 1",
   'a guarded division':
     'SELECT sum(CASE WHEN qty <> 0 THEN id / qty END) FROM @sales WHERE week <> 1 AND id % (week - 1) = 1',
+  'many conditions that may overflow': `SELECT count(*) FROM @sales
+    WHERE ${Array.from({ length: 14 }, (_, i) => `id + ${i} > qty`).join(' AND ')}`,
   'an outer join that pads with NULL':
     'SELECT zone, count(*), sum(size) FROM @sales LEFT JOIN @cities ON city = name GROUP BY 1 ORDER BY 1',
   'a join in WHERE': 'SELECT zone, sum(qty) FROM @sales s, @cities c WHERE s.city = c.name GROUP BY 1 ORDER BY 1',
