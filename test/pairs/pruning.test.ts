@@ -173,3 +173,19 @@ test('the work on seasonal trends grows far slower than their pairs', async () =
     expect(touched[1] / touched[0]).toBeLessThan(25);
   }
 });
+
+test.each([1e-2, 1e-5, 1e-8])(
+  'long trends that differ by %d, near the limit of float32, keep their order',
+  async (noise) => {
+    const random = randomOf(16);
+    const shapes = makeTrends(random, 'seasonal', 2, 1500);
+    const trends = Array.from({ length: 80 }, (_, trend) =>
+      shapes[trend % 2].map((value) => (trend > 40 && random() < 0.02 ? Number.NaN : value + noise * random.normal())),
+    );
+    const matrix = await build(trends);
+    const others = ['correlation', 'cosine', 'emd', 'jensen_shannon'].map((name) => named(name));
+    for (const scorer of [diff('sum', 2), diff('avg', 2), diff('sum', 1), diff('max', 1), named('dtw', 1), ...others]) {
+      for (const descending of [true, false]) await shares(jobOf([matrix], { scorer, goal: top(20, descending) }));
+    }
+  },
+);
