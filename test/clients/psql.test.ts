@@ -35,7 +35,7 @@ describeWith('psql with PostgreSQL', hasPostgres && succeeds('psql', '--version'
     ['\\d city_gaps', 'double precision'],
     ['\\d nothing', 'Did not find'],
     ['\\set region Asia\n<compare>;', 'Osaka'],
-    ['SELECT * FROM city_gaps ORDER BY score DESC, a, b LIMIT 3;', '(3 rows)'],
+    ['SET client_min_messages = warning;\nSELECT * FROM city_gaps ORDER BY score DESC, a, b LIMIT 3;', '(3 rows)'],
     ['SELECT city, avg(profit) FROM sales GROUP BY 1 \\gdesc', 'numeric'],
     ['\\set FETCH_COUNT 7\nSELECT DISTINCT week FROM sales ORDER BY 1;', 'rows)'],
     ['SELECT city,\n  nope FROM sales;', '^'],
