@@ -1,6 +1,6 @@
 // round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
 
-import {numericText,  formulaOf, isApproximate } from '../numeric/display.ts';
+import { formulaOf, isApproximate, numericText } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
 import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
@@ -47,7 +47,10 @@ function nudged(direction: Direction, x: Sql): string {
 }
 
 function roundApproximate(direction: Direction, sql: Sql): string {
-  return reuse(sql, (x) => `(CASE WHEN abs(${x}) < ${FINE} THEN ${nudged(direction, x)} ELSE ${direction}(${x}) END + 0)`);
+  return reuse(
+    sql,
+    (x) => `(CASE WHEN abs(${x}) < ${FINE} THEN ${nudged(direction, x)} ELSE ${direction}(${x}) END + 0)`,
+  );
 }
 
 /** The result is exact, so that a bin such as `floor(x / 10) * 10` is cheap to group by. */
