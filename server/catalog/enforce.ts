@@ -4,9 +4,8 @@ import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { type ForeignKey, foreignKeysOf, isKey, storedColumn, type TableEntry } from './entries.ts';
+import { type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
 import { defaultSql } from './expression.ts';
-import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';
 import type { Reference } from './state.ts';
 import { Violations } from './violations.ts';
@@ -22,7 +21,7 @@ function assigned(targets: readonly Node[] | undefined): string[] {
   return (targets ?? []).map((target) => as('ResTarget', target)?.name ?? names([target])[0]);
 }
 
-function writesOf(ast: Node): [RangeVar | undefined, Write][] {
+export function writesOf(ast: Node): [RangeVar | undefined, Write][] {
   const writes: [RangeVar | undefined, Write][] = [];
   const copy = as('CopyStmt', ast);
   if (copy?.is_from) writes.push([copy.relation, { inserts: true }]);
@@ -50,26 +49,6 @@ export async function enforceWrites(ast: Node, context: QueryContext, catalog: S
     if (table.source) throw new SqlError('42809', `cannot change materialized view "${table.name}"`);
     await new Enforcer(context, catalog).enforce(table, write);
   }
-}
-
-/** DuckDB does not know the names of keys: this adds the name to its report of a duplicate, where that can be told. */
-export function withKeyName(error: unknown, ast: Node, schema: StateSchema): unknown {
-  if (!(error instanceof SqlError) || error.code !== '23505' || error.objects?.constraint) return error;
-  const { detail = '', where } = error;
-  const candidates = writesOf(ast).flatMap(([target]) => {
-    const table = schema.entry(target?.relname ?? '', target?.schemaname);
-    if (table?.kind !== 'table') return [];
-    const indexes = table.indexes.flatMap(({ name, key }) => (key ? [{ name, columns: key }] : []));
-    return [...table.constraints.filter(isKey), ...indexes].map(({ name, columns }) => ({ table, name, columns }));
-  });
-  const named = candidates.find(({ columns }) => detail.startsWith(`Key (${columns.join(', ')})=`));
-  const key = named ?? (candidates.length === 1 ? candidates[0] : undefined);
-  if (!key) return error;
-  return new SqlError(error.code, `${error.message} "${key.name}"`, {
-    detail: detail.includes(')=(') ? detail : detail.replace('Key ', () => `Key (${key.columns.join(', ')})=`),
-    where,
-    objects: { table: key.table.name, constraint: key.name },
-  });
 }
 
 class Enforcer {

@@ -59,6 +59,20 @@ describe('each session sees its own catalog', () => {
   });
 });
 
+it.each([
+  ["(name) VALUES ('x'), ('x')", 'keyed_name_key', 'Key (name)=(x)'],
+  ["(name) VALUES ('7'), ('7')", 'keyed_name_key', 'Key (name)=(7)'],
+  ['(a, b) VALUES (1, 2), (1, 2)', 'keyed_a_b_key', 'Key (a, b)=(1, 2)'],
+])('names the key that an INSERT of %s violates', async (rows, constraint, key) => {
+  await a.query(
+    'CREATE TABLE IF NOT EXISTS keyed (id serial PRIMARY KEY, name text UNIQUE, a int, b int, UNIQUE (a, b))',
+  );
+  await expect(a.query(`INSERT INTO keyed ${rows}`)).rejects.toMatchObject({
+    constraint,
+    detail: `${key} already exists.`,
+  });
+});
+
 describe('two transactions at once', () => {
   let round = 0;
 
