@@ -2,7 +2,7 @@
 import { quoteText } from '../../sql/quote.ts';
 import { given } from './numbers.ts';
 
-export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 const CLOCK = '\\d\\d?:\\d\\d(?::\\d\\d(?:[.,]\\d+)?)?(?: ?[AaPp][Mm])?';
 export const ZONE = ' ?(?:Z|UTC|GMT|(?:UTC|GMT)?[-+]\\d\\d(?::?\\d\\d)?)';

@@ -22,7 +22,7 @@ export interface Reading {
   readonly settled?: boolean;
 }
 
-export const NUMERIC_STORAGE = /^(SMALLINT|INTEGER|BIGINT|FLOAT|DOUBLE|DECIMAL)/;
+const NUMERIC_STORAGE = /^(SMALLINT|INTEGER|BIGINT|FLOAT|DOUBLE|DECIMAL)/;
 export const DATE_STORAGE = /^(DATE|TIMESTAMP)/;
 
 const DECIMALS = ['point', 'comma'] as const;
