@@ -6,7 +6,7 @@ import { microsOf, monthsOf } from './intervals.ts';
 import { fromUtcClock, inUtc, toInstant, toLocal, utcClock } from './time-zone.ts';
 
 /** Months and days move the wall clock; the time part is elapsed time. */
-export function addToInstant(instant: Sql, span: Sql, session: SessionValues): string {
+function addToInstant(instant: Sql, span: Sql, session: SessionValues): string {
   if (inUtc(session)) return fromUtcClock(`(${utcClock(instant)} + ${span})`);
   const calendar = `to_months(CAST(${monthsOf(span)} AS INTEGER)) + to_days(CAST(day(${span}) AS INTEGER))`;
   const moved = toInstant(`(${toLocal(instant, session)} + (${calendar}))`, session);

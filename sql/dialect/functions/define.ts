@@ -36,11 +36,6 @@ export class Operand implements Typed {
     return /^\s*[+-]?\d{1,15}\s*$/.test(this.text ?? '') ? Number(this.text) : undefined;
   }
 
-  /** Its value, if it is a constant Boolean. */
-  get boolean(): boolean | undefined {
-    return this.text === undefined ? undefined : /^\s*(t|y|on|1)/i.test(this.text);
-  }
-
   toString(): string {
     return this.sql;
   }
@@ -55,10 +50,6 @@ export function typed(sql: Sql, name: TypeName, storage = storageOf(pgType(name)
 
 export function textConstant(text: string): Operand {
   return new Operand({ ...typed(quoteText(text), 'text'), constant: text });
-}
-
-export function integerConstant(value: number): Operand {
-  return new Operand({ ...typed(`(${value})`, 'int4'), constant: String(value) });
 }
 
 /** PostgreSQL's text for a value of any type. */

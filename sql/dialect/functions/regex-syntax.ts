@@ -1,7 +1,7 @@
 // '\mcat|dog.' -> '(?s)\bcat|dog.': PostgreSQL's regular expressions in the syntax of RE2, which DuckDB runs.
 import { SqlError } from '../../errors.ts';
 
-export interface Regex {
+interface Regex {
   readonly source: string;
   readonly groups: number;
   /** Whether it can match the empty string. */
