@@ -8,37 +8,40 @@ import type { Expression, Measure } from '../logical.ts';
 /** Gives the node for `aggregate` over the values that `partial` has in the parts. */
 export type Combine = (aggregate: string, partial: Node) => Node;
 
-function rebuildAggregate({ node, type }: Expression, combine: Combine): Node | undefined {
+/** With `asFloat`, the result is wanted as float8 anyway, and need not take the aggregate's own type first. */
+function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat: boolean): Node | undefined {
   const original = as('FuncCall', node) as FuncCall;
   const name = functionName(node) ?? '';
   if (['min', 'max', 'bool_and', 'bool_or'].includes(name)) return combine(name, node);
   if (original.agg_distinct || original.agg_order) return undefined;
   const partial = (aggregate: string, args = original.args): Node =>
     make('FuncCall', { ...original, funcname: nameList([aggregate]), args });
-  const count = (): Node =>
-    cast(make('CoalesceExpr', { args: [combine('sum', partial('count')), integer(0)] }), 'int8');
-  if (name === 'count') return count();
-  if (name === 'sum' && type.oid === OID.int8) return cast(combine('sum', node), 'int8');
+  const asInt8 = (value: Node): Node => (asFloat ? value : cast(value, 'int8'));
+  // Counts add up exactly as float8, and much faster than as the 128-bit integers that a sum of int8 takes.
+  const count = (): Node => combine('sum', cast(partial('count'), 'float8'));
+  if (name === 'count') return asInt8(make('CoalesceExpr', { args: [count(), integer(0)] }));
+  if (name === 'sum' && type.oid === OID.int8) return asInt8(combine('sum', node));
   if (type.oid !== OID.numeric && type.oid !== OID.float8) return undefined;
   if (name === 'sum') return combine('sum', node);
   if (name !== 'avg') return undefined;
-  // The sum of float4 values would lose digits that their average keeps.
-  const args = type.oid === OID.float8 ? original.args?.map((arg) => cast(arg, 'float8')) : original.args;
-  return binary(combine('sum', partial('sum', args)), '/', binary(count(), '=', integer(0), 'AEXPR_NULLIF'));
+  // The sum of float4 values would lose digits that their average keeps. Where the count is 0, the sum is NULL.
+  const isFloat = type.oid === OID.float8;
+  const sum = combine('sum', partial('sum', isFloat ? original.args?.map((arg) => cast(arg, 'float8')) : original.args));
+  return asFloat || isFloat ? binary(cast(sum, 'float8'), '/', count()) : binary(sum, '/', cast(count(), 'int8'));
 }
 
 /** The measure over combined parts. */
 export function rebuild(measure: Measure, combine: Combine): Node {
   return rewrite(measure.node, (node) => {
     const aggregate = measure.aggregates.find((candidate) => candidate.node === node);
-    return aggregate && rebuildAggregate(aggregate, combine);
+    return aggregate && rebuildAggregate(aggregate, combine, node === measure.node);
   });
 }
 
 /** False for MEDIAN, COUNT(DISTINCT …) and the like, and for a measure that reads a column outside its aggregates. */
 export function isDecomposable(measure: Measure): boolean {
   const ignore: Combine = () => integer(0);
-  if (measure.aggregates.some((aggregate) => !rebuildAggregate(aggregate, ignore))) return false;
+  if (measure.aggregates.some((aggregate) => !rebuildAggregate(aggregate, ignore, false))) return false;
   const rest = rebuild(measure, ignore);
   return ownColumns(rest).length + findAll('SubLink', rest).length === 0;
 }
