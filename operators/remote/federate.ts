@@ -13,11 +13,10 @@ import { qualify, remoteTablesIn } from './qualify.ts';
 import type { Source } from './source.ts';
 import { splitSelect } from './split.ts';
 
-export interface Federated {
+interface Federated {
   /** The statement with `RawRelation`s in place of its remote parts. They hold all their rows. */
   readonly ast: Node;
   readonly remoteSql: { source: string; sql: string }[];
-  check(): void;
   release(): Promise<void>;
 }
 
@@ -124,7 +123,7 @@ function mayReadSource(ast: Node, { runtime, schema }: QueryContext): boolean {
 /** The statement holds no COMPARE, SQL view or parameter. Without `run`, nothing is fetched and the results are empty. */
 export async function federate(written: Node, context: QueryContext, { run }: { run: boolean }): Promise<Federated> {
   const fetcher = new Fetcher(context, run);
-  const result = { remoteSql: fetcher.remoteSql, check: () => {}, release: async () => fetcher.release() };
+  const result = { remoteSql: fetcher.remoteSql, release: async () => fetcher.release() };
   if (!mayReadSource(written, context)) return { ...result, ast: written };
   // A mistake is reported in the user's own terms, and before any source works for it.
   await bind(written, context);

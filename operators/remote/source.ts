@@ -6,7 +6,7 @@ import type { Engine, SourceTable } from './engine.ts';
 import { INT8 } from './expression.ts';
 import { Rows } from './rows.ts';
 
-export type ListedTable = SourceTable & RemoteTable;
+type ListedTable = SourceTable & RemoteTable;
 
 /** How long a statement trusts what is known of a table that it names. */
 const TABLE_AGE_MS = 1000;
@@ -24,7 +24,7 @@ function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   });
 }
 
-export interface SourceOptions {
+interface SourceOptions {
   readonly name: string;
   /** How long it may take to connect, to list its tables, or to show that it is alive. */
   readonly patienceMs: number;

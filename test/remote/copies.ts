@@ -6,7 +6,7 @@ import { hasPostgres, startPostgres } from '../support/postgres.ts';
 import { RAW_TEXT, startTrendwise } from '../support/server.ts';
 import { seeded } from './random.ts';
 
-export const CITIES = ['Boston', 'bari', "Xi'an", 'Kyōto', 'Århus', 'a\\b', '', 'Llanfairpwllgwyngyll', '😀', '50%'];
+const CITIES = ['Boston', 'bari', "Xi'an", 'Kyōto', 'Århus', 'a\\b', '', 'Llanfairpwllgwyngyll', '😀', '50%'];
 
 /** Per column: its name, its type in PostgreSQL, and in ClickHouse. */
 const TABLES = {
@@ -67,14 +67,14 @@ function clickHouseValue(value) {
   return Object.is(value, -0) ? '-0' : String(value).replace('Infinity', 'inf').replace('NaN', 'nan');
 }
 
-export async function loadPostgres(client) {
+async function loadPostgres(client) {
   for (const [table, columns] of Object.entries(TABLES)) {
     await client.query(`CREATE TABLE ${table} (${columns.map(([name, type]) => `${name} ${type}`)})`);
     await client.query(`INSERT INTO ${table} VALUES ${rowsOf(table).map((row) => `(${row.map(postgresValue)})`)}`);
   }
 }
 
-export async function loadClickHouse({ shards, createDistributed }) {
+async function loadClickHouse({ shards, createDistributed }) {
   for (const [table, columns] of Object.entries(TABLES)) {
     await createDistributed(table, columns.map(([name, , type]) => `${name} ${type}`).join(', '));
     for (const [index, shard] of shards.entries()) {
@@ -90,7 +90,7 @@ export function describeWithEngines(name, suite) {
 }
 
 /** A database whose default collation is not C. */
-export async function connectToWarehouse(postgres) {
+async function connectToWarehouse(postgres) {
   const admin = new pg.Client(postgres.config);
   await admin.connect();
   await admin.query("CREATE DATABASE warehouse LOCALE_PROVIDER icu ICU_LOCALE 'en' TEMPLATE template0");

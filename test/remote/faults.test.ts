@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Sources } from '../../operators/remote/sources.ts';
@@ -114,6 +114,37 @@ describeWithEngines('a source at fault', () => {
     await copies.warehouse.query('ALTER TABLE fresh ADD b int DEFAULT 2');
     await until(async () => (await rows())[0].b === '2');
     await server.stop();
+  });
+
+  it('stops at the memory limit, and gives up on a source that falls silent in mid-query', async () => {
+    const sockets = [];
+    let frozen = false;
+    const proxy = createServer((near) => {
+      const far = connect(copies.postgres.port, '127.0.0.1');
+      sockets.push(near, far);
+      near.on('error', () => {}).on('data', (piece) => frozen || far.write(piece));
+      far.on('error', () => {}).pipe(near);
+    }).listen(0, '127.0.0.1');
+    await once(proxy, 'listening');
+    await copies.warehouse.query("CREATE VIEW heavy AS SELECT repeat('x', 10000) FROM generate_series(1, 100000)");
+    const url = `postgres://postgres@127.0.0.1:${proxy.address().port}/warehouse?connect_timeout=3`;
+    const server = await startTrendwise(['--memory-limit', '128MB', '--source', `w=${url}`]);
+    const reader = await server.connect();
+    await expect(reader.query('TABLE w.heavy')).rejects.toMatchObject({
+      code: '54000',
+      message: expect.stringContaining('set aside'),
+    });
+    expect((await reader.query('TABLE w.sales')).rowCount).toBe(600);
+
+    const failure = failureOf(reader.query('TABLE w.slow'));
+    await until(running.pg);
+    frozen = true;
+    expect(await failure).toMatchObject({ code: '08006', message: expect.stringContaining('no answer within 3 s') });
+    await server.stop();
+    for (const socket of sockets) socket.destroy();
+    proxy.close();
+    await copies.warehouse.query("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
+    await until(async () => !(await running.pg()));
   });
 
   it('gives an error when PostgreSQL dies in mid-query, and answers when it is back', async () => {
