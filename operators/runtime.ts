@@ -1,6 +1,8 @@
 import { TrendCache } from './compare/cache.ts';
 import { Feeds } from './compare/feed.ts';
+import { Sinks } from './compare/sink.ts';
 import { Samples } from './compare/statistics.ts';
+import type { Connection } from './duck/connection.ts';
 import type { Database } from './duck/database.ts';
 import { startPairEngine } from './pairs/engine.ts';
 import type { PairEngine } from './pairs/job.ts';
@@ -24,26 +26,30 @@ export class Runtime {
   readonly memoryBytes: number;
   readonly sources: Sources;
   readonly feeds: Feeds;
+  readonly sinks: Sinks;
   readonly pairs: PairEngine;
   readonly cache: TrendCache;
   readonly samples = new Samples();
+  /** What the group-bys that are being read have taken so far. */
+  loadingBytes = 0;
 
-  private constructor({ threads, memoryBytes }: RuntimeOptions, sources: Sources, feeds: Feeds) {
+  private constructor({ threads, memoryBytes }: RuntimeOptions, sources: Sources, connection: Connection) {
     this.memoryBytes = memoryBytes;
     this.sources = sources;
-    this.feeds = feeds;
+    this.feeds = new Feeds(connection);
+    this.sinks = new Sinks(connection);
     this.pairs = startPairEngine({ threads, memoryBytes });
     this.cache = new TrendCache(Math.min(MAX_CACHE_BYTES, CACHE_SHARE * memoryBytes));
   }
 
-  /** A transaction sees only the table functions that were there when it began, so they are registered now. */
+  /** A transaction sees only the functions that were there when it began, so they are registered now. */
   static async start(options: RuntimeOptions): Promise<Runtime> {
     const sources = new Sources(options.sources, options.memoryBytes);
     if (sources.names.length > 0) await registerScan(options.database);
     const connection = await options.database.connect();
-    const feeds = new Feeds(connection);
+    const runtime = new Runtime(options, sources, connection);
     await connection.close();
-    return new Runtime(options, sources, feeds);
+    return runtime;
   }
 
   async close(): Promise<void> {

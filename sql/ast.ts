@@ -44,8 +44,13 @@ export function locationOf(node: AnyNode | undefined): number | undefined {
  */
 export function walk(tree: unknown, enter: (node: AnyNode) => unknown): void {
   if (typeof tree !== 'object' || tree === null) return;
-  if (!Array.isArray(tree) && enter(tree as AnyNode) === false) return;
-  for (const child of Object.values(tree)) walk(child, enter);
+  if (Array.isArray(tree)) for (const child of tree) walk(child, enter);
+  else if (enter(tree as AnyNode) !== false) {
+    for (const key in tree) {
+      const child = (tree as Record<string, unknown>)[key];
+      if (typeof child === 'object') walk(child, enter);
+    }
+  }
 }
 
 /** Every node of that kind in a tree, parents first. */

@@ -43,7 +43,7 @@ export class TrendStore {
 
 /** The trends of recent queries, all of one version of the data, least recently used first. */
 export class TrendCache {
-  private readonly limit: number;
+  readonly limit: number;
   private readonly stores = new Map<string, TrendStore>();
   private version = Number.NEGATIVE_INFINITY;
 
@@ -61,7 +61,7 @@ export class TrendCache {
   }
 
   put(version: number, key: string, store: TrendStore): void {
-    if (this.serves(version) && !this.stores.has(key) && store.bytes <= this.limit) this.stores.set(key, store.hold());
+    if (this.serves(version) && !this.stores.has(key)) this.stores.set(key, store.hold());
     this.trim();
   }
 

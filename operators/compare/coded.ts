@@ -1,11 +1,16 @@
 /** Runs queries in DuckDB and reads their rows as columns of codes and numbers. */
+import { randomInt } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
 import { SqlError } from '../../sql/errors.ts';
 import type { QueryContext } from '../context.ts';
-import { accountForChunk } from '../duck/native-memory.ts';
 import { isNull, RawVector } from '../duck/vector.ts';
 import type { Dictionary } from './dictionary.ts';
-import { Pace } from './pace.ts';
+import { ScratchColumn } from './scratch.ts';
+import { SINK_FUNCTION, type Sink } from './sink.ts';
+import type { Work } from './work.ts';
+
+/** The columns are about a third of what the trends take, with their next growth and their matrices. */
+const COLUMN_SHARE = 1 / 3;
 
 /** A query whose first columns go into these dictionaries; the rest are DOUBLE. */
 export interface Part {
@@ -15,10 +20,10 @@ export interface Part {
 }
 
 export interface CodedRows {
-  count: number;
-  codes: Int32Array[];
+  readonly count: number;
+  readonly codes: Int32Array[];
   /** NULL is NaN here, and so are the values that were NaN or infinite. */
-  values: Float64Array[];
+  readonly values: Float64Array[];
   /** For each of `values`, the rows in which it was NaN or infinite. */
   readonly nonFinite: number[][];
 }
@@ -27,118 +32,122 @@ export interface CodedRows {
 export class Union {
   readonly sql: string;
   readonly parts: readonly Part[];
-  /** For each part, the result columns of each dictionary, then those of its values. */
-  readonly layouts: readonly (readonly number[])[][];
-  readonly width: number;
+  readonly firstToken = randomInt(2 ** 47);
 
   constructor(ctes: readonly string[], parts: readonly Part[]) {
-    // Parts share a result column wherever their types agree. With several, the first column says whose a row is.
-    const types = parts.length > 1 ? ['part'] : [];
-    const selected = parts.map((_, index) => (parts.length > 1 ? [String(index)] : []));
-    const place = (part: number, { sql, storage }: { sql: string; storage: string }): number => {
-      let slot = types.findIndex((type, index) => type === storage && selected[part][index] === undefined);
-      if (slot < 0) slot = types.push(storage) - 1;
-      selected[part][slot] = sql;
-      return slot;
-    };
-    this.layouts = parts.map(({ dictionaries, valueCount }, part) => [
-      ...dictionaries.map((dictionary, index) =>
-        dictionary.columnsFor(`c${index}`).map((column) => place(part, column)),
-      ),
-      Array.from({ length: valueCount }, (_, index) =>
-        place(part, { sql: `c${dictionaries.length + index}`, storage: 'DOUBLE' }),
-      ),
-    ]);
     const selects = parts.map(({ sql, dictionaries, valueCount }, part) => {
       const names = Array.from({ length: dictionaries.length + valueCount }, (_, index) => `c${index}`);
-      const columns = types.map(
-        (type, slot) => `CAST(${selected[part][slot] ?? 'NULL'} AS ${type === 'part' ? 'INTEGER' : type})`,
+      const columns = names.flatMap(
+        (name, index) => dictionaries[index]?.columnsFor(name) ?? `CAST(${name} AS DOUBLE)`,
       );
-      return `SELECT ${columns.join(', ')} FROM (${sql}) AS part(${names.join(', ')})`;
+      const sink = `${SINK_FUNCTION}(CAST(${this.firstToken + part} AS DOUBLE), ${columns.join(', ')})`;
+      return `SELECT count(${sink}) FROM (${sql}) AS part(${names.join(', ')})`;
     });
     this.sql = (ctes.length > 0 ? `WITH ${ctes.join(', ')} ` : '') + selects.join(' UNION ALL ');
     this.parts = parts;
-    this.width = types.length;
   }
 }
 
-function reserve(rows: CodedRows, capacity: number): void {
-  const grown = <T extends Int32Array | Float64Array>(old: T, fresh: T): T => {
-    fresh.set(old.subarray(0, rows.count));
-    return fresh;
-  };
-  rows.codes = rows.codes.map((old) => grown(old, new Int32Array(capacity)));
-  rows.values = rows.values.map((old) => grown(old, new Float64Array(capacity)));
-}
+/** One part's rows as they arrive. */
+class Collector {
+  private readonly dictionaries: readonly Dictionary[];
+  private readonly codes: ScratchColumn<Int32Array>[];
+  private readonly values: ScratchColumn<Float64Array>[];
+  private readonly nonFinite: number[][];
+  private count = 0;
 
-function readValues(vector: RawVector, from: number, to: number, rows: CodedRows, index: number): void {
-  const { validity } = vector;
-  const { buffer, byteOffset } = vector.data(8);
-  const source = new Float64Array(buffer, byteOffset, vector.count);
-  const out = rows.values[index];
-  for (let row = from, at = rows.count; row < to; row++, at++) {
-    const value = source[row];
-    if (isNull(validity, row)) out[at] = Number.NaN;
-    else if (Number.isFinite(value)) out[at] = value;
-    else {
-      out[at] = Number.NaN;
-      rows.nonFinite[index].push(at);
+  constructor({ dictionaries, valueCount }: Part) {
+    this.dictionaries = dictionaries;
+    this.codes = dictionaries.map(() => new ScratchColumn<Int32Array>(Int32Array));
+    this.values = Array.from({ length: valueCount }, () => new ScratchColumn<Float64Array>(Float64Array));
+    this.nonFinite = this.values.map(() => []);
+  }
+
+  /** What these rows will take, with their matrices. */
+  get bytes(): number {
+    const columns = this.count * (4 * this.codes.length + 8 * this.values.length);
+    return this.dictionaries.reduce((sum, { bytes }) => sum + bytes, columns / COLUMN_SHARE);
+  }
+
+  add(vectors: readonly RawVector[]): void {
+    const { count } = vectors[0];
+    let next = 0;
+    for (const [index, dictionary] of this.dictionaries.entries()) {
+      dictionary.encode(vectors.slice(next), this.codes[index].append(count));
+      next += dictionary.columnCount;
+    }
+    for (const [index, vector] of vectors.slice(next).entries()) this.addValues(vector, index);
+    this.count += count;
+  }
+
+  private addValues(vector: RawVector, index: number): void {
+    const { validity, count } = vector;
+    const { buffer, byteOffset } = vector.data(8);
+    const out = this.values[index].append(count);
+    out.set(new Float64Array(buffer, byteOffset, count));
+    for (let row = 0; row < count; row++) {
+      if (isNull(validity, row)) out[row] = Number.NaN;
+      else if (!Number.isFinite(out[row])) {
+        out[row] = Number.NaN;
+        this.nonFinite[index].push(this.count + row);
+      }
     }
   }
+
+  recycle(): void {
+    for (const column of [...this.codes, ...this.values]) column.recycle();
+  }
+
+  rows(): CodedRows {
+    const { count, nonFinite } = this;
+    return {
+      count,
+      nonFinite,
+      codes: this.codes.map((column) => column.values()),
+      values: this.values.map((column) => column.values()),
+    };
+  }
 }
 
-function tooManyPoints(maxRows: number): SqlError {
-  return new SqlError('54000', `the trends have more than ${maxRows} points, the limit of the operator's memory`, {
-    hint: 'Filter the input, choose a coarser grouping, or raise --memory-limit.',
-  });
-}
-
-export async function readCoded(union: Union, { connection, signal, runtime }: QueryContext): Promise<CodedRows[]> {
-  const { parts, layouts, width } = union;
-  // DuckDB's result, the columns here and the matrix each take up to 16 bytes a value.
-  const maxRows = Math.floor(runtime.memoryBytes / (32 * width));
-  const result = await connection.run(`${union.sql} LIMIT ${maxRows + 1}`, signal);
-  if (result.rowCount > maxRows) throw tooManyPoints(maxRows);
-  const pace = new Pace(signal);
-  const all = parts.map(
-    ({ dictionaries, valueCount }): CodedRows => ({
-      count: 0,
-      codes: dictionaries.map(() => new Int32Array(0)),
-      values: Array.from({ length: valueCount }, () => new Float64Array(0)),
-      nonFinite: Array.from({ length: valueCount }, () => []),
-    }),
+function tooLarge(limit: number): SqlError {
+  return new SqlError(
+    '54000',
+    `the trends do not fit in the operator's memory, which is ${Math.round(limit / 1e6)} MB`,
+    {
+      hint: 'Filter the input, choose a coarser grouping, or raise --memory-limit.',
+    },
   );
-  const append = (part: number, vectors: readonly RawVector[], from: number, to: number): void => {
-    const rows = all[part];
-    const needed = rows.count + to - from;
-    if (needed > rows.codes[0].length)
-      reserve(rows, Math.min(result.rowCount, Math.max(2 * needed, Math.ceil(result.rowCount / parts.length))));
-    parts[part].dictionaries.forEach((dictionary, index) => {
-      const columns = layouts[part][index].map((slot) => vectors[slot]);
-      dictionary.encode(columns, from, to, rows.codes[index], rows.count - from);
-    });
-    for (const [index, slot] of (layouts[part].at(-1) ?? []).entries())
-      readValues(vectors[slot], from, to, rows, index);
-    rows.count = needed;
-  };
-  for (let index = 0, { chunkCount } = result; index < chunkCount; index++) {
-    const { chunk, rowCount } = result.getChunk(index);
-    const vectors = Array.from(
-      { length: width },
-      (_, slot) => new RawVector(duckdb.data_chunk_get_vector(chunk, slot), rowCount),
-    );
-    const owners = parts.length > 1 ? vectors[0].data(4) : undefined;
-    const ownerOf = (row: number): number => owners?.getInt32(4 * row, true) ?? 0;
-    for (let from = 0, to = 0; from < rowCount; from = to) {
-      to = owners ? from + 1 : rowCount;
-      while (to < rowCount && ownerOf(to) === ownerOf(from)) to++;
-      append(ownerOf(from), vectors, from, to);
-    }
-    // The vectors point into the chunk, which must outlive them.
-    accountForChunk(duckdb.data_chunk_get_column_count(chunk));
-    await pace.breathe();
+}
+
+/** The columns are valid until the end that `atEnd` waits for. */
+export async function readCoded(
+  union: Union,
+  { context, atEnd }: Pick<Work, 'context' | 'atEnd'>,
+): Promise<CodedRows[]> {
+  const { connection, signal, runtime } = context;
+  const { parts, firstToken } = union;
+  const collectors = parts.map((part) => new Collector(part));
+  // Sessions that load at the same time share the limit.
+  let taken = 0;
+  const sinkOf =
+    (collector: Collector): Sink =>
+    (vectors) => {
+      const before = collector.bytes;
+      collector.add(vectors);
+      taken += collector.bytes - before;
+      runtime.loadingBytes += collector.bytes - before;
+      if (runtime.loadingBytes > runtime.memoryBytes) throw tooLarge(runtime.memoryBytes);
+    };
+  try {
+    const sinks = new Map(collectors.map((collector, index) => [firstToken + index, sinkOf(collector)]));
+    await runtime.sinks.during(sinks, () => connection.run(union.sql, signal));
+  } finally {
+    runtime.loadingBytes -= taken;
   }
-  return all;
+  atEnd(() => {
+    for (const collector of collectors) collector.recycle();
+  });
+  return collectors.map((collector) => collector.rows());
 }
 
 /** The values of a query's one INTEGER column, which has no NULL. */

@@ -32,7 +32,7 @@ export class Dictionary {
   private readonly interner = new Interner();
   private readonly integral: (typeof INTEGRAL)[string] | undefined;
   /** Only for the types that come with their text. */
-  private readonly texts: string[] | undefined;
+  private readonly texts: (string | undefined)[] | undefined;
   private sorted: Int32Array | undefined;
   private readonly sortValues: (string | bigint)[] = [];
 
@@ -51,68 +51,63 @@ export class Dictionary {
     return 2 * this.interner.bytes + 64 * this.size;
   }
 
+  get columnCount(): number {
+    return this.texts ? 2 : 1;
+  }
+
   /** The columns that `encode` reads for a value. */
-  columnsFor(value: string): { sql: string; storage: string }[] {
-    if (!this.texts) return [{ sql: value, storage: this.storage }];
+  columnsFor(value: string): string[] {
+    if (!this.texts) return [`CAST(${value} AS ${this.storage})`];
     const canonical = this.storage === 'INTERVAL' ? `normalized_interval(${value})` : value;
     // Without a second, variable-length key, DuckDB gives short keys as integers.
     const sortKey = `create_sort_key(${canonical}, 'ASC NULLS LAST', '', 'ASC NULLS LAST')`;
-    return [
-      {
-        sql: `CASE WHEN ${value} IS NOT NULL THEN ${sortKey} END`,
-        storage: 'BLOB',
-      },
-      { sql: `CAST(${value} AS VARCHAR)`, storage: 'VARCHAR' },
-    ];
+    return [`CASE WHEN ${value} IS NOT NULL THEN ${sortKey} END`, `CAST(${value} AS VARCHAR)`];
   }
 
-  /** Writes the codes of rows `from` to `to` into `out`, at the row's index plus `shift`. NULL is -1. */
-  encode([vector, textVector]: readonly RawVector[], from: number, to: number, out: Int32Array, shift: number): void {
-    const target = out.subarray(from + shift, to + shift);
-    if (this.integral) this.encodeIntegers(vector, this.integral.width, from, target);
-    else this.encodeStrings(vector, from, target);
+  /** Writes each row's code into `out`. NULL is -1. */
+  encode([vector, textVector]: readonly RawVector[], out: Int32Array): void {
+    if (this.integral) this.encodeIntegers(vector, this.integral.width, out);
+    else this.encodeStrings(vector, out);
     if (!this.texts || this.texts.length === this.size) return;
+    while (this.texts.length < this.size) this.texts.push(undefined);
     const texts = new StringVector(textVector);
-    for (let row = from; row < to; row++) {
-      if (target[row - from] === this.texts.length) this.texts.push(texts.bytes(row).toString());
+    for (let row = 0; row < out.length; row++) if (out[row] >= 0) this.texts[out[row]] ??= texts.bytes(row).toString();
+  }
+
+  private encodeIntegers(vector: RawVector, width: number, out: Int32Array): void {
+    const { interner } = this;
+    const { validity, count } = vector;
+    const { buffer, byteOffset } = vector.data(width);
+    const narrow = width < 4 && new (width === 1 ? Int8Array : Int16Array)(buffer, byteOffset, count);
+    const words = narrow ? Int32Array.from(narrow) : new Int32Array(buffer, byteOffset, (count * width) / 4);
+    for (let row = 0; row < count; row++) {
+      if (isNull(validity, row)) out[row] = -1;
+      else if (width === 8) out[row] = interner.intern(words[2 * row], words[2 * row + 1], 0, 0);
+      else out[row] = interner.intern(words[row], words[row] >> 31, 0, 0);
     }
   }
 
-  private encodeIntegers(vector: RawVector, width: number, from: number, out: Int32Array): void {
+  private encodeStrings(vector: RawVector, out: Int32Array): void {
     const { interner } = this;
-    const { validity } = vector;
-    const { buffer, byteOffset, byteLength } = vector.data(width);
-    const Values = width === 1 ? Int8Array : width === 2 ? Int16Array : Int32Array;
-    const values = new Values(buffer, byteOffset, byteLength / Values.BYTES_PER_ELEMENT);
-    for (let index = 0, row = from; index < out.length; index++, row++) {
-      if (isNull(validity, row)) out[index] = -1;
-      else if (width === 8) out[index] = interner.intern(values[2 * row], values[2 * row + 1], 0, 0);
-      else out[index] = interner.intern(values[row], values[row] >> 31, 0, 0);
-    }
-  }
-
-  private encodeStrings(vector: RawVector, from: number, out: Int32Array): void {
-    const { interner } = this;
-    const { validity } = vector;
+    const { validity, count } = vector;
     const { buffer, byteOffset } = vector.data(WORDS * 4);
-    const words = new Int32Array(buffer, byteOffset, vector.count * WORDS);
+    const words = new Int32Array(buffer, byteOffset, count * WORDS);
+    let hasLong = false;
+    for (let row = 0, at = 0; row < count; row++, at += WORDS) {
+      if (isNull(validity, row)) out[row] = -1;
+      else if (words[at] > INLINE_BYTES) hasLong = true;
+      else out[row] = interner.intern(words[at], words[at + 1], words[at + 2], words[at + 3]);
+    }
+    if (!hasLong) return;
     const strings = new StringVector(vector);
-    let code = -1;
+    let row = 0;
     const long = {
       copy(source: Buffer, start: number, end: number): void {
-        code = interner.internLong(source, start, end - start);
+        out[row] = interner.internLong(source, start, end - start);
       },
     };
-    for (let index = 0, row = from; index < out.length; index++, row++) {
-      const at = row * WORDS;
-      if (isNull(validity, row)) out[index] = -1;
-      else if (words[at] <= INLINE_BYTES)
-        out[index] = interner.intern(words[at], words[at + 1], words[at + 2], words[at + 3]);
-      else {
-        strings.write(long, row);
-        out[index] = code;
-      }
-    }
+    for (; row < count; row++)
+      if (!isNull(validity, row) && words[row * WORDS] > INLINE_BYTES) strings.write(long, row);
   }
 
   private integer(code: number): bigint {

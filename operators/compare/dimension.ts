@@ -29,7 +29,7 @@ export async function joinDimension(
     }),
   );
   const dictionaries = supplied.map(({ storage }) => new Dictionary(storage));
-  const [rows] = await readCoded(new Union([], [{ sql, dictionaries, valueCount: 1 }]), work.context);
+  const [rows] = await readCoded(new Union([], [{ sql, dictionaries, valueCount: 1 }]), work);
   const lookedUp = dictionaries.map((dictionary, index): TrendColumn => {
     const codes = new Int32Array(table.count).fill(-1);
     for (let row = 0; row < rows.count; row++) codes[rows.values[0][row]] = rows.codes[index][row];

@@ -52,18 +52,22 @@ function names(count: number): string {
   return Array.from({ length: count }, (_, index) => `c${index}`).join(', ');
 }
 
-function inline({ types }: Feed, batches: Iterator<FeedBatch | undefined>): string {
+function literal(column: FeedColumn, type: FeedType, row: number): string {
+  const text = cellText(column, row);
+  if (type === 'INTEGER') return text;
+  return type === 'DOUBLE' ? `CAST('${text}' AS DOUBLE)` : quoteText(text);
+}
+
+function inline(feed: Feed): string {
+  const { types } = feed;
   const rows: string[] = [];
-  for (let next = batches.next(); !next.done; next = batches.next()) {
-    const batch = next.value as FeedBatch;
+  for (const batch of { [Symbol.iterator]: () => feed.open() as Iterator<FeedBatch> }) {
     const columns = types.map((_, index) => batch.column(index));
     for (let row = 0; row < batch.count; row++)
-      rows.push(`(${columns.map((column) => quoteText(cellText(column, row))).join(', ')})`);
+      rows.push(`(${columns.map((column, index) => literal(column, types[index], row)).join(', ')})`);
   }
-  const columns = types
-    .map((type, index) => `CAST(${rows.length > 0 ? `c${index}` : 'NULL'} AS ${type}) AS c${index}`)
-    .join(', ');
-  return `SELECT ${columns} ${rows.length > 0 ? `FROM (VALUES ${rows.join(', ')}) AS feed(${names(types.length)})` : 'LIMIT 0'}`;
+  if (rows.length > 0) return `FROM (VALUES ${rows.join(', ')}) AS feed(${names(types.length)})`;
+  return `SELECT ${types.map((type, index) => `CAST(NULL AS ${type}) AS c${index}`).join(', ')} LIMIT 0`;
 }
 
 /** The last column tells a real row from the all-NULL one that stands for "not ready". */
@@ -125,7 +129,7 @@ export class Feeds {
   /** `isComplete` says that the feed has exactly `estimatedRows` rows, and that they are ready. */
   open(feed: Feed, isComplete: boolean): OpenFeed {
     if (isComplete && feed.estimatedRows * feed.types.length <= MAX_INLINE_VALUES) {
-      return { sql: inline(feed, feed.open()), check: () => {}, close: () => {} };
+      return { sql: inline(feed), check: () => {}, close: () => {} };
     }
     const token = randomUUID();
     const registered: Registered = { feed, passes: new Set() };

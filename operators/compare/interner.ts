@@ -1,6 +1,8 @@
 /** Four words a value, as DuckDB lays out a string: the length, then up to 12 bytes. */
 export const WORDS = 4;
 export const INLINE_BYTES = 12;
+/** In a table this empty nearly every lookup ends at its first slot, which the processor then predicts. */
+const SLOTS_PER_VALUE = 8;
 
 function mix(a: number, b: number, c: number, d: number): number {
   const hash =
@@ -14,7 +16,7 @@ export class Interner {
   size = 0;
   /** The value of each code. A long string has its length and a hash here. */
   words = new Int32Array(64 * WORDS);
-  private slots = new Int32Array(128).fill(-1);
+  private slots = new Int32Array(64 * SLOTS_PER_VALUE).fill(-1);
   private inline = Buffer.from(this.words.buffer);
   /** The long strings, and where each code's starts. */
   private heap = Buffer.alloc(0);

@@ -1,15 +1,11 @@
 /** Says in the operator's terms, which are numbers and ranks, which pairs a COMPARE asks for. */
 import type { Compare, Item, PairFilter, SortKey, Top } from '../../planner/logical.ts';
-import type { PlacedSide } from '../../planner/physical/trendsets.ts';
-import { plainColumn } from '../../planner/resolve/compare.ts';
-import { column, select } from '../../sql/build.ts';
-import { OID } from '../../sql/types.ts';
 import type { Goal, PairCondition, PairJob, TieBreak } from '../pairs/job.ts';
-import { readIntegers } from './coded.ts';
 import { Interner } from './interner.ts';
+import { membersOf } from './members.ts';
 import type { Obtained } from './obtain.ts';
 import { Pace } from './pace.ts';
-import { labelFeed, ROW_NUMBER, range, relationOver, type TrendColumn, type Trends } from './trends.ts';
+import { range, type TrendColumn } from './trends.ts';
 import type { Work } from './work.ts';
 
 export type Pairing = Omit<PairJob, 'scorer'>;
@@ -25,26 +21,6 @@ export function itemColumn(item: Item, obtained: Obtained, side?: 'left' | 'righ
   const { trendset, columnOf } = obtained[own];
   const { first, columns } = obtained.trends.tables[trendset];
   return { ...columns[columnOf.get(item) ?? -1], side: own, first };
-}
-
-/** The trends of a side: those of its trendset that pass its filter, which DuckDB evaluates once for each. */
-async function membersOf({ trendset, columnOf, filter }: PlacedSide, trends: Trends, work: Work): Promise<Int32Array> {
-  const { first, count, columns } = trends.tables[trendset];
-  let rows = range(count);
-  for (const { codes } of columns) if (codes.includes(-1)) rows = rows.filter((row) => codes[row] >= 0);
-  if (filter) {
-    const feed = work.feed(
-      labelFeed(
-        [...columnOf.values()].map((index) => columns[index]),
-        rows,
-      ),
-    );
-    const items = [...columnOf.keys()].map(({ name, expression }) => ({ ...expression, name }));
-    const from = [relationOver(feed, [plainColumn(ROW_NUMBER, OID.int4), ...items], 'trends')];
-    const { sql } = await work.translate(select([column(ROW_NUMBER)], { from, where: filter }));
-    rows = (await readIntegers(sql, work.context)).sort();
-  }
-  return first === 0 ? rows : rows.map((row) => first + row);
 }
 
 class Ranker {

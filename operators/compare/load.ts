@@ -45,6 +45,25 @@ async function numberTrends(
   return { count, columns: dictionaries.map((dictionary, index) => ({ dictionary, codes: codes[index] })), numbers };
 }
 
+/** Moves the rows from `from` to `to` that are points to the positions from `kept` on, and gives the next position. */
+function compactBlock(
+  { trend, key, values }: Omit<Numbered, 'nonFinite'>,
+  { first, positions }: { first: number; positions: Int32Array },
+  from: number,
+  to: number,
+  kept: number,
+): number {
+  let at = kept;
+  for (let row = from; row < to; row++) {
+    if ((trend[row] | key[row]) < 0) continue;
+    trend[at] = first + trend[row];
+    key[at] = positions[key[row]];
+    if (at < row) for (let column = 0; column < values.length; column++) values[column][at] = values[column][row];
+    at++;
+  }
+  return at;
+}
+
 /** Rewrites the columns in place, with trends numbered from `first` and keys as positions on the axis. */
 async function compact(rows: CodedRows, trend: Int32Array, first: number, axis: Axis, pace: Pace): Promise<Numbered> {
   const key = rows.codes[rows.codes.length - 1];
@@ -56,15 +75,7 @@ async function compact(rows: CodedRows, trend: Int32Array, first: number, axis: 
   const { values } = rows;
   let kept = 0;
   await pace.blocks(rows.count, (from, to) => {
-    let at = kept;
-    for (let row = from; row < to; row++) {
-      if ((trend[row] | key[row]) < 0) continue;
-      trend[at] = first + trend[row];
-      key[at] = positions[key[row]];
-      if (at < row) for (const column of values) column[at] = column[row];
-      at++;
-    }
-    kept = at;
+    kept = compactBlock({ trend, key, values }, { first, positions }, from, to, kept);
   });
   return {
     trend: trend.subarray(0, kept),
@@ -87,16 +98,12 @@ function concatenated<T extends Int32Array | Float64Array>(Type: new (length: nu
 
 function sizeOf(tables: readonly TrendTable[], views: readonly ViewTrends[]): number {
   const columns = tables.flatMap((table) => table.columns);
-  const arrays = [
-    ...views.flatMap(({ points }) => [points.trend, points.key, points.value]),
-    ...columns.map(({ codes }) => codes),
-  ];
+  const arrays = new Set(views.flatMap(({ points }) => [points.trend, points.key, points.value]));
   const dictionaries = new Set([...columns, ...views.map(({ axis }) => axis)].map(({ dictionary }) => dictionary));
-  const sizes = [
-    ...[...new Set(arrays.map(({ buffer }) => buffer))].map(({ byteLength }) => byteLength),
-    ...[...dictionaries].map(({ bytes }) => bytes),
-  ];
-  return sizes.reduce((sum, bytes) => sum + bytes, 0);
+  let bytes = 0;
+  for (const { byteLength } of [...arrays, ...columns.map(({ codes }) => codes)]) bytes += byteLength;
+  for (const dictionary of dictionaries) bytes += dictionary.bytes;
+  return bytes;
 }
 
 export async function loadTrends(
@@ -106,7 +113,7 @@ export async function loadTrends(
   work: Work,
 ): Promise<Trends> {
   const { union, partitions } = scan;
-  const coded = await readCoded(union, work.context);
+  const coded = await readCoded(union, work);
   const pace = new Pace(work.context.signal);
   const axes = new Map<string, Axis>();
   for (const [index, { grouping }] of partitions.entries()) {

@@ -7,8 +7,9 @@ import { SqlError } from '../../sql/errors.ts';
 import type { TrendMatrix } from '../pairs/job.ts';
 import { TrendStore } from './cache.ts';
 import { loadTrends } from './load.ts';
+import { Pace } from './pace.ts';
 import { planScan } from './scan.ts';
-import type { Trends } from './trends.ts';
+import { copied, type Trends } from './trends.ts';
 import type { Work } from './work.ts';
 
 /** The settings that can change a value without showing in the generated SQL. */
@@ -61,12 +62,13 @@ async function findTrends(compare: Compare, work: Work): Promise<Found> {
     }
   }
   const start = performance.now();
-  const store = new TrendStore(
-    await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, work), work),
-  );
+  const trends = await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, work), work);
   const time = since(start);
   work.report(() => [`Scan: ${time}`]);
-  if (version !== undefined && key !== undefined) runtime.cache.put(version, key, store);
+  if (version === undefined || key === undefined || trends.bytes > runtime.cache.limit)
+    return { sets, store: new TrendStore(trends) };
+  const store = new TrendStore(await copied(trends, new Pace(work.context.signal)));
+  runtime.cache.put(version, key, store);
   return { sets, store };
 }
 

@@ -75,15 +75,11 @@ export class Samples {
       dictionaries: columns.map(({ storage }) => new Dictionary(storage)),
       valueCount: 1,
     };
-    const [{ codes, values, count }] = await readCoded(
-      new Union([`part_rows AS MATERIALIZED (${partial.sql})`], [part]),
-      context,
-    );
-    const sample = {
-      scanned,
-      rows: (values[0][0] ?? 0) / fraction,
-      codes: codes.map((column) => column.subarray(0, count)),
-    };
+    const union = new Union([`part_rows AS MATERIALIZED (${partial.sql})`], [part]);
+    let recycle = (): void => {};
+    const [{ codes, values }] = await readCoded(union, { context, atEnd: (release) => (recycle = release) });
+    const sample = { scanned, rows: (values[0][0] ?? 0) / fraction, codes: codes.map((column) => column.slice()) };
+    recycle();
     this.kept.delete(sql);
     this.kept.set(sql, { sample, time: performance.now() });
     for (const oldest of this.kept.keys()) if (this.kept.size > MAX_SAMPLES) this.kept.delete(oldest);

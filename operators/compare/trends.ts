@@ -5,6 +5,7 @@ import type { Points } from '../pairs/job.ts';
 import type { Dictionary } from './dictionary.ts';
 import { type Feed, feedOf } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
+import type { Pace } from './pace.ts';
 
 /** One value of each trend of a trendset. A code of -1 marks a trend that is none: its foreign key has no match. */
 export interface TrendColumn {
@@ -32,12 +33,29 @@ export interface ViewTrends {
   readonly nonFinite: readonly number[];
 }
 
-/** What a COMPARE's group-bys yield. */
+/** What a COMPARE's group-bys yield. The points last as long as the statement, unless they are `copied`. */
 export interface Trends {
   readonly count: number;
   readonly tables: readonly TrendTable[];
   readonly views: readonly ViewTrends[];
   readonly bytes: number;
+}
+
+export async function copied(trends: Trends, pace: Pace): Promise<Trends> {
+  const copies = new Map<Int32Array | Float64Array, Int32Array | Float64Array>();
+  const copy = async <T extends Int32Array | Float64Array>(values: T, Type: new (length: number) => T): Promise<T> => {
+    if (copies.has(values)) return copies.get(values) as T;
+    const own = new Type(values.length);
+    await pace.blocks(values.length, (from, to) => own.set(values.subarray(from, to), from));
+    copies.set(values, own);
+    return own;
+  };
+  const views: ViewTrends[] = [];
+  for (const { points, ...view } of trends.views) {
+    const [trend, key] = [await copy(points.trend, Int32Array), await copy(points.key, Int32Array)];
+    views.push({ ...view, points: { ...points, trend, key, value: await copy(points.value, Float64Array) } });
+  }
+  return { ...trends, views };
 }
 
 /** A column name that no query can have, since names are cut to 63 bytes. */

@@ -14,17 +14,25 @@ const WINDOW = 1 << 20;
 export class RawVector {
   readonly handle: Vector;
   readonly count: number;
-  readonly type: LogicalType;
-  readonly id: Type;
   /** One bit a row, set unless it is NULL; null if no row is. */
   readonly validity: Uint8Array | null;
+  private knownType: LogicalType | undefined;
+  private knownId: Type | undefined;
 
   constructor(handle: Vector, count: number) {
     this.handle = handle;
     this.count = count;
-    this.type = duckdb.vector_get_column_type(handle);
-    this.id = duckdb.get_type_id(this.type);
     this.validity = count > 0 ? duckdb.vector_get_validity(handle, Math.ceil(count / 64) * 8) : null;
+  }
+
+  get type(): LogicalType {
+    this.knownType ??= duckdb.vector_get_column_type(this.handle);
+    return this.knownType;
+  }
+
+  get id(): Type {
+    this.knownId ??= duckdb.get_type_id(this.type);
+    return this.knownId;
   }
 
   isNull(row: number): boolean {
