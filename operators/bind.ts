@@ -34,3 +34,12 @@ export async function withProbes<T>(context: BindContext, attempt: (context: Tra
 export function bind(ast: Node, context: BindContext, parameterTypes?: readonly number[]): Promise<Translation> {
   return withProbes(context, (translation) => translate(ast, { ...translation, parameterTypes }));
 }
+
+export function refuseWrite(ast: Node, { writes }: Translation, { readOnly }: QueryContext): void {
+  if (!writes || !readOnly) return;
+  const command = Object.keys(ast)[0].replace(/Stmt$/, '').toUpperCase();
+  throw new SqlError(
+    '25006',
+    `cannot execute ${command === 'SELECT' ? 'nextval()' : command} in a read-only transaction`,
+  );
+}

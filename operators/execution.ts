@@ -11,7 +11,7 @@ import { as, findAll, make, rewrite } from '../sql/ast.ts';
 import { STAR, select } from '../sql/build.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
 import { quoteName } from '../sql/quote.ts';
-import { bind } from './bind.ts';
+import { bind, refuseWrite } from './bind.ts';
 import { nonFiniteNotice } from './compare/notices.ts';
 import { type Outcome, runCompare, usesOperator } from './compare/run.ts';
 import { planScan } from './compare/scan.ts';
@@ -127,7 +127,9 @@ export class Execution {
     const federated = await federate(await this.filled(query), this.context, { run: this.runs });
     this.releases.push(federated.release);
     this.report(site, () => federated.remoteSql.map(({ source, sql }) => `Remote SQL on ${source}: ${sql}`));
-    return bind(federated.ast, this.context);
+    const translation = await bind(federated.ast, this.context);
+    if (this.runs) refuseWrite(query, translation, this.context);
+    return translation;
   }
 
   private async run(site: Site): Promise<Outcome | undefined> {

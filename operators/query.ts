@@ -5,8 +5,7 @@ import { plan } from '../planner/plan.ts';
 import { resolveSites } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
-import { SqlError } from '../sql/errors.ts';
-import { bind } from './bind.ts';
+import { bind, refuseWrite } from './bind.ts';
 import { factsOf } from './compare/facts.ts';
 import { since } from './compare/obtain.ts';
 import { NotEquivalent } from './compare/plain-score.ts';
@@ -19,15 +18,6 @@ export interface PreparedQuery extends Pick<Translation, 'sql' | 'clientSql' | '
   /** Call after the last row has been read: throws if the operator failed under DuckDB. */
   check(): void;
   release(): Promise<void>;
-}
-
-function refuseWrite(ast: Node, { writes }: Translation, { readOnly }: QueryContext): void {
-  if (!writes || !readOnly) return;
-  const command = Object.keys(ast)[0].replace(/Stmt$/, '').toUpperCase();
-  throw new SqlError(
-    '25006',
-    `cannot execute ${command === 'SELECT' ? 'nextval()' : command} in a read-only transaction`,
-  );
 }
 
 async function treeOf(ast: Node, context: QueryContext): Promise<Tree> {

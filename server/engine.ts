@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import type { Logger } from 'pino';
-import { Database } from '../operators/duck/database.ts';
+import { Database, type DatabaseOptions } from '../operators/duck/database.ts';
 import { Runtime } from '../operators/runtime.ts';
 import { makeVerifier } from './auth/scram.ts';
 import { loadTls } from './auth/tls.ts';
@@ -10,6 +10,7 @@ import { prepareStorage } from './catalog/storage.ts';
 import { DEFAULT_LIMITS } from './limits.ts';
 import type { ServerOptions } from './options.ts';
 import { AdvisoryLocks } from './session/advisory-locks.ts';
+import { restoreSequences, retireMarks } from './session/sequence-marks.ts';
 import type { Services } from './session/services.ts';
 import { Sessions } from './session/sessions.ts';
 import { DataVersions } from './session/versions.ts';
@@ -25,7 +26,11 @@ function defaultMemoryBytes(): number {
 }
 
 /** Opens the database, loads the files, and then locks DuckDB's access to the machine. */
-export async function openEngine(options: ServerOptions, log: Logger): Promise<Engine> {
+export async function openEngine(
+  options: ServerOptions,
+  log: Logger,
+  onLost?: DatabaseOptions['onLost'],
+): Promise<Engine> {
   const { files = [], fileOptions = [], readOnly = false, threads = availableParallelism(), allowDirs = [] } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const tls = options.tls && loadTls(options.tls.cert, options.tls.key);
@@ -35,7 +40,7 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
   // Half for DuckDB, and half for trends and the operator.
   const memoryBytes = Math.floor((options.memoryBytes ?? defaultMemoryBytes()) / 2);
 
-  const database = await Database.open({ path: options.database, threads, memoryBytes, allowDirs });
+  const database = await Database.open({ path: options.database, threads, memoryBytes, allowDirs, onLost });
   let runtime: Runtime | undefined;
   let catalog: Catalog | undefined;
   const close = async (): Promise<void> => {
@@ -44,6 +49,7 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
   };
   try {
     await prepareStorage(database);
+    await restoreSequences(database);
     runtime = await Runtime.start({
       database,
       threads,
@@ -80,6 +86,10 @@ export async function openEngine(options: ServerOptions, log: Logger): Promise<E
     sessions: new Sessions(limits),
     versions: new DataVersions(),
     locks: new AdvisoryLocks(),
-    close,
+    async close() {
+      // Marks that stay do no harm.
+      await retireMarks(database).catch(() => {});
+      await close();
+    },
   };
 }

@@ -1,9 +1,8 @@
 import { createServer, isIPv6 } from 'node:net';
 import { pino } from 'pino';
 import { checkPort, listen, resolveHost } from './address.ts';
-import { openEngine } from './engine.ts';
 import type { ServerOptions } from './options.ts';
-import { serveClient } from './session/serve.ts';
+import { Supervisor } from './supervisor.ts';
 
 export type { Limits } from './limits.ts';
 export type { ServerOptions } from './options.ts';
@@ -13,6 +12,8 @@ export interface TrendwiseServer {
   readonly port: number;
   /** A connection string, without the password. */
   readonly url: string;
+  /** Resolves, with the cause, only if the server has stopped by itself: its database could not be opened again. */
+  readonly failure: Promise<Error>;
   /** Lets running work finish for a few seconds, ends every session, and checkpoints. Safe to call again. */
   stop(): Promise<void>;
 }
@@ -24,33 +25,28 @@ export async function startServer(options: ServerOptions = {}): Promise<Trendwis
   const { log = pino({ enabled: false }, { write() {} }), port: wantedPort = 5433 } = options;
   const host = await resolveHost(options.host ?? '127.0.0.1', Boolean(options.password));
   if (wantedPort !== 0) await checkPort(host, wantedPort);
-  const engine = await openEngine(options, log);
-
-  const clients = new Set<Promise<void>>();
-  const socketOptions = { noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MILLISECONDS };
-  const listener = createServer(socketOptions, (socket) => {
-    const client = serveClient(socket, engine).finally(() => clients.delete(client));
-    clients.add(client);
+  let fail: (error: Error) => void;
+  const failure = new Promise<Error>((resolve) => {
+    fail = resolve;
   });
+  const supervisor = new Supervisor(options, log, (error) => stop().then(() => fail(error)));
+  await supervisor.ready();
+
+  const socketOptions = { noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MILLISECONDS };
+  const listener = createServer(socketOptions, (socket) => supervisor.serve(socket));
+  let stopping: Promise<void> | undefined;
+  function stop(): Promise<void> {
+    if (listener.listening) listener.close();
+    stopping ??= supervisor.stop();
+    return stopping;
+  }
+
   const port = await listen(listener, host, wantedPort).catch(async (error) => {
-    await engine.close();
+    await stop();
     throw error;
   });
   listener.on('error', (error) => log.error(`cannot accept a connection: ${error.message}`));
   const authority = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   log.info({ host, port }, `listening on ${authority}`);
-
-  async function stop(): Promise<void> {
-    log.info({ sessions: engine.sessions.values().length }, 'stopping');
-    listener.close();
-    engine.sessions.drain();
-    const deadline = setTimeout(() => engine.sessions.terminateAll(), engine.limits.drainMilliseconds);
-    await Promise.all(clients);
-    clearTimeout(deadline);
-    await engine.close();
-    log.info('stopped');
-  }
-
-  let stopping: Promise<void> | undefined;
-  return { host, port, url: `postgres://trendwise@${authority}/trendwise`, stop: () => (stopping ??= stop()) };
+  return { host, port, url: `postgres://trendwise@${authority}/trendwise`, failure, stop };
 }

@@ -29,8 +29,10 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
       if (!stop.signal.aborted) throw error;
     },
   );
-  await stopped;
-  await server?.stop();
+  if (!server) return;
+  const failure = await Promise.race([stopped.then(() => undefined), server.failure]);
+  if (failure) throw failure;
+  await server.stop();
 }
 
 try {

@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
+import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
 import { Tokens } from './tokens.ts';
 
@@ -30,7 +31,7 @@ function parseStatements(text: string): ReturnType<typeof parsePlain> {
 
 /** PostgreSQL's SQL with the COMPARE clause. */
 export function parse(text: string): Statement[] {
-  const statements = parseStatements(text);
+  const statements = parseWithFileNames(text, parseStatements);
   const bytes = Buffer.from(text);
   return statements.map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
     ast: stmt as Node,

@@ -9,7 +9,7 @@ import {
 } from '@duckdb/node-api';
 import { SqlError } from '../../sql/errors.ts';
 import type { Database } from './database.ts';
-import { fromDuckError } from './errors.ts';
+import { fromDuckError, isFault } from './errors.ts';
 import { accountForChunk, scheduleCollection } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
 import { streamErrorText } from './stream-error.ts';
@@ -111,6 +111,9 @@ export class Connection {
       if (streaming) this.openResult = undefined;
       if (ended.returnType !== ResultReturnType.INVALID) return null;
       this.abandonedStream = true;
+      // A cancel must not wait for the message.
+      failure = endedEarly();
+      signal?.throwIfAborted();
       failure = fromDuckError((await streamErrorText(ended)) ?? 'the query failed after its first rows');
       throw failure;
     };
@@ -165,8 +168,10 @@ export class Connection {
     try {
       return await work();
     } catch (error) {
+      const failure = fromDuckError(error);
+      if (isFault(failure)) this.database.checkAfter(failure);
       signal?.throwIfAborted();
-      throw fromDuckError(error);
+      throw failure;
     } finally {
       clearInterval(repeat);
       signal?.removeEventListener('abort', interrupt);

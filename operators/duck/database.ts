@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
+import type { SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { registerCallbacks } from './callbacks.ts';
 import { Connection } from './connection.ts';
@@ -18,6 +19,8 @@ export interface DatabaseOptions {
   readonly memoryBytes?: number;
   /** The folders whose files SQL may still touch after `lock`. */
   readonly allowDirs?: readonly string[];
+  /** Called once if DuckDB gives up on the file after a fault. It then answers nothing until it is opened again. */
+  readonly onLost?: (cause: SqlError) => void;
 }
 
 /** A file lock does not keep out the process that holds it. */
@@ -27,10 +30,12 @@ const openFiles = new Set<string>();
 export class Database {
   private readonly instance: DuckDBInstance;
   readonly sandbox: Sandbox;
-  private readonly path: string | undefined;
+  readonly path: string | undefined;
   private readonly connections = new Set<Connection>();
   private connectionSetup = '';
   private closing: Promise<void> | undefined;
+  private onLost: DatabaseOptions['onLost'];
+  private checking: Promise<unknown> | undefined;
 
   private constructor(instance: DuckDBInstance, sandbox: Sandbox, path: string | undefined) {
     this.instance = instance;
@@ -49,6 +54,8 @@ export class Database {
       allow_persistent_secrets: 'false',
       // In DuckDB 1.5 it fails with an internal error on `row_number() <= k` over a BETWEEN filter.
       disabled_optimizers: 'top_n_window_elimination',
+      // Giving up after a fault protects a file. In memory it would only lose every table.
+      disable_database_invalidation: String(!path),
       temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),
@@ -64,6 +71,7 @@ export class Database {
       const schema = `${quoteName(String(name))}.public`;
       await database.administer(`CREATE SCHEMA IF NOT EXISTS ${schema}`);
       database.connectionSetup = `USE ${schema}; SET TimeZone = 'UTC'`;
+      database.onLost = options.onLost;
       return database;
     } catch (error) {
       await database.close();
@@ -76,8 +84,24 @@ export class Database {
       this.connections.delete(connection),
     );
     this.connections.add(connection);
-    if (this.connectionSetup) await connection.run(this.connectionSetup);
+    try {
+      if (this.connectionSetup) await connection.run(this.connectionSetup);
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
     return connection;
+  }
+
+  /** After a fault inside DuckDB, finds out whether it still answers. */
+  checkAfter(fault: SqlError): void {
+    if (!this.onLost || this.closing) return;
+    this.checking ??= this.administer('SELECT 1').then(
+      () => {
+        this.checking = undefined;
+      },
+      () => this.closing || this.onLost?.(fault),
+    );
   }
 
   /** From now on SQL touches no file outside the allowed folders, loads nothing, and sets only its time zone. */
@@ -101,7 +125,8 @@ export class Database {
     openFiles.delete(this.path);
   }
 
-  private async administer(sql: string): ReturnType<Connection['rows']> {
+  /** Runs SQL of our own on a connection of its own. */
+  async administer(sql: string): ReturnType<Connection['rows']> {
     const connection = await this.connect();
     try {
       return await connection.rows(sql);

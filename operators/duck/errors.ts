@@ -46,3 +46,8 @@ export function fromDuckError(error: unknown): SqlError {
   }
   return new SqlError(CODES[kind] ?? 'XX000', message.split('\n')[0], { cause: error });
 }
+
+/** Whether DuckDB itself went wrong, as when it breaks an assertion or cannot write its file. */
+export function isFault({ cause }: SqlError): boolean {
+  return /\b(FATAL|INTERNAL) Error: /.test(cause instanceof Error ? cause.message : String(cause));
+}

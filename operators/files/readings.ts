@@ -37,7 +37,7 @@ const KIND_WORDS: Partial<Record<Spelling, string>> = {
 };
 /** A `double precision` holds this many digits exactly. */
 const EXACT_DIGITS = 15;
-const DATE_NAME = /(^|_)(date|day|time|timestamp|datetime|at|ts|epoch)$/i;
+const DATE_NAME = /(^|_)(date|datum|fecha|day|time|timestamp|datetime|at|on|ts|epoch)$|^date_/i;
 
 /** The spellings worth trying on a table. */
 export function spellingsFor(origin: Origin, { options }: Job): Spelling[] {
@@ -178,7 +178,8 @@ class Choice {
     const { example } = this.survey;
     if (!DATE_NAME.test(this.column.name) || !/^([34]\d{4}|(19|20)\d{6}|1\d{9}|1\d{12})(\.\d+)?$/.test(example ?? ''))
       return;
-    this.say(`read ${example} as a number; if it counts days or seconds, use ${this.typeFlag('date')} (or timestamp)`);
+    const cure = `if it counts days or seconds, use ${this.typeFlag('date')} (or timestamp)`;
+    this.say(`read ${example} as a number; ${cure}`, true);
   }
 
   private decimal(): Habits['decimal'] {

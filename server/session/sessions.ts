@@ -91,7 +91,7 @@ export class Sessions {
     }
   }
 
-  terminateAll(): void {
-    for (const session of this.values()) session.interrupts.terminate(ADMIN_SHUTDOWN);
+  terminateAll(reason = ADMIN_SHUTDOWN): void {
+    for (const session of this.values()) session.interrupts.terminate(reason);
   }
 }

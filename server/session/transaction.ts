@@ -3,6 +3,7 @@ import type { TransactionStatus } from '../protocol/backend.ts';
 import type { SettingsState } from '../settings/settings.ts';
 import { repeatWrite } from '../statements/recording.ts';
 import type { JournalEntry } from './journal.ts';
+import { markSequences } from './sequence-marks.ts';
 import type { Session } from './session.ts';
 
 /** `implicit` spans the statements of one Query message; `failed` is an explicit block after an error. */
@@ -128,6 +129,7 @@ export class Transaction {
         await repeatWrite(this.session, entry);
         storage.journal.record(entry);
       }
+      if (!this.session.services.readOnly) await markSequences(this.session.connection);
     } catch (error) {
       await storage.rollback();
       interrupts.signal.throwIfAborted();

@@ -1,0 +1,83 @@
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { SqlError } from '../sql/errors.ts';
+import { type Engine, openEngine } from './engine.ts';
+import type { ServerOptions } from './options.ts';
+import { serveClient } from './session/serve.ts';
+
+const RESTARTING = new SqlError('57P02', 'terminating connection because the database restarts after a fault', {
+  hint: 'In a moment you should be able to reconnect. Every acknowledged commit is kept.',
+});
+
+/**
+ * Hands clients to the engine. If DuckDB gives up on its file, this does what PostgreSQL does after a crash: it ends
+ * every session and opens the database again, which replays the write-ahead log.
+ */
+export class Supervisor {
+  /** Rejects if the database could not be opened again. */
+  private engine: Promise<Engine>;
+  private readonly clients = new Set<Promise<void>>();
+  private stopping = false;
+  private readonly options: ServerOptions;
+  private readonly log: Logger;
+  private readonly onFailure: (error: Error) => void;
+
+  constructor(options: ServerOptions, log: Logger, onFailure: (error: Error) => void) {
+    this.options = options;
+    this.log = log;
+    this.onFailure = onFailure;
+    this.engine = this.open(options);
+  }
+
+  async ready(): Promise<void> {
+    await this.engine;
+  }
+
+  /** A client that comes during a restart waits for it. */
+  serve(socket: Socket): void {
+    socket.on('error', () => {});
+    const client = this.engine
+      .then(
+        (engine) => (socket.destroyed ? undefined : serveClient(socket, engine)),
+        () => void socket.destroy(),
+      )
+      .finally(() => this.clients.delete(client));
+    this.clients.add(client);
+  }
+
+  async stop(): Promise<void> {
+    this.stopping = true;
+    const engine = await this.engine.catch(() => undefined);
+    if (!engine) return;
+    this.log.info({ sessions: engine.sessions.values().length }, 'stopping');
+    engine.sessions.drain();
+    const deadline = setTimeout(() => engine.sessions.terminateAll(), engine.limits.drainMilliseconds);
+    await Promise.all(this.clients);
+    clearTimeout(deadline);
+    await engine.close();
+    this.log.info('stopped');
+  }
+
+  private open(options: ServerOptions): Promise<Engine> {
+    return openEngine(options, this.log, (fault) => this.restart(fault));
+  }
+
+  private restart(fault: SqlError): void {
+    if (this.stopping) return;
+    this.log.error(`the database restarts after a fault in DuckDB: ${fault.message}`);
+    const clients = [...this.clients];
+    this.engine = this.engine.then(async (lost) => {
+      lost.sessions.terminateAll(RESTARTING);
+      lost.sessions.drain();
+      await Promise.all(clients);
+      await lost.close();
+      // The files' tables are in the database already.
+      return this.open({ ...this.options, files: [], fileOptions: [], signal: undefined });
+    });
+    this.engine.then(
+      () => this.log.info('the database is open again'),
+      (error) =>
+        this.onFailure(new Error(`cannot restart after a fault in DuckDB (${fault.message}): ${error.message}`)),
+    );
+  }
+}
