@@ -10,7 +10,7 @@ const RESTARTING = new SqlError('57P02', 'terminating connection because the dat
 });
 
 /**
- * Hands clients to the engine. If DuckDB gives up on its file, this does what PostgreSQL does after a crash: it ends
+ * Hands clients to the engine. If DuckDB gives up after a fault, this does what PostgreSQL does after a crash: it ends
  * every session and opens the database again, which replays the write-ahead log.
  */
 export class Supervisor {
@@ -71,8 +71,11 @@ export class Supervisor {
       lost.sessions.drain();
       await Promise.all(clients);
       await lost.close();
-      // The files' tables are in the database already.
-      return this.open({ ...this.options, files: [], fileOptions: [], signal: undefined });
+      const options = { ...this.options, signal: undefined };
+      // A database file holds the files' tables already.
+      if (options.database !== undefined) return this.open({ ...options, files: [], fileOptions: [] });
+      if (lost.versions.current === 0 || options.readOnly) return this.open(options);
+      throw new Error('what clients wrote was only in memory, and is lost; --database keeps it');
     });
     this.engine.then(
       () => this.log.info('the database is open again'),

@@ -19,7 +19,7 @@ export interface DatabaseOptions {
   readonly memoryBytes?: number;
   /** The folders whose files SQL may still touch after `lock`. */
   readonly allowDirs?: readonly string[];
-  /** Called once if DuckDB gives up on the file after a fault. It then answers nothing until it is opened again. */
+  /** Called once if DuckDB gives up after a fault. It then answers nothing until it is opened again. */
   readonly onLost?: (cause: SqlError) => void;
 }
 
@@ -54,8 +54,6 @@ export class Database {
       allow_persistent_secrets: 'false',
       // In DuckDB 1.5 it fails with an internal error on `row_number() <= k` over a BETWEEN filter.
       disabled_optimizers: 'top_n_window_elimination',
-      // Giving up after a fault protects a file. In memory it would only lose every table.
-      disable_database_invalidation: String(!path),
       temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),
@@ -93,7 +91,10 @@ export class Database {
     return connection;
   }
 
-  /** After a fault inside DuckDB, finds out whether it still answers. */
+  /**
+   * After a fault inside DuckDB, finds out whether it still answers. `disable_database_invalidation` is no way out:
+   * it also keeps a failed statement from aborting its transaction.
+   */
   checkAfter(fault: SqlError): void {
     if (!this.onLost || this.closing) return;
     this.checking ??= this.administer('SELECT 1').then(

@@ -65,3 +65,19 @@ it.each(['SIGKILL', 'SIGTERM'])(
     expect(id).toBe('4');
   },
 );
+
+it('loads the files again if the database was in memory, unless that would hide a lost write', async () => {
+  const file = join(scratchFolder(), 'visits.csv');
+  writeFileSync(file, 'n\n7\n');
+  const open = vi.spyOn(Database, 'open');
+  onTestFinished(() => vi.restoreAllMocks());
+  const server = await testServer({ files: [file] });
+  const loseDatabase = () => open.mock.lastCall[0].onLost(new Error('an assertion failed'));
+
+  loseDatabase();
+  const client = await server.open();
+  expect(await client.rows('TABLE visits')).toEqual(['7']);
+  await client.rows('INSERT INTO visits VALUES (8)');
+  loseDatabase();
+  expect((await server.failure).message).toMatch(/an assertion failed.*only in memory/);
+});
