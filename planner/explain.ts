@@ -33,17 +33,19 @@ function scorerText(scorer: Scorer): string {
   }
 }
 
-function topText({ k, descending, tieBreaks, withTies, partition, remaining }: Top, score: string): string {
+function topText(top: Top, score: string): string {
+  const { k, descending, tieBreaks, withTies, partition, remaining, rounded } = top;
   const keys = [{ name: score, descending }, ...tieBreaks].map((key) => key.name + (key.descending ? ' DESC' : ''));
   return [
     `${k}${withTies ? ' with ties' : ''} by ${keys.join(', ')}`,
+    ...(rounded ? [`with ties in ${print(rounded)}`] : []),
     ...(partition ? [`for each ${partition.map(({ name }) => name).join(', ')}`] : []),
     ...(remaining.length > 0 ? [`of those that pass ${remaining.map(print).join(' AND ')}`] : []),
   ].join(' ');
 }
 
 export function compareLines(compare: Compare): string[] {
-  const { input, dimension, options, pairFilters, range, top } = compare;
+  const { input, dimension, options, pairFilters, range, top, cut } = compare;
   const given = [
     options.missing !== 'skip' && `missing = ${options.missing}`,
     options.normalize !== 'none' && `normalize = ${options.normalize}`,
@@ -63,6 +65,7 @@ export function compareLines(compare: Compare): string[] {
       `Pairs: ${pairFilters.map(({ left, op, right }) => `${left.name} ${op} ${right.name}`).join(' AND ')}`,
     (Number.isFinite(range.min) || Number.isFinite(range.max)) && `Scores: from ${range.min} to ${range.max}`,
     top && `Top: ${topText(top, compare.scoreName)}`,
+    cut && `Details: for the first ${cut.k} by ${cut.sortClause.map(print).join(', ')}`,
   ];
   return lines.filter((line) => typeof line === 'string');
 }

@@ -71,6 +71,15 @@ export interface Top {
   readonly partition?: readonly Item[];
   /** Filters over the output columns that the operator cannot apply: k of its pairs must pass them. */
   readonly remaining: readonly Node[];
+  /** The query sorts by this function of the score, and needs all the pairs that tie in it with the k-th. */
+  readonly rounded?: Node;
+}
+
+/** The query's own filter, order and limit over the output columns, which DuckDB applies before details are built. */
+export interface Cut {
+  readonly conditions: readonly Node[];
+  readonly sortClause: readonly Node[];
+  readonly k: number;
 }
 
 export interface Input {
@@ -120,5 +129,11 @@ export interface Compare {
   readonly pairFilters: readonly PairFilter[];
   readonly range: { readonly min: number; readonly max: number };
   readonly top?: Top;
+  readonly cut?: Cut;
   readonly plain?: PlainScore;
+}
+
+/** Whether the operator's best k pairs may be too few for the query. */
+export function needsDeepening(top: Pick<Top, 'remaining' | 'rounded'>): boolean {
+  return top.remaining.length > 0 || top.rounded !== undefined;
 }

@@ -2,12 +2,17 @@
 import type { Alias, CommonTableExpr, JoinExpr, Node, ResTarget, SelectStmt, SubLink } from '@pgsql/types';
 import { type AnyNode, as, names } from '../sql/ast.ts';
 import { bareName, column, conjuncts, functionName, ownColumns, ownNodes, replaceColumns } from '../sql/build.ts';
+import { isAggregate } from '../sql/dialect/aggregates.ts';
 import { columnName } from '../sql/dialect/column-name.ts';
 import { FUNCTIONS } from '../sql/dialect/functions/index.ts';
 import { constantNumber } from './constants.ts';
 import { type Direction, monotoneOperand } from './monotone.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
+import { isUnrepeatable } from './volatility.ts';
+
+/** Nested queries that each use a column twice would double its expression at every level. */
+const MAX_FORMULA_NODES = 500;
 
 /** Where a value comes from. */
 export interface Origin {
@@ -15,6 +20,8 @@ export interface Origin {
   readonly source?: string | Node;
   /** Set if the value is not the source itself, but only rises or falls with it. */
   readonly direction?: Direction;
+  /** The value as an expression over the output columns of one pair, if it is one. */
+  readonly formula?: Node;
 }
 
 /** A column of a FROM item. */
@@ -31,6 +38,23 @@ export function outputColumn({ source, direction }: Origin = {}): string | undef
 export function expandsRows(expressions: unknown): boolean {
   const calls = ownNodes(expressions).map(functionName);
   return calls.some((name) => name && Object.hasOwn(FUNCTIONS, name) && FUNCTIONS[name].some(({ set }) => set));
+}
+
+/** The calls that aggregate a SELECT's rows: those of its own level that are not window calls. */
+export function aggregatesOf(query: SelectStmt): Node[] {
+  const { targetList, havingClause, sortClause, distinctClause, windowClause } = query;
+  return ownNodes([targetList, havingClause, sortClause, distinctClause, windowClause]).filter(
+    (node) => isAggregate(functionName(node) ?? '') && !as('FuncCall', node)?.over,
+  );
+}
+
+/** Whether an expression's value follows from the columns of one row alone. */
+function isFormula(node: Node): boolean {
+  const nodes = ownNodes(node);
+  const readsMore = (part: Node): boolean =>
+    'SubLink' in part || as('FuncCall', part)?.over !== undefined || isAggregate(functionName(part) ?? '');
+  if (nodes.length > MAX_FORMULA_NODES || nodes.some(readsMore)) return false;
+  return ownColumns(node).length > 0 && !expandsRows(node) && !isUnrepeatable(node);
 }
 
 /** One SELECT on the way up. */
@@ -63,7 +87,12 @@ export class Reader {
   }
 
   get groups(): boolean {
-    return Boolean(this.query.groupClause ?? this.query.havingClause);
+    return Boolean(this.query.groupClause ?? this.query.havingClause) || aggregatesOf(this.query).length > 0;
+  }
+
+  /** A column that USING merges may have another type than the COMPARE's column of that name. */
+  get mergesColumns(): boolean {
+    return this.joins.some(({ usingClause, isNatural }) => usingClause || isNatural);
   }
 
   get distinctOn(): Node[] {
@@ -86,16 +115,22 @@ export class Reader {
     return !this.isJoin && !this.groups && !expands && !isDistinct;
   }
 
-  originOf(node: Node | undefined): Origin {
-    if (as('FuncCall', node)?.over) return { source: node };
-    const through = monotoneOperand(node);
-    if (through) {
-      const { source, direction = 1 } = this.originOf(through.operand);
-      return { source, direction: (direction * through.direction) as Direction };
-    }
-    const parts = names(as('ColumnRef', node)?.fields);
+  private passed(reference: Node | undefined): Passed | undefined {
+    const parts = names(as('ColumnRef', reference)?.fields);
     const isOurs = parts.length === 1 || (parts.length === 2 && parts[0] === this.qualifier);
-    return (isOurs && this.columns.find(({ name }) => name === parts.at(-1))) || {};
+    return isOurs ? this.columns.find(({ name }) => name === parts.at(-1)) : undefined;
+  }
+
+  originOf(node: Node | undefined): Origin {
+    if (!node) return {};
+    if (as('FuncCall', node)?.over) return { source: node };
+    if (as('ColumnRef', node)) return this.passed(node) ?? {};
+    const localized = this.localize(node);
+    const formula = localized && isFormula(localized) ? localized : undefined;
+    const through = monotoneOperand(node);
+    if (!through) return { formula };
+    const { source, direction = 1 } = this.originOf(through.operand);
+    return { source, direction: (direction * through.direction) as Direction, formula };
   }
 
   /** The COMPARE's output column that an expression is. */
@@ -105,8 +140,8 @@ export class Reader {
 
   /** An expression over the COMPARE's output columns, if it reads nothing else of this query. */
   localize(node: Node): Node | undefined {
-    if (ownColumns(node).some((reference) => this.source(reference) === undefined)) return undefined;
-    return replaceColumns(node, (reference) => column(this.source(reference) ?? ''));
+    if (ownColumns(node).some((reference) => !this.passed(reference)?.formula)) return undefined;
+    return replaceColumns(node, (reference) => this.passed(reference)?.formula);
   }
 
   /** The SELECT's result columns; undefined where a star over other FROM items hides their positions. */
@@ -174,7 +209,7 @@ function nextReader(reader: Reader, tree: Tree): Reader | undefined {
 
 /** The SELECT that holds the clause, then each one that alone reads the one before. */
 export function readersOf(site: Site, tree: Tree): Reader[] {
-  const columns = site.compare.columns.map(({ name }) => ({ name, source: name }));
+  const columns = site.compare.columns.map(({ name }) => ({ name, source: name, formula: column(name) }));
   const readers: Reader[] = [];
   let reader = readerOf(site.placeholder, undefined, columns, tree);
   for (; reader && !readers.some(({ query }) => query === reader?.query); reader = nextReader(reader, tree)) {

@@ -2,7 +2,6 @@
  * The paper's basic plan, in DuckDB: the views' points in one relation, joined to itself on the grouping, and aggregated
  * for each pair. It serves the general scorer, and DIFF when `trendwise.operator` is off.
  */
-import duckdb from '@duckdb/node-bindings';
 import type { Node } from '@pgsql/types';
 import type { Scorer } from '../../planner/logical.ts';
 import { POINT_COLUMNS, plainColumn } from '../../planner/resolve/compare.ts';
@@ -10,10 +9,10 @@ import { findAll, make } from '../../sql/ast.ts';
 import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import type { ChunkStream } from '../duck/connection.ts';
-import { RawVector } from '../duck/vector.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
 import { CHUNK_ROWS, type Feed, type FeedBatch } from './feed.ts';
 import type { Pairing } from './job.ts';
+import { pairsIn } from './pair-buffer.ts';
 import { ROW_NUMBER } from './trends.ts';
 import type { Work } from './work.ts';
 
@@ -120,19 +119,10 @@ export async function basicPlan(sql: string, score: Node, work: Work): Promise<(
     let scored = 0;
     return {
       async next(): Promise<PairBatch | null> {
-        const { chunk, rowCount = 0 } = (await (await chunks).next()) ?? {};
+        const chunk = await (await chunks).next();
         if (!chunk) return null;
-        const copy = (position: number, width: number): ArrayBuffer => {
-          const { buffer, byteOffset, byteLength } = new RawVector(
-            duckdb.data_chunk_get_vector(chunk, position),
-            rowCount,
-          ).data(width);
-          return buffer.slice(byteOffset, byteOffset + byteLength);
-        };
-        const [view, left, right] = [0, 1, 2].map((position) => new Int32Array(copy(position, 4)));
-        const batch = { view, left, right, score: new Float64Array(copy(3, 8)) };
-        scored += duckdb.data_chunk_get_size(chunk);
-        return batch;
+        scored += chunk.rowCount;
+        return pairsIn(chunk);
       },
       stats: () => ({ pairs: scored, pruned: [], scored, workers: 0 }),
       close(): void {

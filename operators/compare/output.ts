@@ -4,12 +4,13 @@ import { plainColumn } from '../../planner/resolve/compare.ts';
 import { cast, column, select } from '../../sql/build.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { OID } from '../../sql/types.ts';
-import type { PairBatch } from '../pairs/job.ts';
+import type { PairBatch, PairStream } from '../pairs/job.ts';
 import { CHUNK_ROWS, type Feed, type FeedBatch, type FeedType } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
 import { itemColumn } from './job.ts';
 import type { Obtained } from './obtain.ts';
 import { Pace } from './pace.ts';
+import { type Head, passesOver } from './pair-buffer.ts';
 import { plainScoreSql } from './plain-score.ts';
 import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
 import type { Work } from './work.ts';
@@ -17,9 +18,14 @@ import type { Work } from './work.ts';
 /** With details, a batch is cut to about this many points, to keep each call from DuckDB short. */
 const POINTS_AT_ONCE = 16_384;
 
-export type PairSource = () => Iterator<PairBatch | undefined>;
+/** What the operator knows a pair by. The feed starts with these, and has the items and the details after them. */
+export const PAIR_COLUMNS = [
+  ...['view', 'left', 'right'].map((name) => plainColumn(`__trendwise_${name}`, OID.int4)),
+  plainColumn('__trendwise_score', OID.float8),
+];
+const FIRST_ITEM = PAIR_COLUMNS.length;
 
-export function slice({ view, left, right, score }: PairBatch, from: number, to: number): PairBatch {
+function slice({ view, left, right, score }: PairBatch, from: number, to: number): PairBatch {
   return {
     view: view.subarray(from, to),
     left: left.subarray(from, to),
@@ -48,10 +54,12 @@ async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work):
 export class Output {
   private readonly compare: Compare;
   private readonly obtained: Obtained;
+  private readonly work: Work;
   /** By view; empty without details. */
   private readonly keyTexts: readonly (readonly string[])[];
 
-  private constructor(compare: Compare, obtained: Obtained, keyTexts: readonly string[][]) {
+  private constructor(compare: Compare, obtained: Obtained, work: Work, keyTexts: readonly string[][]) {
+    this.work = work;
     this.compare = compare;
     this.obtained = obtained;
     this.keyTexts = keyTexts;
@@ -60,38 +68,41 @@ export class Output {
   static async of(compare: Compare, obtained: Obtained, work: Work): Promise<Output> {
     const byAxis = new Map<Axis, string[]>();
     const views = compare.options.details ? obtained.trends.views : [];
-    for (const [view, { axis }] of views.entries())
-      byAxis.set(axis, byAxis.get(axis) ?? (await keyTexts(axis, compare, view, work)));
-    return new Output(
-      compare,
-      obtained,
-      views.map(({ axis }) => byAxis.get(axis) ?? []),
-    );
+    for (const [view, { axis }] of views.entries()) {
+      if (!byAxis.has(axis)) byAxis.set(axis, await keyTexts(axis, compare, view, work));
+    }
+    const texts = views.map(({ axis }) => byAxis.get(axis) ?? []);
+    return new Output(compare, obtained, work, texts);
   }
 
-  /** The feed has the row's number, the view, the score, each item, and with details the overlap, keys, lhs and rhs. */
-  feed(source: PairSource, estimatedRows: number): Feed {
+  /** A query for the output columns, then `PAIR_COLUMNS` if `identified`. `rerun` serves a second pass over a long job. */
+  query(head: Head, rerun: () => PairStream, identified = false): string {
+    const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
+    const rows = this.work.feed(this.feed(passesOver(head, rerun), estimatedRows), !head.rest);
+    const identity = identified ? PAIR_COLUMNS.map((_, index) => `c${index}`) : [];
+    return `SELECT ${[...this.columns(), ...identity].join(', ')} FROM (${rows})`;
+  }
+
+  private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): Feed {
     const { items, options } = this.compare;
     const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : [];
     const longest = Math.max(1, ...this.keyTexts.map(({ length }) => length));
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
-    const batchOf = (pairs: PairBatch, first: number): FeedBatch => this.batch(pairs, first);
+    const batchOf = (pairs: PairBatch): FeedBatch => this.batch(pairs);
     return {
-      types: ['INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...details],
+      types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...details],
       estimatedRows,
       *open() {
-        let first = 0;
         for (const pairs of { [Symbol.iterator]: source }) {
           if (!pairs) yield undefined;
-          for (let from = 0; pairs && from < pairs.score.length; from += size)
-            yield batchOf(slice(pairs, from, from + size), first + from);
-          first += pairs?.score.length ?? 0;
+          else
+            for (let from = 0; from < pairs.score.length; from += size) yield batchOf(slice(pairs, from, from + size));
         }
       },
     };
   }
 
-  private batch(pairs: PairBatch, first: number): FeedBatch {
+  private batch(pairs: PairBatch): FeedBatch {
     const { items } = this.compare;
     const count = pairs.score.length;
     let common: ReturnType<Obtained['matrices'][number]['common']>[] | undefined;
@@ -106,20 +117,20 @@ export class Output {
       );
     };
     const column = (index: number): FeedColumn => {
-      if (index < 3) return index === 0 ? range(count, first) : index === 1 ? pairs.view : pairs.score;
-      if (index >= 3 + items.length) return detail(index - 3 - items.length);
-      const values = itemColumn(items[index - 3], this.obtained);
+      if (index < FIRST_ITEM) return [pairs.view, pairs.left, pairs.right, pairs.score][index];
+      if (index >= FIRST_ITEM + items.length) return detail(index - FIRST_ITEM - items.length);
+      const values = itemColumn(items[index - FIRST_ITEM], this.obtained);
       return labelsOf(values, pairs[values.side], values.first);
     };
     return { count, column };
   }
 
-  /** The output columns from such a feed, then the row's number if `numbered`. */
-  sql(feedSql: string, numbered: boolean): string {
+  /** The output columns, over those of the feed. */
+  private columns(): string[] {
     const { items, views, flagNames, options, plain } = this.compare;
     const byView = (values: readonly string[]): string =>
-      new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c1 + 1]`;
-    const [overlap, keys, lhs, rhs] = [3, 4, 5, 6].map((offset) => `c${items.length + offset}`);
+      new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c0 + 1]`;
+    const [overlap, keys, lhs, rhs] = [0, 1, 2, 3].map((offset) => `c${FIRST_ITEM + items.length + offset}`);
     const details = [
       byView(views.map(({ groupingName }) => quoteText(groupingName))),
       byView(views.map(({ measureName }) => quoteText(measureName))),
@@ -128,13 +139,11 @@ export class Output {
       `CAST(${lhs} AS DOUBLE[])`,
       `CAST(${rhs} AS DOUBLE[])`,
     ];
-    const columns = [
-      ...items.map(({ expression }, index) => `CAST(c${3 + index} AS ${expression.storage})`),
+    return [
+      ...items.map(({ expression }, index) => `CAST(c${FIRST_ITEM + index} AS ${expression.storage})`),
       ...flagNames.map((_, flag) => byView(views.map(({ flags }) => String(flags[flag])))),
-      plain ? plainScoreSql('c2', plain) : 'c2',
+      plain ? plainScoreSql('c3', plain) : 'c3',
       ...(options.details ? details : []),
-      ...(numbered ? ['c0'] : []),
     ];
-    return `SELECT ${columns.join(', ')} FROM (${feedSql})`;
   }
 }

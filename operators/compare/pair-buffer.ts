@@ -1,4 +1,10 @@
+import type { DuckDBDataChunk } from '@duckdb/node-api';
+import duckdb from '@duckdb/node-bindings';
+import { RawVector } from '../duck/vector.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
+
+/** The pairs that are kept in memory, at 20 bytes each. */
+export const HEAD_PAIRS = 1 << 16;
 
 /** The first pairs of a job, and the job itself if it has more. */
 export interface Head {
@@ -7,10 +13,10 @@ export interface Head {
   readonly rest?: PairStream;
 }
 
-export async function readHead(stream: PairStream, maxPairs: number): Promise<Head> {
+export async function readHead(stream: PairStream): Promise<Head> {
   const batches: PairBatch[] = [];
   let count = 0;
-  while (count <= maxPairs) {
+  while (count <= HEAD_PAIRS) {
     const batch = await stream.next();
     if (!batch) return { batches, count };
     batches.push(batch);
@@ -56,16 +62,13 @@ export function passesOver(head: Head, run: () => PairStream): () => Iterator<Pa
   };
 }
 
-/** The pairs at these positions of a head, which are in order. */
-export function pick({ batches }: Head, positions: Int32Array): Head {
-  let first = 0;
-  const picked = batches.map(({ view, left, right, score }): PairBatch => {
-    const rows = positions
-      .filter((position) => position >= first && position < first + score.length)
-      .map((position) => position - first);
-    first += score.length;
-    const [views, lefts, rights] = [view, left, right].map((values) => rows.map((row) => values[row]));
-    return { view: views, left: lefts, right: rights, score: Float64Array.from(rows, (row) => score[row]) };
-  });
-  return { batches: picked, count: positions.length };
+/** A copy of a chunk whose columns are the view, the left trend, the right trend and the score. */
+export function pairsIn({ chunk, rowCount }: DuckDBDataChunk): PairBatch {
+  const copy = (position: number, width: number): ArrayBuffer => {
+    const vector = new RawVector(duckdb.data_chunk_get_vector(chunk, position), rowCount);
+    const { buffer, byteOffset, byteLength } = vector.data(width);
+    return buffer.slice(byteOffset, byteOffset + byteLength);
+  };
+  const [view, left, right] = [0, 1, 2].map((position) => new Int32Array(copy(position, 4)));
+  return { view, left, right, score: new Float64Array(copy(3, 8)) };
 }

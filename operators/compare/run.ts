@@ -1,28 +1,19 @@
 /** Runs one COMPARE as far as its first pairs. DuckDB pulls the rest as it reads the relation. */
-import type { Compare } from '../../planner/logical.ts';
-import { plainColumn } from '../../planner/resolve/compare.ts';
+import { type Compare, needsDeepening } from '../../planner/logical.ts';
 import type { WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';
-import { make } from '../../sql/ast.ts';
-import { allOf, column, select } from '../../sql/build.ts';
 import type { Notice } from '../../sql/errors.ts';
-import { OID } from '../../sql/types.ts';
-import type { Goal, PairStats, PairStream } from '../pairs/job.ts';
+import type { PairStats, PairStream } from '../pairs/job.ts';
 import { basicPlan, basicSql, scoreCall } from './basic.ts';
-import { readIntegers } from './coded.ts';
 import { type Pairing, pairingOf } from './job.ts';
 import { countNonFinite, thinOverlapNotice } from './notices.ts';
 import { obtainTrends, since } from './obtain.ts';
 import { Output } from './output.ts';
-import { type Head, passesOver, pick, readHead } from './pair-buffer.ts';
+import { type Head, readHead } from './pair-buffer.ts';
 import { requireEquivalence } from './plain-score.ts';
-import { ROW_NUMBER } from './trends.ts';
+import { Survivors } from './survivors.ts';
 import type { Work } from './work.ts';
 
-/** The pairs that are kept in memory, at 20 bytes each. */
-const HEAD_PAIRS = 1 << 16;
-/** When a filter that the operator cannot apply thins out the best pairs, it is asked for this many times more. */
-const DEEPENING = 16;
 const PROGRESS_INTERVAL_MS = 5000;
 
 export interface Outcome {
@@ -81,25 +72,26 @@ async function starter(compare: Compare, pairing: Pairing, work: Work): Promise<
   return () => watched(start(), work);
 }
 
-/** The best pairs that pass `top.remaining`, if at least k of them are near the top. */
-async function deepen(compare: Compare, pairing: Pairing, output: Output, work: Work): Promise<Head | undefined> {
+interface Found {
+  readonly head: Head;
+  /** Starts the job again, for a second pass over more pairs than the head holds. */
+  readonly start: () => PairStream;
+  /** Whether the head's best pair is the query's. */
+  readonly isRanked: boolean;
+}
+
+async function findPairs(compare: Compare, pairing: Pairing, output: Output, work: Work): Promise<Found> {
+  const { top, cut } = compare;
   const { goal } = pairing;
-  if (goal.kind !== 'top' || !usesOperator(compare, work.context.switches)) return undefined;
-  const columns = [...compare.columns, plainColumn(ROW_NUMBER, OID.int4)];
-  for (let k = DEEPENING * (goal.k + 1); k <= HEAD_PAIRS; k *= DEEPENING) {
-    const stream = (await starter(compare, { ...pairing, goal: { ...goal, k } }, work))();
-    const head = await readHead(stream, HEAD_PAIRS);
-    stream.close();
-    if (head.rest) return undefined;
-    const sql = output.sql(work.feed(output.feed(() => head.batches.values(), head.count)), true);
-    const from = [make('RawRelation', { sql, columns })];
-    const passing = await work.translate(
-      select([column(ROW_NUMBER)], { from, where: allOf(compare.top?.remaining ?? []) }),
-    );
-    const positions = await readIntegers(passing.sql, work.context);
-    if (positions.length >= goal.k || head.count < k) return pick(head, positions.sort());
+  const survivors = new Survivors(compare, output, work);
+  const deepens = top !== undefined && goal.kind === 'top' && needsDeepening(top);
+  const start = await starter(compare, deepens ? { ...pairing, goal: { kind: 'all' } } : pairing, work);
+  if (deepens && usesOperator(compare, work.context.switches)) {
+    const head = await survivors.nearTop(top, (k) => starter(compare, { ...pairing, goal: { ...goal, k } }, work));
+    if (head) return { head, start, isRanked: true };
   }
-  return undefined;
+  if (cut) return { head: await survivors.within(cut, start), start, isRanked: true };
+  return { head: await readHead(start()), start, isRanked: !deepens };
 }
 
 export async function runCompare(compare: Compare, work: Work): Promise<Outcome> {
@@ -108,15 +100,7 @@ export async function runCompare(compare: Compare, work: Work): Promise<Outcome>
   const nonFinite = countNonFinite(obtained.trends, pairing);
   if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, work.context.signal);
   const output = await Output.of(compare, obtained, work);
-  const hasRemaining = Boolean(compare.top?.remaining.length);
-  const goal: Goal = hasRemaining ? { kind: 'all' } : pairing.goal;
-  const deepened = hasRemaining ? await deepen(compare, pairing, output, work) : undefined;
-  const start = await starter(compare, { ...pairing, goal }, work);
-  const head = deepened ?? (await readHead(start(), HEAD_PAIRS));
-  const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
-  return {
-    sql: output.sql(work.feed(output.feed(passesOver(head, start), estimatedRows), !head.rest), false),
-    nonFinite,
-    thinOverlap: hasRemaining && !deepened ? undefined : thinOverlapNotice(compare, pairing, head),
-  };
+  const { head, start, isRanked } = await findPairs(compare, pairing, output, work);
+  const thinOverlap = isRanked ? thinOverlapNotice(compare, pairing, head) : undefined;
+  return { sql: output.query(head, start), nonFinite, thinOverlap };
 }

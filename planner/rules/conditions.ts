@@ -94,6 +94,17 @@ async function isMovable(node: Node, site: ReadSite, { tree, facts }: RuleContex
   return true;
 }
 
+/** Whether the columns that a condition reads have the types that the COMPARE gave them. */
+async function keepsTypes(condition: Node, reader: Reader, site: ReadSite, { facts }: RuleContext): Promise<boolean> {
+  const references = ownColumns(condition);
+  const types = async (targets: readonly Node[], from: readonly Node[]): Promise<string | undefined> => {
+    const columns = await facts.describe(select(targets, { from })).catch(() => undefined);
+    return columns?.map(({ type, storage }) => `${type.oid} ${storage}`).join();
+  };
+  const localized = references.flatMap((reference) => reader.localize(reference) ?? []);
+  return (await types(references, reader.query.fromClause ?? [])) === (await types(localized, [site.placeholder]));
+}
+
 /** The conditions of these readers. Undefined stands for one that must stay where it is. */
 export async function conditionsOf(
   readers: readonly Reader[],
@@ -101,10 +112,16 @@ export async function conditionsOf(
   context: RuleContext,
 ): Promise<(Condition | undefined)[]> {
   const conditions: (Condition | undefined)[] = [];
+  let isMerged = false;
   for (const reader of readers) {
+    isMerged ||= reader.mergesColumns;
     for (const condition of reader.conditions.flatMap(splitBetween)) {
       const node = reader.localize(condition);
-      conditions.push(node && (await isMovable(node, site, context)) ? classify(node, site.compare) : undefined);
+      const moves =
+        node &&
+        (await isMovable(node, site, context)) &&
+        (!isMerged || (await keepsTypes(condition, reader, site, context)));
+      conditions.push(moves ? classify(node, site.compare) : undefined);
     }
   }
   return conditions;

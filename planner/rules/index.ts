@@ -1,6 +1,7 @@
 import type { Compare } from '../logical.ts';
 import { readersOf } from '../readers.ts';
 import type { Site } from '../resolve/statement.ts';
+import { delayDetails } from './late-details.ts';
 import { compareBelowJoin } from './r1-below-join.ts';
 import { deduplicate } from './r2-deduplicate.ts';
 import { pushFilters } from './r3-filters.ts';
@@ -10,7 +11,15 @@ import { pushTopK } from './top-k.ts';
 import { pushTopKEach } from './top-k-each.ts';
 
 /** In order. R5 comes before them all, since it makes the COMPARE nodes that they work on. */
-const RULES: readonly Rule[] = [pushFilters, pushTopK, pushTopKEach, selectiveFirst, compareBelowJoin, deduplicate];
+const RULES: readonly Rule[] = [
+  pushFilters,
+  pushTopK,
+  pushTopKEach,
+  delayDetails,
+  selectiveFirst,
+  compareBelowJoin,
+  deduplicate,
+];
 
 /** A rule that fired, and what it made of one COMPARE. */
 export interface Step {

@@ -1,12 +1,13 @@
-/** What the two rules that hand a k to the operator have in common. */
+/** What the rules that hand a k to the COMPARE have in common. */
 import type { Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
+import { constantNumber } from '../constants.ts';
 import type { Compare, Top } from '../logical.ts';
 import { type Origin, outputColumn, type Reader } from '../readers.ts';
 import { conditionsOf, isOrdered } from './conditions.ts';
 import type { ReadSite, RuleContext } from './rule.ts';
 
-export type Order = Pick<Top, 'descending' | 'tieBreaks' | 'withTies'>;
+export type Order = Pick<Top, 'descending' | 'tieBreaks' | 'withTies' | 'rounded'>;
 
 /**
  * The operator's part of an ORDER BY that starts with the score. No output column is ever NULL. `keepsTies` says that
@@ -29,7 +30,10 @@ export function orderOf(
   });
   if (first?.origin.source !== compare.scoreName) return undefined;
   // Rounding makes ties that the operator cannot see, which is harmless only if any of the tied rows will do.
-  if (first.origin.direction !== undefined && (keepsTies || keys.length > 0)) return undefined;
+  if (first.origin.direction !== undefined && (keepsTies || keys.length > 0)) {
+    const rounded = first.origin.formula;
+    return rounded && { descending: first.descending, tieBreaks: [], withTies: false, rounded };
+  }
   const isKnown = (name: string | undefined): boolean =>
     compare.flagNames.some((flag) => flag === name) ||
     compare.items.some((item) => item.name === name && isOrdered(item.expression));
@@ -58,4 +62,31 @@ export async function remainingOf(
 export function readersUpToRanking(site: ReadSite): Reader[] | undefined {
   const readers = site.readers.slice(0, site.readers.findIndex((reader) => !reader.isRowWise) + 1);
   return readers.length > 0 && readers.every((reader) => reader.keepsRowCount) ? readers : undefined;
+}
+
+/** An ORDER BY … LIMIT over a COMPARE's rows. */
+export interface Limit {
+  /** From the SELECT that holds the clause to the one with the LIMIT. */
+  readonly readers: readonly Reader[];
+  /** The one whose ORDER BY counts: a LIMIT without its own takes the rows in the order of the query below. */
+  readonly sorter: Reader;
+  /** The LIMIT and the OFFSET together. */
+  readonly k: number;
+  readonly keepsTies: boolean;
+}
+
+function rowCount(node: Node | undefined): number {
+  const count = constantNumber(node) ?? Number.NaN;
+  return Number.isInteger(count) && count >= 0 ? count : Number.NaN;
+}
+
+export function limitOf(site: ReadSite): Limit | undefined {
+  const readers = readersUpToRanking(site);
+  const last = readers?.at(-1);
+  if (!readers || !last || last.windowCalls.length > 0 || last.distinctOn.length > 0) return undefined;
+  const { limitCount, limitOffset, limitOption } = last.query;
+  const k = rowCount(limitCount) + (limitOffset ? rowCount(limitOffset) : 0);
+  const sorter = readers.findLast(({ query }) => query.sortClause);
+  if (!sorter || !Number.isSafeInteger(k)) return undefined;
+  return { readers, sorter, k, keepsTies: limitOption === 'LIMIT_OPTION_WITH_TIES' };
 }

@@ -7,7 +7,7 @@ import type { Node, WindowDef } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { functionName } from '../../sql/build.ts';
 import { constantNumber } from '../constants.ts';
-import type { Compare } from '../logical.ts';
+import { type Compare, needsDeepening } from '../logical.ts';
 import { type Origin, outputColumn, type Reader, rowWiseReaders } from '../readers.ts';
 import { comparisons, splitBetween } from './conditions.ts';
 import { type Order, orderOf, readersUpToRanking, remainingOf } from './ranking.ts';
@@ -75,8 +75,8 @@ export const pushTopKEach: Rule = {
       .map(({ items }) => found.partition.flatMap((name) => items.filter((item) => item.name === name)))
       .find((items) => items.length === found.partition.length);
     const remaining = await remainingOf(readers, site, context);
-    if (!partition || !remaining || (partition.length > 0 && remaining.length > 0)) return undefined;
+    if (!partition || !remaining) return undefined;
     const top = { ...found.order, k: found.k, remaining, partition: partition.length > 0 ? partition : undefined };
-    return { ...compare, top };
+    return top.partition && needsDeepening(top) ? undefined : { ...compare, top };
   },
 };

@@ -163,10 +163,15 @@ export class ClauseParser {
     return expr;
   }
 
+  private isName(index: number): boolean {
+    const { isWord, text } = this.tokens.at(index);
+    return isWord || /^(u&)?"/i.test(text);
+  }
+
   /** The name at a token, folded and unquoted by PostgreSQL's rules. */
   private name(index: number): string {
-    const { isWord, text } = this.tokens.at(index);
-    if (!isWord && !/^(u&)?"/i.test(text)) throw this.tokens.syntaxError(index);
+    if (!this.isName(index)) throw this.tokens.syntaxError(index);
+    const { text } = this.tokens.at(index);
     const [target] = as('SelectStmt', parsePlain(`SELECT 1 AS ${text}`)[0].stmt)?.targetList ?? [];
     return as('ResTarget', target)?.name ?? '';
   }
@@ -221,9 +226,10 @@ export class ClauseParser {
       const option = { name: this.name(from), location: tokens.at(from).start };
       if (to === from + 1) return option;
       if (!tokens.is(from + 1, '=')) throw tokens.syntaxError(from + 1, 'Write option = value.');
-      const word = tokens.at(from + 2);
-      if (!word.isWord || to !== from + 3) return { ...option, value: this.expression({ from: from + 2, to }) };
-      return { ...option, value: make('A_Const', { sval: { sval: word.value }, location: word.start }) };
+      const isWord = to === from + 3 && this.isName(from + 2);
+      if (!isWord) return { ...option, value: this.expression({ from: from + 2, to }) };
+      const word = make('A_Const', { sval: { sval: this.name(from + 2) }, location: tokens.at(from + 2).start });
+      return { ...option, value: word };
     });
   }
 }

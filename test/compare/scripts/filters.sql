@@ -26,3 +26,13 @@ LEFT JOIN (SELECT * FROM sales COMPARE [city AS a <-> city AS b] [week, avg(reve
 -- A score that a client has read back bounds the next page exactly.
 -- fires: R3, top k
 SELECT * FROM sales COMPARE [city AS a <-> city AS b] [month, count(*)] USING SUM OVER DIFF(2) WHERE score > 99 AND a < b ORDER BY score, a, b LIMIT 4;
+
+-- A filter on a computed column.
+-- fires: R3, top k
+SELECT * FROM (SELECT upper(a) AS loud, b, sqrt(score) AS distance FROM sales COMPARE [city AS a <-> city AS b] [week, avg(revenue)] USING SUM OVER DIFF(2)) pairs
+WHERE loud = 'BARI' AND distance > 300 ORDER BY distance LIMIT 1;
+
+-- USING makes the column numeric, so the division is not that of the COMPARE's integers.
+-- not: R3
+SELECT count(*) FROM (VALUES (1.0), (2.0)) wanted (a)
+JOIN (SELECT * FROM sales COMPARE [month AS a <-> month AS b] [city, count(*)] USING COSINE) pairs USING (a) WHERE a / 2 = 0.5;
