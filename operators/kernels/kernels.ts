@@ -20,12 +20,21 @@ export interface Kernels {
     keyOrder: number,
     centre: number,
     scale: number,
+    zeroGaps: boolean,
   ): void;
   openTile(keys: number): void;
   screenTile(keysPerCheck: number, gaps: boolean): void;
-  filterTile(keysPerCheck: number, gaps: boolean, fewestKeys: number, mostKeys: number, envelope: number): number;
+  filterTile(
+    keysPerCheck: number,
+    gaps: boolean,
+    fewestKeys: number,
+    mostKeys: number,
+    rowTops: number,
+    columnTops: number,
+  ): number;
   keysScanned(): number;
   filterAngles(recentre: boolean): number;
+  filterShares(): number;
   scorePairs(count: number): void;
 }
 

@@ -125,8 +125,7 @@ export const dtw: NamedScorer = {
     const straight = diffGeometry('sum', 2);
     return {
       effort: 2 * width + 1,
-      // The tile kernel has tried the envelope of rhs, so that of lhs comes next.
-      score: (lhs, rhs, count, limits) => warping.score(rhs, lhs, count, limits),
+      score: (lhs, rhs, count, limits) => warping.score(lhs, rhs, count, limits),
       // score ≤ SUM OVER DIFF(2), with equality when the band leaves no room to warp.
       geometry: {
         ...straight,

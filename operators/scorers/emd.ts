@@ -22,7 +22,7 @@ export const emd: NamedScorer = {
     geometry: {
       fold: 'sum',
       power: 1,
-      gaps: 'unknown',
+      gaps: 'reshared',
       embed(points) {
         const mass = massOf(points, points.length);
         let running = 0;

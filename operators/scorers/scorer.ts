@@ -30,9 +30,10 @@ export interface Geometry {
   readonly power: number;
   /**
    * The distance of two trends whose keys differ. `skipped`: taken over the common keys. `rescaled`: the same, after scaling
-   * both sides to length 1 there. `recentred`: after also subtracting their means. `unknown`: there is none.
+   * both sides to length 1 there. `recentred`: after also subtracting their means. `reshared`: the L1 distance
+   * of their running shares of those keys' sum. `unknown`: there is none.
    */
-  readonly gaps: 'skipped' | 'rescaled' | 'recentred' | 'unknown';
+  readonly gaps: 'skipped' | 'rescaled' | 'recentred' | 'reshared' | 'unknown';
   /**
    * Rewrites a trend's points in place, to values within ±1. False if it has no embedding,
    * which under `rescaled` and `recentred` means that none of its pairs has a score.

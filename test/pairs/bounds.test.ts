@@ -7,6 +7,7 @@ import { SCRATCH_BYTES, Workspace } from '../../operators/pairs/memory/workspace
 import { planJob } from '../../operators/pairs/search/plan.ts';
 import { arrangeMatrix } from '../../operators/pairs/search/search.ts';
 import { Sink } from '../../operators/pairs/search/sink.ts';
+import { LOOSE } from '../../operators/pairs/search/tree.ts';
 import { View } from '../../operators/pairs/search/view.ts';
 import { Effort } from '../../operators/pairs/threads/effort.ts';
 import { Pool } from '../../operators/pairs/threads/pool.ts';
@@ -66,12 +67,18 @@ test.each(CASES)('run bounds enclose %s over DIFF(%i) at every node', async (fol
   const resources = { arena, pool: new Pool(1, setup), workspace: new Workspace({ ...setup, thread: 0 }) };
   const random = randomOf(100 + power);
   let projected = 0;
-  for (const shape of Object.keys(SHAPES)) {
-    const trends = makeTrends(random, shape, 1400, 9, () => (random() < 0.15 ? 0.3 : 0));
+  let boundedWithGaps = 0;
+  const someWithGaps = () => (random() < 0.15 ? 0.3 : 0);
+  const samples = [
+    ...Object.keys(SHAPES).map((shape) => [shape, 9, someWithGaps, random() < 0.3]),
+    ...['seasonal', 'walk', 'nearBillion', 'twoScales'].map((shape) => [shape, 24, random.pick([0.03, 0.1]), false]),
+  ];
+  for (const [shape, keys, gaps, descending] of samples) {
+    const trends = makeTrends(random, shape, 1400, keys, gaps);
     const matrix = await buildMatrix(resources, pointsOf(trends), AS_IS, NEVER);
     const job = jobOf([matrix], {
       scorer: diff(fold, power),
-      goal: top(1, random() < 0.3),
+      goal: top(1, descending),
       minOverlap: 1 + random.below(6),
     });
     const effort = new Effort(resources, NEVER);
@@ -90,6 +97,7 @@ test.each(CASES)('run bounds enclose %s over DIFF(%i) at every node', async (fol
         node = position < rows.end(node + 1) ? node + 1 : rows.secondChild(node)
       ) {
         if (!within(runs.lower(leaf, node), distance, runs.upper(leaf, node))) expect.fail(`${shape}, round ${round}`);
+        if (rows.most(leaf, LOOSE) > 0 && runs.lower(leaf, node) > distance / 4) boundedWithGaps++;
         if (rows.secondChild(node) === 0) break;
       }
     }
@@ -97,4 +105,5 @@ test.each(CASES)('run bounds enclose %s over DIFF(%i) at every node', async (fol
   }
   await resources.pool.close();
   expect(projected > 0).toBe(fold !== 'min');
+  expect(boundedWithGaps > 100).toBe(fold !== 'min');
 });

@@ -71,6 +71,11 @@ describe.each([
     expect(best.score).toBeCloseTo(scoreOf(trends[best.left], trends[best.right], scorer), 6);
   });
 
+  test.each([0.02, 0.08])('of seasonal trends that miss %f of their points: most runs are skipped', async (gaps) => {
+    const job = jobOf([await build(makeTrends(randomOf(4), 'seasonal', 4000, 32, gaps))], { goal });
+    expect((await shares(job))['run bounds']).toBeGreaterThan(0.4);
+  });
+
   test('of z-scored seasonal trends, whose radii are all alike, are found by projection', async () => {
     const matrix = await build(makeTrends(randomOf(5), 'seasonal', 2500, 16), { ...AS_IS, normalize: 'zscore' });
     expect((await shares(jobOf([matrix], { goal })))['run bounds']).toBeGreaterThan(0.6);
@@ -100,7 +105,7 @@ describe.each([
     const random = randomOf(9);
     const trends = makeTrends(random, 'seasonal', 500, 24, () => (random() < 0.1 ? 0.1 : 0));
     const found = await shares(jobOf([await build(trends)], { scorer, goal, minOverlap: 18 }));
-    expect(found.scored).toBeLessThan(scorer.name === 'emd' ? 0.25 : 0.03);
+    expect(found.scored).toBeLessThan(0.03);
   });
 
   test('of each trend are found with a threshold for each', async () => {

@@ -1,18 +1,6 @@
-import {
-  columnCount,
-  columnPanel,
-  columnTrend,
-  GROUP,
-  inTile,
-  KEY_BYTES,
-  LEAF,
-  laneOf,
-  rowCount,
-  rowPanel,
-  rowTrend,
-  skew,
-} from './panel';
-import { bitmapOf, keyCount, minOverlap, overlapOf, setPair, spare } from './state';
+import * as tile from './panel';
+import { GROUP, KEY_BYTES, LEAF, laneOf } from './panel';
+import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
 
 // Cosines over the common keys of trends with gaps. The panels hold unit vectors with 0 at each gap, so a dot product
 // needs no mask, and a side's sums over the common keys are its totals less what lies in the other side's gaps.
@@ -99,7 +87,7 @@ function loadDown(at: usize): v128 {
 
 @inline
 function overlapAt(row: i32, column: i32): f32 {
-  return column < columnCount ? f32(overlapOf(rowTrend(row), columnTrend(column))) : 0;
+  return column < tile.columnCount ? f32(overlapOf(tile.rowTrend(row), tile.columnTrend(column))) : 0;
 }
 
 /**
@@ -144,25 +132,22 @@ function judgeQuad(row: i32, column: i32, recentre: bool): i32 {
 
 /** Lists the pairs of the tile whose cosine may lie within the cuts, and returns their number. */
 export function filterAngles(recentre: bool): i32 {
-  for (let row = 0; row < rowCount; row++) {
-    sumOverGaps(rowTrend(row), columnPanel, columnCount, spare + COLUMN_LOSSES + usize(row) * LINE);
+  for (let row = 0; row < tile.rowCount; row++) {
+    sumOverGaps(tile.rowTrend(row), tile.columnPanel, tile.columnCount, spare + COLUMN_LOSSES + usize(row) * LINE);
   }
-  for (let column = 0; column < columnCount; column++) {
-    sumOverGaps(columnTrend(column), rowPanel, rowCount, spare + ROW_LOSSES + usize(column) * LINE);
+  for (let column = 0; column < tile.columnCount; column++) {
+    sumOverGaps(tile.columnTrend(column), tile.rowPanel, tile.rowCount, spare + ROW_LOSSES + usize(column) * LINE);
   }
-  for (let column = 0; column < columnCount; column += GROUP) {
-    for (let row = 0; row < rowCount && row + skew < column + GROUP; row += 4) {
+  for (let column = 0; column < tile.columnCount; column += GROUP) {
+    for (let row = 0; row < tile.rowCount && row + tile.skew < column + GROUP; row += 4) {
       const target = spare + DOTS + usize(row) * LINE + (usize(column) << 2);
-      multiplyBlock(laneOf(rowPanel, row), laneOf(columnPanel, column), target);
+      multiplyBlock(laneOf(tile.rowPanel, row), laneOf(tile.columnPanel, column), target);
     }
   }
   let listed = 0;
-  for (let row = 0; row < rowCount; row++) {
-    for (let first = max(0, row + skew) & ~3; first < columnCount; first += 4) {
-      for (let lanes = judgeQuad(row, first, recentre); lanes !== 0; lanes &= lanes - 1) {
-        const column = first + ctz(lanes);
-        if (inTile(row, column)) setPair(listed++, rowTrend(row), columnTrend(column));
-      }
+  for (let row = 0; row < tile.rowCount; row++) {
+    for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) {
+      listed = tile.listLanes(listed, row, first, judgeQuad(row, first, recentre));
     }
   }
   return listed;

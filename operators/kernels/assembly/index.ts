@@ -4,5 +4,6 @@ export { filterAngles } from './angle';
 export { scorePairs } from './exact';
 export { bindColumns, bindRows, listTile, packPanel } from './panel';
 export { measureRadius, projectRow } from './radii';
+export { filterShares } from './shares';
 export { bindMatrix, bindScratch, countOverlap } from './state';
 export { filterTile, keysScanned, openTile, screenTile } from './tile';

@@ -1,4 +1,4 @@
-import { intAt, keyCount, rowBytes, setPair } from './state';
+import { intAt, keyCount, minOverlap, overlapOf, rowBytes, setPair } from './state';
 
 // A panel holds a leaf's trends as float32, in groups of 8: for each key, the 8 trends' values side by side.
 export const GROUP = 8;
@@ -48,6 +48,17 @@ export function inTile(row: i32, column: i32): bool {
   return row < rowCount && column < columnCount && column >= row + skew;
 }
 
+/** Adds the pairs of a row with the columns from `first` on that have a bit in `lanes`. Returns the list's new length. */
+export function listLanes(listed: i32, row: i32, first: i32, lanes: i32): i32 {
+  for (; lanes !== 0; lanes &= lanes - 1) {
+    const column = first + ctz(lanes);
+    if (inTile(row, column) && overlapOf(rowTrend(row), columnTrend(column)) >= minOverlap) {
+      setPair(listed++, rowTrend(row), columnTrend(column));
+    }
+  }
+  return listed;
+}
+
 /** Lists every pair of the tile, and returns their number. */
 export function listTile(): i32 {
   let count = 0;
@@ -66,7 +77,7 @@ function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128): v
 }
 
 /**
- * Packs (value − centre) × scale with the keys in `keyOrder`. Without a centre: the values in key order, 0 at a gap.
+ * Packs (value − centre) × scale, with the keys in `keyOrder`. Without a centre: the scaled values in key order.
  * The last group is filled up with the last trend, so its spare lanes are abandoned when that one is.
  */
 export function packPanel(
@@ -77,6 +88,7 @@ export function packPanel(
   keyOrder: usize,
   centre: usize,
   scale: f64,
+  zeroGaps: bool,
 ): void {
   const scales = f64x2.splat(scale);
   for (let lane = 0; lane < ((count + GROUP - 1) & -GROUP); lane += 4) {
@@ -90,7 +102,7 @@ export function packPanel(
       const middle = centre === 0 ? f64x2.splat(0) : v128.load64_splat(centre + at);
       const front = offsetsOfTwo(a + at, b + at, middle, scales);
       const packed = v128.shuffle<f64>(front, offsetsOfTwo(c + at, d + at, middle, scales), 0, 2);
-      v128.store(target + usize(index) * KEY_BYTES, centre === 0 ? v128.and(packed, f32x4.eq(packed, packed)) : packed);
+      v128.store(target + usize(index) * KEY_BYTES, zeroGaps ? v128.and(packed, f32x4.eq(packed, packed)) : packed);
     }
   }
 }

@@ -23,11 +23,12 @@ const ANY_POWER = 0;
 const MIRRORED = -2;
 const COMPLETE = 0;
 const WITH_GAPS = 1;
-/** A second panel of columns holds the top of their envelope, and the first its bottom. */
-const ENVELOPE = 2;
+/** A second panel of the columns, or of the rows, holds the top of their envelope, and the first its bottom. */
+const COLUMN_ENVELOPE = 2;
+const ROW_ENVELOPE = 3;
 
 let scanBytes: usize = 0;
-let envelopeOffset: usize = 0;
+let topOffset: usize = 0;
 /** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
 let fewest: f32 = 1;
 let most: f32 = 1;
@@ -38,11 +39,11 @@ let bytesScanned: usize = 0;
 
 /** Folds one key of one row and four columns into their totals. `pmin` and `pmax` ignore a NaN second operand. */
 @inline
-function step(total: v128, a: v128, b: v128, at: usize, folding: i32, p: i32, mode: i32): v128 {
+function step(total: v128, a: v128, b: v128, rowAt: usize, columnAt: usize, folding: i32, p: i32, mode: i32): v128 {
   let term = p === MIRRORED ? f32x4.add(b, a) : f32x4.sub(b, a);
-  if (mode === ENVELOPE) {
-    term = f32x4.pmax(f32x4.splat(0), f32x4.pmax(term, f32x4.sub(a, v128.load(at + envelopeOffset))));
-  }
+  if (mode === COLUMN_ENVELOPE) term = f32x4.pmax(term, f32x4.sub(a, v128.load(columnAt + topOffset)));
+  if (mode === ROW_ENVELOPE) term = f32x4.pmax(f32x4.sub(a, b), f32x4.sub(b, v128.load32_splat(rowAt + topOffset)));
+  if (mode >= COLUMN_ENVELOPE) term = f32x4.pmax(f32x4.splat(0), term);
   term = p === 2 || p === MIRRORED ? f32x4.mul(term, term) : f32x4.abs(term);
   if (p === 3) term = f32x4.mul(f32x4.mul(term, term), term);
   if (p === ANY_POWER) {
@@ -86,17 +87,17 @@ function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, fold
       const front = v128.load(b);
       const back = v128.load(b, 16);
       let value = v128.load32_splat(a);
-      t0 = step(t0, value, front, b, folding, p, mode);
-      t1 = step(t1, value, back, b + 16, folding, p, mode);
+      t0 = step(t0, value, front, a, b, folding, p, mode);
+      t1 = step(t1, value, back, a, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 4);
-      t2 = step(t2, value, front, b, folding, p, mode);
-      t3 = step(t3, value, back, b + 16, folding, p, mode);
+      t2 = step(t2, value, front, a + 4, b, folding, p, mode);
+      t3 = step(t3, value, back, a + 4, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 8);
-      t4 = step(t4, value, front, b, folding, p, mode);
-      t5 = step(t5, value, back, b + 16, folding, p, mode);
+      t4 = step(t4, value, front, a + 8, b, folding, p, mode);
+      t5 = step(t5, value, back, a + 8, b + 16, folding, p, mode);
       value = v128.load32_splat(a, 12);
-      t6 = step(t6, value, front, b, folding, p, mode);
-      t7 = step(t7, value, back, b + 16, folding, p, mode);
+      t6 = step(t6, value, front, a + 12, b, folding, p, mode);
+      t7 = step(t7, value, back, a + 12, b + 16, folding, p, mode);
       at += KEY_BYTES;
     } while (at < stop);
     const upper = v128.or(
@@ -176,14 +177,22 @@ export function screenTile(keysPerCheck: i32, gaps: bool): void {
 }
 
 /** Lists the pairs of the open blocks whose float32 totals lie within the cuts, and returns their number. */
-export function filterTile(keysPerCheck: i32, gaps: bool, fewestKeys: f32, mostKeys: f32, envelope: usize): i32 {
+export function filterTile(
+  keysPerCheck: i32,
+  gaps: bool,
+  fewestKeys: f32,
+  mostKeys: f32,
+  rowTops: usize,
+  columnTops: usize,
+): i32 {
   fewest = fewestKeys;
   most = mostKeys;
-  envelopeOffset = envelope;
+  topOffset = rowTops | columnTops;
   listed = 0;
   // One test after another, each for its own copy of the loop. Binaryen would fold the arms of an `else` back into one.
-  const sums = envelope === 0 && fold !== MIN && fold !== MAX;
-  if (envelope !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ENVELOPE);
+  const sums = topOffset === 0 && fold !== MIN && fold !== MAX;
+  if (rowTops !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ROW_ENVELOPE);
+  if (columnTops !== 0) scanTile(keysPerCheck, gaps, SUM, 2, COLUMN_ENVELOPE);
   if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE);
   if (fold === MAX) scanTile(keysPerCheck, gaps, MAX, 1, COMPLETE);
   if (sums && power === 1 && gaps) scanTile(keysPerCheck, gaps, SUM, 1, WITH_GAPS);

@@ -7,6 +7,8 @@ const SAMPLE = 48;
 const ITERATIONS = 2;
 /** The share of a typical trend's energy that the axes must hold for their boxes to tell trends apart. */
 const USEFUL_SHARE = 0.6;
+/** An axis that holds under this many keys' worth of what all the axes miss may have caught only the sample's noise. */
+const NOISE_KEYS = 8;
 
 function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
@@ -37,8 +39,18 @@ function orthonormalise(axes: readonly Float64Array[]): void {
   });
 }
 
-/** Writes the directions in which a sample of regular trends varies most to `target`. False if they explain too little. */
-export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, target: Float64Array): boolean {
+/** As many trends as `findAxes` reads, with few gaps. */
+export function fullestOf(trends: Int32Array, counts: Int32Array): Int32Array {
+  return sampleOf(trends, 16 * SAMPLE)
+    .toSorted((a, b) => counts[b] - counts[a])
+    .subarray(0, SAMPLE);
+}
+
+/**
+ * Writes the directions in which a sample of the trends varies most to `target`.
+ * Returns how many of them stand out from the noise, or 0 if together they explain too little.
+ */
+export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, target: Float64Array): number {
   const sample = Array.from(sampleOf(trends, SAMPLE), (trend) => {
     const offsets = rows.values.slice(rows.start(trend), rows.start(trend + 1));
     for (let key = 0; key < offsets.length; key++) offsets[key] = offsets[key] - centre[key] || 0;
@@ -53,12 +65,12 @@ export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, t
     });
     orthonormalise(axes);
   }
-  let held = 0;
-  for (const [index, axis] of axes.entries()) {
-    for (const row of sample) held += dot(row, axis) ** 2;
-    target.set(axis, index * rows.stride);
-  }
-  return held >= USEFUL_SHARE * sample.length;
+  for (const [index, axis] of axes.entries()) target.set(axis, index * rows.stride);
+  const shares = axes.map((axis) => sample.reduce((sum, row) => sum + dot(row, axis) ** 2, 0) / sample.length);
+  const held = shares.reduce((sum, share) => sum + share);
+  if (!(held >= USEFUL_SHARE)) return 0;
+  const noise = Math.max(1e-9, (NOISE_KEYS * (1 - held)) / rows.stride);
+  return 1 + shares.findLastIndex((share, index) => index === 0 || share > noise);
 }
 
 /** Sets the features RESIDUAL and PROJECTIONS, which are given in that order. */

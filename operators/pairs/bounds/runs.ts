@@ -1,25 +1,41 @@
-import { AXES, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import { AXES, COUNT, LEVERAGE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
 import { areRegular, fewestShared, roundingOf, type Space, summedPower } from './space.ts';
+import type { Survey } from './survey.ts';
+
+type Findings = Survey['findings'];
+
+/** Where gaps leave less of the axes than this, a fit says too little, and its rounding grows. */
+const LEAST_VISIBLE = 1 / 16;
 
 /** Bounds on the distance of every pair from node `a` of the rows and node `b` of the columns. */
 export class RunBounds {
   private readonly space: Space;
   private readonly axisPeaks: readonly number[];
+  private readonly fit: Findings['fit'];
   private readonly power: number;
   private readonly rounding: number;
   /** ‖d‖ ≥ fromL2 · ‖d‖₂ in the norm of the fold, before averaging. */
   private readonly fromL2: number;
   /** What averaging over a regular pair's keys divides a distance by. */
   private readonly averaging: number;
+  /** The same two for a pair that may share any number of keys. */
+  private readonly gappedFromL2: number;
+  private readonly gappedAveraging: number;
 
-  constructor(space: Space, axisPeaks: readonly number[]) {
+  constructor(space: Space, { axisPeaks, fit }: Findings) {
     const { geometry, keyCount, regularCount } = space;
     this.space = space;
     this.axisPeaks = axisPeaks;
+    this.fit = fit;
     this.power = summedPower(geometry);
     this.rounding = roundingOf(keyCount);
-    this.fromL2 = Math.min(1, regularCount ** ((geometry.fold === 'max' ? 0 : 1 / this.power) - 0.5));
-    this.averaging = geometry.fold === 'avg' ? regularCount ** (1 / this.power) : 1;
+    const fromL2 = (keys: number): number =>
+      Math.min(1, keys ** ((geometry.fold === 'max' ? 0 : 1 / this.power) - 0.5));
+    const averaging = (keys: number): number => (geometry.fold === 'avg' ? keys ** (1 / this.power) : 1);
+    this.fromL2 = fromL2(regularCount);
+    this.averaging = averaging(regularCount);
+    this.gappedFromL2 = fromL2(keyCount);
+    this.gappedAveraging = averaging(keyCount);
   }
 
   /**
@@ -45,15 +61,39 @@ export class RunBounds {
     return bound * (1 + this.rounding);
   }
 
-  /** For regular trends, and not for MIN. The centre is a pivot: ‖a − b‖ ≥ |radius(a) − radius(b)|, and so for peaks. */
+  /** Not for MIN. For regular trends the centre is a pivot: ‖a − b‖ ≥ |radius(a) − radius(b)|, and so for peaks. */
   lower(a: number, b: number): number {
     const { geometry, rows, columns } = this.space;
-    if (geometry.fold === 'min' || !areRegular(this.space, a, b)) return 0;
+    if (geometry.fold === 'min') return 0;
+    if (!areRegular(this.space, a, b)) return this.fittedLower(a, b);
     const feature = geometry.fold === 'max' ? PEAK : RADIUS;
     let bound = this.gap(a, b, feature);
     if (this.axisPeaks.length > 0) bound = Math.max(bound, this.projectedLower(a, b));
     const slack = AXES * this.rounding * (rows.most(a, RADIUS) + columns.most(b, RADIUS));
     return Math.max(0, bound - slack) / this.averaging;
+  }
+
+  /**
+   * With gaps. Let δ be the difference of two fits' coordinates, and v that of the fits themselves on the common keys.
+   * Then ‖v‖² ≥ visible · ‖δ‖², with visible = 1 − leverage(a) − leverage(b). A fit's errors are orthogonal to the axes
+   * until the other side's gaps take some away, so v · (a − b) ≥ ‖v‖² − ‖δ‖ (gaps(b) misfit(a) + gaps(a) misfit(b)).
+   * Hölder's inequality turns that into a bound on the L2 or the L1 distance.
+   */
+  private fittedLower(a: number, b: number): number {
+    const { fit } = this;
+    const { geometry, keyCount, rows, columns } = this.space;
+    const visible = 1 - rows.most(a, LEVERAGE) - columns.most(b, LEVERAGE);
+    if (!fit || visible < LEAST_VISIBLE) return 0;
+    let squares = 0;
+    for (let axis = 0; axis < fit.axes; axis++) squares += this.gap(a, b, PROJECTIONS + axis) ** 2;
+    const errors =
+      (keyCount - columns.least(b, COUNT)) * rows.most(a, MISFIT) +
+      (keyCount - rows.least(a, COUNT)) * columns.most(b, MISFIT);
+    const slack = AXES * keyCount * this.rounding * (rows.most(a, RADIUS) + columns.most(b, RADIUS));
+    const pull = visible * Math.sqrt(squares) - errors - slack;
+    if (!(pull > 0)) return 0;
+    const inL1 = this.power === 1 && geometry.fold !== 'max' ? pull / fit.heaviestKey : 0;
+    return Math.max(inL1, (pull / Math.sqrt(visible)) * this.gappedFromL2) / this.gappedAveraging;
   }
 
   private gap(a: number, b: number, feature: number): number {

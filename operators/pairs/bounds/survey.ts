@@ -6,8 +6,9 @@ import { rewritePoints } from '../matrix/preparation.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type Plan } from '../search/plan.ts';
-import { AXES, LOOSE, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
-import { findAxes, project } from './axes.ts';
+import { AXES, LEVERAGE, LOOSE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import { findAxes, fullestOf, project } from './axes.ts';
+import { AxisFit } from './fit.ts';
 import { measureKeys, measureRadii, Rows, sampleOf } from './radii.ts';
 import { isAngular, summedPower } from './space.ts';
 
@@ -32,6 +33,8 @@ export interface Survey {
     readonly regularCount: number;
     /** The largest absolute entry of each principal axis; none if the trends were not projected. */
     readonly axisPeaks: readonly number[];
+    /** Present if all trends were fitted to so many leading axes. */
+    readonly fit?: { readonly axes: number; readonly heaviestKey: number };
   };
 }
 
@@ -39,6 +42,10 @@ export interface Survey {
 const FEWEST_TRENDS = 6;
 /** Under this many, the tiles are too few for a tree of projections to repay its making. */
 const FEWEST_PROJECTED = 1024;
+/** With fewer trends that are not regular, scanning all their pairs costs less than fitting every trend. */
+const FEWEST_FITTED = 64;
+/** Trends are kept apart by their leverage in so many steps, since a node's bound is that of its worst trend. */
+const LEVERAGE_CLASSES = 8;
 
 /** Whether no score of this matrix can overflow. Otherwise all pairs are scored, so that no switch hides the error. */
 export function cannotOverflow(geometry: Geometry | undefined, { magnitude, keyCount }: SharedMatrix): boolean {
@@ -61,7 +68,8 @@ export function planSurvey(plan: Plan, matrix: SharedMatrix, lease: Lease): Surv
   const farthest = distances.low > 0 && distances.high === Infinity;
   // Projections bound a distance from above only in L2, and the least difference not from below.
   const projects = farthest ? summedPower(geometry) === 2 : geometry.fold !== 'min';
-  const worthwhile = projects && dense && switches.run_pruning && layout.trendCount >= FEWEST_PROJECTED;
+  const squaresFit = geometry.embed !== undefined || matrix.magnitude < 1e140;
+  const worthwhile = projects && squaresFit && dense && switches.run_pruning && layout.trendCount >= FEWEST_PROJECTED;
   return {
     source: geometry.embed ? lease.floats(layout.values.length) : layout.values,
     centre: lease.floats(strideOf(layout.keyCount)),
@@ -103,12 +111,18 @@ export function surveyTrends(
   const byRadius = geometry.fold === 'sum' || !target.farthest ? RADIUS : PEAK;
 
   const axes = workspace.floats(target.axes);
-  if (axes.length === 0 || regular.length < FEWEST_PROJECTED || !findAxes(rows, regular, centre, axes)) {
+  const lowerBoundsGaps = geometry.gaps === 'skipped' && !geometry.band && !target.farthest;
+  const fits = lowerBoundsGaps && trends.length - regular.length >= FEWEST_FITTED;
+  const projecting = fits ? trends : regular;
+  const models = (): Int32Array =>
+    regular.length >= FEWEST_PROJECTED ? regular : fullestOf(trends, workspace.ints(layout.counts));
+  const leading = axes.length > 0 && projecting.length >= FEWEST_PROJECTED ? findAxes(rows, models(), centre, axes) : 0;
+  if (leading === 0) {
     return { features, coordinates: [byRadius], findings: { regularCount, axisPeaks: [] } };
   }
   checkpoint();
   const projected = Array.from({ length: 1 + AXES }, column);
-  project(workspace, rows, regular, target, projected);
+  project(workspace, rows, projecting, target, projected);
   features.splice(RESIDUAL, 0, ...projected);
   const eachAxis = Array.from({ length: AXES }, (_, axis) => axis);
   const axisPeaks = eachAxis.map((axis) =>
@@ -117,7 +131,25 @@ export function surveyTrends(
       .reduce((peak, entry) => Math.max(peak, Math.abs(entry)), 0),
   );
   const coordinates = [...eachAxis.map((axis) => PROJECTIONS + axis), byRadius];
-  return { features, coordinates, findings: { regularCount, axisPeaks } };
+  if (!fits) return { features, coordinates, findings: { regularCount, axisPeaks } };
+  checkpoint();
+  const fit = new AxisFit(rows, centre, axes, leading);
+  const [, ...onAxes] = projected;
+  const [leverages, misfits] = [column(), column()];
+  for (let i = 0; i < trends.length; i++) {
+    const trend = trends[i];
+    fit.fit(trend, onAxes);
+    leverages[trend] = fit.leverage;
+    misfits[trend] = fit.misfit;
+    if (loose[trend] === 0 && fit.leverage === 0) continue;
+    loose[trend] = 1 + Math.floor(LEVERAGE_CLASSES * fit.leverage);
+    // The tree should not split by coordinates that no bound reads.
+    for (let axis = fit.leverage < 1 ? leading : 0; axis < AXES; axis++) onAxes[axis][trend] = 0;
+  }
+  features[LEVERAGE] = leverages;
+  features[MISFIT] = misfits;
+  const findings = { regularCount, axisPeaks, fit: { axes: leading, heaviestKey: fit.heaviestKey } };
+  return { features, coordinates, findings };
 }
 
 function flagged(flags: Uint8Array): Int32Array {

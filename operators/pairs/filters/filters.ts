@@ -23,7 +23,7 @@ export class Filters {
     this.scoringCost =
       COST.pair + plan.layout.keyCount * (job.scorer.kind === 'diff' ? COST.kernelKey : COST.scriptKey);
     if (!bounded || !filters) return;
-    this.tiles = filters.panels && new TileFilter(view, bounded, filters.panels, filters.envelopes);
+    this.tiles = filters.panels && new TileFilter(view, bounded, filters.panels, filters);
     if (!filters.summaries) return;
     const pairCost = COST.pair + COST.segment * filters.segments;
     this.segments = {

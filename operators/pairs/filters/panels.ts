@@ -1,7 +1,7 @@
 import { isAngular, summedPower } from '../bounds/space.ts';
 import type { SurveyPlan } from '../bounds/survey.ts';
 import { strideOf } from '../matrix/layout.ts';
-import type { Workspace } from '../memory/workspace.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
 import { GROUP, PEAK, type Tree } from '../search/tree.ts';
 import type { Bounded } from '../search/view.ts';
 import type { Shelf } from './plan.ts';
@@ -33,10 +33,19 @@ export class Packer {
 
   panels(tree: Tree, shelf: Shelf): PanelOf {
     const { source, keyOrder, centre } = this.survey;
-    const centreAt = this.angular ? 0 : centre.at;
+    const { angular, scale } = this;
+    const centreAt = angular ? 0 : centre.at;
     return this.packing(tree, shelf, (leaf, panel) => {
       const { kernels } = this.workspace;
-      kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, this.scale);
+      kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, scale, angular);
+    });
+  }
+
+  /** The matrix's own values in key order, scaled to within ±1. */
+  plainPanels(tree: Tree, shelf: Shelf, values: Span, magnitude: number): PanelOf {
+    const scale = 1 / Math.max(magnitude, 1e-300);
+    return this.packing(tree, shelf, (leaf, panel) => {
+      this.workspace.kernels.packPanel(panel, values.at, tree.addressOf(leaf), tree.size(leaf), 0, 0, scale, false);
     });
   }
 

@@ -21,8 +21,10 @@ export interface Shelves {
 /** The memory of the stages that judge single pairs. A stage that is switched off has none. */
 export interface FiltersPlan {
   readonly panels?: Shelves;
-  /** Of the columns: all the bottoms, then all the tops. */
-  readonly envelopes?: Shelf;
+  /** All the bottoms, then all the tops. They allow for the gaps of a regular partner, or of any partner. */
+  readonly envelopes?: { readonly narrow: Shelves; readonly wide: Shelves };
+  /** Panels of the values as they are, from which running shares are taken pair by pair. */
+  readonly plainPanels?: Shelves;
   readonly summaries?: Shelves;
   readonly segments: number;
   readonly trial: Span;
@@ -36,6 +38,7 @@ export function planFilters(
   { keyCount }: DenseLayout,
   rows: TreeOf<Span>,
   columns: TreeOf<Span>,
+  farthest: boolean,
   lease: Lease,
 ): FiltersPlan {
   const { switches } = plan;
@@ -52,9 +55,11 @@ export function planFilters(
   const segments = Math.min(keyCount, switches.segments || sturges(keyCount));
   const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
   const packs = switches.early_abandon && precise && leafSizeOf(plan.scorer, keyCount) >= GROUP / 2;
+  const panels = (layers: number): Shelves => shelves((tree) => lease.ints(layers * panelLength(tree)));
   return {
-    panels: packs ? shelves((tree) => lease.ints(panelLength(tree))) : undefined,
-    envelopes: packs && geometry?.band ? shelf(columns, lease.ints(2 * panelLength(columns))) : undefined,
+    panels: packs ? panels(1) : undefined,
+    envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
+    plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries: switches.segment_pruning
       ? shelves((tree) => lease.floats(tree.order.length * segments * SUMMARY_LENGTH))
       : undefined,

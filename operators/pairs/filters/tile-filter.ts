@@ -1,11 +1,11 @@
 import { diffGeometry, raise } from '../../scorers/diff.ts';
 import { Reach } from '../bounds/reach.ts';
-import { fewestShared, isAngular, summedPower } from '../bounds/space.ts';
+import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
-import { COUNT, LOOSE, PEAK, RADIUS } from '../search/tree.ts';
+import { COUNT, GROUP, LOOSE, PEAK, RADIUS, type Tree } from '../search/tree.ts';
 import type { Bounded, View } from '../search/view.ts';
 import { Packer, type PanelOf } from './panels.ts';
-import type { Shelf, Shelves } from './plan.ts';
+import type { FiltersPlan, Shelves } from './plan.ts';
 
 /** Four times the relative error of rounding to float32. */
 const SINGLE = 2 ** -22;
@@ -13,6 +13,11 @@ const SINGLE = 2 ** -22;
 const UNDERFLOW = 1e-30;
 /** The mirrored scan runs where its cut is under this share of an unrelated pair's total. */
 const MIRROR_SHARE = 0.7;
+
+interface Sides {
+  readonly rows: PanelOf;
+  readonly columns: PanelOf;
+}
 
 /**
  * Scans a tile in float32, abandoning blocks of pairs early. It only filters: the survivors are scored in float64.
@@ -25,26 +30,34 @@ export class TileFilter {
   private readonly power: number;
   /** The relative error of a float32 total. */
   private readonly rounding: number;
-  private readonly rowPanel: PanelOf;
-  private readonly columnPanel: PanelOf;
-  private readonly envelope?: { readonly panel: PanelOf; readonly topOffset: number; readonly reach: Reach };
+  private readonly panels: Sides;
+  private readonly plainPanels?: Sides;
+  private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly reach: Reach };
   /** For the kernels: a low cut for each row, then a high cut. */
   private readonly cuts: Float32Array;
 
-  constructor(view: View, bounded: Bounded, panels: Shelves, envelopes: Shelf | undefined) {
-    const { geometry, keyCount } = bounded.space;
+  constructor(view: View, bounded: Bounded, panels: Shelves, { envelopes, plainPanels }: FiltersPlan) {
+    const { geometry, keyCount, regularCount, minOverlap } = bounded.space;
     const packer = new Packer(view.workspace, bounded);
     this.view = view;
     this.bounded = bounded;
     this.scale = packer.scale;
     this.power = summedPower(geometry);
     this.rounding = (SINGLE / 2) * (keyCount + 3 * this.power + 8);
-    this.rowPanel = packer.panels(view.rows, panels.rows);
-    this.columnPanel = packer.panels(view.columns, panels.columns);
     this.cuts = view.workspace.singles({ at: view.workspace.spareAt, length: 2 * LEAF });
-    this.envelope = envelopes && {
-      panel: packer.envelopes(view.columns, envelopes, (geometry.band ?? 0) + keyCount - bounded.space.regularCount),
-      topOffset: 2 * envelopes.room.length,
+    const sides = (shelves: Shelves, pack: (tree: Tree, shelf: Shelves['rows']) => PanelOf): Sides => ({
+      rows: pack(view.rows, shelves.rows),
+      columns: pack(view.columns, shelves.columns),
+    });
+    const { layout, magnitude } = view.plan;
+    const allowing = (shelves: Shelves, points: number): Sides =>
+      sides(shelves, (tree, shelf) => packer.envelopes(tree, shelf, (geometry.band ?? 0) + keyCount - points));
+    this.panels = sides(panels, (tree, shelf) => packer.panels(tree, shelf));
+    this.plainPanels =
+      plainPanels && sides(plainPanels, (tree, shelf) => packer.plainPanels(tree, shelf, layout.values, magnitude));
+    this.envelopes = envelopes && {
+      narrow: allowing(envelopes.narrow, regularCount),
+      wide: allowing(envelopes.wide, minOverlap),
       reach: new Reach(diffGeometry('sum', 2), keyCount, view.sink),
     };
   }
@@ -53,31 +66,61 @@ export class TileFilter {
   filter(leaf: number, node: number, skew: number): number | undefined {
     const { rows, columns, workspace } = this.view;
     const { kernels } = workspace;
-    const { geometry, keyCount, regularCount } = this.bounded.space;
-    const rowGaps = rows.most(leaf, LOOSE) > 0;
-    const gaps = rowGaps || columns.most(node, LOOSE) > 0;
+    const { space } = this.bounded;
+    const { geometry, keyCount, regularCount } = space;
+    const gaps = !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
-    // The columns' envelopes allow for the gaps of a regular row, and no more.
-    const envelope = rowGaps || this.bounded.survey.farthest ? undefined : this.envelope;
-    const reach = envelope?.reach ?? this.bounded.reach;
+    const reach = this.envelopes?.reach ?? this.bounded.reach;
     reach.aimAtLeaf(rows, leaf);
     if (reach.low === 0 && reach.high === Infinity && !this.view.sink.perRow) return undefined;
-    const abandons = geometry.fold === 'min' ? reach.low > 0 : reach.high < Infinity;
-
-    kernels.bindRows(this.rowPanel(leaf), rows.addressOf(leaf), rows.size(leaf));
-    kernels.bindColumns((envelope?.panel ?? this.columnPanel)(node), columns.addressOf(node), columns.size(node), skew);
+    const keysPerCheck = keyCount > 64 ? 8 : 4;
     kernels.openTile(gaps || isAngular(geometry) ? keyCount : regularCount);
+    if (this.envelopes) {
+      this.cutTotals(leaf, node, reach, true);
+      return this.filterEnvelopes(this.envelopes, leaf, node, skew, keysPerCheck);
+    }
+    if (gaps && this.plainPanels) {
+      this.bind(this.plainPanels.rows, leaf, this.plainPanels.columns, node, skew);
+      this.cutShares(leaf, node, reach);
+      return kernels.filterShares();
+    }
+    this.bind(this.panels.rows, leaf, this.panels.columns, node, skew);
     if (gaps && isAngular(geometry)) {
       this.cutCosines(leaf, reach);
       return kernels.filterAngles(geometry.gaps === 'recentred');
     }
+    const abandons = geometry.fold === 'min' ? reach.low > 0 : reach.high < Infinity;
     const averages = geometry.fold === 'avg';
-    const fewest = averages ? fewestShared(this.bounded.space, leaf, node) : 1;
+    const fewest = averages ? fewestShared(space, leaf, node) : 1;
     const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
-    const keysPerCheck = keyCount > 64 ? 8 : 4;
-    if (!envelope && this.cutMirrored(leaf, node, fewest)) kernels.screenTile(keysPerCheck, gaps);
-    this.cutTotals(leaf, node, reach, envelope !== undefined);
-    return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, envelope?.topOffset ?? 0);
+    if (this.cutMirrored(leaf, node, fewest)) kernels.screenTile(keysPerCheck, gaps);
+    this.cutTotals(leaf, node, reach, false);
+    return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, 0, 0);
+  }
+
+  private bind(rowPanel: PanelOf, leaf: number, columnPanel: PanelOf, node: number, skew: number): void {
+    const { rows, columns, workspace } = this.view;
+    workspace.kernels.bindRows(rowPanel(leaf), rows.addressOf(leaf), rows.size(leaf));
+    workspace.kernels.bindColumns(columnPanel(node), columns.addressOf(node), columns.size(node), skew);
+  }
+
+  /** LB_Keogh, against the envelope of the calmer side: the other side's peaks stand out of it. */
+  private filterEnvelopes(
+    { narrow, wide }: { narrow: Sides; wide: Sides },
+    leaf: number,
+    node: number,
+    skew: number,
+    keysPerCheck: number,
+  ): number {
+    const { rows, columns, workspace, plan } = this.view;
+    const gaps = !areRegular(this.bounded.space, leaf, node);
+    const topsOf = ({ groups }: { groups: number }): number => 4 * GROUP * groups * plan.layout.keyCount;
+    if (rows.most(leaf, RADIUS) < columns.most(node, RADIUS)) {
+      this.bind((columns.most(node, LOOSE) > 0 ? wide : narrow).rows, leaf, this.panels.columns, node, skew);
+      return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, topsOf(plan.rows), 0);
+    }
+    this.bind(this.panels.rows, leaf, (rows.most(leaf, LOOSE) > 0 ? wide : narrow).columns, node, skew);
+    return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, 0, topsOf(plan.columns));
   }
 
   /**
@@ -126,6 +169,19 @@ export class TileFilter {
       reach.aim(rows.order[rows.start(leaf) + i]);
       this.cuts[i] = reach.high < 0 ? Infinity : 1 - reach.high ** 2 / 2 - SINGLE;
       this.cuts[LEAF + i] = 1 - reach.low ** 2 / 2 + SINGLE;
+    }
+    this.repeatCuts(leaf);
+  }
+
+  /** In float32, over n common keys, each running difference is off by under (n + 4) · SINGLE, and the total adds n. */
+  private cutShares(leaf: number, node: number, reach: Reach): void {
+    const { rows, columns, sink } = this.view;
+    const keys = Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT));
+    const slack = 1.5 * keys * (keys + 4) * SINGLE;
+    for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
+      reach.aim(rows.order[rows.start(leaf) + i]);
+      this.cuts[i] = reach.low - slack;
+      this.cuts[LEAF + i] = reach.high + slack;
     }
     this.repeatCuts(leaf);
   }

@@ -37,12 +37,14 @@ export class CommonPoints {
   private readonly keyCount: number;
   private readonly counts: Int32Array;
   private readonly values: Float64Array;
+  private readonly bitmaps: Int32Array;
   private readonly lists?: { readonly offsets: Int32Array; readonly keys: Int32Array };
 
   constructor(workspace: Workspace, layout: Layout) {
     this.keyCount = layout.keyCount;
     this.counts = workspace.ints(layout.counts);
     this.values = workspace.floats(layout.values);
+    this.bitmaps = layout.kind === 'dense' ? workspace.ints(layout.bitmaps) : new Int32Array(0);
     if (layout.kind === 'sparse') {
       this.lists = { offsets: workspace.ints(layout.offsets), keys: workspace.ints(layout.keys) };
     }
@@ -60,17 +62,18 @@ export class CommonPoints {
   }
 
   private zip(left: number, right: number): number {
-    const { values, keyCount, keys, lhs, rhs } = this;
+    const { values, bitmaps, keyCount, keys, lhs, rhs } = this;
     const a = left * strideOf(keyCount);
     const b = right * strideOf(keyCount);
+    const ints = bitmapInts(keyCount);
     let count = 0;
-    for (let key = 0; key < keyCount; key++) {
-      const x = values[a + key];
-      const y = values[b + key];
-      if (Number.isNaN(x - y)) continue;
-      keys[count] = key;
-      lhs[count] = x;
-      rhs[count++] = y;
+    for (let word = 0; word < ints; word++) {
+      for (let bits = bitmaps[left * ints + word] & bitmaps[right * ints + word]; bits !== 0; bits &= bits - 1) {
+        const key = 32 * word + 31 - Math.clz32(bits & -bits);
+        keys[count] = key;
+        lhs[count] = values[a + key];
+        rhs[count++] = values[b + key];
+      }
     }
     return count;
   }

@@ -148,11 +148,13 @@ export async function arrangeMatrix(
   return {
     index,
     layout,
+    magnitude: matrix.magnitude,
     rows,
     columns,
     mayAbandon: plan.switches.early_abandon && cannotOverflow(geometryOf(plan.scorer), matrix),
     survey: survey && found.findings && { ...survey, ...found.findings },
-    filters: survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, lease) : undefined,
+    filters:
+      survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, survey.farthest, lease) : undefined,
     postings,
   };
 }

@@ -2,7 +2,7 @@ import type { Span, Workspace } from '../memory/workspace.ts';
 
 /** Features are numbers of a trend. A node knows the least and the most of each, over its trends. */
 export const COUNT = 0;
-/** 0 for a regular trend, which has the commonest set of keys and an embedding; otherwise 1. */
+/** 0 for a regular trend, which has the commonest set of keys and an embedding; otherwise 1 or more. */
 export const LOOSE = 1;
 /** Its Lp and L∞ distance from the centre. */
 export const RADIUS = 2;
@@ -11,8 +11,11 @@ export const PEAK = 3;
 export const RESIDUAL = 4;
 export const PROJECTIONS = 5;
 export const AXES = 6;
+/** Of its fit to the leading axes, as AxisFit has them. */
+export const LEVERAGE = PROJECTIONS + AXES;
+export const MISFIT = LEVERAGE + 1;
 /** Two for each condition: its value as a row, and as a column. */
-export const CONDITIONS = PROJECTIONS + AXES;
+export const CONDITIONS = MISFIT + 1;
 
 /** Trends are packed for the kernels in groups of this many. */
 export const GROUP = 8;

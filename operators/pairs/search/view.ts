@@ -17,6 +17,8 @@ import { Tree, type TreeOf } from './tree.ts';
 export interface ViewPlan {
   readonly index: number;
   readonly layout: Layout;
+  /** The largest absolute value. */
+  readonly magnitude: number;
   readonly rows: TreeOf<Span>;
   readonly columns: TreeOf<Span>;
   readonly mayAbandon: boolean;
@@ -72,7 +74,7 @@ export class View {
         columns: this.columns,
       };
       this.bounded = { survey: plan.survey, space, reach: new Reach(geometry, keyCount, sink) };
-      if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.survey.axisPeaks);
+      if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.survey);
     }
     if (job.scorer.kind === 'named') {
       this.named = {
