@@ -9,7 +9,7 @@ import { type AnyNode, as, make, names, walk } from '../sql/ast.ts';
 import { nameList } from '../sql/build.ts';
 import { SqlError } from '../sql/errors.ts';
 import type { Schema, SqlView } from '../sql/schema.ts';
-import { selfJoinOf } from './rules/self-join.ts';
+import { mayCompare } from './rules/plain-sql/self-join.ts';
 
 /** A few SQL views that each read the one before twice make a tree of any size. */
 const MAX_INLINED = 10_000;
@@ -109,13 +109,13 @@ export function inlineViews(statement: Node, schema: Schema): Node {
   return new Inliner(schema).copy(statement, { ctes: new Map(), depth: 0 }) as Node;
 }
 
-/** False for a statement that is only DuckDB's to plan: it holds no COMPARE, no SQL view and no grouped self-join. */
+/** False for a statement that is only DuckDB's to plan: it holds no COMPARE, no SQL view and nothing for R5. */
 export function needsPlanning(statement: Node, schema: Schema): boolean {
   let found = false;
   walk(statement, (node) => {
     const table = as('RangeVar', node);
     found ||= table ? schema.relation(table.relname ?? '', table.schemaname)?.kind === 'view' : 'RangeCompare' in node;
-    found ||= selfJoinOf(node as SelectStmt) !== undefined;
+    found ||= mayCompare(node as SelectStmt, schema);
     return !found && !('A_Const' in node);
   });
   return found;

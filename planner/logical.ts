@@ -104,7 +104,7 @@ export interface PlainScore {
   readonly scale: number;
   /** Past these the query would overflow, or float8 would round where the query does not. */
   readonly maxValue: number;
-  readonly maxTerm: number;
+  readonly maxSpread: number;
   readonly maxScore: number;
 }
 

@@ -1,21 +1,33 @@
 import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
-import { as, walk } from '../sql/ast.ts';
+import { walk } from '../sql/ast.ts';
 import { functionName } from '../sql/build.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
 
 const CHANGING = /random|uuid(v\d)?$|^(nextval|setval|clock_timestamp|timeofday|pg_sleep)$/;
 
-/** Whether two runs in one transaction may give different rows. A LIMIT may choose differently among ties. */
-export function isUnrepeatable(tree: unknown): boolean {
+function holds(tree: unknown, test: (node: Node) => boolean): boolean {
   let found = false;
   walk(tree, (node) => {
-    const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
-    const picksRows = limitCount || limitOffset || Object.keys(distinctClause?.[0] ?? {}).length > 0;
-    found ||= Boolean(picksRows || as('RangeTableSample', node)) || CHANGING.test(functionName(node as Node) ?? '');
+    found ||= test(node as Node);
     return !found;
   });
   return found;
+}
+
+/** Whether it draws random values or has effects. */
+export function isVolatile(tree: unknown): boolean {
+  return holds(tree, (node) => 'RangeTableSample' in node || CHANGING.test(functionName(node) ?? ''));
+}
+
+function picksRows(node: Node): boolean {
+  const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
+  return Boolean(limitCount ?? limitOffset) || Object.keys(distinctClause?.[0] ?? {}).length > 0;
+}
+
+/** Whether two runs in one transaction may give different rows. A LIMIT may choose differently among ties. */
+export function isUnrepeatable(tree: unknown): boolean {
+  return isVolatile(tree) || holds(tree, picksRows);
 }
 
 /**

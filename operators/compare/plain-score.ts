@@ -6,7 +6,7 @@ import type { Trends } from './trends.ts';
 /** On this data the operator's rows could differ from those of the SQL as written. */
 export class NotEquivalent extends Error {}
 
-/** `nonFinite` counts NULL measures too: R5 turns them into NaN, since plain SQL can give them a row. */
+/** `nonFinite` also counts the points that are NULL or made of several rows: R5 turns those into NaN. */
 export async function requireEquivalence(
   compare: Compare,
   trends: Trends,
@@ -23,9 +23,10 @@ export async function requireEquivalence(
       if (value[point] > greatest) greatest = value[point];
     }
   });
-  const term = (greatest - least) ** scorer.power;
+  const spread = greatest - least;
+  const term = spread ** scorer.power;
   const score = scorer.fold === 'sum' ? term * keyCount : term;
-  const fits = Math.max(-least, greatest) <= plain.maxValue && term <= plain.maxTerm && score <= plain.maxScore;
+  const fits = Math.max(-least, greatest) <= plain.maxValue && spread < plain.maxSpread && score <= plain.maxScore;
   if (nonFinite > 0 || !fits) throw new NotEquivalent();
 }
 

@@ -32,7 +32,7 @@ const ORDERED: readonly number[] = [
 ];
 
 /** Whether the operator's own order of these values is SQL's. */
-export function isOrdered({ type, storage }: Expression): boolean {
+export function isOrdered({ type, storage }: Pick<Expression, 'type' | 'storage'>): boolean {
   return TEXTS.includes(type.oid) ? storage === 'VARCHAR' : ORDERED.includes(type.oid);
 }
 
