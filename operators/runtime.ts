@@ -1,5 +1,6 @@
 import { TrendCache } from './compare/cache.ts';
 import { Feeds } from './compare/feed.ts';
+import { LoadingMemory } from './compare/loading-memory.ts';
 import { Sinks } from './compare/sink.ts';
 import { Samples } from './compare/statistics.ts';
 import type { Connection } from './duck/connection.ts';
@@ -23,23 +24,21 @@ const MAX_CACHE_BYTES = 2 ** 30;
 
 /** What all sessions share: the workers, the trend cache, the planner's samples and the remote sources. */
 export class Runtime {
-  readonly memoryBytes: number;
   readonly sources: Sources;
   readonly feeds: Feeds;
   readonly sinks: Sinks;
   readonly pairs: PairEngine;
   readonly cache: TrendCache;
   readonly samples = new Samples();
-  /** What the group-bys that are being read have taken so far. */
-  loadingBytes = 0;
+  readonly loading: LoadingMemory;
 
   private constructor({ threads, memoryBytes }: RuntimeOptions, sources: Sources, connection: Connection) {
-    this.memoryBytes = memoryBytes;
     this.sources = sources;
     this.feeds = new Feeds(connection);
     this.sinks = new Sinks(connection);
     this.pairs = startPairEngine({ threads, memoryBytes });
     this.cache = new TrendCache(Math.min(MAX_CACHE_BYTES, CACHE_SHARE * memoryBytes));
+    this.loading = new LoadingMemory(memoryBytes, this.pairs, this.cache);
   }
 
   /** A transaction sees only the functions that were there when it began, so they are registered now. */

@@ -1,7 +1,6 @@
 /** Runs queries in DuckDB and reads their rows as columns of codes and numbers. */
 import { randomInt } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
-import { SqlError } from '../../sql/errors.ts';
 import type { QueryContext } from '../context.ts';
 import { isNull, RawVector } from '../duck/vector.ts';
 import type { Dictionary } from './dictionary.ts';
@@ -9,8 +8,8 @@ import { ScratchColumn } from './scratch.ts';
 import { SINK_FUNCTION, type Sink } from './sink.ts';
 import type { Work } from './work.ts';
 
-/** The columns are about a third of what the trends take, with their next growth and their matrices. */
-const COLUMN_SHARE = 1 / 3;
+/** A column takes up to twice its size: while it grows, and when it is copied for the cache. */
+const COLUMN_ROOM = 2;
 
 /** A query whose first columns go into these dictionaries; the rest are DOUBLE. */
 export interface Part {
@@ -63,10 +62,9 @@ class Collector {
     this.nonFinite = this.values.map(() => []);
   }
 
-  /** What these rows will take, with their matrices. */
   get bytes(): number {
     const columns = this.count * (4 * this.codes.length + 8 * this.values.length);
-    return this.dictionaries.reduce((sum, { bytes }) => sum + bytes, columns / COLUMN_SHARE);
+    return this.dictionaries.reduce((sum, { bytes }) => sum + bytes, columns * COLUMN_ROOM);
   }
 
   add(vectors: readonly RawVector[]): void {
@@ -109,16 +107,6 @@ class Collector {
   }
 }
 
-function tooLarge(limit: number): SqlError {
-  return new SqlError(
-    '54000',
-    `the trends do not fit in the operator's memory, which is ${Math.round(limit / 1e6)} MB`,
-    {
-      hint: 'Filter the input, choose a coarser grouping, or raise --memory-limit.',
-    },
-  );
-}
-
 /** The columns are valid until the end that `atEnd` waits for. */
 export async function readCoded(
   union: Union,
@@ -127,7 +115,6 @@ export async function readCoded(
   const { connection, signal, runtime } = context;
   const { parts, firstToken } = union;
   const collectors = parts.map((part) => new Collector(part));
-  // Sessions that load at the same time share the limit.
   let taken = 0;
   const sinkOf =
     (collector: Collector): Sink =>
@@ -135,18 +122,14 @@ export async function readCoded(
       const before = collector.bytes;
       collector.add(vectors);
       taken += collector.bytes - before;
-      runtime.loadingBytes += collector.bytes - before;
-      if (runtime.loadingBytes > runtime.memoryBytes) throw tooLarge(runtime.memoryBytes);
+      runtime.loading.take(collector.bytes - before);
     };
-  try {
-    const sinks = new Map(collectors.map((collector, index) => [firstToken + index, sinkOf(collector)]));
-    await runtime.sinks.during(sinks, () => connection.run(union.sql, signal));
-  } finally {
-    runtime.loadingBytes -= taken;
-  }
   atEnd(() => {
+    runtime.loading.giveBack(taken);
     for (const collector of collectors) collector.recycle();
   });
+  const sinks = new Map(collectors.map((collector, index) => [firstToken + index, sinkOf(collector)]));
+  await runtime.sinks.during(sinks, () => connection.run(union.sql, signal));
   return collectors.map((collector) => collector.rows());
 }
 

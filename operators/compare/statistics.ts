@@ -45,18 +45,20 @@ function isRowWise(query: unknown): boolean {
 }
 
 export class Samples {
-  private readonly kept = new Map<string, { sample: Sample; time: number }>();
+  private readonly kept = new Map<string, { sample: Sample; time: number; version: number | undefined }>();
 
   async of(input: Input, expressions: readonly Node[], tree: Tree, context: QueryContext): Promise<Sample | undefined> {
     const query = make('SelectStmt', tree.close(select(expressions, input)));
     if (!isRowWise(query)) return undefined;
     const { sql, relations, columns, writes } = await bind(query, context);
     if (writes || relations.some((relation) => relation.kind !== 'table' || relation.opaque)) return undefined;
+    const known = this.kept.get(sql);
+    const version = context.dataVersion();
+    if (known && version !== undefined && known.version === version) return known.sample;
     const tables = relations as Table[];
     const counts: number[] = [];
     for (const table of tables) counts.push(await rowCount(table, context));
     const scanned = Math.max(0, ...counts);
-    const known = this.kept.get(sql);
     const isFresh =
       known && performance.now() - known.time < MAX_AGE_MS && Math.abs(known.sample.scanned - scanned) <= scanned / 4;
     if (isFresh) return known.sample;
@@ -77,11 +79,15 @@ export class Samples {
     };
     const union = new Union([`part_rows AS MATERIALIZED (${partial.sql})`], [part]);
     let recycle = (): void => {};
-    const [{ codes, values }] = await readCoded(union, { context, atEnd: (release) => (recycle = release) });
-    const sample = { scanned, rows: (values[0][0] ?? 0) / fraction, codes: codes.map((column) => column.slice()) };
-    recycle();
+    const sample = await readCoded(union, { context, atEnd: (release) => (recycle = release) })
+      .then(([{ codes, values }]) => ({
+        scanned,
+        rows: (values[0][0] ?? 0) / fraction,
+        codes: codes.map((column) => column.slice()),
+      }))
+      .finally(() => recycle());
     this.kept.delete(sql);
-    this.kept.set(sql, { sample, time: performance.now() });
+    this.kept.set(sql, { sample, time: performance.now(), version });
     for (const oldest of this.kept.keys()) if (this.kept.size > MAX_SAMPLES) this.kept.delete(oldest);
     return sample;
   }

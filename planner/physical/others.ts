@@ -104,12 +104,14 @@ export function othersFromParts(partition: Partition, compare: Compare, groups: 
   const where = membership(right, compare, ({ expression }) => groups.key(expression));
   let rows = select([...ownKeys, ...partials], { from: [groups.from], where, names });
   // Without options only the keys that the left trend has can count, and it has a cell at each of those.
-  if (missing !== 'skip' || normalize !== 'none' || items.length > left.items.length) {
+  const needsGrid = missing !== 'skip' || normalize !== 'none' || items.length > left.items.length;
+  if (needsGrid) {
     const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
     rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));
   }
   const combined = [...parts.values()].map(({ aggregate }, index) => call(aggregate, column(partNames[index])));
-  const cells = select([...keys, ...combined], { from: [subquery(rows, 'rows')], groupBy: keys.length, names });
+  const merged = select([...keys, ...combined], { from: [subquery(rows, 'rows')], groupBy: keys.length, names });
+  const cells = groups.areOwn(partition) && !needsGrid ? rows : merged;
   const over = { partitionClause: [...right.items.map(keyOf), keys[items.length]], frameOptions: ALL_OTHER_ROWS };
   const windows = combined.map((node) => make('FuncCall', { ...as('FuncCall', node), over }));
   const others = select([...keys, ...windows], { from: [subquery(cells, 'cells')], names });

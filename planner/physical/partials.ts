@@ -26,7 +26,10 @@ function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat:
   if (name !== 'avg') return undefined;
   // The sum of float4 values would lose digits that their average keeps. Where the count is 0, the sum is NULL.
   const isFloat = type.oid === OID.float8;
-  const sum = combine('sum', partial('sum', isFloat ? original.args?.map((arg) => cast(arg, 'float8')) : original.args));
+  const sum = combine(
+    'sum',
+    partial('sum', isFloat ? original.args?.map((arg) => cast(arg, 'float8')) : original.args),
+  );
   return asFloat || isFloat ? binary(cast(sum, 'float8'), '/', count()) : binary(sum, '/', cast(count(), 'int8'));
 }
 

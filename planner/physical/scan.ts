@@ -7,7 +7,7 @@ import { isUnrepeatable } from '../volatility.ts';
 import { anyFilter } from './cost.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './group-by.ts';
 import { othersByJoin, othersFromParts } from './others.ts';
-import { rebuild } from './partials.ts';
+import { type Combine, rebuild } from './partials.ts';
 import { type Groups, pointValue, type Source } from './source.ts';
 import { instantiate } from './trendsets.ts';
 
@@ -28,10 +28,12 @@ function direct(partition: Partition, compare: Compare, source: Source): SelectS
 function reaggregated(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
   const { trendset, grouping, measures } = partition;
   const keys = [...(trendset?.scanned ?? []), grouping].map(groups.key);
-  const combine = (aggregate: string, partial: Node): Node => call(aggregate, groups.partial(partial));
+  const areOwn = groups.areOwn(partition);
+  const combine: Combine = (aggregate, partial) =>
+    areOwn ? groups.partial(partial) : call(aggregate, groups.partial(partial));
   const values = measures.map((measure) => pointValue(measure, rebuild(measure, combine), keys));
   const where = instantiate(trendset?.filter, compare, ({ expression }) => groups.key(expression));
-  return select([...keys, ...values], { from: [groups.from], where, groupBy: keys.length });
+  return select([...keys, ...values], { from: [groups.from], where, groupBy: areOwn ? 0 : keys.length });
 }
 
 function partialsOf({ partitions }: GroupBy): Map<string, Node> {
@@ -64,6 +66,7 @@ export function scanOf(groupBy: GroupBy, compare: Compare, source: Source): Scan
   const identities = [...partials.keys()];
   const groupsAt = (from: Node): Groups => ({
     from,
+    areOwn: (partition) => keysOf([partition]).length === keys.length,
     key: (expression) => column(nameAt(keys.findIndex(({ key }) => key === expression.key))),
     partial: (node) => column(nameAt(keys.length + identities.indexOf(treeKey(node)))),
   });

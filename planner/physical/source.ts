@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { allOf, caseWhen, cast, isNotNull, TRUE } from '../../sql/build.ts';
 import type { Expression, Input, Measure } from '../logical.ts';
+import type { Partition } from './group-by.ts';
 
 /** The rows that a scan reads. */
 export interface Source extends Input {
@@ -11,6 +12,8 @@ export interface Source extends Input {
 /** The groups of a merged group-by. */
 export interface Groups {
   readonly from: Node;
+  /** Whether each group is one point of that partition already. */
+  areOwn(partition: Partition): boolean;
   key(expression: Expression): Node;
   partial(aggregate: Node): Node;
 }

@@ -107,7 +107,7 @@ it('stays within its bytes by dropping the least recently used', async () => {
 });
 
 it('refuses trends that do not fit the memory limit, and goes on', async () => {
-  const huge = query('(SELECT i % 1000 AS t, i / 1000 AS k, i AS v FROM generate_series(1, 1500000) i) p');
+  const huge = query('(SELECT i % 1000 AS t, i / 1000 AS k, i AS v FROM generate_series(1, 5000000) i) p');
   await expect(one.query(huge)).rejects.toMatchObject({
     code: '54000',
     hint: expect.stringContaining('--memory-limit'),
