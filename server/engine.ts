@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { availableParallelism, totalmem } from 'node:os';
+import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
 import { Database, type DatabaseOptions } from '../operators/duck/database.ts';
 import { Runtime } from '../operators/runtime.ts';
@@ -8,6 +8,7 @@ import { loadTls } from './auth/tls.ts';
 import { Catalog } from './catalog/catalog.ts';
 import { prepareStorage } from './catalog/storage.ts';
 import { DEFAULT_LIMITS } from './limits.ts';
+import { MemoryGuard, machineBytes, memoryCeiling } from './memory-guard.ts';
 import type { ServerOptions } from './options.ts';
 import { AdvisoryLocks } from './session/advisory-locks.ts';
 import { restoreSequences, retireMarks } from './session/sequence-marks.ts';
@@ -21,9 +22,7 @@ export interface Engine extends Services {
   close(): Promise<void>;
 }
 
-function defaultMemoryBytes(): number {
-  return 0.8 * Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-}
+const DEFAULT_MEMORY_SHARE = 0.8;
 
 /** Opens the database, loads the files, and then locks DuckDB's access to the machine. */
 export async function openEngine(
@@ -37,8 +36,9 @@ export async function openEngine(
   if (readOnly && files.length === 0 && options.database !== undefined && !existsSync(options.database)) {
     throw new Error(`cannot serve ${options.database} read-only: no such file`);
   }
+  const limitBytes = options.memoryBytes ?? DEFAULT_MEMORY_SHARE * machineBytes();
   // Half for DuckDB, and half for trends and the operator.
-  const memoryBytes = Math.floor((options.memoryBytes ?? defaultMemoryBytes()) / 2);
+  const memoryBytes = Math.floor(limitBytes / 2);
 
   const database = await Database.open({ path: options.database, threads, memoryBytes, allowDirs, onLost });
   let runtime: Runtime | undefined;
@@ -74,6 +74,10 @@ export async function openEngine(
     await close();
     throw error;
   }
+  const sessions = new Sessions(limits);
+  const endWatch = options.guardMemory
+    ? new MemoryGuard(sessions, memoryCeiling(limitBytes, threads)).watch()
+    : undefined;
   return {
     database,
     runtime,
@@ -83,10 +87,11 @@ export async function openEngine(
     readOnly,
     tls,
     verifier: options.password ? makeVerifier(options.password) : undefined,
-    sessions: new Sessions(limits),
+    sessions,
     versions: new DataVersions(),
     locks: new AdvisoryLocks(),
     async close() {
+      endWatch?.();
       // Marks that stay do no harm.
       await retireMarks(database).catch(() => {});
       await close();

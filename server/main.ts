@@ -24,11 +24,15 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
   const [{ startServer }, log] = await Promise.all([import('./index.ts'), openLog(logLevel)]);
   // One session's stray failure must not end all the others.
   process.on('unhandledRejection', (reason) => log.error({ stack: (reason as Error)?.stack }, 'unhandled rejection'));
-  const server = await startServer({ ...options, log, terminal: process.stderr, signal: stop.signal }).catch(
-    (error) => {
-      if (!stop.signal.aborted) throw error;
-    },
-  );
+  const server = await startServer({
+    ...options,
+    guardMemory: true,
+    log,
+    terminal: process.stderr,
+    signal: stop.signal,
+  }).catch((error) => {
+    if (!stop.signal.aborted) throw error;
+  });
   if (!server) return;
   const failure = await Promise.race([stopped.then(() => undefined), server.failure]);
   if (failure) throw failure;

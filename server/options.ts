@@ -23,6 +23,8 @@ export interface ServerOptions {
   readonly allowDirs?: readonly string[];
   /** For DuckDB and the operator together. By default, 80% of the machine's or the container's memory. */
   readonly memoryBytes?: number;
+  /** Stops a statement under which the whole process far outgrows `memoryBytes`. The command sets it. */
+  readonly guardMemory?: boolean;
   /** By default, one for each core. */
   readonly threads?: number;
   readonly limits?: Partial<Limits>;

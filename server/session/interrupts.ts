@@ -40,8 +40,8 @@ export class Interrupts {
     }
   }
 
-  cancel(): void {
-    this.interrupt(new SqlError('57014', 'canceling statement due to user request'));
+  cancel(reason = new SqlError('57014', 'canceling statement due to user request')): void {
+    this.interrupt(reason);
   }
 
   terminate(reason: SqlError): void {
