@@ -5,6 +5,8 @@ export interface TableColumn extends Column {
   /** The column's name in DuckDB, where that differs: DuckDB's names ignore case. */
   readonly storedName?: string;
   readonly notNull: boolean;
+  /** For a bare `numeric` that a query filled: the decimals that print even if they are zeros. */
+  readonly leastScale?: number;
   /** `always` refuses an explicit value without OVERRIDING SYSTEM VALUE. */
   readonly identity?: 'always' | 'default';
   readonly generated?: boolean;

@@ -15,6 +15,6 @@ export async function runCopy(statement: CopyStmt, context: QueryContext, channe
       hint: "psql's \\copy can run a program on the client.",
     });
   }
-  const options = copyOptions(statement);
+  const options = copyOptions(statement, context.session.setting('client_encoding') ?? 'UTF8');
   return (statement.is_from ? copyFrom : copyTo)(statement, options, context, channel);
 }

@@ -1,7 +1,7 @@
 import type { CopyStmt, DefElem } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { type Transcoder, transcoder } from './encoding.ts';
+import { type Transcoder, transcoder } from '../values/encoding.ts';
 
 /** Column names, or all columns. */
 type ColumnChoice = readonly string[] | '*';
@@ -45,7 +45,7 @@ const SCOPES: Readonly<Record<string, readonly ('csv' | 'lines' | 'from' | 'to')
 
 const BOOLEANS = new Map(Object.entries({ true: true, on: true, 1: true, false: false, off: false, 0: false }));
 
-export function copyOptions(statement: CopyStmt): CopyOptions {
+export function copyOptions(statement: CopyStmt, clientEncoding: string): CopyOptions {
   const given = new GivenOptions(statement);
   const format = given.word('format', ['text', 'csv', 'binary']);
   given.checkScopes(format, statement.is_from ?? false);
@@ -62,10 +62,13 @@ export function copyOptions(statement: CopyStmt): CopyOptions {
     forceQuote: given.columns('force_quote'),
     forceNotNull: given.columns('force_not_null'),
     forceNull: given.columns('force_null'),
-    transcoder: transcoder(given.text('encoding') ?? 'UTF8'),
+    transcoder: transcoder(given.text('encoding') ?? clientEncoding),
     rejectLimit: given.rejectLimit(),
     verbosity: given.word('log_verbosity', ['default', 'silent', 'verbose']),
   };
+  if (format === 'binary' && transcoder(clientEncoding)) {
+    throw new SqlError('0A000', 'COPY in BINARY mode needs the client encoding UTF8');
+  }
   if (format === 'binary' && options.header) throw new SqlError('0A000', 'cannot specify HEADER in BINARY mode');
   if (format === 'binary' && options.rejectLimit > 0) {
     throw new SqlError('42601', 'only ON_ERROR STOP is allowed in BINARY mode');

@@ -92,7 +92,8 @@ async function* lineMessages(
   options: CopyOptions,
 ): AsyncGenerator<Buffer> {
   const encode = options.transcoder?.encode;
-  const transcoded = (messages: Buffer): Buffer => (encode ? framed(payloads(messages).map(encode)) : messages);
+  const transcoded = (messages: Buffer): Buffer =>
+    encode ? framed(payloads(messages).map((line) => encode(line))) : messages;
   if (options.header) yield transcoded(encoder.header());
   for await (const batch of batches) yield transcoded(encoder.encode(batch));
 }

@@ -106,7 +106,7 @@ const dropIdentity: ColumnAction = async (change, table, column, { missing_ok })
 const setType: ColumnAction = async (change, table, old, { def }) => {
   const definition = as('ColumnDef', def) as ColumnDef;
   const { name } = old;
-  let column: ColumnEntry = { ...old, ...typeOfColumn(definition) };
+  let column: ColumnEntry = { ...old, ...typeOfColumn(definition), leastScale: undefined };
   const [reader] = await readersOfColumn(change, table, name);
   if (reader) {
     throw new SqlError('0A000', 'cannot alter type of a column used by a view or rule', {

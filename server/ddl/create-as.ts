@@ -4,6 +4,7 @@ import { describeQuery, prepareQuery } from '../../operators/query.ts';
 import { as, names } from '../../sql/ast.ts';
 import { BARE_SCALE, decimalOf, storageOf } from '../../sql/dialect/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
+import type { TableColumn } from '../../sql/schema.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';
 import { type Definition, isTemporary, type TableEntry } from '../catalog/entries.ts';
 import { queryOf } from '../catalog/expression.ts';
@@ -27,11 +28,11 @@ export function selectInto(change: Change, select: SelectStmt): Promise<string |
 }
 
 /** A bare `numeric` column must take later values of any scale, whatever the scale of the query's. */
-function tableColumn({ type, storage }: Column): Pick<Column, 'type' | 'storage'> {
+function tableColumn({ type, storage }: Column): Pick<TableColumn, 'type' | 'storage' | 'leastScale'> {
   if (type.oid === OID.unknown) return { type: pgType('text'), storage: 'VARCHAR' };
   const decimal = decimalOf(storage);
   const isNarrow = type.oid === OID.numeric && type.typmod < 0 && decimal && decimal.scale < BARE_SCALE;
-  return { type, storage: isNarrow ? storageOf(type) : storage };
+  return isNarrow ? { type, storage: storageOf(type), leastScale: decimal.scale } : { type, storage };
 }
 
 export async function createTableAs(change: Change, statement: CreateTableAsStmt): Promise<string | undefined> {

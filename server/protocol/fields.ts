@@ -1,4 +1,5 @@
 import { SqlError } from '../../sql/errors.ts';
+import type { Transcoder } from '../values/encoding.ts';
 import { decodeText } from '../values/reader.ts';
 
 export function protocolViolation(message: string): SqlError {
@@ -8,10 +9,12 @@ export function protocolViolation(message: string): SqlError {
 /** Reads the fields of one message body. Unlike pg-protocol's reader, it refuses to run past the end. */
 export class FieldReader {
   private readonly body: Buffer;
+  private readonly transcoder: Transcoder | undefined;
   private offset = 0;
 
-  constructor(body: Buffer) {
+  constructor(body: Buffer, transcoder?: Transcoder) {
     this.body = body;
+    this.transcoder = transcoder;
   }
 
   get remaining(): number {
@@ -41,8 +44,8 @@ export class FieldReader {
   string(): string {
     const end = this.body.indexOf(0, this.offset);
     if (end < 0) throw protocolViolation('invalid string in message');
-    const bytes = this.bytes(end + 1 - this.offset);
-    return decodeText(bytes.subarray(0, -1));
+    const bytes = this.bytes(end + 1 - this.offset).subarray(0, -1);
+    return decodeText(this.transcoder?.decode(bytes) ?? bytes);
   }
 
   /** Items after their 16-bit count. */

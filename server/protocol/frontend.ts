@@ -1,4 +1,5 @@
 import { SqlError } from '../../sql/errors.ts';
+import type { Transcoder } from '../values/encoding.ts';
 import { FieldReader, protocolViolation } from './fields.ts';
 import type { Frame } from './frames.ts';
 
@@ -121,9 +122,9 @@ export function checkType(frame: Frame): void {
   if (!DECODERS[frame.type]) throw protocolViolation(`invalid frontend message type ${frame.type.charCodeAt(0)}`);
 }
 
-export function decodeMessage(frame: Frame): FrontendMessage {
+export function decodeMessage(frame: Frame, transcoder?: Transcoder): FrontendMessage {
   checkType(frame);
-  const fields = new FieldReader(frame.body);
+  const fields = new FieldReader(frame.body, transcoder);
   const message = DECODERS[frame.type](fields);
   fields.end();
   return message;

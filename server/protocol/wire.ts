@@ -17,6 +17,8 @@ const LINGER_MILLISECONDS = 1000;
 export class Wire {
   /** Called once, when the client has gone. */
   onClose: (() => void) | undefined;
+  /** Puts each outgoing message into the client's encoding. */
+  convert = (message: Buffer): Buffer => message;
   private stream: Duplex;
   private readonly input = new FrameQueue();
   private output: Buffer[] = [];
@@ -59,8 +61,9 @@ export class Wire {
 
   /** Queues a message, so that a whole reply leaves in one write. */
   send(message: Buffer): void {
-    this.output.push(message);
-    this.outputBytes += message.length;
+    const converted = this.convert(message);
+    this.output.push(converted);
+    this.outputBytes += converted.length;
   }
 
   flush(): void {

@@ -30,7 +30,7 @@ export async function converse(session: Session): Promise<void> {
     if (skipping && frame.type !== 'S') continue;
     skipping = false;
     try {
-      await answer(session, decodeMessage(frame));
+      await answer(session, decodeMessage(frame, session.transcoder));
     } catch (error) {
       await recover(session, error);
       skipping = !ENDS_CYCLE.has(frame.type);

@@ -6,6 +6,7 @@ import { type BindMessage, type ParseMessage, spreadFormats, type TargetMessage 
 import type { ResultColumn } from '../result.ts';
 import { commandTag } from '../statements/call.ts';
 import { describeStatement, utilityColumns } from '../statements/describe.ts';
+import { receiveParameter } from '../statements/parameters.ts';
 import { isQuery } from '../statements/query.ts';
 import { refuseIfFailed } from '../statements/transaction-control.ts';
 import type { Prepared } from './prepared.ts';
@@ -47,7 +48,9 @@ export async function bindMessage(session: Session, message: BindMessage): Promi
     throw protocolViolation(`bind message supplies ${values.length} parameters, but ${required}`);
   }
   refuseIfFailed(session, statement?.ast);
-  const parameters = values.map((bytes, i) => ({ type: parameterTypes[i], format: parameterFormats[i], bytes }));
+  const parameters = values.map((bytes, i) =>
+    receiveParameter(session, { type: parameterTypes[i], format: parameterFormats[i], bytes }),
+  );
   const promised = await columnsOf(session, prepared);
   const formats = promised ? spreadFormats(message.resultFormats, promised.length, 'result') : [];
   await session.portals.add(message.portal, new Portal(session, { statement, source, parameters, formats, promised }));

@@ -7,12 +7,14 @@ import type { SessionValues } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { Portals } from '../portals/portals.ts';
 import { report } from '../protocol/backend.ts';
+import { convertMessage } from '../protocol/client-encoding.ts';
 import type { Frame } from '../protocol/frames.ts';
 import { checkType } from '../protocol/frontend.ts';
 import type { Wire } from '../protocol/wire.ts';
 import { MESSAGE_LEVELS } from '../settings/definitions.ts';
 import { splitNames } from '../settings/domains.ts';
 import { Settings } from '../settings/settings.ts';
+import { type Transcoder, transcoder } from '../values/encoding.ts';
 import { Activity, type ActivityRow } from './activity.ts';
 import { Interrupts } from './interrupts.ts';
 import { Listener } from './notifications.ts';
@@ -90,6 +92,12 @@ export class Session {
     this.storage = new StorageTransaction(connection, this.catalog, services.versions);
     this.prepared = new PreparedStatements(services.limits);
     this.portals = new Portals(services.limits);
+    wire.convert = (message) => (this.transcoder ? convertMessage(message, this.transcoder) : message);
+  }
+
+  /** Undefined for a client that speaks UTF-8. */
+  get transcoder(): Transcoder | undefined {
+    return transcoder(this.settings.get('client_encoding') ?? 'UTF8');
   }
 
   /** The client's next message. Where there can be none, the session ends. */

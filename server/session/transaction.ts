@@ -17,10 +17,15 @@ interface Savepoint {
   readonly notifications: number;
 }
 
+/** The savepoints that psqlODBC and pgJDBC set unasked. The application never hears that a return to one failed. */
+const DRIVER_SAVEPOINT = /^(_exec_svp_|_per_query_svp_|pgjdbc_autosave$)/i;
+
 /** The client's transaction: its state, its savepoints, and all that ends with it. */
 export class Transaction {
   block: Block = 'none';
   startedAt: Date | undefined;
+  /** True if the application may think that the failed transaction still holds its writes. */
+  hasHiddenLoss = false;
   private savepoints: Savepoint[] = [];
   private readonly session: Session;
 
@@ -90,7 +95,9 @@ export class Transaction {
     await portals.closeSince(savepoint.portals);
     await portals.freeConnection();
     const isIntact = storage.writes === savepoint.writes && (!storage.isOpen || (await storage.isAlive()));
+    this.hasHiddenLoss = DRIVER_SAVEPOINT.test(name);
     if (!isIntact) await this.startOver(savepoint);
+    this.hasHiddenLoss = false;
     settings.state = savepoint.settings;
     listener.rollbackTo(savepoint.notifications);
     this.block = 'explicit';
@@ -148,6 +155,7 @@ export class Transaction {
     this.block = 'none';
     this.startedAt = undefined;
     this.savepoints = [];
+    this.hasHiddenLoss = false;
     portals.endTransaction();
     settings.endTransaction(committed);
     listener.endTransaction(committed);

@@ -1,4 +1,5 @@
 import { SqlError } from '../../sql/errors.ts';
+import { encodingName } from '../values/encoding.ts';
 
 /** The values that a setting takes: it checks a client's text and gives the spelling that SHOW prints. */
 export type Domain = (text: string, name: string, current: string) => string;
@@ -65,11 +66,9 @@ export const duration: Domain = (text, name) => {
 };
 
 export const encoding: Domain = (text, name) => {
-  const plain = text.toLowerCase().replace(/[^a-z0-9]/g, '');
-  if (plain === 'utf8' || plain === 'unicode') return 'UTF8';
-  // SQL_ASCII means no conversion, so such a client gets UTF-8, as it does from PostgreSQL.
-  if (plain === 'sqlascii') return 'SQL_ASCII';
-  throw unsupportedValue(name, text, 'Use UTF8.');
+  const known = encodingName(text);
+  if (!known) throw unsupportedValue(name, text, 'Use UTF8, or an encoding of one byte a character.');
+  return known;
 };
 
 const DATE_FORMATS = ['ISO', 'SQL', 'Postgres', 'German'];

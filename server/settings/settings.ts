@@ -131,6 +131,8 @@ export class Settings {
     const definition = this.find(key) ?? this.invent(key);
     const initial = this.defaults.get(key) ?? definition.initial;
     if (key === 'session_authorization' && (text ?? initial) === initial) return initial;
+    // The user's own role changes nothing.
+    if (key === 'role' && text !== undefined && text === this.defaults.get('session_authorization')) return text;
     if (!definition.domain) throw new SqlError('55P02', `parameter "${definition.name}" cannot be changed`);
     if (text !== undefined && text.length > MAX_VALUE_LENGTH) {
       throw new SqlError('54000', `a setting's value is over the limit of ${MAX_VALUE_LENGTH} characters`);

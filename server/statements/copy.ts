@@ -15,7 +15,7 @@ async function* receive(session: Session, binary: boolean, columnCount: number, 
   wire.flush();
   for (;;) {
     const frame = await session.read(signal);
-    const message = decodeMessage(frame);
+    const message = decodeMessage(frame, session.transcoder);
     if (message.kind === 'copyData') yield message.data;
     else if (message.kind === 'copyDone') return;
     else if (message.kind === 'copyFail') throw new SqlError('57014', `COPY from stdin failed: ${message.reason}`);

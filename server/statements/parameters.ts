@@ -1,9 +1,28 @@
 import type { Node } from '@pgsql/types';
 import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
+import { readsDayFirst } from '../../sql/dialect/input/datetime.ts';
+import { literal } from '../../sql/dialect/input/literal.ts';
 import { typeNameNode } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
+import { typeNameOf } from '../../sql/types.ts';
+import { convertValue } from '../protocol/client-encoding.ts';
+import type { Session } from '../session/session.ts';
 import { decodeParameter } from '../values/parameter.ts';
 import type { Parameter } from './call.ts';
+
+/** A longer value is checked only when its statement runs, so that it is not read twice. */
+const CHECKED_BYTES = 256;
+
+/** A parameter of Bind in UTF-8. Throws if it is no value of its type. */
+export function receiveParameter({ transcoder, values }: Session, parameter: Parameter): Parameter {
+  const { type, format, bytes: sent } = parameter;
+  const bytes = sent && transcoder ? convertValue(sent, type.oid, format, transcoder.decode) : sent;
+  if (bytes && bytes.length <= CHECKED_BYTES && typeNameOf(type.oid)) {
+    const text = decodeParameter(bytes, type.oid, format);
+    if (format === 0) literal(text, type, undefined, readsDayFirst(values));
+  }
+  return { type, format, bytes };
+}
 
 function noSuchParameter(number: number | undefined, location: number | undefined): SqlError {
   return new SqlError('42P02', `there is no parameter $${number ?? 0}`, { location });

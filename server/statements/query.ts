@@ -7,7 +7,8 @@ import type { Statement } from '../../sql/parse.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
-import type { Description, Outcome, Parameter } from './call.ts';
+import { type Description, type Outcome, type Parameter, statementOf } from './call.ts';
+import { describeParts, hasModifyingWith, runParts } from './modifying-with.ts';
 import { bindParameters } from './parameters.ts';
 
 const DML_TAGS: Partial<Record<NodeKind, string>> = {
@@ -49,6 +50,10 @@ export async function describeRows(
 ): Promise<Description> {
   const { catalog } = session;
   const context = await session.context(signal, false);
+  if (hasModifyingWith(statement.ast)) {
+    const { main, oids } = await describeParts(statement.ast, declared, context);
+    return describeRows(session, statementOf(main), oids, signal);
+  }
   const route = catalog.reads(statement.ast, context);
   if (route === 'only') return catalog.describe(statement, declared, context);
   const ast = route === 'mixed' ? await catalog.inline(statement.ast, context) : statement.ast;
@@ -63,6 +68,11 @@ export async function openRows(
   resultFormats: readonly Format[],
   signal: AbortSignal,
 ): Promise<Outcome<RowSource>> {
+  if (hasModifyingWith(statement.ast)) {
+    const open = async (part: Node) => (await openRows(session, statementOf(part), [], [], signal)).rows;
+    const main = await runParts(session, bindParameters(statement.ast, parameters), open, signal);
+    return openRows(session, statementOf(main), [], resultFormats, signal);
+  }
   const { catalog, storage } = session;
   const { modifies, namesRelation } = survey(statement.ast);
   // `SELECT 1` on its own has no snapshot to keep, and is spared two calls into DuckDB.

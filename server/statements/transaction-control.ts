@@ -28,6 +28,13 @@ export async function runTransactionControl(session: Session, statement: Transac
       transaction.block = 'explicit';
       return { tag: kind === 'TRANS_STMT_BEGIN' ? 'BEGIN' : 'START TRANSACTION' };
     case 'TRANS_STMT_COMMIT':
+      if (transaction.hasHiddenLoss) {
+        // Drivers take the tag ROLLBACK for success.
+        await transaction.rollback();
+        throw new SqlError('40000', 'the transaction was rolled back, because an error undid its earlier writes', {
+          hint: 'Run the transaction again.',
+        });
+      }
       return end(session, transaction.block === 'failed' ? 'ROLLBACK' : 'COMMIT', chain);
     case 'TRANS_STMT_ROLLBACK':
       return end(session, 'ROLLBACK', chain);

@@ -20,6 +20,8 @@ export interface Typed {
   readonly origin?: Column['origin'];
   /** For an array that was written out: its elements, of all dimensions. */
   readonly elements?: readonly Typed[];
+  /** For a row that was written out: its fields, which hold as long as `sql` is the same. */
+  readonly row?: { readonly sql: string; readonly fields: readonly { name: string; value: Typed }[] };
   /** The session whose DateStyle and time zone apply when it is cast. */
   readonly session?: SessionValues;
   /** For a parameter whose type is still unknown: gives it the type that its context asks for. */

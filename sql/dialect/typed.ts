@@ -38,6 +38,6 @@ export function placed(
   session: SessionValues | undefined,
   origin?: Typed['origin'],
 ): Typed {
-  const { sql, type, storage, constant, display, double, settled, elements, infer } = value;
-  return { sql, type, storage, constant, display, double, settled, elements, infer, location, session, origin };
+  const { sql, type, storage, constant, display, double, settled, elements, row, infer } = value;
+  return { sql, type, storage, constant, display, double, settled, elements, row, infer, location, session, origin };
 }

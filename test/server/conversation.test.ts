@@ -60,8 +60,8 @@ describe('startup', () => {
     expect([lines[0], lines.at(-1)]).toEqual(['negotiate 3.0 _pq_.future', 'ready I']);
   });
 
-  it('tells a client in another encoding to use UTF8', async () => {
-    const lines = await replyTo(startup('00030000', 'user', 'ann', 'client_encoding', 'WIN1252'));
+  it('tells a client in an encoding that we lack to use UTF8', async () => {
+    const lines = await replyTo(startup('00030000', 'user', 'ann', 'client_encoding', 'SJIS'));
     expect(lines).toEqual(expect.arrayContaining(['warning 01000', 'status client_encoding=UTF8', 'ready I']));
   });
 

@@ -55,6 +55,22 @@ describe('transactions', () => {
     expect(await client.rows('TABLE kept')).toEqual(['1']);
   });
 
+  it("fails the COMMIT after a return to a driver's own savepoint has failed", async () => {
+    const client = await server.open();
+    await client.rows('CREATE TEMP TABLE kept AS SELECT 1 AS n');
+    await client.query('BEGIN; INSERT INTO kept TABLE kept; SAVEPOINT _EXEC_SVP_0x1; UPDATE kept SET n = 1 / (n - n)');
+    await client.query('ROLLBACK TO _EXEC_SVP_0x1');
+    expect(await client.query('COMMIT')).toEqual(['error 40000', 'ready I']);
+    expect(await client.rows('BEGIN; TABLE kept; COMMIT')).toEqual(['1']);
+  });
+
+  it('refuses a WITH whose parts would see one another, and keeps nothing of it', async () => {
+    const client = await server.open();
+    await client.rows('CREATE TEMP TABLE kept AS SELECT 1 AS n; CREATE TEMP VIEW seen AS TABLE kept');
+    expect(await client.query('WITH gone AS (DELETE FROM kept) TABLE seen')).toEqual(['error 0A000', 'ready I']);
+    expect(await client.rows('TABLE kept')).toEqual(['1']);
+  });
+
   it('keeps random and generated values through ROLLBACK TO', async () => {
     const client = await server.open();
     await client.rows('CREATE TEMP TABLE t (id serial, at timestamptz DEFAULT now(), key uuid, r float8)');

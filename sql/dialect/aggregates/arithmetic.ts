@@ -31,7 +31,7 @@ export function sumOfNumerics(value: Typed, apply: Apply): Typed {
   const shape = { width: MAX_WIDTH, scale: shapeOf(value).scale };
   const storage = decimalStorage(shape);
   const sql = `CAST(${apply('sum', value.sql)} AS ${storage})`;
-  if (isTrimmed(value)) return { sql, type: pgType('numeric'), storage };
+  if (isTrimmed(value) && !value.display) return { sql, type: pgType('numeric'), storage };
   return value.display ? exactNumeric(sql, shape, apply('max', value.display)) : exactNumeric(sql, shape);
 }
 

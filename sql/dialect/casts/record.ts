@@ -15,8 +15,10 @@ export function recordOf(fields: readonly Field[]): Typed {
   if (fields.length === 0) unsupported('a row without fields');
   const values = fields.map(({ name, value }) => `${quoteName(name)} := ${value.sql}`);
   const storages = fields.map(({ name, value }) => `${quoteName(name)} ${value.storage}`);
+  const sql = `struct_pack(${values.join(', ')})`;
   return {
-    sql: `struct_pack(${values.join(', ')})`,
+    sql,
+    row: { sql, fields },
     type: pgType('record'),
     storage: `STRUCT(${storages.join(', ')})`,
   };
@@ -32,6 +34,11 @@ function members(list: string): string[] {
     else found[found.length - 1] += token;
   }
   return found;
+}
+
+/** The fields of a row that was written out. They know their types and digits better than the STRUCT does. */
+export function writtenFields({ sql, row }: Typed): Field[] | undefined {
+  return row?.sql === sql ? [...row.fields] : undefined;
 }
 
 /** The fields of a value that is stored as a STRUCT. */

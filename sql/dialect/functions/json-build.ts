@@ -2,7 +2,7 @@
 import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { elementOid, OID, typeNameOf } from '../../types.ts';
-import { fieldsOf } from '../casts/record.ts';
+import { type Field, fieldsOf, writtenFields } from '../casts/record.ts';
 import { elementOf, outputText } from '../casts/to-text.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { flattened } from './arrays.ts';
@@ -13,13 +13,15 @@ import { toJsonb } from './jsonb.ts';
 
 const NULL_KEY = fail('22004', 'null value not allowed for object key');
 
+const SPACE = { json: '', jsonb: ' ' };
+
 function orNull(json: string): string {
   return `coalesce(${json}, 'null')`;
 }
 
 /** The JSON text of a value; NULL for NULL. */
 function jsonOf(value: Typed, type: JsonType): string {
-  const [comma, colon] = type === 'json' ? [',', ':'] : [', ', ': '];
+  const comma = `,${SPACE[type]}`;
   if (elementOid(value.type.oid)) {
     return reuse(value.sql, (list) =>
       strict(
@@ -53,19 +55,23 @@ function jsonOf(value: Typed, type: JsonType): string {
     case 'timestamp':
     case 'timestamptz':
       return quoted(`regexp_replace(regexp_replace(${text}, ' ', 'T'), '(:[\\d.]+[+-]\\d\\d)($| )', '\\1:00\\2')`);
-    case 'record':
-      return reuse(value.sql, (sql) => {
-        const fields = fieldsOf({ ...value, sql }) ?? [];
-        if (type === 'jsonb')
-          fields.sort((a, b) => Buffer.byteLength(a.name) - Buffer.byteLength(b.name) || (a.name < b.name ? -1 : 1));
-        const pairs = fields.map(
-          (field) => `${quoteText(JSON.stringify(field.name) + colon)} || ${orNull(jsonOf(field.value, type))}`,
-        );
-        return strict([sql], `'{' || concat_ws('${comma}', ${pairs.join(', ') || 'NULL'}) || '}'`);
-      });
+    case 'record': {
+      const written = writtenFields(value);
+      if (written) return objectOfFields(written, type);
+      return reuse(value.sql, (sql) => strict([sql], objectOfFields(fieldsOf({ ...value, sql }) ?? [], type)));
+    }
     default:
       return quoted(text);
   }
+}
+
+function objectOfFields(fields: Field[], type: JsonType): string {
+  if (type === 'jsonb')
+    fields.sort((a, b) => Buffer.byteLength(a.name) - Buffer.byteLength(b.name) || (a.name < b.name ? -1 : 1));
+  const pairs = fields.map(
+    ({ name, value }) => `${quoteText(`${JSON.stringify(name)}:${SPACE[type]}`)} || ${orNull(jsonOf(value, type))}`,
+  );
+  return `('{' || concat_ws(',${SPACE[type]}', ${pairs.join(', ') || 'NULL'}) || '}')`;
 }
 
 function pairList(type: JsonType, pairs: string): string {
@@ -91,6 +97,14 @@ function building(type: JsonType, empty: string, body: Body): Overload[] {
   return [fn([], type, () => `'${empty}'`), fn(['any'], type, body, VARIADIC)];
 }
 
+/** A row that was written out is not bound as a whole, which would leave only its STRUCT. */
+function converting(from: 'any' | 'record', type: JsonType): Overload {
+  const overload = fn([from], type, ([value]) => jsonOf(value, type));
+  const emit: Overload['emit'] = ([value], context) =>
+    writtenFields(value) ? `CAST(${jsonOf(value, type)} AS JSON)` : overload.emit([value], context);
+  return { ...overload, emit };
+}
+
 function functionsFor(type: JsonType): Overloads {
   const buildObject: Body = (args) => {
     if (args.length % 2) throw new SqlError('22023', 'argument list must have even number of elements');
@@ -113,7 +127,7 @@ function functionsFor(type: JsonType): Overloads {
     );
   };
   return {
-    [`to_${type}`]: [fn(['any'], type, ([value]) => jsonOf(value, type))],
+    [`to_${type}`]: [converting('any', type)],
     [`${type}_build_array`]: building(type, '[]', (args) =>
       arrayOf(`[${args.map((arg) => orNull(jsonOf(arg, type)))}]`),
     ),
@@ -126,5 +140,5 @@ export const JSON_BUILD_FUNCTIONS: Overloads = {
   ...functionsFor('json'),
   ...functionsFor('jsonb'),
   array_to_json: [fn(['anyarray'], 'json', ([array]) => jsonOf(array, 'json'))],
-  row_to_json: [fn(['record'], 'json', ([row]) => jsonOf(row, 'json'))],
+  row_to_json: [converting('record', 'json')],
 };

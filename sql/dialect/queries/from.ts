@@ -8,6 +8,7 @@ import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail, unsupported } from '../fail.ts';
+import { isTrimmed, scaleOf } from '../numeric/display.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
@@ -69,10 +70,12 @@ export function storedName(column: TableColumn): string {
 
 /** `prefix` qualifies a column in DuckDB: an alias with its dot, or nothing. */
 export function tableFields(columns: readonly TableColumn[], prefix: string): Field[] {
-  return columns.map((column) => ({
-    name: column.name,
-    value: { sql: prefix + storedName(column), type: column.type, storage: column.storage, origin: column.origin },
-  }));
+  return columns.map((column) => {
+    const { name, type, storage, origin, leastScale } = column;
+    const value = { sql: prefix + storedName(column), type, storage, origin };
+    const isPadded = leastScale && isTrimmed(value);
+    return { name, value: isPadded ? { ...value, display: `greatest(${scaleOf(value)}, ${leastScale})` } : value };
+  });
 }
 
 export function findRelation(

@@ -131,7 +131,7 @@ export function bindWith(clause: WithClause | undefined, scope: Scope): string {
     if (scope.commonTables.has(ctename))
       fail('42712', `WITH query name "${ctename}" specified more than once`, location);
     if (table.search_clause ?? table.cycle_clause) unsupported('a SEARCH or CYCLE clause', location);
-    const select = as('SelectStmt', table.ctequery) ?? unsupported('a data-modifying statement in WITH', location);
+    const select = as('SelectStmt', table.ctequery) ?? unsupported('a data-modifying WITH in this place', location);
     const sql = newAlias(scope);
     const query =
       clause.recursive && reads(select, ctename) ? bindRecursive(table, select, sql, scope) : bindQuery(select, scope);

@@ -107,3 +107,7 @@ DROP TABLE t
 DROP TABLE t CASCADE
 DROP TABLE i, whole
 SELECT relname FROM pg_class WHERE relname ~ '^(t|i|whole)_' ORDER BY 1
+CREATE TABLE totals AS SELECT sum(x) AS total FROM (VALUES (1.25), (1.75)) AS v(x)
+INSERT INTO totals VALUES (0.12345)
+SELECT total, sum(total) OVER (), total + 1 FROM totals ORDER BY 1
+DROP TABLE totals

@@ -14,6 +14,20 @@ def scenario(work):
 
 
 @scenario
+def single_byte_encodings(db):
+    seen = []
+    for name, word in (("WIN1252", "€é"), ("LATIN1", "ñ"), ("KOI8R", "мир")):
+        db.execute(f"SET client_encoding = '{name}'")
+        query = f'SELECT %t::text AS "{word}", length(%b::text), ascii(\'{word}\'), %b::text[], NULL, 200::int2'
+        for binary in (False, True):
+            cursor = db.execute(query, [word, word, [word, None]], binary=binary)
+            seen.append((cursor.description[0].name, cursor.fetchall()))
+        with db.cursor().copy(f"COPY (SELECT '{word}') TO STDOUT") as copy:
+            seen.append(b"".join(copy))
+    return seen, raised(lambda: db.execute("SELECT chr(8364)")).sqlstate
+
+
+@scenario
 def catalog(db):
     return db.execute(TABLES).fetchall(), db.execute(COLUMNS).fetchall()
 

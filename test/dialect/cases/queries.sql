@@ -52,3 +52,4 @@ SELECT 1 LIMIT -1
 SELECT rank() FROM sales
 SELECT CASE WHEN true THEN 1 ELSE now() END
 SELECT now()::int
+SELECT row_to_json(q), to_jsonb(q) FROM (SELECT avg(n) AS mean, coalesce(max(n * 0.5), 0) AS most FROM generate_series(1, 4) AS n) AS q

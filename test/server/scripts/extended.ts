@@ -19,6 +19,28 @@ export const EXTENDED_SCRIPTS = {
     run('CREATE TEMP TABLE u AS SELECT $1::int AS x', ['7']),
     'TABLE u',
   ],
+  'a bad parameter fails at Bind': [
+    run('SELECT n FROM t WHERE n = $1', ['x']),
+    run('SELECT $1::date', ['2024-02-30']),
+    run('SELECT $1::int2', ['70000']),
+    run('SELECT $1::int4', [Buffer.from([0, 0, 0, 0, 1])]),
+  ],
+  'the parts of a data-modifying WITH share parameters and one snapshot': [
+    'CREATE TEMP TABLE u (n int, price numeric(6,2))',
+    [
+      parse(`WITH gone AS (DELETE FROM t WHERE s = $2 RETURNING n), size AS (SELECT count(*) FROM t)
+             INSERT INTO u SELECT n + $1, count * 1.5 FROM gone, size RETURNING *`),
+      describe('S'),
+      bind({ values: ['10', 'b'] }),
+      execute(),
+    ],
+    'WITH a AS (UPDATE u SET n = 0 RETURNING price * 2 AS p), b AS (INSERT INTO t VALUES (9, NULL)) TABLE a',
+    'WITH a AS (UPDATE t SET s = NULL WHERE n = 7 RETURNING n) INSERT INTO t SELECT 7 WHERE NOT EXISTS (TABLE a)',
+    'WITH a AS (DELETE FROM u RETURNING n) INSERT INTO t SELECT n + 1 FROM a',
+    'WITH a AS (DELETE FROM u) TABLE a',
+    'TABLE u',
+    ALL,
+  ],
   'result formats are given for all columns or for each': [
     run('SELECT n, n FROM t WHERE n = 1', [], [1]),
     run('SELECT n, n FROM t WHERE n = 1', [], [0, 1]),
