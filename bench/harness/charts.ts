@@ -64,7 +64,7 @@ function page(title: string, height: number, parts: readonly string[]): string {
 
 function drawBars({ title, unit, bars }: BarChart): string {
   const pitch = bars.length > 6 ? 24 : 34;
-  const left = Math.round(32 + 6.5 * Math.max(...bars.map(({ label }) => label.length)));
+  const left = Math.round(28 + 7 * Math.max(...bars.map(({ label }) => label.length)));
   const bottom = TOP + pitch * bars.length;
   // A ratio's bar starts at 1, and a time's well below the least, so that it has a length.
   const values = bars.map(({ value }) => value);
