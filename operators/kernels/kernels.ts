@@ -22,6 +22,9 @@ export interface Kernels {
     scale: number,
     zeroGaps: boolean,
   ): void;
+  packCoarse(target: number, panel: number, count: number, factor: number): void;
+  bindCoarse(rows: number, columns: number, factor: number): void;
+  screenCoarsely(keysPerCheck: number, terms: number, mirrored: boolean): number;
   openTile(keys: number): void;
   screenTile(keysPerCheck: number, gaps: boolean): void;
   filterTile(

@@ -6,6 +6,7 @@ export const correlation: NamedScorer = {
   name: 'correlation',
   parameters: [],
   create: () => ({
+    extremes: { low: -1, high: 1 },
     score(lhs, rhs, count) {
       centre(lhs, count);
       centre(rhs, count);

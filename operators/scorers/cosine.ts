@@ -5,6 +5,7 @@ export const cosine: NamedScorer = {
   name: 'cosine',
   parameters: [],
   create: () => ({
+    extremes: { low: -1, high: 1 },
     score(lhs, rhs, count) {
       tame(lhs, count);
       tame(rhs, count);

@@ -125,6 +125,7 @@ export const dtw: NamedScorer = {
     const straight = diffGeometry('sum', 2);
     return {
       effort: 2 * width + 1,
+      extremes: { low: 0, high: Infinity },
       score: (lhs, rhs, count, limits) => warping.score(lhs, rhs, count, limits),
       // score ≤ SUM OVER DIFF(2), with equality when the band leaves no room to warp.
       geometry: {

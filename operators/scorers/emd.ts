@@ -6,6 +6,7 @@ export const emd: NamedScorer = {
   name: 'emd',
   parameters: [],
   create: () => ({
+    extremes: { low: 0, high: Infinity },
     score(lhs, rhs, count, { high }) {
       const leftMass = massOf(lhs, count);
       const rightMass = massOf(rhs, count);

@@ -10,6 +10,7 @@ export const jensenShannon: NamedScorer = {
   parameters: [],
   create: () => ({
     effort: 8,
+    extremes: { low: 0, high: 1 },
     score(lhs, rhs, count, { high }) {
       const leftMass = massOf(lhs, count);
       const rightMass = massOf(rhs, count);
@@ -18,6 +19,7 @@ export const jensenShannon: NamedScorer = {
       for (let i = 0; i < count; i++) {
         const p = lhs[i] / leftMass;
         const q = rhs[i] / rightMass;
+        if (p === q) continue;
         // A term is negative only by rounding. Without those the total never falls, as abandoning needs.
         total += Math.max(0, surprise(p, p + q) + surprise(q, p + q)) / 2;
         if (total > high && high < 1) return ABANDONED;

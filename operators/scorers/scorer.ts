@@ -49,6 +49,8 @@ export interface Scorer {
   readonly score: ScoreFunction;
   /** Without one, every pair reaches `score`. */
   readonly geometry?: Geometry;
+  /** No score lies outside. Once the k-th pair has reached one, the tie-breaks rule out pairs unscored. */
+  readonly extremes?: Window;
   /** Roughly the steps that `score` takes for each point; 1 if left out. It sizes the units of work. */
   readonly effort?: number;
 }

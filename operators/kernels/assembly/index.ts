@@ -1,9 +1,10 @@
 // All threads share one memory, so these kernels use no static data, no stack and no allocation.
 // Globals belong to the instance, of which each thread has its own.
 export { filterAngles } from './angle';
+export { bindCoarse, packCoarse } from './coarse';
 export { scorePairs } from './exact';
 export { bindColumns, bindRows, listTile, packPanel } from './panel';
 export { measureRadius, projectRow } from './radii';
 export { filterShares } from './shares';
 export { bindMatrix, bindScratch, countOverlap } from './state';
-export { filterTile, keysScanned, openTile, screenTile } from './tile';
+export { filterTile, keysScanned, openTile, screenCoarsely, screenTile } from './tile';

@@ -1,3 +1,4 @@
+import { coarseSteps, screenBlocks } from './coarse';
 import {
   columnCount,
   columnPanel,
@@ -32,7 +33,7 @@ let topOffset: usize = 0;
 /** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
 let fewest: f32 = 1;
 let most: f32 = 1;
-/** A bit for each block of the tile that is still to be scanned. */
+/** A bit for each block of the tile that is still to be scanned: its first column, plus a quarter of its first row. */
 let openBlocks = -1;
 let listed = 0;
 let bytesScanned: usize = 0;
@@ -149,24 +150,32 @@ function listBlock(firstRow: i32, firstColumn: i32, gaps: bool): void {
 @inline
 function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32): void {
   const stride = usize(keysPerCheck) * KEY_BYTES;
-  for (let column = 0; column < columnCount; column += GROUP) {
-    const columns = laneOf(columnPanel, column);
-    for (let row = 0; row < rowCount && row + skew < column + GROUP; row += 4) {
-      const block = 1 << (column + (row >> 2));
-      if ((openBlocks & block) === 0) continue;
-      const rows = laneOf(rowPanel, row);
-      const cuts = spare + (usize(row) << 2);
-      if (!scanBlock(rows, columns, cuts, stride, folding, p, mode)) openBlocks &= ~block;
-      else if (p !== MIRRORED) listBlock(row, column, gaps);
-    }
+  for (let rest = openBlocks; rest !== 0; rest &= rest - 1) {
+    const block = ctz(rest);
+    const row = (block & 7) << 2;
+    const column = block & -GROUP;
+    const cuts = spare + (usize(row) << 2);
+    if (!scanBlock(laneOf(rowPanel, row), laneOf(columnPanel, column), cuts, stride, folding, p, mode)) {
+      openBlocks ^= 1 << block;
+    } else if (p !== MIRRORED) listBlock(row, column, gaps);
   }
 }
 
 /** Starts on the bound rows and columns, of which the first `keys` keys count. */
 export function openTile(keys: i32): void {
   scanBytes = usize(keys) * KEY_BYTES;
-  openBlocks = -1;
   bytesScanned = 0;
+  openBlocks = 0;
+  for (let column = 0; column < columnCount; column += GROUP) {
+    openBlocks |= ((1 << ((min(rowCount, column + GROUP - skew) + 3) >> 2)) - 1) << column;
+  }
+}
+
+/** Closes the blocks that the coarse panels rule out. False if none is left. */
+export function screenCoarsely(keysPerCheck: i32, terms: f32, mirrored: bool): bool {
+  openBlocks = screenBlocks(openBlocks, i32(scanBytes / KEY_BYTES), keysPerCheck, terms, mirrored);
+  bytesScanned += usize(coarseSteps) * KEY_BYTES;
+  return openBlocks !== 0;
 }
 
 /** Closes the blocks in which every ‖a + b‖² is past the high cut. */

@@ -66,6 +66,8 @@ export function planSurvey(plan: Plan, matrix: SharedMatrix, lease: Lease): Surv
   const typical = heaps?.descending ? { low: 0.5, high: Infinity } : { low: -Infinity, high: 0.5 };
   const distances = geometry.distances(heaps ? typical : range);
   const farthest = distances.low > 0 && distances.high === Infinity;
+  // Sparse trends have upper bounds only.
+  if (!dense && distances.low === 0) return undefined;
   // Projections bound a distance from above only in L2, and the least difference not from below.
   const projects = farthest ? summedPower(geometry) === 2 : geometry.fold !== 'min';
   const squaresFit = geometry.embed !== undefined || matrix.magnitude < 1e140;
@@ -130,7 +132,8 @@ export function surveyTrends(
       .subarray(axis * rows.stride, (axis + 1) * rows.stride)
       .reduce((peak, entry) => Math.max(peak, Math.abs(entry)), 0),
   );
-  const coordinates = [...eachAxis.map((axis) => PROJECTIONS + axis), byRadius];
+  // Splits along axes of noise would leave the boxes wide along those that tell trends apart.
+  const coordinates = [...eachAxis.slice(0, leading).map((axis) => PROJECTIONS + axis), byRadius];
   if (!fits) return { features, coordinates, findings: { regularCount, axisPeaks } };
   checkpoint();
   const fit = new AxisFit(rows, centre, axes, leading);

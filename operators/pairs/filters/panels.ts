@@ -2,13 +2,16 @@ import { isAngular, summedPower } from '../bounds/space.ts';
 import type { SurveyPlan } from '../bounds/survey.ts';
 import { strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { GROUP, PEAK, type Tree } from '../search/tree.ts';
+import { GROUP, PEAK, RADIUS, type Tree } from '../search/tree.ts';
 import type { Bounded } from '../search/view.ts';
 import type { Shelf } from './plan.ts';
 import { fillOnce } from './shelf.ts';
 
 /** Gives the byte offset of a leaf's panel, which it packs on first use. */
 export type PanelOf = (leaf: number) => number;
+
+/** The longest that a − b or a + b can be in a coarse panel. So an entry fits 16 bits, and a sum of squares 31. */
+const COARSE_LENGTH = 32_000;
 
 /**
  * Packs trends as float32 for the tile kernels: less the centre, so that large, close values keep their differences;
@@ -17,6 +20,8 @@ export type PanelOf = (leaf: number) => number;
  */
 export class Packer {
   readonly scale: number;
+  /** Takes a panel's values to those of a coarse panel. */
+  readonly coarseFactor: number;
   private readonly workspace: Workspace;
   private readonly survey: SurveyPlan;
   private readonly angular: boolean;
@@ -29,6 +34,8 @@ export class Packer {
     this.angular = isAngular(space.geometry);
     this.keyCount = space.keyCount;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
+    const longest = this.angular ? 2 : Math.max(space.rows.most(0, RADIUS) + space.columns.most(0, RADIUS), widest);
+    this.coarseFactor = COARSE_LENGTH / (longest * this.scale);
   }
 
   panels(tree: Tree, shelf: Shelf): PanelOf {
@@ -39,6 +46,12 @@ export class Packer {
       const { kernels } = this.workspace;
       kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, scale, angular);
     });
+  }
+
+  coarsePanels(tree: Tree, shelf: Shelf, panelOf: PanelOf): PanelOf {
+    const pack = (leaf: number, target: number): void =>
+      this.workspace.kernels.packCoarse(target, panelOf(leaf), tree.size(leaf), this.coarseFactor);
+    return this.packing(tree, shelf, pack, Math.ceil(this.keyCount / 2));
   }
 
   /** The matrix's own values in key order, scaled to within ±1. */
@@ -75,8 +88,13 @@ export class Packer {
     });
   }
 
-  private packing(tree: Tree, shelf: Shelf, pack: (leaf: number, panel: number) => void): PanelOf {
-    const panelOf = (leaf: number): number => shelf.room.at + 4 * GROUP * this.keyCount * tree.firstGroup(leaf);
+  private packing(
+    tree: Tree,
+    shelf: Shelf,
+    pack: (leaf: number, panel: number) => void,
+    lanes = this.keyCount,
+  ): PanelOf {
+    const panelOf = (leaf: number): number => shelf.room.at + 4 * GROUP * lanes * tree.firstGroup(leaf);
     const fill = fillOnce(this.workspace, shelf, (leaf) => pack(leaf, panelOf(leaf)));
     return (leaf) => {
       fill(leaf);

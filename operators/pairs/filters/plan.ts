@@ -1,3 +1,4 @@
+import { summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span } from '../memory/workspace.ts';
@@ -21,6 +22,8 @@ export interface Shelves {
 /** The memory of the stages that judge single pairs. A stage that is switched off has none. */
 export interface FiltersPlan {
   readonly panels?: Shelves;
+  /** The panels in 16 bits. */
+  readonly coarsePanels?: Shelves;
   /** All the bottoms, then all the tops. They allow for the gaps of a regular partner, or of any partner. */
   readonly envelopes?: { readonly narrow: Shelves; readonly wide: Shelves };
   /** Panels of the values as they are, from which running shares are taken pair by pair. */
@@ -56,8 +59,10 @@ export function planFilters(
   const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
   const packs = switches.early_abandon && precise && leafSizeOf(plan.scorer, keyCount) >= GROUP / 2;
   const panels = (layers: number): Shelves => shelves((tree) => lease.ints(layers * panelLength(tree)));
+  const coarseRoom = (tree: TreeOf<Span>): Span => lease.ints(tree.groups * GROUP * Math.ceil(keyCount / 2));
   return {
     panels: packs ? panels(1) : undefined,
+    coarsePanels: packs && geometry && summedPower(geometry) === 2 ? shelves(coarseRoom) : undefined,
     envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries: switches.segment_pruning

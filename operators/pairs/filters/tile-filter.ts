@@ -13,6 +13,9 @@ const SINGLE = 2 ** -22;
 const UNDERFLOW = 1e-30;
 /** The mirrored scan runs where its cut is under this share of an unrelated pair's total. */
 const MIRROR_SHARE = 0.7;
+/** The coarse scan runs where its cut is this many times the square of its rounding. */
+const COARSE_MARGIN = 25;
+const COARSE_KEYS_PER_CHECK = 16;
 
 interface Sides {
   readonly rows: PanelOf;
@@ -31,12 +34,13 @@ export class TileFilter {
   /** The relative error of a float32 total. */
   private readonly rounding: number;
   private readonly panels: Sides;
+  private readonly coarse?: Sides & { readonly factor: number };
   private readonly plainPanels?: Sides;
   private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly reach: Reach };
   /** For the kernels: a low cut for each row, then a high cut. */
   private readonly cuts: Float32Array;
 
-  constructor(view: View, bounded: Bounded, panels: Shelves, { envelopes, plainPanels }: FiltersPlan) {
+  constructor(view: View, bounded: Bounded, panels: Shelves, { coarsePanels, envelopes, plainPanels }: FiltersPlan) {
     const { geometry, keyCount, regularCount, minOverlap } = bounded.space;
     const packer = new Packer(view.workspace, bounded);
     this.view = view;
@@ -53,6 +57,11 @@ export class TileFilter {
     const allowing = (shelves: Shelves, points: number): Sides =>
       sides(shelves, (tree, shelf) => packer.envelopes(tree, shelf, (geometry.band ?? 0) + keyCount - points));
     this.panels = sides(panels, (tree, shelf) => packer.panels(tree, shelf));
+    this.coarse = coarsePanels && {
+      rows: packer.coarsePanels(view.rows, coarsePanels.rows, this.panels.rows),
+      columns: packer.coarsePanels(view.columns, coarsePanels.columns, this.panels.columns),
+      factor: packer.coarseFactor,
+    };
     this.plainPanels =
       plainPanels && sides(plainPanels, (tree, shelf) => packer.plainPanels(tree, shelf, layout.values, magnitude));
     this.envelopes = envelopes && {
@@ -67,14 +76,13 @@ export class TileFilter {
     const { rows, columns, workspace } = this.view;
     const { kernels } = workspace;
     const { space } = this.bounded;
-    const { geometry, keyCount, regularCount } = space;
+    const { geometry, keyCount } = space;
     const gaps = !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
     const reach = this.envelopes?.reach ?? this.bounded.reach;
     reach.aimAtLeaf(rows, leaf);
     if (reach.low === 0 && reach.high === Infinity && !this.view.sink.perRow) return undefined;
     const keysPerCheck = keyCount > 64 ? 8 : 4;
-    kernels.openTile(gaps || isAngular(geometry) ? keyCount : regularCount);
     if (this.envelopes) {
       this.cutTotals(leaf, node, reach, true);
       return this.filterEnvelopes(this.envelopes, leaf, node, skew, keysPerCheck);
@@ -93,15 +101,34 @@ export class TileFilter {
     const averages = geometry.fold === 'avg';
     const fewest = averages ? fewestShared(space, leaf, node) : 1;
     const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
-    if (this.cutMirrored(leaf, node, fewest)) kernels.screenTile(keysPerCheck, gaps);
+    const coarse = gaps ? undefined : this.coarse;
+    if (coarse) kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), coarse.factor);
+    if (this.cutMirrored(leaf, node, fewest)) {
+      if (coarse && this.isCoarseEnough(coarse.factor, this.cuts[LEAF])) {
+        if (!kernels.screenCoarsely(COARSE_KEYS_PER_CHECK, 1, true)) return 0;
+      }
+      kernels.screenTile(keysPerCheck, gaps);
+    }
     this.cutTotals(leaf, node, reach, false);
+    if (coarse && this.isCoarseEnough(coarse.factor, most * this.cuts[abandons ? LEAF : 0])) {
+      if (!kernels.screenCoarsely(abandons ? COARSE_KEYS_PER_CHECK : keyCount, most, false)) return 0;
+    }
     return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, 0, 0);
+  }
+
+  /** Whether a cut lies far enough above the coarse panels' rounding for them to rule much out. */
+  private isCoarseEnough(factor: number, cut: number): boolean {
+    return cut * factor * factor > COARSE_MARGIN * this.bounded.space.keyCount;
   }
 
   private bind(rowPanel: PanelOf, leaf: number, columnPanel: PanelOf, node: number, skew: number): void {
     const { rows, columns, workspace } = this.view;
     workspace.kernels.bindRows(rowPanel(leaf), rows.addressOf(leaf), rows.size(leaf));
     workspace.kernels.bindColumns(columnPanel(node), columns.addressOf(node), columns.size(node), skew);
+    const { space } = this.bounded;
+    workspace.kernels.openTile(
+      areRegular(space, leaf, node) && !isAngular(space.geometry) ? space.regularCount : space.keyCount,
+    );
   }
 
   /** LB_Keogh, against the envelope of the calmer side: the other side's peaks stand out of it. */

@@ -49,7 +49,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
     return growTree(takenOf(trends, taking), {
       features,
       classes: [...comparing(/^=$/), LOOSE],
-      coordinates: survey?.coordinates ?? comparing(/^[<>]=?$/).slice(0, 1),
+      coordinates: survey?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
       farthestFirst: input.survey?.farthest ?? false,
       leafSize: layout.kind === 'dense' ? leafSizeOf(plan.scorer, layout.keyCount) : LEAF,
       checkpoint,

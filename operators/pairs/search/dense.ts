@@ -2,9 +2,11 @@ import { FOLD_CODES } from '../../kernels/kernels.ts';
 import { Filters } from '../filters/filters.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import { pairsOf } from './plan.ts';
-import { BY_CONDITIONS, BY_OVERLAP, SCORED } from './tally.ts';
+import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, SCORED } from './tally.ts';
 import { RADIUS } from './tree.ts';
 import { OPEN, type Scan, type View } from './view.ts';
+
+const UNORDERED_TRENDS = 512;
 
 /** Walks the columns' tree, most promising branch first, and scans each tile that no run bound rules out. */
 export class DenseScan implements Scan {
@@ -34,7 +36,7 @@ export class DenseScan implements Scan {
       else if (second === 0) {
         this.scanTile(leaf, node, pairs);
         return;
-      } else if (this.promise(leaf, second) > this.promise(leaf, node + 1)) stack.push(node + 1, second);
+      } else if (this.isSecondBetter(leaf, node, second)) stack.push(node + 1, second);
       else stack.push(second, node + 1);
     }
   }
@@ -48,7 +50,14 @@ export class DenseScan implements Scan {
     return after < 0 ? 0 : size * after + pairsOf(job, size, size);
   }
 
-  /** Good pairs found early tighten the threshold for the rest. */
+  /** Good pairs found early tighten the threshold for the rest. Once there is one, the order of a few tiles is no matter. */
+  private isSecondBetter(leaf: number, node: number, second: number): boolean {
+    const { bounded, columns, sink } = this.view;
+    const hasThreshold = bounded && (bounded.reach.low > 0 || bounded.reach.high < Infinity);
+    if (hasThreshold && !sink.perRow && columns.size(node) <= UNORDERED_TRENDS) return false;
+    return this.promise(leaf, second) > this.promise(leaf, node + 1);
+  }
+
   private promise(leaf: number, node: number): number {
     const { runs, plan, columns } = this.view;
     if (!runs) return 0;
@@ -66,7 +75,7 @@ export class DenseScan implements Scan {
     const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, job.minOverlap, fold, power);
 
-    const count = this.keepAllowed(this.filters.listSurvivors(leaf, node, pairs));
+    const count = this.keepContenders(this.filters.listSurvivors(leaf, node, pairs));
     if (count === 0) return;
     if (scorer.kind === 'named') {
       for (let i = 0; i < count; i++) if (!view.scoreNamed(pairRows[i], pairColumns[i])) sink.tally[BY_OVERLAP]++;
@@ -83,16 +92,23 @@ export class DenseScan implements Scan {
     sink.tally[BY_OVERLAP] += count - scored;
   }
 
-  private keepAllowed(count: number): number {
-    const { pairRows, pairColumns } = this.view.workspace;
-    const { conditions, tally } = this.view.sink;
+  /** Drops the listed pairs that fail the conditions, or that could only tie and would lose that tie. */
+  private keepContenders(count: number): number {
+    const { workspace, sink, plan } = this.view;
+    const { pairRows, pairColumns } = workspace;
     let kept = 0;
-    for (let i = 0; i < count; i++) {
-      if (!conditions.allow(pairRows[i], pairColumns[i])) continue;
-      pairRows[kept] = pairRows[i];
-      pairColumns[kept++] = pairColumns[i];
+    let saturated = false;
+    for (let i = 0, previous = -1; i < count; i++) {
+      const row = pairRows[i];
+      if (row !== previous && (sink.perRow || i === 0)) saturated = plan.mayAbandon && sink.isSaturated(row);
+      previous = row;
+      if (!sink.conditions.allow(row, pairColumns[i])) sink.tally[BY_CONDITIONS]++;
+      else if (saturated && sink.losesTie(plan.index, row, pairColumns[i])) sink.tally[BY_ABANDONING]++;
+      else {
+        pairRows[kept] = row;
+        pairColumns[kept++] = pairColumns[i];
+      }
     }
-    tally[BY_CONDITIONS] += count - kept;
     return kept;
   }
 }

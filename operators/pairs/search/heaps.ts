@@ -76,6 +76,8 @@ export class Heaps {
   /** The pair on offer. */
   private cost = 0;
   private readonly pair = new Int32Array(3);
+  /** A k-th pair, copied so that it can be read without the lock. */
+  private readonly rival = new Int32Array(3);
 
   constructor(workspace: Workspace, plan: HeapsPlan, halt: Span) {
     this.plan = plan;
@@ -98,16 +100,28 @@ export class Heaps {
   offer(partition: number, view: number, left: number, right: number, score: number): void {
     const state = STATE_INTS * partition;
     this.load(view, left, right, score);
-    // The lock of a worker that crashed is never given back, but its job is then halted.
-    while (Atomics.compareExchange(this.states, state + LOCK, 0, 1) !== 0) {
-      if (Atomics.load(this.halt, 0) !== 0) return;
-    }
+    if (!this.lock(partition)) return;
     try {
       if (this.states[state + SIZE] < this.plan.k) this.push(partition);
       else this.challenge(partition);
     } finally {
-      Atomics.store(this.states, state + LOCK, 0);
+      this.unlock(partition);
     }
+  }
+
+  /** Takes the partition's k-th pair as the rival, if its score is `best`, which no score can beat. */
+  findRival(partition: number, best: number): boolean {
+    if (this.thresholds[partition] !== this.signed(best) || !this.lock(partition)) return false;
+    for (let field = 0; field < 3; field++) this.rival[field] = this.pairs[3 * partition * this.plan.capacity + field];
+    this.unlock(partition);
+    return true;
+  }
+
+  /** Whether a pair would be turned away even with the rival's score. */
+  losesToRival(view: number, left: number, right: number): boolean {
+    this.load(view, left, right, 0);
+    const order = this.breakTie(this.pair, 0, this.rival, 0);
+    return (order === 0 && !this.plan.withTies ? byNumbers(this.pair, 0, this.rival, 0) : order) > 0;
   }
 
   /** Once the heaps are final: whether a pair is among the best k, or equals the k-th. */
@@ -133,6 +147,18 @@ export class Heaps {
     const entry = partition * this.plan.capacity + index;
     const { pairs } = this;
     take(pairs[3 * entry], pairs[3 * entry + 1], pairs[3 * entry + 2], this.signed(this.costs[entry]));
+  }
+
+  /** The lock of a worker that crashed is never given back, but its job is then halted, and this returns false. */
+  private lock(partition: number): boolean {
+    while (Atomics.compareExchange(this.states, STATE_INTS * partition + LOCK, 0, 1) !== 0) {
+      if (Atomics.load(this.halt, 0) !== 0) return false;
+    }
+    return true;
+  }
+
+  private unlock(partition: number): void {
+    Atomics.store(this.states, STATE_INTS * partition + LOCK, 0);
   }
 
   private signed(value: number): number {
@@ -198,17 +224,25 @@ export class Heaps {
   /** Positive if the pair at `source[at]` comes after the entry, by score and tie-breaks. */
   private rank(cost: number, source: Int32Array, at: number, entry: number): number {
     if (cost !== this.costs[entry]) return cost > this.costs[entry] ? 1 : -1;
+    return this.breakTie(source, at, this.pairs, 3 * entry);
+  }
+
+  private breakTie(first: Int32Array, firstAt: number, second: Int32Array, secondAt: number): number {
     for (const { field, ranks } of this.tieBreaks) {
-      const order = ranks[source[at + field]] - ranks[this.pairs[3 * entry + field]];
+      const order = ranks[first[firstAt + field]] - ranks[second[secondAt + field]];
       if (order !== 0) return order;
     }
     return 0;
   }
 
-  /** The pairs' own numbers settle what is left, so that the answer does not depend on which worker came first. */
   private isWorse(cost: number, source: Int32Array, at: number, entry: number): boolean {
-    let order = this.rank(cost, source, at, entry);
-    for (let field = 0; order === 0 && field < 3; field++) order = source[at + field] - this.pairs[3 * entry + field];
-    return order > 0;
+    return (this.rank(cost, source, at, entry) || byNumbers(source, at, this.pairs, 3 * entry)) > 0;
   }
+}
+
+/** The pairs' own numbers settle what is left, so that the answer does not depend on which worker came first. */
+function byNumbers(first: Int32Array, firstAt: number, second: Int32Array, secondAt: number): number {
+  let order = 0;
+  for (let field = 0; order === 0 && field < 3; field++) order = first[firstAt + field] - second[secondAt + field];
+  return order;
 }

@@ -90,6 +90,10 @@ export function geometryOf(scorer: WorkerScorer): Geometry | undefined {
   return createScorer(scorer.name, scorer.args).geometry;
 }
 
+export function extremesOf(scorer: WorkerScorer): Window | undefined {
+  return scorer.kind === 'diff' ? { low: 0, high: Infinity } : createScorer(scorer.name, scorer.args).extremes;
+}
+
 /** Costly pairs get smaller tiles, so that a worker is never held for long. */
 export function leafSizeOf(scorer: WorkerScorer, keyCount: number): number {
   const effort =

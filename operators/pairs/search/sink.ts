@@ -4,7 +4,7 @@ import type { Workspace } from '../memory/workspace.ts';
 import { BatchBuilder } from './batch.ts';
 import { BACKWARD, Conditions, FORWARD } from './conditions.ts';
 import { Heaps } from './heaps.ts';
-import type { Plan } from './plan.ts';
+import { extremesOf, type Plan } from './plan.ts';
 import { newTally } from './tally.ts';
 
 /** Where one thread's scores go, and what they must beat: `low` to `high`, for the row last aimed at. */
@@ -19,6 +19,8 @@ export class Sink implements Limits {
   private readonly plan: Plan;
   private readonly heaps?: Heaps;
   private readonly replay: boolean;
+  /** The score that none can beat, if there is one. */
+  private readonly best: number;
   private readonly halt: Int32Array;
 
   /** In a `replay` the heaps are final, and the pairs that they admit go to the batch. */
@@ -30,6 +32,8 @@ export class Sink implements Limits {
     this.conditions = new Conditions(workspace, plan);
     this.heaps = plan.heaps && new Heaps(workspace, plan.heaps, plan.halt);
     this.perRow = plan.heaps?.partitions !== undefined;
+    const extreme = extremesOf(plan.scorer)?.[plan.heaps?.descending ? 'high' : 'low'];
+    this.best = extreme !== undefined && Number.isFinite(extreme) ? extreme : Number.NaN;
     this.halt = workspace.ints(plan.halt);
   }
 
@@ -53,6 +57,20 @@ export class Sink implements Limits {
     const orders = this.conditions.orders(row, column);
     if (orders & FORWARD) this.keep(view, row, column, score);
     if (orders & BACKWARD) this.keep(view, column, row, score);
+  }
+
+  /** Whether the row's k-th pair has the best score that there is, so that only tie-breaks can displace it. */
+  isSaturated(row: number): boolean {
+    return this.heaps?.findRival(this.heaps.partitionOf(row), this.best) ?? false;
+  }
+
+  /** After `isSaturated` held for the row: whether the tie-breaks turn away both orders of this meeting. */
+  losesTie(view: number, row: number, column: number): boolean {
+    const orders = this.conditions.orders(row, column);
+    const straight = this.plan.swapped ? BACKWARD : FORWARD;
+    const heaps = this.heaps as Heaps;
+    if (orders & straight && !heaps.losesToRival(view, row, column)) return false;
+    return !(orders & ~straight) || heaps.losesToRival(view, column, row);
   }
 
   private keep(view: number, row: number, column: number, score: number): void {

@@ -1,3 +1,4 @@
+import type { Fold } from '../../../sql/compare/ast.ts';
 import { raise } from '../../scorers/diff.ts';
 import type { SparseLayout } from '../matrix/layout.ts';
 import { lowerBound } from '../matrix/rows.ts';
@@ -6,11 +7,23 @@ import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
 import { OPEN, type Scan, type View } from './view.ts';
 
 /** By column position, for the row in hand. Each thread keeps one set: making it anew would cost more than a slice. */
-let overlaps = new Int32Array(0);
-let totals = new Float64Array(0);
-let met = new Int32Array(0);
-/** The entries of `met`, whose overlaps are still to be cleared. */
-let metCount = 0;
+class Meetings {
+  readonly overlaps: Int32Array;
+  readonly totals: Float64Array;
+  /** The first `count` are the positions met, whose overlaps are still to be cleared. */
+  readonly met: Int32Array;
+  count = 0;
+
+  constructor(columns: number) {
+    this.overlaps = new Int32Array(columns);
+    this.totals = new Float64Array(columns);
+    this.met = new Int32Array(columns);
+  }
+}
+
+let meetings = new Meetings(0);
+
+const TERMS_PER_ADVANCE = 1000;
 
 type Run = readonly [from: number, to: number];
 
@@ -41,34 +54,40 @@ export class SparseScan implements Scan {
     this.starts = workspace.ints(postings.starts);
     this.positions = workspace.ints(postings.positions);
     this.posted = workspace.floats(postings.values);
-    if (overlaps.length < columns.order.length) {
-      overlaps = new Int32Array(columns.order.length);
-      totals = new Float64Array(columns.order.length);
-      met = new Int32Array(columns.order.length);
-    }
+    if (meetings.met.length < columns.order.length) meetings = new Meetings(columns.order.length);
   }
 
   begin(leaf: number): number[] {
     const { rows } = this.view;
-    return Array.from({ length: rows.size(leaf) }, (_, index) => rows.start(leaf) + index);
+    const positions = [];
+    for (let position = rows.end(leaf) - 1; position >= rows.start(leaf); position--) positions.push(position);
+    return positions;
   }
 
   advance(leaf: number, stack: number[]): void {
+    if (this.spans?.leaf !== leaf) this.spans = this.spansOf(leaf);
+    for (let terms = 0; terms < TERMS_PER_ADVANCE && stack.length > 0; ) {
+      terms += this.scanRow(stack.pop() as number, this.spans);
+    }
+  }
+
+  /** Returns the number of terms that it took. */
+  private scanRow(position: number, { allowed, open }: Spans): number {
     const { rows, columns, job, sink } = this.view;
-    const position = stack.pop() as number;
     const row = rows.order[position];
     const first = job.triangle ? position + (job.diagonal ? 0 : 1) : 0;
-    if (this.spans?.leaf !== leaf) this.spans = this.spansOf(leaf);
-    const { allowed, open } = this.spans;
     const allowedPairs = Math.max(first, allowed[1]) - Math.max(first, allowed[0]);
     const from = Math.max(first, open[0]);
     const to = Math.max(first, open[1]);
     sink.tally[BY_CONDITIONS] += columns.order.length - first - allowedPairs;
     sink.tally[BY_RUNS] += allowedPairs - (to - from);
-    if (from === to) return;
-    this.accumulate(row, from, to);
-    sink.tally[BY_OVERLAP] += to - from - metCount;
-    for (let i = 0; i < metCount && (i % 64 > 0 || !sink.halted()); i++) this.finish(row, met[i]);
+    if (from === to) return 0;
+    const terms = this.accumulate(row, from, to);
+    const { met, count } = meetings;
+    sink.tally[BY_OVERLAP] += to - from - count;
+    sink.aim(row);
+    for (let i = 0; i < count && (i % 64 < 63 || !sink.halted()); i++) this.finish(row, met[i]);
+    return terms;
   }
 
   private spansOf(leaf: number): Spans {
@@ -95,19 +114,23 @@ export class SparseScan implements Scan {
   }
 
   /** Each pair's terms are folded in key order, as the dense kernel folds them. */
-  private accumulate(row: number, from: number, to: number): void {
+  private accumulate(row: number, from: number, to: number): number {
+    const { overlaps, totals, met } = meetings;
     const { keys, values, starts, positions, posted } = this;
     const { scorer } = this.view.job;
     const fold = scorer.kind === 'diff' ? scorer.fold : 'max';
     const power = scorer.kind === 'diff' ? scorer.power : 1;
-    while (metCount > 0) overlaps[met[--metCount]] = 0;
+    for (let i = 0; i < meetings.count; i++) overlaps[met[i]] = 0;
+    let count = 0;
+    let terms = 0;
     for (let point = this.offsets[row]; point < this.offsets[row + 1]; point++) {
       const end = starts[keys[point] + 1];
       for (let i = lowerBound(positions, from, starts[keys[point]], end); i < end && positions[i] < to; i++) {
         const position = positions[i];
+        terms++;
         const difference = Math.abs(values[point] - posted[i]);
         if (overlaps[position]++ === 0) {
-          met[metCount++] = position;
+          met[count++] = position;
           totals[position] = fold === 'min' ? Infinity : 0;
         }
         if (fold === 'min') totals[position] = Math.min(totals[position], difference);
@@ -115,21 +138,35 @@ export class SparseScan implements Scan {
         else totals[position] += raise(difference, power);
       }
     }
+    meetings.count = count;
+    return terms;
   }
 
   private finish(row: number, position: number): void {
     const { view } = this;
     const { job, sink } = view;
+    const { scorer } = job;
+    const overlap = meetings.overlaps[position];
+    if (overlap < job.minOverlap) {
+      sink.tally[BY_OVERLAP]++;
+      return;
+    }
+    const score = scorer.kind === 'diff' ? finalScore(scorer, meetings.totals[position], overlap) : Number.NaN;
+    // Most pairs end here, before the lookups by trend, each of which misses the cache. An overflow must go on.
+    if (score < sink.low || (score > sink.high && score < Infinity)) {
+      sink.tally[SCORED]++;
+      return;
+    }
     const column = view.columns.order[position];
-    if (overlaps[position] < job.minOverlap) sink.tally[BY_OVERLAP]++;
-    else if (!sink.conditions.allow(row, column)) sink.tally[BY_CONDITIONS]++;
-    else if (job.scorer.kind === 'named') view.scoreNamed(row, column);
+    if (!sink.conditions.allow(row, column)) sink.tally[BY_CONDITIONS]++;
+    else if (scorer.kind === 'named') view.scoreNamed(row, column);
     else {
-      const { fold, power } = job.scorer;
-      const total = totals[position];
-      const score = fold === 'sum' ? total : fold === 'avg' ? total / overlaps[position] : raise(total, power);
       sink.tally[SCORED]++;
       sink.offer(view.plan.index, row, column, score);
     }
   }
+}
+
+function finalScore({ fold, power }: { fold: Fold; power: number }, total: number, overlap: number): number {
+  return fold === 'sum' ? total : fold === 'avg' ? total / overlap : raise(total, power);
 }
