@@ -55,6 +55,15 @@ export interface Schema {
   sequence(name: string, schema?: string): string | undefined;
 }
 
+/** `latest`: nobody has drawn since. `mixed`: another session drew at the same time. `none`: this one never drew. */
+export type DrawnValue = bigint | 'latest' | 'mixed' | 'none';
+
+/** What a session last drew from each sequence, by its name in DuckDB. */
+export interface DrawnValues {
+  readonly last: string | undefined;
+  current(sequence: string): DrawnValue;
+}
+
 /** What SQL can ask of its session. */
 export interface SessionValues {
   readonly pid: number;
@@ -62,6 +71,7 @@ export interface SessionValues {
   readonly database: string;
   /** The schemas of `search_path`, with `$user` resolved. */
   readonly searchPath: readonly string[];
+  readonly drawn?: DrawnValues;
   /** What SHOW gives, or undefined for an unknown setting. */
   setting(name: string): string | undefined;
 }

@@ -19,6 +19,7 @@ import { Activity, type ActivityRow } from './activity.ts';
 import { Interrupts } from './interrupts.ts';
 import { Listener } from './notifications.ts';
 import { PreparedStatements } from './prepared.ts';
+import { SequenceTurns } from './sequence-turns.ts';
 import type { Services } from './services.ts';
 import { StorageTransaction } from './storage-transaction.ts';
 import { Transaction } from './transaction.ts';
@@ -51,6 +52,7 @@ export class Session {
   readonly storage: StorageTransaction;
   readonly prepared: PreparedStatements;
   readonly portals: Portals;
+  readonly sequences: SequenceTurns;
   readonly transaction = new Transaction(this);
   readonly listener = new Listener(this);
   readonly interrupts = new Interrupts();
@@ -68,7 +70,9 @@ export class Session {
     };
     const settings = new Settings(facts, services.readOnly);
     const searchPath = (): string[] => this.searchPath();
+    this.sequences = new SequenceTurns(connection);
     const host = {
+      drawn: this.sequences,
       pid,
       user,
       database,

@@ -62,6 +62,7 @@ export class Transaction {
   /** After an error. Without a savepoint to return to, nothing is kept waiting for the client's ROLLBACK. */
   async fail(): Promise<void> {
     const { isExplicit, startedAt } = this;
+    this.session.sequences.release();
     if (this.savepoints.length === 0) await this.rollback();
     if (!isExplicit) return;
     this.block = 'failed';
@@ -156,6 +157,7 @@ export class Transaction {
     this.startedAt = undefined;
     this.savepoints = [];
     this.hasHiddenLoss = false;
+    this.session.sequences.release();
     portals.endTransaction();
     settings.endTransaction(committed);
     listener.endTransaction(committed);

@@ -1,5 +1,7 @@
 import type { CopyStmt } from '@pgsql/types';
+import { names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
+import { type SequenceEntry, storedSequence } from '../catalog/entries.ts';
 import type { CopyChannel } from '../copy/channel.ts';
 import { copyInResponse } from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
@@ -25,6 +27,16 @@ async function* receive(session: Session, binary: boolean, columnCount: number, 
   }
 }
 
+/** The sequences that fill the columns which a COPY FROM leaves out. */
+async function sequencesOf({ catalog }: Session, { relation, attlist }: CopyStmt): Promise<string[]> {
+  const schema = await catalog.schema();
+  const table = schema.entry(relation?.relname ?? '', relation?.schemaname);
+  if (table?.kind !== 'table' || !attlist) return [];
+  const left = table.columns.filter(({ name }) => !names(attlist).includes(name));
+  const fills = ({ oid }: SequenceEntry): boolean => left.some(({ sequence }) => sequence === oid);
+  return schema.state.all('sequence').filter(fills).map(storedSequence);
+}
+
 export async function runCopyStatement(session: Session, statement: CopyStmt, signal: AbortSignal): Promise<Outcome> {
   const channel: CopyChannel = {
     receive: (binary, columnCount) => receive(session, binary, columnCount, signal),
@@ -40,11 +52,13 @@ export async function runCopyStatement(session: Session, statement: CopyStmt, si
   };
   const context = await session.context(signal, true);
   if (statement.is_from) session.storage.writes++;
+  if (statement.is_from) await session.sequences.take(await sequencesOf(session, statement));
   const ast = { CopyStmt: statement };
   const { runCopy } = await import('../copy/copy.ts');
   const count = await runCopy(statement, context, channel).catch((error) => {
     throw statement.is_from ? session.catalog.explain(error, ast) : error;
   });
+  session.sequences.release();
   if (statement.is_from) await session.catalog.afterWrite(ast, context);
   return { tag: `COPY ${count}` };
 }

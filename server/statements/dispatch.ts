@@ -29,6 +29,9 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
   const encoded = (rows: RowSource) => encodeRows(rows, formats, call.style ?? valueStyle(session.values));
 
   if (isDdl(ast)) {
+    if (as('VacuumStmt', ast)?.is_vacuumcmd && session.transaction.isExplicit) {
+      throw new SqlError('25001', 'VACUUM cannot run inside a transaction block');
+    }
     return { tag: await runRecordedDdl(session, await withConstants(session, ast, call, signal), call, signal) };
   }
   if (isQuery(ast)) {

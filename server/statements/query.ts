@@ -103,6 +103,7 @@ export async function openRows(
       }
     },
     async finish() {
+      session.sequences.release();
       query.check();
       await query.release();
       if (modifies) await catalog.afterWrite(ast, context);
@@ -110,6 +111,7 @@ export async function openRows(
   };
   try {
     if (query.writes) await storage.open();
+    await session.sequences.take(query.sequences);
     if (modifies) storage.writes++;
     if (isSingleRow(ast)) return { tag, rows: await wholeResult(run) };
     const repeatable = !query.volatile;

@@ -1,7 +1,7 @@
 // DuckDB has no savepoints, so ROLLBACK TO rolls everything back and repeats the writes that came before.
 // These functions note, as they run, the writes for which that gives the very same rows.
 import type { InsertStmt, Node } from '@pgsql/types';
-import { as, findAll, kindOf, type NodeKind, names } from '../../sql/ast.ts';
+import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { runDdl } from '../ddl/ddl.ts';
@@ -25,12 +25,41 @@ const REPEATABLE_DDL = new Set<NodeKind>([
   'TruncateStmt',
 ]);
 
+const CHOOSING = [
+  'limitCount',
+  'limitOffset',
+  'distinctClause',
+  'onConflictClause',
+  'withClause',
+  'RangeTableSample',
+  'RangeCompare',
+];
+
 /** A join, a LIMIT or an aggregate may pick other rows the second time, so only the target may be read. */
 function readsOnlyTarget(ast: Node): boolean {
   const body = as('InsertStmt', ast) ?? as('UpdateStmt', ast) ?? as('DeleteStmt', ast);
   if (!body || body.withClause || 'fromClause' in body || 'usingClause' in body) return false;
   const values = as('SelectStmt', as('InsertStmt', ast)?.selectStmt);
   return findAll('SelectStmt', ast).every((select) => select === values && select.valuesLists && !select.limitCount);
+}
+
+/** An INSERT whose query only filters, joins and combines tables, so that it has no rows to choose among. */
+function copiesRows(ast: Node): boolean {
+  let chooses =
+    !as('InsertStmt', ast) ||
+    findAll('FuncCall', ast).some((call) => names(call.funcname).at(-1) !== 'generate_series');
+  walk(ast, (node) => {
+    chooses ||= CHOOSING.some((key) => key in node);
+  });
+  return !chooses;
+}
+
+/** A SQL view may hide a choice, and the rows of a source or a catalog may change at any time. */
+async function readsOwnTables({ catalog }: Session, ast: Node): Promise<boolean> {
+  const schema = await catalog.schema();
+  return findAll('RangeVar', ast).every(
+    ({ relname = '', schemaname }) => schema.relation(relname, schemaname)?.kind === 'table',
+  );
 }
 
 /** Making a sequence again would set it back. */
@@ -82,11 +111,14 @@ export async function openRecordedWrite(
   signal: AbortSignal,
 ): Promise<Outcome<RowSource>> {
   const { parameters, formats } = call;
-  const record = session.transaction.isExplicit && readsOnlyTarget(statement.ast) && recorder(session, sizeOf(call));
+  const { isExplicit } = session.transaction;
+  const isPlain = isExplicit && readsOnlyTarget(statement.ast);
+  const isCopy = isExplicit && !isPlain && copiesRows(statement.ast) && (await readsOwnTables(session, statement.ast));
+  const record = (isPlain || isCopy) && recorder(session, sizeOf(call));
   if (!record) return openRows(session, statement, parameters, formats, signal);
   const ast = bindParameters(statement.ast, parameters);
   const insert = as('InsertStmt', ast);
-  const blind = insert !== undefined && !insert.onConflictClause;
+  const blind = isPlain && insert !== undefined && !insert.onConflictClause;
   if (blind) {
     const { schema } = await session.context(signal, true);
     const table = schema.relation(insert.relation?.relname ?? '', insert.relation?.schemaname);

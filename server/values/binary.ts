@@ -1,6 +1,7 @@
 import { parseArray } from '../../sql/dialect/input/array.ts';
+import { spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { elementOid, OID, type TypeName, typeNameOf } from '../../sql/types.ts';
+import { arrayOid, elementOid, OID, type TypeName, typeNameOf } from '../../sql/types.ts';
 import { arrayText, receiveArray, sendArray } from './array.ts';
 import { bitsText, byteaText, charText, parseBytea, uuidText } from './bytes.ts';
 import {
@@ -48,6 +49,18 @@ const objectId: BinaryCodec = {
     out.int32(id);
   },
   receive: (input) => String(input.int32() >>> 0),
+};
+
+const OWN_TYPES = new Map(
+  Object.values(OID)
+    .flatMap((oid) => [oid, arrayOid(oid) ?? oid])
+    .map((oid) => [spellType(oid), String(oid)]),
+);
+
+/** `pg_typeof` yields a name. */
+const typeId: BinaryCodec = {
+  ...objectId,
+  send: (out, value, ...rest) => objectId.send(out, OWN_TYPES.get(value) ?? value, ...rest),
 };
 
 const bits: BinaryCodec = {
@@ -126,7 +139,7 @@ const CODECS: Partial<Record<TypeName, BinaryCodec>> = {
   },
   void: { send: () => {}, receive: () => '' },
   oid: objectId,
-  regtype: objectId,
+  regtype: typeId,
   varbit: bits,
   text,
   varchar: text,

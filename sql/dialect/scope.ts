@@ -14,6 +14,7 @@ export interface Statement {
   readonly relations: Set<Relation>;
   /** Undefined for a parameter whose type is not known yet. */
   readonly parameters: (PgType | undefined)[];
+  readonly sequences: Set<string>;
   volatile: boolean;
   writes: boolean;
   nesting: number;
@@ -70,7 +71,15 @@ export interface Scope {
 }
 
 export function newStatement(context: TranslateContext): Statement {
-  return { context, relations: new Set(), parameters: [], volatile: false, writes: false, nesting: 0 };
+  return {
+    context,
+    relations: new Set(),
+    sequences: new Set(),
+    parameters: [],
+    volatile: false,
+    writes: false,
+    nesting: 0,
+  };
 }
 
 export function newScope(outer: Scope | Statement): Scope {

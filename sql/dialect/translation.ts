@@ -38,6 +38,8 @@ export interface Translation {
   readonly parameterTypes: readonly PgType[];
   /** Every relation that it reads or writes. */
   readonly relations: readonly Relation[];
+  /** The DuckDB names of the sequences that it draws from. */
+  readonly sequences: readonly string[];
   /** True if the same `sql` may give other rows on the same tables: `random()`, `now()`, a file. */
   readonly volatile: boolean;
   /** True if it changes a table or a sequence that is not temporary. */

@@ -58,7 +58,9 @@ describe('transactions', () => {
   it("fails the COMMIT after a return to a driver's own savepoint has failed", async () => {
     const client = await server.open();
     await client.rows('CREATE TEMP TABLE kept AS SELECT 1 AS n');
-    await client.query('BEGIN; INSERT INTO kept TABLE kept; SAVEPOINT _EXEC_SVP_0x1; UPDATE kept SET n = 1 / (n - n)');
+    await client.query(
+      'BEGIN; INSERT INTO kept TABLE kept LIMIT 1; SAVEPOINT _EXEC_SVP_0x1; UPDATE kept SET n = 1 / (n - n)',
+    );
     await client.query('ROLLBACK TO _EXEC_SVP_0x1');
     expect(await client.query('COMMIT')).toEqual(['error 40000', 'ready I']);
     expect(await client.rows('BEGIN; TABLE kept; COMMIT')).toEqual(['1']);
@@ -69,6 +71,19 @@ describe('transactions', () => {
     await client.rows('CREATE TEMP TABLE kept AS SELECT 1 AS n; CREATE TEMP VIEW seen AS TABLE kept');
     expect(await client.query('WITH gone AS (DELETE FROM kept) TABLE seen')).toEqual(['error 0A000', 'ready I']);
     expect(await client.rows('TABLE kept')).toEqual(['1']);
+  });
+
+  it('gives each session its own currval, whatever others draw', async () => {
+    const [a, b] = [await server.open(), await server.open()];
+    await a.rows('CREATE TABLE drawn (id serial, n int); INSERT INTO drawn (n) VALUES (0)');
+    for (const call of ["currval('drawn_id_seq')", 'lastval()']) {
+      await expect(b.rows(`SELECT ${call}`)).rejects.toThrow('55000');
+    }
+    await b.rows('INSERT INTO drawn (n) VALUES (0), (0)');
+    const both = "SELECT currval('drawn_id_seq'), lastval()";
+    expect([await a.rows(both), await b.rows(both)]).toEqual([['1|1'], ['3|3']]);
+    await a.rows("SELECT nextval('drawn_id_seq')");
+    expect([await a.rows(both), await b.rows(both)]).toEqual([['4|4'], ['3|3']]);
   });
 
   it('keeps random and generated values through ROLLBACK TO', async () => {

@@ -4,19 +4,32 @@ import { as } from '../../ast.ts';
 import { quoteText } from '../../quote.ts';
 import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
-import type { Scope } from '../scope.ts';
+import { raise } from '../raise.ts';
+import type { Scope, Statement } from '../scope.ts';
 import { typed } from '../typed.ts';
 
 export function isSequenceFunction(name: string): boolean {
-  return name === 'nextval' || name === 'currval' || name === 'setval';
+  return name === 'nextval' || name === 'currval' || name === 'lastval' || name === 'setval';
 }
 
 function textOf(node: Node | undefined): string | undefined {
   return node && 'TypeCast' in node ? textOf(node.TypeCast.arg) : as('A_Const', node)?.sval?.sval;
 }
 
+function currentValue(sequence: string | undefined, what: string, { context, sequences }: Statement): Typed {
+  const drawn = sequence && !sequences.has(sequence) ? context.session.drawn?.current(sequence) : undefined;
+  const failing = (code: string, message: string) =>
+    typed(`CAST(${raise(code, quoteText(message))} AS BIGINT)`, 'int8');
+  if (!sequence || drawn === 'none') return failing('55000', `${what} is not yet defined in this session`);
+  if (drawn === 'mixed') return failing('40001', `${what} is unknown: another session drew at the same time`);
+  return typed(typeof drawn === 'bigint' ? `CAST('${drawn}' AS BIGINT)` : `currval(${quoteText(sequence)})`, 'int8');
+}
+
 export function bindSequenceCall(name: string, { args = [], location }: FuncCall, { statement }: Scope): Typed {
   if (name === 'setval') unsupported('setval', location);
+  statement.volatile = true;
+  if (name === 'lastval' && args.length === 0)
+    return currentValue(statement.context.session.drawn?.last, name, statement);
   const text =
     (args.length === 1 && textOf(args[0])) || unsupported(`${name} of anything but one constant name`, location);
   const parts = (text.match(/(?:"[^"]*")+|[^.\s]+/g) ?? []).map((part) =>
@@ -25,7 +38,8 @@ export function bindSequenceCall(name: string, { args = [], location }: FuncCall
   const [sequence, schema] = parts.toReversed();
   const stored = statement.context.schema.sequence(sequence, schema);
   if (!stored) fail('42P01', `relation "${parts.join('.')}" does not exist`, location);
-  statement.volatile = true;
-  statement.writes ||= name === 'nextval' && !/^"?temp"?\./.test(stored);
-  return typed(`${name}(${quoteText(stored)})`, 'int8');
+  if (name === 'currval') return currentValue(stored, `currval of sequence "${sequence}"`, statement);
+  statement.sequences.add(stored);
+  statement.writes ||= !/^"?temp"?\./.test(stored);
+  return typed(`nextval(${quoteText(stored)})`, 'int8');
 }

@@ -44,6 +44,7 @@ export const EXTENDED_SCRIPTS = {
   'result formats are given for all columns or for each': [
     run('SELECT n, n FROM t WHERE n = 1', [], [1]),
     run('SELECT n, n FROM t WHERE n = 1', [], [0, 1]),
+    run('SELECT pg_typeof(n), pg_typeof(ARRAY[s]) FROM t WHERE n = 1', [], [1]),
     run('SELECT n, n FROM t WHERE n = 1', [], [0, 1, 1]),
   ],
   'statements without rows describe as NoData': [

@@ -25,6 +25,11 @@ export const TRANSACTION_SCRIPTS = {
     'COMMIT',
     COUNT,
   ],
+  'ROLLBACK TO keeps rows that were copied from a query': [
+    'BEGIN; INSERT INTO t SELECT n + 10 * g, s FROM t, generate_series(1, 2) g; SAVEPOINT s; DELETE FROM t',
+    'ROLLBACK TO s; COMMIT; SELECT n FROM t ORDER BY 1',
+  ],
+  'VACUUM is refused in a transaction': ['BEGIN; ANALYZE t', 'VACUUM t'],
   'needless transaction commands warn': ['COMMIT', 'ROLLBACK', 'BEGIN', 'BEGIN', 'COMMIT', 'SET TRANSACTION READ ONLY'],
   'chained transactions': [
     'COMMIT AND CHAIN',
