@@ -12,8 +12,12 @@ import type { NamedTerm } from './names.ts';
 
 const NUMERIC: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric];
 
+export function isNumeric({ oid }: PgType): boolean {
+  return NUMERIC.includes(oid);
+}
+
 export function requireNumeric(type: PgType, what: string, location: number): void {
-  if (NUMERIC.includes(type.oid)) return;
+  if (isNumeric(type)) return;
   throw new SqlError('42804', `${what} must be numeric, not type ${spellType(type.oid)}`, { location });
 }
 

@@ -11,18 +11,20 @@
  */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, make, sameTree, walk } from '../../sql/ast.ts';
-import { binary, column, conjuncts, select } from '../../sql/build.ts';
+import { binary, column, conjuncts, ownColumns, select } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { constantNumber } from '../constants.ts';
 import type { Facts } from '../facts.ts';
 import type { PlainScore } from '../logical.ts';
 import { aggregatesOf } from '../readers.ts';
+import { isNumeric } from '../resolve/expressions.ts';
 import type { Tree } from '../tree.ts';
 import { isVolatile } from '../volatility.ts';
 import { isOrdered } from './conditions.ts';
 import { argumentsOf, type Difference, differenceOf, plainScoreOf, scaleOf } from './plain-sql/difference.ts';
 import { flatten } from './plain-sql/flatten.ts';
+import { guarded } from './plain-sql/guard.ts';
 import { boxed, rewritten, SCORE, unboxed } from './plain-sql/rewrite.ts';
 import { oneSided, type Roles, rolesOf } from './plain-sql/roles.ts';
 import { groupedExpressions, type Join, joinOf, queryOf } from './plain-sql/self-join.ts';
@@ -77,6 +79,12 @@ async function survivesPacking({ items: [item] }: Join, roles: Roles, facts: Fac
   );
 }
 
+/** The difference of two dates is a number too, and a text may fail to be one. */
+async function readsNumbers(operand: Node, { items: [item] }: Join, facts: Facts): Promise<boolean> {
+  const columns = await facts.describe(select([operand, ...ownColumns(operand)], { from: [item] }));
+  return columns.every(({ type }) => isNumeric(type));
+}
+
 function timesPowerOfTen(node: Node, exponent: number): Node {
   return exponent === 0 ? node : binary(node, '*', make('A_Const', { fval: { fval: `1${'0'.repeat(exponent)}` } }));
 }
@@ -99,12 +107,14 @@ async function recognise(site: SelectStmt, tree: Tree, facts: Facts): Promise<[R
   if (!roles || !operand || !isWorthTrying(join, roles, tree, facts)) return undefined;
   const counts = calls.filter((call) => !sameTree(call, aggregate));
   if (!counts.every((call) => countsPoints(call, operand, roles, join))) return undefined;
-  if (!(await survivesPacking(join, roles, facts))) return undefined;
+  const value = guarded(operand);
+  if (!value || !(await readsNumbers(operand, join, facts)) || !(await survivesPacking(join, roles, facts)))
+    return undefined;
 
   const steps = difference.steps.map(({ node }) => node);
   const types = await facts.describe(select(steps, { from: query.fromClause ?? [], groupBy: steps.length - 1 }));
   const plain = plainScoreOf(difference, types);
-  const measure = timesPowerOfTen(operand, scaleOf(types[0]) ?? 0);
+  const measure = timesPowerOfTen(value, scaleOf(types[0]) ?? 0);
   const result = rewritten(query, { join, roles, aggregate, difference, measure, counts, having });
   if (!plain || !result) return undefined;
   Object.assign(site, result[0]);

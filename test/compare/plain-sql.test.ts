@@ -43,7 +43,10 @@ const FIRES = [
    SELECT a, b, sum(d * d) FROM terms WHERE week > 2 GROUP BY a, b HAVING count(*) > 9 ${BEST}`,
   `${T}, u AS (${WEEKLY}) SELECT t.city, u.city, min(abs(t.p - u.p)) FROM t CROSS JOIN u
    WHERE t.week = u.week GROUP BY 1, 2 HAVING t.city != u.city ${BEST}`,
+  scored('sum(abs(ln(x.n) / x.m - ln(y.n) / y.m))'),
   over('weekly'),
+  `WITH t (city, week, n) AS (VALUES ('a', 1, 1), ('b', 1, 2), (NULL, 1, 0))
+   SELECT x.city, y.city, sum(abs(6 / x.n - 6 / y.n)) ${JOIN} GROUP BY 1, 2`,
   over('weeks'),
   twins('SELECT sum(quantity) AS total, week AS w, city AS b FROM sales WHERE month < 5 GROUP BY 2, 3'),
   places('x.city < y.city'),
@@ -62,6 +65,10 @@ const STAYS = [
   scored('sum(abs(x.n - y.m))'),
   scored('sum(abs(x.n - y.n)), count(x.r)'),
   scored('sum(abs(x.n - y.n))', 'WHERE x.n > 5'),
+  `WITH t AS (SELECT city, week, min(sold_on) AS d FROM sales GROUP BY 1, 2)
+   SELECT x.city, y.city, sum(abs(x.d - y.d)) ${JOIN} GROUP BY 1, 2 ${BEST}`,
+  `WITH t (city, week, n) AS (VALUES ('a', 1, 1), ('b', 1, 2), ('a', 2, 0))
+   SELECT x.city, y.city, sum(abs(ln(x.n) - ln(y.n))) ${JOIN} GROUP BY 1, 2`,
   over('sales').replaceAll('.n', '.quantity'),
   twins('SELECT sum(quantity) AS total, week AS w, city AS b FROM sales WHERE month < 4 GROUP BY 2, 3'),
   twins('SELECT max(quantity) AS total, week AS w, city AS b FROM sales WHERE month < 5 GROUP BY 2, 3'),
