@@ -95,7 +95,8 @@ async function findPairs(compare: Compare, pairing: Pairing, output: Output, wor
 }
 
 export async function runCompare(compare: Compare, work: Work): Promise<Outcome> {
-  const obtained = await obtainTrends(compare, work);
+  const scanning = setInterval(() => work.context.progress('COMPARE is reading its trends', {}), PROGRESS_INTERVAL_MS);
+  const obtained = await obtainTrends(compare, work).finally(() => clearInterval(scanning));
   const pairing = await pairingOf(compare, obtained, work);
   const nonFinite = countNonFinite(obtained.trends, pairing);
   if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, work.context.signal);

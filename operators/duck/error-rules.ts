@@ -112,9 +112,9 @@ export const RULES: readonly Rule[] = [
   [/^Out of Memory$/, /^failed to offload/, () => ['53100', 'no room on disk for temporary files']],
   [/^Out of Memory$/, /^(.*)/, (detail) => ['53200', 'out of memory', { detail, hint: 'Raise --memory-limit.' }]],
   [
-    /^(IO|TransactionContext)$/,
-    /No space left on device/,
-    () => ['53100', 'could not write to file: No space left on device'],
+    /^(IO|TransactionContext|FATAL)$/,
+    /(No space left on device|Disk quota exceeded|File too large)/,
+    (reason) => ['53100', `could not write to file: ${reason}`],
   ],
   [
     /^Permission$/,

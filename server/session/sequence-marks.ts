@@ -5,6 +5,7 @@ import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { isWritable } from '../catalog/storage.ts';
 import { checkpoint } from '../checkpoint.ts';
 
 const MARKS = `${HIDDEN_SCHEMA}.sequence_marks`;
@@ -22,6 +23,8 @@ export async function markSequences(connection: Connection): Promise<void> {
 /** Moves each sequence past its marks. Like PostgreSQL after a crash, it may skip a value. */
 export async function restoreSequences(database: Database): Promise<void> {
   if (database.path === undefined) return;
+  const connection = await database.connect();
+  if (!(await isWritable(connection).finally(() => connection.close()))) return;
   await database.administer(`CREATE TABLE IF NOT EXISTS ${MARKS} (name VARCHAR, value BIGINT)`);
   const marked = await database.administer(
     `SELECT name, increment_by, if(increment_by > 0, max(value), min(value))

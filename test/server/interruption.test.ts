@@ -1,3 +1,4 @@
+import { pino } from 'pino';
 import { describe, expect, it } from 'vitest';
 import { serialize } from '../support/wire-client.ts';
 import { cancel, ENDLESS, startQuery, suiteServer, testServer } from './harness.ts';
@@ -6,6 +7,9 @@ const CANCELLED = ['error 57014', 'ready I'];
 const PATIENT = { timeout: 60_000 };
 const ENDLESS_COMPARE = `SELECT count(*) FROM (SELECT * FROM (SELECT g % 100000 AS k, g / 100000 AS x, random() AS y
   FROM generate_series(1, 400000) g) m COMPARE [k AS a <-> k AS b] [x, SUM(y)] USING SUM OVER DIFF(2)) pairs`;
+const ENDLESS_SCAN = `SELECT * FROM (SELECT a % 9 AS k, b % 9 AS x, a + b AS y
+  FROM generate_series(1, 1000000) a, generate_series(1, 10000000) b) m
+  COMPARE [k AS a <-> k AS b] [x, SUM(y)] USING SUM OVER DIFF(2)`;
 
 describe('stopping work', () => {
   const server = suiteServer();
@@ -13,6 +17,8 @@ describe('stopping work', () => {
   it.each([
     ['DuckDB', ENDLESS],
     ['a COMPARE', ENDLESS_COMPARE],
+    ["a COMPARE's scan", ENDLESS_SCAN],
+    ['a general scorer', ENDLESS_COMPARE.replace('SUM OVER DIFF(2)', 'MAX OVER (lhs * rhs)')],
     ['pg_sleep', 'SELECT pg_sleep(3600)'],
     ['a catalog query', 'SELECT count(*) FROM pg_proc a, pg_proc b, pg_proc c'],
   ])('CancelRequest and statement_timeout stop %s', async (_name, sql) => {
@@ -24,6 +30,20 @@ describe('stopping work', () => {
     expect((await client.query(`SET LOCAL statement_timeout = 300; ${sql}`)).slice(-2)).toEqual(CANCELLED);
     expect(client.error.M).toMatch(/statement timeout/);
     expect(await client.rows('SELECT 1')).toEqual(['1']);
+  });
+
+  it('a long COMPARE logs its progress, in the scan and among the pairs', async () => {
+    const lines = [];
+    const { open } = await testServer({ log: pino({}, { write: (line) => lines.push(JSON.parse(line)) }) });
+    const [scanner, scorer] = [await open(), await open()];
+    await Promise.all([startQuery(scanner, ENDLESS_SCAN), startQuery(scorer, ENDLESS_COMPARE)]);
+    const reports = [
+      { session: scanner.pid, msg: 'COMPARE is reading its trends' },
+      { session: scorer.pid, msg: 'COMPARE is running', pairs: expect.any(Number), decided: expect.any(Number) },
+    ];
+    await expect
+      .poll(() => lines, PATIENT)
+      .toEqual(expect.arrayContaining(reports.map((report) => expect.objectContaining(report))));
   });
 
   it('ignores a CancelRequest with a wrong key, or for an idle session', async () => {
