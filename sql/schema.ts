@@ -58,9 +58,16 @@ export interface Schema {
 /** `latest`: nobody has drawn since. `mixed`: another session drew at the same time. `none`: this one never drew. */
 export type DrawnValue = bigint | 'latest' | 'mixed' | 'none';
 
+/** A sequence as a statement named it, and its name in DuckDB, which `setval` changes. */
+export interface NamedSequence {
+  readonly name: string;
+  readonly schema: string | undefined;
+  readonly stored: string;
+}
+
 /** What a session last drew from each sequence, by its name in DuckDB. */
 export interface DrawnValues {
-  readonly last: string | undefined;
+  readonly last: NamedSequence | undefined;
   current(sequence: string): DrawnValue;
 }
 

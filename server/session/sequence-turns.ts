@@ -3,7 +3,7 @@
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
 import { quoteText } from '../../sql/quote.ts';
-import type { DrawnValue, DrawnValues } from '../../sql/schema.ts';
+import type { DrawnValue, DrawnValues, NamedSequence } from '../../sql/schema.ts';
 
 interface Turn {
   holder: SequenceTurns;
@@ -15,7 +15,7 @@ const TURNS = new WeakMap<Database, Map<string, Turn>>();
 
 /** One session's share in the sequences, which go by their names in DuckDB. */
 export class SequenceTurns implements DrawnValues {
-  last: string | undefined;
+  last: NamedSequence | undefined;
   private readonly own = new Map<string, DrawnValue>();
   private readonly turns: Map<string, Turn>;
   private readonly connection: Connection;
@@ -31,9 +31,9 @@ export class SequenceTurns implements DrawnValues {
   }
 
   /** Comes before a statement that draws from these sequences. */
-  async take(sequences: readonly string[]): Promise<void> {
+  async take(sequences: readonly NamedSequence[]): Promise<void> {
     this.last = sequences.at(-1) ?? this.last;
-    for (const sequence of sequences.filter((name) => !name.startsWith('temp.'))) {
+    for (const { stored: sequence } of sequences.filter(({ stored }) => !stored.startsWith('temp.'))) {
       const turn = this.turns.get(sequence) ?? { holder: this, drawing: new Set() };
       const { holder, drawing } = turn;
       this.turns.set(sequence, turn);

@@ -1,6 +1,7 @@
 import type { CopyStmt } from '@pgsql/types';
 import { names } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
+import type { NamedSequence } from '../../sql/schema.ts';
 import { type SequenceEntry, storedSequence } from '../catalog/entries.ts';
 import type { CopyChannel } from '../copy/channel.ts';
 import { copyInResponse } from '../protocol/backend.ts';
@@ -28,13 +29,16 @@ async function* receive(session: Session, binary: boolean, columnCount: number, 
 }
 
 /** The sequences that fill the columns which a COPY FROM leaves out. */
-async function sequencesOf({ catalog }: Session, { relation, attlist }: CopyStmt): Promise<string[]> {
+async function sequencesOf({ catalog }: Session, { relation, attlist }: CopyStmt): Promise<NamedSequence[]> {
   const schema = await catalog.schema();
   const table = schema.entry(relation?.relname ?? '', relation?.schemaname);
   if (table?.kind !== 'table' || !attlist) return [];
   const left = table.columns.filter(({ name }) => !names(attlist).includes(name));
   const fills = ({ oid }: SequenceEntry): boolean => left.some(({ sequence }) => sequence === oid);
-  return schema.state.all('sequence').filter(fills).map(storedSequence);
+  return schema.state
+    .all('sequence')
+    .filter(fills)
+    .map((entry) => ({ ...entry, stored: storedSequence(entry) }));
 }
 
 export async function runCopyStatement(session: Session, statement: CopyStmt, signal: AbortSignal): Promise<Outcome> {

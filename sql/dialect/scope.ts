@@ -1,6 +1,6 @@
 // What one level of a query can see, and what has been learnt about it so far.
 import type { WindowDef } from '@pgsql/types';
-import type { Relation, Table } from '../schema.ts';
+import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
 import { fail } from './fail.ts';
@@ -14,7 +14,7 @@ export interface Statement {
   readonly relations: Set<Relation>;
   /** Undefined for a parameter whose type is not known yet. */
   readonly parameters: (PgType | undefined)[];
-  readonly sequences: Set<string>;
+  readonly sequences: Map<string, NamedSequence>;
   volatile: boolean;
   writes: boolean;
   nesting: number;
@@ -74,7 +74,7 @@ export function newStatement(context: TranslateContext): Statement {
   return {
     context,
     relations: new Set(),
-    sequences: new Set(),
+    sequences: new Map(),
     parameters: [],
     volatile: false,
     writes: false,

@@ -88,7 +88,7 @@ export function translate(ast: Node, context: TranslateContext): Translation {
     columns: fields.map(({ name, value: { type, storage, origin } }) => ({ name, type, storage, origin })),
     parameterTypes: parameterTypesOf(statement),
     relations: [...statement.relations],
-    sequences: [...statement.sequences],
+    sequences: [...statement.sequences.values()],
     volatile: statement.volatile,
     writes: statement.writes,
   };

@@ -1,5 +1,5 @@
 import type { SqlError } from '../errors.ts';
-import type { Relation, Schema, SessionValues } from '../schema.ts';
+import type { NamedSequence, Relation, Schema, SessionValues } from '../schema.ts';
 import type { Column, PgType } from '../types.ts';
 import type { Overload } from './overload.ts';
 
@@ -38,8 +38,8 @@ export interface Translation {
   readonly parameterTypes: readonly PgType[];
   /** Every relation that it reads or writes. */
   readonly relations: readonly Relation[];
-  /** The DuckDB names of the sequences that it draws from. */
-  readonly sequences: readonly string[];
+  /** The sequences that it draws from. */
+  readonly sequences: readonly NamedSequence[];
   /** True if the same `sql` may give other rows on the same tables: `random()`, `now()`, a file. */
   readonly volatile: boolean;
   /** True if it changes a table or a sequence that is not temporary. */

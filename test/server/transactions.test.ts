@@ -84,6 +84,8 @@ describe('transactions', () => {
     expect([await a.rows(both), await b.rows(both)]).toEqual([['1|1'], ['3|3']]);
     await a.rows("SELECT nextval('drawn_id_seq')");
     expect([await a.rows(both), await b.rows(both)]).toEqual([['4|4'], ['3|3']]);
+    await a.rows("SELECT setval('drawn_id_seq', 10)");
+    expect(await a.rows(both)).toEqual(['10|10']);
   });
 
   it('keeps random and generated values through ROLLBACK TO', async () => {

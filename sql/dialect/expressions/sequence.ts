@@ -28,8 +28,10 @@ function currentValue(sequence: string | undefined, what: string, { context, seq
 export function bindSequenceCall(name: string, { args = [], location }: FuncCall, { statement }: Scope): Typed {
   if (name === 'setval') unsupported('setval', location);
   statement.volatile = true;
-  if (name === 'lastval' && args.length === 0)
-    return currentValue(statement.context.session.drawn?.last, name, statement);
+  if (name === 'lastval' && args.length === 0) {
+    const last = [...statement.sequences.values()].at(-1) ?? statement.context.session.drawn?.last;
+    return currentValue(last && statement.context.schema.sequence(last.name, last.schema), name, statement);
+  }
   const text =
     (args.length === 1 && textOf(args[0])) || unsupported(`${name} of anything but one constant name`, location);
   const parts = (text.match(/(?:"[^"]*")+|[^.\s]+/g) ?? []).map((part) =>
@@ -39,7 +41,7 @@ export function bindSequenceCall(name: string, { args = [], location }: FuncCall
   const stored = statement.context.schema.sequence(sequence, schema);
   if (!stored) fail('42P01', `relation "${parts.join('.')}" does not exist`, location);
   if (name === 'currval') return currentValue(stored, `currval of sequence "${sequence}"`, statement);
-  statement.sequences.add(stored);
+  statement.sequences.set(stored, { name: sequence, schema, stored });
   statement.writes ||= !/^"?temp"?\./.test(stored);
   return typed(`nextval(${quoteText(stored)})`, 'int8');
 }

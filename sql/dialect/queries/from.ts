@@ -12,6 +12,7 @@ import { isTrimmed, scaleOf } from '../numeric/display.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
+import { jsonRecords } from './json-records.ts';
 import { outputsOf, renamed } from './query.ts';
 import { bindQuery } from './select.ts';
 
@@ -51,7 +52,10 @@ function bindEntry(node: AnyNode, scope: Scope): Source {
   if ('RangeVar' in node) return bindName(node.RangeVar, scope);
   if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
   if ('RangeSubselect' in node) return bindSubselect(node.RangeSubselect, scope);
-  if ('RangeFunction' in node) return bindFromFunction(node.RangeFunction, scope);
+  if ('RangeFunction' in node) {
+    const records = jsonRecords(node.RangeFunction);
+    return records ? bindEntry(records, scope) : bindFromFunction(node.RangeFunction, scope);
+  }
   if ('RangeTableSample' in node) return bindSample(node.RangeTableSample, scope);
   if (!('JoinExpr' in node)) return unsupported(`a FROM item of the kind ${kindOf(node)}`, locationOf(node));
   descend(scope.statement);

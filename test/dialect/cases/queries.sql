@@ -53,3 +53,7 @@ SELECT rank() FROM sales
 SELECT CASE WHEN true THEN 1 ELSE now() END
 SELECT now()::int
 SELECT row_to_json(q), to_jsonb(q) FROM (SELECT avg(n) AS mean, coalesce(max(n * 0.5), 0) AS most FROM generate_series(1, 4) AS n) AS q
+SELECT * FROM json_to_recordset('[{"a":1,"b":"x","c":{"k": [1]},"d":"2024-01-02"},{"b":2,"c":null,"e":1.5},{}]') AS t(a int, b text, c jsonb, d date, e numeric(4,2))
+SELECT t.* FROM (VALUES ('{"a":true}'::jsonb), (NULL)) AS v(j), jsonb_to_record(j) AS t(a bool, z int)
+SELECT * FROM json_to_recordset('[1]') AS t(a int)
+SELECT * FROM jsonb_to_recordset('[{"a":"x"}]') AS t(a int)
