@@ -194,3 +194,25 @@ test.each([1e-2, 1e-5, 1e-8])(
     }
   },
 );
+
+test.each([diff('min', 1), named('emd')].map((scorer) => [nameOf(scorer), scorer]))(
+  'pairs that tie at a %s of 0 and would lose the tie-breaks are not scored',
+  async (_, scorer) => {
+    const random = randomOf(12);
+    const matrix = await build(makeTrends(random, 'ties', 600, 2));
+    const tieBreaks = [{ of: 'right', ranks: numbers(600).map(() => random.below(200)) }];
+    expect((await shares(jobOf([matrix], { scorer, goal: { ...top(5, false), tieBreaks } }))).scored).toBeLessThan(
+      0.05,
+    );
+  },
+);
+
+test('pairs at the very edge of a range survive the rounding of the 16-bit scan', async () => {
+  const trends = makeTrends(randomOf(13), 'noise', 70, 33);
+  // One distant trend makes the 16-bit steps coarse for the others.
+  trends[0] = trends[0].map((value) => 300 * value);
+  const matrix = await build(trends);
+  const { pairs } = await collect(engine, jobOf([matrix], { left: numbers(70).slice(1) }));
+  const scores = pairs.map(({ score }) => score).sort((a, b) => a - b);
+  for (const max of scores.slice(0, 25)) await shares(jobOf([matrix], { range: { min: -Infinity, max } }));
+});
