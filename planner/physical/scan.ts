@@ -1,9 +1,8 @@
 /** The queries that make a group-by's points. Each yields a partition's scanned columns, its grouping, its measures. */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { treeKey } from '../../sql/ast.ts';
-import { allOf, call, column, ownColumns, replaceColumns, select, TRUE } from '../../sql/build.ts';
+import { allOf, call, column, select } from '../../sql/build.ts';
 import type { Compare } from '../logical.ts';
-import { isUnrepeatable } from '../volatility.ts';
 import { anyFilter } from './cost.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './group-by.ts';
 import { othersByJoin, othersFromParts } from './others.ts';
@@ -73,28 +72,4 @@ export function scanOf(groupBy: GroupBy, compare: Compare, source: Source): Scan
   const partitionQuery = (partition: Partition, from: Node): SelectStmt =>
     (partition.trendset?.others ? othersFromParts : reaggregated)(partition, compare, groupsAt(from));
   return { query, partitions: (from) => partitions.map((partition) => partitionQuery(partition, from)) };
-}
-
-/**
- * An input such as `WHERE random() < 0.1` must be the same rows to every scan. If it is read more than once, this gives
- * the query to materialize, and the source that reads the result.
- */
-export function pinnedInput(
-  groupBys: readonly GroupBy[],
-  compare: Compare,
-  ctes: unknown,
-): { query: SelectStmt; source: (rows: Node) => Source } | undefined {
-  const [first] = groupBys;
-  const isReadOnce = groupBys.length === 1 && (reaggregates(first) || !first.partitions[0].trendset?.others);
-  if (isReadOnce || !isUnrepeatable([compare.input, ctes])) return undefined;
-  const partitions = groupBys.flatMap((groupBy) => groupBy.partitions);
-  const nodes = [...keysOf(partitions), ...partitions.flatMap(({ measures }) => measures)].map(({ node }) => node);
-  const references = new Map(ownColumns(nodes).map((reference) => [treeKey(reference), reference]));
-  const names = [...references.keys()];
-  const read = (node: Node): Node =>
-    replaceColumns(node, (reference) => column(`c${names.indexOf(treeKey(reference))}`));
-  // With the constant, an input of which no column is read still has its rows.
-  const targets = [...references.values(), TRUE];
-  const query = select(targets, { ...compare.input, names: targets.map((_, index) => `c${index}`) });
-  return { query, source: (rows) => ({ from: [rows], read }) };
 }

@@ -13,7 +13,7 @@ SELECT * FROM visits COMPARE [page AS a <-> page AS b] [(day AS d, avg(clicks)),
 ORDER BY score DESC, a, b LIMIT 2;
 
 -- A median cannot be made from parts.
--- shows: Group-by: median(clicks), count(DISTINCT visitor) by page, week
+-- shows: Group-by: sum(clicks), median(clicks), count(DISTINCT visitor) by page, week
 SELECT * FROM visits COMPARE [page AS a <-> OVERALL]
 [(day AS d, sum(clicks) AS s), (week AS w, s), (w, median(clicks) AS m), (w, count(DISTINCT visitor))] USING SUM OVER DIFF(2)
 WHERE a = 3 ORDER BY d, s, m;
