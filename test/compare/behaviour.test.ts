@@ -147,6 +147,11 @@ describe('more pairs than are kept in memory', () => {
     expect(await rowsOf(client, sql)).toEqual(totals);
   });
 
+  it('get their details once the LIMIT has chosen among them', async () => {
+    const sql = `SELECT a, b, rhs FROM many ${PAIRS} WITH (details, missing = "zero") ORDER BY abs(score - 41), a DESC, b LIMIT 1`;
+    expect(await rowsOf(client, sql)).toEqual([[699, 689, [689, 689, 689, 689]]]);
+  });
+
   it('reach a cursor, which may be closed early', async () => {
     await client.query(`BEGIN; DECLARE c CURSOR FOR SELECT a::text, score FROM many ${PAIRS}`);
     expect(await rowsOf(client, 'FETCH 100000 FROM c')).toHaveLength(100_000);
