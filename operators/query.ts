@@ -5,6 +5,7 @@ import { plan } from '../planner/plan.ts';
 import { resolveSites } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
+import { SqlError } from '../sql/errors.ts';
 import { bind, refuseWrite } from './bind.ts';
 import { factsOf } from './compare/facts.ts';
 import { since } from './compare/obtain.ts';
@@ -42,16 +43,16 @@ async function start(ast: Node, context: QueryContext, runs: boolean): Promise<S
     const translation = await bind(statement, context);
     if (runs) refuseWrite(ast, translation, context);
   };
-  const execution = new Execution(
-    context,
-    { tree, facts, plan: await plan(tree, facts, context.switches, check) },
-    runs,
-  );
+  const planned = await plan(tree, facts, context.switches, check);
+  const execution = new Execution(context, { tree, facts, plan: planned }, runs);
   const planningMs = performance.now() - began;
   try {
     return { execution, translation: await starting(execution, () => execution.start()), planningMs };
   } catch (error) {
-    if (!(error instanceof NotEquivalent)) throw error;
+    // The query as written needs none of the operator's memory.
+    const isTooLarge =
+      error instanceof SqlError && error.code === '54000' && planned.sites.some(({ compare }) => compare.plain);
+    if (!(error instanceof NotEquivalent) && !isTooLarge) throw error;
     return start(ast, { ...context, switches: { ...context.switches, r5: false } }, runs);
   }
 }

@@ -6,12 +6,15 @@
 import { limitOf, orderOf, remainingOf } from './ranking.ts';
 import type { Rule } from './rule.ts';
 
+/** For more than this, DuckDB's sort is faster than the operator's heaps, and can spill to disk. */
+const MAX_K = 500_000;
+
 export const pushTopK: Rule = {
   name: 'top k',
   switch: 'top_k',
   async apply(site, context) {
     const limit = limitOf(site);
-    if (!limit) return undefined;
+    if (!limit || limit.k > MAX_K) return undefined;
     const { readers, sorter, k, keepsTies } = limit;
     const order = orderOf(sorter.query.sortClause, (key) => sorter.sortOrigin(key), site.compare, keepsTies);
     const remaining = order && (await remainingOf(readers, site, context));

@@ -2,6 +2,7 @@
 import type { Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
+import { constantNumber } from '../../planner/constants.ts';
 import { as, findAll, kindOf, type NodeKind, walk } from '../../sql/ast.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { Format } from '../protocol/frontend.ts';
@@ -10,6 +11,8 @@ import type { Session } from '../session/session.ts';
 import { type Description, type Outcome, type Parameter, statementOf } from './call.ts';
 import { describeParts, hasModifyingWith, runParts } from './modifying-with.ts';
 import { bindParameters } from './parameters.ts';
+
+const SHORT_ROWS = 100;
 
 const DML_TAGS: Partial<Record<NodeKind, string>> = {
   InsertStmt: 'INSERT 0',
@@ -113,7 +116,7 @@ export async function openRows(
     if (query.writes) await storage.open();
     await session.sequences.take(query.sequences);
     if (modifies) storage.writes++;
-    if (isSingleRow(ast)) return { tag, rows: await wholeResult(run) };
+    if (isShort(ast)) return { tag, rows: await wholeResult(run) };
     const repeatable = !query.volatile;
     if (tag === 'SELECT' || query.columns.length > 0)
       return { tag, rows: await streamRows(run), writes: modifies > 0, repeatable };
@@ -127,9 +130,10 @@ export async function openRows(
   }
 }
 
-/** A SELECT with no FROM, and no call that might return a set. */
-function isSingleRow(ast: Node): boolean {
-  const { targetList, fromClause } = as('SelectStmt', ast) ?? {};
+/** A SELECT with a small LIMIT, or with no FROM and no call that might return a set. */
+function isShort(ast: Node): boolean {
+  const { targetList, fromClause, limitCount, limitOption } = as('SelectStmt', ast) ?? {};
+  if (limitOption === 'LIMIT_OPTION_COUNT' && (constantNumber(limitCount) ?? Number.NaN) <= SHORT_ROWS) return true;
   return targetList !== undefined && !fromClause && findAll('FuncCall', targetList).length === 0;
 }
 
@@ -137,8 +141,11 @@ function isSingleRow(ast: Node): boolean {
 async function wholeResult({ query, context, guard, finish }: Run): Promise<RowSource> {
   const result = await guard(context.connection.run(query.clientSql, context.signal));
   await finish();
-  const chunks = result.rowCount > 0 ? [{ kind: 'chunk', chunk: result.getChunk(0) } as const] : [];
-  return { columns: query.columns, next: async () => chunks.pop() ?? null, close: async () => {} };
+  const chunks = Array.from(
+    { length: result.chunkCount },
+    (_, index) => ({ kind: 'chunk', chunk: result.getChunk(index) }) as const,
+  );
+  return { columns: query.columns, next: async () => chunks.shift() ?? null, close: async () => {} };
 }
 
 async function streamRows({ query, context, guard, finish }: Run): Promise<RowSource> {
