@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
 import { HELP, readCommandLine } from './command-line.ts';
 import type { ServerOptions } from './options.ts';
@@ -33,6 +34,9 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
   }).catch((error) => {
     if (!stop.signal.aborted) throw error;
   });
+  // Planning runs much code a few times each. From here on V8 compiles it at once, which the start could not afford.
+  setFlagsFromString('--always-sparkplug');
+  setFlagsFromString('--no-lazy-feedback-allocation');
   if (!server) return;
   const failure = await Promise.race([stopped.then(() => undefined), server.failure]);
   if (failure) throw failure;

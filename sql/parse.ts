@@ -1,9 +1,12 @@
-import type { Node } from '@pgsql/types';
+import type { Node, RawStmt } from '@pgsql/types';
 import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
 import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
 import { Tokens } from './tokens.ts';
+
+/** Scanning a text of this length costs less than a parse that fails. */
+const SHORT_TEXT = 10_000;
 
 export interface Statement {
   /** Its locations are byte offsets into the whole text given to `parse`. */
@@ -14,18 +17,24 @@ export interface Statement {
   readonly location: number;
 }
 
-function parseStatements(text: string): ReturnType<typeof parsePlain> {
+function parseClauses(tokens: Tokens): RawStmt[] {
+  try {
+    return parseWithClauses(tokens);
+  } catch (mistake) {
+    throw mistake instanceof SqlError ? explainMistake(tokens, mistake) : mistake;
+  }
+}
+
+/** No text with the clause is valid PostgreSQL, so where that parser succeeds, there is nothing to search for. */
+function parseStatements(text: string): RawStmt[] {
+  const likely = text.length < SHORT_TEXT && /\scompare\s*\[/i.test(text) && Tokens.scan(text);
+  if (likely) return parseClauses(likely);
   try {
     return parsePlain(text);
   } catch (error) {
-    // No text with the clause is valid PostgreSQL, so plain SQL never pays for the search, nor is misread by it.
     const tokens = error instanceof SqlError && error.code === '42601' && /\[|compare/i.test(text) && Tokens.scan(text);
     if (!tokens) throw error;
-    try {
-      return parseWithClauses(tokens);
-    } catch (mistake) {
-      throw mistake instanceof SqlError ? explainMistake(tokens, mistake) : mistake;
-    }
+    return parseClauses(tokens);
   }
 }
 

@@ -121,13 +121,24 @@ async function checkGeneralScorer(call: Node, facts: Facts): Promise<void> {
   requireNumeric(score.type, 'the score', location);
 }
 
+/** Few clauses have a name whose meaning depends on the input's columns, so those are listed only then. */
+async function nameClause(clause: RangeCompare, facts: Facts): Promise<NamedClause> {
+  let depends = false;
+  const named = resolveNames(clause, () => {
+    depends = true;
+    return true;
+  });
+  if (!depends) return named;
+  const columns = await facts.describe(select([STAR], { from: clause.from }));
+  return resolveNames(clause, (name) => columns.some((column) => column.name === name));
+}
+
 export async function resolveCompare(clause: RangeCompare, facts: Facts): Promise<Compare> {
   if (Math.max(clause.views.length, clause.rightViews?.length ?? 0) > MAX_VIEWS) {
     throw new SqlError('54000', `a COMPARE can have at most ${MAX_VIEWS} views`, { location: clause.location });
   }
   const input = { from: clause.from, where: clause.where };
-  const inputColumns = await facts.describe(select([STAR], input));
-  const named = resolveNames(clause, new Set(inputColumns.map(({ name }) => name)));
+  const named = await nameClause(clause, facts);
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
   const terms = {

@@ -39,10 +39,10 @@ function misplaced(message: string, location: number): SqlError {
 
 class Namer {
   private readonly aliases = new Map<string, NamedTerm>();
-  private readonly inputColumns: ReadonlySet<string>;
+  private readonly isInputColumn: (name: string) => boolean;
 
-  constructor(inputColumns: ReadonlySet<string>) {
-    this.inputColumns = inputColumns;
+  constructor(isInputColumn: (name: string) => boolean) {
+    this.isInputColumn = isInputColumn;
   }
 
   private earlier(node: Node): NamedTerm | undefined {
@@ -52,7 +52,9 @@ class Namer {
   /** A name alone is an alias first. Within a larger expression it is a column first, as in the rest of SQL. */
   private expand(expr: Node): Node {
     const inner = (reference: Node): Node | undefined =>
-      this.inputColumns.has(bareName(reference) ?? '') ? undefined : this.earlier(reference)?.expr;
+      this.earlier(reference) && !this.isInputColumn(bareName(reference) ?? '')
+        ? this.earlier(reference)?.expr
+        : undefined;
     return this.earlier(expr)?.expr ?? replaceColumns(expr, inner);
   }
 
@@ -64,7 +66,7 @@ class Namer {
   private constant(node: Node, item: ExpressionItem): Node | undefined {
     if (isConstant(node)) return node;
     const name = bareName(node);
-    if (name === undefined || item.lastWord === undefined || this.inputColumns.has(name)) return undefined;
+    if (name === undefined || item.lastWord === undefined || this.isInputColumn(name)) return undefined;
     return make('A_Const', { sval: { sval: item.lastWord }, location: locationOf(node) });
   }
 
@@ -107,8 +109,8 @@ class Namer {
   }
 }
 
-export function resolveNames(clause: RangeCompare, inputColumns: ReadonlySet<string>): NamedClause {
-  const namer = new Namer(inputColumns);
+export function resolveNames(clause: RangeCompare, isInputColumn: (name: string) => boolean): NamedClause {
+  const namer = new Namer(isInputColumn);
   const others = clause.right.some(({ kind }) => kind === 'others');
   const left = namer.side(clause.left, false);
   const longViews = clause.rightViews && namer.views(clause.views);

@@ -171,7 +171,8 @@ export class ClauseParser {
   /** The name at a token, folded and unquoted by PostgreSQL's rules. */
   private name(index: number): string {
     if (!this.isName(index)) throw this.tokens.syntaxError(index);
-    const { text } = this.tokens.at(index);
+    const { text, value } = this.tokens.at(index);
+    if (/^\w{1,63}$/.test(text)) return value;
     const [target] = as('SelectStmt', parsePlain(`SELECT 1 AS ${text}`)[0].stmt)?.targetList ?? [];
     return as('ResTarget', target)?.name ?? '';
   }
