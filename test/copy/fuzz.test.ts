@@ -19,7 +19,7 @@ const rows = fc.array(fc.tuple(...COLUMNS.map(() => fc.option(fc.string({ unit, 
 describe.each(['', "DELIMITER '|' NULL '-'", 'CSV', "CSV QUOTE '''' ESCAPE '\\' NULL 'N'", 'BINARY'])(
   'COPY with %j',
   (tail) => {
-    const options = copyOptions(parse(`COPY t FROM STDIN ${tail}`)[0].ast.CopyStmt);
+    const options = copyOptions(parse(`COPY t FROM STDIN ${tail}`)[0].ast.CopyStmt, 'UTF8');
     const binary = options.format === 'binary';
 
     function written(values) {
