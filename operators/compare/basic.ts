@@ -20,7 +20,10 @@ import type { Work } from './work.ts';
 export function scoreCall(scorer: Scorer): Node | undefined {
   if (scorer.kind !== 'diff') return scorer.kind === 'general' ? scorer.call : undefined;
   const difference = call('abs', binary(column('lhs'), '-', column('rhs')));
-  return call(scorer.fold, call('power', difference, cast(integer(scorer.power), 'float8')));
+  return call(
+    scorer.fold,
+    scorer.power === 1 ? difference : call('power', difference, cast(integer(scorer.power), 'float8')),
+  );
 }
 
 /** One side's points as (view, trend, key, value), then the trend's entry in each of `ranks`. */
@@ -66,24 +69,22 @@ export async function basicSql(pairing: Pairing, score: Node, work: Work): Promi
   const sortKeys = (goal.kind === 'all' ? [] : goal.tieBreaks).map(({ of, ranks: values }) =>
     of === 'view' ? `[${values.join(', ')}][l.c0 + 1]` : rankOf(of, values),
   );
-  const keys = [
-    'l.c0',
-    'l.c1',
-    'r.c1',
-    goal.kind === 'topEach' ? rankOf(goal.side, goal.partitions) : '0',
-    ...sortKeys,
-  ];
-  const [left, right] = (['left', 'right'] as const).map((side) =>
-    work.feed(pointFeed(pairing, pairing[side], ranks[side]), false),
+  // The operator's numbers for a view and a left trend fit one key, and every further key slows the aggregate.
+  const { trendCount } = pairing.views[0];
+  const partition = goal.kind === 'topEach' ? [rankOf(goal.side, goal.partitions)] : [];
+  const keys = [`CAST(l.c0 AS BIGINT) * ${trendCount} + l.c1`, 'r.c1', ...partition, ...sortKeys];
+  // One thread reads a feed, and so would run the whole join; many read a materialized CTE.
+  const sides = (['left', 'right'] as const).map(
+    (side) => `${side[0]} AS MATERIALIZED (${work.feed(pointFeed(pairing, pairing[side], ranks[side]), false)})`,
   );
   const on = [
-    'l.c0 = r.c0',
+    ...(pairing.views.length > 1 ? ['l.c0 = r.c0'] : []),
     'l.c2 = r.c2',
     ...conditions.map(({ op }, index) => `l.c${4 + index} ${op} r.c${4 + index}`),
   ];
-  const keyColumns = keys.map((_, index) => plainColumn(ROW_NUMBER + index, OID.int4));
+  const keyColumns = keys.map((_, index) => plainColumn(ROW_NUMBER + index, index === 0 ? OID.int8 : OID.int4));
   const matched = make('RawRelation', {
-    sql: `SELECT ${keys.join(', ')}, l.c3, r.c3 FROM (${left}) AS l JOIN (${right}) AS r ON ${on.join(' AND ')}`,
+    sql: `WITH ${sides.join(', ')} SELECT ${keys.join(', ')}, l.c3, r.c3 FROM l JOIN r ON ${on.join(' AND ')}`,
     columns: [...keyColumns, ...POINT_COLUMNS],
   });
   const targets = [...keyColumns.map(({ name }) => column(name)), cast(score, 'float8'), call('count')];
@@ -92,12 +93,13 @@ export async function basicSql(pairing: Pairing, score: Node, work: Work): Promi
   const filters = [`overlap >= ${minOverlap}`, 'score IS NOT NULL'];
   if (Number.isFinite(range.min)) filters.push(`score >= CAST('${range.min}' AS DOUBLE)`);
   if (Number.isFinite(range.max)) filters.push(`score <= CAST('${range.max}' AS DOUBLE)`);
-  const names = ['view', 'l', 'r', 'part', ...sortNames, 'score', 'overlap'].join(', ');
-  const pairs = `SELECT view, l, r, score FROM (${scored.sql}) AS pairs(${names}) WHERE ${filters.join(' AND ')}`;
+  const names = ['own', 'other', ...partition.map(() => 'part'), ...sortNames, 'score', 'overlap'].join(', ');
+  const numbers = `CAST(own // ${trendCount} AS INTEGER), CAST(own % ${trendCount} AS INTEGER), other`;
+  const pairs = `SELECT ${numbers}, score FROM (${scored.sql}) AS pairs(${names}) WHERE ${filters.join(' AND ')}`;
   if (goal.kind === 'all') return pairs;
   const order = `ORDER BY ${[`score ${goal.descending ? 'DESC' : 'ASC'}`, ...sortNames].join(', ')}`;
   if (goal.kind === 'top' && !goal.withTies) return `${pairs} ${order} LIMIT ${goal.k}`;
-  return `${pairs} QUALIFY ${goal.withTies ? 'rank' : 'row_number'}() OVER (PARTITION BY part ${order}) <= ${goal.k}`;
+  return `${pairs} QUALIFY ${goal.withTies ? 'rank' : 'row_number'}() OVER (${partition.length > 0 ? 'PARTITION BY part ' : ''}${order}) <= ${goal.k}`;
 }
 
 type Chunks = Pick<ChunkStream, 'next'>;
