@@ -1,7 +1,7 @@
 /** Plans as the lines of EXPLAIN. */
 import type { Node } from '@pgsql/types';
 import { print } from '../sql/print.ts';
-import type { Compare, Item, Scorer, Side, Top } from './logical.ts';
+import type { Compare, Expression, Item, Scorer, Side, Top } from './logical.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
 import { filterOf } from './physical/trendsets.ts';
 
@@ -11,6 +11,11 @@ export function indent(lines: readonly string[]): string[] {
 
 function texts(expressions: readonly { text: string }[]): string {
   return expressions.map(({ text }) => text.replace(/\s+/g, ' ')).join(', ');
+}
+
+/** Not as typed: the item `(city = 'Lyon')` is grouped by `city`. */
+function keyTexts(keys: readonly Expression[]): string {
+  return keys.map(({ node }) => print(node)).join(', ');
 }
 
 function where(filter: Node | undefined): string {
@@ -72,7 +77,7 @@ export function compareLines(compare: Compare): string[] {
 
 function partitionText({ trendset, grouping, measures }: Partition): string {
   if (!trendset) return `the axis ${texts([grouping])}`;
-  return `${texts(measures)} by ${texts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
+  return `${texts(measures)} by ${keyTexts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
 }
 
 export function groupByLines(groupBy: GroupBy): string[] {
@@ -80,7 +85,7 @@ export function groupByLines(groupBy: GroupBy): string[] {
   const estimate = estimatedGroups === undefined ? '' : ` (about ${estimatedGroups} groups)`;
   if (!reaggregates(groupBy)) return [`Group-by: ${partitionText(partitions[0])}${estimate}`];
   return [
-    `Merged group-by: ${texts(keysOf(partitions))}${estimate}`,
+    `Merged group-by: ${keyTexts(keysOf(partitions))}${estimate}`,
     ...indent(partitions.map((partition) => `Re-aggregate: ${partitionText(partition)}`)),
   ];
 }
