@@ -25,7 +25,7 @@ function parseClauses(tokens: Tokens): RawStmt[] {
   }
 }
 
-/** No text with the clause is valid PostgreSQL, so where that parser succeeds, there is nothing to search for. */
+/** No text with the clause is valid PostgreSQL, so unless one is likely, it is searched for only if that parser fails. */
 function parseStatements(text: string): RawStmt[] {
   const likely = text.length < SHORT_TEXT && /\scompare\s*\[/i.test(text) && Tokens.scan(text);
   if (likely) return parseClauses(likely);

@@ -121,8 +121,9 @@ export async function readCoded(
     (vectors) => {
       const before = collector.bytes;
       collector.add(vectors);
-      taken += collector.bytes - before;
-      runtime.loading.take(collector.bytes - before);
+      const added = collector.bytes - before;
+      taken += added;
+      runtime.loading.take(added);
     };
   atEnd(() => {
     runtime.loading.giveBack(taken);

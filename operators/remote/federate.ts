@@ -1,13 +1,14 @@
 // Finds the parts of a statement that run on its sources, runs them, and puts their results in their place.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, make } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
 import type { Constant } from './expression.ts';
 import { Fetcher } from './fetch.ts';
 import { attempt, inTurn, type Lowering } from './lower/lowering.ts';
-import { conjunctsOf, rewriteInTurn } from './lower/syntax.ts';
+import { rewriteInTurn } from './lower/syntax.ts';
 import { mapItems, narrowItem } from './narrow.ts';
 import { qualify, remoteTablesIn } from './qualify.ts';
 import type { Source } from './source.ts';
@@ -85,7 +86,7 @@ class Federation {
       if (!select) return item;
       return make('RangeSubselect', { subquery: make('SelectStmt', select), alias: { aliasname: narrowed.name } });
     };
-    const each = (item: Node): Promise<Node> => mapItems(item, conjunctsOf(statement.whereClause), replace);
+    const each = (item: Node): Promise<Node> => mapItems(item, build.conjuncts(statement.whereClause), replace);
     const { fromClause, usingClause, sourceRelation } = statement;
     return {
       ...statement,

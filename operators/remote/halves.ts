@@ -1,6 +1,7 @@
 // The two halves of a SELECT: the values that its source sends, and the local expressions that read them.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { make, treeKey } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
@@ -10,7 +11,7 @@ import type { Place } from './lower/expressions.ts';
 import type { Input } from './lower/from.ts';
 import { type Lowering, refuse } from './lower/lowering.ts';
 import { isOuter } from './lower/scope.ts';
-import { columnNode, rewriteInTurn } from './lower/syntax.ts';
+import { rewriteInTurn } from './lower/syntax.ts';
 
 /** A SELECT whose FROM clause runs on one source. */
 export interface Candidate extends Place {
@@ -53,7 +54,7 @@ export class Fetched {
       output = { id, name: this.lowering.fresh(), value, node };
       this.outputs.push(output);
     }
-    return columnNode(this.alias, output.name);
+    return build.column(this.alias, output.name);
   }
 }
 

@@ -2,12 +2,13 @@
 //   FROM src.t JOIN here USING (k) WHERE t.x > 0  ->  FROM (SELECT t.k, t.x FROM src.t WHERE t.x > 0) AS t JOIN here …
 import type { JoinExpr, Node, SelectStmt } from '@pgsql/types';
 import { as, make, names, walk } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { BOOL } from './expression.ts';
 import { lower } from './lower/expressions.ts';
 import { lowerFromItem } from './lower/from.ts';
 import { attempt, inTurn, type Lowering, refuse } from './lower/lowering.ts';
 import { type Item, isStar } from './lower/scope.ts';
-import { columnNode, conjunction, conjunctsOf, integerNode, selectOf } from './lower/syntax.ts';
+import { selectOf } from './lower/syntax.ts';
 
 /** The columns of an item that a statement may read, judged by their names alone. */
 function neededColumns(item: Item, node: Node, statement: object): Node[] {
@@ -27,7 +28,7 @@ function neededColumns(item: Item, node: Node, statement: object): Node[] {
   });
   if (all) return [make('ColumnRef', { fields: [make('A_Star', {})] })];
   const needed = item.columns.filter(({ name }) => mentioned.has(name));
-  return needed.length > 0 ? needed.map(({ name }) => columnNode(item.name, name)) : [integerNode(1)];
+  return needed.length > 0 ? needed.map(({ name }) => build.column(item.name, name)) : [build.integer(1)];
 }
 
 /** `conditions` are those that the item's rows must meet, if they speak of this item alone. */
@@ -40,7 +41,7 @@ export async function narrowItem(
   const scope = await lowerFromItem(node, { lowering });
   const item = scope.items[0] ?? refuse();
   const lowered = await inTurn(conditions, (condition) => attempt(() => lower(condition, { scope, lowering }, BOOL)));
-  const whereClause = conjunction(conditions.filter((_, index) => lowered[index]?.fallible === false));
+  const whereClause = build.allOf(conditions.filter((_, index) => lowered[index]?.fallible === false));
   return {
     select: selectOf(neededColumns(item, node, statement), { fromClause: [node], whereClause }),
     name: item.name,
@@ -56,7 +57,7 @@ export async function mapItems(
   if (!('JoinExpr' in node)) return replace(node, conditions);
   const join: JoinExpr = node.JoinExpr;
   const above = join.alias ? [] : conditions;
-  const on = conjunctsOf(join.quals);
+  const on = build.conjuncts(join.quals);
   // WHERE cannot filter a side that is padded with NULL, nor ON a side whose rows are all kept.
   const forSide = (kept: string): readonly Node[] => {
     if (join.jointype === 'JOIN_INNER') return [...above, ...on];

@@ -1,9 +1,10 @@
 // Prepares a statement so that a remote table can be told from any other by its schema name alone.
 import type { CommonTableExpr, Node, RangeVar, WithClause } from '@pgsql/types';
 import { as, findAll, make, names, rewrite } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import type { QueryContext } from '../context.ts';
 import { standsAlone } from './halves.ts';
-import { isUnpredictable, isWindowCall, nameNodes, rewriteInTurn } from './lower/syntax.ts';
+import { isUnpredictable, isWindowCall, rewriteInTurn } from './lower/syntax.ts';
 
 /** The CTEs in scope. Those that are inlined have a value. */
 type Ctes = ReadonlyMap<string, CommonTableExpr | undefined>;
@@ -84,7 +85,7 @@ function dropSourceNames(ast: Node, context: QueryContext): Node {
     const ref = as('ColumnRef', node);
     const [, name, source] = names(ref?.fields).reverse();
     if (!ref?.fields || !sources.get(source)) return undefined;
-    return make('ColumnRef', { ...ref, fields: [...nameNodes([aliasOf(source, name)]), ...ref.fields.slice(-1)] });
+    return make('ColumnRef', { ...ref, fields: [...build.nameList([aliasOf(source, name)]), ...ref.fields.slice(-1)] });
   });
 }
 

@@ -6,6 +6,7 @@
 //   SELECT count(*) FROM t GROUP BY upper(a)      ->  SELECT sum(n) FROM «SELECT a, count(*) AS n … GROUP BY a» GROUP BY upper(a)
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
+import * as nodes from '../../sql/build.ts';
 import { BOOL, constant, type Expression, isFloat } from './expression.ts';
 import { type Candidate, Fetched, type Halves, localize } from './halves.ts';
 import { lowerKey, mapKeys, meaningOf } from './lower/block.ts';
@@ -27,13 +28,13 @@ const MAX_COMPUTED_KEYS = 8;
 type Replace = (node: Node) => Promise<Node | undefined>;
 
 function sibling(call: FuncCall, name: string, args = call.args): Node {
-  return make('FuncCall', { ...call, funcname: syntax.nameNodes([name]), args });
+  return make('FuncCall', { ...call, funcname: nodes.nameList([name]), args });
 }
 
 function quotient(sum: Node, count: Node): Node {
-  const zero = syntax.integerNode(0);
-  const divisor = make('A_Expr', { kind: 'AEXPR_NULLIF', name: syntax.nameNodes(['=']), lexpr: count, rexpr: zero });
-  return make('A_Expr', { kind: 'AEXPR_OP', name: syntax.nameNodes(['/']), lexpr: sum, rexpr: divisor });
+  const zero = nodes.integer(0);
+  const divisor = make('A_Expr', { kind: 'AEXPR_NULLIF', name: nodes.nameList(['=']), lexpr: count, rexpr: zero });
+  return make('A_Expr', { kind: 'AEXPR_OP', name: nodes.nameList(['/']), lexpr: sum, rexpr: divisor });
 }
 
 /** The clauses that are computed from the groups, with `keys` and `aggregate` giving what stands for those. */
@@ -72,7 +73,7 @@ export async function splitWholeGroups(candidate: Candidate): Promise<Halves> {
 
   const having: Expression[] = [];
   const residual: Node[] = [];
-  for (const condition of syntax.conjunctsOf(select.havingClause)) {
+  for (const condition of nodes.conjuncts(select.havingClause)) {
     const value = await attempt(() => lower(condition, candidate, BOOL));
     if (value) having.push(value);
     else residual.push(await localized(condition));
@@ -81,7 +82,7 @@ export async function splitWholeGroups(candidate: Candidate): Promise<Halves> {
   const local: SelectStmt = {
     ...select,
     ...(await localized(resultClauses(select))),
-    whereClause: syntax.conjunction(residual),
+    whereClause: nodes.allOf(residual),
     groupClause: undefined,
     havingClause: undefined,
   };
@@ -146,7 +147,7 @@ class FinerGroups {
     const { type } = await lower(node, this.candidate);
     if (IDEMPOTENT.has(name)) return this.part(node, name);
     if (name === 'count') {
-      return castNode(make('CoalesceExpr', { args: [await this.part(node), syntax.integerNode(0)] }), 'int8');
+      return castNode(make('CoalesceExpr', { args: [await this.part(node), nodes.integer(0)] }), 'int8');
     }
     if (name === 'sum') return type.kind === 'int8' ? castNode(await this.part(node), 'int8') : this.part(node);
     if (name !== 'avg') refuse();
@@ -177,7 +178,7 @@ export async function splitFinerGroups(candidate: Candidate): Promise<Halves> {
   const local: SelectStmt = {
     ...select,
     ...(await localized({ ...resultClauses(select), havingClause: select.havingClause })),
-    whereClause: syntax.conjunction(await groups.overKeys([...residual])),
+    whereClause: nodes.allOf(await groups.overKeys([...residual])),
     groupClause: select.groupClause && mapKeys(select.groupClause, localKey),
   };
   // Without keys the source would send one row even for an empty input.

@@ -3,6 +3,7 @@
 //   ->  SELECT upper(a) FROM «SELECT a, c FROM t WHERE b > 0 ORDER BY c LIMIT 5» ORDER BY c
 import type { SelectStmt } from '@pgsql/types';
 import { make } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import type { Column } from '../../sql/types.ts';
 import { bind } from '../bind.ts';
 import type { Expression, Query } from './expression.ts';
@@ -11,16 +12,7 @@ import { blockOf, lowerLimit, lowerOrder } from './lower/block.ts';
 import { lower } from './lower/expressions.ts';
 import { lowerCondition, lowerFromClause } from './lower/from.ts';
 import { attempt, inTurn, type Lowering, refuse } from './lower/lowering.ts';
-import {
-  aggregateCall,
-  castNode,
-  conjunction,
-  conjunctsOf,
-  holds,
-  integerNode,
-  nameNodes,
-  selectOf,
-} from './lower/syntax.ts';
+import { aggregateCall, castNode, holds, selectOf } from './lower/syntax.ts';
 import { splitFinerGroups, splitWholeGroups } from './split-groups.ts';
 
 const MAX_FALLIBLE = 16;
@@ -38,7 +30,7 @@ export interface Split {
 async function candidateOf(select: SelectStmt, lowering: Lowering): Promise<Candidate> {
   const scope = await lowerFromClause(select, { lowering });
   const place = { scope, lowering };
-  const conditions = conjunctsOf(select.whereClause);
+  const conditions = build.conjuncts(select.whereClause);
   const lowered = await inTurn(conditions, (condition) => attempt(() => lowerCondition(condition, place)));
   // One that may fail could rely on one that stays here. And each repeats those before it as its guards.
   const fallibleGo = !lowered.includes(undefined) && lowered.filter((value) => value?.fallible).length <= MAX_FALLIBLE;
@@ -51,7 +43,7 @@ async function candidateOf(select: SelectStmt, lowering: Lowering): Promise<Cand
 async function splitRows(candidate: Candidate): Promise<Halves> {
   const { block, scope, residual, lowering } = candidate;
   const fetched = new Fetched(lowering);
-  const { fromClause, withClause, ...clauses } = { ...block.select, whereClause: conjunction([...residual]) };
+  const { fromClause, withClause, ...clauses } = { ...block.select, whereClause: build.allOf([...residual]) };
   const local = await localize(clauses, candidate, async (node) => {
     if (!('ColumnRef' in node)) return undefined;
     const value = await lower(node, candidate);
@@ -66,7 +58,7 @@ async function splitRows(candidate: Candidate): Promise<Halves> {
 /** The types and storage that the fetched expressions would have locally. */
 async function columnsOf({ fetched, remote }: Halves, { block, lowering }: Candidate): Promise<Column[]> {
   const nodes = fetched.outputs.map(({ node }) => node);
-  const keys = nodes.flatMap((node, index) => (holds(node, aggregateCall) ? [] : integerNode(index + 1)));
+  const keys = nodes.flatMap((node, index) => (holds(node, aggregateCall) ? [] : build.integer(index + 1)));
   const groupClause = remote.keys && keys.length > 0 ? keys : undefined;
   const select = selectOf(nodes, { fromClause: block.select.fromClause, groupClause });
   const { columns } = await bind(make('SelectStmt', select), lowering.context);
@@ -94,8 +86,8 @@ export async function splitSelect(select: SelectStmt, lowering: Lowering): Promi
 
   if (fetched.outputs.length === 0) {
     // Only the number of rows matters, but a result needs a column.
-    const count = make('FuncCall', { funcname: nameNodes(['count']), agg_star: true });
-    const node = remote.keys ? count : castNode(integerNode(1), 'int8');
+    const count = make('FuncCall', { funcname: build.nameList(['count']), agg_star: true });
+    const node = remote.keys ? count : castNode(build.integer(1), 'int8');
     fetched.column(await lower(node, candidate), node);
   }
   const query = {

@@ -1,6 +1,8 @@
 // ALTER TABLE … ALTER COLUMN.
+
 import type { AlterTableCmd, ColumnDef, Constraint } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import {
@@ -128,7 +130,7 @@ const setType: ColumnAction = async (change, table, old, { def }) => {
 
 async function conversion(change: Change, table: TableEntry, target: ColumnEntry, { raw_default: using }: ColumnDef) {
   refuseSubquery(using, 'transform expression');
-  const node = using ? unqualify(using, table.name) : { ColumnRef: { fields: [{ String: { sval: target.name } }] } };
+  const node = using ? unqualify(using, table.name) : build.column(target.name);
   try {
     return (await bindExpression(node, table.columns, change.context, target)).sql;
   } catch (error) {

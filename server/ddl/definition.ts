@@ -1,8 +1,10 @@
 // The stored query of a SQL view, and how it follows changes to the relations that it reads.
+
 import type { Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import { type Definition, type RelationEntry, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
@@ -11,10 +13,6 @@ import { rewriteRelations } from '../catalog/relations.ts';
 import { type Change, unsupported } from './change.ts';
 
 type Reader = TableEntry | ViewEntry;
-
-const reference = (...parts: string[]): Node => ({
-  ColumnRef: { fields: parts.map((sval) => ({ String: { sval } })) },
-});
 
 const isNamed = (range: RangeVar, { schema, name }: RelationEntry): boolean =>
   range.schemaname === schema && range.relname === name;
@@ -69,7 +67,7 @@ async function expandStars(select: SelectStmt, context: QueryContext, outerWith?
     const alone = { SelectStmt: { ...selectOf(star), fromClause, withClause } };
     const found = parts.at(-1) === '*' ? (await describeQuery(alone, context)).columns.map(({ name }) => name) : [];
     const isNameable = found.length > 0 && new Set(found).size === found.length;
-    const named = found.map((name) => ({ ResTarget: { val: reference(...parts.slice(0, -1), name) } }));
+    const named = found.map((name) => ({ ResTarget: { val: build.column(...parts.slice(0, -1), name) } }));
     targetList.push(...(isNameable ? named : [target]));
   }
   return { ...select, targetList };
@@ -169,7 +167,7 @@ export function pin(change: Change, relation: Reader, name: string, formerName =
   const targetsOf = (listed: readonly (readonly string[])[]): Node[] =>
     listed.map(([column, alias]) => {
       const now = column === formerName ? name : column;
-      return { ResTarget: { ...(alias !== now && { name: alias }), val: reference(now) } };
+      return { ResTarget: { ...(alias !== now && { name: alias }), val: build.column(now) } };
     });
   for (const reader of readersOf(change, relation)) {
     const source = reader.source as Definition;

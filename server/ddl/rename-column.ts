@@ -1,5 +1,6 @@
 import type { Node } from '@pgsql/types';
 import { as, names, rewrite } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { type ConstraintEntry, storedColumn, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { parseExpression, printExpression } from '../catalog/expression.ts';
@@ -41,9 +42,7 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
   const inList = (list: readonly string[]): string[] => list.map((name) => (name === from ? to : name));
   const inTree = (text: string): Node =>
     rewrite(parseExpression(text), (node) =>
-      names(as('ColumnRef', node)?.fields).join('\0') === from
-        ? { ColumnRef: { fields: [{ String: { sval: to } }] } }
-        : undefined,
+      names(as('ColumnRef', node)?.fields).join('\0') === from ? build.column(to) : undefined,
     );
   const inText = (text: string): string => printExpression(inTree(text));
   const inConstraint = (constraint: ConstraintEntry): ConstraintEntry => ({

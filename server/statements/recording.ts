@@ -1,7 +1,9 @@
 // DuckDB has no savepoints, so ROLLBACK TO rolls everything back and repeats the writes that came before.
 // These functions note, as they run, the writes for which that gives the very same rows.
+
 import type { InsertStmt, Node } from '@pgsql/types';
 import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
+import * as build from '../../sql/build.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { runDdl } from '../ddl/ddl.ts';
@@ -143,7 +145,7 @@ async function insertAndSee(
   signal: AbortSignal,
 ): Promise<{ outcome: Outcome<RowSource>; rows: TextRow[] }> {
   const stored = columns.map(({ name }) => ({
-    ResTarget: { val: { ColumnRef: { fields: [{ String: { sval: name } }] } } },
+    ResTarget: { val: build.column(name) },
   }));
   const returningClause = { ...insert.returningClause, exprs: [...(insert.returningClause?.exprs ?? []), ...stored] };
   const ast = { InsertStmt: { ...insert, returningClause } };

@@ -2,13 +2,14 @@
 //   SELECT DISTINCT * FROM t ORDER BY b  ->  SELECT t.a AS a, t.b AS b FROM t GROUP BY 1, 2 ORDER BY 2
 import type { Node, ResTarget, SelectStmt } from '@pgsql/types';
 import { as, make, names } from '../../../sql/ast.ts';
+import * as build from '../../../sql/build.ts';
 import { columnName } from '../../../sql/dialect/column-name.ts';
 import { type Expression, INT8, isInteger, type Query, type Sort } from '../expression.ts';
 import { isComparable } from './coercion.ts';
 import { lower, type Place } from './expressions.ts';
 import { inTurn, refuse } from './lowering.ts';
 import { candidates, isStar, referenceTo, type Scope } from './scope.ts';
-import { aggregateCall, holds, integerNode, isUnpredictable, isWindowCall, ordinalOf } from './syntax.ts';
+import { aggregateCall, holds, isUnpredictable, isWindowCall, ordinalOf } from './syntax.ts';
 
 export interface Block {
   readonly select: SelectStmt;
@@ -46,7 +47,7 @@ export function blockOf(written: SelectStmt, scope: Scope): Block {
     const [name, ...rest] = names(as('ColumnRef', node)?.fields);
     if (rest.length > 0 || (inputsFirst && scope.columns.some((column) => column.name === name))) return node;
     const index = targets.findIndex((target) => target.name === name);
-    return index < 0 ? node : integerNode(index + 1);
+    return index < 0 ? node : build.integer(index + 1);
   };
   const select: SelectStmt = {
     ...written,
@@ -64,7 +65,7 @@ export function blockOf(written: SelectStmt, scope: Scope): Block {
   const windowed = holds(computed, isWindowCall);
   const plainDistinct = select.distinctClause?.every((node) => Object.keys(node ?? {}).length === 0);
   if (plainDistinct && !grouped && predictable && !windowed) {
-    const groupClause = targets.map((_, index) => integerNode(index + 1));
+    const groupClause = targets.map((_, index) => build.integer(index + 1));
     return blockOf({ ...select, distinctClause: undefined, groupClause }, scope);
   }
   return { select, targets, aggregates: grouped, predictable, rowByRow: !windowed && !select.distinctClause };

@@ -1,6 +1,7 @@
 // A FROM clause whose tables, joins and subqueries all run on one source.
 import type { Alias, JoinExpr, Node, RangeVar, SelectStmt, SubLink } from '@pgsql/types';
 import { as, names } from '../../../sql/ast.ts';
+import * as build from '../../../sql/build.ts';
 import {
   BOOL,
   call,
@@ -21,7 +22,6 @@ import { lower, type Place } from './expressions.ts';
 import { inTurn, isSupported, type Lowering, refuse } from './lowering.ts';
 import { compare, not } from './operators.ts';
 import type { Scope, ScopeColumn } from './scope.ts';
-import { conjunctsOf } from './syntax.ts';
 
 export interface Input extends Scope {
   readonly from: From;
@@ -102,7 +102,7 @@ async function lowerSubquery(node: Node | undefined, alias: Alias | undefined, p
     from: input.from,
     where,
     keys: aggregates ? await inTurn(select.groupClause ?? [], (key) => lowerKey(key, block, place)) : undefined,
-    having: await inTurn(conjunctsOf(select.havingClause), (condition) => lower(condition, place, BOOL)),
+    having: await inTurn(build.conjuncts(select.havingClause), (condition) => lower(condition, place, BOOL)),
     order: limits.limit === undefined ? undefined : order,
     ...limits,
   };
@@ -147,7 +147,7 @@ async function lowerJoin(join: JoinExpr, position: Position): Promise<Input> {
   }
   const others = [...left.columns, ...right.columns].filter(({ name }) => !shared.includes(name));
   const scope = { items: [...left.items, ...right.items], columns: [...merged, ...others], parent };
-  on.push(...(await inTurn(conjunctsOf(join.quals), (condition) => lower(condition, { scope, lowering }, BOOL))));
+  on.push(...(await inTurn(build.conjuncts(join.quals), (condition) => lower(condition, { scope, lowering }, BOOL))));
 
   const type = join.jointype === 'JOIN_INNER' ? 'INNER' : join.jointype === 'JOIN_FULL' ? 'FULL' : 'LEFT';
   const result = join.jointype === 'JOIN_RIGHT' ? joined(right, left, type, on) : joined(left, right, type, on);
@@ -217,5 +217,5 @@ export function lowerCondition(condition: Node, place: Place): Promise<Expressio
 }
 
 function lowerConditions(where: Node | undefined, place: Place): Promise<Expression[]> {
-  return inTurn(conjunctsOf(where), (condition) => lowerCondition(condition, place));
+  return inTurn(build.conjuncts(where), (condition) => lowerCondition(condition, place));
 }

@@ -1,8 +1,8 @@
 // The names that a FROM clause over one source gives to its SELECT.
 import type { ColumnRef, Node } from '@pgsql/types';
 import { as, names, rewrite, treeKey } from '../../../sql/ast.ts';
+import * as build from '../../../sql/build.ts';
 import type { Expression } from '../expression.ts';
-import { columnNode } from './syntax.ts';
 
 export interface ScopeColumn {
   readonly name: string;
@@ -52,7 +52,7 @@ export function resolve(ref: ColumnRef, scope: Scope): ScopeColumn | undefined {
 /** A reference that means this column, if there is one. */
 export function referenceTo(column: ScopeColumn, scope: Scope): Node | undefined {
   const owner = scope.items.find((item) => item.columns.includes(column));
-  const node = owner ? columnNode(owner.name, column.name) : columnNode(column.name);
+  const node = owner ? build.column(owner.name, column.name) : build.column(column.name);
   return resolve(as('ColumnRef', node) as ColumnRef, scope) === column ? node : undefined;
 }
 

@@ -1,6 +1,7 @@
 // Questions about parse trees, and the few nodes that the local half of a statement is built from.
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { type AnyNode, as, make, names, walk } from '../../../sql/ast.ts';
+import { nameList } from '../../../sql/build.ts';
 import { isAggregate } from '../../../sql/dialect/aggregates.ts';
 import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
 import { typeNameNode } from '../../../sql/dialect/type-name.ts';
@@ -42,31 +43,9 @@ export function isWindowCall(node: AnyNode): boolean {
   return as('FuncCall', node)?.over !== undefined;
 }
 
-export function conjunctsOf(node: Node | undefined): Node[] {
-  const and = as('BoolExpr', node);
-  if (and?.boolop === 'AND_EXPR') return (and.args ?? []).flatMap(conjunctsOf);
-  return node ? [node] : [];
-}
-
-export function conjunction(args: Node[]): Node | undefined {
-  return args.length > 1 ? make('BoolExpr', { boolop: 'AND_EXPR', args }) : args[0];
-}
-
 /** The number in `ORDER BY 2`. */
 export function ordinalOf(node: Node | undefined): number | undefined {
   return as('A_Const', node)?.ival?.ival;
-}
-
-export function integerNode(ival: number): Node {
-  return make('A_Const', { ival: { ival } });
-}
-
-export function nameNodes(parts: readonly string[]): Node[] {
-  return parts.map((sval) => make('String', { sval }));
-}
-
-export function columnNode(...parts: string[]): Node {
-  return make('ColumnRef', { fields: nameNodes(parts) });
 }
 
 export function castNode(arg: Node, type: TypeName): Node {
@@ -74,7 +53,7 @@ export function castNode(arg: Node, type: TypeName): Node {
 }
 
 export function callNode(name: string, ...args: Node[]): Node {
-  return make('FuncCall', { funcname: nameNodes([name]), args, funcformat: 'COERCE_EXPLICIT_CALL' });
+  return make('FuncCall', { funcname: nameList([name]), args, funcformat: 'COERCE_EXPLICIT_CALL' });
 }
 
 export function selectOf(values: readonly Node[], clauses: SelectStmt): SelectStmt {
