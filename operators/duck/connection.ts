@@ -1,18 +1,16 @@
-import {
-  type DuckDBConnection,
-  type DuckDBDataChunk,
-  type DuckDBMaterializedResult,
-  type DuckDBResult,
-  type DuckDBType,
-  type JS,
-  ResultReturnType,
+import type {
+  DuckDBConnection,
+  DuckDBDataChunk,
+  DuckDBMaterializedResult,
+  DuckDBResult,
+  DuckDBType,
+  JS,
 } from '@duckdb/node-api';
 import { SqlError } from '../../sql/errors.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
 import { accountForChunk, scheduleCollection } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
-import { streamErrorText } from './stream-error.ts';
 
 export interface ChunkStream {
   readonly types: readonly DuckDBType[];
@@ -97,25 +95,24 @@ export class Connection {
     const streaming = started.isStreaming;
     let result: DuckDBResult | undefined = started;
     let failure: unknown;
+    const finish = (): null => {
+      result = undefined;
+      if (streaming) this.openResult = undefined;
+      return null;
+    };
     const fetch = async (): Promise<DuckDBDataChunk | null> => {
       if (failure) throw failure;
       if (!result) return null;
       if (streaming && this.openResult !== result) throw endedEarly();
-      const chunk = await result.fetchChunk();
-      if (chunk?.rowCount) {
-        accountForChunk(types.length);
-        return chunk;
-      }
-      const ended = result;
-      result = undefined;
-      if (streaming) this.openResult = undefined;
-      if (ended.returnType !== ResultReturnType.INVALID) return null;
-      this.abandonedStream = true;
-      // A cancel must not wait for the message.
-      failure = endedEarly();
-      signal?.throwIfAborted();
-      failure = fromDuckError((await streamErrorText(ended)) ?? 'the query failed after its first rows');
-      throw failure;
+      const chunk = await result.fetchChunk().catch((error: unknown) => {
+        this.abandonedStream = true;
+        finish();
+        failure = fromDuckError(error);
+        throw failure;
+      });
+      if (!chunk?.rowCount) return finish();
+      accountForChunk(types.length);
+      return chunk;
     };
     const close = async (): Promise<void> => {
       if (!result) return;
