@@ -40,7 +40,7 @@ async function start(ast: Node, context: QueryContext, runs: boolean): Promise<S
   const tree = await treeOf(ast, context);
   const facts = factsOf(tree, context, []);
   const check = async (statement: Node): Promise<void> => {
-    const translation = await bind(statement, context);
+    const translation = await bind(statement, { ...context, bindings: tree.bindings });
     if (runs) refuseWrite(ast, translation, context);
   };
   const planned = await plan(tree, facts, context.switches, check);

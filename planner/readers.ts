@@ -3,6 +3,7 @@ import type { Alias, CommonTableExpr, JoinExpr, Node, ResTarget, SelectStmt, Sub
 import { type AnyNode, as, names } from '../sql/ast.ts';
 import { bareName, column, conjuncts, functionName, ownColumns, ownNodes, replaceColumns } from '../sql/build.ts';
 import { isAggregate } from '../sql/dialect/aggregates.ts';
+import type { Bindings } from '../sql/dialect/bindings.ts';
 import { columnName } from '../sql/dialect/column-name.ts';
 import { FUNCTIONS } from '../sql/dialect/functions/index.ts';
 import { constantNumber } from './constants.ts';
@@ -64,12 +65,20 @@ export class Reader {
   readonly joins: readonly JoinExpr[];
   private readonly qualifier: string | undefined;
   private readonly columns: readonly Passed[];
+  private readonly bindings: Bindings;
 
-  constructor(query: SelectStmt, joins: JoinExpr[], qualifier: string | undefined, columns: readonly Passed[]) {
+  constructor(
+    query: SelectStmt,
+    joins: JoinExpr[],
+    qualifier: string | undefined,
+    columns: readonly Passed[],
+    bindings: Bindings,
+  ) {
     this.query = query;
     this.joins = joins;
     this.qualifier = qualifier;
     this.columns = columns;
+    this.bindings = bindings;
   }
 
   get isJoin(): boolean {
@@ -141,7 +150,9 @@ export class Reader {
   /** An expression over the COMPARE's output columns, if it reads nothing else of this query. */
   localize(node: Node): Node | undefined {
     if (ownColumns(node).some((reference) => !this.passed(reference)?.formula)) return undefined;
-    return replaceColumns(node, (reference) => this.passed(reference)?.formula);
+    const localized = replaceColumns(node, (reference) => this.passed(reference)?.formula);
+    if (!as('ColumnRef', node)) this.bindings.addCopy(localized, node);
+    return localized;
   }
 
   /** The SELECT's result columns; undefined where a star over other FROM items hides their positions. */
@@ -179,7 +190,7 @@ function readerOf(item: object, alias: Alias | undefined, columns: readonly Pass
   for (let child = item; ; ) {
     const parent = tree.parent(child) as JoinExpr & SelectStmt;
     if (parent.fromClause?.includes(child as Node) && parent.op) {
-      return new Reader(parent, joins, alias?.aliasname, renamed(columns, alias?.colnames));
+      return new Reader(parent, joins, alias?.aliasname, renamed(columns, alias?.colnames), tree.bindings);
     }
     const preserving = parent.larg === child ? 'JOIN_LEFT' : 'JOIN_RIGHT';
     if (parent.alias || (parent.jointype !== 'JOIN_INNER' && parent.jointype !== preserving)) return undefined;

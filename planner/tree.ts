@@ -1,6 +1,7 @@
 import type { CommonTableExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
 import { as, findAll, make } from '../sql/ast.ts';
 import { STAR, select, subquery } from '../sql/build.ts';
+import { Bindings } from '../sql/dialect/bindings.ts';
 
 interface Cte {
   readonly body: CommonTableExpr;
@@ -10,6 +11,8 @@ interface Cte {
 /** A statement that has been through `inlineViews`, with the ways up from a node and from a CTE to its readers. */
 export class Tree {
   readonly root: Node;
+  /** Empty until the statement is bound. */
+  readonly bindings = new Bindings();
   private readonly parents = new Map<object, object>();
   private readonly ctes = new Map<string, Cte>();
   private tables: RangeVar[] = [];

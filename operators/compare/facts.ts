@@ -25,7 +25,11 @@ export function factsOf(tree: Tree, context: QueryContext, parameterTypes: numbe
     async describe(part) {
       const query = tree.close(part);
       const used = numbersIn(query);
-      const translation = await bind(make('SelectStmt', query), context, typesFor(used));
+      const translation = await bind(
+        make('SelectStmt', query),
+        { ...context, bindings: tree.bindings },
+        typesFor(used),
+      );
       for (const index of used) parameterTypes[index] = translation.parameterTypes[index].oid;
       return translation.columns;
     },

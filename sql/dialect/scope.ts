@@ -1,5 +1,5 @@
 // What one level of a query can see, and what has been learnt about it so far.
-import type { WindowDef } from '@pgsql/types';
+import type { ColumnRef, WindowDef } from '@pgsql/types';
 import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
@@ -61,6 +61,8 @@ export interface Scope {
   clause: string;
   /** The uses of this level's columns outside of aggregates and of grouped expressions. */
   readonly uses: ColumnUse[];
+  /** The references, here or in a subquery, to the levels around this one. */
+  readonly outerReferences: Set<ColumnRef>;
   /** The SQL of each GROUP BY expression. */
   groupKeys: Set<string>;
   /** The set-returning calls in GROUP BY, which DuckDB wants in FROM. */
@@ -94,6 +96,7 @@ export function newScope(outer: Scope | Statement): Scope {
     windows: [],
     clause: 'SELECT',
     uses: [],
+    outerReferences: new Set(),
     groupKeys: new Set(),
     groupedSets: [],
     aggregates: 0,

@@ -1,6 +1,7 @@
 import type { SqlError } from '../errors.ts';
 import type { NamedSequence, Relation, Schema, SessionValues } from '../schema.ts';
 import type { Column, PgType } from '../types.ts';
+import type { Bindings } from './bindings.ts';
 import type { Overload } from './overload.ts';
 
 export interface TranslateContext {
@@ -10,6 +11,8 @@ export interface TranslateContext {
   readonly functions?: ReadonlyMap<string, readonly Overload[]>;
   /** The OIDs that a client declared for `$1`…; 0 or absent asks for inference. */
   readonly parameterTypes?: readonly number[];
+  /** Gains the record of each node that is bound. */
+  readonly bindings?: Bindings;
   /** Throws unless SQL may read this path. */
   checkFile?(path: string): void;
   /** DuckDB's own columns for a query, for what only DuckDB can type. Throws `Unprobed` until it has been asked. */

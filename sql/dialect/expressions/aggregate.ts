@@ -121,6 +121,7 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
     );
   const { signature, args: coerced, returns } = resolveFunction(name, signatures, args, location);
   const { statement } = scope;
+  statement.context.bindings?.overloads.set(node, { signature, args: coerced, returns });
   const result =
     node.agg_distinct && signature.ordered
       ? overDistinct(keys, coerced, suffix, (values, apply) => signature.emit(values, apply, statement))

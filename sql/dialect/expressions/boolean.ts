@@ -46,7 +46,9 @@ export function bindCondition(node: Node, scope: Scope, clause: string): string 
   const construct = terms.length > 1 ? 'AND' : clause === 'JOIN conditions' ? 'JOIN/ON' : clause;
   const bindTerm = (term: Node): string => {
     const link = as('SubLink', term);
-    return asBoolean(link?.testexpr ? bindSubLink(link, scope, true) : bindExpression(term, scope), construct);
+    const value = link?.testexpr ? bindSubLink(link, scope, true) : bindExpression(term, scope);
+    scope.statement.context.bindings?.values.set(term, value);
+    return asBoolean(value, construct);
   };
   return temporarily(scope, { clause }, () => junction('AND', terms.map(bindTerm)).sql);
 }

@@ -102,6 +102,7 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
   const args = bindArguments(name, node, scope);
   if (overloads) {
     const resolved = resolveFunction(name, overloads, args, location);
+    statement.context.bindings?.overloads.set(node, resolved);
     const table = resolved.signature.table?.(resolved.args, callContext(resolved.args, statement, location));
     return { value: emitCall(resolved, statement, location), set: resolved.signature.set === true, table };
   }

@@ -1,6 +1,7 @@
 // "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
 import type { ColumnRef } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
+import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
@@ -74,24 +75,38 @@ function requireItem(qualifier: readonly string[], scope: Scope, location?: numb
   return fail('42P01', `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
 }
 
+/** Notes that a reference reads these columns of `level`. */
+function record(
+  reference: ColumnRef,
+  kind: BoundReference['kind'],
+  columns: readonly Field[],
+  level: Scope,
+  scope: Scope,
+): Found[] {
+  for (let inner = scope; inner !== level; inner = inner.parent ?? level) inner.outerReferences.add(reference);
+  scope.statement.context.bindings?.addReference(reference, kind, columns);
+  return columns.map(({ name, value }) => ({ name, value, level }));
+}
+
 /** The columns of `*` or `name.*`; undefined for any other reference. */
-export function expandStar({ fields = [], location }: ColumnRef, scope: Scope): Found[] | undefined {
+export function expandStar(reference: ColumnRef, scope: Scope): Found[] | undefined {
+  const { fields = [], location } = reference;
   if (!('A_Star' in fields[fields.length - 1])) return undefined;
   if (fields.length > 1) {
     const [item, level] = requireItem(names(fields).slice(0, -1), scope, location);
-    return visible(item, location).map((column) => ({ ...column, level }));
+    return record(reference, 'star', visible(item, location), level, scope);
   }
   const items = scope.items.filter((item) => !item.qualifiedOnly);
   if (items.length === 0) fail('42601', 'SELECT * with no tables specified is not valid', location);
-  return items.flatMap((item) => visible(item, location)).map((column) => ({ ...column, level: scope }));
+  const columns = items.flatMap((item) => visible(item, location));
+  return record(reference, 'star', columns, scope, scope);
 }
 
 /** A row that an outer join did not find is NULL, which is told by all its columns being so. */
-function wholeRow([item, level]: [RangeItem, Scope], location: number | undefined): Typed {
-  const fields = visible(item, location).map(({ name, value }) => ({
-    name,
-    value: useColumn({ name, value, level }, location),
-  }));
+function wholeRow(reference: ColumnRef, [item, level]: [RangeItem, Scope], scope: Scope): Typed {
+  const { location } = reference;
+  const found = record(reference, item.scalar ? 'column' : 'row', visible(item, location), level, scope);
+  const fields = found.map((column) => ({ name: column.name, value: useColumn(column, location) }));
   if (item.scalar) return fields[0].value;
   const row = recordOf(fields);
   if (!item.optional) return row;
@@ -101,21 +116,24 @@ function wholeRow([item, level]: [RangeItem, Scope], location: number | undefine
   };
 }
 
-export function bindColumn({ fields, location }: ColumnRef, scope: Scope): Typed {
+export function bindColumn(reference: ColumnRef, scope: Scope): Typed {
+  const { fields, location } = reference;
+  const use = (column: Field, level: Scope): Typed =>
+    useColumn(record(reference, 'column', [column], level, scope)[0], location);
   const qualifier = names(fields);
   const name = qualifier.pop() ?? '';
-  if (as('A_Star', fields?.at(-1))) return wholeRow(requireItem(qualifier, scope, location), location);
+  if (as('A_Star', fields?.at(-1))) return wholeRow(reference, requireItem(qualifier, scope, location), scope);
   if (qualifier.length > 0) {
     const [item, level] = requireItem(qualifier, scope, location);
     const column =
       only([item], name, location) ?? fail('42703', `column ${item.name}.${name} does not exist`, location);
-    return useColumn({ ...column, level }, location);
+    return use(column, level);
   }
   for (const level of levels(scope)) {
     const column = findColumn(name, level, location);
-    if (column) return useColumn({ ...column, level }, location);
+    if (column) return use(column, level);
   }
-  return wholeRow(findItem([name], scope, location) ?? noColumn(name, scope, location), location);
+  return wholeRow(reference, findItem([name], scope, location) ?? noColumn(name, scope, location), scope);
 }
 
 function noColumn(name: string, scope: Scope, location: number | undefined): never {

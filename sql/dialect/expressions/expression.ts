@@ -41,7 +41,9 @@ export function bindExpression(node: Node | undefined, scope: Scope): Typed {
   }
   // A table's definition outlives the session that made it.
   const session = scope.clause === 'column definitions' ? undefined : scope.statement.context.session;
-  return placed(value, value.location ?? locationOf(node), session, 'ColumnRef' in node ? value.origin : undefined);
+  value = placed(value, value.location ?? locationOf(node), session, 'ColumnRef' in node ? value.origin : undefined);
+  scope.statement.context.bindings?.values.set(node, value);
+  return value;
 }
 
 export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {

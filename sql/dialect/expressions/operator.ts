@@ -50,7 +50,7 @@ export function bindOperator(node: A_Expr, scope: Scope): Typed {
     ? [bindExpression(lexpr, scope), bindExpression(rexpr, scope)]
     : [bindExpression(rexpr, scope)];
   return {
-    ...callOperator(symbol, operands, scope.statement, location),
+    ...callOperator(symbol, operands, scope.statement, location, node),
     location: lexpr ? operands[0].location : location,
   };
 }

@@ -1,5 +1,6 @@
 // Every function and operator by name, and the call of one.
 
+import type { A_Expr } from '@pgsql/types';
 import { SqlError } from '../../errors.ts';
 import { coerce, explicitCast } from '../casts/cast.ts';
 import { FUNCTIONS, OPERATORS } from '../functions/index.ts';
@@ -75,9 +76,11 @@ export function callOperator(
   operands: readonly Typed[],
   statement: Statement,
   location?: number,
+  written?: A_Expr,
 ): Typed {
   if (operands.length === 2 && COMPARISONS.has(symbol)) return compare(symbol, operands[0], operands[1], location);
   const call = { isOperator: true, location, describe: () => describeOperator(symbol, operands) };
   const resolved = resolve(operators.get(symbol) ?? [], operands, call) ?? noOperator(symbol, operands, location);
+  if (written) statement.context.bindings?.overloads.set(written, resolved);
   return emitCall(resolved, statement, location);
 }

@@ -67,7 +67,10 @@ function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Q
 
 function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Query {
   const results = calls.map((call): Called => {
-    return 'FuncCall' in call ? bindFunction(call.FuncCall, scope) : { value: bindExpression(call, scope), set: false };
+    if (!('FuncCall' in call)) return { value: bindExpression(call, scope), set: false };
+    const called = bindFunction(call.FuncCall, scope);
+    scope.statement.context.bindings?.values.set(call, called.value);
+    return called;
   });
   const lists = results.map(({ value, set }) => (set ? value.sql : `[${value.sql}]`));
   const columns = results.flatMap(({ value: { type, storage } }, index): Field[] => {

@@ -45,6 +45,7 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): stri
 export function bindSource(node: AnyNode, scope: Scope): Source {
   const source = bindEntry(node, scope);
   for (const { name } of source.items) if (name) scope.entryNames.add(name);
+  scope.statement.context.bindings?.addItem(node, source.items[source.items.length - 1].columns);
   return 'JoinExpr' in node ? source : { ...source, alias: lastAlias(scope) };
 }
 

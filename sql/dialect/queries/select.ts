@@ -32,6 +32,7 @@ export function bindQuery(select: SelectStmt, outer: Scope | Statement): Query {
   const { sql, columns } =
     select.larg || select.valuesLists ? bindCompound(select, scope) : finish(bindBody(select, scope), select, scope);
   scope.statement.nesting--;
+  scope.statement.context.bindings?.queries.set(select, { columns, outerReferences: [...scope.outerReferences] });
   return { sql: prefix + sql, columns };
 }
 

@@ -58,16 +58,20 @@ export function bareName(node: Node | undefined): string | undefined {
 export function bindReference(node: Node | undefined, targets: readonly Target[], scope: Scope): Typed {
   const location = locationOf(node);
   const constant = as('A_Const', node);
+  const record = (index: number): unknown => node && scope.statement.context.bindings?.resultKeys.set(node, index);
   if (constant) {
     if (!constant.ival) fail('42601', `non-integer constant in ${scope.clause}`, location);
     const position = constant.ival.ival ?? 0;
     const target =
       targets[position - 1] ?? fail('42P10', `${scope.clause} position ${position} is not in select list`, location);
+    record(position - 1);
     return { ...target.bind(), location };
   }
   const name = bareName(node);
   const [value, ...others] = targets.filter((target) => target.name === name).map((target) => target.bind());
   if (others.some((other) => other.sql !== value.sql))
     fail('42702', `${scope.clause} "${name}" is ambiguous`, location);
-  return value ?? bindExpression(node, scope);
+  if (!value) return bindExpression(node, scope);
+  record(targets.findIndex((target) => target.name === name));
+  return value;
 }

@@ -1,0 +1,89 @@
+// What the binder found out about each node of a statement, so that later stages read it and do not resolve again.
+// Nodes are known by identity: a copy of a node has no record, short of `addCopy`.
+import type { A_Expr, ColumnRef, FuncCall, Node, SelectStmt } from '@pgsql/types';
+import { type AnyNode, walk } from '../ast.ts';
+import type { Field } from './casts/record.ts';
+import type { Typed } from './overload.ts';
+import type { Resolved, Signature } from './overloads/resolve.ts';
+import { mayRaise } from './raise.ts';
+
+/** A column of a FROM item, by its position there. */
+export interface ItemColumn {
+  /** A join only for a column that USING makes of two, by COALESCE or a cast. Any other is that of its input. */
+  readonly item: AnyNode;
+  readonly index: number;
+}
+
+/** A column that a reference reads. The table that a statement writes to is no FROM item, so its columns have none. */
+export type BoundColumn = Field & Partial<ItemColumn>;
+
+export interface BoundReference {
+  readonly kind: 'column' | 'row' | 'star';
+  readonly columns: readonly BoundColumn[];
+}
+
+export interface BoundQuery {
+  readonly columns: readonly Field[];
+  /** The references in it, at any depth, to the row of a query around it. */
+  readonly outerReferences: readonly ColumnRef[];
+}
+
+export class Bindings {
+  /** Each expression, before its context converts it: a literal's type may be unknown. */
+  readonly values = new Map<AnyNode, Typed>();
+  /** The signature chosen for a call or an operator, with its arguments converted. Comparisons have none. */
+  readonly overloads = new Map<FuncCall | A_Expr, Resolved<Signature>>();
+  readonly references = new Map<ColumnRef, BoundReference>();
+  /** The result column that a key of GROUP BY, ORDER BY or DISTINCT ON means by its position or name. */
+  readonly resultKeys = new Map<Node, number>();
+  /** The columns of each FROM item, in the order of `*`. */
+  readonly items = new Map<AnyNode, readonly Field[]>();
+  readonly queries = new Map<SelectStmt, BoundQuery>();
+  private readonly owners = new Map<Typed, ItemColumn>();
+  private readonly originals = new Map<AnyNode, Node>();
+
+  addItem(item: AnyNode, columns: readonly Field[]): void {
+    this.items.set(item, columns);
+    for (const [index, { value }] of columns.entries()) {
+      if (!this.owners.has(value)) this.owners.set(value, { item, index });
+    }
+  }
+
+  addReference(reference: ColumnRef, kind: BoundReference['kind'], fields: readonly Field[]): void {
+    const columns = fields.map(({ name, value }) => ({ name, value, ...this.owners.get(value) }));
+    this.references.set(reference, { kind, columns });
+  }
+
+  /** From here on, whatever may happen in `original` may happen in `copy`. */
+  addCopy(copy: Node, original: Node): void {
+    if (copy !== original) this.originals.set(copy, original);
+  }
+
+  /** Throws for a node that was not bound, which is the caller's mistake. */
+  value(node: Node): Typed {
+    const value = this.values.get(node);
+    if (!value) throw new Error(`the binder has not seen ${JSON.stringify(node)}`);
+    return value;
+  }
+
+  /** The column that a node names; undefined for anything else, a whole row or `*` too. */
+  column(node: Node | undefined): BoundColumn | undefined {
+    const reference = node && 'ColumnRef' in node ? this.references.get(node.ColumnRef) : undefined;
+    return reference?.kind === 'column' ? reference.columns[0] : undefined;
+  }
+
+  /** Whether an expression anywhere in a tree, or in a list of trees, may fail for some row. */
+  mayRaise(tree: unknown): boolean {
+    return this.some(tree, ({ sql }) => mayRaise(sql));
+  }
+
+  private some(tree: unknown, test: (value: Typed) => boolean): boolean {
+    let found = false;
+    walk(tree, (node) => {
+      const value = this.values.get(node);
+      found ||= value ? test(value) : this.originals.has(node) && this.some(this.originals.get(node), test);
+      return !found;
+    });
+    return found;
+  }
+}
