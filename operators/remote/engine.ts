@@ -1,19 +1,9 @@
 // What a remote engine provides. To add one, implement `Engine` and list its URL scheme in sources.ts.
-import type { TableColumn } from '../../sql/schema.ts';
-import type { Call, Constant, Expression, Operation, Subquery, ValueType } from './expression.ts';
+import type { Dialect, SourceTable } from './dialect.ts';
+import type { ValueType } from './expression.ts';
 import type { Layout, Rows } from './rows.ts';
 
-export interface SourceColumn extends TableColumn {
-  /** The engine's own word for the type, for its dialect. */
-  readonly native: string;
-}
-
-export interface SourceTable {
-  readonly name: string;
-  /** Its qualified name in the engine. */
-  readonly path: readonly string[];
-  readonly columns: readonly SourceColumn[];
-}
+export type { SourceColumn, SourceTable } from './dialect.ts';
 
 export interface Engine {
   /** Valid once `tables` has answered. */
@@ -28,41 +18,4 @@ export interface Engine {
    */
   read(sql: string, timeZone: string, rows: Rows, signal: AbortSignal): Promise<void>;
   close(): Promise<void>;
-}
-
-/** Where a call stands in its query. */
-export interface Site {
-  readonly timeZone: string;
-  /** SQL for the conditions under which PostgreSQL would compute the call, for engines that compute every branch. */
-  guards(): string[];
-  /** The bare SQL name of an expression that is a table's column. */
-  columnName(expression: Expression): string | undefined;
-}
-
-/** SQL that is safe as an operand and has exactly PostgreSQL's value, or undefined if the engine has none. */
-export type Spelling = (args: readonly string[], call: Call, site: Site) => string | undefined;
-
-export interface Dialect {
-  /**
-   * `any`: it joins as PostgreSQL does. `keys`: it joins two subqueries at a time, inner or left, on equal keys,
-   * and takes column names unqualified.
-   */
-  readonly joins: 'any' | 'keys';
-  readonly joinPrefix: string;
-  /** The characters of SQL beyond which an expression is computed locally. */
-  readonly longestExpression: number;
-  /** An allow-list: what is not here is computed locally. */
-  readonly operations: Partial<Record<Operation, Spelling>>;
-  readonly subqueries: Partial<Record<Subquery['form'], (query: string, args: readonly string[]) => string>>;
-  name(name: string): string;
-  column(sql: string, column: SourceColumn): string;
-  constant(constant: Constant): string | undefined;
-  /** What to group by for PostgreSQL's equality, and the value again, computed from that. */
-  key(sql: string, type: ValueType): { groupBy: string; value: string };
-  /** What to sort by for PostgreSQL's order under collation C. */
-  sortKey(sql: string, type: ValueType): string[];
-  /** A column of a subquery, such that an outer join can fill it with NULL. */
-  padded(sql: string): string;
-  /** A column of the result, in the form that `read` expects. */
-  output(sql: string, type: ValueType): string;
 }

@@ -1,7 +1,7 @@
 // The typed expressions that a source may be asked to compute. Each has PostgreSQL's meaning in every dialect.
 import { decimalOf } from '../../sql/dialect/storage.ts';
 import { type Column, typeNameOf } from '../../sql/types.ts';
-import type { SourceColumn } from './engine.ts';
+import type { SourceColumn } from './dialect.ts';
 
 const NAMED_KINDS = [
   'bool',

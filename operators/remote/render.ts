@@ -1,6 +1,6 @@
 // A remote query as SQL text in one dialect.
 import { SqlError } from '../../sql/errors.ts';
-import type { Dialect, Site } from './engine.ts';
+import type { Dialect, Site } from './dialect.ts';
 import {
   BOOL,
   type Call,

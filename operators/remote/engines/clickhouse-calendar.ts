@@ -1,6 +1,6 @@
 // Dates and times in ClickHouse, as integer arithmetic on days and microseconds since 1970.
 // Its own functions go wrong near 1970 and differ between versions, so only the offset of a time zone is asked of it.
-import type { Site, Spelling } from '../engine.ts';
+import type { Site, Spelling } from '../dialect.ts';
 import { type Expression, isFloat } from '../expression.ts';
 import { literal } from './clickhouse-numbers.ts';
 

@@ -1,12 +1,11 @@
 // ClickHouse's spelling of each operation, for version 18.16 and for current ones.
-import type { Dialect, Site, SourceColumn, Spelling } from '../engine.ts';
+import type { Dialect, Site, SourceColumn, Spelling } from '../dialect.ts';
 import { type Call, type Constant, type Expression, isFloat, isInteger, valueTypeOf } from '../expression.ts';
 import * as calendar from './clickhouse-calendar.ts';
 import * as numbers from './clickhouse-numbers.ts';
-import { heldType, MAX_DIGITS } from './clickhouse-types.ts';
 import { epochDays, epochMicroseconds } from './iso-time.ts';
 
-const { literal } = numbers;
+const { heldType, literal, MAX_DIGITS } = numbers;
 const { int64 } = calendar;
 
 const FLOAT_WORDS: Record<string, string> = { NaN: 'nan', Infinity: 'inf', '-Infinity': '-inf' };

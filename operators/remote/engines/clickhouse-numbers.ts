@@ -1,12 +1,21 @@
 // Arithmetic and aggregates in ClickHouse with PostgreSQL's answers. Left alone, its integers wrap around, its division
 // gives floats and infinities, its NaN is unordered, and an aggregate of no rows is 0.
-import type { Site, Spelling } from '../engine.ts';
+import type { Site, Spelling } from '../dialect.ts';
 import { type Call, type Expression, isFloat, isInteger, type Kind, type ValueType } from '../expression.ts';
-import { MAX_DIGITS } from './clickhouse-types.ts';
 
+export const MAX_DIGITS = 38;
 const INTEGER_BITS: Partial<Record<Kind, bigint>> = { int2: 15n, int4: 31n, int8: 63n };
 /** Up to this scale, a sum times its power of ten is a whole number that a double usually holds. */
 const FIXED_SCALE = 9;
+
+/** Dates are days and timestamps are microseconds, since ClickHouse's own types wrap around outside a short range. */
+export function heldType(type: ValueType): string {
+  const { kind, scale } = type;
+  if (kind === 'numeric') return `Decimal(${MAX_DIGITS}, ${scale})`;
+  if (['int2', 'int4', 'date'].includes(kind)) return 'Int32';
+  if (['int8', 'timestamp', 'timestamptz', 'interval'].includes(kind)) return 'Int64';
+  return kind === 'bool' ? 'UInt8' : isFloat(type) ? 'Float64' : 'String';
+}
 
 export function literal(text: string): string {
   return `'${text.replace(/[\\']/g, '\\$&')}'`;

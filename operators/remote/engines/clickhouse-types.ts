@@ -1,11 +1,10 @@
-// ClickHouse's types as PostgreSQL's, and how values of each kind are held in generated SQL.
+// ClickHouse's types as PostgreSQL's, and how values of each kind are read.
 import { numericType, storageOf } from '../../../sql/dialect/storage.ts';
 import { type PgType, pgType } from '../../../sql/types.ts';
-import type { SourceColumn } from '../engine.ts';
-import type { Kind, ValueType } from '../expression.ts';
+import type { SourceColumn } from '../dialect.ts';
+import type { ValueType } from '../expression.ts';
 import type { Layout } from '../rows.ts';
-
-export const MAX_DIGITS = 38;
+import { heldType, MAX_DIGITS } from './clickhouse-numbers.ts';
 
 const TYPES = new Map<string, PgType>([
   ['Bool', pgType('bool')],
@@ -27,27 +26,14 @@ const TYPES = new Map<string, PgType>([
   ['DateTime64', pgType('timestamptz')],
 ]);
 
-/** Dates are days and timestamps are microseconds, since ClickHouse's own types wrap around outside a short range. */
-const HELD: Partial<Record<Kind, readonly [string, Layout['kind']]>> = {
-  bool: ['UInt8', 'bool'],
-  int2: ['Int32', 'int4'],
-  int4: ['Int32', 'int4'],
-  int8: ['Int64', 'int8'],
-  float4: ['Float64', 'float8'],
-  float8: ['Float64', 'float8'],
-  ratio: ['Float64', 'float8'],
-  date: ['Int32', 'date'],
-  timestamp: ['Int64', 'timestamp'],
-  timestamptz: ['Int64', 'timestamptz'],
-  interval: ['Int64', 'int8'],
-};
+/** How a value of each type that `heldType` gives is read. */
+const LAYOUTS: Record<string, Layout['kind']> = { UInt8: 'bool', Int32: 'int4', Int64: 'int8', Float64: 'float8' };
 
-export function heldType({ kind, scale }: ValueType): string {
-  return kind === 'numeric' ? `Decimal(${MAX_DIGITS}, ${scale})` : (HELD[kind]?.[0] ?? 'String');
-}
-
-export function layoutOf({ kind, scale }: ValueType): Layout {
-  return kind === 'numeric' ? { kind: 'decimal', scale } : { kind: HELD[kind]?.[1] ?? 'text' };
+export function layoutOf(type: ValueType): Layout {
+  const { kind, scale } = type;
+  if (kind === 'numeric') return { kind: 'decimal', scale };
+  if (kind === 'date' || kind === 'timestamp' || kind === 'timestamptz') return { kind };
+  return { kind: LAYOUTS[heldType(type)] ?? 'text' };
 }
 
 /** Undefined for the state of an aggregate, which has no value. Types that PostgreSQL lacks are text. */

@@ -1,6 +1,6 @@
 // PostgreSQL's spelling of each operation. Only collation and quotients differ from the text that the user wrote.
 import { quoteName, quoteText } from '../../../sql/quote.ts';
-import type { Dialect, Spelling } from '../engine.ts';
+import type { Dialect, Spelling } from '../dialect.ts';
 import { isFloat, isInteger, type ValueType } from '../expression.ts';
 
 /** Beyond this scale a numeric column is a bare one, whose values have scales of their own. */
