@@ -78,7 +78,7 @@ export async function openRows(
   }
   const { catalog, storage } = session;
   const { modifies, namesRelation } = survey(statement.ast);
-  // `SELECT 1` on its own has no snapshot to keep, and is spared two calls into DuckDB.
+  // A query that names no table has no snapshot to keep, and is spared two calls into DuckDB.
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
   const route = catalog.reads(statement.ast, context);
   if (route === 'only') {
@@ -116,8 +116,6 @@ export async function openRows(
     if (query.writes) await storage.open();
     await session.sequences.take(query.sequences);
     if (modifies) storage.writes++;
-    const literals = literalRow(ast);
-    if (literals) return { tag, rows: await knownResult(run, literals) };
     if (isShort(ast)) return { tag, rows: await wholeResult(run) };
     const repeatable = !query.volatile;
     if (tag === 'SELECT' || query.columns.length > 0)
@@ -130,24 +128,6 @@ export async function openRows(
     await query.release();
     throw error;
   }
-}
-
-/** The row of a SELECT of nothing but integer and string literals, such as pools send to check a connection. */
-function literalRow(ast: Node): string[] | undefined {
-  const { targetList = [], limitOption, op, ...clauses } = as('SelectStmt', ast) ?? {};
-  const row = targetList.map((target) => {
-    const { ival, sval } = as('A_Const', as('ResTarget', target)?.val) ?? {};
-    return ival ? String(ival.ival ?? 0) : sval && (sval.sval ?? '');
-  });
-  return row.length > 0 && Object.keys(clauses).length === 0 && row.every((text) => text !== undefined)
-    ? row
-    : undefined;
-}
-
-async function knownResult({ query, finish }: Run, row: readonly string[]): Promise<RowSource> {
-  await finish();
-  const batches = [{ kind: 'text', rows: [row] } as const];
-  return { columns: query.columns, next: async () => batches.shift() ?? null, close: async () => {} };
 }
 
 /** A SELECT with a small LIMIT, or with no FROM and no call that might return a set. */
