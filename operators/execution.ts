@@ -12,6 +12,7 @@ import { STAR, select } from '../sql/build.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
 import { quoteName } from '../sql/quote.ts';
 import { bind, refuseWrite } from './bind.ts';
+import { openCompareFeed } from './compare/feed.ts';
 import { nonFiniteNotice } from './compare/notices.ts';
 import { type Outcome, runCompare, usesOperator } from './compare/run.ts';
 import { planScan } from './compare/scan.ts';
@@ -142,7 +143,7 @@ export class Execution {
       identify: async (query) => bind(await this.filled(closed(query)), context),
       ctesOf: (part) => tree.ctesOf(part),
       feed: (feed, isComplete = true) => {
-        const open = context.runtime.feeds.open(feed, isComplete);
+        const open = openCompareFeed(feed, isComplete);
         this.checks.push(open.check);
         this.releases.push(open.close);
         return open.sql;

@@ -1,5 +1,4 @@
 import { TrendCache } from './compare/cache.ts';
-import { Feeds } from './compare/feed.ts';
 import { LoadingMemory } from './compare/loading-memory.ts';
 import { Sinks } from './compare/sink.ts';
 import { Samples } from './compare/statistics.ts';
@@ -7,7 +6,6 @@ import type { Connection } from './duck/connection.ts';
 import type { Database } from './duck/database.ts';
 import { startPairEngine } from './pairs/engine.ts';
 import type { PairEngine } from './pairs/job.ts';
-import { registerScan } from './remote/scan.ts';
 import { Sources } from './remote/sources.ts';
 
 export interface RuntimeOptions {
@@ -25,7 +23,6 @@ const MAX_CACHE_BYTES = 2 ** 30;
 /** What all sessions share: the workers, the trend cache, the planner's samples and the remote sources. */
 export class Runtime {
   readonly sources: Sources;
-  readonly feeds: Feeds;
   readonly sinks: Sinks;
   readonly pairs: PairEngine;
   readonly cache: TrendCache;
@@ -34,7 +31,6 @@ export class Runtime {
 
   private constructor({ threads, memoryBytes }: RuntimeOptions, sources: Sources, connection: Connection) {
     this.sources = sources;
-    this.feeds = new Feeds(connection);
     this.sinks = new Sinks(connection);
     this.pairs = startPairEngine({ threads, memoryBytes });
     this.cache = new TrendCache(Math.min(MAX_CACHE_BYTES, CACHE_SHARE * memoryBytes));
@@ -44,7 +40,6 @@ export class Runtime {
   /** A transaction sees only the functions that were there when it began, so they are registered now. */
   static async start(options: RuntimeOptions): Promise<Runtime> {
     const sources = new Sources(options.sources, options.memoryBytes);
-    if (sources.names.length > 0) await registerScan(options.database);
     const connection = await options.database.connect();
     const runtime = new Runtime(options, sources, connection);
     await connection.close();

@@ -9,8 +9,9 @@ import { findAll, make } from '../../sql/ast.ts';
 import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import type { ChunkStream } from '../duck/connection.ts';
+import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
-import { CHUNK_ROWS, type Feed, type FeedBatch } from './feed.ts';
+import type { CompareBatch, CompareFeed } from './feed.ts';
 import type { Pairing } from './job.ts';
 import { pairsIn } from './pair-buffer.ts';
 import { ROW_NUMBER } from './trends.ts';
@@ -27,12 +28,12 @@ export function scoreCall(scorer: Scorer): Node | undefined {
 }
 
 /** One side's points as (view, trend, key, value), then the trend's entry in each of `ranks`. */
-function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32Array[]): Feed {
-  function* open(): Generator<FeedBatch> {
+function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32Array[]): CompareFeed {
+  function* open(): Generator<CompareBatch> {
     const [trend, key, value] = [new Int32Array(CHUNK_ROWS), new Int32Array(CHUNK_ROWS), new Float64Array(CHUNK_ROWS)];
     for (const [view, matrix] of views.entries()) {
       let count = 0;
-      const batch = (): FeedBatch => {
+      const batch = (): CompareBatch => {
         const own = [
           new Int32Array(count).fill(view),
           trend.subarray(0, count),

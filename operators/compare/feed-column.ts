@@ -1,41 +1,26 @@
-import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { INLINE_BYTES, WORDS } from './interner.ts';
+// The columns of the rows that a COMPARE hands to DuckDB.
+import { CHUNK_ROWS, VectorBuffer } from '../duck/vector-buffer.ts';
 
-const UNKNOWN = -1;
-
-/** Texts by code. Short ones are kept as DuckDB lays them out, so that a column of them is filled by copying. */
+/** Texts by code. Each is laid out once, so that a column of them is filled by copying. */
 export class Labels {
   readonly text: (code: number) => string;
-  private words = new Int32Array(0);
+  private readonly pages: { readonly texts: VectorBuffer; readonly isSet: Uint8Array }[] = [];
 
   constructor(text: (code: number) => string) {
     this.text = text;
   }
 
-  write(vector: Vector, codes: Int32Array): void {
-    const out = new Int32Array(codes.length * WORDS);
-    const long: number[] = [];
+  vector(codes: Int32Array): VectorBuffer {
+    const vector = new VectorBuffer();
     for (let row = 0; row < codes.length; row++) {
-      const at = codes[row] * WORDS;
-      if (at >= this.words.length || this.words[at] === UNKNOWN) this.layOut(codes[row]);
-      const { words } = this;
-      if (words[at] > INLINE_BYTES) long.push(row);
-      else for (let word = 0; word < WORDS; word++) out[row * WORDS + word] = words[at + word];
+      const [page, at] = [(codes[row] / CHUNK_ROWS) | 0, codes[row] % CHUNK_ROWS];
+      this.pages[page] ??= { texts: new VectorBuffer(), isSet: new Uint8Array(CHUNK_ROWS) };
+      const { texts, isSet } = this.pages[page];
+      if (!isSet[at]) texts.setString(at, this.text(codes[row]));
+      isSet[at] = 1;
+      vector.copyText(row, texts, at);
     }
-    duckdb.copy_data_to_vector(vector, 0, out.buffer, 0, out.byteLength);
-    for (const row of long) duckdb.vector_assign_string_element(vector, row, this.text(codes[row]));
-  }
-
-  private layOut(code: number): void {
-    if (code * WORDS >= this.words.length) {
-      const words = new Int32Array(2 * (code + 1) * WORDS).fill(UNKNOWN);
-      words.set(this.words);
-      this.words = words;
-    }
-    const bytes = Buffer.from(this.text(code));
-    this.words.fill(0, code * WORDS, (code + 1) * WORDS);
-    this.words[code * WORDS] = bytes.length;
-    if (bytes.length <= INLINE_BYTES) new Uint8Array(this.words.buffer).set(bytes, code * WORDS * 4 + 4);
+    return vector;
   }
 }
 
@@ -43,13 +28,12 @@ export class Labels {
 export type FeedColumn =
   Int32Array | Float64Array | readonly string[] | { readonly labels: Labels; readonly codes: Int32Array };
 
-export function writeColumn(vector: Vector, column: FeedColumn): void {
-  if ('labels' in column) column.labels.write(vector, column.codes);
-  else if (ArrayBuffer.isView(column)) {
-    // The bindings take no SharedArrayBuffer.
-    const { buffer } = new Uint8Array(column.buffer, column.byteOffset, column.byteLength).slice();
-    duckdb.copy_data_to_vector(vector, 0, buffer, 0, buffer.byteLength);
-  } else for (const [row, text] of column.entries()) duckdb.vector_assign_string_element(vector, row, text);
+export function vectorOf(column: FeedColumn): VectorBuffer {
+  if ('labels' in column) return column.labels.vector(column.codes);
+  if (ArrayBuffer.isView(column)) return VectorBuffer.of(column);
+  const vector = new VectorBuffer();
+  for (const [row, text] of column.entries()) vector.setString(row, text);
+  return vector;
 }
 
 export function cellText(column: FeedColumn, row: number): string {

@@ -4,8 +4,9 @@ import { plainColumn } from '../../planner/resolve/compare.ts';
 import { cast, column, select } from '../../sql/build.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { OID } from '../../sql/types.ts';
+import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
-import { CHUNK_ROWS, type Feed, type FeedBatch, type FeedType } from './feed.ts';
+import type { CompareBatch, CompareFeed, FeedType } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
 import { itemColumn } from './job.ts';
 import type { Obtained } from './obtain.ts';
@@ -83,12 +84,12 @@ export class Output {
     return `SELECT ${[...this.columns(), ...identity].join(', ')} FROM (${rows})`;
   }
 
-  private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): Feed {
+  private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): CompareFeed {
     const { items, options } = this.compare;
     const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : [];
     const longest = Math.max(1, ...this.keyTexts.map(({ length }) => length));
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
-    const batchOf = (pairs: PairBatch): FeedBatch => this.batch(pairs);
+    const batchOf = (pairs: PairBatch): CompareBatch => this.batch(pairs);
     return {
       types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...details],
       estimatedRows,
@@ -102,7 +103,7 @@ export class Output {
     };
   }
 
-  private batch(pairs: PairBatch): FeedBatch {
+  private batch(pairs: PairBatch): CompareBatch {
     const { items } = this.compare;
     const count = pairs.score.length;
     let common: ReturnType<Obtained['matrices'][number]['common']>[] | undefined;

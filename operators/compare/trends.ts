@@ -1,9 +1,10 @@
 import type { Node } from '@pgsql/types';
 import { make } from '../../sql/ast.ts';
 import type { Column } from '../../sql/types.ts';
+import { feedOf } from '../duck/feed.ts';
 import type { Points } from '../pairs/job.ts';
 import type { Dictionary } from './dictionary.ts';
-import { type Feed, feedOf } from './feed.ts';
+import type { CompareFeed } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
 import type { Pace } from './pace.ts';
 
@@ -73,7 +74,7 @@ export function labelsOf({ dictionary, codes }: TrendColumn, trends: Int32Array,
 }
 
 /** Each of `rows` as its number, then its label in each column. */
-export function labelFeed(columns: readonly TrendColumn[], rows: Int32Array): Feed {
+export function labelFeed(columns: readonly TrendColumn[], rows: Int32Array): CompareFeed {
   return feedOf(['INTEGER', ...columns.map(() => 'VARCHAR' as const)], rows.length, (index, from, to) =>
     index === 0 ? rows.subarray(from, to) : labelsOf(columns[index - 1], rows.subarray(from, to), 0),
   );

@@ -2,7 +2,7 @@ import type { SelectStmt } from '@pgsql/types';
 import type { Facts } from '../../planner/facts.ts';
 import type { Translation } from '../../sql/dialect/translation.ts';
 import type { QueryContext } from '../context.ts';
-import type { Feed } from './feed.ts';
+import type { CompareFeed } from './feed.ts';
 
 /** What the stages of one COMPARE need of the statement that it is in. */
 export interface Work {
@@ -15,7 +15,7 @@ export interface Work {
   /** The CTEs that a part of the statement reads. */
   ctesOf(part: unknown): unknown;
   /** The query for a feed's rows, valid until the statement ends. */
-  feed(feed: Feed, isComplete?: boolean): string;
+  feed(feed: CompareFeed, isComplete?: boolean): string;
   atEnd(release: () => void): void;
   /** Adds to what EXPLAIN says of this COMPARE. */
   report(lines: () => readonly string[]): void;

@@ -8,9 +8,9 @@ import { registerCallbacks } from './callbacks.ts';
 import { Connection } from './connection.ts';
 import { checkDatabaseFile, inUse, openingError } from './database-file.ts';
 import { fromDuckError } from './errors.ts';
+import { registerFeeds } from './feed.ts';
 import { collectGarbage } from './native-memory.ts';
 import { realPath, Sandbox } from './sandbox.ts';
-import { registerTextFeed } from './text-feed.ts';
 
 export interface DatabaseOptions {
   /** In memory without it. */
@@ -63,7 +63,7 @@ export class Database {
     try {
       const setup = await database.connect();
       registerCallbacks(setup.raw);
-      registerTextFeed(setup.raw);
+      registerFeeds(setup.raw);
       await setup.close();
       const [[name]] = await database.administer('SELECT current_database()');
       const schema = `${quoteName(String(name))}.public`;

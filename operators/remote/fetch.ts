@@ -5,10 +5,10 @@ import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
+import { openFeed } from '../duck/feed.ts';
 import type { Lowering } from './lower/lowering.ts';
 import { renderQuery } from './render.ts';
 import { type Layout, type Meter, Rows } from './rows.ts';
-import { publish } from './scan.ts';
 import type { Split } from './split.ts';
 
 const DEFAULT_FETCH_LIMIT = 5_000_000;
@@ -57,8 +57,8 @@ export class Fetcher {
     this.remoteSql.push({ source: source.name, sql });
     if (this.run) await source.read(sql, timeZone, rows, signal);
 
-    const { from, withdraw } = publish(rows);
-    this.releases.push(withdraw);
+    const { sql: from, close } = openFeed(rows.feed());
+    this.releases.push(close);
     const values = columns.map((column, index) => stored(`c${index}`, layouts[index], column));
     return make('RawRelation', {
       sql: `SELECT ${values.join(', ')} FROM ${from}`,

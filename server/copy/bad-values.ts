@@ -1,9 +1,8 @@
 import type { QueryContext } from '../../operators/context.ts';
-import { fieldName, withFeed } from '../../operators/duck/text-feed.ts';
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
-import type { Selection } from './batch.ts';
+import { type Selection, withFeed } from './batch.ts';
 
 export interface BadValue {
   readonly row: number;
@@ -20,7 +19,7 @@ export async function* badValues(
   columns: readonly TableColumn[],
   context: QueryContext,
 ): AsyncGenerator<BadValue> {
-  const casts = columns.map((column, index) => `max(hash(${assignText(fieldName(index), column, context.session)}))`);
+  const casts = columns.map((column, index) => `max(hash(${assignText(`c${index}`, column, context.session)}))`);
   const connection = await context.connection.database.connect();
 
   async function failure(some: readonly number[], tested: readonly string[]): Promise<SqlError | undefined> {

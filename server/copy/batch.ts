@@ -1,4 +1,6 @@
-import type { Selection as FeedSelection, Fields } from '../../operators/duck/text-feed.ts';
+import { VARCHAR } from '@duckdb/node-api';
+import { feedOf, openFeed } from '../../operators/duck/feed.ts';
+import { VectorBuffer } from '../../operators/duck/vector-buffer.ts';
 import { checkEncoding } from '../values/reader.ts';
 import { ByteWriter } from '../values/writer.ts';
 
@@ -11,10 +13,14 @@ const FULL_ROWS = 122_880;
 const FULL_BYTES = 8 * 1024 * 1024;
 const FULL_FIELDS = 1024 * 1024;
 
-export type Selection = FeedSelection<FieldBatch>;
+/** Some of a batch's rows. */
+export interface Selection {
+  readonly batch: FieldBatch;
+  readonly rows: readonly number[];
+}
 
 /** Rows of input as the text of their fields, in one buffer. */
-export class FieldBatch implements Fields {
+export class FieldBatch {
   readonly width: number;
   readonly text = new ByteWriter();
   starts = new Int32Array(64);
@@ -57,6 +63,16 @@ export class FieldBatch implements Fields {
     return length < 0 ? null : this.text.bytes.toString('utf8', start, start + length);
   }
 
+  vector(rows: readonly number[], column: number): VectorBuffer {
+    const vector = new VectorBuffer();
+    for (let slot = 0; slot < rows.length; slot++) {
+      const index = rows[slot] * this.width + column;
+      if (this.lengths[index] < 0) vector.setNull(slot);
+      else vector.setBytes(slot, this.text.bytes, this.starts[index], this.starts[index] + this.lengths[index]);
+    }
+    return vector;
+  }
+
   private add(start: number, length: number): void {
     if (this.fieldCount === this.starts.length) {
       this.starts = doubled(this.starts);
@@ -65,6 +81,13 @@ export class FieldBatch implements Fields {
     this.starts[this.fieldCount] = start;
     this.lengths[this.fieldCount++] = length;
   }
+}
+
+/** Calls `use` with a FROM item that yields the selected rows, as the VARCHARs `c0`, `c1`…, until it settles. */
+export async function withFeed<T>({ batch, rows }: Selection, use: (from: string) => Promise<T>): Promise<T> {
+  const types = Array.from({ length: batch.width }, () => VARCHAR);
+  const feed = openFeed(feedOf(types, rows.length, (column, from, to) => batch.vector(rows.slice(from, to), column)));
+  return use(feed.sql).finally(feed.close);
 }
 
 function doubled(values: Int32Array): Int32Array<ArrayBuffer> {

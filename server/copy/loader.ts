@@ -1,13 +1,12 @@
 import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { fieldName, withFeed } from '../../operators/duck/text-feed.ts';
 import { prepareQuery } from '../../operators/query.ts';
 import { make } from '../../sql/ast.ts';
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Table, TableColumn } from '../../sql/schema.ts';
 import { type BadValue, badValues, isDataError } from './bad-values.ts';
-import { DEFAULT, FieldBatch, type Selection } from './batch.ts';
+import { DEFAULT, FieldBatch, type Selection, withFeed } from './batch.ts';
 import type { CopyOptions } from './options.ts';
 import { located } from './parser.ts';
 import { select, selectList } from './target.ts';
@@ -96,7 +95,7 @@ export class Loader {
 
   private insertion(from: string, given: readonly TableColumn[]): Node {
     const { statement, table, columns, context } = this.load;
-    const values = columns.map((column, index) => assignText(fieldName(index), column, context.session));
+    const values = columns.map((column, index) => assignText(`c${index}`, column, context.session));
     const sql = `SELECT ${values.join(', ')} FROM ${from}`;
     const source = make('RawRelation', { sql, columns, alias: { aliasname: table.name } });
     const names = given.map(({ name }) => name);

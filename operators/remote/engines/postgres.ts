@@ -5,9 +5,10 @@ import { serialize } from 'pg-protocol';
 import { storageOf } from '../../../sql/dialect/storage.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
+import type { VectorBuffer } from '../../duck/vector-buffer.ts';
 import type { Engine, SourceColumn, SourceTable } from '../engine.ts';
 import { isFloat, type ValueType } from '../expression.ts';
-import type { Layout, Rows, Vector } from '../rows.ts';
+import type { Layout, Rows } from '../rows.ts';
 import { epochDays, epochMicroseconds } from './iso-time.ts';
 import { literal, POSTGRES } from './postgres-dialect.ts';
 
@@ -27,7 +28,7 @@ JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
 WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname = ANY (pg_catalog.current_schemas(false))
   AND pg_catalog.pg_table_is_visible(c.oid)`;
 
-const WRITERS: Partial<Record<Layout['kind'], (vector: Vector, row: number, text: string) => void>> = {
+const WRITERS: Partial<Record<Layout['kind'], (vector: VectorBuffer, row: number, text: string) => void>> = {
   bool: ({ view }, row, text) => view.setUint8(row, text === 't' ? 1 : 0),
   int4: ({ view }, row, text) => view.setInt32(row * 4, Number(text), true),
   int8: ({ view }, row, text) => view.setBigInt64(row * 8, BigInt(text), true),
@@ -37,7 +38,7 @@ const WRITERS: Partial<Record<Layout['kind'], (vector: Vector, row: number, text
   timestamptz: ({ view }, row, text) => view.setBigInt64(row * 8, epochMicroseconds(text), true),
 };
 
-function writeText(vector: Vector, row: number, text: string): void {
+function writeText(vector: VectorBuffer, row: number, text: string): void {
   vector.setString(row, text);
 }
 
