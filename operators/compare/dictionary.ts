@@ -1,8 +1,8 @@
 import { DuckDBDateValue, DuckDBTimestampValue } from '@duckdb/node-api';
 import { isNull, type RawVector, StringVector } from '../duck/vector.ts';
+import { sortedIndexes, type TimeSlicer } from '../time-slicer.ts';
 import { Labels } from './feed-column.ts';
 import { INLINE_BYTES, Interner, WORDS } from './interner.ts';
-import { type Pace, sortedIndexes } from './pace.ts';
 
 function dateText(date: DuckDBDateValue): string {
   return date.isFinite ? String(date) : `${date.days < 0 ? '-' : ''}infinity`;
@@ -121,10 +121,10 @@ export class Dictionary {
   }
 
   /** The codes in the order of their values. */
-  async order(pace: Pace): Promise<Int32Array> {
+  async order(slicer: TimeSlicer): Promise<Int32Array> {
     if (!this.sorted) {
       const values = this.sortValues;
-      await pace.blocks(
+      await slicer.blocks(
         this.size,
         (from, to) => {
           // As Latin-1, strings compare byte by byte, which for UTF-8 is by code point.
@@ -133,17 +133,17 @@ export class Dictionary {
         },
         4096,
       );
-      this.sorted = await sortedIndexes(this.size, (a, b) => (values[a] < values[b] ? -1 : 1), pace);
+      this.sorted = await sortedIndexes(this.size, (a, b) => (values[a] < values[b] ? -1 : 1), slicer);
     }
     return this.sorted;
   }
 
   /** For each code of two dictionaries of one type, a rank that compares across them as the values do. */
-  async jointRanks(other: Dictionary, pace: Pace): Promise<[Int32Array, Int32Array]> {
-    const [mine, theirs] = [await this.order(pace), await other.order(pace)];
+  async jointRanks(other: Dictionary, slicer: TimeSlicer): Promise<[Int32Array, Int32Array]> {
+    const [mine, theirs] = [await this.order(slicer), await other.order(slicer)];
     const ranks: [Int32Array, Int32Array] = [new Int32Array(mine.length), new Int32Array(theirs.length)];
     let [i, j] = [0, 0];
-    await pace.blocks(mine.length + theirs.length, (from, to) => {
+    await slicer.blocks(mine.length + theirs.length, (from, to) => {
       for (let rank = from; rank < to && (i < mine.length || j < theirs.length); rank++) {
         const [a, b] = [this.sortValues[mine[i]], other.sortValues[theirs[j]]];
         const [hasA, hasB] = [i < mine.length, j < theirs.length];

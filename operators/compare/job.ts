@@ -1,10 +1,10 @@
 /** Says in the operator's terms, which are numbers and ranks, which pairs a COMPARE asks for. */
 import type { Compare, Item, PairFilter, SortKey, Top } from '../../planner/logical.ts';
 import type { Goal, PairCondition, PairJob, TieBreak } from '../pairs/job.ts';
+import { TimeSlicer } from '../time-slicer.ts';
 import { Interner } from './interner.ts';
 import { membersOf } from './members.ts';
 import type { Obtained } from './obtain.ts';
-import { Pace } from './pace.ts';
 import { range, type TrendColumn } from './trends.ts';
 import type { Work } from './work.ts';
 
@@ -25,11 +25,11 @@ export function itemColumn(item: Item, obtained: Obtained, side?: 'left' | 'righ
 
 class Ranker {
   private readonly obtained: Obtained;
-  private readonly pace: Pace;
+  private readonly slicer: TimeSlicer;
 
-  constructor(obtained: Obtained, pace: Pace) {
+  constructor(obtained: Obtained, slicer: TimeSlicer) {
     this.obtained = obtained;
-    this.pace = pace;
+    this.slicer = slicer;
   }
 
   /** By trend number, from a value for each code. */
@@ -46,7 +46,7 @@ class Ranker {
       const codes = this.spread(one, (code) => code);
       return { op, left: codes, right: codes };
     }
-    const [ofOne, ofOther] = await one.dictionary.jointRanks(other.dictionary, this.pace);
+    const [ofOne, ofOther] = await one.dictionary.jointRanks(other.dictionary, this.slicer);
     const ranks = this.spread(one, (code) => ofOne[code]);
     return { op, left: ranks, right: isSame ? ranks : this.spread(other, (code) => ofOther[code]) };
   }
@@ -58,7 +58,7 @@ class Ranker {
       return { of: 'view', ranks: Int32Array.from(compare.views, ({ flags }) => Number(flags[flag] !== descending)) };
     }
     const values = itemColumn(item, this.obtained);
-    const [ranks] = await values.dictionary.jointRanks(values.dictionary, this.pace);
+    const [ranks] = await values.dictionary.jointRanks(values.dictionary, this.slicer);
     return {
       of: values.side,
       ranks: this.spread(values, (code) => (descending ? ranks.length - ranks[code] : ranks[code])),
@@ -83,7 +83,7 @@ class Ranker {
 
 export async function pairingOf(compare: Compare, obtained: Obtained, work: Work): Promise<Pairing> {
   const { trends, matrices } = obtained;
-  const ranker = new Ranker(obtained, new Pace(work.context.signal));
+  const ranker = new Ranker(obtained, new TimeSlicer(work.context.signal));
   const isOneSet = obtained.left.trendset === obtained.right.trendset;
   const left = await membersOf(obtained.left, trends, work);
   const isOneSide = isOneSet && !obtained.left.filter && !obtained.right.filter;

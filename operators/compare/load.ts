@@ -1,11 +1,11 @@
 /** From the rows of the group-bys to numbered trends and their points. */
 import type { Compare, View } from '../../planner/logical.ts';
 import type { Trendset } from '../../planner/physical/trendsets.ts';
+import { TimeSlicer } from '../time-slicer.ts';
 import { type CodedRows, readCoded } from './coded.ts';
 import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
 import { Interner, WORDS } from './interner.ts';
-import { Pace } from './pace.ts';
 import type { TrendScan } from './scan.ts';
 import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from './trends.ts';
 import type { Work } from './work.ts';
@@ -22,7 +22,7 @@ interface Numbered {
 async function numberTrends(
   dictionaries: readonly Dictionary[],
   parts: readonly CodedRows[],
-  pace: Pace,
+  slicer: TimeSlicer,
 ): Promise<{ count: number; columns: TrendColumn[]; numbers: Int32Array[] }> {
   if (dictionaries.length === 0)
     return { count: 1, columns: [], numbers: parts.map(({ count }) => new Int32Array(count)) };
@@ -33,7 +33,7 @@ async function numberTrends(
     const pairs = new Interner();
     for (const [index, rows] of parts.entries()) {
       const [prefix, next] = [numbers[index], rows.codes[column]];
-      await pace.blocks(rows.count, (from, to) => {
+      await slicer.blocks(rows.count, (from, to) => {
         for (let row = from; row < to; row++)
           prefix[row] = (prefix[row] | next[row]) < 0 ? -1 : pairs.intern(prefix[row], next[row], 0, 0);
       });
@@ -65,7 +65,13 @@ function compactBlock(
 }
 
 /** Rewrites the columns in place, with trends numbered from `first` and keys as positions on the axis. */
-async function compact(rows: CodedRows, trend: Int32Array, first: number, axis: Axis, pace: Pace): Promise<Numbered> {
+async function compact(
+  rows: CodedRows,
+  trend: Int32Array,
+  first: number,
+  axis: Axis,
+  slicer: TimeSlicer,
+): Promise<Numbered> {
   const key = rows.codes[rows.codes.length - 1];
   const nonFinite = rows.nonFinite.map((found) =>
     found.filter((row) => (trend[row] | key[row]) >= 0).map((row) => first + trend[row]),
@@ -74,7 +80,7 @@ async function compact(rows: CodedRows, trend: Int32Array, first: number, axis: 
   for (let position = 0; position < positions.length; position++) positions[axis.order[position]] = position;
   const { values } = rows;
   let kept = 0;
-  await pace.blocks(rows.count, (from, to) => {
+  await slicer.blocks(rows.count, (from, to) => {
     kept = compactBlock({ trend, key, values }, { first, positions }, from, to, kept);
   });
   return {
@@ -114,11 +120,11 @@ export async function loadTrends(
 ): Promise<Trends> {
   const { union, partitions } = scan;
   const coded = await readCoded(union, work);
-  const pace = new Pace(work.context.signal);
+  const slicer = new TimeSlicer(work.context.signal);
   const axes = new Map<string, Axis>();
   for (const [index, { grouping }] of partitions.entries()) {
     const dictionary = union.parts[index].dictionaries.at(-1) as Dictionary;
-    axes.set(grouping.key, axes.get(grouping.key) ?? { dictionary, order: await dictionary.order(pace) });
+    axes.set(grouping.key, axes.get(grouping.key) ?? { dictionary, order: await dictionary.order(slicer) });
   }
   const tables: TrendTable[] = [];
   const numbered = new Map<number, Numbered>();
@@ -129,11 +135,11 @@ export async function loadTrends(
     const { count, columns, numbers } = await numberTrends(
       dictionaries,
       own.map((index) => coded[index]),
-      pace,
+      slicer,
     );
     for (const [position, index] of own.entries()) {
       const axis = axes.get(partitions[index].grouping.key) as Axis;
-      numbered.set(index, await compact(coded[index], numbers[position], first, axis, pace));
+      numbered.set(index, await compact(coded[index], numbers[position], first, axis, slicer));
     }
     const table = { first, count, columns };
     tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, work) : table);
@@ -166,6 +172,6 @@ export async function loadTrends(
     return { axis, points, nonFinite: pieces.flatMap(({ nonFinite }) => nonFinite) };
   };
   const views: ViewTrends[] = [];
-  await pace.blocks(compare.views.length, (index) => views.push(viewOf(compare.views[index])), 1);
+  await slicer.blocks(compare.views.length, (index) => views.push(viewOf(compare.views[index])), 1);
   return { count: first, tables, views, bytes: sizeOf(tables, views) };
 }

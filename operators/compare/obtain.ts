@@ -5,9 +5,9 @@ import { type Trendsets, trendsetsOf } from '../../planner/physical/trendsets.ts
 import { treeKey } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TrendMatrix } from '../pairs/job.ts';
+import { TimeSlicer } from '../time-slicer.ts';
 import { TrendStore } from './cache.ts';
 import { loadTrends } from './load.ts';
-import { Pace } from './pace.ts';
 import { planScan } from './scan.ts';
 import { copied, type Trends } from './trends.ts';
 import type { Work } from './work.ts';
@@ -67,7 +67,7 @@ async function findTrends(compare: Compare, work: Work): Promise<Found> {
   work.report(() => [`Scan: ${time}`]);
   if (version === undefined || key === undefined || trends.bytes > runtime.cache.limit)
     return { sets, store: new TrendStore(trends) };
-  const store = new TrendStore(await copied(trends, new Pace(work.context.signal)));
+  const store = new TrendStore(await copied(trends, new TimeSlicer(work.context.signal)));
   runtime.cache.put(version, key, store);
   return { sets, store };
 }

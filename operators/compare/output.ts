@@ -6,11 +6,11 @@ import { quoteText } from '../../sql/quote.ts';
 import { OID } from '../../sql/types.ts';
 import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
+import { TimeSlicer } from '../time-slicer.ts';
 import type { CompareBatch, CompareFeed, FeedType } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
 import { itemColumn } from './job.ts';
 import type { Obtained } from './obtain.ts';
-import { Pace } from './pace.ts';
 import { type Head, passesOver } from './pair-buffer.ts';
 import { plainScoreSql } from './plain-score.ts';
 import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
@@ -48,7 +48,7 @@ async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work):
   const readChunk = (index: number): void => {
     for (const [position, text] of result.getChunk(index).getRows()) texts[Number(position)] = String(text);
   };
-  await new Pace(work.context.signal).blocks(result.chunkCount, readChunk, 1);
+  await new TimeSlicer(work.context.signal).blocks(result.chunkCount, readChunk, 1);
   return texts;
 }
 

@@ -1,6 +1,6 @@
 /** The part of R5 that only the data can settle. */
 import type { Compare, PlainScore } from '../../planner/logical.ts';
-import { Pace } from './pace.ts';
+import { TimeSlicer } from '../time-slicer.ts';
 import type { Trends } from './trends.ts';
 
 /** On this data the operator's rows could differ from those of the SQL as written. */
@@ -17,7 +17,7 @@ export async function requireEquivalence(
   if (!plain || scorer.kind !== 'diff') return;
   const { value, keyCount } = trends.views[0].points;
   let [least, greatest] = [value[0] ?? 0, value[0] ?? 0];
-  await new Pace(signal).blocks(value.length, (from, to) => {
+  await new TimeSlicer(signal).blocks(value.length, (from, to) => {
     for (let point = from; point < to; point++) {
       if (value[point] < least) least = value[point];
       if (value[point] > greatest) greatest = value[point];

@@ -3,10 +3,10 @@ import { make } from '../../sql/ast.ts';
 import type { Column } from '../../sql/types.ts';
 import { feedOf } from '../duck/feed.ts';
 import type { Points } from '../pairs/job.ts';
+import type { TimeSlicer } from '../time-slicer.ts';
 import type { Dictionary } from './dictionary.ts';
 import type { CompareFeed } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
-import type { Pace } from './pace.ts';
 
 /** One value of each trend of a trendset. A code of -1 marks a trend that is none: its foreign key has no match. */
 export interface TrendColumn {
@@ -42,12 +42,12 @@ export interface Trends {
   readonly bytes: number;
 }
 
-export async function copied(trends: Trends, pace: Pace): Promise<Trends> {
+export async function copied(trends: Trends, slicer: TimeSlicer): Promise<Trends> {
   const copies = new Map<Int32Array | Float64Array, Int32Array | Float64Array>();
   const copy = async <T extends Int32Array | Float64Array>(values: T, Type: new (length: number) => T): Promise<T> => {
     if (copies.has(values)) return copies.get(values) as T;
     const own = new Type(values.length);
-    await pace.blocks(values.length, (from, to) => own.set(values.subarray(from, to), from));
+    await slicer.blocks(values.length, (from, to) => own.set(values.subarray(from, to), from));
     copies.set(values, own);
     return own;
   };

@@ -34,8 +34,8 @@ async function scatterDense(effort: Effort, lease: Lease, points: Points): Promi
   const bitmaps = lease.ints(trendCount * bitmapInts(keyCount));
   const counts = lease.ints(trendCount);
   const cells = effort.resources.workspace.floats(values);
-  await effort.inChunks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
-  await effort.inChunks(points.value.length, (from, to) => place(points, cells, stride, from, to));
+  await effort.slicer.blocks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
+  await effort.slicer.blocks(points.value.length, (from, to) => place(points, cells, stride, from, to));
   return { kind: 'dense', trendCount, keyCount, values, bitmaps, counts };
 }
 
@@ -49,7 +49,7 @@ async function measure(effort: Effort, points: Points, spans: boolean): Promise<
   const lengths = new Int32Array(trendCount);
   const firstKeys = new Int32Array(trendCount);
   let total = 0;
-  await effort.inChunks(value.length, (from, to) => {
+  await effort.slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {
       if (Number.isNaN(value[i])) continue;
       const owner = trend[i];
@@ -85,11 +85,11 @@ async function scatterSparse(
   const keys = workspace.ints(layout.keys);
   const values = workspace.floats(layout.values);
   offsets[0] = 0;
-  await effort.inChunks(trendCount, (from, to) => {
+  await effort.slicer.blocks(trendCount, (from, to) => {
     for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + lengths[i];
   });
-  if (spans) await effort.inChunks(total, (from, to) => values.fill(Number.NaN, from, to));
-  await effort.inChunks(value.length, (from, to) => {
+  if (spans) await effort.slicer.blocks(total, (from, to) => values.fill(Number.NaN, from, to));
+  await effort.slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {
       if (Number.isNaN(value[i])) continue;
       const owner = trend[i];

@@ -111,7 +111,7 @@ export class Search {
     const flush = async (): Promise<void> => {
       const batch = builder.take();
       if (batch) await this.emit(batch);
-      await this.effort.takeTurns();
+      await this.effort.slicer.yieldIfDue();
     };
     for (let partition = 0; partition < heaps.thresholds.length; partition++) {
       for (let index = 0; index < heaps.sizeOf(partition); index++) {

@@ -1,15 +1,12 @@
-import { setImmediate } from 'node:timers/promises';
 import { SqlError } from '../../../sql/errors.ts';
+import { TimeSlicer } from '../../time-slicer.ts';
 import { type Arena, Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import type { Pool } from './pool.ts';
 import { type Outcome, runStep, type StepInput, type StepName, type StepOutput } from './steps.ts';
 
-/** How long the main thread works before it lets other events in. */
-const TURN_MS = 3;
 /** A step yields to newer ones by the time that its job has had, up to this. So neither light nor heavy jobs starve. */
 const MAX_HANDICAP_MS = 200;
-const CHUNK = 1 << 16;
 const CANCELLED = new SqlError('57014', 'canceling COMPARE');
 
 export interface Resources {
@@ -25,11 +22,11 @@ export class Effort {
   readonly lease: Lease;
   /** Becomes 1 when the steps should return early. */
   readonly halt: Span;
+  readonly slicer = new TimeSlicer({ throwIfAborted: () => this.check() });
   private readonly signal: AbortSignal;
   private readonly running = new Set<Promise<Outcome>>();
   private failure?: { readonly reason: unknown };
   private servedMs = 0;
-  private turnBegan = performance.now();
 
   constructor(resources: Resources, signal: AbortSignal) {
     signal.throwIfAborted();
@@ -42,21 +39,12 @@ export class Effort {
 
   /** A `small` step runs on the main thread, where it takes less time than a message to a worker and back. */
   async perform<Name extends StepName>(name: Name, input: StepInput<Name>, small: boolean): Promise<StepOutput<Name>> {
-    if (small) await this.takeTurns();
+    if (small) await this.slicer.yieldIfDue();
     this.check();
     const outcome = small ? runStep(this.resources.workspace, { name, input }) : await this.delegate(name, input);
     if (!('output' in outcome)) this.stop(new SqlError(outcome.code, outcome.message));
     this.check();
     return (outcome as { output: StepOutput<Name> }).output;
-  }
-
-  /** Runs a loop on the main thread in short turns. */
-  async inChunks(count: number, body: (from: number, to: number) => void): Promise<void> {
-    for (let from = 0; from < count; from += CHUNK) {
-      await this.takeTurns();
-      this.check();
-      body(from, Math.min(count, from + CHUNK));
-    }
   }
 
   /** Calls `action` for each index below `count`, at most `lanes` at a time. */
@@ -95,13 +83,6 @@ export class Effort {
     this.resources.pool.withdraw(this);
   }
 
-  /** Lets other events in, if the main thread has worked for a while. */
-  async takeTurns(): Promise<void> {
-    if (performance.now() - this.turnBegan < TURN_MS) return;
-    await setImmediate();
-    this.turnBegan = performance.now();
-  }
-
   private async delegate(name: StepName, input: unknown): Promise<Outcome> {
     const began = performance.now();
     const due = began + Math.min(this.servedMs, MAX_HANDICAP_MS);
@@ -111,8 +92,8 @@ export class Effort {
     this.running.add(pending);
     const outcome = await pending;
     this.running.delete(pending);
-    this.turnBegan = performance.now();
-    this.servedMs += this.turnBegan - began;
+    this.slicer.restart();
+    this.servedMs += performance.now() - began;
     return outcome;
   }
 }
