@@ -4,12 +4,12 @@ import { type TranslateContext, type Translation, Unprobed } from '../sql/dialec
 import { SqlError } from '../sql/errors.ts';
 import type { QueryContext } from './context.ts';
 
-export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'functions' | 'connection' | 'signal'> &
+export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'connection' | 'signal'> &
   Pick<TranslateContext, 'bindings'>;
 
 /** Runs a translation, asking DuckDB for the types that only it knows. */
 export async function withProbes<T>(context: BindContext, attempt: (context: TranslateContext) => T): Promise<T> {
-  const { schema, session, functions, bindings, connection, signal } = context;
+  const { schema, session, bindings, connection, signal } = context;
   const probed = new Map<string, ReturnType<TranslateContext['probe']>>();
   const probe: TranslateContext['probe'] = (sql) => {
     const columns = probed.get(sql);
@@ -18,14 +18,7 @@ export async function withProbes<T>(context: BindContext, attempt: (context: Tra
   };
   for (;;) {
     try {
-      return attempt({
-        schema,
-        session,
-        functions,
-        bindings,
-        probe,
-        checkFile: (path) => connection.sandbox.check(path),
-      });
+      return attempt({ schema, session, bindings, probe, checkFile: (path) => connection.sandbox.check(path) });
     } catch (error) {
       if (!(error instanceof Unprobed)) throw error;
       const refuse = (cause: unknown): never => {

@@ -5,7 +5,7 @@ import type { Connection } from './duck/connection.ts';
 import type { Runtime } from './runtime.ts';
 
 /** What one statement runs with. */
-export interface QueryContext extends Pick<TranslateContext, 'schema' | 'session' | 'functions'> {
+export interface QueryContext extends Pick<TranslateContext, 'schema' | 'session'> {
   readonly runtime: Runtime;
   readonly connection: Connection;
   readonly switches: Switches;

@@ -131,8 +131,8 @@ export class SessionCatalog {
   }
 
   /** Whether a statement reads only catalogs, and can go to `query`, or needs `inline` first. */
-  reads(ast: Node, context: Pick<QueryContext, 'functions'>): false | 'only' | 'mixed' {
-    return isSetval(ast) ? 'only' : catalogUse(ast, this.current, context.functions);
+  reads(ast: Node): false | 'only' | 'mixed' {
+    return isSetval(ast) ? 'only' : catalogUse(ast, this.current);
   }
 
   describe(statement: Statement, parameterTypes: readonly number[], context: QueryContext): Promise<Description> {

@@ -26,7 +26,7 @@ export async function define(change: Change, select: SelectStmt): Promise<{ sour
   if ((['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt'] as const).some((kind) => findAll(kind, select).length)) {
     throw new SqlError('0A000', 'views must not contain data-modifying statements in WITH');
   }
-  if (change.catalog.reads({ SelectStmt: select }, context)) {
+  if (change.catalog.reads({ SelectStmt: select })) {
     throw unsupported('a view over system catalogs', 'CREATE TABLE … AS keeps a copy of their rows.');
   }
   const { columns } = await describeQuery({ SelectStmt: select }, context);

@@ -57,7 +57,7 @@ export async function explainRows(session: Session, statement: ExplainStmt, sign
     throw new SqlError('0A000', `EXPLAIN${analyze ? ' ANALYZE' : ''} takes a SELECT, INSERT, UPDATE, DELETE or MERGE`);
   }
   const context = await session.context(signal, true);
-  const ast = catalog.reads(query, context) ? await catalog.inline(query, context) : query;
+  const ast = catalog.reads(query) ? await catalog.inline(query, context) : query;
   const writes = analyze && survey(ast).modifies > 0;
   if (writes) storage.writes++;
   const lines = await explainQuery(ast, context, { analyze, verbose });

@@ -57,7 +57,7 @@ export async function describeRows(
     const { main, oids } = await describeParts(statement.ast, declared, context);
     return describeRows(session, statementOf(main), oids, signal);
   }
-  const route = catalog.reads(statement.ast, context);
+  const route = catalog.reads(statement.ast);
   if (route === 'only') return catalog.describe(statement, declared, context);
   const ast = route === 'mixed' ? await catalog.inline(statement.ast, context) : statement.ast;
   const { columns, parameterTypes } = await describeQuery(ast, context, declared);
@@ -80,7 +80,7 @@ export async function openRows(
   const { modifies, namesRelation } = survey(statement.ast);
   // A query that names no table has no snapshot to keep, and is spared two calls into DuckDB.
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
-  const route = catalog.reads(statement.ast, context);
+  const route = catalog.reads(statement.ast);
   if (route === 'only') {
     const raw = parameters.map(({ type, format, bytes }) => ({ oid: type.oid, format, bytes }));
     // setval() goes this way too, and is a write.

@@ -2,13 +2,10 @@ import type { SqlError } from '../errors.ts';
 import type { NamedSequence, Relation, Schema, SessionValues } from '../schema.ts';
 import type { Column, PgType } from '../types.ts';
 import type { Bindings } from './bindings.ts';
-import type { Overload } from './overload.ts';
 
 export interface TranslateContext {
   readonly schema: Schema;
   readonly session: SessionValues;
-  /** Functions that the server adds, by name. */
-  readonly functions?: ReadonlyMap<string, readonly Overload[]>;
   /** The OIDs that a client declared for `$1`…; 0 or absent asks for inference. */
   readonly parameterTypes?: readonly number[];
   /** Gains the record of each node that is bound. */

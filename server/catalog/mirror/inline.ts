@@ -36,7 +36,7 @@ function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['
 }
 
 export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
-  if (!catalogUse(ast, catalog.current, context.functions)) return ast;
+  if (!catalogUse(ast, catalog.current)) return ast;
   const catalogs = new Set<RangeVar>();
   rewriteRelations(ast, (range) => void (isCatalogRelation(range, catalog.current) && catalogs.add(range)));
   return new Inliner(catalog, context, catalogs).visit(ast, undefined);
@@ -77,7 +77,7 @@ class Inliner {
       const { alias = { aliasname: range.relname }, ...plain } = range;
       return rawRelation(await this.ask({ ...selectOf(STAR), fromClause: [{ RangeVar: plain }] }), alias);
     }
-    if (select && !select.valuesLists && catalogUse(node as Node, current, this.context.functions) === 'only') {
+    if (select && !select.valuesLists && catalogUse(node as Node, current) === 'only') {
       return this.wholeQuery(select);
     }
     if (parent && isSequenceCall(parent) && as('A_Const', as('TypeCast', node)?.arg)) return node;
@@ -98,7 +98,7 @@ class Inliner {
   /** The value of a catalog function or a `regclass` cast that does not depend on a row. */
   private async constant(node: AnyNode, parent: AnyNode | undefined): Promise<Node | undefined> {
     const alias = oidAliasOf(as('TypeCast', node));
-    const isLookup = (alias && alias !== 'regtype') || isCatalogFunction(as('FuncCall', node), this.context.functions);
+    const isLookup = (alias && alias !== 'regtype') || isCatalogFunction(as('FuncCall', node));
     if (!isLookup || columnsIn(node).length + findAll('ParamRef', node).length + findAll('RangeVar', node).length > 0) {
       return undefined;
     }

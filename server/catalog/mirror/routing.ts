@@ -2,7 +2,6 @@
 import type { FuncCall, Node, RangeVar, TypeCast } from '@pgsql/types';
 import { type AnyNode, as, names, walk } from '../../../sql/ast.ts';
 import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
-import type { TranslateContext } from '../../../sql/dialect/translation.ts';
 import { rewriteRelations } from '../relations.ts';
 import type { StateSchema } from '../schema.ts';
 
@@ -12,8 +11,6 @@ const OWN_FUNCTION = /^pg_(typeof|sleep|notify|(try_)?advisory|(cancel|terminate
 const OID_ALIAS = /^reg(class|type|proc|procedure|oper|operator|namespace|role|config|dictionary|collation|database)$/;
 const SEQUENCE_FUNCTIONS = ['nextval', 'currval', 'lastval'];
 
-type Functions = TranslateContext['functions'];
-
 /** A user's relation whose name starts with `pg_` wins over a catalog of that name. */
 export function isCatalogRelation({ schemaname, relname = '' }: RangeVar, schema: StateSchema): boolean {
   if (schemaname) return schemaname === 'pg_catalog' || schemaname === 'information_schema';
@@ -21,11 +18,9 @@ export function isCatalogRelation({ schemaname, relname = '' }: RangeVar, schema
   return mayBe && !schema.relation(relname);
 }
 
-export function isCatalogFunction(call: FuncCall | undefined, functions: Functions): boolean {
+export function isCatalogFunction(call: FuncCall | undefined): boolean {
   const name = names(call?.funcname).at(-1) ?? '';
-  return (
-    CATALOG_FUNCTION.test(name) && !OWN_FUNCTION.test(name) && !Object.hasOwn(FUNCTIONS, name) && !functions?.has(name)
-  );
+  return CATALOG_FUNCTION.test(name) && !OWN_FUNCTION.test(name) && !Object.hasOwn(FUNCTIONS, name);
 }
 
 /** The name of the type, such as `regclass`, if a cast looks its value up in a catalog. */
@@ -43,7 +38,7 @@ export function targetOf(node: AnyNode): RangeVar | undefined {
     ?.relation;
 }
 
-export function catalogUse(ast: Node, schema: StateSchema, functions: Functions): false | 'only' | 'mixed' {
+export function catalogUse(ast: Node, schema: StateSchema): false | 'only' | 'mixed' {
   let namesCatalog = false;
   let callsCatalog = false;
   let castsToType = false;
@@ -56,7 +51,7 @@ export function catalogUse(ast: Node, schema: StateSchema, functions: Functions)
     else if (alias || (target && isCatalogRelation(target, schema))) callsCatalog = true;
     if (target || 'RangeCompare' in node || 'RawRelation' in node) needsData = true;
     if (!('FuncCall' in node)) return true;
-    callsCatalog ||= isCatalogFunction(node.FuncCall, functions);
+    callsCatalog ||= isCatalogFunction(node.FuncCall);
     if (!isSequenceCall(node)) return true;
     needsData = true;
     // The dialect resolves the name in nextval('name'::regclass) itself.

@@ -7,15 +7,9 @@ import { explicitCast } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
 import { fail, unsupported } from '../fail.ts';
+import { FUNCTIONS } from '../functions/index.ts';
 import type { Typed } from '../overload.ts';
-import {
-  callContext,
-  callFunction,
-  emitCall,
-  functionsNamed,
-  missingFunction,
-  resolveFunction,
-} from '../overloads/builtin.ts';
+import { callContext, callFunction, emitCall, missingFunction, resolveFunction } from '../overloads/builtin.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
 import type { Scope } from '../scope.ts';
 import { bindAggregate, isWindowFunction } from './aggregate.ts';
@@ -97,7 +91,7 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
         ? 'ORDER BY'
         : node.agg_filter && 'FILTER';
   if (modifier) fail('42809', `${modifier} specified, but ${name} is not an aggregate function`, location);
-  const overloads = functionsNamed(name, statement);
+  const overloads = FUNCTIONS[name];
   if (!overloads && isSequenceFunction(name)) return { value: bindSequenceCall(name, node, scope), set: false };
   const args = bindArguments(name, node, scope);
   if (overloads) {

@@ -1,4 +1,5 @@
 import type { Overloads } from '../overload.ts';
+import { LIKE_FUNCTIONS } from '../overloads/like.ts';
 import { ARRAY_FUNCTIONS, ARRAY_OPERATORS } from './arrays.ts';
 import { BINARY_FUNCTIONS, BINARY_OPERATORS } from './binary.ts';
 import { DATE_ARITHMETIC_FUNCTIONS, DATE_OPERATORS } from './date-arithmetic.ts';
@@ -35,6 +36,7 @@ export const FUNCTIONS: Overloads = mergeOverloads(
   JSON_BUILD_FUNCTIONS,
   JSON_EDIT_FUNCTIONS,
   JSON_READ_FUNCTIONS,
+  LIKE_FUNCTIONS,
   MAKE_DATE_FUNCTIONS,
   MATH_FUNCTIONS,
   PARSE_DATE_FUNCTIONS,

@@ -3,30 +3,18 @@
 import type { A_Expr } from '@pgsql/types';
 import { SqlError } from '../../errors.ts';
 import { coerce, explicitCast } from '../casts/cast.ts';
+import { mergeOverloads } from '../functions/define.ts';
 import { FUNCTIONS, OPERATORS } from '../functions/index.ts';
-import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
+import type { CallContext, Overload, Typed } from '../overload.ts';
 import type { Statement } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { typed } from '../typed.ts';
 import { ARITHMETIC } from './arithmetic.ts';
 import { COMPARISONS, compare, describeOperator, noOperator } from './comparison.ts';
-import { LIKE_FUNCTIONS, LIKE_OPERATORS } from './like.ts';
+import { LIKE_OPERATORS } from './like.ts';
 import { type Resolved, resolve, type Signature } from './resolve.ts';
 
-function merge(...tables: Overloads[]): Map<string, Overload[]> {
-  const merged = new Map<string, Overload[]>();
-  for (const [name, overloads] of tables.flatMap((table) => Object.entries(table))) {
-    merged.set(name, [...(merged.get(name) ?? []), ...overloads]);
-  }
-  return merged;
-}
-
-const operators = merge(ARITHMETIC, LIKE_OPERATORS, OPERATORS);
-const functions = merge(LIKE_FUNCTIONS, FUNCTIONS);
-
-export function functionsNamed(name: string, statement: Statement): readonly Overload[] | undefined {
-  return statement.context.functions?.get(name) ?? functions.get(name);
-}
+const operators = mergeOverloads(ARITHMETIC, LIKE_OPERATORS, OPERATORS);
 
 function describeCall(name: string, args: readonly Typed[]): string {
   return `${name}(${args.map((arg) => spellType(arg.type.oid)).join(', ')})`;
@@ -68,7 +56,7 @@ export function emitCall(resolved: Resolved<Overload>, statement: Statement, loc
 }
 
 export function callFunction(name: string, args: readonly Typed[], statement: Statement, location?: number): Typed {
-  return emitCall(resolveFunction(name, functionsNamed(name, statement) ?? [], args, location), statement, location);
+  return emitCall(resolveFunction(name, FUNCTIONS[name] ?? [], args, location), statement, location);
 }
 
 export function callOperator(
@@ -80,7 +68,7 @@ export function callOperator(
 ): Typed {
   if (operands.length === 2 && COMPARISONS.has(symbol)) return compare(symbol, operands[0], operands[1], location);
   const call = { isOperator: true, location, describe: () => describeOperator(symbol, operands) };
-  const resolved = resolve(operators.get(symbol) ?? [], operands, call) ?? noOperator(symbol, operands, location);
+  const resolved = resolve(operators[symbol] ?? [], operands, call) ?? noOperator(symbol, operands, location);
   if (written) statement.context.bindings?.overloads.set(written, resolved);
   return emitCall(resolved, statement, location);
 }
