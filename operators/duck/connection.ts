@@ -7,16 +7,17 @@ import type {
   JS,
 } from '@duckdb/node-api';
 import { SqlError } from '../../sql/errors.ts';
+import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
-import { accountForChunk, scheduleCollection } from './native-memory.ts';
+import { accountForChunk } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
 
 export interface ChunkStream {
   readonly types: readonly DuckDBType[];
   /** The next chunk, never empty, or null at the end. Rejects if the query fails or the stream was ended early. */
   next(): Promise<DuckDBDataChunk | null>;
-  /** Stops the query if it has not ended, and leaves its transaction usable. Never rejects. */
+  /** Gives up the rest of the rows, and leaves the transaction usable. Never rejects. */
   close(): Promise<void>;
 }
 
@@ -31,7 +32,8 @@ export class Connection {
   private readonly onClose: () => void;
   private lastCall: Promise<unknown> = Promise.resolve();
   private openResult: DuckDBResult | undefined;
-  private abandonedStream = false;
+  private readonly caller: Caller = { callsBack: false, isAbandoned: false };
+  private drawsSequences = false;
   private closing: Promise<void> | undefined;
 
   constructor(raw: DuckDBConnection, database: Database, onClose: () => void) {
@@ -39,6 +41,12 @@ export class Connection {
     this.database = database;
     this.sandbox = database.sandbox;
     this.onClose = onClose;
+    database.callers.byConnection.set(raw.clientContext.connectionId, this.caller);
+  }
+
+  /** Whether the next statement, unless it is `rollback`, must wait for a stream to run to its end. */
+  get hasUnfinishedStream(): boolean {
+    return this.openResult !== undefined;
   }
 
   /** A statement that completes despite the signal resolves, since what it wrote is written. */
@@ -51,8 +59,9 @@ export class Connection {
   }
 
   /** Starts one statement. The next statement on this connection ends the stream. */
-  async stream(sql: string, signal?: AbortSignal): Promise<ChunkStream> {
+  async stream(sql: string, signal?: AbortSignal, drawsSequences = false): Promise<ChunkStream> {
     const result = await this.statement(async () => {
+      this.drawsSequences = drawsSequences;
       const prepared = await this.raw.prepare(sql);
       try {
         const started = await prepared.stream();
@@ -71,6 +80,11 @@ export class Connection {
     return rows.map(([name, storage]) => ({ name: String(name), storage: String(storage) }));
   }
 
+  /** Never rejects: it fails only where there is no transaction. */
+  rollback(): Promise<void> {
+    return this.call(() => this.abort()).catch(() => {});
+  }
+
   /** Stops what runs, rolls back, and frees the temporary tables. Never rejects. */
   close(): Promise<void> {
     this.closing ??= this.disconnect();
@@ -81,66 +95,84 @@ export class Connection {
     const repeat = this.keepInterrupting();
     await this.lastCall;
     clearInterval(repeat);
-    await this.endOpenResult();
-    // Off the main thread, because undoing a large write takes long. It fails if there is no transaction.
-    await this.raw.run('ROLLBACK').catch(() => {});
+    await this.abort();
+    this.database.callers.byConnection.delete(this.raw.clientContext.connectionId);
     this.raw.closeSync();
-    // An unfinished result keeps its connection, and so the temporary tables, until it is collected.
-    if (this.abandonedStream) scheduleCollection();
     this.onClose();
   }
 
-  private chunksOf(started: DuckDBResult, signal?: AbortSignal): ChunkStream {
-    const types = started.columnTypes();
-    const streaming = started.isStreaming;
-    let result: DuckDBResult | undefined = started;
-    let failure: unknown;
-    const finish = (): null => {
-      result = undefined;
-      if (streaming) this.openResult = undefined;
-      return null;
+  /** Off the main thread, because undoing a large write takes long. */
+  private async abort(): Promise<void> {
+    if (this.openResult) this.raw.interrupt();
+    await this.drain().catch(() => {});
+    await this.raw.run('ROLLBACK').catch(() => {});
+  }
+
+  private chunksOf(result: DuckDBResult, signal?: AbortSignal): ChunkStream {
+    const types = result.columnTypes();
+    const { isStreaming } = result;
+    let outcome: { failure?: unknown } | undefined;
+    const end = (failure?: unknown): void => {
+      outcome = { failure };
+      if (this.openResult === result) this.openResult = undefined;
+      result.closeSync();
     };
     const fetch = async (): Promise<DuckDBDataChunk | null> => {
-      if (failure) throw failure;
-      if (!result) return null;
-      if (streaming && this.openResult !== result) throw endedEarly();
-      const chunk = await result.fetchChunk().catch((error: unknown) => {
-        this.abandonedStream = true;
-        finish();
-        failure = fromDuckError(error);
-        throw failure;
-      });
-      if (!chunk?.rowCount) return finish();
-      accountForChunk(types.length);
-      return chunk;
+      if (!outcome) {
+        if (isStreaming && this.openResult !== result) throw endedEarly();
+        const chunk = await result.fetchChunk().catch(end);
+        if (chunk?.rowCount) {
+          accountForChunk(types.length);
+          return chunk;
+        }
+      }
+      if (!outcome) end();
+      if (outcome?.failure) throw outcome.failure;
+      return null;
     };
     const close = async (): Promise<void> => {
-      if (!result) return;
-      if (this.openResult === result) await this.endOpenResult();
-      result = undefined;
-      failure = endedEarly();
+      outcome ??= { failure: endedEarly() };
+      if (this.openResult === result) this.abandon();
     };
     return {
       types,
       next: () => this.call(fetch, signal),
       close: async () => {
-        if (result) await this.call(close).catch(() => {});
+        if (!outcome) await this.call(close).catch(() => {});
       },
     };
   }
 
-  /** Any statement, even an empty one, makes DuckDB wait for the tasks of the open query and drop it. */
-  private async endOpenResult(): Promise<void> {
-    if (!this.openResult) return;
-    this.openResult = undefined;
-    this.abandonedStream = true;
+  /**
+   * Drops the open stream where that is safe. Closing it waits on the main thread for DuckDB's tasks, so it would hang
+   * if one were calling JavaScript; and it aborts the transaction of a query that draws from a sequence.
+   */
+  private abandon(): void {
+    this.caller.isAbandoned = true;
+    if (this.caller.callsBack || this.drawsSequences) return;
     this.raw.interrupt();
-    await this.raw.run('').catch(() => {});
+    this.openResult?.closeSync();
+    this.openResult = undefined;
+  }
+
+  /** Reads the open stream to its end. An interrupt ends it sooner, but aborts the transaction. */
+  private async drain(): Promise<void> {
+    const result = this.openResult;
+    if (!result) return;
+    this.caller.isAbandoned = true;
+    try {
+      while ((await result.fetchChunk())?.rowCount) accountForChunk(result.columnCount);
+    } finally {
+      this.openResult = undefined;
+      result.closeSync();
+    }
   }
 
   private statement<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     return this.call(async () => {
-      if (this.openResult) await this.endOpenResult();
+      if (this.openResult) this.abandon();
+      if (this.openResult) await this.drain();
+      Object.assign(this.caller, { callsBack: false, isAbandoned: false });
       return work();
     }, signal);
   }

@@ -5,6 +5,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import type { SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { registerCallbacks } from './callbacks.ts';
+import { Callers } from './callers.ts';
 import { Connection } from './connection.ts';
 import { checkDatabaseFile, inUse, openingError } from './database-file.ts';
 import { fromDuckError } from './errors.ts';
@@ -31,6 +32,7 @@ export class Database {
   private readonly instance: DuckDBInstance;
   readonly sandbox: Sandbox;
   readonly path: string | undefined;
+  readonly callers = new Callers();
   private readonly connections = new Set<Connection>();
   private connectionSetup = '';
   private closing: Promise<void> | undefined;
@@ -62,8 +64,8 @@ export class Database {
     const database = new Database(instance, sandbox, path);
     try {
       const setup = await database.connect();
-      registerCallbacks(setup.raw);
-      registerFeeds(setup.raw);
+      registerCallbacks(setup.raw, database.callers);
+      registerFeeds(setup.raw, database.callers);
       await setup.close();
       const [[name]] = await database.administer('SELECT current_database()');
       const schema = `${quoteName(String(name))}.public`;

@@ -4,6 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { type DuckDBConnection, DuckDBTableFunction, type DuckDBType, VARCHAR } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { SqlError } from '../../sql/errors.ts';
+import type { Caller, Callers } from './callers.ts';
 import { CHUNK_ROWS, type VectorBuffer } from './vector-buffer.ts';
 
 const FUNCTION = 'trendwise_feed';
@@ -74,7 +75,7 @@ export function feedOf<Type, Column>(
 }
 
 /** Call at the start: a transaction sees only the functions that were there when it began. */
-export function registerFeeds(connection: DuckDBConnection): void {
+export function registerFeeds(connection: DuckDBConnection, callers: Callers): void {
   const tableFunction = DuckDBTableFunction.create({
     name: FUNCTION,
     parameterTypes: [VARCHAR],
@@ -85,16 +86,17 @@ export function registerFeeds(connection: DuckDBConnection): void {
       if (!feed) return info.setError(ENDED);
       for (const [index, type] of feed.types.entries()) info.addResultColumn(`c${index}`, type);
       info.setCardinality(feed.estimatedRows, false);
-      info.setBindData({ token });
+      info.setBindData({ token, caller: callers.of(info) });
     },
     initFunction(info) {
       const entry = published.get((info.bindData as { token: string }).token);
-      if (!entry) return info.setError(ENDED);
       info.setMaxThreads(1);
-      info.setInitData({ pass: entry.passes.push(entry.feed.open()) - 1, columns: info.getColumnIndexes() });
+      info.setInitData({ pass: entry && entry.passes.push(entry.feed.open()) - 1, columns: info.getColumnIndexes() });
     },
     mainFunction(info, { chunk }) {
-      const entry = published.get((info.bindData as { token: string }).token);
+      const { token, caller } = info.bindData as { token: string; caller: Caller };
+      if (caller.isAbandoned) return duckdb.data_chunk_set_size(chunk, 0);
+      const entry = published.get(token);
       if (!entry) return info.setError(ENDED);
       const { pass, columns } = info.initData as { pass: number; columns: number[] };
       try {

@@ -6,13 +6,11 @@ import { runInNewContext } from 'node:vm';
 /** 2,048 values of 16 bytes, and as much again for strings. */
 const VECTOR_BYTES = 64 * 1024;
 const MINOR_COLLECTION_BYTES = 16 * 1024 * 1024;
-const COLLECTION_DELAY_MS = 500;
 
 type Collect = (options?: { type: 'minor' }) => void;
 
 let collect: Collect | undefined;
 let unseenBytes = 0;
-let scheduled = false;
 
 function collector(): Collect {
   if (!collect) {
@@ -35,14 +33,4 @@ export async function collectGarbage(): Promise<void> {
   await nextTurn();
   collector()();
   await nextTurn();
-}
-
-/** The same, soon. A full collection stalls every session, so many requests share one. */
-export function scheduleCollection(): void {
-  if (scheduled) return;
-  scheduled = true;
-  setTimeout(() => {
-    scheduled = false;
-    collector()();
-  }, COLLECTION_DELAY_MS).unref();
 }

@@ -8,6 +8,7 @@ export class StorageTransaction {
   isOpen = false;
   /** Counts the statements that may have changed something. */
   writes = 0;
+  drewSequence = false;
   readonly journal = new Journal();
   /** Undefined where a commit overlapped the snapshot. */
   snapshotVersion: number | undefined;
@@ -57,6 +58,8 @@ export class StorageTransaction {
   async commit(): Promise<void> {
     if (!this.isOpen) return;
     const wrote = this.writes > 0;
+    // With nothing to keep, a stream that the client gave up need not run to its end.
+    if (!wrote && !this.drewSequence && this.connection.hasUnfinishedStream) return this.rollback();
     // Throws if DuckDB has aborted, so that lost writes are never acknowledged.
     if (wrote) await this.connection.run('SELECT 1');
     this.forget();
@@ -66,14 +69,14 @@ export class StorageTransaction {
   async rollback(): Promise<void> {
     if (!this.isOpen) return;
     this.forget();
-    // This fails only where DuckDB has no transaction left to roll back.
-    await this.connection.run('ROLLBACK').catch(() => {});
+    await this.connection.rollback();
     this.catalog.rollback();
   }
 
   private forget(): void {
     this.isOpen = false;
     this.writes = 0;
+    this.drewSequence = false;
     this.journal.clear();
   }
 }

@@ -115,6 +115,7 @@ export async function openRows(
   try {
     if (query.writes) await storage.open();
     await session.sequences.take(query.sequences);
+    storage.drewSequence ||= storage.isOpen && query.sequences.length > 0;
     if (modifies) storage.writes++;
     if (isShort(ast)) return { tag, rows: await wholeResult(run) };
     const repeatable = !query.volatile;
@@ -149,7 +150,7 @@ async function wholeResult({ query, context, guard, finish }: Run): Promise<RowS
 }
 
 async function streamRows({ query, context, guard, finish }: Run): Promise<RowSource> {
-  const stream = await guard(context.connection.stream(query.clientSql, context.signal));
+  const stream = await guard(context.connection.stream(query.clientSql, context.signal, query.sequences.length > 0));
   let finished = false;
   return {
     columns: query.columns,

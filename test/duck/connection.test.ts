@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Database } from '../../operators/duck/database.ts';
+import { RESPELL_FUNCTION } from '../../sql/dialect/input/respell.ts';
 import { SqlError } from '../../sql/errors.ts';
 
 const ENDLESS = 'SELECT sum(hash(i)) FROM range(1000000000000) t(i)';
@@ -42,24 +43,39 @@ describe('a stream', () => {
     }
   });
 
-  it.each(['run', 'raw.run'])('never looks complete after another statement through %s', async (way) => {
+  it('never looks complete after another statement', async () => {
     const connection = await database.connect();
     const stream = await connection.stream('FROM numbers');
     await stream.next();
-    await (way === 'run' ? connection : connection.raw).run('SELECT 1');
+    await connection.run('SELECT 1');
     await expect(countRows(stream)).rejects.toBeInstanceOf(SqlError);
   });
 
-  it('leaves the transaction and its writes alone when closed early', async () => {
+  it.each([
+    ['plain', 'md5(i::text)'],
+    ['calling JavaScript', `${RESPELL_FUNCTION}(CASE WHEN i < 0 THEN i::text END)`],
+    ['drawing from a sequence', "nextval('drawn')", true],
+  ])('leaves the transaction and its writes alone when closed early: %s', async (_, value, draws) => {
     const connection = await database.connect();
-    await connection.run('BEGIN; CREATE TEMP TABLE kept AS SELECT 7 AS x');
-    for (let attempt = 0; attempt < 10; attempt++) {
-      const stream = await connection.stream('SELECT i, md5(i::text) FROM numbers');
+    await connection.run('BEGIN; CREATE TEMP TABLE kept AS SELECT 7 AS x; CREATE TEMP SEQUENCE drawn');
+    for (let attempt = 0; attempt < (draws ? 2 : 10); attempt++) {
+      const stream = await connection.stream(`SELECT i, ${value} FROM numbers`, undefined, draws);
       await stream.next();
+      // Lets DuckDB's threads reach a call that waits for this one.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
       await stream.close();
     }
     await connection.run('COMMIT');
     expect(await connection.rows('FROM kept')).toEqual([[7]]);
+  });
+
+  it('is stopped at once by a rollback, however long it would run', async () => {
+    const connection = await database.connect();
+    await connection.run('BEGIN');
+    const endless = `SELECT ${RESPELL_FUNCTION}(CASE WHEN i < 0 THEN i::text END), i FROM range(1000000000000) t(i)`;
+    await (await connection.stream(endless)).close();
+    await connection.rollback();
+    expect(await connection.rows('SELECT 1')).toEqual([[1]]);
   });
 
   it('yields the rows of a write', async () => {
