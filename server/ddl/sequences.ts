@@ -4,6 +4,7 @@ import { SqlError } from '../../sql/errors.ts';
 import type { PgType } from '../../sql/types.ts';
 import { type SequenceEntry, storedSequence, type TableEntry } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
+import { positionsOf } from '../catalog/sequence-position.ts';
 import { type Change, expectNoun, rangeOf } from './change.ts';
 import { columnNamed, replaceColumn, withDefault } from './columns.ts';
 import {
@@ -33,23 +34,21 @@ export async function alterSequence(change: Change, statement: AlterSeqStmt): Pr
 export async function applyOptions(change: Change, old: SequenceEntry, options: WrittenOptions, type?: PgType) {
   const owner = options.has('owned_by') ? ownerIn(change, options, old.schema) : old.owner;
   const sequence = { ...old, ...resolveOptions(options, type, old), owner };
-  const restarts = options.has('restart');
-  const first = restarts ? (integerOption(options, 'restart') ?? BigInt(sequence.start)) : undefined;
-  if (first !== undefined && (first < BigInt(sequence.min) || first > BigInt(sequence.max))) {
-    throw new SqlError('22023', `RESTART value (${first}) is out of bounds (${sequence.min}..${sequence.max})`);
+  if (options.has('restart')) {
+    const first = integerOption(options, 'restart') ?? BigInt(sequence.start);
+    checkRestart(sequence, first);
+    return restart(change, sequence, first, false);
   }
   const counting = ['increment', 'min', 'max', 'cycle'] as const;
-  if (first !== undefined) return restart(change, sequence, first, false);
   if (counting.every((option) => sequence[option] === old[option])) return void change.put(sequence);
-  // Drawing a value is the only way to learn where a DuckDB sequence stands that also holds after a restart.
-  const { connection, signal } = change.context;
-  const [[next, start]] = await connection.rows(
-    `SELECT nextval('${storedSequence(old)}'), start_value FROM duckdb_sequences()
-     WHERE sequence_name = '${storedSequence(old).split('.').at(-1)}'`,
-    signal,
-  );
-  const isUsed = next !== start;
-  await restart(change, sequence, (next as bigint) - (isUsed ? BigInt(old.increment) : 0n), isUsed);
+  const [{ value, isCalled }] = await positionsOf([old], change.context.connection, change.context.signal);
+  checkRestart(sequence, value);
+  await restart(change, sequence, value, isCalled);
+}
+
+function checkRestart({ min, max }: SequenceEntry, value: bigint): void {
+  if (value >= BigInt(min) && value <= BigInt(max)) return;
+  throw new SqlError('22023', `RESTART value (${value}) is out of bounds (${min}..${max})`);
 }
 
 function ownerIn(change: Change, options: WrittenOptions, schema: string): SequenceEntry['owner'] {

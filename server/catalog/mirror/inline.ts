@@ -14,7 +14,15 @@ import { elementOid, type PgType, pgType, typeNameOf } from '../../../sql/types.
 import { columnsIn, selectOf } from '../expression.ts';
 import { rewriteRelations } from '../relations.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
-import { catalogUse, isCatalogFunction, isCatalogRelation, isSequenceCall, oidAliasOf, targetOf } from './routing.ts';
+import {
+  catalogUse,
+  isCatalogFunction,
+  isCatalogRelation,
+  isInMirror,
+  isSequenceCall,
+  oidAliasOf,
+  targetOf,
+} from './routing.ts';
 import type { Answer } from './wire.ts';
 
 const STAR: Node = { ColumnRef: { fields: [{ A_Star: {} }] } };
@@ -38,7 +46,7 @@ function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['
 export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
   if (!catalogUse(ast, catalog.current)) return ast;
   const catalogs = new Set<RangeVar>();
-  rewriteRelations(ast, (range) => void (isCatalogRelation(range, catalog.current) && catalogs.add(range)));
+  rewriteRelations(ast, (range) => void (isInMirror(range, catalog.current) && catalogs.add(range)));
   return new Inliner(catalog, context, catalogs).visit(ast, undefined);
 }
 

@@ -6,7 +6,7 @@ import type { Catalog } from '../catalog.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import { bridge } from './bridge.ts';
 import { RemoteEntries } from './remote.ts';
-import { estimates, sessionSetup } from './session-setup.ts';
+import { dataChanges, sessionSetup } from './session-setup.ts';
 import { MirrorContents } from './sync.ts';
 import { MirrorThread } from './thread.ts';
 import { type Answer, type Binding, readAnswer, requestMessages } from './wire.ts';
@@ -46,9 +46,9 @@ export class Mirror {
     const { signal } = context;
     this.start();
     await this.catalog.options.sources.refresh();
-    const counts = binding ? await estimates(session, text, signal) : [];
+    const data = binding ? await dataChanges(session, statement, context) : [];
     const messages = await this.inTurn(signal, (contents) => ({
-      changes: [...contents.changesFor(this.remote.addTo(session.current.state), session.host), ...counts],
+      changes: [...contents.changesFor(this.remote.addTo(session.current.state), session.host), ...data],
       setup: sessionSetup(session.host, text),
       messages: requestMessages(text, parameterTypes, binding),
       isRun: binding !== undefined,

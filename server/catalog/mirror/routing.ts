@@ -18,6 +18,15 @@ export function isCatalogRelation({ schemaname, relname = '' }: RangeVar, schema
   return mayBe && !schema.relation(relname);
 }
 
+export function isSequence({ schemaname, relname = '' }: RangeVar, schema: StateSchema): boolean {
+  return schema.entry(relname, schemaname)?.kind === 'sequence' && !schema.relation(relname, schemaname);
+}
+
+/** Whether the mirror has a relation's rows: those of a catalog, or the one row of a sequence. */
+export function isInMirror(range: RangeVar, schema: StateSchema): boolean {
+  return isCatalogRelation(range, schema) || isSequence(range, schema);
+}
+
 export function isCatalogFunction(call: FuncCall | undefined): boolean {
   const name = names(call?.funcname).at(-1) ?? '';
   return CATALOG_FUNCTION.test(name) && !OWN_FUNCTION.test(name) && !Object.hasOwn(FUNCTIONS, name);
@@ -46,7 +55,7 @@ export function catalogUse(ast: Node, schema: StateSchema): false | 'only' | 'mi
   walk(ast, (node) => {
     if ('A_Const' in node || 'ColumnRef' in node) return false;
     const [range, target, alias] = [as('RangeVar', node), targetOf(node), oidAliasOf(as('TypeCast', node))];
-    if (range) namesCatalog ||= isCatalogRelation(range, schema);
+    if (range) namesCatalog ||= isInMirror(range, schema);
     if (alias === 'regtype') castsToType = true;
     else if (alias || (target && isCatalogRelation(target, schema))) callsCatalog = true;
     if (target || 'RangeCompare' in node || 'RawRelation' in node) needsData = true;
@@ -61,7 +70,7 @@ export function catalogUse(ast: Node, schema: StateSchema): false | 'only' | 'mi
 
   namesCatalog = false;
   rewriteRelations(ast, (range) => {
-    if (isCatalogRelation(range, schema)) namesCatalog = true;
+    if (isInMirror(range, schema)) namesCatalog = true;
     else needsData = true;
     return undefined;
   });

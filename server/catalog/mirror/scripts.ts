@@ -71,6 +71,8 @@ function finish(entry: RelationEntry): Step[] {
   const columns = entry.kind === 'sequence' ? [] : entry.columns;
   return [
     [`ALTER ${target} OWNER TO ${OWNER}`],
+    // pg_upgrade's mode leaves an option on each column, which a dump would carry to servers that do not know it.
+    [`UPDATE pg_attribute SET attoptions = NULL WHERE attrelid = ${entry.oid} AND attoptions IS NOT NULL`],
     ...commentOn(target, entry),
     ...columns.flatMap((column) => commentOn(`COLUMN ${qualifiedName(entry)}.${quoteName(column.name)}`, column)),
   ];

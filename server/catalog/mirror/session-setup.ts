@@ -1,8 +1,13 @@
 // What the mirror is told of a session, and of the data, for one statement.
+import type { QueryContext } from '../../../operators/context.ts';
+import { findAll } from '../../../sql/ast.ts';
+import type { Statement } from '../../../sql/parse.ts';
 import { quoteName, quoteText } from '../../../sql/quote.ts';
 import { TEMP_SCHEMA } from '../entries.ts';
 import type { CatalogHost } from '../host.ts';
+import { positionsOf } from '../sequence-position.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
+import { isSequence } from './routing.ts';
 import { CLIENT_DATABASE, CLIENT_ROLE, SESSION_SETTING } from './template.ts';
 import type { Step } from './worker.ts';
 
@@ -65,8 +70,21 @@ export function sessionSetup(host: CatalogHost, text: string): string {
   return `SELECT ${settings.join(', ')}; SELECT ${set('session_authorization', role)}`;
 }
 
-/** The change that records DuckDB's row estimates, if the statement may read them. */
-export async function estimates(catalog: SessionCatalog, text: string, signal: AbortSignal): Promise<Step[][]> {
+/** The changes that tell the mirror what a statement may read of the data. */
+export async function dataChanges(catalog: SessionCatalog, statement: Statement, { signal }: QueryContext) {
+  return [...(await estimates(catalog, statement.text, signal)), ...(await positions(catalog, statement, signal))];
+}
+
+async function positions(catalog: SessionCatalog, { ast, text }: Statement, signal: AbortSignal): Promise<Step[][]> {
+  const { current, connection } = catalog;
+  const namesOne = findAll('RangeVar', ast).some((range) => isSequence(range, current));
+  if (!namesOne && !/pg_sequences|pg_sequence_last_value|pg_get_sequence_data/i.test(text)) return [];
+  const found = await positionsOf(current.state.all('sequence'), connection, signal);
+  const calls = found.map(({ sequence, value, isCalled }) => [`SELECT setval(${sequence.oid}, ${value}, ${isCalled})`]);
+  return calls.length > 0 ? [calls] : [];
+}
+
+async function estimates(catalog: SessionCatalog, text: string, signal: AbortSignal): Promise<Step[][]> {
   if (!/reltuples|relpages|_size|n_live_tup|pg_stat_\w+_tables|[\s.,]\*[\s\S]*pg_class/i.test(text)) return [];
   const rows = await catalog.connection.rows(
     'SELECT temporary, schema_name, table_name, estimated_size FROM duckdb_tables()',

@@ -95,6 +95,13 @@ const REVOKE = `
     LOOP EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', target); END LOOP;
   END $$;`;
 
+/** pg_dump writes a GRANT or REVOKE for each built-in object whose privileges are not those recorded at its making. */
+const RECORD_PRIVILEGES = `
+  DELETE FROM pg_init_privs WHERE classoid = 'pg_proc'::regclass;
+  INSERT INTO pg_init_privs
+    SELECT oid, tableoid, 0, 'i'::"char", proacl FROM pg_proc WHERE proacl IS NOT NULL
+    UNION ALL SELECT oid, tableoid, 0, 'i', relacl FROM pg_class WHERE oid = '${DEFINITIONS}'::regclass;`;
+
 export const TEMPLATE = `
   CREATE ROLE trendwise_client LOGIN;
   UPDATE pg_database SET datdba = ${CLIENT_ROLE} WHERE oid = ${CLIENT_DATABASE};
@@ -104,5 +111,6 @@ export const TEMPLATE = `
   ${REPLACE_FUNCTIONS}
   ${REPLACE_VIEWS}
   ${REVOKE}
+  ${RECORD_PRIVILEGES}
   DROP SCHEMA public;
   UPDATE pg_authid SET rolname = 'trendwise_system' WHERE oid = 10;`;
