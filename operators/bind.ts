@@ -5,33 +5,28 @@ import { SqlError } from '../sql/errors.ts';
 import type { QueryContext } from './context.ts';
 
 export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'connection' | 'signal'> &
-  Pick<TranslateContext, 'bindings'>;
+  Pick<TranslateContext, 'bindings' | 'resolveCompare'>;
 
 /** Runs a translation, asking DuckDB for the types that only it knows. */
 export async function withProbes<T>(context: BindContext, attempt: (context: TranslateContext) => T): Promise<T> {
-  const { schema, session, bindings, connection, signal } = context;
-  const probed = new Map<string, ReturnType<TranslateContext['probe']>>();
+  const { connection, signal } = context;
+  const probed = new Map<string, ReturnType<TranslateContext['probe']> | Error>();
+  // DuckDB's refusal is thrown within the binder, which knows the call that it is about.
   const probe: TranslateContext['probe'] = (sql) => {
-    const columns = probed.get(sql);
-    if (!columns) throw new Unprobed(sql);
-    return columns;
+    const answer = probed.get(sql) ?? new Unprobed(sql);
+    if (answer instanceof Error) throw answer;
+    return answer;
   };
   for (;;) {
     try {
-      return attempt({ schema, session, bindings, probe, checkFile: (path) => connection.sandbox.check(path) });
+      return attempt({ ...context, probe, checkFile: (path) => connection.sandbox.check(path) });
     } catch (error) {
       if (!(error instanceof Unprobed)) throw error;
-      const refuse = (cause: unknown): never => {
-        throw cause instanceof SqlError && cause.code.startsWith('42') && cause.code !== '42501'
-          ? (error.refusal ?? cause)
-          : cause;
-      };
-      probed.set(error.sql, await connection.describe(error.sql, signal).catch(refuse));
+      probed.set(error.sql, await connection.describe(error.sql, signal).catch((cause: Error) => cause));
     }
   }
 }
 
-/** Translates a statement that holds no COMPARE. */
 export function bind(ast: Node, context: BindContext, parameterTypes?: readonly number[]): Promise<Translation> {
   return withProbes(context, (translation) => translate(ast, { ...translation, parameterTypes }));
 }

@@ -2,7 +2,7 @@ import type { Node } from '@pgsql/types';
 import { indent } from '../planner/explain.ts';
 import { inlineViews, needsPlanning } from '../planner/inline.ts';
 import { plan } from '../planner/plan.ts';
-import { resolveSites } from '../planner/resolve/statement.ts';
+import { bindStatement } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/dialect/translation.ts';
 import { SqlError } from '../sql/errors.ts';
@@ -38,12 +38,9 @@ interface Started {
 async function start(ast: Node, context: QueryContext, runs: boolean): Promise<Started> {
   const began = performance.now();
   const tree = await treeOf(ast, context);
-  const facts = factsOf(tree, context, []);
-  const check = async (statement: Node): Promise<void> => {
-    const translation = await bind(statement, { ...context, bindings: tree.bindings });
-    if (runs) refuseWrite(ast, translation, context);
-  };
-  const planned = await plan(tree, facts, context.switches, check);
+  const facts = factsOf(tree, context);
+  const planned = await plan(tree, facts, context.switches);
+  if (runs) refuseWrite(ast, planned.translation, context);
   const execution = new Execution(context, { tree, facts, plan: planned }, runs);
   const planningMs = performance.now() - began;
   try {
@@ -78,13 +75,7 @@ export async function describeQuery(
     return bind(ast, context, declared);
   }
   const tree = await treeOf(ast, context);
-  const parameterTypes = [...declared];
-  await resolveSites(tree, factsOf(tree, context, parameterTypes));
-  return bind(
-    tree.root,
-    context,
-    Array.from(parameterTypes, (oid) => oid ?? 0),
-  );
+  return (await bindStatement(tree, factsOf(tree, context, declared))).translation;
 }
 
 /**

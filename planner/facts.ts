@@ -1,4 +1,5 @@
 import type { Node, SelectStmt } from '@pgsql/types';
+import type { TranslateContext, Translation } from '../sql/dialect/translation.ts';
 import type { Schema, Table } from '../sql/schema.ts';
 import type { Column } from '../sql/types.ts';
 import type { Input } from './logical.ts';
@@ -18,8 +19,8 @@ export interface Facts {
   readonly scorers: readonly ScorerSignature[];
   /** Rejects with the error that the query would give. */
   describe(query: SelectStmt): Promise<readonly Column[]>;
-  /** The `Expression.key` of each target. */
-  keys(query: SelectStmt): Promise<readonly string[]>;
+  /** Rejects with the statement's first error. */
+  bind(statement: Node, planning: Pick<TranslateContext, 'bindings' | 'resolveCompare'>): Promise<Translation>;
   /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */
   isUnique(table: Table, column: string): Promise<boolean>;
   /** Undefined where a sample cannot be had cheaply. */

@@ -1,15 +1,17 @@
 /** From the clause as typed to the logical COMPARE node, with every error that the text alone can show. */
 import type { Node } from '@pgsql/types';
-import { locationOf, make } from '../../sql/ast.ts';
-import { cast, functionName, STAR, select } from '../../sql/build.ts';
+import { locationOf } from '../../sql/ast.ts';
+import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { isAggregate } from '../../sql/dialect/aggregates.ts';
+import type { Bindings } from '../../sql/dialect/bindings.ts';
+import type { CompareScope } from '../../sql/dialect/queries/compare.ts';
 import { storageOf } from '../../sql/dialect/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
-import type { Facts } from '../facts.ts';
 import type { Compare, Expression, Item, Measure, Side, View } from '../logical.ts';
-import { requireNumeric, type TypedTerms, typeTerms } from './expressions.ts';
+import type { ScorerSignature } from '../scorer.ts';
+import { expressionOf, requireNumeric, resolveMeasure } from './expressions.ts';
 import {
   type NamedClause,
   type NamedItem,
@@ -18,7 +20,7 @@ import {
   resolveNames,
   restrictionOf,
 } from './names.ts';
-import { resolveOptions, resolveScorer, settingNodes } from './options.ts';
+import { resolveOptions, resolveScorer, typedParameters } from './options.ts';
 
 export const MAX_VIEWS = 256;
 
@@ -37,12 +39,6 @@ const DETAILS = [
   plainColumn('keys', arrayOid(OID.text) ?? 0),
   ...POINT_COLUMNS.map(({ name }) => plainColumn(name, arrayOid(OID.float8) ?? 0)),
 ];
-
-/** A relation without rows that has these columns. `label` tells it from others of the same shape. */
-export function shapeOf(columns: readonly Column[], label: string): Node {
-  const sql = `SELECT /* ${label} */ ${columns.map(({ storage }) => `CAST(NULL AS ${storage})`).join(', ')} LIMIT 0`;
-  return make('RawRelation', { sql, columns });
-}
 
 interface Flag {
   readonly name: string;
@@ -64,8 +60,12 @@ function flagsOf(views: readonly NamedView[], keyOf: (term: NamedTerm) => string
   return [...flags.values()];
 }
 
-function resolveViews(named: NamedClause, typed: TypedTerms, details: boolean): { views: View[]; flags: Flag[] } {
-  const keyOf = (term: NamedTerm): string => (typed.keys.get(term) ?? typed.measures.get(term))?.key ?? '';
+function resolveViews(
+  named: NamedClause,
+  typed: ReadonlyMap<NamedTerm, Expression>,
+  details: boolean,
+): { views: View[]; flags: Flag[] } {
+  const keyOf = (term: NamedTerm): string => typed.get(term)?.key ?? '';
   const identity = ({ grouping, measure }: NamedView): string => JSON.stringify([keyOf(grouping), keyOf(measure)]);
   const flags = flagsOf([...named.views, ...(named.rightViews ?? [])], keyOf);
   const shared = new Set((named.rightViews ?? named.views).map(identity));
@@ -88,8 +88,8 @@ function resolveViews(named: NamedClause, typed: TypedTerms, details: boolean): 
         : term.name;
     };
     views.push({
-      grouping: typed.keys.get(view.grouping) as Expression,
-      measure: typed.measures.get(view.measure) as Measure,
+      grouping: typed.get(view.grouping) as Expression,
+      measure: typed.get(view.measure) as Measure,
       groupingName: nameOf('grouping'),
       measureName: nameOf('measure'),
       flags: values,
@@ -112,59 +112,49 @@ function requireDistinct(outputs: readonly { name: string; location: number }[],
   }
 }
 
-async function checkGeneralScorer(call: Node, facts: Facts): Promise<void> {
+function checkGeneralScorer(call: Node, scope: CompareScope, bindings: Bindings): void {
   const location = locationOf(call) ?? -1;
-  const [score] = await facts.describe(select([call], { from: [shapeOf(POINT_COLUMNS, 'points')] }));
+  scope.bindOver(call, POINT_COLUMNS);
   if (!isAggregate(functionName(call) ?? '')) {
     throw new SqlError('42803', `${functionName(call)} is not an aggregate function`, { location });
   }
-  requireNumeric(score.type, 'the score', location);
+  requireNumeric(bindings.value(call).type, 'the score', location);
 }
 
-/** Few clauses have a name whose meaning depends on the input's columns, so those are listed only then. */
-async function nameClause(clause: RangeCompare, facts: Facts): Promise<NamedClause> {
-  let depends = false;
-  const named = resolveNames(clause, () => {
-    depends = true;
-    return true;
-  });
-  if (!depends) return named;
-  const columns = await facts.describe(select([STAR], { from: clause.from }));
-  return resolveNames(clause, (name) => columns.some((column) => column.name === name));
-}
-
-export async function resolveCompare(clause: RangeCompare, facts: Facts): Promise<Compare> {
+export function resolveCompare(
+  clause: RangeCompare,
+  scope: CompareScope,
+  bindings: Bindings,
+  scorers: readonly ScorerSignature[],
+): Compare {
   if (Math.max(clause.views.length, clause.rightViews?.length ?? 0) > MAX_VIEWS) {
     throw new SqlError('54000', `a COMPARE can have at most ${MAX_VIEWS} views`, { location: clause.location });
   }
-  const input = { from: clause.from, where: clause.where };
-  const named = await nameClause(clause, facts);
+  const named = resolveNames(clause, scope.hasColumn);
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
-  const terms = {
-    keys: [...namedItems, ...namedViews.map(({ grouping }) => grouping)],
-    checks: namedItems.flatMap(({ fix, expr }) => fix?.(expr) ?? []),
-    measures: namedViews.map(({ measure }) => measure),
-  };
-  const typed = await typeTerms(input, terms, facts);
-  const scorer = resolveScorer(clause.scorer, facts.scorers);
-  if (scorer.kind === 'general') await checkGeneralScorer(scorer.call, facts);
+  const keys = [...namedItems, ...namedViews.map(({ grouping }) => grouping)];
+  scope.groupBy([...keys.map(({ expr }) => expr), ...namedItems.flatMap(({ fix, expr }) => fix?.(expr) ?? [])]);
+  const typed = new Map<NamedTerm, Expression>([
+    ...keys.map((term) => [term, expressionOf(term.expr, term.text, bindings)] as const),
+    ...namedViews.map(({ measure }) => [measure, resolveMeasure(measure, scope, bindings)] as const),
+  ]);
+  const scorer = resolveScorer(clause.scorer, scorers);
+  if (scorer.kind === 'general') checkGeneralScorer(scorer.call, scope, bindings);
   const options = resolveOptions(clause.options);
-  const settings = Object.entries(settingNodes(clause.scorer, clause.options));
-  const parameters = settings.flatMap(([type, nodes]) => nodes.map((node) => cast(node, type)));
-  if (parameters.length > 0) await facts.describe(select(parameters, { from: [] }));
+  for (const parameter of typedParameters(clause.scorer, clause.options)) scope.bind(parameter);
 
   const { views, flags } = resolveViews(named, typed, options.details);
   const { scoreName, scoreLocation } = clause;
   requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], options.details);
-  const items = namedItems.map((item): Item => ({ name: item.name, expression: typed.keys.get(item) as Expression }));
+  const items = namedItems.map((item): Item => ({ name: item.name, expression: typed.get(item) as Expression }));
   const sideOf = (members: readonly NamedItem[]): Side => ({
     items: members.map((item) => items[namedItems.indexOf(item)]),
-    restrictions: members.flatMap((item) => restrictionOf(item, typed.keys.get(item)?.type.oid === OID.bool) ?? []),
+    restrictions: members.flatMap((item) => restrictionOf(item, typed.get(item)?.type.oid === OID.bool) ?? []),
     filters: [],
   });
   return {
-    input,
+    input: { from: clause.from, where: clause.where },
     items,
     left: sideOf(named.left),
     right: sideOf(named.right),

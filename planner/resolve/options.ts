@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
 import { findAll, locationOf, make } from '../../sql/ast.ts';
-import { nameList } from '../../sql/build.ts';
+import { cast, nameList } from '../../sql/build.ts';
 import type { OptionSyntax, ScorerSyntax } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { constantText } from '../constants.ts';
@@ -95,10 +95,9 @@ export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerS
   }
 }
 
-/** The values that must be integers and words, for typing the parameters among them. */
-export function settingNodes(scorer: ScorerSyntax, options: readonly OptionSyntax[]): Record<'int4' | 'text', Node[]> {
-  const values = (integral: boolean): Node[] =>
-    options.filter(({ name }) => (name === 'min_overlap') === integral).flatMap(({ value }) => value ?? []);
+/** The settings that are parameters, each cast to the type that it must have. */
+export function typedParameters(scorer: ScorerSyntax, options: readonly OptionSyntax[]): Node[] {
   const args = scorer.kind === 'diff' ? [scorer.power] : scorer.kind === 'named' ? scorer.args : [];
-  return { int4: [...args, ...values(true)].filter(isUnbound), text: values(false).filter(isUnbound) };
+  const values = options.map(({ name, value }) => value && cast(value, name === 'min_overlap' ? 'int4' : 'text'));
+  return [...args.map((arg) => cast(arg, 'int4')), ...values].filter((node): node is Node => isUnbound(node));
 }

@@ -1,13 +1,13 @@
-/** Finds a statement's COMPAREs, resolves each, and leaves a placeholder with its columns in the tree. */
-import type { Node, SelectStmt } from '@pgsql/types';
-import { type AnyNode, as, findAll, locationOf, walk } from '../../sql/ast.ts';
-import { select } from '../../sql/build.ts';
+/** Binds a statement as it was written, and resolves each of its COMPAREs when the binder comes to it. */
+import type { Node } from '@pgsql/types';
+import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
+import type { Translation } from '../../sql/dialect/translation.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, PlainScore } from '../logical.ts';
 import type { Tree } from '../tree.ts';
-import { resolveCompare, shapeOf } from './compare.ts';
+import { resolveCompare } from './compare.ts';
 
 /** One COMPARE of a statement. */
 export interface Site {
@@ -18,45 +18,10 @@ export interface Site {
   readonly compare: Compare;
 }
 
-function holdersIn(tree: unknown): object[] {
-  const holders: object[] = [];
-  walk(tree, (node) => {
-    if (as('RangeCompare', node)) holders.push(node);
-  });
-  return holders;
-}
-
-/** The FROM items of the queries around a node, whose current row it could refer to. */
-function outerItems(node: object, tree: Tree): Node[] {
-  const ancestors = tree.ancestors(node);
-  const isAround = (item: object): boolean => ancestors.includes(item) || holdersIn(item).length > 0;
-  const leaves = (item: Node): Node[] => {
-    const join = as('JoinExpr', item);
-    return join?.larg && join.rarg ? [...leaves(join.larg), ...leaves(join.rarg)] : [item];
-  };
-  const first = ancestors.findIndex((above) => 'SubLink' in above || (above as { lateral?: boolean }).lateral);
-  return (first < 0 ? [] : ancestors.slice(first))
-    .flatMap((above) => {
-      const { fromClause = [], usingClause = [], relation } = above as Record<string, Node[] | undefined>;
-      return [...fromClause, ...usingClause, ...(relation ? [{ RangeVar: relation } as Node] : [])];
-    })
-    .flatMap(leaves)
-    .filter((item) => !isAround(item) && !as('String', item));
-}
-
-/** A name that the COMPARE's own query lacks is an outer reference if an outer query has it. */
-async function asCorrelated(error: unknown, query: SelectStmt, tree: Tree, facts: Facts): Promise<unknown> {
-  if (!(error instanceof SqlError) || !['42703', '42P01'].includes(error.code)) return error;
-  const { location } = error;
-  const reference = findAll('ColumnRef', tree.close(query)).find((node) => node.location === location);
-  for (const item of reference ? outerItems(query, tree) : []) {
-    const lookup = facts.describe(select([{ ColumnRef: reference } as Node], { from: [item] }));
-    if (await lookup.catch(() => undefined)) {
-      const hint = 'Make the outer value an item that both sides share, and join on it.';
-      return new SqlError('0A000', "a SELECT with COMPARE cannot refer to an outer query's row", { location, hint });
-    }
-  }
-  return error;
+export interface BoundStatement {
+  /** Its SQL reads no rows in the place of each COMPARE. */
+  readonly translation: Translation;
+  readonly sites: readonly Site[];
 }
 
 function refuseUnreadable(clause: RangeCompare, tree: Tree): void {
@@ -74,43 +39,58 @@ function refuseUnreadable(clause: RangeCompare, tree: Tree): void {
   }
 }
 
+/** Each after those that it reads. */
+function clausesOf(tree: Tree): RangeCompare[] {
+  const ordered = new Set<RangeCompare>();
+  const visit = (part: unknown): void => {
+    for (const clause of findAll('RangeCompare', [tree.ctesOf(part), part])) {
+      if (ordered.has(clause)) continue;
+      refuseUnreadable(clause, tree);
+      visit(clause);
+      ordered.add(clause);
+    }
+  };
+  visit(tree.root);
+  return [...ordered];
+}
+
 function withPlainScore(compare: Compare, plain: PlainScore | undefined): Compare {
   if (!plain) return compare;
   const columns = compare.columns.map((column) => (column.name === compare.scoreName ? plain.column : column));
   return { ...compare, columns, plain };
 }
 
-/** `recognised` holds the clauses that R5 has written. */
-export async function resolveSites(
+/** A relation without rows that has the COMPARE's columns. */
+function emptyRows({ number, compare: { columns } }: Site): RawRelation {
+  const nulls = columns.map(({ storage }) => `CAST(NULL AS ${storage})`);
+  return { sql: `SELECT /* COMPARE ${number} */ ${nulls.join(', ')} LIMIT 0`, columns };
+}
+
+/** Fills `tree.bindings`. `recognised` holds the clauses that R5 has written. */
+export async function bindStatement(
   tree: Tree,
   facts: Facts,
   recognised?: ReadonlyMap<RangeCompare, PlainScore>,
-): Promise<Site[]> {
-  const sites: Site[] = [];
-  const started = new Set<object>();
-  const resolveWithin = async (part: unknown): Promise<void> => {
-    for (const holder of holdersIn([tree.ctesOf(part), part])) await resolve(holder);
-  };
-  const resolve = async (holder: object): Promise<void> => {
-    if (started.has(holder)) return;
-    started.add(holder);
-    const clause = as('RangeCompare', holder as AnyNode) as RangeCompare;
-    const query = tree.parent(holder) as SelectStmt;
-    refuseUnreadable(clause, tree);
-    await resolveWithin(clause);
-    try {
-      const compare = withPlainScore(await resolveCompare(clause, facts), recognised?.get(clause));
-      const number = sites.length + 1;
-      Reflect.deleteProperty(holder, 'RangeCompare');
-      const placeholder = Object.assign(holder, shapeOf(compare.columns, `COMPARE ${number}`));
-      sites.push({ number, placeholder, compare });
-      if (outerItems(query, tree).length === 0) return;
-      await resolveWithin(query);
-      await facts.describe(query);
-    } catch (error) {
-      throw await asCorrelated(error, query, tree, facts);
-    }
-  };
-  await resolveWithin(tree.root);
-  return sites;
+): Promise<BoundStatement> {
+  const { root, bindings } = tree;
+  const clauses = clausesOf(tree);
+  const sites = new Map<RangeCompare, Site>();
+  const translation = await facts.bind(root, {
+    bindings,
+    resolveCompare(clause, scope) {
+      const compare = withPlainScore(resolveCompare(clause, scope, bindings, facts.scorers), recognised?.get(clause));
+      const site = { number: clauses.indexOf(clause) + 1, placeholder: tree.parent(clause) as Node, compare };
+      sites.set(clause, site);
+      return emptyRows(site);
+    },
+  });
+  return { translation, sites: clauses.flatMap((clause) => sites.get(clause) ?? []) };
+}
+
+/** Takes the clauses out of the tree, so that any part of it can be bound without them. */
+export function leavePlaceholders(sites: readonly Site[]): void {
+  for (const site of sites) {
+    Reflect.deleteProperty(site.placeholder, 'RangeCompare');
+    Object.assign(site.placeholder, { RawRelation: emptyRows(site) });
+  }
 }

@@ -24,7 +24,7 @@ export interface BoundReference {
 
 export interface BoundQuery {
   readonly columns: readonly Field[];
-  /** The references in it, at any depth, to the row of a query around it. */
+  /** The references to the row of a query around it: at any depth in it, or in the WITH queries that it reads. */
   readonly outerReferences: readonly ColumnRef[];
 }
 

@@ -44,6 +44,7 @@ interface ColumnUse extends Field {
 
 interface CommonTable {
   readonly sql: string;
+  readonly outerReferences: ReadonlyMap<ColumnRef, Scope>;
   /** Its columns, under an alias. */
   columns(alias: string): Field[];
 }
@@ -61,8 +62,10 @@ export interface Scope {
   clause: string;
   /** The uses of this level's columns outside of aggregates and of grouped expressions. */
   readonly uses: ColumnUse[];
-  /** The references, here or in a subquery, to the levels around this one. */
-  readonly outerReferences: Set<ColumnRef>;
+  /** The references to the levels around this one: here, in a subquery or in a WITH query that it reads. */
+  readonly outerReferences: Map<ColumnRef, Scope>;
+  /** A COMPARE runs once, so its SELECT can have none of those. */
+  holdsCompare?: boolean;
   /** The SQL of each GROUP BY expression. */
   groupKeys: Set<string>;
   /** The set-returning calls in GROUP BY, which DuckDB wants in FROM. */
@@ -96,7 +99,7 @@ export function newScope(outer: Scope | Statement): Scope {
     windows: [],
     clause: 'SELECT',
     uses: [],
-    outerReferences: new Set(),
+    outerReferences: new Map(),
     groupKeys: new Set(),
     groupedSets: [],
     aggregates: 0,
@@ -123,6 +126,17 @@ export function levels(scope: Scope): Scope[] {
   const all: Scope[] = [];
   for (let level: Scope | undefined = scope; level; level = level.parent) all.push(level);
   return all;
+}
+
+/** Notes that a reference in `scope` reads the row of `level`, which may be a level around it. */
+export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): void {
+  for (let inner = scope; inner !== level; inner = inner.parent ?? level) {
+    if (inner.holdsCompare) {
+      const hint = 'Make the outer value an item that both sides share, and join on it.';
+      fail('0A000', "a SELECT with COMPARE cannot refer to an outer query's row", reference.location, hint);
+    }
+    inner.outerReferences.set(reference, level);
+  }
 }
 
 /** Runs `bind` with some of a scope's fields changed. */

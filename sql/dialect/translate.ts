@@ -11,10 +11,9 @@ import { bindExpression } from './expressions/expression.ts';
 import { fail, unsupported } from './fail.ts';
 import { readsDayFirst } from './input/datetime.ts';
 import type { Typed } from './overload.ts';
-import { bindFrom, tableFields } from './queries/from.ts';
+import { tableFields } from './queries/from.ts';
 import { outputsOf } from './queries/query.ts';
 import { bindQuery } from './queries/select.ts';
-import { bindTargets, targetsOf } from './queries/targets.ts';
 import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type Statement, tooDeep } from './scope.ts';
 import { decimalOf } from './storage.ts';
@@ -92,16 +91,6 @@ export function translate(ast: Node, context: TranslateContext): Translation {
     volatile: statement.volatile,
     writes: statement.writes,
   };
-}
-
-/** The SQL of each entry of the select list. It is the same for expressions that differ only in qualifiers. */
-export function expressionKeys(select: SelectStmt, context: TranslateContext): string[] {
-  const scope = newScope(newStatement(context));
-  return withinStack(() => {
-    bindWith(select.withClause, scope);
-    bindFrom(select.fromClause, scope);
-    return bindTargets(targetsOf(select.targetList, scope)).map(({ value }) => value.sql);
-  });
 }
 
 /**

@@ -1,7 +1,9 @@
-import type { SqlError } from '../errors.ts';
+import type { RawRelation } from '../ast.ts';
+import type { RangeCompare } from '../compare/ast.ts';
 import type { NamedSequence, Relation, Schema, SessionValues } from '../schema.ts';
 import type { Column, PgType } from '../types.ts';
 import type { Bindings } from './bindings.ts';
+import type { CompareScope } from './queries/compare.ts';
 
 export interface TranslateContext {
   readonly schema: Schema;
@@ -10,6 +12,8 @@ export interface TranslateContext {
   readonly parameterTypes?: readonly number[];
   /** Gains the record of each node that is bound. */
   readonly bindings?: Bindings;
+  /** The planner's part in binding a COMPARE. Without it, the clause is refused. */
+  resolveCompare?(clause: RangeCompare, scope: CompareScope): RawRelation;
   /** Throws unless SQL may read this path. */
   checkFile?(path: string): void;
   /** DuckDB's own columns for a query, for what only DuckDB can type. Throws `Unprobed` until it has been asked. */
@@ -19,8 +23,6 @@ export interface TranslateContext {
 /** Asks the caller of `translate` to have DuckDB describe `sql`, and to translate again. */
 export class Unprobed extends Error {
   readonly sql: string;
-  /** What the client is told if DuckDB cannot describe it either. */
-  refusal?: SqlError;
 
   constructor(sql: string) {
     super('DuckDB has not described this query yet');

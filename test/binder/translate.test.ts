@@ -1,8 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { make } from '../../sql/ast.ts';
 import { isAggregate } from '../../sql/dialect/aggregates.ts';
+import { Bindings } from '../../sql/dialect/bindings.ts';
 import { storageOf, typeOfStorage } from '../../sql/dialect/storage.ts';
-import { assignText, expressionKeys, translate } from '../../sql/dialect/translate.ts';
+import { assignText, translate } from '../../sql/dialect/translate.ts';
 import { resolveTypeName, typeNameNode } from '../../sql/dialect/type-name.ts';
 import { parse } from '../../sql/parse.ts';
 import { OID, pgType } from '../../sql/types.ts';
@@ -28,8 +29,12 @@ afterAll(() => ours.close());
 
 describe('for the planner', () => {
   it('gives expressions that differ only in qualifiers the same key', () => {
-    const { SelectStmt } = astOf('SELECT day + 1, f.day + 1, day + 2, avg(f.delay), avg(public.f.delay) FROM f');
-    const keys = expressionKeys(SelectStmt, ours.context);
+    const { SelectStmt } = astOf(
+      'SELECT day + 1, f.day + 1, day + 2, avg(f.delay), avg(public.f.delay) FROM f GROUP BY day',
+    );
+    const bindings = new Bindings();
+    translate({ SelectStmt }, { ...ours.context, bindings });
+    const keys = SelectStmt.targetList.map(({ ResTarget }) => bindings.value(ResTarget.val).sql);
     expect(keys.map((key) => keys.indexOf(key))).toEqual([0, 0, 2, 3, 3]);
   });
 

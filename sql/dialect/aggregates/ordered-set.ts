@@ -4,7 +4,7 @@ import { arrayOid, elementOid, OID } from '../../types.ts';
 import { fail } from '../fail.ts';
 import { named } from '../once.ts';
 import type { ParameterType, Typed } from '../overload.ts';
-import { missingFunction, resolveFunction } from '../overloads/builtin.ts';
+import { MissingFunction, resolveFunction } from '../overloads/builtin.ts';
 import { compare } from '../overloads/comparison.ts';
 import type { Signature } from '../overloads/resolve.ts';
 import { orderText, type SortKey } from '../queries/order.ts';
@@ -53,7 +53,7 @@ export function orderedSet(
 ): Typed {
   const given = [...direct, ...keys.map((key) => key.value)];
   if (HYPOTHETICAL_AGGREGATES.has(name)) {
-    if (direct.length !== keys.length) throw missingFunction(name, given, location);
+    if (direct.length !== keys.length) throw new MissingFunction(name, given, location);
     return hypothetical(name, direct, keys, filter);
   }
   const { args } = resolveFunction(name, SIGNATURES[name], given, location);

@@ -9,7 +9,7 @@ import { columnName } from '../column-name.ts';
 import { fail, unsupported } from '../fail.ts';
 import { FUNCTIONS } from '../functions/index.ts';
 import type { Typed } from '../overload.ts';
-import { callContext, callFunction, emitCall, missingFunction, resolveFunction } from '../overloads/builtin.ts';
+import { callContext, callFunction, emitCall, MissingFunction, resolveFunction } from '../overloads/builtin.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
 import type { Scope } from '../scope.ts';
 import { bindAggregate, isWindowFunction } from './aggregate.ts';
@@ -103,7 +103,7 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
   if (Object.hasOwn(OID, name)) {
     const type = pgType(name as TypeName);
     if (args.length !== 1 || !canCast(args[0].type.oid, type.oid, 'explicit'))
-      throw missingFunction(name, args, location);
+      throw new MissingFunction(name, args, location);
     return { value: explicitCast(args[0], type), set: false };
   }
   const spell = (operands: string[]): string => `"${name}"(${operands.join(', ')})`;

@@ -5,7 +5,7 @@ import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
-import { levels, type RangeItem, type Scope } from '../scope.ts';
+import { levels, type RangeItem, readOuter, type Scope } from '../scope.ts';
 import { asGrouped } from './grouped.ts';
 
 /** A column, and the query level that it belongs to. */
@@ -83,7 +83,7 @@ function record(
   level: Scope,
   scope: Scope,
 ): Found[] {
-  for (let inner = scope; inner !== level; inner = inner.parent ?? level) inner.outerReferences.add(reference);
+  readOuter(reference, level, scope);
   scope.statement.context.bindings?.addReference(reference, kind, columns);
   return columns.map(({ name, value }) => ({ name, value, level }));
 }

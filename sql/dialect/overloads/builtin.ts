@@ -20,9 +20,14 @@ function describeCall(name: string, args: readonly Typed[]): string {
   return `${name}(${args.map((arg) => spellType(arg.type.oid)).join(', ')})`;
 }
 
-export function missingFunction(name: string, args: readonly Typed[], location: number | undefined): SqlError {
-  const hint = 'No function matches the given name and argument types. You might need to add explicit type casts.';
-  return new SqlError('42883', `function ${describeCall(name, args)} does not exist`, { location, hint });
+export class MissingFunction extends SqlError {
+  readonly called: string;
+
+  constructor(name: string, args: readonly Typed[], location: number | undefined) {
+    const hint = 'No function matches the given name and argument types. You might need to add explicit type casts.';
+    super('42883', `function ${describeCall(name, args)} does not exist`, { location, hint });
+    this.called = name;
+  }
 }
 
 export function resolveFunction<T extends Signature>(
@@ -33,7 +38,7 @@ export function resolveFunction<T extends Signature>(
 ): Resolved<T> {
   const call = { isOperator: false, location, describe: () => describeCall(name, args) };
   const resolved = resolve(signatures, args, call);
-  if (!resolved) throw missingFunction(name, args, location);
+  if (!resolved) throw new MissingFunction(name, args, location);
   return resolved;
 }
 

@@ -1,13 +1,13 @@
 // median(delay) or read_parquet('x'): what only DuckDB has is passed through, and DuckDB is asked for its type.
+import { SqlError } from '../../errors.ts';
 import type { Column } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import type { Statement } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
-import { Unprobed } from '../translation.ts';
 import { nullOf, withoutTypmod } from '../typed.ts';
-import { missingFunction } from './builtin.ts';
+import { MissingFunction } from './builtin.ts';
 
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
@@ -41,7 +41,7 @@ const VOLATILE = words(`
 /** Refuses a name that must not reach DuckDB, whose own names ignore case. */
 function checkAllowed(name: string, args: readonly Typed[], location: number | undefined): void {
   if (!/^[a-z_][a-z\d_]*$/.test(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
-    throw missingFunction(name, args, location);
+    throw new MissingFunction(name, args, location);
   }
   if (FORBIDDEN.has(name)) fail('42501', `permission denied for function ${name}`, location);
 }
@@ -73,7 +73,7 @@ export function callDuckDb(
   try {
     return probedValue(spell(args.map((arg) => arg.sql)), statement.context.probe(query)[0]);
   } catch (error) {
-    if (error instanceof Unprobed) error.refusal = missingFunction(name, given, location);
-    throw error;
+    const isRefused = error instanceof SqlError && error.code.startsWith('42') && error.code !== '42501';
+    throw isRefused ? new MissingFunction(name, given, location) : error;
   }
 }

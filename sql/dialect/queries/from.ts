@@ -9,7 +9,8 @@ import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail, unsupported } from '../fail.ts';
 import { isTrimmed, scaleOf } from '../numeric/display.ts';
-import { descend, lastAlias, levels, newAlias, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { descend, lastAlias, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
+import { bindCompare } from './compare.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
 import { jsonRecords } from './json-records.ts';
@@ -52,6 +53,7 @@ export function bindSource(node: AnyNode, scope: Scope): Source {
 function bindEntry(node: AnyNode, scope: Scope): Source {
   if ('RangeVar' in node) return bindName(node.RangeVar, scope);
   if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
+  if ('RangeCompare' in node) return bindRaw(bindCompare(node.RangeCompare, scope), scope);
   if ('RangeSubselect' in node) return bindSubselect(node.RangeSubselect, scope);
   if ('RangeFunction' in node) {
     const records = jsonRecords(node.RangeFunction);
@@ -69,12 +71,12 @@ export function aliased(sql: string, columns: readonly Field[], alias: Alias | u
   return { sql, items: [{ name: alias?.aliasname ?? name, columns: renamed(columns, alias) }] };
 }
 
-export function storedName(column: TableColumn): string {
+export function storedName(column: Pick<TableColumn, 'name' | 'storedName'>): string {
   return quoteName(column.storedName ?? column.name);
 }
 
 /** `prefix` qualifies a column in DuckDB: an alias with its dot, or nothing. */
-export function tableFields(columns: readonly TableColumn[], prefix: string): Field[] {
+export function tableFields(columns: readonly Omit<TableColumn, 'notNull'>[], prefix: string): Field[] {
   return columns.map((column) => {
     const { name, type, storage, origin, leastScale } = column;
     const value = { sql: prefix + storedName(column), type, storage, origin };
@@ -116,7 +118,10 @@ function bindName(node: RangeVar, scope: Scope): Source {
     levels(scope)
       .find((level) => level.commonTables.has(relname))
       ?.commonTables.get(relname);
-  if (common) return aliased(`${common.sql} AS ${alias}`, common.columns(alias), node.alias, relname);
+  if (common) {
+    for (const [reference, level] of common.outerReferences) readOuter(reference, level, scope);
+    return aliased(`${common.sql} AS ${alias}`, common.columns(alias), node.alias, relname);
+  }
   const relation = findRelation(node, scope);
   const items = [relationItem(relation, node.alias, `${alias}.`)];
   if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };

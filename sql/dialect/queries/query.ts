@@ -5,12 +5,14 @@ import { known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
+import type { Scope } from '../scope.ts';
 import { isUnknown } from '../typed.ts';
 
 export interface Query {
   readonly sql: string;
   /** Each value as the select list has it. A literal's type may still be unknown. */
   readonly columns: readonly Field[];
+  readonly outerReferences?: Scope['outerReferences'];
 }
 
 /** The values first, so that their positions hold in ORDER BY. */

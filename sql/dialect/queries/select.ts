@@ -27,13 +27,17 @@ interface Body {
 
 export function bindQuery(select: SelectStmt, outer: Scope | Statement): Query {
   const scope = newScope(outer);
+  scope.holdsCompare = as('RangeCompare', select.fromClause?.[0]) !== undefined;
   descend(scope.statement);
   const prefix = bindWith(select.withClause, scope);
   const { sql, columns } =
     select.larg || select.valuesLists ? bindCompound(select, scope) : finish(bindBody(select, scope), select, scope);
   scope.statement.nesting--;
-  scope.statement.context.bindings?.queries.set(select, { columns, outerReferences: [...scope.outerReferences] });
-  return { sql: prefix + sql, columns };
+  scope.statement.context.bindings?.queries.set(select, {
+    columns,
+    outerReferences: [...scope.outerReferences.keys()],
+  });
+  return { sql: prefix + sql, columns, outerReferences: scope.outerReferences };
 }
 
 function bindCompound(select: SelectStmt, scope: Scope): Query {

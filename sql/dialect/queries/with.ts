@@ -28,12 +28,12 @@ function reads(tree: unknown, name: string | undefined): boolean {
 function declare(
   { ctename = '', aliascolnames }: CommonTableExpr,
   sql: string,
-  columns: readonly Field[],
+  { columns, outerReferences = new Map() }: Omit<Query, 'sql'>,
   scope: Scope,
 ): void {
   const named = renamed(columns, { aliasname: ctename, colnames: aliascolnames }, 'WITH query');
   const settled = named.map(({ name, value }) => ({ name, value: known(value) }));
-  scope.commonTables.set(ctename, { sql, columns: (alias) => outputsOf({ columns: settled }, alias) });
+  scope.commonTables.set(ctename, { sql, outerReferences, columns: (alias) => outputsOf({ columns: settled }, alias) });
 }
 
 /** The storage for a numeric that the recursive branch may give more digits than the first has. */
@@ -73,7 +73,7 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
       name,
       value: fitted(starts[index], index, storages[index]),
     }));
-    declare(table, sql, columns, outer);
+    declare(table, sql, { columns }, outer);
     const step = bindQuery(select.rarg ?? {}, scope);
     return [columns, step, branchValues(step, width, 'UNION')];
   };
@@ -105,7 +105,11 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
     next,
     next.map((value, index) => fitted(value, index, storages[index])),
   );
-  return { sql: `${prefix}${left} UNION ${select.all ? 'ALL ' : ''}${right}`, columns };
+  return {
+    sql: `${prefix}${left} UNION ${select.all ? 'ALL ' : ''}${right}`,
+    columns,
+    outerReferences: scope.outerReferences,
+  };
 }
 
 /** Under RECURSIVE a query may read those after it, which DuckDB wants first. */
@@ -135,7 +139,7 @@ export function bindWith(clause: WithClause | undefined, scope: Scope): string {
     const sql = newAlias(scope);
     const query =
       clause.recursive && reads(select, ctename) ? bindRecursive(table, select, sql, scope) : bindQuery(select, scope);
-    declare(table, sql, query.columns, scope);
+    declare(table, sql, query, scope);
     return `${sql} AS ${HINTS[table.ctematerialized ?? ''] ?? ''}(${query.sql})`;
   });
   return `WITH ${clause.recursive ? 'RECURSIVE ' : ''}${definitions.join(', ')} `;
