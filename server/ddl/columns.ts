@@ -1,7 +1,6 @@
 // Column definitions: types, serial and identity, defaults and generated values.
 import type { ColumnDef, Constraint, Node, RangeVar, TypeName } from '@pgsql/types';
 import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
-import { hasEffects } from '../../sql/dialect/once.ts';
 import { storageOf } from '../../sql/dialect/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -186,13 +185,13 @@ function ownSequence(change: Change, table: TableEntry, column: ColumnEntry, nod
 
 export async function withGenerated(change: Change, table: TableEntry, column: ColumnEntry, node: Node) {
   refuseSubquery(node, 'column generation expression');
-  const { sql } = await bindExpression(node, table.columns, change.context, column);
+  const { sql, volatility, hasLambda, callsBack } = await bindExpression(node, table.columns, change.context, column);
   const location = locationOf(node);
-  if (hasEffects(sql) || sql.includes('now()')) {
+  if (volatility !== 'immutable') {
     throw new SqlError('42P17', 'generation expression is not immutable', { location });
   }
   // DuckDB takes no lambda here, and reads the table's definition before our own functions are registered.
-  if (/\blambda |\b_trendwise_\w+\(/.test(sql)) {
+  if (hasLambda || callsBack) {
     throw unsupported('this expression in a generated column', 'Compute it in a SQL view instead.', location);
   }
   return { ...column, expression: printExpression(node), storedExpression: sql };

@@ -5,7 +5,6 @@ import { type AnyNode, walk } from '../ast.ts';
 import type { Field } from './casts/record.ts';
 import type { Typed } from './overload.ts';
 import type { Resolved, Signature } from './overloads/resolve.ts';
-import { mayRaise } from './raise.ts';
 
 /** A column of a FROM item, by its position there. */
 export interface ItemColumn {
@@ -74,7 +73,7 @@ export class Bindings {
 
   /** Whether an expression anywhere in a tree, or in a list of trees, may fail for some row. */
   mayRaise(tree: unknown): boolean {
-    return this.some(tree, ({ sql }) => mayRaise(sql));
+    return this.some(tree, (value) => value.mayRaise !== false);
   }
 
   private some(tree: unknown, test: (value: Typed) => boolean): boolean {

@@ -1,43 +1,87 @@
-// CASE WHEN x = 0 THEN … ELSE x END  ->  list_transform([{p0: x}], lambda v0: CASE WHEN v0.p0 = 0 …)[1]
+// CASE WHEN x = 0 THEN … ELSE x END  ->  list_transform([x], lambda _f1: CASE WHEN _f1 = 0 … ELSE _f1 END)[1]
 // where writing x twice would draw two random numbers, or double the text at each level of nesting.
 
-const INLINE_LENGTH = 500;
-const EFFECTS = ['random(', 'nextval(', 'uuid(', 'uuidv4(', 'uuidv7('];
+import { collect, note, noted } from './facts.ts';
+import type { Sql } from './functions/define.ts';
 
-let nesting = 0;
+/** How many characters the repetitions of a value may add before it is bound instead. */
+const REPEAT_BUDGET = 400;
 
-/** Whether two evaluations of this SQL may differ within one row. */
-export function hasEffects(sql: string): boolean {
-  return EFFECTS.some((call) => sql.includes(call));
-}
+/** A value up to this length, such as a column, may be repeated at will. */
+let freeLength = 40;
+let depth = 0;
 
-export function isRepeatable(sql: string): boolean {
-  return sql.length <= INLINE_LENGTH && !hasEffects(sql);
-}
-
-/** Evaluates each value once. `body` must add no subquery or aggregate of its own. */
-export function named(values: readonly string[], body: (...names: string[]) => string): string {
-  const variable = `v${nesting++}`;
+/**
+ * A `body` of two parameters also gets the position, from 1, or in `list_reduce` the element. The variable is named
+ * by its nesting, so that equal expressions have equal SQL and none captures another's.
+ */
+export function lambda(body: (first: string, second: string) => Sql): string {
+  note({ hasLambda: true });
+  const name = `_f${++depth}`;
   try {
-    if (values.length === 1) return `list_transform([${values[0]}], lambda ${variable}: ${body(variable)})[1]`;
-    const fields = values.map((value, index) => `p${index} := ${value}`).join(', ');
-    const result = body(...values.map((_, index) => `${variable}.p${index}`));
-    return `list_transform([struct_pack(${fields})], lambda ${variable}: ${result})[1]`;
+    return `lambda ${name}${body.length > 1 ? `, ${name}i` : ''}: ${body(name, `${name}i`)}`;
   } finally {
-    nesting--;
+    depth--;
   }
 }
 
-/** As `named`, but short values are written out: that runs faster, and DuckDB's optimizer sees through it. */
-export function once(values: readonly string[], body: (...names: string[]) => string): string {
-  return values.every(isRepeatable) ? body(...values) : named(values, body);
+export function mapList(list: Sql, body: (element: string, position: string) => Sql): string {
+  return `list_transform(${list}, ${lambda(body)})`;
 }
 
-export function mapList(list: string, body: (element: string) => string): string {
-  const variable = `v${nesting++}`;
+export function filterList(list: Sql, body: (element: string, position: string) => Sql): string {
+  return `list_filter(${list}, ${lambda(body)})`;
+}
+
+/** Evaluates each of `values` once, and gives `body` short SQL for them. */
+export function bind<K extends string>(values: Record<K, Sql>, body: (bound: Record<K, string>) => Sql): string {
+  const names = Object.keys(values) as K[];
+  const single = names.length === 1;
+  const element = single ? values[names[0]] : `{${names.map((name) => `'${name}': ${values[name]}`).join(', ')}}`;
+  const fields = (variable: string): Record<K, string> =>
+    Object.fromEntries(names.map((name) => [name, single ? variable : `${variable}['${name}']`])) as Record<K, string>;
+  return `${mapList(`[${element}]`, (variable) => body(fields(variable)))}[1]`;
+}
+
+/** Within `build`, `once` binds no value for its length unless it is longer than this. */
+export function repeatingUpTo<T>(length: number, build: () => T): T {
+  const outer = freeLength;
+  freeLength = length;
   try {
-    return `list_transform(${list}, lambda ${variable}: ${body(variable)})`;
+    return build();
   } finally {
-    nesting--;
+    freeLength = outer;
   }
+}
+
+/** How often `body` writes a value: by that much its text grows when the value gains a character. */
+function countUses(values: readonly string[], body: (...names: string[]) => string, place: number): number {
+  const lengthWith = (name: string): number =>
+    collect(() => body(...values.map((_, index) => (index === place ? name : 'x'))))[0].length;
+  return repeatingUpTo(Infinity, () => lengthWith('xx') - lengthWith('x'));
+}
+
+/**
+ * Lets `body` repeat the values, and use them in lambdas; it must add no subquery or aggregate of its own. They stay
+ * in place where they can, which DuckDB runs faster. They are bound if one that is repeated is long, or if the
+ * expression being bound is volatile or has a subquery. The last call of `body` gives the result.
+ */
+export function once(given: readonly Sql[], body: (...names: string[]) => string): string {
+  const values = given.map(String);
+  const { volatility, hasSubquery } = noted();
+  const isCostly = volatility === 'volatile' || hasSubquery;
+  const isWasteful = ({ length }: string, place: number): boolean =>
+    isCostly
+      ? countUses(values, body, place) > 1
+      : length > freeLength && (countUses(values, body, place) - 1) * length > REPEAT_BUDGET;
+  // `body` is collected apart, so that a `once` inside it does not take the same care again.
+  let [sql, facts] = values.some(isWasteful) ? [] : collect(() => body(...values));
+  if (sql === undefined || (hasSubquery && facts?.hasLambda)) {
+    const used = values.flatMap((value, place) => (countUses(values, body, place) > 0 ? [[`a${place}`, value]] : []));
+    const bound = (names: Record<string, string>): string =>
+      body(...values.map((value, place) => names[`a${place}`] ?? value));
+    [sql, facts] = collect(() => (used.length > 0 ? bind(Object.fromEntries(used), bound) : bound({})));
+  }
+  note(facts ?? {});
+  return sql;
 }

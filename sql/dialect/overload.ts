@@ -1,8 +1,12 @@
 import type { SessionValues } from '../schema.ts';
 import type { Column, PgType, TypeName } from '../types.ts';
+import type { Facts, Volatility } from './facts.ts';
 
-/** A translated expression. `sql` is safe to use as an operand without more parentheses. */
-export interface Typed {
+/**
+ * A translated expression. `sql` is safe to use as an operand without more parentheses. It has its facts once it is
+ * whole: as the result of `bindExpression`, or a cast of that.
+ */
+export interface Typed extends Partial<Facts> {
   readonly sql: string;
   readonly type: PgType;
   /** The DuckDB type of `sql`. */
@@ -46,8 +50,10 @@ export interface Overload {
   readonly returns: ParameterType;
   /** A set-returning function: `emit` gives a DuckDB list of its rows, and `returns` is one row's type. */
   readonly set?: boolean;
-  /** Its value may change between two runs of the same generated SQL. */
-  readonly volatile?: boolean;
+  /** `immutable` if absent. */
+  readonly volatility?: Volatility;
+  /** DuckDB cannot fail in it, so a call may raise only where `emit` writes a check or notes otherwise. */
+  readonly safe?: boolean;
   /** For a set-returning function in FROM: a parenthesised one-column query that streams the rows, if there is one. */
   table?(args: readonly Typed[], context: CallContext): string | undefined;
   /** DuckDB SQL of the default storage of `returns`, or a `Typed` where it is another. */

@@ -1,12 +1,15 @@
 import { quoteText } from '../quote.ts';
+import { note } from './facts.ts';
 
 /** DuckDB SQL that fails the statement with this SQLSTATE when it is evaluated. `message` is SQL for a VARCHAR. */
 export function raise(code: string, message: string): string {
+  note({ mayRaise: true, hasCheck: true });
   return `error(${quoteText(`[sqlstate ${code}] `)} || ${message})`;
 }
 
-export function mayRaise(sql: string): boolean {
-  return sql.includes("error('[sqlstate ");
+/** The same for a fixed message. */
+export function raiseText(code: string, message: string): string {
+  return raise(code, quoteText(message));
 }
 
 /** The code and message of a DuckDB error that `raise` caused. */

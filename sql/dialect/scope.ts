@@ -4,6 +4,7 @@ import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
 import { fail } from './fail.ts';
+import type { Typed } from './overload.ts';
 import type { TranslateContext } from './translation.ts';
 
 const MAX_NESTING = 900;
@@ -15,7 +16,6 @@ export interface Statement {
   /** Undefined for a parameter whose type is not known yet. */
   readonly parameters: (PgType | undefined)[];
   readonly sequences: Map<string, NamedSequence>;
-  volatile: boolean;
   writes: boolean;
   nesting: number;
 }
@@ -66,8 +66,8 @@ export interface Scope {
   readonly outerReferences: Map<ColumnRef, Scope>;
   /** A COMPARE runs once, so its SELECT can have none of those. */
   holdsCompare?: boolean;
-  /** The SQL of each GROUP BY expression. */
-  groupKeys: Set<string>;
+  /** Each GROUP BY expression, by its SQL. */
+  groupKeys: Map<string, Typed>;
   /** The set-returning calls in GROUP BY, which DuckDB wants in FROM. */
   readonly groupedSets: string[];
   aggregates: number;
@@ -81,7 +81,6 @@ export function newStatement(context: TranslateContext): Statement {
     relations: new Set(),
     sequences: new Map(),
     parameters: [],
-    volatile: false,
     writes: false,
     nesting: 0,
   };
@@ -100,7 +99,7 @@ export function newScope(outer: Scope | Statement): Scope {
     clause: 'SELECT',
     uses: [],
     outerReferences: new Map(),
-    groupKeys: new Set(),
+    groupKeys: new Map(),
     groupedSets: [],
     aggregates: 0,
     aliases: 0,
@@ -115,10 +114,6 @@ export function newAlias(scope: Scope): string {
 
 export function lastAlias(scope: Scope): string {
   return `t${scope.depth}_${scope.aliases}`;
-}
-
-export function mentionsAlias(sql: string): boolean {
-  return /\bt\d+_\d+\./.test(sql);
 }
 
 /** This level and those around it, innermost first. */

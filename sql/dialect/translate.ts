@@ -8,8 +8,10 @@ import { bareNumericFromText, fromText } from './casts/from-text.ts';
 import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
+import { collect, type Facts } from './facts.ts';
 import { fail, unsupported } from './fail.ts';
 import { readsDayFirst } from './input/datetime.ts';
+import { repeatingUpTo } from './once.ts';
 import type { Typed } from './overload.ts';
 import { tableFields } from './queries/from.ts';
 import { outputsOf } from './queries/query.ts';
@@ -21,6 +23,9 @@ import type { TranslateContext, Translation } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
 import { bindInsert } from './writes/insert.ts';
 import { bindReturning, type Write } from './writes/target.ts';
+
+/** DuckDB takes no lambda in a generated column, so a definition would rather repeat a value. */
+const DEFINITION_REPEAT_LENGTH = 500;
 
 interface Bound {
   readonly fields: readonly Field[];
@@ -68,10 +73,10 @@ function parameterTypesOf({ parameters, context }: Statement): PgType[] {
   });
 }
 
-/** The limit on nesting comes first, unless the stack was deep already. */
-function withinStack<T>(bind: () => T): T {
+/** Binds a whole statement. The limit on nesting comes first, unless the stack was deep already. */
+function withFacts<T>(bind: () => T): [T, Facts] {
   try {
-    return bind();
+    return collect(bind);
   } catch (error) {
     if (error instanceof RangeError) tooDeep();
     throw error;
@@ -80,7 +85,7 @@ function withinStack<T>(bind: () => T): T {
 
 export function translate(ast: Node, context: TranslateContext): Translation {
   const statement = newStatement(context);
-  const { fields, render } = withinStack(() => bindStatement(ast, statement));
+  const [{ fields, render }, { volatility }] = withFacts(() => bindStatement(ast, statement));
   return {
     sql: render(fields.map(({ value }) => value.sql)),
     clientSql: render(fields.map(({ value }) => clientColumn(value))),
@@ -88,7 +93,7 @@ export function translate(ast: Node, context: TranslateContext): Translation {
     parameterTypes: parameterTypesOf(statement),
     relations: [...statement.relations],
     sequences: [...statement.sequences.values()],
-    volatile: statement.volatile,
+    volatile: volatility !== 'immutable',
     writes: statement.writes,
   };
 }
@@ -103,12 +108,16 @@ export function translateExpression(
   context: TranslateContext,
   target?: Column,
   tableName?: string,
-): Typed {
+): Typed & Facts {
   const scope = newScope(newStatement(context));
   scope.items = [{ name: tableName, columns: tableFields(columns, '') }];
   scope.clause = 'column definitions';
-  const value = withinStack(() => bindExpression(node, scope));
-  return target ? { sql: assign(value, target), type: target.type, storage: target.storage } : known(value);
+  const bind = (): Typed => {
+    const value = bindExpression(node, scope);
+    return target ? { sql: assign(value, target), type: target.type, storage: target.storage } : known(value);
+  };
+  const [value, facts] = withFacts(() => repeatingUpTo(DEFINITION_REPEAT_LENGTH, bind));
+  return { ...value, ...facts };
 }
 
 /** SQL that reads the VARCHAR `sql` as PostgreSQL reads the text of a value for this column. */

@@ -1,5 +1,6 @@
 import type { SessionValues } from '../schema.ts';
 import { OID, type PgType, pgType, type TypeName } from '../types.ts';
+import type { Facts } from './facts.ts';
 import type { Typed } from './overload.ts';
 import { storageOf } from './storage.ts';
 
@@ -31,13 +32,29 @@ export function sqlList(values: readonly { readonly sql: string }[]): string {
   return values.map((value) => value.sql).join(', ');
 }
 
-/** A copy that knows where it was written. It names each field, since a spread costs ten times as much. */
+/** A copy that knows its facts and where it was written. A spread of `value`, whose shape varies, costs ten times as much. */
 export function placed(
   value: Typed,
+  facts: Facts,
   location: number | undefined,
   session: SessionValues | undefined,
   origin?: Typed['origin'],
-): Typed {
+): Typed & Facts {
   const { sql, type, storage, constant, display, double, settled, elements, row, infer } = value;
-  return { sql, type, storage, constant, display, double, settled, elements, row, infer, location, session, origin };
+  return {
+    sql,
+    type,
+    storage,
+    constant,
+    display,
+    double,
+    settled,
+    elements,
+    row,
+    infer,
+    location,
+    session,
+    origin,
+    ...facts,
+  };
 }

@@ -7,9 +7,6 @@ import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
 import { typeNameNode } from '../../../sql/dialect/type-name.ts';
 import { pgType, type TypeName } from '../../../sql/types.ts';
 
-/** These keep one value throughout a statement. */
-const STABLE = new Set(['now', 'transaction_timestamp', 'statement_timestamp', 'age', 'current_setting']);
-
 export function functionName(call: FuncCall): string {
   return names(call.funcname).at(-1) as string;
 }
@@ -35,8 +32,11 @@ export function isUnpredictable(node: AnyNode): boolean {
   const call = as('FuncCall', node);
   if (!call || call.over) return false;
   const name = functionName(call);
-  if (STABLE.has(name) || isAggregate(name)) return false;
-  return !Object.hasOwn(FUNCTIONS, name) || FUNCTIONS[name].some((overload) => overload.volatile || overload.set);
+  if (isAggregate(name)) return false;
+  return (
+    !Object.hasOwn(FUNCTIONS, name) ||
+    FUNCTIONS[name].some((overload) => overload.volatility === 'volatile' || overload.set)
+  );
 }
 
 export function isWindowCall(node: AnyNode): boolean {

@@ -3,7 +3,7 @@ import type { Signature } from '../overloads/resolve.ts';
 import type { Statement } from '../scope.ts';
 
 /** Spells the call of a DuckDB aggregate with the DISTINCT, ORDER BY, FILTER and OVER of the call being bound. */
-export type Apply = (name: string, ...args: string[]) => string;
+export type Apply = ((name: string, ...args: string[]) => string) & { readonly distinct?: boolean };
 
 /** One signature of an aggregate or window function. */
 export interface Aggregate extends Signature {
@@ -13,7 +13,3 @@ export interface Aggregate extends Signature {
 }
 
 export type Aggregates = Readonly<Record<string, readonly Aggregate[]>>;
-
-export function isDistinct(apply: Apply): boolean {
-  return apply('').startsWith('(DISTINCT');
-}

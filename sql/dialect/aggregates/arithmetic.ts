@@ -1,5 +1,7 @@
 // sum(quantity) -> CAST(sum(quantity) AS BIGINT); avg(quantity) -> a DOUBLE that prints as sum / count does
 import { pgType, type TypeName } from '../../types.ts';
+import { note } from '../facts.ts';
+import { safe } from '../functions/define.ts';
 import { approximateNumeric, exactNumeric, formulaOf, isApproximate, isTrimmed, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import { mapList, once } from '../once.ts';
@@ -8,8 +10,9 @@ import { callOperator } from '../overloads/builtin.ts';
 import type { Statement } from '../scope.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { typed } from '../typed.ts';
-import { type Aggregate, type Aggregates, type Apply, isDistinct } from './aggregate.ts';
+import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 
+const ROW_COUNT_DIGITS = 10;
 const SHORT_SCALES = [0, 1, 2, 3, 4, 5, 6];
 
 /** The scale of a DOUBLE that has few digits after the point, found without printing it. */
@@ -30,6 +33,7 @@ export function sumOfNumerics(value: Typed, apply: Apply): Typed {
   }
   const shape = { width: MAX_WIDTH, scale: shapeOf(value).scale };
   const storage = decimalStorage(shape);
+  note({ mayRaise: shapeOf(value).width + ROW_COUNT_DIGITS > MAX_WIDTH });
   const sql = `CAST(${apply('sum', value.sql)} AS ${storage})`;
   if (isTrimmed(value) && !value.display) return { sql, type: pgType('numeric'), storage };
   return value.display ? exactNumeric(sql, shape, apply('max', value.display)) : exactNumeric(sql, shape);
@@ -55,15 +59,18 @@ export function plain(name: string, args: readonly TypeName[], returns: TypeName
 }
 
 function sumAs(type: TypeName, returns: TypeName, storage: string): Aggregate {
-  return { args: [type], returns, emit: ([value], apply) => `CAST(${apply('sum', value.sql)} AS ${storage})` };
+  return {
+    args: [type],
+    returns,
+    safe: type !== 'float4',
+    emit: ([value], apply) => `CAST(${apply('sum', value.sql)} AS ${storage})`,
+  };
 }
 
 /** DuckDB has no sum of intervals. With DISTINCT, the parts of different intervals must not be taken for one. */
 function sumOfIntervals(value: Typed, apply: Apply): string {
   const total = (part: (interval: string) => string, storage: string): string => {
-    const sum = isDistinct(apply)
-      ? `list_sum(${mapList(apply('list', value.sql), part)})`
-      : apply('sum', part(value.sql));
+    const sum = apply.distinct ? `list_sum(${mapList(apply('list', value.sql), part)})` : apply('sum', part(value.sql));
     return `CAST(${sum} AS ${storage})`;
   };
   const months = total((span) => `year(${span}) * 12 + month(${span})`, 'INTEGER');
@@ -78,19 +85,20 @@ function averageOfIntervals([value]: readonly Typed[], apply: Apply, statement: 
 }
 
 export const ARITHMETIC_AGGREGATES: Aggregates = {
-  count: [
+  count: safe([
     plain('count', [], 'int8'),
     { args: ['any'], returns: 'int8', emit: ([value], apply) => apply('count', value.sql) },
-  ],
+  ]),
   sum: [
     sumAs('int2', 'int8', 'BIGINT'),
     sumAs('int4', 'int8', 'BIGINT'),
     sumAs('float4', 'float4', 'FLOAT'),
-    plain('sum', ['float8'], 'float8'),
+    { ...plain('sum', ['float8'], 'float8'), safe: true },
     ...(['int8', 'numeric'] as const).map(
       (type): Aggregate => ({
         args: [type],
         returns: 'numeric',
+        safe: true,
         emit: ([value], apply) => sumOfNumerics(value, apply),
       }),
     ),
@@ -98,10 +106,9 @@ export const ARITHMETIC_AGGREGATES: Aggregates = {
   ],
   avg: [
     ...(['int2', 'int4', 'int8', 'numeric'] as const).map(
-      (type): Aggregate => ({ args: [type], returns: 'numeric', emit: average }),
+      (type): Aggregate => ({ args: [type], returns: 'numeric', safe: true, emit: average }),
     ),
-    plain('avg', ['float4'], 'float8'),
-    plain('avg', ['float8'], 'float8'),
+    ...safe([plain('avg', ['float4'], 'float8'), plain('avg', ['float8'], 'float8')]),
     { args: ['interval'], returns: 'interval', emit: averageOfIntervals },
   ],
 };

@@ -11,8 +11,8 @@ import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 type JsonType = 'json' | 'jsonb';
 
 const NULL_KEY = {
-  json: raise('22004', "'null value not allowed for object key'"),
-  jsonb: raise('22023', "'field name must not be null'"),
+  json: () => raise('22004', "'null value not allowed for object key'"),
+  jsonb: () => raise('22023', "'field name must not be null'"),
 };
 
 /** Each value but the first is preceded by the separator of its own row. */
@@ -39,7 +39,7 @@ function jsonObject(type: JsonType): Aggregate[] {
   const emit: Aggregate['emit'] = ([key, value], apply, statement) => {
     const name = coerce(key, pgType('text')).sql;
     const checked = (json: string): string =>
-      `CASE WHEN ${apply('bool_or', `${name} IS NULL`)} THEN ${NULL_KEY[type]} ELSE CAST(${json} AS JSON) END`;
+      `CASE WHEN ${apply('bool_or', `${name} IS NULL`)} THEN ${NULL_KEY[type]()} ELSE CAST(${json} AS JSON) END`;
     const member = `CAST(to_json(${name}) AS VARCHAR) || '${type === 'json' ? ' : ' : ': '}' || ${jsonText(value, type, statement)}`;
     if (type === 'json') return checked(`'{ ' || ${apply('string_agg', member, "', '")} || ' }'`);
     // jsonb sorts by the key's length and bytes, and keeps the last value of a key.

@@ -2,7 +2,7 @@
 // rank(5) WITHIN GROUP (ORDER BY quantity) -> 1 + the count of rows that sort before 5
 import { arrayOid, elementOid, OID } from '../../types.ts';
 import { fail } from '../fail.ts';
-import { named } from '../once.ts';
+import { bind, filterList, mapList } from '../once.ts';
 import type { ParameterType, Typed } from '../overload.ts';
 import { MissingFunction, resolveFunction } from '../overloads/builtin.ts';
 import { compare } from '../overloads/comparison.ts';
@@ -75,10 +75,10 @@ export function orderedSet(
   if (native && !keys[0].descending && type.oid !== OID.interval) {
     return { sql: `${name}(${fraction.sql}) WITHIN GROUP (ORDER BY ${value.sql})${filter}`, ...result };
   }
-  const sql = named([`list_filter(${sorted}, lambda item: item IS NOT NULL)`, fraction.sql], (list, wanted) =>
-    many
-      ? `list_transform(${wanted}, lambda part: ${percentileOf(name, list, 'part')})`
-      : percentileOf(name, list, wanted),
+  const sql = bind(
+    { list: filterList(sorted, (item) => `${item} IS NOT NULL`), wanted: fraction.sql },
+    ({ list, wanted }) =>
+      many ? mapList(wanted, (part) => percentileOf(name, list, part)) : percentileOf(name, list, wanted),
   );
   return { sql, ...result };
 }

@@ -1,6 +1,7 @@
 // max(profit), bool_or(late), lag(profit): functions that hand on one of their inputs, and with it its display.
 import type { TypeName } from '../../types.ts';
 import { unify } from '../casts/cast.ts';
+import { safe } from '../functions/define.ts';
 import type { ParameterType, Typed } from '../overload.ts';
 import { withoutTypmod } from '../typed.ts';
 import type { Aggregate, Aggregates } from './aggregate.ts';
@@ -52,29 +53,29 @@ function offset(name: 'lag' | 'lead'): Aggregate[] {
 }
 
 export const PICKING_AGGREGATES: Aggregates = {
-  min: extreme('min'),
-  max: extreme('max'),
-  any_value: [picking('any_value')],
-  bool_and: [plain('bool_and', ['bool'], 'bool')],
-  every: [plain('bool_and', ['bool'], 'bool')],
-  bool_or: [plain('bool_or', ['bool'], 'bool')],
+  min: safe(extreme('min')),
+  max: safe(extreme('max')),
+  any_value: safe([picking('any_value')]),
+  bool_and: safe([plain('bool_and', ['bool'], 'bool')]),
+  every: safe([plain('bool_and', ['bool'], 'bool')]),
+  bool_or: safe([plain('bool_or', ['bool'], 'bool')]),
   ...Object.fromEntries(
     ['bit_and', 'bit_or', 'bit_xor'].map((name) => [name, INTEGERS.map((type) => plain(name, [type], type))]),
   ),
 };
 
 export const WINDOW_FUNCTIONS: Aggregates = {
-  row_number: [plain('row_number', [], 'int8')],
-  rank: [plain('rank', [], 'int8')],
-  dense_rank: [plain('dense_rank', [], 'int8')],
-  percent_rank: [plain('percent_rank', [], 'float8')],
-  cume_dist: [plain('cume_dist', [], 'float8')],
+  row_number: safe([plain('row_number', [], 'int8')]),
+  rank: safe([plain('rank', [], 'int8')]),
+  dense_rank: safe([plain('dense_rank', [], 'int8')]),
+  percent_rank: safe([plain('percent_rank', [], 'float8')]),
+  cume_dist: safe([plain('cume_dist', [], 'float8')]),
   ntile: [
     { args: ['int4'], returns: 'int4', emit: ([buckets], apply) => `CAST(${apply('ntile', buckets.sql)} AS INTEGER)` },
   ],
   lag: offset('lag'),
   lead: offset('lead'),
-  first_value: [picking('first_value')],
-  last_value: [picking('last_value')],
+  first_value: safe([picking('first_value')]),
+  last_value: safe([picking('last_value')]),
   nth_value: [picking('nth_value', 'int4')],
 };

@@ -5,7 +5,7 @@ import { approximateNumeric, formulaOf, hasFixedScale, shapeOf } from '../numeri
 import { formula } from '../numeric/formula.ts';
 import type { Typed } from '../overload.ts';
 import { stored } from '../typed.ts';
-import { type Aggregate, type Aggregates, type Apply, isDistinct } from './aggregate.ts';
+import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 import { countText, plain, sumOfNumerics } from './arithmetic.ts';
 
 /** Squares of wider values might overflow when they are summed. */
@@ -21,7 +21,7 @@ function dispersion(name: string): Aggregate[] {
   const emit = ([value]: readonly Typed[], apply: Apply): Typed => {
     const sql = apply(name, stored(value, 'DOUBLE'));
     // With DISTINCT, x and -x would count as one square.
-    const variance = isDistinct(apply) ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
+    const variance = apply.distinct ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
     return approximateNumeric(sql, variance && name.startsWith('stddev') ? formula('sqrt', variance) : variance);
   };
   return [

@@ -1,5 +1,6 @@
 // CAST(x AS type), written or implied: constants are converted here, the rest by DuckDB.
 import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
+import { collect, note, noted } from '../facts.ts';
 import { fail } from '../fail.ts';
 import { toJsonb } from '../functions/jsonb.ts';
 import { toInstant, toLocal } from '../functions/time-zone.ts';
@@ -15,7 +16,7 @@ import { decimalOf, decimalStorage, elementStorage, MAX_WIDTH, storageOf } from 
 import { spellType } from '../type-name.ts';
 import { isUnknown, nullOf, placed, stored, typed, withoutTypmod } from '../typed.ts';
 import { fromText } from './from-text.ts';
-import { type CastMode, canCast, commonType, isInteger, isString } from './rules.ts';
+import { type CastMode, canCast, commonType, isInteger, isSafeCast, isString } from './rules.ts';
 import { elementOf, outputText } from './to-text.ts';
 import { applyTypmod } from './typmod.ts';
 
@@ -23,7 +24,15 @@ import { applyTypmod } from './typmod.ts';
 export function coerce(value: Typed, type: PgType, mode: CastMode = 'implicit'): Typed {
   const same = value.type.oid === type.oid;
   if (same && (value.type.typmod === type.typmod || (type.typmod < 0 && mode !== 'explicit'))) return value;
-  return placed(convertWithTypmod(value, type, mode), value.location, value.session);
+  const operand = value.volatility ? value : noted();
+  const [converted, facts] = collect(() => {
+    note(operand);
+    const result = convertWithTypmod(value, type, mode);
+    note({ mayRaise: result.constant === undefined && !value.infer && !isSafeCast(value.type.oid, type) });
+    return result;
+  });
+  note(facts);
+  return placed(converted, facts, value.location, value.session);
 }
 
 export function explicitCast(value: Typed, type: PgType, location?: number): Typed {

@@ -1,13 +1,14 @@
 // CAST(code AS integer) -> an error for '1.5', which DuckDB would round: text that is known only row by row.
 import { quoteText } from '../../quote.ts';
 import { type Column, elementOid, type PgType, type TypeName, typeNameOf } from '../../types.ts';
+import { note } from '../facts.ts';
 import { toJsonb } from '../functions/jsonb.ts';
 import { instantOf } from '../input/datetime.ts';
 import { invalidInputError } from '../input/invalid.ts';
 import type { Reading } from '../input/plain-text.ts';
 import { REFUSED, respelled } from '../input/respell.ts';
 import { approximateNumeric } from '../numeric/display.ts';
-import { mapList, named, once } from '../once.ts';
+import { bind, mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { raise } from '../raise.ts';
 import { decimalOf, storageOf } from '../storage.ts';
@@ -64,7 +65,8 @@ function otherValue(text: string, name: TypeName, storage: string, reading: Read
     const { code, prefix } = invalidInputError(name);
     return raise(code, `${quoteText(`${prefix}"`)} || ${text} || '"'`);
   }
-  return named([respelled(text, name, reading.dayFirst === true)], (plain) => {
+  note({ hasCheck: true });
+  return bind({ plain: respelled(text, name, reading.dayFirst === true) }, ({ plain }) => {
     const zoned = name === 'timestamptz' ? `WHEN contains(${plain}, '|') THEN ${instantOf(plain)} ` : '';
     return `CASE WHEN ${plain}[1] = '${REFUSED}' THEN error('[sqlstate ' || ${plain}[2:]) ${zoned}ELSE CAST(${plain} AS ${storage}) END`;
   });

@@ -73,6 +73,14 @@ export function canCast(from: number, to: number, mode: CastMode): boolean {
   return weakest !== undefined && STRENGTH[weakest] <= STRENGTH[mode];
 }
 
+/** Whether DuckDB converts every value. Arrays leave it to their elements, and a length has a check of ours. */
+export function isSafeCast(from: number, { oid, typmod }: PgType): boolean {
+  if (isString(oid) || (elementOid(from) && elementOid(oid))) return true;
+  if (typmod >= 0 || oid === OID.oid || (from === OID.numeric && oid === OID.float4)) return false;
+  if (categoryOf(from) === 'datetime' || from === OID.bool) return true;
+  return canCast(from, oid, 'implicit') || (oid === OID.numeric && categoryOf(from) === 'number');
+}
+
 /** The one of two types that the other gives way to; undefined if they are of different kinds. */
 export function widerType(chosen: number, next: number): number | undefined {
   if (chosen === OID.unknown) return next;

@@ -1,7 +1,7 @@
 // CAST(2.0::float8 AS text) -> '2', where DuckDB says '2.0': each type's text as PostgreSQL prints it.
 import { elementOid, typeNameOf } from '../../types.ts';
 import { numericText } from '../numeric/display.ts';
-import { mapList, named, once } from '../once.ts';
+import { bind, mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { elementStorage } from '../storage.ts';
 import { stored } from '../typed.ts';
@@ -39,7 +39,7 @@ function arrayText(array: Typed): string {
   const items = mapList(array.sql, (sql) => {
     const element = elementOf(array, sql);
     if (elementStorage(element.storage)) return arrayText(element);
-    return named([outputText(element)], (text) => {
+    return bind({ text: outputText(element) }, ({ text }) => {
       const needsQuotes = `regexp_matches(${text}, '(?i)^$|^null$|[{},"\\\\\\s]')`;
       const quoted = `'"' || replace(replace(${text}, '\\', '\\\\'), '"', '\\"') || '"'`;
       return `CASE WHEN ${needsQuotes} THEN ${quoted} ELSE coalesce(${text}, 'NULL') END`;
@@ -49,7 +49,7 @@ function arrayText(array: Typed): string {
 }
 
 function recordText(record: Typed): string {
-  return named([record.sql], (sql) => {
+  return bind({ sql: record.sql }, ({ sql }) => {
     const texts = (fieldsOf({ ...record, sql }) ?? []).map(({ value }) => outputText(value));
     const items = mapList(`[${texts.join(', ')}]`, (text) => {
       const quoted = `'"' || replace(replace(${text}, '\\', '\\\\'), '"', '""') || '"'`;

@@ -5,6 +5,7 @@ import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
+import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
@@ -58,7 +59,7 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const usesBefore = all.map((level) => level.uses.length);
   // Uses of grouped columns must be counted too, so the keys are set aside.
   const { groupKeys } = scope;
-  scope.groupKeys = new Set();
+  scope.groupKeys = new Map();
   const inputs = temporarily(scope, { within: 'aggregate' }, () => bindInputs(name, node, scope));
   scope.groupKeys = groupKeys;
   const place = Math.max(
@@ -89,13 +90,14 @@ function checkForm(name: string, { over, agg_within_group: withinGroup, agg_star
 
 /** DuckDB evaluates an argument before the FILTER, which is often there to keep it from failing. */
 function onlyWhere(filter: string | undefined, value: Typed): Typed {
-  if (!filter || value.constant !== undefined || value.infer || !value.sql.includes('(')) return value;
+  if (!filter || value.constant !== undefined || !(value.mayRaise || value.hasCheck)) return value;
   return { ...picked(value, (sql) => `CASE WHEN ${filter} THEN ${sql} END`), location: value.location };
 }
 
 export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed {
   const { location } = node;
   checkForm(name, node);
+  note({ readsColumn: true });
   const inputs = node.over ? windowInputs(name, node, scope) : aggregateInputs(name, node, scope);
   const filter = inputs.filter ? ` FILTER (WHERE ${inputs.filter})` : '';
   const args = inputs.args.map((arg) => onlyWhere(inputs.filter, node.agg_distinct ? settle(arg) : arg));
@@ -103,12 +105,14 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   if (node.agg_within_group) return orderedSet(name, bindArguments(name, node, scope), keys, filter, location);
 
   const suffix = filter + (node.over ? ` OVER (${bindWindow(node.over, scope)})` : '');
-  const applying =
-    (ordered: boolean | undefined): Apply =>
-    (aggregate, ...operands) => {
-      const order = ordered && keys.length > 0 ? ` ORDER BY ${orderText(keys)}` : '';
-      return `${aggregate}(${node.agg_distinct ? 'DISTINCT ' : ''}${operands.join(', ')}${order})${suffix}`;
-    };
+  const applying = (ordered: boolean | undefined): Apply =>
+    Object.assign(
+      (aggregate: string, ...operands: string[]) => {
+        const order = ordered && keys.length > 0 ? ` ORDER BY ${orderText(keys)}` : '';
+        return `${aggregate}(${node.agg_distinct ? 'DISTINCT ' : ''}${operands.join(', ')}${order})${suffix}`;
+      },
+      { distinct: node.agg_distinct },
+    );
   const signatures = isWindowFunction(name) ? WINDOW_FUNCTIONS[name] : AGGREGATES.get(name);
   if (!signatures)
     return callDuckDb(name, args, (operands) => applying(true)(name, ...operands), scope.statement, location);

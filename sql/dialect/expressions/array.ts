@@ -111,7 +111,7 @@ function selectField(value: Typed, name: string): Typed {
 }
 
 export function bindIndirection({ arg, indirection = [] }: A_Indirection, scope: Scope): Typed {
-  let value = bindExpression(arg, scope);
+  let value: Typed = bindExpression(arg, scope);
   let indices: A_Indices[] = [];
   for (const [place, step] of indirection.entries()) {
     if ('A_Star' in step) unsupported('row expansion via "*" in this place', value.location);

@@ -4,15 +4,13 @@ import { as } from '../../ast.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
+import { noted } from '../facts.ts';
 import { fail } from '../fail.ts';
-import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
-import { mayRaise } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, typed } from '../typed.ts';
 import { bindExpression } from './expression.ts';
-import { bindSubLink } from './sublink.ts';
 
 const TESTS: Record<string, string> = {
   IS_TRUE: 'IS TRUE',
@@ -44,12 +42,7 @@ export function bindCondition(node: Node, scope: Scope, clause: string): string 
   const conjunction = as('BoolExpr', node);
   const terms = conjunction?.boolop === 'AND_EXPR' ? (conjunction.args ?? []) : [node];
   const construct = terms.length > 1 ? 'AND' : clause === 'JOIN conditions' ? 'JOIN/ON' : clause;
-  const bindTerm = (term: Node): string => {
-    const link = as('SubLink', term);
-    const value = link?.testexpr ? bindSubLink(link, scope, true) : bindExpression(term, scope);
-    scope.statement.context.bindings?.values.set(term, value);
-    return asBoolean(value, construct);
-  };
+  const bindTerm = (term: Node): string => asBoolean(bindExpression(term, scope, true), construct);
   return temporarily(scope, { clause }, () => junction('AND', terms.map(bindTerm)).sql);
 }
 
@@ -59,12 +52,17 @@ export function whereText(node: Node | undefined, scope: Scope): string {
 
 export function bindBoolean({ boolop, args = [] }: BoolExpr, scope: Scope): Typed {
   const operator = boolop === 'AND_EXPR' ? 'AND' : boolop === 'OR_EXPR' ? 'OR' : 'NOT';
-  const operands = args.map((arg) => asBoolean(bindExpression(arg, scope), operator));
+  let lastFallible = -1;
+  const operands = args.map((arg, index) => {
+    const value = bindExpression(arg, scope);
+    if (value.hasCheck) lastFallible = index;
+    return asBoolean(value, operator);
+  });
   if (operator === 'NOT') return typed(`(NOT ${operands[0]})`, 'bool');
   const all = junction(operator, operands);
-  const lastFallible = operands.findLastIndex(mayRaise);
-  if (lastFallible < 1 || hasEffects(all.sql)) return all;
-  // In `n <> 0 AND a / n > 1`, DuckDB would compute both sides.
+  if (lastFallible < 1 || noted().volatility === 'volatile') return all;
+  // In `n <> 0 AND a / n > 1`, DuckDB would compute both sides. A CASE hides the terms from its optimizer, so
+  // one that could only overflow gets none.
   const decisive = operator === 'OR';
   const exits = operands.slice(0, lastFallible).map((operand) => `WHEN ${operand} = ${decisive} THEN ${decisive}`);
   return typed(`CASE ${exits.join(' ')} ELSE ${all.sql} END`, 'bool');

@@ -6,6 +6,7 @@ import { isAggregate } from '../aggregates.ts';
 import { explicitCast } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
+import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { FUNCTIONS } from '../functions/index.ts';
 import type { Typed } from '../overload.ts';
@@ -39,7 +40,8 @@ const PARAMETER_NAMES = new Map([
   ['make_timestamptz', ['year', 'month', 'mday', 'hour', 'min', 'sec', 'timezone']],
 ]);
 
-export function functionName({ funcname, location }: FuncCall): string {
+/** Refuses a schema that holds no functions. */
+export function calledName({ funcname, location }: FuncCall): string {
   const [name, schema] = names(funcname).reverse();
   if (schema && schema !== 'pg_catalog' && schema !== 'public') {
     fail('42883', `function ${schema}.${name} does not exist`, location);
@@ -79,7 +81,7 @@ export function bindArguments(name: string, node: FuncCall, scope: Scope): Typed
 export function bindFunction(node: FuncCall, scope: Scope): Called {
   const { location } = node;
   const { statement } = scope;
-  const name = functionName(node);
+  const name = calledName(node);
   if (node.over || node.agg_within_group || isAggregate(name) || isWindowFunction(name)) {
     return { value: bindAggregate(name, node, scope), set: false };
   }
@@ -118,6 +120,7 @@ export function bindCall(node: FuncCall, scope: Scope): Typed {
     fail('0A000', `${scope.within} function calls cannot contain set-returning function calls`, node.location);
   if (!WITH_SETS.has(scope.clause))
     fail('0A000', `set-returning functions are not allowed in ${scope.clause}`, node.location);
+  note({ hasSubquery: true });
   const { groupedSets } = scope;
   if (scope.clause === 'GROUP BY' && !groupedSets.includes(value.sql)) groupedSets.push(value.sql);
   const place = groupedSets.indexOf(value.sql);

@@ -3,6 +3,7 @@ import type { ColumnRef } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
+import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { levels, type RangeItem, readOuter, type Scope } from '../scope.ts';
@@ -14,6 +15,7 @@ export interface Found extends Field {
 }
 
 export function useColumn({ name, value, level }: Found, location: number | undefined): Typed {
+  note({ readsColumn: true });
   level.uses.push({ name, value, location });
   return { ...(level.groupKeys.has(value.sql) ? asGrouped(value, level) : value), location };
 }

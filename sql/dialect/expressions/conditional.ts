@@ -4,7 +4,7 @@ import { as } from '../../ast.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce, known, unify } from '../casts/cast.ts';
 import { commonType, isInteger } from '../casts/rules.ts';
-import { hasEffects, isRepeatable, named, once } from '../once.ts';
+import { bind, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { comparable, compare } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
@@ -12,6 +12,7 @@ import { nullOf, sqlList, withoutTypmod } from '../typed.ts';
 import { asBoolean } from './boolean.ts';
 import { bindAll, bindExpression } from './expression.ts';
 
+const MAX_SUBJECT_LENGTH = 500;
 const MIXED_OPERANDS = new Set([OID.float4, OID.date, OID.timestamp]);
 
 function caseText(conditions: readonly string[], results: readonly string[], otherwise: string): string {
@@ -47,12 +48,13 @@ export function bindCase({ arg, args = [], defresult }: CaseExpr, scope: Scope):
   const isTable = [fallback, ...branches.flatMap(({ test, result }) => [test, result])].every(
     ({ constant }) => constant !== undefined,
   );
-  const looksUp = subject && (hasEffects(subject.sql) || (isTable && !isRepeatable(subject.sql)));
+  const looksUp =
+    subject && (subject.volatility === 'volatile' || (isTable && subject.sql.length > MAX_SUBJECT_LENGTH));
   const choose = (part: (value: Typed) => string): string => {
     if (!looksUp) return caseText(conditionsOn(subject), results.map(part), part(otherwise));
     // DuckDB would evaluate the subject again for each WHEN, so the branch is chosen first and looked up in a list.
     const places = results.map((_, index) => String(index + 2));
-    const place = named([subject.sql], (sql) => caseText(conditionsOn({ ...subject, sql }), places, '1'));
+    const place = bind({ sql: subject.sql }, ({ sql }) => caseText(conditionsOn({ ...subject, sql }), places, '1'));
     return `[${[otherwise, ...results].map(part).join(', ')}][${place}]`;
   };
   const display = otherwise.display && choose((value) => value.display ?? 'NULL');

@@ -5,7 +5,6 @@ import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts
 import { explicitCast } from '../casts/cast.ts';
 import { isString } from '../casts/rules.ts';
 import { fail } from '../fail.ts';
-import { isRelativeTime } from '../input/datetime.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn, parseInteger } from '../input/number.ts';
 import type { Typed } from '../overload.ts';
@@ -19,17 +18,14 @@ const MAX_PARAMETERS = 65_535;
 const BYTEWISE_COLLATIONS = new Set(['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8', 'C.utf8']);
 const INT4 = pgType('int4');
 
-export function bindConstant(node: A_Const, scope: Scope): Typed {
+export function bindConstant(node: A_Const): Typed {
   const { ival, sval, fval, boolval, bsval, location } = node;
   if (ival && (ival.ival ?? 0) >= 0) {
     const constant = String(ival.ival ?? 0);
     return { sql: constant, type: INT4, storage: 'INTEGER', constant, location };
   }
   if (ival) return literal(String(ival.ival), INT4, location);
-  if (sval) {
-    scope.statement.volatile ||= isRelativeTime(sval.sval ?? '');
-    return literal(sval.sval ?? '', pgType('unknown'), location);
-  }
+  if (sval) return literal(sval.sval ?? '', pgType('unknown'), location);
   if (boolval) return literal(String(boolval.boolval ?? false), pgType('bool'), location);
   if (bsval) return literal(bsval.bsval ?? '', pgType('varbit'), location);
   if (!fval?.fval) return nullOf(pgType('unknown'));

@@ -1,9 +1,9 @@
 // Binds any expression: each kind of node has its rule in a file of this folder.
 import type { Node } from '@pgsql/types';
 import { kindOf, locationOf } from '../../ast.ts';
+import { collect, type Facts, note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { settle } from '../numeric/settle.ts';
-import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { descend, type Scope, tooDeep } from '../scope.ts';
 import { placed, typed } from '../typed.ts';
@@ -22,36 +22,45 @@ import { bindSubLink } from './sublink.ts';
 const MAX_SQL_LENGTH = 64 * 1024 * 1024;
 const MAX_DISPLAY_LENGTH = 32 * 1024;
 
-/** A table's definition must not call back, since DuckDB reads it again before the function is registered. */
-function isWorthKeeping(display: string, scope: Scope): boolean {
-  return display.length <= MAX_DISPLAY_LENGTH && !hasEffects(display) && scope.clause !== 'column definitions';
+/** A display evaluates the operands again. And it calls back, which a table's definition must not. */
+function isWorthKeeping(display: string, { volatility }: Facts, scope: Scope): boolean {
+  const isRepeatable = display.length <= MAX_DISPLAY_LENGTH && volatility !== 'volatile';
+  return isRepeatable && scope.clause !== 'column definitions';
 }
 
-export function bindExpression(node: Node | undefined, scope: Scope): Typed {
+/** With `nullIsFalse`, the caller cannot tell the two apart. */
+export function bindExpression(node: Node | undefined, scope: Scope, nullIsFalse = false): Typed & Facts {
   if (!node) return fail('42601', 'an expression is missing');
   const usesBefore = scope.uses.length;
   descend(scope.statement);
-  let value = bindNode(node, scope);
+  let [value, facts] = collect(() => bindNode(node, scope, nullIsFalse));
+  note(facts);
   scope.statement.nesting--;
   if (value.sql.length > MAX_SQL_LENGTH) tooDeep();
-  if (value.display && !isWorthKeeping(value.display, scope)) value = { ...value, display: undefined };
+  if (value.display && !isWorthKeeping(value.display, facts, scope)) value = { ...value, display: undefined };
   if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.settled ?? value.sql)) {
     scope.uses.length = usesBefore;
     value = asGrouped(settle(value), scope);
   }
   // A table's definition outlives the session that made it.
   const session = scope.clause === 'column definitions' ? undefined : scope.statement.context.session;
-  value = placed(value, value.location ?? locationOf(node), session, 'ColumnRef' in node ? value.origin : undefined);
-  scope.statement.context.bindings?.values.set(node, value);
-  return value;
+  const bound = placed(
+    value,
+    facts,
+    value.location ?? locationOf(node),
+    session,
+    'ColumnRef' in node ? value.origin : undefined,
+  );
+  scope.statement.context.bindings?.values.set(node, bound);
+  return bound;
 }
 
 export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed[] {
   return (nodes ?? []).map((node) => bindExpression(node, scope));
 }
 
-function bindNode(node: Node, scope: Scope): Typed {
-  if ('A_Const' in node) return bindConstant(node.A_Const, scope);
+function bindNode(node: Node, scope: Scope, nullIsFalse: boolean): Typed {
+  if ('A_Const' in node) return bindConstant(node.A_Const);
   if ('ColumnRef' in node) return bindColumn(node.ColumnRef, scope);
   if ('A_Expr' in node) return bindOperator(node.A_Expr, scope);
   if ('FuncCall' in node) return bindCall(node.FuncCall, scope);
@@ -63,7 +72,7 @@ function bindNode(node: Node, scope: Scope): Typed {
   if ('CaseExpr' in node) return bindCase(node.CaseExpr, scope);
   if ('CoalesceExpr' in node) return bindCoalesce(node.CoalesceExpr, scope);
   if ('MinMaxExpr' in node) return bindMinMax(node.MinMaxExpr, scope);
-  if ('SubLink' in node) return bindSubLink(node.SubLink, scope);
+  if ('SubLink' in node) return bindSubLink(node.SubLink, scope, nullIsFalse);
   if ('A_ArrayExpr' in node) return bindArray(node.A_ArrayExpr, scope);
   if ('A_Indirection' in node) return bindIndirection(node.A_Indirection, scope);
   if ('RowExpr' in node) return bindRow(node.RowExpr, scope);

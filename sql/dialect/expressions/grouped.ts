@@ -14,16 +14,10 @@ export const AFTER_GROUPING = new Set(['SELECT', 'HAVING', 'ORDER BY', 'DISTINCT
 /** A GROUP BY expression as later clauses may use it: the columns inside it are no longer there. */
 export function asGrouped(value: Typed, scope: Scope): Typed {
   if (scope.within === 'aggregate' || !AFTER_GROUPING.has(scope.clause) || value.constant !== undefined) return value;
-  const { sql, type, storage, location, origin, display } = value;
-  const prefix = `CASE WHEN ${sql} IS NOT NULL THEN any_value(`;
-  return {
-    sql,
-    type,
-    storage,
-    location,
-    origin,
-    display: display?.startsWith(prefix) ? display : display && `${prefix}${display}) END`,
-  };
+  const { sql, type, storage, location, origin } = value;
+  const inside = value.display && scope.groupKeys.get(sql)?.display;
+  const display = inside && `CASE WHEN ${sql} IS NOT NULL THEN any_value(${inside}) END`;
+  return { sql, type, storage, location, origin, display };
 }
 
 export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Scope): Typed {

@@ -6,7 +6,7 @@ import { coerce } from '../casts/cast.ts';
 import { canCast, isString } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
 import { fail } from '../fail.ts';
-import { hasEffects, mapList, named, once } from '../once.ts';
+import { bind, mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
 import { COMPARISONS, comparable, compare } from '../overloads/comparison.ts';
@@ -59,7 +59,8 @@ function inList(left: Typed, items: readonly Typed[], symbol: string, location: 
   const [value, ...list] = (items.length > 1 && comparable([left, ...items])) || [];
   const test = (sql: string): string => `(${sql} ${symbol === '=' ? 'IN' : 'NOT IN'} (${list.join(', ')}))`;
   // DuckDB makes a comparison of each item, and evaluates the left side for each.
-  if (value) return typed(hasEffects(value) ? named([value], test) : test(value), 'bool');
+  if (value)
+    return typed(left.volatility === 'volatile' ? bind({ value }, (bound) => test(bound.value)) : test(value), 'bool');
   return junction(
     symbol === '=' ? 'OR' : 'AND',
     items.map((item) => compare(symbol, left, item, location).sql),
@@ -111,7 +112,7 @@ function bindDistinct({ kind, lexpr, rexpr, location }: A_Expr, scope: Scope): T
 function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope): Typed {
   const any = kind === 'AEXPR_OP_ANY';
   const left = bindExpression(lexpr, scope);
-  let array = bindExpression(rexpr, scope);
+  let array: Typed = bindExpression(rexpr, scope);
   if (isUnknown(array)) {
     const element =
       isUnknown(left) || (isString(left.type.oid) && left.type.oid !== OID.bpchar) ? OID.text : left.type.oid;
@@ -134,7 +135,9 @@ function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string
     mapList(list, (element) => test(value, elementOf(array, element)));
   const results =
     left.constant === undefined && !left.infer
-      ? named([left.sql, array.sql], (sql, list) => resultsOn({ sql, type: left.type, storage: left.storage }, list))
+      ? bind({ sql: left.sql, list: array.sql }, ({ sql, list }) =>
+          resultsOn({ sql, type: left.type, storage: left.storage }, list),
+        )
       : resultsOn(left, array.sql);
   const decided = once([results], (list) => {
     return `CASE WHEN list_contains(${list}, ${any}) THEN ${any} WHEN list_count(${list}) = len(${list}) THEN ${!any} END`;

@@ -2,9 +2,10 @@
 import type { FuncCall, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { quoteText } from '../../quote.ts';
+import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
-import { raise } from '../raise.ts';
+import { raiseText } from '../raise.ts';
 import type { Scope, Statement } from '../scope.ts';
 import { typed } from '../typed.ts';
 
@@ -18,8 +19,7 @@ function textOf(node: Node | undefined): string | undefined {
 
 function currentValue(sequence: string | undefined, what: string, { context, sequences }: Statement): Typed {
   const drawn = sequence && !sequences.has(sequence) ? context.session.drawn?.current(sequence) : undefined;
-  const failing = (code: string, message: string) =>
-    typed(`CAST(${raise(code, quoteText(message))} AS BIGINT)`, 'int8');
+  const failing = (code: string, message: string) => typed(`CAST(${raiseText(code, message)} AS BIGINT)`, 'int8');
   if (!sequence || drawn === 'none') return failing('55000', `${what} is not yet defined in this session`);
   if (drawn === 'mixed') return failing('40001', `${what} is unknown: another session drew at the same time`);
   return typed(typeof drawn === 'bigint' ? `CAST('${drawn}' AS BIGINT)` : `currval(${quoteText(sequence)})`, 'int8');
@@ -27,7 +27,7 @@ function currentValue(sequence: string | undefined, what: string, { context, seq
 
 export function bindSequenceCall(name: string, { args = [], location }: FuncCall, { statement }: Scope): Typed {
   if (name === 'setval') unsupported('setval', location);
-  statement.volatile = true;
+  note({ volatility: 'volatile', mayRaise: true });
   if (name === 'lastval' && args.length === 0) {
     const last = [...statement.sequences.values()].at(-1) ?? statement.context.session.drawn?.last;
     return currentValue(last && statement.context.schema.sequence(last.name, last.schema), name, statement);

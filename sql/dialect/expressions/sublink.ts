@@ -2,6 +2,7 @@
 import type { SubLink } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { arrayOid } from '../../types.ts';
+import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
@@ -25,6 +26,7 @@ const WITHOUT_SUBQUERIES = new Set(['column definitions', 'RETURNING']);
 export function bindSubquery({ subselect, location }: SubLink, scope: Scope): Subquery {
   if (WITHOUT_SUBQUERIES.has(scope.clause)) fail('0A000', `cannot use subquery in ${scope.clause}`, location);
   const query = bindQuery(as('SelectStmt', subselect) ?? {}, scope);
+  note({ readsColumn: true, hasSubquery: true });
   const alias = `s${scope.depth}`;
   return {
     sql: query.sql,
@@ -34,6 +36,8 @@ export function bindSubquery({ subselect, location }: SubLink, scope: Scope): Su
 }
 
 export function scalarOf({ from }: Subquery, { sql, type, storage, display }: Typed): Typed {
+  // It may find a second row.
+  note({ mayRaise: true });
   return { sql: `(SELECT ${sql} ${from})`, type, storage, display: display && `(SELECT ${display} ${from})` };
 }
 
@@ -53,8 +57,7 @@ export function compareWithRowQuery(symbol: string, left: readonly Typed[], link
   );
 }
 
-/** With `nullIsFalse`, the caller cannot tell the two apart. */
-export function bindSubLink(link: SubLink, scope: Scope, nullIsFalse = false): Typed {
+export function bindSubLink(link: SubLink, scope: Scope, nullIsFalse: boolean): Typed {
   const { subLinkType: kind, location } = link;
   if (kind === 'ANY_SUBLINK' || kind === 'ALL_SUBLINK') return bindQuantified(link, scope, nullIsFalse);
   const subquery = bindSubquery(link, scope);

@@ -3,6 +3,7 @@ import type { Node, WindowDef } from '@pgsql/types';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, categoryOf } from '../casts/rules.ts';
+import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
@@ -51,6 +52,7 @@ function inherit(window: WindowDef, candidates: readonly WindowDef[]): WindowDef
 function rangeOffset(given: Typed, keys: readonly SortKey[], location: number | undefined): Typed {
   if (keys.length !== 1)
     fail('42P20', 'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column', location);
+  note({ mayRaise: true });
   const { oid } = keys[0].value.type;
   const isNumber = categoryOf(oid) === 'number';
   const wanted = isNumber ? { oid, typmod: -1 } : pgType('interval');

@@ -3,19 +3,18 @@ import { SqlError } from '../../errors.ts';
 import { arrayOid, elementOid, OID } from '../../types.ts';
 import { elementOf, outputText } from '../casts/to-text.ts';
 import { alignNumerics } from '../numeric/display.ts';
+import { filterList, mapList } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import { elementStorage } from '../storage.ts';
 import {
   type Body,
   CHECKS,
-  fail,
-  failIf,
-  filterList,
   fn,
   joinList,
-  mapList,
   Operand,
   optional,
+  raiseIf,
   SET,
   type Sql,
   strict,
@@ -132,8 +131,8 @@ const joinElements: Body = ([array, separator, nullText]) => {
 const fill: Body = ([element, sizes]) => {
   const list = `CASE WHEN len(${sizes}) = 0 THEN [] ELSE ${mapList(`range(${sizes}[1])`, () => element)} END`;
   const checked =
-    `CASE WHEN len(${sizes}) > 1 THEN ${fail('0A000', 'array_fill() makes one dimension only')} ` +
-    `WHEN ${sizes}[1] NOT BETWEEN 0 AND 134217727 THEN ${fail('54000', 'array size exceeds the maximum allowed')} ` +
+    `CASE WHEN len(${sizes}) > 1 THEN ${raiseText('0A000', 'array_fill() makes one dimension only')} ` +
+    `WHEN ${sizes}[1] NOT BETWEEN 0 AND 134217727 THEN ${raiseText('54000', 'array size exceeds the maximum allowed')} ` +
     `ELSE ${list} END`;
   const type = { oid: arrayOid(element.type.oid) ?? element.type.oid, typmod: -1 };
   return { sql: checked, type, storage: `${element.storage}[]` };
@@ -142,7 +141,7 @@ const fill: Body = ([element, sizes]) => {
 const trim: Body = ([array, count]) => {
   const outside = `${count} NOT BETWEEN 0 AND len(${array})`;
   const message = 'number of elements to trim must be between 0 and the length of the array';
-  return like(array, failIf(outside, '2202E', message, `${array}[1:len(${array}) - ${count}]`));
+  return like(array, raiseIf(outside, '2202E', message, `${array}[1:len(${array}) - ${count}]`));
 };
 
 const unnest: Body = ([array]) => {

@@ -1,19 +1,18 @@
 // Functions on bytea, hashes, encodings and the bits of integers.
 import { quoteText } from '../../quote.ts';
+import { mapList } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
-import { raise } from '../raise.ts';
+import { raise, raiseText } from '../raise.ts';
 import {
   type Body,
   CHECKS,
-  fail,
-  failIf,
   fn,
   infix,
   joinList,
-  mapList,
   native,
   type Operand,
   optional,
+  raiseIf,
   type Sql,
   strict,
 } from './define.ts';
@@ -45,7 +44,7 @@ function unescaped(text: Operand): string {
   const pieces = mapList(
     `regexp_extract_all(${text}, '[^\\\\]+|\\\\[0-3][0-7][0-7]|\\\\\\\\?')`,
     (token) =>
-      `CASE WHEN ${token} = '\\' THEN ${fail('22P02', 'invalid input syntax for type bytea')} ` +
+      `CASE WHEN ${token} = '\\' THEN ${raiseText('22P02', 'invalid input syntax for type bytea')} ` +
       `WHEN ${token} = '\\\\' THEN '5c' WHEN ${token}[1] <> '\\' THEN hex(${token}) ` +
       `ELSE printf('%02x', ${digit(token, 2)} * 64 + ${digit(token, 3)} * 8 + ${digit(token, 4)}) END`,
   );
@@ -62,7 +61,7 @@ const encode: Body = ([bytes, name]) =>
 const decode: Body = ([text, name]) => {
   const compact = `regexp_replace(${text}, '\\s', '', 'g')`;
   const checked = (pattern: string, what: string, value: string): string =>
-    failIf(`NOT regexp_full_match(${compact}, '${pattern}')`, '22023', `invalid ${what} data`, value);
+    raiseIf(`NOT regexp_full_match(${compact}, '${pattern}')`, '22023', `invalid ${what} data`, value);
   return byEncoding(name, {
     hex: checked('([[:xdigit:]]{2})*', 'hexadecimal', `unhex(${compact})`),
     base64: checked('([[:alnum:]+/]{4})*([[:alnum:]+/]{2}[[:alnum:]+/=]=)?', 'base64', `from_base64(${compact})`),
@@ -72,14 +71,14 @@ const decode: Body = ([text, name]) => {
 
 function inUtf8(encoding: Operand, value: string): string {
   const other = `upper(replace(${encoding}, '-', '')) NOT IN ('UTF8', 'UNICODE')`;
-  return strict([encoding], failIf(other, '0A000', 'only the encoding UTF8 is supported', value));
+  return strict([encoding], raiseIf(other, '0A000', 'only the encoding UTF8 is supported', value));
 }
 
 /** Bytes are valid if replacing the invalid ones changes nothing. */
 const convertFrom: Body = ([bytes, encoding]) => {
   const text = `decode(${bytes}, 'replace')`;
   const invalid = `encode(${text}) <> ${bytes} OR contains(${text}, chr(0))`;
-  return inUtf8(encoding, failIf(invalid, '22021', 'invalid byte sequence for encoding "UTF8"', text));
+  return inUtf8(encoding, raiseIf(invalid, '22021', 'invalid byte sequence for encoding "UTF8"', text));
 };
 
 function sliceBytes(bytes: Sql, start: string, count?: string): string {
@@ -88,7 +87,7 @@ function sliceBytes(bytes: Sql, start: string, count?: string): string {
 
 const getByte: Body = ([bytes, index]) => {
   const value = `CAST('0x' || hex(${sliceBytes(bytes, `(${index} + 1)`, '1')}) AS INTEGER)`;
-  return failIf(`${index} NOT BETWEEN 0 AND octet_length(${bytes}) - 1`, '2202E', 'index out of valid range', value);
+  return raiseIf(`${index} NOT BETWEEN 0 AND octet_length(${bytes}) - 1`, '2202E', 'index out of valid range', value);
 };
 
 function unsigned(value: Sql, bits: number): string {

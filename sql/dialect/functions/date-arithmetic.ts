@@ -1,7 +1,7 @@
 // Sums and differences of dates, times and intervals.
 import type { SessionValues } from '../../schema.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
-import { type Body, failIf, fn, infix, native, type Sql, swapped, VOLATILE } from './define.ts';
+import { type Body, fn, infix, native, raiseIf, type Sql, STABLE, swapped } from './define.ts';
 import { microsOf, monthsOf } from './intervals.ts';
 import { fromUtcClock, inUtc, toInstant, toLocal, utcClock } from './time-zone.ts';
 
@@ -15,7 +15,7 @@ function addToInstant(instant: Sql, span: Sql, session: SessionValues): string {
 }
 
 function finite([a, b]: Sql[], what: string, value: string): string {
-  return failIf(`isinf(${a}) OR isinf(${b})`, '22008', `cannot subtract infinite ${what}`, value);
+  return raiseIf(`isinf(${a}) OR isinf(${b})`, '22008', `cannot subtract infinite ${what}`, value);
 }
 
 const plusInterval: Body = ([instant, span], { session }) => addToInstant(instant, span, session);
@@ -67,13 +67,8 @@ export const DATE_ARITHMETIC_FUNCTIONS: Overloads = {
       'interval',
       ([a, b], { session }) => `age(${toLocal(a, session)}, ${toLocal(b, session)})`,
     ),
-    fn(['timestamp'], 'interval', ([clock]) => `age(${TODAY}, ${clock})`, VOLATILE),
-    fn(
-      ['timestamptz'],
-      'interval',
-      ([instant], { session }) => `age(${TODAY}, ${toLocal(instant, session)})`,
-      VOLATILE,
-    ),
+    fn(['timestamp'], 'interval', ([clock]) => `age(${TODAY}, ${clock})`, STABLE),
+    fn(['timestamptz'], 'interval', ([instant], { session }) => `age(${TODAY}, ${toLocal(instant, session)})`, STABLE),
   ],
   date_add: [fn(['timestamptz', 'interval'], 'timestamptz', plusInterval)],
   date_subtract: [fn(['timestamptz', 'interval'], 'timestamptz', minusInterval)],

@@ -1,8 +1,11 @@
 // extract gives a numeric with the scale of its field, and date_part the same as a float8.
 import type { SessionValues } from '../../schema.ts';
 import { OID, type TypeName } from '../../types.ts';
+import { collect, note } from '../facts.ts';
+import { once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import { type Body, fail, fn, type Operand, reuse, type Sql, typed } from './define.ts';
+import { raiseText } from '../raise.ts';
+import { type Body, fn, type Operand, SAFE, type Sql, typed } from './define.ts';
 import { DAY_MICROS, microsOf } from './intervals.ts';
 import { approximate, double, exact } from './rounding.ts';
 import { clockOf, offsetAt } from './time-zone.ts';
@@ -17,7 +20,7 @@ const UNBOUNDED: readonly Unit[] = ['year', 'isoyear', 'decade', 'century', 'mil
 
 /** DuckDB counts 1 BC as year 0; PostgreSQL has no year 0. */
 function skipZero(year: string): string {
-  return reuse(year, (y) => `CASE WHEN ${y} > 0 THEN ${y} ELSE ${y} - 1 END`);
+  return once([year], (y) => `CASE WHEN ${y} > 0 THEN ${y} ELSE ${y} - 1 END`);
 }
 
 function calendarFields(clock: Sql): ByUnit {
@@ -34,7 +37,7 @@ function calendarFields(clock: Sql): ByUnit {
     millennium: part('millennium'),
     decade: () => `CAST(floor(year(${clock}) / 1e1) AS BIGINT)`,
     // A comparison of the date is cheaper than a second year(), and statistics usually remove it.
-    year: () => reuse(clock, (x) => `CASE WHEN ${x} < DATE '0001-01-01' THEN year(${x}) - 1 ELSE year(${x}) END`),
+    year: () => once([clock], (x) => `CASE WHEN ${x} < DATE '0001-01-01' THEN year(${x}) - 1 ELSE year(${x}) END`),
     isoyear: () => skipZero(`isoyear(${clock})`),
   };
 }
@@ -123,7 +126,7 @@ function mayBeInfinite(unit: Unit, value: Operand): boolean {
 /** Adds in PostgreSQL's order, which decides the last bit. */
 function floatField(unit: Unit, value: Operand, field: string, scale: number): string {
   if (scale === 0) return double(field);
-  if (unit !== 'epoch') return reuse(field, (n) => `(${n} // 1000000 * 1e${6 - scale} + ${n} % 1000000 / 1e${scale})`);
+  if (unit !== 'epoch') return once([field], (n) => `(${n} // 1000000 * 1e${6 - scale} + ${n} % 1000000 / 1e${scale})`);
   if (value.type.oid !== OID.interval) return `${field} / 1e6`;
   return `(${microsOf(value)} / 1e6 + year(${value}) * 31557600 + month(${value}) * 2592000 + day(${value}) * 86400)`;
 }
@@ -146,7 +149,11 @@ const extract: Body = ([name, value], { session }) => {
   if (!unit || (unit === 'julian' && value.type.oid !== OID.date)) return approximate(asDouble(name, value, session));
   let field = chooseUnit(name, value, fieldsOf(value, session));
   if (mayBeInfinite(unit, value)) {
-    const refusal = fail('0A000', `cannot extract ${unit} from an infinite date as numeric: use date_part`);
+    // Infinite dates are too rare to keep the planner from moving every extract.
+    const [refusal] = collect(() =>
+      raiseText('0A000', `cannot extract ${unit} from an infinite date as numeric: use date_part`),
+    );
+    note({ hasCheck: true });
     field = `coalesce(${field}, CASE WHEN ${value} IS NOT NULL THEN ${refusal} END)`;
   }
   const scale = scaleOf(unit, value);
@@ -168,10 +175,10 @@ const datePart: Body = ([name, value], { session }) => {
 const FINITE_SOURCES: readonly TypeName[] = ['date', 'timestamp', 'timestamptz'];
 
 export const EXTRACT_FUNCTIONS: Overloads = {
-  extract: SOURCES.map((source) => fn(['text', source], 'numeric', extract)),
-  date_part: SOURCES.map((source) => fn(['text', source], 'float8', datePart)),
+  extract: SOURCES.map((source) => fn(['text', source], 'numeric', extract, SAFE)),
+  date_part: SOURCES.map((source) => fn(['text', source], 'float8', datePart, SAFE)),
   isfinite: [
-    ...FINITE_SOURCES.map((source) => fn([source], 'bool', ([value]) => `isfinite(${value})`)),
+    ...FINITE_SOURCES.map((source) => fn([source], 'bool', ([value]) => `isfinite(${value})`, SAFE)),
     fn(['interval'], 'bool', ([span]) => `${span} = ${span}`),
   ],
 };

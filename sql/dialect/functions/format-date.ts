@@ -2,7 +2,9 @@
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
+import { mapList, once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import {
   DATE_TOKEN,
   type Field,
@@ -12,7 +14,7 @@ import {
   ROMAN_MONTHS,
   SPELLINGS,
 } from './date-pattern.ts';
-import { type Body, fail, fn, joinList, mapList, type Operand, reuse, type Sql, strict } from './define.ts';
+import { type Body, fn, joinList, type Operand, type Sql, strict } from './define.ts';
 import { clockOf, inUtc, offsetAt, sessionZone, toInstant } from './time-zone.ts';
 import { zoneNames } from './zone-name.ts';
 
@@ -104,13 +106,13 @@ function numberOf(key: string, { clock, interval }: Source): [string, number] | 
 
 function formatNumber({ key, fill, ordinal }: Field, [value, width]: [string, number]): string {
   const fraction = /^(MS|US|FF\d)$/.test(key);
-  const digits = reuse(`(${value})`, (n) => {
+  const digits = once([`(${value})`], (n) => {
     if (key === 'Y,YYY') return `printf('%d,%03d', ${n} // 1000, ${n} % 1000)`;
     if (width === 1 || (fill && !fraction)) return `CAST(${n} AS VARCHAR)`;
     if (fraction || key[0] === 'D') return `printf('%0${width}d', ${n})`;
     return `CASE WHEN ${n} < 0 THEN printf('%0${width + 1}d', ${n}) ELSE printf('%0${width}d', ${n}) END`;
   });
-  return ordinal ? reuse(digits, (text) => `(${text} || ${ordinalSuffix(`(${text})`, ordinal)})`) : digits;
+  return ordinal ? once([digits], (text) => `(${text} || ${ordinalSuffix(`(${text})`, ordinal)})`) : digits;
 }
 
 function formatZone(key: string, fill: boolean, { offset, session }: Source): string {
@@ -147,7 +149,7 @@ function formatWord({ key, fill }: Field, source: Source): string {
 
 function formatField(field: Field, source: Source): string {
   if (field.key === 'FX') return "''";
-  if (source.interval && CALENDAR_ONLY.test(field.key)) return fail('22007', NOT_FOR_INTERVALS);
+  if (source.interval && CALENDAR_ONLY.test(field.key)) return raiseText('22007', NOT_FOR_INTERVALS);
   const number = numberOf(field.key, source);
   if (number) return formatNumber(field, number);
   const word = formatWord(field, source);
@@ -194,7 +196,7 @@ function formatByRow(template: Operand, source: Source): string {
       return `WHEN ${part('field')} IN (${spellings.map(quoteText)}) THEN ${value}`;
     });
     const literal = `coalesce(regexp_replace(${part('quoted')}, '\\\\(.)', '\\1', 'g'), right(${part('other')}, 1))`;
-    return reuse(`CASE ${branches.join(' ')} ELSE ${literal} END`, (text) => {
+    return once([`CASE ${branches.join(' ')} ELSE ${literal} END`], (text) => {
       const suffixes = ['TH', 'th'].map((suffix) => `WHEN '${suffix}' THEN ${ordinalSuffix(text, suffix)}`);
       return `concat(${text}, CASE WHEN ${text}[-1] BETWEEN '0' AND '9' THEN CASE ${part('suffix')} ${suffixes.join(' ')} END END)`;
     });
@@ -218,7 +220,7 @@ const ofTimestamp: Body = ([value, template], { session }) => {
   const instant = value.type.oid === OID.date ? toInstant(`CAST(${value} AS TIMESTAMP)`, session) : value;
   const zoned = value.type.oid !== OID.timestamp;
   const offset = zoned ? (inUtc(session) ? '0' : offsetAt(instant, session)) : undefined;
-  return reuse(clockOf(value, session), (clock) => format(template, { clock, interval: false, offset, session }));
+  return once([clockOf(value, session)], (clock) => format(template, { clock, interval: false, offset, session }));
 };
 
 const ofInterval: Body = ([span, template], { session }) =>

@@ -1,9 +1,11 @@
 // to_char and to_number for numbers, in the C locale.
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
+import { bind } from '../once.ts';
 import type { CallContext, Overloads } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import { BARE_SCALE, MAX_WIDTH } from '../storage.ts';
-import { type Body, bind, fail, fn, needsConstant, type Operand, type Sql, strict, typed } from './define.ts';
+import { type Body, fn, needsConstant, type Operand, type Sql, strict, typed } from './define.ts';
 import { ordinalSuffix } from './format-date.ts';
 import { isDigit, type NumberNode, type NumberPattern, parseNumberPattern } from './number-pattern.ts';
 import { approximate, double, exact, roundTo } from './rounding.ts';
@@ -169,7 +171,7 @@ function numberIn(text: Sql, pattern: NumberPattern): string {
     const digits = `regexp_extract(${kept}, '^\\d*(\\.\\d{0,${Math.min(pattern.after, BARE_SCALE)}})?')`;
     const minus = signed ? '-' : `^\\D*[-${pattern.has('PR') ? '<' : ''}]`;
     const sign = `CASE WHEN regexp_matches(${read}, '${minus}') THEN '-0' ELSE '0' END`;
-    const invalid = fail('22P02', 'invalid input syntax for type numeric: " "');
+    const invalid = raiseText('22P02', 'invalid input syntax for type numeric: " "');
     return `CASE WHEN NOT regexp_matches(${read}, '\\d') THEN ${invalid} ELSE ${sign} || ${digits} || 'e-${pattern.shift}' END`;
   });
 }
@@ -179,7 +181,7 @@ const toNumber: Body = ([text, template]) => {
     return exact(needsConstant(template, 'the template of to_number()'), MAX_WIDTH, BARE_SCALE);
   const pattern = parseNumberPattern(template.text);
   const unsupported = ['RN', 'rn', 'EEEE'].find(pattern.has);
-  const value = unsupported ? fail('0A000', `"${unsupported}" not supported for input`) : numberIn(text, pattern);
+  const value = unsupported ? raiseText('0A000', `"${unsupported}" not supported for input`) : numberIn(text, pattern);
   return exact(template.text === '' ? 'NULL' : value, MAX_WIDTH, BARE_SCALE);
 };
 

@@ -2,19 +2,10 @@
 import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { outputText } from '../casts/to-text.ts';
+import { once } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
-import {
-  type Body,
-  fail,
-  fn,
-  needsConstant,
-  type Operand,
-  reuse,
-  type Sql,
-  strict,
-  textOf,
-  VARIADIC,
-} from './define.ts';
+import { raiseText } from '../raise.ts';
+import { type Body, fn, needsConstant, type Operand, type Sql, strict, textOf, VARIADIC } from './define.ts';
 
 /** The keywords that are not plain names in every position. */
 const KEYWORDS =
@@ -31,14 +22,14 @@ const KEYWORDS =
   'xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable';
 
 function quoteIdentifier(text: Sql): string {
-  return reuse(text, (name) => {
+  return once([text], (name) => {
     const plain = `regexp_full_match(${name}, '[a-z_][a-z0-9_]*') AND NOT contains(' ${KEYWORDS} ', concat(' ', ${name}, ' '))`;
     return `CASE WHEN ${plain} THEN ${name} ELSE '"' || replace(${name}, '"', '""') || '"' END`;
   });
 }
 
 function quoteLiteral(text: Sql): string {
-  return reuse(text, (value) => {
+  return once([text], (value) => {
     const opening = `CASE WHEN contains(${value}, '\\') THEN 'E''' ELSE '''' END`;
     return `(${opening} || replace(replace(${value}, '''', ''''''), '\\', '\\\\') || '''')`;
   });
@@ -52,12 +43,12 @@ const CONVERSIONS: Record<string, (text: string) => string> = {
   s: (text) => `coalesce(${text}, '')`,
   L: quoteNullable,
   I: (text) =>
-    `coalesce(${quoteIdentifier(text)}, ${fail('22004', 'null values cannot be formatted as an SQL identifier')})`,
+    `coalesce(${quoteIdentifier(text)}, ${raiseText('22004', 'null values cannot be formatted as an SQL identifier')})`,
 };
 
 /** A negative width aligns left. */
 function aligned(sql: string, width: string): string {
-  return reuse(sql, (text) => {
+  return once([sql], (text) => {
     const spaces = `repeat(' ', abs(${width}) - length(${text}))`;
     return `CASE WHEN ${width} < 0 THEN ${text} || ${spaces} ELSE ${spaces} || ${text} END`;
   });

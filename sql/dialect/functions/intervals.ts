@@ -1,6 +1,8 @@
 // An interval is three independent numbers: months, days and microseconds.
+
+import { bind } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import { type Body, bind, CHECKS, failIf, fn, infix, optional, type Sql, swapped } from './define.ts';
+import { type Body, CHECKS, fn, infix, optional, raiseIf, type Sql, swapped } from './define.ts';
 import { double, roundHalfEven } from './rounding.ts';
 
 export const DAY_MICROS = 86_400_000_000;
@@ -36,7 +38,7 @@ const divide: Body = ([span, divisor]) => {
       ),
     ),
   );
-  return failIf(`${divisor} = 0`, '22012', 'division by zero', value);
+  return raiseIf(`${divisor} = 0`, '22012', 'division by zero', value);
 };
 
 /** Carries whole `size`s of `small` into `large`, and gives both the sign of their total. */

@@ -4,14 +4,16 @@ import { quoteText } from '../../quote.ts';
 import { elementOid, OID, typeNameOf } from '../../types.ts';
 import { type Field, fieldsOf, writtenFields } from '../casts/record.ts';
 import { elementOf, outputText } from '../casts/to-text.ts';
+import { mapList, once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import { flattened } from './arrays.ts';
-import { type Body, fail, failIf, fn, joinList, mapList, type Operand, reuse, strict, VARIADIC } from './define.ts';
+import { type Body, fn, joinList, type Operand, raiseIf, strict, VARIADIC } from './define.ts';
 import type { JsonType } from './json-read.ts';
 import { arrayOf, objectOf, quoted } from './json-text.ts';
 import { toJsonb } from './jsonb.ts';
 
-const NULL_KEY = fail('22004', 'null value not allowed for object key');
+const nullKey = (): string => raiseText('22004', 'null value not allowed for object key');
 
 const SPACE = { json: '', jsonb: ' ' };
 
@@ -23,7 +25,7 @@ function orNull(json: string): string {
 function jsonOf(value: Typed, type: JsonType): string {
   const comma = `,${SPACE[type]}`;
   if (elementOid(value.type.oid)) {
-    return reuse(value.sql, (list) =>
+    return once([value.sql], (list) =>
       strict(
         [list],
         arrayOf(
@@ -47,7 +49,7 @@ function jsonOf(value: Typed, type: JsonType): string {
     case 'numeric':
     case 'float4':
     case 'float8':
-      return reuse(text, (number) => {
+      return once([text], (number) => {
         const expands = type === 'jsonb' && value.type.oid !== OID.numeric;
         const exponent = expands ? `WHEN contains(${number}, 'e') THEN CAST(${toJsonb(number)} AS VARCHAR) ` : '';
         return `CASE WHEN ${number}[-1] > '9' THEN '"' || ${number} || '"' ${exponent}ELSE ${number} END`;
@@ -58,7 +60,7 @@ function jsonOf(value: Typed, type: JsonType): string {
     case 'record': {
       const written = writtenFields(value);
       if (written) return objectOfFields(written, type);
-      return reuse(value.sql, (sql) => strict([sql], objectOfFields(fieldsOf({ ...value, sql }) ?? [], type)));
+      return once([value.sql], (sql) => strict([sql], objectOfFields(fieldsOf({ ...value, sql }) ?? [], type)));
     }
     default:
       return quoted(text);
@@ -83,7 +85,7 @@ function pairList(type: JsonType, pairs: string): string {
 }
 
 function pair(key: string, json: string): string {
-  return `{'key': coalesce(${key}, ${NULL_KEY}), 'value': ${orNull(json)}}`;
+  return `{'key': coalesce(${key}, ${nullKey()}), 'value': ${orNull(json)}}`;
 }
 
 function keyText(key: Operand): string {
@@ -116,14 +118,14 @@ function functionsFor(type: JsonType): Overloads {
     const pairs = mapList(`range(1, len(${list}), 2)`, (at) => pair(`${list}[${at}]`, quoted(`${list}[${at} + 1]`)));
     return strict(
       [array],
-      failIf(`len(${list}) % 2 = 1`, '2202E', 'array must have even number of elements', pairList(type, pairs)),
+      raiseIf(`len(${list}) % 2 = 1`, '2202E', 'array must have even number of elements', pairList(type, pairs)),
     );
   };
   const fromTwo: Body = ([keys, values]) => {
     const pairs = mapList(keys, (key, at) => pair(key, quoted(`${values}[${at}]`)));
     return strict(
       [keys, values],
-      failIf(`len(${keys}) <> len(${values})`, '2202E', 'mismatched array dimensions', pairList(type, pairs)),
+      raiseIf(`len(${keys}) <> len(${values})`, '2202E', 'mismatched array dimensions', pairList(type, pairs)),
     );
   };
   return {

@@ -1,19 +1,9 @@
 // Changed copies of a jsonb: joined, with a member set or removed, stripped of nulls, indented.
+
+import { bind, filterList, lambda, mapList } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import {
-  type Body,
-  bind,
-  fail,
-  filterList,
-  fn,
-  joinList,
-  lambda,
-  mapList,
-  type Operand,
-  optional,
-  type Sql,
-  strict,
-} from './define.ts';
+import { raiseText } from '../raise.ts';
+import { type Body, fn, joinList, type Operand, optional, type Sql, strict } from './define.ts';
 import { atPath, indexIn } from './json-read.ts';
 import { arrayOf, isArray, isObject, items, members, objectOf, STRING, unquoted } from './json-text.ts';
 
@@ -36,7 +26,7 @@ const concatenate: Body = (args) => {
   );
 };
 
-const FROM_SCALAR = fail('22023', 'cannot delete from scalar');
+const fromScalar = (): string => raiseText('22023', 'cannot delete from scalar');
 
 function withoutKeys(json: Operand, keys: Sql): string {
   const raw = spelled(json);
@@ -44,7 +34,7 @@ function withoutKeys(json: Operand, keys: Sql): string {
   const array = arrayOf(
     filterList(items(raw), (item) => `NOT (prefix(${item}, '"') AND list_contains(${keys}, ${unquoted(item)}))`),
   );
-  return byKind(raw, object, array, FROM_SCALAR);
+  return byKind(raw, object, array, fromScalar());
 }
 
 /** The array with `value` in place of element `index`, or before or after it; NULL removes the element. */
@@ -72,9 +62,9 @@ function withChild(raw: string, step: string, value: string, edit: Edit): string
   const others = filterList(members(raw), (m) => `${m}['key'] <> ${step}`);
   const added = `CASE WHEN ${value} IS NOT NULL THEN [{'key': ${step}, 'value': ${value}}] END`;
   const object =
-    `CASE WHEN ${present} AND ${edit.insert} THEN ${fail('22023', 'cannot replace existing key')} ` +
+    `CASE WHEN ${present} AND ${edit.insert} THEN ${raiseText('22023', 'cannot replace existing key')} ` +
     `WHEN ${present} OR ${edit.create} THEN ${objectOf(`list_concat(${others}, ${added})`)} ELSE ${raw} END`;
-  const index = `coalesce(${indexIn(step)}, ${fail('22P02', 'path element is not an integer')})`;
+  const index = `coalesce(${indexIn(step)}, ${raiseText('22P02', 'path element is not an integer')})`;
   return byKind(
     raw,
     object,
@@ -100,8 +90,8 @@ function edited(json: Operand, path: Operand, value: string, edit: Edit): string
     return `[${withChild(`${level}[1]`, `${level}[2]`, `${child}[1]`, { create, insert, after })}]`;
   });
   return (
-    `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${fail('22023', 'cannot set path in scalar')} ` +
-    `WHEN len(${path}) = 0 OR ${raw} = '[]' AND NOT ${edit.create} THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${fail('22004', 'path element is null')} ` +
+    `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${raiseText('22023', 'cannot set path in scalar')} ` +
+    `WHEN len(${path}) = 0 OR ${raw} = '[]' AND NOT ${edit.create} THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${raiseText('22004', 'path element is null')} ` +
     `ELSE list_reduce(list_reverse(${levels}), ${rebuild}, [${value}])[1] END`
   );
 }
@@ -120,10 +110,10 @@ const insert: Body = (args) => {
 };
 
 const withoutIndex: Body = ([json, index]) => {
-  const fromObject = fail('22023', 'cannot delete from object using integer index');
+  const fromObject = raiseText('22023', 'cannot delete from object using integer index');
   return strict(
     [json, index],
-    byKind(spelled(json), fromObject, spliced(spelled(json), index, 'NULL', REPLACE), FROM_SCALAR),
+    byKind(spelled(json), fromObject, spliced(spelled(json), index, 'NULL', REPLACE), fromScalar()),
   );
 };
 

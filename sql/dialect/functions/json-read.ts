@@ -1,23 +1,10 @@
 // Reading json and jsonb: paths, members, elements and containment.
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
+import { bind, filterList, lambda, mapList } from '../once.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
-import {
-  type Body,
-  bind,
-  fail,
-  filterList,
-  fn,
-  lambda,
-  mapList,
-  type Operand,
-  SET,
-  type Sql,
-  strict,
-  swapped,
-  typed,
-  VARIADIC,
-} from './define.ts';
+import { raiseText } from '../raise.ts';
+import { type Body, fn, type Operand, SET, type Sql, strict, swapped, typed, VARIADIC } from './define.ts';
 import { isArray, isObject, items, listPosition, members, memberValue, rawJson, unquoted } from './json-text.ts';
 
 export type JsonType = 'json' | 'jsonb';
@@ -73,7 +60,7 @@ const kindOf: Body = ([json]) =>
   `WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean' ELSE ${strict([json], "'number'")} END`;
 
 function expecting(test: (raw: Sql) => string, json: Operand, problem: string, value: string): string {
-  return `CASE WHEN NOT ${test(raw(json))} THEN ${fail('22023', problem)} ELSE ${value} END`;
+  return `CASE WHEN NOT ${test(raw(json))} THEN ${raiseText('22023', problem)} ELSE ${value} END`;
 }
 
 const elementsOf = (json: Operand): string =>
@@ -120,7 +107,7 @@ function entries(text: string): string {
 
 function containsAt(whole: string, part: string, depth: number): string {
   const trimmed = (text: string): string => `regexp_replace(${text}, '^(-?\\d+)(?:(\\.\\d*[1-9])|\\.)0*$', '\\1\\2')`;
-  let nested = fail('0A000', `@> looks ${CONTAINMENT_DEPTH} levels deep into a value that is not a constant`);
+  let nested = raiseText('0A000', `@> looks ${CONTAINMENT_DEPTH} levels deep into a value that is not a constant`);
   if (depth > 0) {
     const missing = filterList(entries(part), (wanted) => {
       const found = filterList(

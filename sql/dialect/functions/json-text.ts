@@ -1,10 +1,13 @@
 // JSON is taken apart as text. DuckDB's parser would respell it: 1.50 as 1.5, and every space gone.
 import { quoteText } from '../../quote.ts';
-import { bind, fail, filterList, joinList, mapList, reuse, type Sql } from './define.ts';
+import { bind, filterList, mapList, once } from '../once.ts';
+import { raiseText } from '../raise.ts';
+import { joinList, type Sql } from './define.ts';
 
 export const STRING = String.raw`"(?:[^"\\]|\\.)*"`;
 export const MAX_DEPTH = 32;
-export const TOO_DEEP = fail('54001', `JSON that is nested more than ${MAX_DEPTH} levels deep is not supported`);
+export const tooDeepJson = (): string =>
+  raiseText('54001', `JSON that is nested more than ${MAX_DEPTH} levels deep is not supported`);
 
 /** The text is valid, so any closing bracket will do, and the pattern grows in step with the depth. */
 function container(depth: number): string {
@@ -31,7 +34,7 @@ export function isArray(raw: Sql): string {
 export function items(raw: Sql): string {
   return mapList(
     `regexp_extract_all(substring(${raw}, 2), ${VALUE})`,
-    (item) => `CASE WHEN ${item} IN ('[', '{') THEN ${TOO_DEEP} ELSE ${item} END`,
+    (item) => `CASE WHEN ${item} IN ('[', '{') THEN ${tooDeepJson()} ELSE ${item} END`,
   );
 }
 
@@ -41,8 +44,8 @@ export function quoted(text: Sql): string {
 
 /** What `->>` gives: a string without its quotes, NULL for null, and anything else as it stands. */
 export function unquoted(raw: Sql): string {
-  return reuse(
-    raw,
+  return once(
+    [raw],
     (x) => `CASE WHEN prefix(${x}, '"') THEN json_extract_string(${x}, '$') WHEN ${x} <> 'null' THEN ${x} END`,
   );
 }

@@ -1,7 +1,8 @@
 // '{"b":1, "a":2e0, "b":3}' -> '{"a": 2, "b": 3}', in SQL: jsonb is stored as the text that PostgreSQL prints.
 import { quoteText } from '../../quote.ts';
-import { bind, joinList, lambda, mapList, type Sql } from './define.ts';
-import { MAX_DEPTH, quoted, STRING, sortedMembers, TOO_DEEP } from './json-text.ts';
+import { bind, lambda, mapList } from '../once.ts';
+import { joinList, type Sql } from './define.ts';
+import { MAX_DEPTH, quoted, STRING, sortedMembers, tooDeepJson } from './json-text.ts';
 
 /** Punctuation that is done with hides behind control characters, which JSON cannot hold raw. */
 const PUNCTUATION = "'{}[],:'";
@@ -65,7 +66,7 @@ export function toJsonb(json: Sql): string {
     return bind(
       { settled: `list_reduce(${rounds}, ${step}, ${compact(bound.json)})` },
       ({ settled }) =>
-        `CAST(CASE WHEN ${open(settled)} THEN ${TOO_DEEP} WHEN ${bound.json} IS NOT NULL THEN ${reveal(settled)} END AS JSON)`,
+        `CAST(CASE WHEN ${open(settled)} THEN ${tooDeepJson()} WHEN ${bound.json} IS NOT NULL THEN ${reveal(settled)} END AS JSON)`,
     );
   });
 }

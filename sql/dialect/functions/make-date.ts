@@ -1,14 +1,16 @@
 // Dates and times from numbers, and from the clock.
 import type { Overloads } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import {
   type Body,
   CHECKS,
-  fail,
-  failIf,
   fn,
   type Operand,
   optional,
+  raiseIf,
+  SAFE,
   type Sql,
+  STABLE,
   strict,
   textConstant,
   typed,
@@ -17,24 +19,24 @@ import {
 import { DAY_MICROS } from './intervals.ts';
 import { instantIn, toInstant, toLocal } from './time-zone.ts';
 
-export const FIELD_OVERFLOW = fail('22008', 'date/time field value out of range');
+export const fieldOverflow = (): string => raiseText('22008', 'date/time field value out of range');
 
 /** The date, or an error where the month has no such day. `year` counts 1 BC as 0. */
 export function checkedDate(year: Sql, month: Sql, day: Sql): string {
   const valid = `${month} BETWEEN 1 AND 12 AND ${year} BETWEEN -4713 AND 5874897`;
   const length = `CASE WHEN ${valid} THEN day(last_day(make_date(${year}, ${month}, 1))) ELSE 0 END`;
-  return `CASE WHEN ${day} BETWEEN 1 AND ${length} THEN make_date(${year}, ${month}, ${day}) ELSE ${FIELD_OVERFLOW} END`;
+  return `CASE WHEN ${day} BETWEEN 1 AND ${length} THEN make_date(${year}, ${month}, ${day}) ELSE ${fieldOverflow()} END`;
 }
 
 function makeDate([year, month, day]: Operand[]): string {
   const date = checkedDate(`(${year} + CAST(${year} < 0 AS INTEGER))`, month, day);
-  return strict([year, month, day], `CASE WHEN ${year} = 0 THEN ${FIELD_OVERFLOW} ELSE ${date} END`);
+  return strict([year, month, day], `CASE WHEN ${year} = 0 THEN ${fieldOverflow()} ELSE ${date} END`);
 }
 
 function timeMicros([hour, minute, second]: Operand[]): string {
   const micros = `(${hour} * 3600000000 + CAST(${minute} AS BIGINT) * 60000000 + CAST(${second} * 1e6 AS BIGINT))`;
   const outside = `${hour} NOT BETWEEN 0 AND 24 OR ${minute} NOT BETWEEN 0 AND 59 OR ${second} NOT BETWEEN 0 AND 60`;
-  return `CASE WHEN ${outside} THEN ${FIELD_OVERFLOW} WHEN ${micros} > ${DAY_MICROS} THEN ${FIELD_OVERFLOW} ELSE ${micros} END`;
+  return `CASE WHEN ${outside} THEN ${fieldOverflow()} WHEN ${micros} > ${DAY_MICROS} THEN ${fieldOverflow()} ELSE ${micros} END`;
 }
 
 const makeTime: Body = (args) => `CASE WHEN ${timeMicros(args)} >= 0 THEN make_time(${args.join(', ')}) END`;
@@ -57,14 +59,15 @@ const fromEpoch: Body = ([seconds]) => {
   // PostgreSQL rounds in seconds since 2000.
   const micros = `CAST((${seconds} - 946684800) * 1e6 AS BIGINT) + 946684800000000`;
   const outside = `${seconds} NOT BETWEEN -210866803200 AND 9223372036854`;
-  return `CASE WHEN isinf(${seconds}) THEN ${infinite} ELSE ${failIf(outside, '22008', 'timestamp out of range', `make_timestamptz(${micros})`)} END`;
+  return `CASE WHEN isinf(${seconds}) THEN ${infinite} ELSE ${raiseIf(outside, '22008', 'timestamp out of range', `make_timestamptz(${micros})`)} END`;
 };
 
 const DATE = ['int4', 'int4', 'int4'] as const;
 const TIME = ['int4', 'int4', 'float8'] as const;
-const transactionStart = [fn([], 'timestamptz', () => 'now()', VOLATILE)];
+const CLOCK = { ...STABLE, ...SAFE };
+const transactionStart = [fn([], 'timestamptz', () => 'now()', CLOCK)];
 /** DuckDB has no clock but the transaction's, so the statement's time goes into its text. */
-const statementStart = [fn([], 'timestamptz', () => `greatest(now(), make_timestamptz(${Date.now()}000))`, VOLATILE)];
+const statementStart = [fn([], 'timestamptz', () => `greatest(now(), make_timestamptz(${Date.now()}000))`, CLOCK)];
 
 export const MAKE_DATE_FUNCTIONS: Overloads = {
   make_date: [fn(DATE, 'date', makeDate)],
@@ -72,11 +75,11 @@ export const MAKE_DATE_FUNCTIONS: Overloads = {
   make_timestamp: [fn([...DATE, ...TIME], 'timestamp', makeTimestamp, CHECKS)],
   make_timestamptz: optional([...DATE, ...TIME, 'text'], 6, 'timestamptz', makeInstant, CHECKS),
   to_timestamp: [fn(['float8'], 'timestamptz', fromEpoch)],
-  current_date: [fn([], 'date', (_, { session }) => toLocal('now()', session), VOLATILE)],
-  current_time: [fn([], 'timetz', () => 'get_current_time()', VOLATILE)],
+  current_date: [fn([], 'date', (_, { session }) => toLocal('now()', session), CLOCK)],
+  current_time: [fn([], 'timetz', () => 'get_current_time()', CLOCK)],
   current_timestamp: transactionStart,
-  localtime: [fn([], 'time', (_, { session }) => toLocal('now()', session), VOLATILE)],
-  localtimestamp: [fn([], 'timestamp', (_, { session }) => toLocal('now()', session), VOLATILE)],
+  localtime: [fn([], 'time', (_, { session }) => toLocal('now()', session), CLOCK)],
+  localtimestamp: [fn([], 'timestamp', (_, { session }) => toLocal('now()', session), CLOCK)],
   now: transactionStart,
   transaction_timestamp: transactionStart,
   statement_timestamp: statementStart,

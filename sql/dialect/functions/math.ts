@@ -1,19 +1,20 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
 
 import { formula } from '../numeric/formula.ts';
+import { once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { ARITHMETIC } from '../overloads/arithmetic.ts';
+import { raiseText } from '../raise.ts';
 import { BARE_SCALE, decimalOf, MAX_WIDTH } from '../storage.ts';
 import {
   type Body,
   CHECKS,
-  fail,
-  failIf,
   fn,
   native,
   type Operand,
   optional,
-  reuse,
+  raiseIf,
+  SAFE,
   type Sql,
   strict,
   textOf,
@@ -25,7 +26,7 @@ import { approximate, double, exact, withDigits } from './rounding.ts';
 type Compute = (...args: string[]) => string;
 
 const NAN = "CAST('NaN' AS DOUBLE)";
-const OUT_OF_RANGE = fail('22003', 'input is out of range');
+const outOfRange = (): string => raiseText('22003', 'input is out of range');
 
 function float(compute: Compute): Overload {
   return fn(Array(compute.length).fill('float8'), 'float8', (args) => compute(...args.map(String)));
@@ -46,15 +47,15 @@ function both(compute: Compute, digits: Compute): Overload[] {
 
 function logarithm(name: string, x: string): string {
   return (
-    `CASE WHEN ${x} > 0 THEN ${name}(${x}) WHEN ${x} = 0 THEN ${fail('2201E', 'cannot take logarithm of zero')} ` +
-    `WHEN ${x} < 0 THEN ${fail('2201E', 'cannot take logarithm of a negative number')} END`
+    `CASE WHEN ${x} > 0 THEN ${name}(${x}) WHEN ${x} = 0 THEN ${raiseText('2201E', 'cannot take logarithm of zero')} ` +
+    `WHEN ${x} < 0 THEN ${raiseText('2201E', 'cannot take logarithm of a negative number')} END`
   );
 }
 
 const logToBase: Compute = (base, x) =>
   strict(
     [base, x],
-    failIf(
+    raiseIf(
       `${base} = 1 AND ${x} > 0`,
       '22012',
       'division by zero',
@@ -62,41 +63,41 @@ const logToBase: Compute = (base, x) =>
     ),
   );
 
-const sqrt: Compute = (x) => failIf(`${x} < 0`, '2201F', 'cannot take square root of a negative number', `sqrt(${x})`);
+const sqrt: Compute = (x) => raiseIf(`${x} < 0`, '2201F', 'cannot take square root of a negative number', `sqrt(${x})`);
 
-const OVERFLOW = fail('22003', 'value out of range: overflow');
-const UNDERFLOW = fail('22003', 'value out of range: underflow');
+const overflow = (): string => raiseText('22003', 'value out of range: overflow');
+const underflow = (): string => raiseText('22003', 'value out of range: underflow');
 
 const exp: Compute = (x) =>
-  `CASE WHEN ${x} > 709.782712893384e0 AND isfinite(${x}) THEN ${OVERFLOW} ` +
-  `WHEN ${x} < -745.1332191019411e0 AND isfinite(${x}) THEN ${UNDERFLOW} ELSE exp(${x}) END`;
+  `CASE WHEN ${x} > 709.782712893384e0 AND isfinite(${x}) THEN ${overflow()} ` +
+  `WHEN ${x} < -745.1332191019411e0 AND isfinite(${x}) THEN ${underflow()} ELSE exp(${x}) END`;
 
 /** The checks run only for a result that is zero or not finite. */
 const power: Compute = (x, y) =>
-  reuse(`pow(${x}, ${y})`, (result) => {
-    const complex = fail('2201F', 'a negative number raised to a non-integer power yields a complex result');
+  once([`pow(${x}, ${y})`], (result) => {
+    const complex = raiseText('2201F', 'a negative number raised to a non-integer power yields a complex result');
     return (
       `CASE WHEN isfinite(${result}) AND ${result} <> 0 THEN ${result} ` +
-      `WHEN ${x} = 0 AND ${y} < 0 THEN ${fail('2201F', 'zero raised to a negative power is undefined')} ` +
+      `WHEN ${x} = 0 AND ${y} < 0 THEN ${raiseText('2201F', 'zero raised to a negative power is undefined')} ` +
       `WHEN ${x} < 0 AND floor(${y}) <> ${y} THEN ${complex} ` +
       `WHEN ${x} = 0 OR NOT isfinite(${x}) OR NOT isfinite(${y}) THEN ${result} ` +
-      `WHEN ${result} = 0 THEN ${UNDERFLOW} WHEN isinf(${result}) THEN ${OVERFLOW} END`
+      `WHEN ${result} = 0 THEN ${underflow()} WHEN isinf(${result}) THEN ${overflow()} END`
     );
   });
 
 function periodic(compute: Compute): Overload[] {
-  return [float((x) => `CASE WHEN isinf(${x}) THEN ${OUT_OF_RANGE} ELSE ${compute(x)} END`)];
+  return [float((x) => `CASE WHEN isinf(${x}) THEN ${outOfRange()} ELSE ${compute(x)} END`)];
 }
 
 function withinOne(compute: Compute): Overload[] {
   return [
-    float((x) => `CASE WHEN isnan(${x}) THEN ${x} WHEN abs(${x}) > 1 THEN ${OUT_OF_RANGE} ELSE ${compute(x)} END`),
+    float((x) => `CASE WHEN isnan(${x}) THEN ${x} WHEN abs(${x}) > 1 THEN ${outOfRange()} ELSE ${compute(x)} END`),
   ];
 }
 
 /** At multiples of `step` degrees the rational values (0, 0.5, 1) are exact. */
 function inDegrees(name: string, step: number, x: string): string {
-  return reuse(`${name}(radians(${x} % 360))`, (value) => {
+  return once([`${name}(radians(${x} % 360))`], (value) => {
     const half = `(round(${value} * 2) / 2 + 0)`;
     return `CASE WHEN ${x} % ${step} = 0 AND abs(${value} - ${half}) < 1e-9 THEN ${half} ELSE ${value} END`;
   });
@@ -111,8 +112,8 @@ function ratioInDegrees(above: string, below: string): Overload[] {
 }
 
 function toDegrees(radians: string): string {
-  return reuse(
-    `degrees(${radians})`,
+  return once(
+    [`degrees(${radians})`],
     (angle) =>
       `CASE WHEN abs(${angle} - round(${angle})) < 3e-14 * sign(abs(round(${angle}))) THEN round(${angle}) ELSE ${angle} END`,
   );
@@ -124,8 +125,10 @@ function absolute(x: Typed): Typed {
 }
 
 const abs: Overload[] = [
-  ...(['int2', 'int4', 'int8', 'float4', 'float8'] as const).map((type) => fn([type], type, native('abs'))),
-  { args: ['numeric'], returns: 'numeric', emit: ([x]) => absolute(x) },
+  ...(['int2', 'int4', 'int8', 'float4', 'float8'] as const).map((type) =>
+    fn([type], type, native('abs'), { safe: type.startsWith('float') }),
+  ),
+  { args: ['numeric'], returns: 'numeric', safe: true, emit: ([x]) => absolute(x) },
 ];
 
 function scaleOf(value: Typed): number | undefined {
@@ -143,7 +146,7 @@ function inCommonUnit(a: Operand, b: Operand): [string, string] | undefined {
 
 const div: Body = ([a, b]) => {
   const units = inCommonUnit(a, b);
-  const checked = (sql: string): string => failIf(`${b} = 0`, '22012', 'division by zero', sql);
+  const checked = (sql: string): string => raiseIf(`${b} = 0`, '22012', 'division by zero', sql);
   if (units) return exact(checked(units.join(' // ')), MAX_WIDTH, 0);
   return approximate(checked(`trunc(${double(a)} / ${double(b)} * (1 + 4e-16)) + 0`));
 };
@@ -154,10 +157,10 @@ function widthBucket(fraction: (offset: string, span: string, count: Operand) =>
     const notNumber = [x, low, high].map((value) => `isnan(${double(value)})`).join(' OR ');
     return strict(
       [x, low, high, count],
-      `CASE WHEN ${count} <= 0 THEN ${fail('2201G', 'count must be greater than zero')} ` +
-        `WHEN ${notNumber} THEN ${fail('2201G', 'operand, lower bound, and upper bound cannot be NaN')} ` +
-        `WHEN isinf(${double(low)}) OR isinf(${double(high)}) THEN ${fail('2201G', 'lower and upper bounds must be finite')} ` +
-        `WHEN ${low} = ${high} THEN ${fail('2201G', 'lower bound cannot equal upper bound')} ` +
+      `CASE WHEN ${count} <= 0 THEN ${raiseText('2201G', 'count must be greater than zero')} ` +
+        `WHEN ${notNumber} THEN ${raiseText('2201G', 'operand, lower bound, and upper bound cannot be NaN')} ` +
+        `WHEN isinf(${double(low)}) OR isinf(${double(high)}) THEN ${raiseText('2201G', 'lower and upper bounds must be finite')} ` +
+        `WHEN ${low} = ${high} THEN ${raiseText('2201G', 'lower bound cannot equal upper bound')} ` +
         `WHEN (CASE WHEN ${low} < ${high} THEN ${x} < ${low} ELSE ${x} > ${low} END) THEN 0 ` +
         `WHEN (CASE WHEN ${low} < ${high} THEN ${x} >= ${high} ELSE ${x} <= ${high} END) THEN ${count} + 1 ` +
         `ELSE ${inside} END`,
@@ -172,8 +175,8 @@ const numericBucket = widthBucket(
 
 /** 33! is the last that fits in 38 digits. */
 const factorial: Body = ([n]) => {
-  const negative = fail('22003', 'factorial of a negative number is undefined');
-  const value = `CASE WHEN ${n} < 0 THEN ${negative} WHEN ${n} > 33 THEN ${OVERFLOW} ELSE factorial(CAST(${n} AS INTEGER)) END`;
+  const negative = raiseText('22003', 'factorial of a negative number is undefined');
+  const value = `CASE WHEN ${n} < 0 THEN ${negative} WHEN ${n} > 33 THEN ${overflow()} ELSE factorial(CAST(${n} AS INTEGER)) END`;
   return exact(value, MAX_WIDTH, 0);
 };
 
@@ -193,7 +196,7 @@ function onIntegers(name: string): Overload[] {
 
 const randomBetween: Body = ([low, high]) => {
   const value = `${low} + CAST(floor(random() * (${double(high)} - ${low} + 1)) AS HUGEINT)`;
-  return failIf(`${low} > ${high}`, '22023', 'lower bound must be less than or equal to upper bound', value);
+  return raiseIf(`${low} > ${high}`, '22023', 'lower bound must be less than or equal to upper bound', value);
 };
 
 const randomNormal: Body = ([mean, deviation]) =>
@@ -263,10 +266,10 @@ export const MATH_FUNCTIONS: Overloads = {
   cosh: [float((x) => `cosh(${x})`)],
   tanh: [float((x) => `tanh(${x})`)],
   asinh: [float((x) => `asinh(${x})`)],
-  acosh: [float((x) => `CASE WHEN ${x} < 1 THEN ${OUT_OF_RANGE} ELSE acosh(${x}) END`)],
+  acosh: [float((x) => `CASE WHEN ${x} < 1 THEN ${outOfRange()} ELSE acosh(${x}) END`)],
   atanh: withinOne((x) => `CASE WHEN ${x} = -1 THEN -atanh(1) ELSE atanh(${x}) END`),
   random: [
-    fn([], 'float8', native('random'), VOLATILE),
+    fn([], 'float8', native('random'), { ...VOLATILE, ...SAFE }),
     fn(['int4', 'int4'], 'int4', randomBetween, VOLATILE),
     fn(['int8', 'int8'], 'int8', randomBetween, VOLATILE),
   ],
@@ -276,7 +279,7 @@ export const MATH_FUNCTIONS: Overloads = {
       ['float8'],
       'void',
       ([seed]) =>
-        failIf(
+        raiseIf(
           `abs(${seed}) > 1`,
           '22023',
           'setseed parameter is out of allowed range [-1,1]',

@@ -1,11 +1,12 @@
 // to_date and to_timestamp: the template becomes a regular expression with a group for each field.
 import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
+import { bind } from '../once.ts';
 import type { CallContext, Overloads } from '../overload.ts';
 import { raise } from '../raise.ts';
 import { DAYS, type Field, type Literal, MONTHS, parseDatePattern, ROMAN_MONTHS } from './date-pattern.ts';
-import { type Body, bind, fn, needsConstant, type Operand, strict } from './define.ts';
-import { checkedDate, FIELD_OVERFLOW } from './make-date.ts';
+import { type Body, fn, needsConstant, type Operand, strict } from './define.ts';
+import { checkedDate, fieldOverflow } from './make-date.ts';
 import { fromUtcClock, toInstant } from './time-zone.ts';
 
 type Node = Field | Literal;
@@ -87,7 +88,7 @@ function valuePattern(field: Field, next: Node | undefined): string {
 /** The number in a field's text: NULL if the input ended before it, an error if something else stands there. */
 function fieldValue(field: Field, text: string, pattern: string): string {
   const words = WORDS[field.key.toUpperCase()]?.[1];
-  let value = `coalesce(TRY_CAST(replace(${text}, ',', '') AS INTEGER), ${FIELD_OVERFLOW})`;
+  let value = `coalesce(TRY_CAST(replace(${text}, ',', '') AS INTEGER), ${fieldOverflow()})`;
   const slot = NUMBERS[field.key]?.[0];
   if (words) value = `list_position([${words.map((word) => quoteText(word.toLowerCase()))}], lower(${text}))`;
   else if (slot === 'micros') {
@@ -122,7 +123,7 @@ function dateOf(slots: Slots, year: string, iso: boolean): string {
   if (dayOfYear && !(month && day)) {
     if (!slots.year) throw new SqlError('22007', 'cannot calculate day of year without year information');
     const date = plus(start, `${dayOfYear} - 1`);
-    return iso ? date : `CASE WHEN year(${date}) = ${year} THEN ${date} ELSE ${FIELD_OVERFLOW} END`;
+    return iso ? date : `CASE WHEN year(${date}) = ${year} THEN ${date} ELSE ${fieldOverflow()} END`;
   }
   return checkedDate(year, orFirst(month), weekOfMonth ? `((${orFirst(weekOfMonth)} - 1) * 7 + 1)` : orFirst(day));
 }
@@ -149,7 +150,7 @@ function timeOf(slots: Slots, keys: string[]): string {
   const digits = keys.find((key) => /^FF\d$/.test(key))?.[2];
   const fraction = digits ? `round(${micros}, ${Number(digits) - 6})` : micros;
   const total = `(${hour} * 3600 + ${minute} * 60 + ${second} + ${secondOfDay}) * 1000000 + ${fraction}`;
-  return `to_microseconds(CASE ${checks}WHEN ${outside} THEN ${FIELD_OVERFLOW} ELSE ${total} END)`;
+  return `to_microseconds(CASE ${checks}WHEN ${outside} THEN ${fieldOverflow()} ELSE ${total} END)`;
 }
 
 /** Reads `text`, and gives `finish` the timestamp and, if the template has one, the offset as an interval. */

@@ -1,20 +1,17 @@
 // The regular expression operators and functions. PostgreSQL's text never holds chr(0), so that marks matches here.
 import { SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
+import { bind, filterList, mapList, once } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
 import { raise } from '../raise.ts';
 import {
   type Body,
-  bind,
   CHECKS,
-  failIf,
-  filterList,
   fn,
   joinList,
-  mapList,
   type Operand,
   optional,
-  reuse,
+  raiseIf,
   SET,
   type Sql,
   strict,
@@ -46,7 +43,7 @@ function compile(pattern: Operand, flags: Operand = NO_FLAGS): Pattern {
   if (flags.text === undefined) {
     const other = `regexp_matches(${flags}, '[^gi]')`;
     const prefix = `CASE WHEN contains(${flags}, 'i') THEN '(?i)' WHEN ${flags} IS NOT NULL THEN '' END`;
-    const checked = failIf(other, '0A000', 'regular expression flags other than g and i must be a constant', prefix);
+    const checked = raiseIf(other, '0A000', 'regular expression flags other than g and i must be a constant', prefix);
     const plain = compile(pattern);
     return { ...plain, sql: `(${checked} || ${plain.sql})` };
   }
@@ -237,7 +234,7 @@ const instr: Body = ([text, source, start, nth, end, flags, group]) => {
     return `CASE WHEN len(${list}) // 2 >= ${nth ?? 1} THEN ${found} WHEN ${list} IS NOT NULL THEN 0 END`;
   });
   const value = group
-    ? failIf(`${group} > 0`, '0A000', 'regexp_instr() cannot locate a subexpression', position)
+    ? raiseIf(`${group} > 0`, '0A000', 'regexp_instr() cannot locate a subexpression', position)
     : position;
   return within(
     [
@@ -276,8 +273,8 @@ const substringSimilar: Body = ([text, pattern, escapeCharacter], context) => {
   const regex = similar(pattern, escapeCharacter);
   if (regex.text === undefined) {
     const separated = `contains(${pattern}, ${escapeCharacter} || '"')`;
-    const whole = reuse(regex, (sql) => substringOf([text, typed(sql, 'text')], context) as string);
-    return failIf(separated, '0A000', 'a SIMILAR pattern with separators must be a constant', whole);
+    const whole = once([regex], (sql) => substringOf([text, typed(sql, 'text')], context) as string);
+    return raiseIf(separated, '0A000', 'a SIMILAR pattern with separators must be a constant', whole);
   }
   const lazy = regex.text.replace(/^.*?\)\{1,1\}\?\(/s, (head) => head.replaceAll('.*', '.*?'));
   return substringOf([text, textConstant(lazy)], context);

@@ -2,10 +2,11 @@
 
 import { formulaOf, isApproximate, numericText } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
+import { once } from '../once.ts';
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
 import { BARE_SCALE, decimalOf, decimalStorage, MAX_WIDTH, numericType } from '../storage.ts';
 import { stored } from '../typed.ts';
-import { fn, native, Operand, reuse, type Sql, typed } from './define.ts';
+import { fn, native, Operand, SAFE, type Sql, typed } from './define.ts';
 
 type Direction = 'round' | 'trunc' | 'floor' | 'ceil';
 
@@ -34,7 +35,7 @@ export function exact(sql: Sql, width: number, scale: number): Operand {
 }
 
 export function roundHalfEven(sql: Sql): string {
-  return reuse(sql, (x) => `CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN 2 * round(${x} / 2) ELSE round(${x}) END`);
+  return once([sql], (x) => `CASE WHEN abs(${x} - trunc(${x})) = 0.5 THEN 2 * round(${x} / 2) ELSE round(${x}) END`);
 }
 
 /** Below this a DOUBLE has digits to spare after the point. */
@@ -47,8 +48,8 @@ function nudged(direction: Direction, x: Sql): string {
 }
 
 function roundApproximate(direction: Direction, sql: Sql): string {
-  return reuse(
-    sql,
+  return once(
+    [sql],
     (x) => `(CASE WHEN abs(${x}) < ${FINE} THEN ${nudged(direction, x)} ELSE ${direction}(${x}) END + 0)`,
   );
 }
@@ -101,7 +102,7 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
 
 function toInteger(direction: Direction): Overload[] {
   return [
-    fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction)),
+    fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction), SAFE),
     fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
   ];
 }

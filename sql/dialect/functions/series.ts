@@ -1,15 +1,17 @@
 // generate_series. In FROM it streams; elsewhere its rows are one list.
 import { shapeOf } from '../numeric/display.ts';
+import { mapList } from '../once.ts';
 import type { Overload, Overloads, ParameterType, Typed } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import { MAX_WIDTH } from '../storage.ts';
-import { type Body, fail, failIf, fn, mapList, Operand, SET, type Sql } from './define.ts';
+import { type Body, fn, Operand, raiseIf, SET, type Sql } from './define.ts';
 import { approximate, double, exact } from './rounding.ts';
 import { fromUtcClock, inUtc, utcClock } from './time-zone.ts';
 
 const ZERO_STEP = 'step size cannot equal zero';
 
 function nonZero(step: Sql, zero = '0'): string {
-  return failIf(`${step} = ${zero}`, '22023', ZERO_STEP, step);
+  return raiseIf(`${step} = ${zero}`, '22023', ZERO_STEP, step);
 }
 
 const integers = ([start, stop, step]: Operand[]): string =>
@@ -25,7 +27,7 @@ const instants: Body = ([start, stop, step], { session }) =>
 
 const numerics: Body = ([start, stop, step = exact('1', 1, 0)]) => {
   const steps = `floor(${double(`${stop} - ${start}`)} / ${double(step)} * (1 + 4e-16))`;
-  const last = `CASE WHEN ${step} = 0 THEN ${fail('22023', ZERO_STEP)} ELSE CAST(${steps} AS BIGINT) END`;
+  const last = `CASE WHEN ${step} = 0 THEN ${raiseText('22023', ZERO_STEP)} ELSE CAST(${steps} AS BIGINT) END`;
   const scale = Math.max(shapeOf(start).scale, shapeOf(step).scale);
   const inexact = [start, step].some((value) => value.storage === 'DOUBLE');
   const value = (sql: string): Operand => (inexact ? approximate(sql) : exact(sql, MAX_WIDTH, scale));
@@ -33,11 +35,10 @@ const numerics: Body = ([start, stop, step = exact('1', 1, 0)]) => {
   return { ...value(''), sql: list };
 };
 
-/** DuckDB's table function takes no subquery or lambda, so only constants stream. */
+/** DuckDB's table function takes no column or subquery, so only constants stream. */
 function streaming(args: ParameterType[], call: (args: Operand[]) => string): Overload {
   function table(values: readonly Typed[]): string | undefined {
-    const plain = values.every(({ sql }) => !/\bSELECT\b|lambda |\w\.["a-z]/i.test(sql));
-    if (!plain) return undefined;
+    if (values.some((value) => value.readsColumn)) return undefined;
     return `(SELECT * FROM ${call(values.map((value) => new Operand(value)))})`;
   }
   return fn(args, args[0], call, { set: true, table });

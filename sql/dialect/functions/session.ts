@@ -2,22 +2,23 @@
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import { spellType } from '../type-name.ts';
-import { type Body, fail, fn, native, needsConstant, optional, VOLATILE } from './define.ts';
+import { type Body, fn, native, needsConstant, optional, SAFE, STABLE, VOLATILE } from './define.ts';
 
 function answer(returns: ParameterType, value: (session: SessionValues) => string | undefined): Overload[] {
   const body: Body = (_, { session }) => {
     const text = value(session);
     return text === undefined ? 'NULL' : quoteText(text);
   };
-  return [fn([], returns, body, VOLATILE)];
+  return [fn([], returns, body, { ...STABLE, ...SAFE })];
 }
 
 const currentSetting: Body = ([name, missingOk], { session }) => {
   if (name.text === undefined) return needsConstant(name, 'the name of a setting');
   const value = session.setting(name.text);
   if (value !== undefined) return quoteText(value);
-  return `CASE WHEN NOT ${missingOk ?? false} THEN ${fail('42704', `unrecognized configuration parameter "${name.text}"`)} END`;
+  return `CASE WHEN NOT ${missingOk ?? false} THEN ${raiseText('42704', `unrecognized configuration parameter "${name.text}"`)} END`;
 };
 
 const currentSchemas: Body = ([implicit], { session: { searchPath } }) => {
@@ -44,14 +45,14 @@ export const SESSION_FUNCTIONS: Overloads = {
   current_database: database,
   current_catalog: database,
   current_schema: answer('name', (session) => session.searchPath[0]),
-  current_schemas: [fn(['bool'], 'name[]', currentSchemas, VOLATILE)],
-  current_setting: optional(['text', 'bool'], 1, 'text', currentSetting, VOLATILE),
+  current_schemas: [fn(['bool'], 'name[]', currentSchemas, STABLE)],
+  current_setting: optional(['text', 'bool'], 1, 'text', currentSetting, STABLE),
   version: answer('text', (session) => `PostgreSQL ${session.setting('server_version')} on Trendwise, 64-bit`),
   pg_backend_pid: answer('int4', (session) => String(session.pid)),
   pg_client_encoding: answer('name', (session) => session.setting('client_encoding')),
   getdatabaseencoding: answer('name', (session) => session.setting('server_encoding')),
   pg_is_in_recovery: answer('bool', () => 'false'),
-  txid_current: [fn([], 'int8', native('txid_current'), VOLATILE)],
+  txid_current: [fn([], 'int8', native('txid_current'), STABLE)],
   pg_typeof: [fn(['any'], 'regtype', typeOf)],
   pg_sleep: [fn(['float8'], 'void', ([seconds]) => sleep(seconds.sql), VOLATILE)],
   pg_sleep_for: [fn(['interval'], 'void', ([span]) => sleep(`epoch(${span})`), VOLATILE)],

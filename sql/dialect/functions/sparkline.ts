@@ -1,7 +1,9 @@
 // sparkline(ARRAY[1, 5, 3, NULL, 8]) -> '▁▅▃ █'
+
+import { bind, mapList } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { flattened } from './arrays.ts';
-import { type Body, bind, failIf, joinList, mapList, optional, type Sql, strict } from './define.ts';
+import { type Body, joinList, optional, raiseIf, type Sql, strict } from './define.ts';
 
 const BARS = "['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']";
 
@@ -17,7 +19,7 @@ function averaged(values: string, width: Sql): string {
     (bucket) =>
       `CASE WHEN list_min(${bucket}) = list_max(${bucket}) THEN list_min(${bucket}) ELSE list_avg(${bucket}) END`,
   );
-  return failIf(
+  return raiseIf(
     `${width} < 1`,
     '22023',
     'the width of a sparkline must be positive',

@@ -1,21 +1,22 @@
 // Functions and operators on text. Positions and lengths count code points.
 import { quoteText } from '../../quote.ts';
+import { bind, mapList } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 import {
   type Body,
-  bind,
   CHECKS,
-  fail,
-  failIf,
   fn,
   infix,
   joinList,
-  mapList,
   native,
   type Operand,
   optional,
+  raiseIf,
+  SAFE,
   SET,
   type Sql,
+  safe,
   strict,
   textOf,
 } from './define.ts';
@@ -36,7 +37,7 @@ export function substring(text: Sql, start: Operand, count?: Operand, slice = sl
     return slice(text, first, String(Math.max(0, length + Math.min(from - 1, 0))));
   }
   const kept = `greatest(0, ${count} + least(${wide(start)} - 1, 0))`;
-  const value = failIf(`${count} < 0`, '22011', 'negative substring length not allowed', slice(text, first, kept));
+  const value = raiseIf(`${count} < 0`, '22011', 'negative substring length not allowed', slice(text, first, kept));
   return strict([text, start, count], value);
 }
 
@@ -47,12 +48,12 @@ function sliceText(text: Sql, start: string, count?: string): string {
 const overlay: Body = ([text, insert, start, count]) => {
   const rest = `substring(${text}, greatest(1, ${wide(start)} + ${count ?? `length(${insert})`}))`;
   const value = `left(${text}, ${start} - 1) || ${insert} || ${rest}`;
-  return failIf(`${start} < 1`, '22011', 'negative substring length not allowed', value);
+  return raiseIf(`${start} < 1`, '22011', 'negative substring length not allowed', value);
 };
 
 function limited(size: Operand, bytesEach: string, value: string): string {
   if (size.integer !== undefined && size.integer <= 1024) return value;
-  return failIf(`${wide(size)} * ${bytesEach} > ${MAX_BYTES}`, '54000', 'requested length too large', value);
+  return raiseIf(`${wide(size)} * ${bytesEach} > ${MAX_BYTES}`, '54000', 'requested length too large', value);
 }
 
 function pad(name: string): Overload[] {
@@ -92,7 +93,7 @@ function fields(text: Sql, delimiter: Operand): string {
 
 const splitPart: Body = ([text, delimiter, field]) => {
   const part = `coalesce((${fields(text, delimiter)})[${field}], '')`;
-  return field.integer ? part : failIf(`${field} = 0`, '22023', 'field position must not be zero', part);
+  return field.integer ? part : raiseIf(`${field} = 0`, '22023', 'field position must not be zero', part);
 };
 
 const splitToList: Body = ([text, delimiter, nullText]) => {
@@ -105,15 +106,15 @@ const splitToList: Body = ([text, delimiter, nullText]) => {
 };
 
 const chr: Body = ([code]) =>
-  `CASE WHEN ${code} < 0 THEN ${fail('22023', 'character number must be positive')} ` +
-  `WHEN ${code} = 0 THEN ${fail('54000', 'null character not permitted')} ` +
+  `CASE WHEN ${code} < 0 THEN ${raiseText('22023', 'character number must be positive')} ` +
+  `WHEN ${code} = 0 THEN ${raiseText('54000', 'null character not permitted')} ` +
   `WHEN ${code} > 1114111 OR ${code} BETWEEN 55296 AND 57343 ` +
-  `THEN ${fail('54000', 'requested character not valid for encoding')} ELSE chr(${code}) END`;
+  `THEN ${raiseText('54000', 'requested character not valid for encoding')} ELSE chr(${code}) END`;
 
 function normalized(text: Operand, form?: Operand): string {
   const value = `nfc_normalize(${text})`;
   return form
-    ? failIf(`upper(${form}) <> 'NFC'`, '0A000', 'only the normalization form NFC is supported', value)
+    ? raiseIf(`upper(${form}) <> 'NFC'`, '0A000', 'only the normalization form NFC is supported', value)
     : value;
 }
 
@@ -130,43 +131,49 @@ const prettySize: Body = ([size]) =>
     return `CASE WHEN abs(${bytes}) < 10240 THEN ${bytes} || ' bytes' ${branches.join(' ')} END`;
   });
 
-const length = [fn(['text'], 'int4', native('length'))];
-const position = [fn(['text', 'text'], 'int4', native('strpos'))];
-const startsWith = [fn(['text', 'text'], 'bool', native('starts_with'))];
-const substr = optional(['text', 'int4', 'int4'], 2, 'text', ([text, start, count]) => substring(text, start, count));
+const length = [fn(['text'], 'int4', native('length'), SAFE)];
+const position = [fn(['text', 'text'], 'int4', native('strpos'), SAFE)];
+const startsWith = [fn(['text', 'text'], 'bool', native('starts_with'), SAFE)];
+const substr = optional(
+  ['text', 'int4', 'int4'],
+  2,
+  'text',
+  ([text, start, count]) => substring(text, start, count),
+  SAFE,
+);
 
 export const STRING_FUNCTIONS: Overloads = {
   length,
   char_length: length,
   character_length: length,
-  octet_length: [fn(['text'], 'int4', native('strlen')), fn(['bpchar'], 'int4', native('strlen'))],
+  octet_length: safe([fn(['text'], 'int4', native('strlen')), fn(['bpchar'], 'int4', native('strlen'))]),
   bit_length: [fn(['text'], 'int4', native('bit_length'))],
-  lower: [fn(['text'], 'text', native('lower'))],
-  upper: [fn(['text'], 'text', ([text]) => upper(text))],
-  initcap: [fn(['text'], 'text', initcap)],
+  lower: [fn(['text'], 'text', native('lower'), SAFE)],
+  upper: [fn(['text'], 'text', ([text]) => upper(text), SAFE)],
+  initcap: [fn(['text'], 'text', initcap, SAFE)],
   substr,
   substring: substr,
-  left: [fn(['text', 'int4'], 'text', native('left'))],
-  right: [fn(['text', 'int4'], 'text', native('right'))],
+  left: [fn(['text', 'int4'], 'text', native('left'), SAFE)],
+  right: [fn(['text', 'int4'], 'text', native('right'), SAFE)],
   position,
   strpos: position,
   starts_with: startsWith,
   overlay: optional(['text', 'text', 'int4', 'int4'], 3, 'text', overlay, CHECKS),
-  btrim: trim('trim'),
-  ltrim: trim('ltrim'),
-  rtrim: trim('rtrim'),
+  btrim: safe(trim('trim')),
+  ltrim: safe(trim('ltrim')),
+  rtrim: safe(trim('rtrim')),
   lpad: pad('lpad'),
   rpad: pad('rpad'),
   repeat: [
     fn(['text', 'int4'], 'text', ([text, count]) => limited(count, `strlen(${text})`, `repeat(${text}, ${count})`)),
   ],
-  replace: [fn(['text', 'text', 'text'], 'text', native('replace'))],
-  translate: [fn(['text', 'text', 'text'], 'text', native('translate'))],
-  reverse: [fn(['text'], 'text', reverse)],
-  split_part: [fn(['text', 'text', 'int4'], 'text', splitPart, CHECKS)],
+  replace: [fn(['text', 'text', 'text'], 'text', native('replace'), SAFE)],
+  translate: [fn(['text', 'text', 'text'], 'text', native('translate'), SAFE)],
+  reverse: [fn(['text'], 'text', reverse, SAFE)],
+  split_part: [fn(['text', 'text', 'int4'], 'text', splitPart, { ...CHECKS, ...SAFE })],
   string_to_array: optional(['text', 'text', 'text'], 2, 'text[]', splitToList),
   string_to_table: optional(['text', 'text', 'text'], 2, 'text', splitToList, SET),
-  ascii: [fn(['text'], 'int4', native('ascii'))],
+  ascii: [fn(['text'], 'int4', native('ascii'), SAFE)],
   chr: [fn(['int4'], 'text', chr)],
   normalize: optional(['text', 'text'], 1, 'text', ([text, form]) => normalized(text, form)),
   is_normalized: optional(['text', 'text'], 1, 'bool', ([text, form]) => `${text} = ${normalized(text, form)}`),
@@ -174,10 +181,10 @@ export const STRING_FUNCTIONS: Overloads = {
 };
 
 export const STRING_OPERATORS: Overloads = {
-  '||': [
+  '||': safe([
     fn(['text', 'text'], 'text', infix('||')),
     fn(['text', 'anynonarray'], 'text', ([text, value], context) => `${text} || ${textOf(value, context)}`),
     fn(['anynonarray', 'text'], 'text', ([value, text], context) => `${textOf(value, context)} || ${text}`),
-  ],
+  ]),
   '^@': startsWith,
 };

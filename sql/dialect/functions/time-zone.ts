@@ -4,8 +4,9 @@ import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
 import { isZoneName, ZONE_HOURS } from '../input/zones.ts';
+import { once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import { type Body, failIf, fn, type Operand, reuse, type Sql } from './define.ts';
+import { type Body, fn, type Operand, raiseIf, type Sql } from './define.ts';
 
 /** As in POSIX, `UTC+3` and `+03:00` lie west of Greenwich. */
 const POSIX_OFFSET = '^(?:[A-Za-z]*|<[^>]*>)([+-]?)(\\d{1,2})(?::(\\d{1,2}))?$';
@@ -20,15 +21,15 @@ export function inUtc(session: SessionValues): boolean {
 
 /** The wall-clock time in UTC. Going through the count of microseconds is several times faster than ICU. */
 export function utcClock(instant: Sql): string {
-  return reuse(
-    instant,
+  return once(
+    [instant],
     (x) => `CASE WHEN isfinite(${x}) THEN make_timestamp(epoch_us(${x})) ELSE CAST(${x} AS TIMESTAMP) END`,
   );
 }
 
 export function fromUtcClock(clock: Sql): string {
-  return reuse(
-    clock,
+  return once(
+    [clock],
     (x) => `CASE WHEN isfinite(${x}) THEN make_timestamptz(epoch_us(${x})) ELSE CAST(${x} AS TIMESTAMPTZ) END`,
   );
 }
@@ -75,7 +76,7 @@ function fixedOffsetSql(zone: Operand): string {
 function convert(zone: Operand, value: Sql, shifted: (offset: string) => string): string {
   if (zone.type.oid === OID.interval) {
     const calendar = `year(${zone}) <> 0 OR month(${zone}) <> 0 OR day(${zone}) <> 0`;
-    return failIf(calendar, '22023', 'interval time zone must not include months or days', shifted(zone.sql));
+    return raiseIf(calendar, '22023', 'interval time zone must not include months or days', shifted(zone.sql));
   }
   const named = `timezone(${zone}, ${value})`;
   if (zone.text === undefined) return `coalesce(${shifted(`to_seconds(${fixedOffsetSql(zone)})`)}, ${named})`;
@@ -90,7 +91,7 @@ export function clockIn(zone: Operand, instant: Sql): string {
 
 /** A timestamp in `zone` as a timestamptz. */
 export function instantIn(zone: Operand, clock: Sql): string {
-  return reuse(clock, (x) => convert(zone, x, (offset) => fromUtcClock(`(${x} - ${offset})`)));
+  return once([clock], (x) => convert(zone, x, (offset) => fromUtcClock(`(${x} - ${offset})`)));
 }
 
 const atZone: Body = ([zone, instant]) => clockIn(zone, instant);

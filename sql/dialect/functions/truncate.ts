@@ -1,6 +1,9 @@
 // date_trunc and date_bin.
+
+import { once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import { type Body, CHECKS, fail, fn, type Operand, reuse, type Sql } from './define.ts';
+import { raiseText } from '../raise.ts';
+import { type Body, CHECKS, fn, type Operand, SAFE, type Sql } from './define.ts';
 import { DAY_MICROS, intervalOf, microsOf, monthsOf } from './intervals.ts';
 import { clockIn, fromUtcClock, instantIn, inUtc, toInstant, toLocal, utcClock } from './time-zone.ts';
 import { type ByUnit, chooseUnit, type Unit } from './units.ts';
@@ -16,7 +19,7 @@ function truncateClock(unit: Unit, clock: Sql): string {
   const years = YEARS[unit];
   if (!years) return `date_trunc('${unit}', ${clock})`;
   const [size, first] = years;
-  return reuse(clock, (x) => {
+  return once([clock], (x) => {
     const year = `CAST(floor((year(${x}) - ${first}) / ${size}e0) AS BIGINT) * ${size} + ${first}`;
     return `CAST(coalesce(make_date(${year}, 1, 1), ${x}) AS TIMESTAMP)`;
   });
@@ -29,7 +32,7 @@ function byUnit(name: Operand, value: Operand, truncate: (unit: Unit) => string)
 /** Below a day the offset stays as it was, which tells the two hours at the end of summer time apart. */
 function truncateInstant(unit: Unit, instant: Operand, clock: string, back: (clock: string) => string): string {
   if (!(unit in MICROS)) return back(truncateClock(unit, clock));
-  return reuse(clock, (x) => {
+  return once([clock], (x) => {
     const excess = `epoch_us(${x}) - epoch_us(${truncateClock(unit, x)})`;
     return `coalesce(make_timestamptz(epoch_us(${instant}) - (${excess})), ${instant})`;
   });
@@ -72,30 +75,33 @@ const ofInterval: Body = ([name, span]) => {
 };
 
 function bin(stride: Operand, clock: Sql, origin: Sql): string {
-  return reuse(`(day(${stride}) * ${DAY_MICROS} + ${microsOf(stride)})`, (size) => {
+  return once([`(day(${stride}) * ${DAY_MICROS} + ${microsOf(stride)})`], (size) => {
     const excess = `((epoch_us(${clock}) - epoch_us(${origin})) % ${size} + ${size}) % ${size}`;
     return (
-      `CASE WHEN isinf(${clock}) THEN ${clock} WHEN isinf(${origin}) THEN ${fail('22008', 'origin out of range')} ` +
+      `CASE WHEN isinf(${clock}) THEN ${clock} WHEN isinf(${origin}) THEN ${raiseText('22008', 'origin out of range')} ` +
       `WHEN ${monthsOf(stride)} <> 0 ` +
-      `THEN ${fail('0A000', 'timestamps cannot be binned into intervals containing months or years')} ` +
-      `WHEN ${size} <= 0 THEN ${fail('22008', 'stride must be greater than zero')} ` +
+      `THEN ${raiseText('0A000', 'timestamps cannot be binned into intervals containing months or years')} ` +
+      `WHEN ${size} <= 0 THEN ${raiseText('22008', 'stride must be greater than zero')} ` +
       `ELSE make_timestamp(epoch_us(${clock}) - ${excess}) END`
     );
   });
 }
 
 const binInstant: Body = ([stride, instant, origin]) =>
-  fromUtcClock(reuse(utcClock(instant), (clock) => bin(stride, clock, origin)));
+  fromUtcClock(once([utcClock(instant)], (clock) => bin(stride, clock, origin)));
 
 export const TRUNCATE_FUNCTIONS: Overloads = {
   date_trunc: [
-    fn(['text', 'timestamp'], 'timestamp', ([name, clock]) =>
-      byUnit(name, clock, (unit) => truncateClock(unit, clock)),
+    fn(
+      ['text', 'timestamp'],
+      'timestamp',
+      ([name, clock]) => byUnit(name, clock, (unit) => truncateClock(unit, clock)),
+      SAFE,
     ),
-    fn(['text', 'timestamptz'], 'timestamptz', inSessionZone),
+    fn(['text', 'timestamptz'], 'timestamptz', inSessionZone, SAFE),
     fn(['text', 'timestamptz', 'text'], 'timestamptz', inGivenZone),
-    fn(['text', 'date'], 'timestamptz', ofDate),
-    fn(['text', 'interval'], 'interval', ofInterval),
+    fn(['text', 'date'], 'timestamptz', ofDate, SAFE),
+    fn(['text', 'interval'], 'interval', ofInterval, SAFE),
   ],
   date_bin: [
     fn(

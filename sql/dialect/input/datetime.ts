@@ -135,18 +135,13 @@ export function readsDayFirst(session: SessionValues | undefined): boolean {
   return /dmy/i.test(session?.setting('DateStyle') ?? '');
 }
 
-/** Whether a literal's value depends on when it is read. */
-export function isRelativeTime(text: string): boolean {
-  return text.length <= MAX_LENGTH && /^\s*(now|today|tomorrow|yesterday)\b/i.test(text);
-}
-
 export function isTemporal(name: TypeName): name is Temporal {
   return TEMPORAL.includes(name as Temporal);
 }
 
 /** SQL for `now`, `tomorrow 10:00` and their like. */
 export function relativeTime(text: string, name: Temporal): string | undefined {
-  if (!isRelativeTime(text)) return undefined;
+  if (text.length > MAX_LENGTH || !/^\s*(now|today|tomorrow|yesterday)\b/i.test(text)) return undefined;
   const lower = text.trim().toLowerCase();
   if (lower === 'now') return name === 'time' ? 'CAST(now() AS TIMESTAMP)' : 'now()';
   const fields = readFields(lower, false);

@@ -2,6 +2,7 @@
 // Constants are read here, by PostgreSQL's rules, so that DuckDB sees only their plainest spelling.
 import { quoteText } from '../../quote.ts';
 import { arrayOid, elementOid, OID, type PgType, type TypeName, typeNameOf } from '../../types.ts';
+import { note } from '../facts.ts';
 import { alignNumerics, asElement } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { storageOf } from '../storage.ts';
@@ -23,6 +24,7 @@ export function literal(text: string, type: PgType, location?: number, dayFirst 
   if (name === 'numeric') return { ...numericLiteral(text, location), location };
   const storage = storageOf(type);
   const relative = isTemporal(name) && relativeTime(text, name);
+  if (relative) note({ volatility: 'stable' });
   const plain = relative ? text : plainText(text, name, { dayFirst, typmod: type.typmod, location });
   const sql = relative ? `CAST(${relative} AS ${storage})` : constantSql(plain, name, storage);
   return { sql, type: withoutTypmod(type), storage, constant: KEPT_AS_WRITTEN.has(name) ? text : plain, location };

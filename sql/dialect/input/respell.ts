@@ -1,6 +1,7 @@
 // 'date dmy 5.3.24' -> '2024-03-05': DuckDB calls back for the rows whose text is not in the usual spelling.
 import { SqlError } from '../../errors.ts';
 import type { TypeName } from '../../types.ts';
+import { note } from '../facts.ts';
 import { plainText } from './plain-text.ts';
 
 /** The name of the DuckDB function that `respell` must be registered as. */
@@ -10,6 +11,7 @@ export const REFUSED = '!';
 
 /** SQL for the text that DuckDB reads as PostgreSQL reads `sql`, or for a refusal. */
 export function respelled(sql: string, name: TypeName, dayFirst: boolean): string {
+  note({ callsBack: true });
   return `${RESPELL_FUNCTION}('${name} ${dayFirst ? 'dmy' : 'mdy'} ' || ${sql})`;
 }
 

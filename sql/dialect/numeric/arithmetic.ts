@@ -1,6 +1,7 @@
 // profit * quantity -> CAST(profit AS DECIMAL(22,2)) * quantity, wide enough for every product
 // profit / quantity -> a DOUBLE, with the exact quotient as its display
 
+import { note } from '../facts.ts';
 import type { Typed } from '../overload.ts';
 import { nonZero } from '../overloads/division-by-zero.ts';
 import { BARE_SCALE, type Decimal, decimalStorage, MAX_WIDTH } from '../storage.ts';
@@ -56,6 +57,7 @@ function operand(value: Typed, resultWidth: number): string {
 }
 
 function exact(a: Typed, operator: string, b: Typed, shape: Decimal, scaleSql: string): Typed {
+  note({ mayRaise: shape.width > MAX_WIDTH });
   const sql = `CAST(${operand(a, shape.width)} ${operator} ${operand(b, 0)} AS ${decimalStorage(shape)})`;
   return hasFixedScale(a) && hasFixedScale(b) ? exactNumeric(sql, shape) : exactNumeric(sql, shape, scaleSql);
 }

@@ -5,7 +5,8 @@
 // - a DOUBLE, where no scale fits (a quotient), whose `display` is SQL for a formula of the exact value.
 // DuckDB drops a `display` that nothing reads, so it costs only in the rows that go to a client.
 import { pgType } from '../../types.ts';
-import { named } from '../once.ts';
+import { note } from '../facts.ts';
+import { bind } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { BARE_SCALE, type Decimal, decimalOf, decimalStorage, MAX_WIDTH, storageOf } from '../storage.ts';
 import { stored } from '../typed.ts';
@@ -64,7 +65,7 @@ function significantDigits(double: string): string {
 
 /** The same without an exponent. */
 function significantText(double: string): string {
-  return named([significantDigits(double)], (text) => {
+  return bind({ text: significantDigits(double) }, ({ text }) => {
     const mantissa = `replace(ltrim(split_part(${text}, 'e', 1), '-'), '.', '')`;
     const exponent = `CAST(split_part(${text}, 'e', 2) AS INTEGER)`;
     const sign = `CASE WHEN ${text}[1] = '-' THEN '-' ELSE '' END`;
@@ -92,6 +93,7 @@ export function numericText(value: Typed): string {
   if (!isApproximate(value)) return formulaOf(value);
   if (typeof value.constant === 'string') return `'${value.constant}'`;
   const approximate = significantText(value.sql);
+  note({ callsBack: value.display !== undefined });
   return value.display ? `coalesce(${FORMULA_FUNCTION}(${value.display}), ${approximate})` : approximate;
 }
 
@@ -114,6 +116,7 @@ export function alignNumerics(values: readonly Typed[]): Typed[] {
   }
   const whole = shapes.reduce((most, shape) => Math.max(most, shape.width - shape.scale), 0);
   const storage = decimalStorage({ width: whole + scale, scale });
+  note({ mayRaise: whole + scale > MAX_WIDTH });
   const uniform = present.every((value, index) => hasFixedScale(value) && shapes[index].scale === scale);
   return values.map((value) => ({
     sql: stored(value, storage),

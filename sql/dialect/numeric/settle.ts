@@ -1,12 +1,12 @@
 // quantity / 10.0 * 3 = 0.3 -> round(…, 15) = 0.3
 // Arithmetic on quotients gathers errors in the last bits of a DOUBLE. They are rounded off where a value is
 // compared, grouped or leaves its query, so that sums and function calls need not pay for it.
-import { hasEffects } from '../once.ts';
+import { noted } from '../facts.ts';
 import type { Typed } from '../overload.ts';
 
 /** `sql` to 15 digits of the largest of `magnitudes`: a difference is only as precise as its operands. */
 export function settledText(sql: string, magnitudes: readonly string[]): string | undefined {
-  if (hasEffects(sql)) return undefined;
+  if (noted().volatility === 'volatile') return undefined;
   const largest = `least(greatest(${magnitudes.map((value) => `abs(${value})`).join(', ')}, 1e-290), 1e14)`;
   return `round(${sql}, 14 - CAST(floor(log10(${largest})) AS INTEGER))`;
 }

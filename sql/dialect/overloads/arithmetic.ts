@@ -1,5 +1,7 @@
 // 7 / 2 -> 7 // 2, and small + 1 -> CAST(small AS INTEGER) + 1: each operator in PostgreSQL's result type.
 import type { TypeName } from '../../types.ts';
+import { note } from '../facts.ts';
+import { safe } from '../functions/define.ts';
 import {
   addNumerics,
   divideNumerics,
@@ -17,8 +19,8 @@ type Operate = (a: Typed, b: Typed) => string;
 
 const INTEGERS: TypeName[] = ['int2', 'int4', 'int8'];
 const FLOATS: TypeName[] = ['float4', 'float8'];
-const OVERFLOW = raise('22003', "'value out of range: overflow'");
-const UNDERFLOW = raise('22003', "'value out of range: underflow'");
+const overflow = (): string => raise('22003', "'value out of range: overflow'");
+const underflow = (): string => raise('22003', "'value out of range: underflow'");
 
 /** Every pair of these types; the result has the later one. */
 function pairs(types: readonly TypeName[], operate: Operate): Overload[] {
@@ -33,7 +35,7 @@ function pairs(types: readonly TypeName[], operate: Operate): Overload[] {
 }
 
 function numeric(operate: (a: Typed, b: Typed) => Typed): Overload {
-  return { args: ['numeric', 'numeric'], returns: 'numeric', emit: ([a, b]) => operate(a, b) };
+  return { args: ['numeric', 'numeric'], returns: 'numeric', safe: true, emit: ([a, b]) => operate(a, b) };
 }
 
 const infix =
@@ -45,6 +47,12 @@ const dividing =
   (operator: string): Operate =>
   (a, b) =>
     nonZero(a, b, (dividend, divisor) => `(${dividend} ${operator} ${divisor})`);
+
+/** The smallest integer / -1 overflows. */
+const quotient: Operate = (a, b) => {
+  note({ mayRaise: b.constant === '-1' });
+  return dividing('//')(a, b);
+};
 
 /** DuckDB overflows on the smallest integer % -1. */
 const remainder: Operate = (a, b) =>
@@ -65,10 +73,10 @@ function inRange(operate: Operate, mayUnderflow: boolean): Operate {
     return once([a.sql, b.sql], (x, y) => {
       const result = operate({ ...a, sql: x }, { ...b, sql: y });
       const finite = `isfinite(${x}) AND isfinite(${y})`;
-      const underflow = mayUnderflow
-        ? `WHEN ${result} = 0 AND ${x} <> 0 AND ${y} <> 0 AND ${finite} THEN ${UNDERFLOW}`
+      const vanishes = mayUnderflow
+        ? `WHEN ${result} = 0 AND ${x} <> 0 AND ${y} <> 0 AND ${finite} THEN ${underflow()}`
         : '';
-      return `CASE WHEN isinf(${result}) AND ${finite} THEN ${OVERFLOW} ${underflow} ELSE ${result} END`;
+      return `CASE WHEN isinf(${result}) AND ${finite} THEN ${overflow()} ${vanishes} ELSE ${result} END`;
     });
   };
 }
@@ -80,19 +88,23 @@ function prefix(emit: (value: Typed) => string | Typed): Overload[] {
 function additive(operator: '+' | '-'): Overload[] {
   return [
     ...pairs(INTEGERS, infix(operator)),
-    ...pairs(FLOATS, inRange(infix(operator), false)),
+    ...safe(pairs(FLOATS, inRange(infix(operator), false))),
     numeric((a, b) => addNumerics(a, b, operator)),
   ];
 }
 
 export const ARITHMETIC: Overloads = {
-  '+': [...additive('+'), ...prefix((value) => value), { args: ['numeric'], returns: 'numeric', emit: ([a]) => a }],
+  '+': [
+    ...additive('+'),
+    ...prefix((value) => value),
+    { args: ['numeric'], returns: 'numeric', safe: true, emit: ([a]) => a },
+  ],
   '-': [
     ...additive('-'),
     ...prefix((value) => `(- ${value.sql})`),
-    { args: ['numeric'], returns: 'numeric', emit: ([value]) => negateNumeric(value) },
+    { args: ['numeric'], returns: 'numeric', safe: true, emit: ([value]) => negateNumeric(value) },
   ],
-  '*': [...pairs(INTEGERS, infix('*')), ...pairs(FLOATS, inRange(infix('*'), true)), numeric(multiplyNumerics)],
-  '/': [...pairs(INTEGERS, dividing('//')), ...pairs(FLOATS, inRange(dividing('/'), true)), numeric(divideNumerics)],
-  '%': [...pairs(INTEGERS, remainder), numeric(remainderOfNumerics)],
+  '*': [...pairs(INTEGERS, infix('*')), ...safe(pairs(FLOATS, inRange(infix('*'), true))), numeric(multiplyNumerics)],
+  '/': safe([...pairs(INTEGERS, quotient), ...pairs(FLOATS, inRange(dividing('/'), true)), numeric(divideNumerics)]),
+  '%': [...safe(pairs(INTEGERS, remainder)), { ...numeric(remainderOfNumerics), safe: false }],
 };

@@ -3,6 +3,7 @@
 import type { A_Expr } from '@pgsql/types';
 import { SqlError } from '../../errors.ts';
 import { coerce, explicitCast } from '../casts/cast.ts';
+import { note } from '../facts.ts';
 import { mergeOverloads } from '../functions/define.ts';
 import { FUNCTIONS, OPERATORS } from '../functions/index.ts';
 import type { CallContext, Overload, Typed } from '../overload.ts';
@@ -30,6 +31,11 @@ export class MissingFunction extends SqlError {
   }
 }
 
+function noteCall<T extends Signature>(resolved: Resolved<T>): Resolved<T> {
+  note({ volatility: resolved.signature.volatility, mayRaise: !resolved.signature.safe });
+  return resolved;
+}
+
 export function resolveFunction<T extends Signature>(
   name: string,
   signatures: readonly T[],
@@ -39,7 +45,7 @@ export function resolveFunction<T extends Signature>(
   const call = { isOperator: false, location, describe: () => describeCall(name, args) };
   const resolved = resolve(signatures, args, call);
   if (!resolved) throw new MissingFunction(name, args, location);
-  return resolved;
+  return noteCall(resolved);
 }
 
 export function callContext(args: readonly Typed[], statement: Statement, location: number | undefined): CallContext {
@@ -54,7 +60,6 @@ export function callContext(args: readonly Typed[], statement: Statement, locati
 
 export function emitCall(resolved: Resolved<Overload>, statement: Statement, location: number | undefined): Typed {
   const { signature, args, returns } = resolved;
-  statement.volatile ||= signature.volatile === true;
   const result = signature.emit(args, callContext(args, statement, location));
   if (typeof result === 'string') return typed(result, returns);
   return result.type.typmod < 0 || signature.set ? result : coerce(result, { ...result.type, typmod: -1 }, 'explicit');
@@ -75,5 +80,5 @@ export function callOperator(
   const call = { isOperator: true, location, describe: () => describeOperator(symbol, operands) };
   const resolved = resolve(operators[symbol] ?? [], operands, call) ?? noOperator(symbol, operands, location);
   if (written) statement.context.bindings?.overloads.set(written, resolved);
-  return emitCall(resolved, statement, location);
+  return emitCall(noteCall(resolved), statement, location);
 }

@@ -7,7 +7,6 @@ import { fail } from '../fail.ts';
 import { inUtc } from '../functions/time-zone.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
-import { mentionsAlias } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, stored, typed } from '../typed.ts';
 
@@ -26,7 +25,7 @@ export function noOperator(symbol: string, operands: readonly Typed[], location:
 /** In UTC both kinds of timestamp order alike. So in `sold_at < now()` the constant is cast, and not the column. */
 function fitsWithoutZone(value: Typed): boolean {
   if (!value.session || !inUtc(value.session) || isUnknown(value)) return false;
-  return value.type.oid !== OID.timestamptz || !mentionsAlias(value.sql);
+  return value.type.oid !== OID.timestamptz || !value.readsColumn;
 }
 
 function comparedAs(values: readonly Typed[]): number | undefined {

@@ -4,7 +4,7 @@ import { once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { raise } from '../raise.ts';
 
-const FAILURE = raise('22012', "'division by zero'");
+const failure = (): string => raise('22012', "'division by zero'");
 
 export function nonZero(dividend: Typed, divisor: Typed, divide: (a: string, b: string) => string): string {
   if (divisor.constant !== undefined && Number(divisor.constant ?? 1) !== 0) return divide(dividend.sql, divisor.sql);
@@ -13,6 +13,6 @@ export function nonZero(dividend: Typed, divisor: Typed, divide: (a: string, b: 
     /^(DOUBLE|FLOAT)$/.test(dividend.storage) ? `NOT isnan(${a})` : `${a} IS NOT NULL`;
   return once(
     [dividend.sql, divisor.sql],
-    (a, b) => `CASE WHEN ${b} = 0 AND ${isNumber(a)} THEN ${FAILURE} ELSE ${divide(a, b)} END`,
+    (a, b) => `CASE WHEN ${b} = 0 AND ${isNumber(a)} THEN ${failure()} ELSE ${divide(a, b)} END`,
   );
 }

@@ -1,18 +1,22 @@
 // name LIKE 'a\_%' -> name LIKE 'a\_%' ESCAPE '\': DuckDB has no escape character unless it is given one.
 import { quoteText } from '../../quote.ts';
+import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { literal } from '../input/literal.ts';
+import { mapList } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 
 function like(keyword: string): Overload[] {
   const emit = ([text, pattern]: readonly Typed[]): string => {
     // Without ESCAPE, DuckDB turns simple patterns into prefix and substring searches.
     const plain = pattern.constant !== undefined && !pattern.constant?.includes('\\');
+    // A pattern may end in its escape character.
+    note({ mayRaise: pattern.constant === undefined || pattern.constant?.endsWith('\\') });
     return `(${text.sql} ${keyword} ${pattern.sql}${plain ? '' : " ESCAPE '\\'"})`;
   };
   return [
-    { args: ['text', 'text'], returns: 'bool', emit },
-    { args: ['bpchar', 'text'], returns: 'bool', emit },
+    { args: ['text', 'text'], returns: 'bool', safe: true, emit },
+    { args: ['bpchar', 'text'], returns: 'bool', safe: true, emit },
   ];
 }
 
@@ -28,7 +32,7 @@ function withBackslash([pattern, escapeText]: readonly Typed[]): string | Typed 
     const doubled = `replace(${pattern.sql}, '\\', '\\\\')`;
     if (mark === '') return doubled;
     const pieces = `string_split(${doubled}, ${quoteText(mark + mark)})`;
-    const escaped = `list_transform(${pieces}, lambda piece: replace(piece, ${quoteText(mark)}, '\\'))`;
+    const escaped = mapList(pieces, (piece) => `replace(${piece}, ${quoteText(mark)}, '\\')`);
     return `array_to_string(${escaped}, ${quoteText(`\\${mark}`)})`;
   }
   let result = '';

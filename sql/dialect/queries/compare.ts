@@ -37,7 +37,7 @@ export function bindCompare(clause: RangeCompare, outer: Scope): RawRelation {
       scope.items.some((item) => !item.qualifiedOnly && item.columns.some((column) => column.name === name)),
     groupBy(keys) {
       const values = temporarily(scope, { clause: 'GROUP BY' }, () => bindAll(keys, scope));
-      scope.groupKeys = new Set(values.map((value) => sortable(value, 'equality').sql));
+      scope.groupKeys = new Map(values.map((value) => sortable(value, 'equality')).map((key) => [key.sql, key]));
       scope.uses.length = 0;
     },
     bind: (node) => bindExpression(node, scope),
@@ -45,6 +45,6 @@ export function bindCompare(clause: RangeCompare, outer: Scope): RawRelation {
       bindExpression(node, { ...newScope(outer), items: [{ columns: tableFields(columns, '') }] });
     },
   });
-  dependentColumns(scope, scope.groupKeys);
+  dependentColumns(scope, new Set(scope.groupKeys.keys()));
   return rows;
 }

@@ -8,8 +8,9 @@ import { OID, pgType } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
-import { bindFunction, type Called, functionName } from '../expressions/call.ts';
+import { bindFunction, type Called, calledName } from '../expressions/call.ts';
 import { bindExpression } from '../expressions/expression.ts';
+import { collect, note } from '../facts.ts';
 import { unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
@@ -28,7 +29,7 @@ function callsOf({ functions = [], coldeflist }: RangeFunction): Node[] {
     const [node, definitions] = as('List', entry)?.items ?? [];
     const call = as('FuncCall', node);
     if (coldeflist || as('List', definitions)) unsupported('a column definition list', call?.location);
-    if (!call?.args || functionName(call) !== 'unnest') return node;
+    if (!call?.args || calledName(call) !== 'unnest') return node;
     return call.args.map((arg) => ({ FuncCall: { ...call, args: [arg] } }));
   });
 }
@@ -52,24 +53,25 @@ function tableArgument(node: Node, readsFiles: boolean, scope: Scope): string {
 }
 
 function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Query {
-  const readsFiles = !['range', 'json_tree'].includes(functionName(call));
+  const readsFiles = !['range', 'json_tree'].includes(calledName(call));
   const args = temporarily(scope, { items: [] }, () =>
     (call.args ?? []).map((arg) => tableArgument(arg, readsFiles, scope)),
   );
-  const from = `${functionName(call)}(${args.join(', ')})${ordinality ? ' WITH ORDINALITY' : ''}`;
+  const from = `${calledName(call)}(${args.join(', ')})${ordinality ? ' WITH ORDINALITY' : ''}`;
   const columns = scope.statement.context.probe(`SELECT * FROM ${from}`).map(({ name, storage }, index) => ({
     name,
     value: { sql: `#${index + 1}`, type: typeOfStorage(storage), storage },
   }));
-  scope.statement.volatile = true;
+  note({ volatility: 'stable', mayRaise: true });
   return { sql: `SELECT ${selectList(columns.map((column) => column.value))} FROM ${from}`, columns };
 }
 
 function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Query {
   const results = calls.map((call): Called => {
     if (!('FuncCall' in call)) return { value: bindExpression(call, scope), set: false };
-    const called = bindFunction(call.FuncCall, scope);
-    scope.statement.context.bindings?.values.set(call, called.value);
+    const [called, facts] = collect(() => bindFunction(call.FuncCall, scope));
+    note(facts);
+    scope.statement.context.bindings?.values.set(call, { ...called.value, ...facts });
     return called;
   });
   const lists = results.map(({ value, set }) => (set ? value.sql : `[${value.sql}]`));
@@ -95,7 +97,7 @@ export function bindFromFunction(node: RangeFunction, scope: Scope): Source {
   const calls = callsOf(node);
   const call = calls.length === 1 ? as('FuncCall', calls[0]) : undefined;
   const query = temporarily(scope, { clause: 'functions in FROM' }, () =>
-    call && TABLE_FUNCTIONS.has(functionName(call))
+    call && TABLE_FUNCTIONS.has(calledName(call))
       ? bindTableFunction(call, node.ordinality === true, scope)
       : bindRowsFrom(node, calls, scope),
   );

@@ -7,6 +7,7 @@ import { pgType } from '../../types.ts';
 import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
+import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { isTrimmed, scaleOf } from '../numeric/display.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
@@ -97,7 +98,7 @@ export function findRelation(
     statement.context.schema.relation(relname, schemaname) ??
     fail('42P01', `relation "${written}" does not exist`, location);
   statement.relations.add(relation);
-  statement.volatile ||= relation.kind === 'table' && relation.opaque === true;
+  if (relation.kind === 'table' && relation.opaque) note({ volatility: 'stable', mayRaise: true });
   return relation;
 }
 
@@ -125,6 +126,7 @@ function bindName(node: RangeVar, scope: Scope): Source {
   const relation = findRelation(node, scope);
   const items = [relationItem(relation, node.alias, `${alias}.`)];
   if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };
+  note({ mayRaise: true });
   // The planner replaces SQL views and remote tables before a statement runs; here they are only described.
   const columns = relation.columns.map(
     (column) => `CAST(error('only described') AS ${column.storage}) AS ${storedName(column)}`,
@@ -167,6 +169,6 @@ function bindSample({ relation, method, args = [], repeatable, location }: Range
   const percent = numberOf(args[0]);
   if (!(percent >= 0 && percent <= 100)) fail('2202H', 'sample percentage must be between 0 and 100');
   const seed = repeatable ? ` REPEATABLE (${Math.abs(numberOf(repeatable) | 0)})` : '';
-  scope.statement.volatile = true;
+  note({ volatility: 'volatile' });
   return { sql: `${sql} TABLESAMPLE bernoulli(${percent.toFixed(12)} PERCENT)${seed}`, items };
 }

@@ -4,6 +4,7 @@ import { as, locationOf } from '../../ast.ts';
 import { findColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail } from '../fail.ts';
+import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { keyText } from './order.ts';
@@ -28,7 +29,7 @@ function product(factors: readonly GroupingSets[]): GroupingSets {
 /** Undefined without GROUP BY. Sets `scope.groupKeys`. */
 export function bindGroups(select: SelectStmt, targets: readonly Target[], scope: Scope): GroupingSets | undefined {
   if (!select.groupClause) return undefined;
-  const keys = new Set<string>();
+  const keys = new Map<string, Typed>();
 
   function keysOf(node: Node): string[] {
     const row = as('RowExpr', node);
@@ -37,7 +38,7 @@ export function bindGroups(select: SelectStmt, targets: readonly Target[], scope
     const name = bareName(node);
     const isInput = name !== undefined && findColumn(name, scope, locationOf(node));
     const value = sortable(isInput ? bindExpression(node, scope) : bindReference(node, targets, scope), 'equality');
-    keys.add(value.sql);
+    keys.set(value.sql, value);
     return [keyText(value)];
   }
 

@@ -4,6 +4,7 @@ import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { bindExpression } from '../expressions/expression.ts';
+import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
@@ -20,6 +21,8 @@ export function bindCount(node: Node, clause: string, scope: Scope): Typed {
   }
   if (scope.uses.length > usesBefore)
     fail('42P10', `argument of ${clause} must not contain variables`, scope.uses[usesBefore].location);
+  // It may turn out negative.
+  note({ mayRaise: value.constant === undefined });
   return coerce(value, pgType('int8'), 'assignment');
 }
 

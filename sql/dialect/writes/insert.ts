@@ -2,17 +2,15 @@
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { SqlError } from '../../errors.ts';
-import { quoteText } from '../../quote.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
-import { hasEffects } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { storedName } from '../queries/from.ts';
 import { openOutputsOf } from '../queries/query.ts';
 import { bindQuery } from '../queries/select.ts';
 import { rowsOf } from '../queries/values.ts';
-import { raise } from '../raise.ts';
+import { raiseText } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
@@ -34,7 +32,9 @@ const TWICE = 'ON CONFLICT DO UPDATE command cannot affect row a second time';
 function keyOf(row: Row, columns: readonly TableColumn[], { updatedKey = [] }: Insertion): string[] {
   const parts = updatedKey.flatMap((column) => {
     const value = row[columns.indexOf(column)];
-    return value && value.constant !== null && !value.infer && !hasEffects(value.sql) ? assign(value, column) : [];
+    return value && value.constant !== null && !value.infer && value.volatility !== 'volatile'
+      ? assign(value, column)
+      : [];
   });
   return parts.length === updatedKey.length ? parts : [];
 }
@@ -118,8 +118,7 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
   const repeated = [`count(*) OVER (PARTITION BY ${key}) > 1`, ...key.map((part) => `${part} IS NOT NULL`)].join(
     ' AND ',
   );
-  const check =
-    key.length > 0 ? ` QUALIFY CASE WHEN ${repeated} THEN ${raise('21000', quoteText(TWICE))} ELSE TRUE END` : '';
+  const check = key.length > 0 ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText('21000', TWICE)} ELSE TRUE END` : '';
   return `${list} SELECT ${cells(values)} FROM (${query.sql}) AS source${check}`;
 }
 
