@@ -4,10 +4,11 @@
  * Each CTE also gets a name that nothing else in the statement has, so that a part of the statement can be run
  * alone with just the CTEs that it names.
  */
-import type { CommonTableExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
+import type { CommonTableExpr, Node, RangeVar, SelectStmt } from '@pgsql/types';
 import { type AnyNode, as, make, names, walk } from '../sql/ast.ts';
 import { nameList } from '../sql/build.ts';
 import { SqlError } from '../sql/errors.ts';
+import { fromNamesIn, withQueriesOf } from '../sql/relations.ts';
 import type { Schema, SqlView } from '../sql/schema.ts';
 import { mayCompare } from './rules/plain-sql/self-join.ts';
 
@@ -15,9 +16,10 @@ import { mayCompare } from './rules/plain-sql/self-join.ts';
 const MAX_INLINED = 10_000;
 const MAX_VIEW_DEPTH = 100;
 
-interface Scope {
-  /** The new name of each visible CTE. */
-  readonly ctes: ReadonlyMap<string, string>;
+/** The statement, or one use of a SQL view. */
+interface Part {
+  readonly meanings: ReadonlyMap<RangeVar, CommonTableExpr | undefined>;
+  readonly newNames: Map<object, string>;
   /** Inside a SQL view, errors point at the place where the statement names it. */
   readonly location?: number;
   readonly depth: number;
@@ -32,17 +34,20 @@ class Inliner {
     this.schema = schema;
   }
 
-  copy(tree: unknown, outer: Scope): unknown {
+  inline(query: Node, depth: number, location?: number): Node {
+    return this.copy(query, { meanings: fromNamesIn(query), newNames: new Map(), location, depth }) as Node;
+  }
+
+  private copy(tree: unknown, part: Part): unknown {
     if (typeof tree !== 'object' || tree === null) return tree;
-    if (Array.isArray(tree)) return tree.map((child) => this.copy(child, outer));
+    if (Array.isArray(tree)) return tree.map((child) => this.copy(child, part));
     const table = as('RangeVar', tree as AnyNode);
-    if (table) return this.relation(table, outer);
-    const { withClause } = tree as { withClause?: WithClause };
+    if (table && part.meanings.has(table)) return this.relation(table, part);
+    if ('withClause' in tree) this.rename(withQueriesOf(tree), part);
     const copy: Record<string, unknown> = {};
-    const scope = withClause ? this.enter(withClause, outer, copy) : outer;
     for (const [key, child] of Object.entries(tree)) {
-      if (key === 'location') copy[key] = scope.location ?? child;
-      else if (key !== 'withClause') copy[key] = this.copy(child, scope);
+      if (key === 'location') copy[key] = part.location ?? child;
+      else copy[key] = key === 'ctename' ? part.newNames.get(tree) : this.copy(child, part);
     }
     const reference = as('ColumnRef', copy as unknown as AnyNode);
     const [schemaName, relation] = names(reference?.fields?.slice(-3, -1));
@@ -53,60 +58,44 @@ class Inliner {
     return copy;
   }
 
-  private freshName(name: string): string {
-    let fresh = name;
-    for (let n = this.taken.size; this.taken.has(fresh) || this.schema.relation(fresh); n++) fresh = `${name} ${n}`;
-    this.taken.add(fresh);
-    return fresh;
-  }
-
-  /** Copies a WITH clause into `owner`, and gives the scope of the query under it. */
-  private enter(clause: WithClause, outer: Scope, owner: Record<string, unknown>): Scope {
-    const ctes = (clause.ctes ?? []).map((node) => as('CommonTableExpr', node) as CommonTableExpr);
-    const renamed = new Map<string, string>();
-    for (const { ctename = '', location } of ctes) {
-      if (renamed.has(ctename)) {
-        throw new SqlError('42712', `WITH query name "${ctename}" specified more than once`, { location });
+  private rename(ctes: readonly CommonTableExpr[], { newNames }: Part): void {
+    for (const cte of ctes) {
+      const { ctename: name = '', location } = cte;
+      if (ctes.find((other) => other.ctename === name) !== cte) {
+        throw new SqlError('42712', `WITH query name "${name}" specified more than once`, { location });
       }
-      renamed.set(ctename, this.freshName(ctename));
+      let fresh = name;
+      for (let n = this.taken.size; this.taken.has(fresh) || this.schema.relation(fresh); n++) fresh = `${name} ${n}`;
+      this.taken.add(fresh);
+      newNames.set(cte, fresh);
     }
-    const visible = new Map([...outer.ctes, ...(clause.recursive ? renamed : [])]);
-    const scope = { ...outer, ctes: visible };
-    const copies = ctes.map((cte) => {
-      const ctename = renamed.get(cte.ctename ?? '') ?? '';
-      const copy = { ...(this.copy(cte, scope) as CommonTableExpr), ctename };
-      visible.set(cte.ctename ?? '', ctename);
-      return make('CommonTableExpr', copy);
-    });
-    owner.withClause = { ...clause, ctes: copies };
-    return scope;
   }
 
-  private relation(table: RangeVar, scope: Scope): Node {
+  private relation(table: RangeVar, part: Part): Node {
     const { relname = '', schemaname } = table;
-    const location = scope.location ?? table.location;
+    const location = part.location ?? table.location;
     const alias = table.alias ?? { aliasname: relname };
-    const cte = schemaname === undefined ? scope.ctes.get(relname) : undefined;
-    if (cte !== undefined) return make('RangeVar', { ...table, relname: cte, alias, location });
+    const cte = part.meanings.get(table);
+    if (cte) return make('RangeVar', { ...table, relname: part.newNames.get(cte), alias, location });
     const relation = this.schema.relation(relname, schemaname);
     if (relation?.kind !== 'view') return make('RangeVar', { ...table, location });
     const colnames = [...(alias.colnames ?? [])];
     colnames.push(...nameList(relation.columns.slice(colnames.length).map(({ name }) => name)));
-    return make('RangeSubselect', { subquery: this.body(relation, scope, location), alias: { ...alias, colnames } });
+    return make('RangeSubselect', { subquery: this.body(relation, part, location), alias: { ...alias, colnames } });
   }
 
-  private body(view: SqlView, { depth }: Scope, location = -1): Node {
+  private body(view: SqlView, { depth }: Part, location = -1): Node {
     if (depth >= MAX_VIEW_DEPTH || ++this.inlined > MAX_INLINED) {
       const limits = `${MAX_VIEW_DEPTH} deep, or ${MAX_INLINED} in all`;
       throw new SqlError('54001', `the statement reads too many SQL views (the limit is ${limits})`, { location });
     }
-    return this.copy(make('SelectStmt', view.query), { ctes: new Map(), location, depth: depth + 1 }) as Node;
+    return this.inline(make('SelectStmt', view.query), depth + 1, location);
   }
 }
 
 /** A copy of the statement that shares no node with it. */
 export function inlineViews(statement: Node, schema: Schema): Node {
-  return new Inliner(schema).copy(statement, { ctes: new Map(), depth: 0 }) as Node;
+  return new Inliner(schema).inline(statement, 0);
 }
 
 /** False for a statement that is only DuckDB's to plan: it holds no COMPARE, no SQL view and nothing for R5. */

@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
-import { findAll } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
+import { relationsIn } from '../../sql/relations.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { QueryContext } from '../context.ts';
 import type { Engine } from './engine.ts';
@@ -85,14 +85,12 @@ export class Sources {
     { schema, session, signal }: Pick<QueryContext, 'schema' | 'session' | 'signal'>,
   ): Promise<void> {
     if (this.sources.size === 0) return;
-    const tables = findAll('RangeVar', ast);
-    const ctes = new Set(findAll('CommonTableExpr', ast).map((cte) => cte.ctename));
+    const tables = relationsIn(ast);
     const checks = [...this.sources.values()].map((source) => {
       const onPath = session.searchPath.includes(source.name);
       const named = tables.filter(({ schemaname, relname = '' }) => {
         if (schemaname || !onPath) return schemaname === source.name;
-        const found = schema.relation(relname);
-        return found ? found.schema === source.name : !ctes.has(relname);
+        return (schema.relation(relname)?.schema ?? source.name) === source.name;
       });
       return source.check([...new Set(named.map(({ relname = '' }) => relname))], signal);
     });

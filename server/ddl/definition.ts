@@ -6,10 +6,10 @@ import { describeQuery } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
+import { rewriteRelations } from '../../sql/relations.ts';
 import type { Column } from '../../sql/types.ts';
 import { type Definition, type RelationEntry, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { columnsIn, definitionOf, queryOf, selectOf } from '../catalog/expression.ts';
-import { rewriteRelations } from '../catalog/relations.ts';
 import { type Change, unsupported } from './change.ts';
 
 type Reader = TableEntry | ViewEntry;

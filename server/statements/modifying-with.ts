@@ -9,9 +9,9 @@ import { STAR, select } from '../../sql/build.ts';
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { relationsIn, withQueriesOf } from '../../sql/relations.ts';
 import { type Column, OID } from '../../sql/types.ts';
 import { targetOf } from '../catalog/mirror/routing.ts';
-import { rewriteRelations } from '../catalog/relations.ts';
 import type { StateSchema } from '../catalog/schema.ts';
 import type { RowSource, TextRow } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -22,19 +22,11 @@ const MAX_CHARACTERS = 64 * 2 ** 20;
 
 const bodyOf = (ast: Node) => Object.values(ast)[0] as { withClause?: WithClause };
 const withOf = (ast: Node): WithClause | undefined => bodyOf(ast).withClause;
-const partsOf = (ast: Node): CommonTableExpr[] =>
-  (withOf(ast)?.ctes ?? []).map((cte) => as('CommonTableExpr', cte) ?? {});
+const partsOf = (ast: Node): CommonTableExpr[] => withQueriesOf(bodyOf(ast));
 const isWrite = (part: CommonTableExpr): boolean => targetOf(part.ctequery as Node) !== undefined;
 
 export function hasModifyingWith(ast: Node): boolean {
   return partsOf(ast).some(isWrite);
-}
-
-/** The FROM items of a tree that none of its own WITH clauses explains. */
-function namedIn(tree: unknown): RangeVar[] {
-  const ranges: RangeVar[] = [];
-  rewriteRelations(tree, (range) => void ranges.push(range));
-  return ranges;
 }
 
 function partNamed(range: RangeVar, parts: readonly CommonTableExpr[]): CommonTableExpr | undefined {
@@ -50,7 +42,7 @@ function schedule(ast: Node): { part: CommonTableExpr; visible: CommonTableExpr[
     if (visible.some(({ ctename }) => ctename === part.ctename)) {
       throw new SqlError('42712', `WITH query name "${part.ctename}" specified more than once`);
     }
-    if (isWrite(part) || namedIn(part.ctequery).some((range) => partNamed(range, late))) late.push(part);
+    if (isWrite(part) || relationsIn(part.ctequery).some((range) => partNamed(range, late))) late.push(part);
   }
   return steps.toSorted((a, b) => Number(late.includes(a.part)) - Number(late.includes(b.part)));
 }
@@ -69,7 +61,7 @@ function rowsQuery(columns: readonly Column[], rows: readonly TextRow[]): Node {
 async function resolve(ast: Node, evaluate: (part: Node) => Promise<Node | undefined>): Promise<Node> {
   const results = new Map<CommonTableExpr, Node | undefined>();
   const withResults = (statement: Node, visible: readonly CommonTableExpr[]): Node => {
-    const read = new Set(namedIn(statement).flatMap((range) => partNamed(range, visible) ?? []));
+    const read = new Set(relationsIn(statement).flatMap((range) => partNamed(range, visible) ?? []));
     const ctes = [...read].map((part) => {
       const ctequery = results.get(part);
       if (!ctequery) throw new SqlError('0A000', `WITH query "${part.ctename}" does not have a RETURNING clause`);
@@ -111,7 +103,7 @@ export async function describeParts(
 function tablesRead(ast: Node, schema: StateSchema): number[] {
   const insert = as('InsertStmt', ast);
   const target = insert && !insert.onConflictClause ? undefined : targetOf(ast);
-  return [...namedIn(ast), ...(target ? [target] : [])].flatMap(({ relname = '', schemaname }) => {
+  return [...relationsIn(ast), ...(target ? [target] : [])].flatMap(({ relname = '', schemaname }) => {
     const relation = schema.relation(relname, schemaname);
     if (relation?.kind === 'view') return tablesRead({ SelectStmt: relation.query }, schema);
     return schema.entry(relname, schemaname)?.oid ?? [];

@@ -10,9 +10,9 @@ import { typeNameNode } from '../../../sql/dialect/type-name.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
 import { quoteText } from '../../../sql/quote.ts';
+import { relationsIn } from '../../../sql/relations.ts';
 import { elementOid, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import { columnsIn, selectOf } from '../expression.ts';
-import { rewriteRelations } from '../relations.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import {
   catalogUse,
@@ -45,8 +45,7 @@ function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['
 
 export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
   if (!catalogUse(ast, catalog.current)) return ast;
-  const catalogs = new Set<RangeVar>();
-  rewriteRelations(ast, (range) => void (isInMirror(range, catalog.current) && catalogs.add(range)));
+  const catalogs = new Set(relationsIn(ast).filter((range) => isInMirror(range, catalog.current)));
   return new Inliner(catalog, context, catalogs).visit(ast, undefined);
 }
 

@@ -2,7 +2,7 @@
 import type { FuncCall, Node, RangeVar, TypeCast } from '@pgsql/types';
 import { type AnyNode, as, names, walk } from '../../../sql/ast.ts';
 import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
-import { rewriteRelations } from '../relations.ts';
+import { relationsIn } from '../../../sql/relations.ts';
 import type { StateSchema } from '../schema.ts';
 
 const CATALOG_FUNCTION =
@@ -69,11 +69,10 @@ export function catalogUse(ast: Node, schema: StateSchema): false | 'only' | 'mi
   if (!namesCatalog && !callsCatalog && !castsToType) return false;
 
   namesCatalog = false;
-  rewriteRelations(ast, (range) => {
+  for (const range of relationsIn(ast)) {
     if (isInMirror(range, schema)) namesCatalog = true;
     else needsData = true;
-    return undefined;
-  });
+  }
   if (namesCatalog || callsCatalog) return needsData ? 'mixed' : 'only';
   return castsToType && !needsData && 'only';
 }

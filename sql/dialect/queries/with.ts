@@ -1,6 +1,7 @@
 // WITH RECURSIVE r(n) AS (…) -> WITH RECURSIVE t0_1 AS (…), whose column types the first branch decides
 import type { CommonTableExpr, SelectStmt, WithClause } from '@pgsql/types';
-import { as, findAll } from '../../ast.ts';
+import { as } from '../../ast.ts';
+import { relationsIn, withQueriesOf } from '../../relations.ts';
 import { OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
@@ -22,7 +23,7 @@ const HINTS: Record<string, string> = {
 };
 
 function reads(tree: unknown, name: string | undefined): boolean {
-  return findAll('RangeVar', tree).some(({ relname, schemaname }) => relname === name && !schemaname);
+  return relationsIn(tree).some(({ relname, schemaname }) => relname === name && !schemaname);
 }
 
 function declare(
@@ -129,7 +130,7 @@ function inDependencyOrder(tables: readonly CommonTableExpr[]): CommonTableExpr[
 /** Declares the queries in `scope`, and gives the text that goes before the statement. */
 export function bindWith(clause: WithClause | undefined, scope: Scope): string {
   if (!clause?.ctes) return '';
-  const tables = clause.ctes.map((node) => as('CommonTableExpr', node) ?? {});
+  const tables = withQueriesOf({ withClause: clause });
   const definitions = (clause.recursive ? inDependencyOrder(tables) : tables).map((table) => {
     const { ctename = '', location } = table;
     if (scope.commonTables.has(ctename))
