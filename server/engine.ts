@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Logger } from 'pino';
+import { registerClaimFunction } from '../operators/duck/claim-function.ts';
 import { Database, type DatabaseOptions } from '../operators/duck/database.ts';
 import { Runtime } from '../operators/runtime.ts';
 import { makeVerifier } from './auth/scram.ts';
@@ -11,10 +12,12 @@ import { DEFAULT_LIMITS } from './limits.ts';
 import { MemoryGuard, machineBytes, memoryCeiling } from './memory-guard.ts';
 import type { ServerOptions } from './options.ts';
 import { AdvisoryLocks } from './session/advisory-locks.ts';
+import { RowClaims } from './session/row-claims.ts';
 import { restoreSequences, retireMarks } from './session/sequence-marks.ts';
 import type { Services } from './session/services.ts';
 import { Sessions } from './session/sessions.ts';
 import { DataVersions } from './session/versions.ts';
+import { WriteTurns } from './session/write-turns.ts';
 
 /** All of a server but its socket. */
 export interface Engine extends Services {
@@ -47,7 +50,9 @@ export async function openEngine(
     await Promise.all([catalog?.close(), runtime?.close()]);
     await database.close();
   };
+  const claims = new RowClaims();
   try {
+    await registerClaimFunction(database, (pid, table, rows) => claims.claim(pid, table, rows));
     await prepareStorage(database);
     await restoreSequences(database);
     runtime = await Runtime.start({
@@ -89,6 +94,8 @@ export async function openEngine(
     verifier: options.password ? makeVerifier(options.password) : undefined,
     sessions,
     versions: new DataVersions(),
+    claims,
+    turns: new WriteTurns(),
     locks: new AdvisoryLocks(),
     async close() {
       endWatch?.();

@@ -3,15 +3,18 @@
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
+import { claiming } from '../../sql/dialect/writes/claim.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
+import { claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
 import { defaultSql } from './expression.ts';
 import type { SessionCatalog } from './session-catalog.ts';
-import type { Reference } from './state.ts';
+import type { CatalogState, Reference } from './state.ts';
 import { Violations } from './violations.ts';
 
-interface Write {
+export interface TableWrite {
   readonly inserts?: boolean;
+  /** Whether what it inserts depends on the keys that are there. */
+  readonly merges?: boolean;
   readonly deletes?: boolean;
   /** The columns that it assigns to in existing rows. */
   readonly updates?: readonly string[];
@@ -21,15 +24,18 @@ function assigned(targets: readonly Node[] | undefined): string[] {
   return (targets ?? []).map((target) => as('ResTarget', target)?.name ?? names([target])[0]);
 }
 
-export function writesOf(ast: Node): [RangeVar | undefined, Write][] {
-  const writes: [RangeVar | undefined, Write][] = [];
+export function writesOf(ast: Node): [RangeVar | undefined, TableWrite][] {
+  const writes: [RangeVar | undefined, TableWrite][] = [];
   const copy = as('CopyStmt', ast);
   if (copy?.is_from) writes.push([copy.relation, { inserts: true }]);
   // A long VALUES list holds no further writes, and is not worth a walk.
   const plain = as('InsertStmt', ast);
   const tree = plain ? { InsertStmt: { ...plain, selectStmt: undefined } } : ast;
   for (const { relation, onConflictClause } of findAll('InsertStmt', tree)) {
-    writes.push([relation, { inserts: true, updates: assigned(onConflictClause?.targetList) }]);
+    writes.push([
+      relation,
+      { inserts: true, merges: onConflictClause !== undefined, updates: assigned(onConflictClause?.targetList) },
+    ]);
   }
   for (const update of findAll('UpdateStmt', tree))
     writes.push([update.relation, { updates: assigned(update.targetList) }]);
@@ -37,9 +43,23 @@ export function writesOf(ast: Node): [RangeVar | undefined, Write][] {
   for (const merge of findAll('MergeStmt', tree)) {
     const clauses = (command: string) => findAll('MergeWhenClause', merge).filter((c) => c.commandType === command);
     const updates = clauses('CMD_UPDATE').flatMap((clause) => assigned(clause.targetList));
-    writes.push([merge.relation, { inserts: true, deletes: clauses('CMD_DELETE').length > 0, updates }]);
+    writes.push([merge.relation, { inserts: true, merges: true, deletes: clauses('CMD_DELETE').length > 0, updates }]);
   }
   return writes;
+}
+
+/** The tables whose foreign keys a write may have to check or follow, at any depth. */
+export function dependentsOf(
+  table: TableEntry,
+  { deletes, updates = [] }: TableWrite,
+  state: CatalogState,
+): TableEntry[] {
+  const changes = (name: string): boolean =>
+    updates.includes(name) || (updates.length > 0 && table.columns.some((one) => one.name === name && one.generated));
+  const references = state.referencesTo(table.oid).filter(({ key }) => deletes || key.parentColumns.some(changes));
+  const found = new Set(references.map(({ child }) => child));
+  for (const { oid } of found) for (const { child } of state.referencesTo(oid)) found.add(child);
+  return [...found];
 }
 
 export async function enforceWrites(ast: Node, context: QueryContext, catalog: SessionCatalog): Promise<void> {
@@ -47,6 +67,7 @@ export async function enforceWrites(ast: Node, context: QueryContext, catalog: S
     const table = catalog.current.entry(target?.relname ?? '', target?.schemaname);
     if (table?.kind !== 'table') continue;
     if (table.source) throw new SqlError('42809', `cannot change materialized view "${table.name}"`);
+    if (write.merges && !('MergeStmt' in ast)) catalog.transaction.upserts.add(table.oid);
     await new Enforcer(context, catalog).enforce(table, write);
   }
 }
@@ -62,7 +83,7 @@ class Enforcer {
     this.violations = new Violations(context, catalog);
   }
 
-  async enforce(table: TableEntry, { inserts, deletes, updates = [] }: Write): Promise<void> {
+  async enforce(table: TableEntry, { inserts, deletes, updates = [] }: TableWrite): Promise<void> {
     const { writes, relies } = this.catalog.transaction;
     const generated = table.columns.filter((column) => column.generated).map((column) => column.name);
     const changed = updates.length > 0 ? [...updates, ...generated] : [];
@@ -114,7 +135,8 @@ class Enforcer {
     const deletes = action === 'CASCADE';
     if (deletes && rekeyed) return this.violations.checkParent(child, key, 'ON UPDATE CASCADE');
     const sql = deletes ? `DELETE FROM ${target}` : `UPDATE ${target} SET ${assignments.join(', ')}`;
-    const { rowsChanged } = await this.context.connection.run(`${sql} WHERE ${orphaned}`, this.context.signal);
+    const condition = claiming(orphaned, claimOn(child, 'child', this.catalog.host.pid));
+    const { rowsChanged } = await this.context.connection.run(`${sql} WHERE ${condition}`, this.context.signal);
     if (rowsChanged > 0) await this.enforce(child, deletes ? { deletes } : { updates: key.columns });
   }
 

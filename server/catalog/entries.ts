@@ -1,5 +1,7 @@
 // What the catalog knows of each object. Entries are stored as JSON: changing their shape changes the file format.
+
 import type { SelectStmt } from '@pgsql/types';
+import { claimText, rowIdentity } from '../../sql/dialect/writes/claim.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { TableColumn } from '../../sql/schema.ts';
@@ -175,6 +177,11 @@ export function storedColumn(column: TableColumn): string {
 
 export function storedColumns(table: TableEntry, names: readonly string[]): string[] {
   return names.map((name) => storedColumn(table.columns.find((column) => column.name === name) as ColumnEntry));
+}
+
+/** The claim that SQL of our own makes on each row that it changes. Nobody else writes a temporary table. */
+export function claimOn(table: TableEntry, alias: string, pid: number): string | undefined {
+  return isTemporary(table) ? undefined : claimText(pid, table.oid, rowIdentity(table, alias));
 }
 
 export function storedSequence(sequence: SequenceEntry): string {

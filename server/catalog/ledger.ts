@@ -18,6 +18,8 @@ export class Transaction {
   readonly writes: Record<WriteKind, Set<number>> = { rows: new Set(), keys: new Set() };
   /** The tables that no other transaction may have written in that way since this one began. */
   readonly relies: Record<WriteKind, Set<number>> = { rows: new Set(), keys: new Set() };
+  /** The tables into which it has inserted with ON CONFLICT. */
+  readonly upserts = new Set<number>();
   /** Checks of deferred constraints, by their OID. */
   readonly deferred = new Map<number, () => Promise<void>>();
   /** Whether SET CONSTRAINTS has deferred a foreign key, by its OID. */
@@ -69,6 +71,30 @@ export class Ledger {
     });
     this.queue = turn.catch(() => {});
     return turn;
+  }
+
+  /** Resolves once the commits that are under way have been recorded. */
+  async settled(): Promise<void> {
+    await this.queue;
+  }
+
+  /** The tables whose rows others have changed since a transaction began. */
+  writtenSince({ startedAt }: Transaction): Set<number> {
+    const writes = WRITE_KINDS.flatMap((kind) => [...this.lastWrite[kind]]);
+    return new Set(writes.filter(([, time]) => time > startedAt).map(([oid]) => oid));
+  }
+
+  /** To DuckDB, a key that an upsert could not see is a duplicate. It is a conflict: a retry would see the key. */
+  async explainDuplicate(
+    error: unknown,
+    transaction: Transaction,
+    upserts = [...transaction.upserts],
+  ): Promise<unknown> {
+    if (!(error instanceof SqlError) || error.code !== '23505' || upserts.length === 0) return error;
+    await this.settled();
+    const written = this.writtenSince(transaction);
+    const raced = upserts.find((oid) => written.has(oid));
+    return raced === undefined ? error : conflict('update', transaction.base.get(raced));
   }
 
   private record(transaction: Transaction): void {

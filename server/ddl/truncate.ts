@@ -1,6 +1,7 @@
 import type { RangeVar, TruncateStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
+import { claimOn } from '../catalog/entries.ts';
 import type { Change } from './change.ts';
 import { restart, sequencesOwnedBy } from './sequences.ts';
 
@@ -23,7 +24,8 @@ export async function truncate(change: Change, statement: TruncateStmt): Promise
   for (const table of tables.values()) {
     change.relyOnRows(table);
     change.catalog.transaction.writes.keys.add(table.oid);
-    await change.run(`DELETE FROM ${change.schema.sqlOf(table)}`);
+    const claim = claimOn(table, 'target', change.catalog.host.pid) ?? 'TRUE';
+    await change.run(`DELETE FROM ${change.schema.sqlOf(table)} AS target WHERE ${claim}`);
     for (const sequence of statement.restart_seqs ? sequencesOwnedBy(change, table) : []) {
       await restart(change, sequence, BigInt(sequence.start), false);
     }

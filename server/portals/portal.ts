@@ -1,5 +1,6 @@
 import type { FetchDirection } from '@pgsql/types';
 import { SqlError } from '../../sql/errors.ts';
+import { inTurn } from '../session/autocommit.ts';
 import type { Session } from '../session/session.ts';
 import type { Call, Outcome } from '../statements/call.ts';
 import { runStatement } from '../statements/dispatch.ts';
@@ -38,7 +39,11 @@ export class Portal {
   /** Runs the statement, the first time. */
   async start(): Promise<Outcome> {
     if (this.failed) throw new SqlError('55000', 'portal cannot be run after an error');
-    if (this.outcome) return this.outcome;
+    return this.outcome ?? inTurn(this.session, this.call.statement?.ast, () => this.run());
+  }
+
+  private async run(): Promise<Outcome> {
+    this.failed = false;
     const outcome = await this.work(() => runStatement(this.session, this.call, this.controller.signal));
     this.outcome = outcome;
     if (outcome.rows) {

@@ -6,8 +6,10 @@ import type { Tls } from '../auth/tls.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Limits } from '../limits.ts';
 import type { AdvisoryLocks } from './advisory-locks.ts';
+import type { RowClaims } from './row-claims.ts';
 import type { Sessions } from './sessions.ts';
 import type { DataVersions } from './versions.ts';
+import type { WriteTurns } from './write-turns.ts';
 
 /** What the sessions of one server share. */
 export interface Services {
@@ -16,6 +18,8 @@ export interface Services {
   readonly catalog: Catalog;
   readonly sessions: Sessions;
   readonly versions: DataVersions;
+  readonly claims: RowClaims;
+  readonly turns: WriteTurns;
   readonly locks: AdvisoryLocks;
   readonly limits: Limits;
   readonly log: Logger;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { QueryContext } from '../../operators/context.ts';
 import type { Connection } from '../../operators/duck/connection.ts';
-import type { Notice, SqlError } from '../../sql/errors.ts';
+import { type Notice, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
@@ -93,7 +93,7 @@ export class Session {
     this.settings = settings;
     this.values = host;
     this.catalog = services.catalog.session(connection, host);
-    this.storage = new StorageTransaction(connection, this.catalog, services.versions);
+    this.storage = new StorageTransaction(connection, this.catalog, services);
     this.prepared = new PreparedStatements(services.limits);
     this.portals = new Portals(services.limits);
     wire.convert = (message) => (this.transcoder ? convertMessage(message, this.transcoder) : message);
@@ -125,6 +125,20 @@ export class Session {
   /** Runs one step of a statement under `statement_timeout` and within reach of a cancel. */
   step<T>(work: () => Promise<T>): Promise<T> {
     return this.interrupts.during(this.settings.milliseconds('statement_timeout'), work);
+  }
+
+  /** Runs `wait` with a signal that the statement's interruption aborts, and `lock_timeout` too. */
+  async waitForLock<T>(wait: (signal: AbortSignal) => Promise<T>, signal = this.interrupts.signal): Promise<T> {
+    const timeout = this.settings.milliseconds('lock_timeout');
+    if (timeout === 0) return wait(signal);
+    const deadline = new AbortController();
+    const expire = (): void => deadline.abort(new SqlError('55P03', 'canceling statement due to lock timeout'));
+    const timer = setTimeout(expire, timeout);
+    try {
+      return await wait(AbortSignal.any([signal, deadline.signal]));
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   /** Makes the DuckDB connection ready for a statement, inside the transaction if `transactional`. */

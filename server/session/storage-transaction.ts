@@ -1,7 +1,7 @@
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { Journal } from './journal.ts';
-import type { DataVersions } from './versions.ts';
+import type { Services } from './services.ts';
 
 /** The DuckDB transaction under a client's. It opens when a statement first needs it. */
 export class StorageTransaction {
@@ -14,25 +14,27 @@ export class StorageTransaction {
   snapshotVersion: number | undefined;
   private readonly connection: Connection;
   private readonly catalog: SessionCatalog;
-  private readonly versions: DataVersions;
+  private readonly services: Services;
 
-  constructor(connection: Connection, catalog: SessionCatalog, versions: DataVersions) {
+  constructor(connection: Connection, catalog: SessionCatalog, services: Services) {
     this.connection = connection;
     this.catalog = catalog;
-    this.versions = versions;
+    this.services = services;
   }
 
   get dataVersion(): number | undefined {
-    if (!this.isOpen) return this.versions.current;
+    if (!this.isOpen) return this.services.versions.current;
     return this.writes === 0 ? this.snapshotVersion : undefined;
   }
 
   async open(): Promise<void> {
     if (this.isOpen) return;
     this.isOpen = true;
+    const { claims, versions } = this.services;
     this.catalog.begin();
+    claims.begin(this.catalog.host.pid);
     // BEGIN alone takes no snapshot: DuckDB waits for the first use of the database.
-    this.snapshotVersion = await this.versions.snapshot(() => this.connection.run('BEGIN; SELECT txid_current()'));
+    this.snapshotVersion = await versions.snapshot(() => this.connection.run('BEGIN; SELECT txid_current()'));
   }
 
   /** Runs DDL, and counts it as a write unless it turned out to change nothing. */
@@ -62,8 +64,17 @@ export class StorageTransaction {
     if (!wrote && !this.drewSequence && this.connection.hasUnfinishedStream) return this.rollback();
     // Throws if DuckDB has aborted, so that lost writes are never acknowledged.
     if (wrote) await this.connection.run('SELECT 1');
+    const { catalog } = this;
+    const { claims, versions } = this.services;
+    const { transaction } = catalog;
     this.forget();
-    await (wrote ? this.versions.change(() => this.catalog.commit()) : this.catalog.commit());
+    try {
+      await (wrote ? versions.change(() => catalog.commit()) : catalog.commit());
+    } catch (error) {
+      claims.end(catalog.host.pid, false);
+      throw await catalog.shared.ledger.explainDuplicate(error, transaction);
+    }
+    claims.end(catalog.host.pid, true);
   }
 
   async rollback(): Promise<void> {
@@ -71,6 +82,7 @@ export class StorageTransaction {
     this.forget();
     await this.connection.rollback();
     this.catalog.rollback();
+    this.services.claims.end(this.catalog.host.pid, false);
   }
 
   private forget(): void {

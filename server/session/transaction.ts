@@ -2,9 +2,10 @@ import { SqlError } from '../../sql/errors.ts';
 import type { TransactionStatus } from '../protocol/backend.ts';
 import type { SettingsState } from '../settings/settings.ts';
 import { repeatWrite } from '../statements/recording.ts';
-import type { JournalEntry } from './journal.ts';
+import { Reads } from './reads.ts';
 import { markSequences } from './sequence-marks.ts';
 import type { Session } from './session.ts';
+import type { WriteTurn } from './write-turns.ts';
 
 /** `implicit` spans the statements of one Query message; `failed` is an explicit block after an error. */
 type Block = 'none' | 'implicit' | 'explicit' | 'failed';
@@ -26,6 +27,10 @@ export class Transaction {
   startedAt: Date | undefined;
   /** True if the application may think that the failed transaction still holds its writes. */
   hasHiddenLoss = false;
+  /** Taken by its first statement, if that is outside a block. */
+  turn: WriteTurn | undefined;
+  /** Which rows it has been shown, and which it can no longer be. */
+  reads = new Reads();
   private savepoints: Savepoint[] = [];
   private readonly session: Session;
 
@@ -95,7 +100,8 @@ export class Transaction {
     this.savepoints.length = index + 1;
     await portals.closeSince(savepoint.portals);
     await portals.freeConnection();
-    const isIntact = storage.writes === savepoint.writes && (!storage.isOpen || (await storage.isAlive()));
+    const isIntact =
+      storage.writes === savepoint.writes && (storage.isOpen ? await storage.isAlive() : !this.reads.hasMoved);
     this.hasHiddenLoss = DRIVER_SAVEPOINT.test(name);
     if (!isIntact) await this.startOver(savepoint);
     this.hasHiddenLoss = false;
@@ -108,40 +114,46 @@ export class Transaction {
   async losesGuardedWrites(): Promise<boolean> {
     const { storage, portals } = this.session;
     const savepoint = this.savepoints.at(-1);
-    if (this.block !== 'explicit' || !savepoint || this.repeatableWrites(savepoint)) return false;
+    if (this.block !== 'explicit' || !savepoint?.writes || !storage.isOpen || !this.obstacle(savepoint)) return false;
     return storage.writes > savepoint.writes || (!portals.hasLive && !(await storage.isAlive()));
   }
 
-  /** The writes before a savepoint, if running them again would have the same effect. */
-  private repeatableWrites({ writes }: Savepoint): JournalEntry[] | undefined {
-    const { journal, snapshotVersion } = this.session.storage;
-    const entries = journal.prefix(writes);
-    const isSameData = snapshotVersion !== undefined && snapshotVersion === this.session.services.versions.current;
-    return isSameData || entries?.every((entry) => entry.blind) ? entries : undefined;
+  /** Why a new snapshot with the writes before the savepoint repeated would not be what the client had. */
+  private obstacle(
+    { name, writes }: Savepoint,
+    entries = this.session.storage.journal.prefix(writes),
+  ): SqlError | undefined {
+    if (!entries) return cannotRollBack(name);
+    if (!this.reads.isOutdated(this.session.catalog)) return undefined;
+    if (entries.some((entry) => !entry.blind)) return cannotRollBack(name);
+    return new SqlError('40001', 'could not serialize access due to concurrent update', {
+      detail: `A return to savepoint "${name}" needs a new snapshot, and a table that this transaction has used has changed.`,
+      hint: 'Roll the transaction back and run it again.',
+    });
   }
 
   /** DuckDB has no savepoints, so its transaction is rolled back, and the writes before the savepoint are repeated. */
   private async startOver(savepoint: Savepoint): Promise<void> {
-    const { storage, interrupts } = this.session;
-    const { snapshotVersion } = storage;
-    const entries = this.repeatableWrites(savepoint);
+    const { storage, interrupts, catalog, services } = this.session;
+    const entries = storage.journal.prefix(savepoint.writes);
+    if (storage.isOpen) this.reads.leaveSnapshot(catalog);
     await storage.rollback();
-    if (entries?.length === 0) return;
     if (!entries) throw cannotRollBack(savepoint.name);
+    let obstacle: SqlError | undefined;
     try {
       await storage.open();
-      if (storage.snapshotVersion !== snapshotVersion && !entries.every((entry) => entry.blind)) {
-        throw new SqlError('40001', 'another transaction has just committed');
-      }
+      await this.reads.enterSnapshot(catalog);
+      obstacle = this.obstacle(savepoint, entries);
+      if (obstacle) throw obstacle;
       for (const entry of entries) {
         await repeatWrite(this.session, entry);
         storage.journal.record(entry);
       }
-      if (!this.session.services.readOnly) await markSequences(this.session.connection);
+      if (entries.length > 0 && !services.readOnly) await markSequences(this.session.connection);
     } catch (error) {
       await storage.rollback();
       interrupts.signal.throwIfAborted();
-      throw cannotRollBack(savepoint.name, error);
+      throw obstacle ?? cannotRollBack(savepoint.name, error);
     }
   }
 
@@ -157,6 +169,9 @@ export class Transaction {
     this.startedAt = undefined;
     this.savepoints = [];
     this.hasHiddenLoss = false;
+    this.turn?.release();
+    this.turn = undefined;
+    this.reads = new Reads();
     this.session.sequences.release();
     portals.endTransaction();
     settings.endTransaction(committed);

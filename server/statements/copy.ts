@@ -16,6 +16,7 @@ async function* receive(session: Session, binary: boolean, columnCount: number, 
   const { wire } = session;
   wire.send(copyInResponse(binary ? 1 : 0, columnCount));
   wire.flush();
+  session.transaction.turn?.lapse();
   for (;;) {
     const frame = await session.read(signal);
     const message = decodeMessage(frame, session.transcoder);

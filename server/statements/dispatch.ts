@@ -27,6 +27,7 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
   if (!statement) return { tag: '' };
   const { ast } = statement;
   const encoded = (rows: RowSource) => encodeRows(rows, formats, call.style ?? valueStyle(session.values));
+  if (session.transaction.isExplicit && readsTables(ast)) session.transaction.reads.note(ast, session.catalog.current);
 
   if (isDdl(ast)) {
     if (as('VacuumStmt', ast)?.is_vacuumcmd && session.transaction.isExplicit) {
@@ -64,12 +65,18 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
   return { tag: await runOther(session, ast, signal) };
 }
 
+/** DECLARE and EXECUTE are not among them, since their statements come this way in turn. */
+function readsTables(ast: Node): boolean {
+  return isQuery(ast) || isDdl(ast) || 'CopyStmt' in ast || 'ExplainStmt' in ast;
+}
+
 /** A statement that wraps a query, with constants for its parameters, or for those of the EXECUTE that it wraps. */
 async function withConstants(session: Session, ast: Node, call: Call, signal: AbortSignal): Promise<Node> {
   const wrapper = as('ExplainStmt', ast) ?? as('CreateTableAsStmt', ast);
   const execute = as('ExecuteStmt', wrapper?.query);
   if (!execute) return bindParameters(ast, call.parameters);
   const { statement, parameters } = await resolveExecute(session, execute, call.parameters, signal);
+  if (session.transaction.isExplicit) session.transaction.reads.note(statement.ast, session.catalog.current);
   return { [kindOf(ast)]: { ...wrapper, query: bindParameters(statement.ast, parameters) } } as Node;
 }
 

@@ -102,7 +102,7 @@ export async function openRows(
       } catch (error) {
         // If the operator or a source failed under DuckDB, that is the error to report.
         query.check();
-        throw modifies ? catalog.explain(error, ast) : error;
+        throw modifies ? await explainFailure(session, error, ast) : error;
       }
     },
     async finish() {
@@ -129,6 +129,14 @@ export async function openRows(
     await query.release();
     throw error;
   }
+}
+
+/** The error to report for a write that failed. */
+async function explainFailure({ catalog }: Session, error: unknown, ast: Node): Promise<unknown> {
+  const { relation, onConflictClause } = as('InsertStmt', ast) ?? {};
+  const table = onConflictClause && catalog.current.entry(relation?.relname ?? '', relation?.schemaname);
+  const named = catalog.explain(error, ast);
+  return table ? catalog.shared.ledger.explainDuplicate(named, catalog.transaction, [table.oid]) : named;
 }
 
 /** A SELECT with a small LIMIT, or with no FROM and no call that might return a set. */

@@ -41,16 +41,11 @@ function locking(scope: LockScope): SessionFunction {
   return {
     signatures: LOCK_KEYS,
     returns: 'void',
-    async call({ services, settings, pid }, key, signal) {
-      const timeout = settings.milliseconds('lock_timeout');
-      const deadline = new AbortController();
-      const expire = (): void => deadline.abort(new SqlError('55P03', 'canceling statement due to lock timeout'));
-      const timer = timeout > 0 ? setTimeout(expire, timeout) : undefined;
-      try {
-        await services.locks.lock(key.join(), pid, scope, AbortSignal.any([signal, deadline.signal]));
-      } finally {
-        clearTimeout(timer);
-      }
+    async call(session, key, signal) {
+      await session.waitForLock(
+        (limited) => session.services.locks.lock(key.join(), session.pid, scope, limited),
+        signal,
+      );
       return VOID;
     },
   };

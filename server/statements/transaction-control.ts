@@ -25,6 +25,7 @@ export async function runTransactionControl(session: Session, statement: Transac
     case 'TRANS_STMT_START':
       if (transaction.isExplicit) session.warn('25001', 'there is already a transaction in progress');
       setTransactionModes(session, options, 'transaction');
+      if (!transaction.isExplicit && session.storage.isOpen) transaction.reads.noteEverything();
       transaction.block = 'explicit';
       return { tag: kind === 'TRANS_STMT_BEGIN' ? 'BEGIN' : 'START TRANSACTION' };
     case 'TRANS_STMT_COMMIT':

@@ -2,10 +2,12 @@
 import type { DeleteStmt, MergeStmt, MergeWhenClause, Node, UpdateStmt } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
+import { collect } from '../facts.ts';
 import { bindFrom, checkDistinctNames } from '../queries/from.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { claiming } from './claim.ts';
 import { valuesText } from './insert.ts';
-import { bindTarget, setText, type Write, type WriteTarget } from './target.ts';
+import { bindSet, bindTarget, type Write, type WriteTarget } from './target.ts';
 
 const MATCHES: Record<string, string> = {
   MERGE_WHEN_MATCHED: 'MATCHED',
@@ -21,17 +23,35 @@ function sourcesText(keyword: string, nodes: readonly Node[] | undefined, { item
   return sources && ` ${keyword} ${sources}`;
 }
 
+/**
+ * A WHERE that makes the claim for the rows that pass it. DuckDB can neither join nor skip blocks by what stands in a
+ * CASE, so the terms that are safe to evaluate twice also stand before it.
+ */
+function claimingWhere(node: Node | undefined, claim: string | undefined, scope: Scope): string {
+  if (!claim) return whereText(node, scope);
+  if (!node) return ` WHERE ${claim}`;
+  const { boolop, args = [] } = as('BoolExpr', node) ?? {};
+  const condition = bindCondition(node, scope, 'WHERE');
+  const plain = (boolop === 'AND_EXPR' ? args : [node]).flatMap((term) => {
+    const [sql, { volatility, hasSubquery }] = collect(() => bindCondition(term, scope, 'WHERE'));
+    return volatility === 'volatile' || hasSubquery ? [] : sql;
+  });
+  return ` WHERE ${[...plain, claiming(condition, claim)].join(' AND ')}`;
+}
+
 export function bindUpdate(node: UpdateStmt, scope: Scope): Write {
   const target = bindTarget(node.relation, 'update', scope);
   const from = sourcesText('FROM', node.fromClause, target, scope);
   const where = whereText(node.whereClause, scope);
-  return { sql: `UPDATE ${target.sql} ${setText(node.targetList, target.table, scope)}${from}${where}`, target };
+  const set = bindSet(node.targetList, target.table, scope, target.claim);
+  const condition = set.claim ? claimingWhere(node.whereClause, set.claim, scope) : where;
+  return { sql: `UPDATE ${target.sql} ${set.sql}${from}${condition}`, target };
 }
 
 export function bindDelete(node: DeleteStmt, scope: Scope): Write {
   const target = bindTarget(node.relation, 'delete from', scope);
   const using = sourcesText('USING', node.usingClause, target, scope);
-  return { sql: `DELETE FROM ${target.sql}${using}${whereText(node.whereClause, scope)}`, target };
+  return { sql: `DELETE FROM ${target.sql}${using}${claimingWhere(node.whereClause, target.claim, scope)}`, target };
 }
 
 function actionText(
@@ -39,7 +59,7 @@ function actionText(
   { table }: WriteTarget,
   scope: Scope,
 ): string {
-  if (commandType === 'CMD_UPDATE') return `UPDATE ${setText(targetList, table, scope)}`;
+  if (commandType === 'CMD_UPDATE') return `UPDATE ${bindSet(targetList, table, scope).sql}`;
   if (commandType === 'CMD_INSERT')
     return `INSERT ${valuesText([values], { table, cols: targetList, override }, scope)}`;
   return commandType === 'CMD_DELETE' ? 'DELETE' : 'DO NOTHING';
@@ -58,8 +78,11 @@ export function bindMerge(node: MergeStmt, scope: Scope): Write {
     const when = as('MergeWhenClause', entry) ?? {};
     const match = MATCHES[when.matchKind ?? ''];
     return temporarily(scope, { items: visible[match] }, () => {
-      const condition = when.condition ? ` AND ${bindCondition(when.condition, scope, 'WHEN')}` : '';
-      return ` WHEN ${match}${condition} THEN ${actionText(when, target, scope)}`;
+      const written = when.condition && bindCondition(when.condition, scope, 'WHEN');
+      // DuckDB may compute a MERGE's SET for rows that fail the condition, so the claim cannot stand there.
+      const changes = when.commandType === 'CMD_UPDATE' || when.commandType === 'CMD_DELETE';
+      const condition = claiming(written, changes ? target.claim : undefined);
+      return ` WHEN ${match}${condition ? ` AND ${condition}` : ''} THEN ${actionText(when, target, scope)}`;
     });
   });
   return { sql: `MERGE INTO ${target.sql}${using} ON ${on}${actions.join('')}`, target };

@@ -2,11 +2,12 @@
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import type { Table, TableColumn } from '../../schema.ts';
-import { whereText } from '../expressions/boolean.ts';
+import { bindCondition } from '../expressions/boolean.ts';
 import { fail } from '../fail.ts';
 import { storedName, tableFields } from '../queries/from.ts';
 import { type Scope, temporarily } from '../scope.ts';
-import { setText, type WriteTarget } from './target.ts';
+import { claiming } from './claim.ts';
+import { bindSet, type WriteTarget } from './target.ts';
 
 /** The key that a constraint's name means. */
 function keyNamed(name: string, table: Table): readonly string[] {
@@ -29,7 +30,7 @@ export function arbiterColumns({ conname, indexElems = [], location }: InferClau
   return table.columns.filter((column) => wanted.has(column.name));
 }
 
-export function conflictText(clause: OnConflictClause, { table, item }: WriteTarget, scope: Scope): string {
+export function conflictText(clause: OnConflictClause, { table, item, claim }: WriteTarget, scope: Scope): string {
   const arbiter = clause.infer ? ` (${arbiterColumns(clause.infer, table).map(storedName).join(', ')})` : '';
   // Without a key nothing can conflict, and DuckDB would refuse the clause.
   if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
@@ -39,6 +40,8 @@ export function conflictText(clause: OnConflictClause, { table, item }: WriteTar
   }
   const items = [item, { name: 'excluded', columns: tableFields(table.columns, 'excluded.') }];
   return temporarily(scope, { items }, () => {
-    return ` ON CONFLICT${arbiter} DO UPDATE ${setText(clause.targetList, table, scope)}${whereText(clause.whereClause, scope)}`;
+    const set = bindSet(clause.targetList, table, scope);
+    const condition = claiming(clause.whereClause && bindCondition(clause.whereClause, scope, 'WHERE'), claim);
+    return ` ON CONFLICT${arbiter} DO UPDATE ${set.sql}${condition ? ` WHERE ${condition}` : ''}`;
   });
 }

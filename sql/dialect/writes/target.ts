@@ -12,6 +12,7 @@ import type { Typed } from '../overload.ts';
 import { findRelation, relationItem, storedName } from '../queries/from.ts';
 import { bindTargets, targetsOf } from '../queries/targets.ts';
 import { newAlias, newScope, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { claimOf, rowIdentity } from './claim.ts';
 
 export interface WriteTarget {
   readonly table: Table;
@@ -19,6 +20,8 @@ export interface WriteTarget {
   /** The table and its alias. */
   readonly sql: string;
   readonly item: RangeItem;
+  /** To be evaluated for each row that the statement changes. */
+  readonly claim: string | undefined;
 }
 
 /** A statement that writes, up to RETURNING. */
@@ -40,6 +43,7 @@ export function bindTarget(node: RangeVar | undefined, verb: string, scope: Scop
     node: node ?? {},
     sql: `${table.sql} AS ${alias}`,
     item: relationItem(table, node?.alias, `${alias}.`),
+    claim: claimOf(table, rowIdentity(table, alias), scope),
   };
 }
 
@@ -77,7 +81,14 @@ function assignedValue(node: Node | undefined, scope: Scope): Typed | undefined 
   return cells[colno - 1];
 }
 
-export function setText(list: readonly Node[] | undefined, table: Table, scope: Scope): string {
+/** The SET clause. It makes the claim if it can, and otherwise gives it back for the statement's condition. */
+export function bindSet(
+  list: readonly Node[] | undefined,
+  table: Table,
+  scope: Scope,
+  claim?: string,
+): { sql: string; claim: string | undefined } {
+  let unmade = claim;
   const seen = new Set<TableColumn>();
   const assignments = (list ?? []).flatMap((node) => {
     const entry = as('ResTarget', node) ?? {};
@@ -89,10 +100,16 @@ export function setText(list: readonly Node[] | undefined, table: Table, scope: 
       fail('428C9', `column "${column.name}" can only be updated to DEFAULT`);
     }
     if (column.generated) return [];
-    return `${storedName(column)} = ${value ? assign(value, column) : defaultText(column, scope)}`;
+    let sql = value ? assign(value, column) : defaultText(column, scope);
+    // DuckDB's CASE takes neither its own DEFAULT nor an array of fixed size.
+    if (unmade && (value || column.default) && !/\[\d+\]/.test(column.storage)) {
+      sql = `CASE WHEN ${unmade} THEN ${sql} END`;
+      unmade = undefined;
+    }
+    return `${storedName(column)} = ${sql}`;
   });
   if (assignments.length === 0) unsupported('an UPDATE of generated columns alone');
-  return `SET ${assignments.join(', ')}`;
+  return { sql: `SET ${assignments.join(', ')}`, claim: unmade };
 }
 
 /** DuckDB returns only the written row, and knows its columns only unqualified. */

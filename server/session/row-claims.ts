@@ -1,0 +1,83 @@
+// Of two concurrent transactions, only the first that claims a row may change it. DuckDB's own check goes column by
+// column, and misses an update beside a delete, as which it also runs some updates.
+// Rows go by DuckDB's row numbers. A checkpoint renumbers them only if no open transaction has updated or deleted, and
+// none is older than the last commit; so a number never changes while a claim on it counts.
+
+const BLOCK_BITS = 13;
+const BLOCK_WORDS = 2 ** BLOCK_BITS / 32;
+const BLOCKS_PER_HIGH_WORD = 2 ** (32 - BLOCK_BITS);
+/** DuckDB numbers the rows that a transaction has inserted, which no other sees, from about 2^55. */
+const PRIVATE_HIGH_WORD = 2 ** 21;
+
+/** One bit a row, in blocks, by the table's OID and the block's number. */
+class RowBits {
+  private readonly tables = new Map<number, Map<number, Uint32Array>>();
+
+  find(table: number, block: number): Uint32Array | undefined {
+    return this.tables.get(table)?.get(block);
+  }
+
+  ensure(table: number, block: number): Uint32Array {
+    const blocks = this.tables.get(table) ?? new Map<number, Uint32Array>();
+    const bits = blocks.get(block) ?? new Uint32Array(BLOCK_WORDS);
+    this.tables.set(table, blocks.set(block, bits));
+    return bits;
+  }
+
+  add(other: RowBits): void {
+    for (const [table, blocks] of other.tables) {
+      for (const [block, source] of blocks) {
+        const bits = this.ensure(table, block);
+        for (let word = 0; word < BLOCK_WORDS; word++) bits[word] |= source[word];
+      }
+    }
+  }
+}
+
+interface Claimant {
+  readonly own: RowBits;
+  /** What others have committed since it began. */
+  readonly outdated: RowBits;
+}
+
+/** The claims of the open transactions, by their session's process ID. */
+export class RowClaims {
+  private readonly open = new Map<number, Claimant>();
+
+  /** Call before the snapshot is taken. */
+  begin(pid: number): void {
+    this.open.set(pid, { own: new RowBits(), outdated: new RowBits() });
+  }
+
+  /** Call once DuckDB has committed or rolled back. */
+  end(pid: number, committed: boolean): void {
+    const claimant = this.open.get(pid);
+    this.open.delete(pid);
+    if (claimant && committed) for (const { outdated } of this.open.values()) outdated.add(claimant.own);
+  }
+
+  /** False if one of the rows is another's. `rows` holds each number as its low and its high word. */
+  claim(pid: number, table: number, rows: Uint32Array): boolean {
+    const claimant = this.open.get(pid);
+    if (!claimant) return false;
+    const rivals = Array.from(this.open.values(), (one) => (one === claimant ? one.outdated : one.own));
+    let current = -1;
+    let own: Uint32Array = new Uint32Array(0);
+    let taken: Uint32Array[] = [];
+    for (let at = 0; at < rows.length; at += 2) {
+      const low = rows[at];
+      if (rows[at + 1] >= PRIVATE_HIGH_WORD) continue;
+      const block = rows[at + 1] * BLOCKS_PER_HIGH_WORD + (low >>> BLOCK_BITS);
+      if (block !== current) {
+        current = block;
+        own = claimant.own.ensure(table, block);
+        taken = rivals.map((bits) => bits.find(table, block)).filter((bits) => bits !== undefined);
+      }
+      const word = (low >>> 5) & (BLOCK_WORDS - 1);
+      const bit = 1 << (low & 31);
+      for (let rival = 0; rival < taken.length; rival++) if (taken[rival][word] & bit) return false;
+      own[word] |= bit;
+    }
+    return true;
+  }
+}
