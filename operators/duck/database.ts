@@ -54,8 +54,6 @@ export class Database {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       allow_persistent_secrets: 'false',
-      // In DuckDB 1.5 it fails with an internal error on `row_number() <= k` over a BETWEEN filter.
-      disabled_optimizers: 'top_n_window_elimination',
       temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),

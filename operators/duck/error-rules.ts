@@ -41,8 +41,6 @@ function badSyntax(type: string, value: string): Translated {
 }
 
 function badText(value: string, storage: string): Translated {
-  // DuckDB names a UUID by the integer that holds it.
-  if (storage === 'INT128') return badSyntax('uuid', value);
   const type = typeName(storage);
   if (/^U?INT\d/.test(storage) && INTEGER.test(value))
     return ['22003', `value "${value}" is out of range for type ${type}`];
@@ -94,7 +92,7 @@ export const RULES: readonly Rule[] = [
   ],
   [
     CONSTRAINT,
-    /^CHECK constraint failed on table (.*?) with expression/s,
+    /^CHECK constraint failed on table "(.*?)" with expression/s,
     (table) => ['23514', `new row for relation "${table}" violates check constraint`, { objects: { table } }],
   ],
   [
@@ -118,12 +116,12 @@ export const RULES: readonly Rule[] = [
   ],
   [
     /^Permission$/,
-    /^Cannot access \w+ "(.*)" - /s,
+    /^Cannot access (?:\w+ )?"(.*)" - /s,
     (path) => ['42501', fileDenied(path).message, { hint: fileDenied(path).hint }],
   ],
   [
     DATA,
-    /^Cannot change configuration option "(\w+)"/,
+    /^Cannot change configuration option "+(\w+)"/,
     (name) => ['42501', `permission denied to set parameter "${name}"`],
   ],
   [
@@ -175,9 +173,7 @@ export const RULES: readonly Rule[] = [
   [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
   [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
   [DATA, /^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
-  [DATA, /^(cannot take square root.*)/, (message) => ['2201F', message]],
-  [DATA, /^(cannot take logarithm.*)/, (message) => ['2201E', message]],
-  [DATA, /is undefined outside|is out of range for numeric function/, () => ['22003', 'input is out of range']],
+  [DATA, /^Division by zero/, () => ['22012', 'division by zero']],
   [
     DATA,
     /^More than one row returned by a subquery/,
@@ -199,7 +195,7 @@ export const RULES: readonly Rule[] = [
     (reason) => ['2201B', `invalid regular expression: ${reason}`],
   ],
   [ANY, /^Like pattern must not end with escape/, () => ['22025', 'LIKE pattern must not end with escape character']],
-  [/^Sequence$/, /^(nextval: reached .*)/, (message) => ['2200H', message]],
+  [/^Sequence$/, /^(nextval: reached .*)/, (message) => ['2200H', message.replaceAll('""', '"')]],
   [
     /^Conversion$/,
     /^Unimplemented type for cast \((.*) -> (.*)\)/,

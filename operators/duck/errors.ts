@@ -29,7 +29,7 @@ const CODES: Readonly<Record<string, string>> = {
 /** An error that met a stream on another thread comes wrapped in this. */
 const WRAPPER = /^Invalid Input Error: Attempting to execute an unsuccessful .*\nError: /;
 /** What DuckDB appends that speaks of the generated SQL, or of itself. */
-const TRAILER = /\n\nLINE \d+: .*\n *\^$| when casting from source column .*$|\n+Stack Trace:.*$/s;
+const TRAILER = /\n\nLINE \d+: .*\n *\^+$| when casting from source column .*$|\n+Stack Trace:.*$/s;
 
 /** The SqlError that PostgreSQL would raise for an error of DuckDB's. */
 export function fromDuckError(error: unknown): SqlError {

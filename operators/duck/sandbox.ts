@@ -20,7 +20,7 @@ export class Sandbox {
     });
   }
 
-  /** Returns the real path, or throws 42501. DuckDB's own check lets the database's files through. */
+  /** Returns the real path, or throws 42501. DuckDB's own check lets `link/../file` and the database's files through. */
   check(path: string): string {
     const real = realPath(path);
     if (real && !this.isOwn(real) && this.folders.some((folder) => (real + sep).startsWith(folder))) return real;

@@ -100,7 +100,8 @@ describe('stopping a statement', () => {
     const reason = new SqlError('57014', 'stopped');
     for (let turns = 0; turns < 20; turns++) {
       const controller = new AbortController();
-      const running = connection[turns % 2 ? 'run' : 'stream'](ENDLESS, controller.signal);
+      const { signal } = controller;
+      const running = turns % 2 ? connection.run(ENDLESS, signal) : connection.stream(ENDLESS, signal).then(countRows);
       for (let turn = 0; turn < turns; turn++) await null;
       controller.abort(reason);
       await expect(running).rejects.toBe(reason);

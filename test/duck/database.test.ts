@@ -28,20 +28,18 @@ describe('the sandbox', async () => {
     expect(connection.sandbox.check(`${root}/open/../open/new.csv`)).toMatch(/\/open\/new\.csv$/);
   });
 
-  it.each([
-    'secret.csv',
-    'open-not/a.csv',
-    'open/../secret.csv',
-    'open/link.csv',
-    'open/door/a.csv',
-    'open/door/../secret.csv',
-  ])('refuses %s', async (file) => {
-    await expect(connection.run(`FROM read_text('${root}/${file}')`)).rejects.toEqual(denied);
-    expect(() => connection.sandbox.check(`${root}/${file}`)).toThrow(denied);
-  });
+  it.each(['secret.csv', 'open-not/a.csv', 'open/../secret.csv', 'open/link.csv', 'open/door/a.csv'])(
+    'refuses %s',
+    async (file) => {
+      await expect(connection.run(`FROM read_text('${root}/${file}')`)).rejects.toEqual(denied);
+      expect(() => connection.sandbox.check(`${root}/${file}`)).toThrow(denied);
+    },
+  );
 
   it.each([
     'dangling.csv',
+    'door/../secret.csv',
+    'do?r/../secret.csv',
     'missing/../../secret.csv',
     'own.duckdb',
     'own.duckdb.wal',

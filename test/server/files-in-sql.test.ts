@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { scratchFolder, testServer } from './harness.ts';
@@ -45,6 +45,26 @@ it('refuses any other file, wherever the statement names it', async () => {
     `COPY (SELECT * FROM t ${COMPARE}) TO ${outside}`,
   ]) {
     expect(await client.query(text), text).toContain('error 42501');
+  }
+});
+
+it('refuses a path that leaves the folder through a link and its parent', async () => {
+  const root = scratchFolder();
+  for (const folder of ['allowed', 'other']) mkdirSync(join(root, folder));
+  writeFileSync(join(root, 'private.csv'), 'x\n1\n');
+  symlinkSync('../other', join(root, 'allowed/link'));
+  const client = await (await testServer({ allowDirs: [join(root, 'allowed')] })).open();
+  await client.rows('CREATE TABLE t (x text)');
+  for (const path of ['link/../private.csv', 'li*/../private.csv', 'link/../priv*', '**/../private.csv']) {
+    const file = `'${root}/allowed/${path}'`;
+    for (const text of [
+      `SELECT * FROM read_csv(${file})`,
+      `SELECT * FROM glob(${file})`,
+      `SELECT * FROM read_text(${file})`,
+      `COPY t FROM ${file}`,
+    ]) {
+      expect(await client.query(text), text).toContain('error 42501');
+    }
   }
 });
 

@@ -141,8 +141,8 @@ function overDistinct<T>(
   emit: (args: readonly Typed[], apply: Apply) => T,
 ): T {
   const [value, ...rest] = args;
-  const order = orderText([{ ...(keys[0] ?? { descending: false, nullsFirst: false }), value }]);
-  const sorted = `list(DISTINCT ${value.sql} ORDER BY ${order})${suffix}`;
+  const order = `'${keys[0]?.descending ? 'DESC' : 'ASC'}', 'NULLS ${keys[0]?.nullsFirst ? 'FIRST' : 'LAST'}'`;
+  const sorted = `list_sort(list(DISTINCT ${value.sql})${suffix}, ${order})`;
   return emit([{ sql: 'item', type: value.type, storage: value.storage }, ...rest], (aggregate, first, ...others) => {
     const list = first === 'item' ? sorted : `list_transform(${sorted}, lambda item: ${first})`;
     return aggregate === 'list' ? list : `list_aggregate(${[list, `'${aggregate}'`, ...others].join(', ')})`;

@@ -107,7 +107,7 @@ function power(base: Exact, exponent: Exact): Exact | undefined {
     if (base.digits === 0n) return undefined;
     return rounded({ digits: ten(product.scale + scale + 1) / product.digits, scale: scale + 1 }, scale);
   }
-  if (base.digits <= 0n) return base.digits === 0n ? rounded(base, SIGNIFICANT_DIGITS) : undefined;
+  if (base.digits <= 0n) return base.digits === 0n && times > 0 ? rounded(base, SIGNIFICANT_DIGITS) : undefined;
   const size = times * Math.log10(toNumber(base));
   return expOf(size, whole ? scaleFor(0, base) : scaleFor(size, base, exponent), (decimals) => {
     const logarithm = lnAt(base, decimals + Math.max(0, exponentOf(exponent)));

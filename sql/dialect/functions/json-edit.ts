@@ -73,20 +73,17 @@ function withChild(raw: string, step: string, value: string, edit: Edit): string
   );
 }
 
-/**
- * Rebuilds the containers along the path, from its end back to the top. Each level carries all that it needs:
- * in `list_reduce`, DuckDB hands a lambda the outer columns of the wrong rows.
- */
+/** Rebuilds the containers along the path, from its end back to the top. */
 function edited(json: Operand, path: Operand, value: string, edit: Edit): string {
   const raw = spelled(json);
-  const levels = mapList(path, (step, at) => {
-    const flags = [edit.create, edit.insert, edit.after].map(
-      (flag) => `CAST(${flag} AND ${at} = len(${path}) AS VARCHAR)`,
-    );
-    return `[${atPath(raw, `${path}[1:${at} - 1]`)}, ${step}, ${flags}]`;
-  });
+  const levels = mapList(
+    path,
+    (step, at) => `[${atPath(raw, `${path}[1:${at} - 1]`)}, ${step}, CAST(${at} = len(${path}) AS VARCHAR)]`,
+  );
   const rebuild = lambda((child, level) => {
-    const [create, insert, after] = [3, 4, 5].map((i) => `(${level}[${i}] = 'true')`);
+    const [create, insert, after] = [edit.create, edit.insert, edit.after].map(
+      (flag) => `(${flag} AND ${level}[3] = 'true')`,
+    );
     return `[${withChild(`${level}[1]`, `${level}[2]`, `${child}[1]`, { create, insert, after })}]`;
   });
   return (

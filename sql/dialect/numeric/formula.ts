@@ -63,8 +63,8 @@ function divide(a: Exact, b: Exact): Exact | undefined {
 }
 
 /** The root with the scale of its argument, by Newton's method from above. */
-function squareRoot({ digits, scale }: Exact): Exact {
-  if (digits <= 0n) return { digits: 0n, scale };
+function squareRoot({ digits, scale }: Exact): Exact | undefined {
+  if (digits <= 0n) return digits === 0n ? { digits, scale } : undefined;
   const square = shifted(digits, scale);
   let root = 1n << BigInt(square.toString(16).length * 2);
   while (root * root > square) root = (root + square / root) / 2n;
@@ -107,7 +107,7 @@ function print({ digits, scale }: Exact): string {
   return `${digits < 0n ? '-' : ''}${text.slice(0, -scale)}.${text.slice(-scale)}`;
 }
 
-/** Null where there are no digits to give: NaN, an infinity, a division by zero, or thousands of digits. */
+/** Null where there are no digits to give: NaN, an infinity, an undefined result, or thousands of digits. */
 export function evaluateFormula(text: string): string | null {
   const stack: Exact[] = [];
   for (const token of text.split(' ')) {

@@ -5,13 +5,21 @@ import { fail, unsupported } from '../fail.ts';
 import { literal } from '../input/literal.ts';
 import { mapList } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
+import { raiseText } from '../raise.ts';
 
 function like(keyword: string): Overload[] {
   const emit = ([text, pattern]: readonly Typed[]): string => {
     // Without ESCAPE, DuckDB turns simple patterns into prefix and substring searches.
     const plain = pattern.constant !== undefined && !pattern.constant?.includes('\\');
     // A pattern may end in its escape character.
-    note({ mayRaise: pattern.constant === undefined || pattern.constant?.endsWith('\\') });
+    note({ mayRaise: pattern.constant === undefined });
+    const dangling = /^((?:[^\\]|\\.)*)\\$/s.exec(pattern.constant ?? '');
+    if (dangling) {
+      // PostgreSQL minds only where the match gets that far.
+      const reached = `${text.sql} ${keyword.replace('NOT ', '')} ${quoteText(`${dangling[1]}_%`)} ESCAPE '\\'`;
+      const failure = raiseText('22025', 'LIKE pattern must not end with escape character');
+      return `(CASE ${reached} WHEN true THEN ${failure} WHEN false THEN ${keyword.startsWith('NOT')} END)`;
+    }
     return `(${text.sql} ${keyword} ${pattern.sql}${plain ? '' : " ESCAPE '\\'"})`;
   };
   return [

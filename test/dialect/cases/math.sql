@@ -38,6 +38,7 @@ round('NaN'::numeric, 2), floor('Infinity'::numeric), to_char('NaN'::numeric, '9
 round(9223372036854775807::numeric / 2), floor(-9007199254740993 / 2.0), ceil(12345678901234567 / 10.0), trunc(12345678901234567890 / 7, 2)
 sqrt(@float)
 sqrt(@money)
+power(0.0, -0.5)
 sqrt(2.0), sqrt(4.0), sqrt(100.00), sqrt(16), |/ 25, ||/ 27
 ~ cbrt(@float)
 exp(@float)

@@ -117,6 +117,8 @@ pg_size_pretty(@size)
 @text NOT ILIKE @like
 '50%' LIKE '50!%' ESCAPE '!'
 'a' LIKE 'a\'
+@text LIKE 'h\'
+@text NOT ILIKE 'h\'
 @text LIKE ANY (ARRAY['h%', 'a%'])
 @text < @part
 upper(lower(upper(initcap(reverse(lpad(substr(upper(reverse(substr(@text, @int))), length('ab')), 9, 'x'))))))
