@@ -91,6 +91,7 @@ export function divideNumerics(a: Typed, b: Typed): Typed {
   const whole = (value: Typed): Typed => ({
     ...value,
     sql: shift > 0 ? `round(${double(value)} * 1e${shift})` : double(value),
+    storage: 'DOUBLE',
   });
   const quotient = nonZero(whole(a), whole(b), (dividend, divisor) => `(${dividend} / ${divisor})`);
   return approximate(quotient, a, '/', b);
