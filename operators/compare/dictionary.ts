@@ -1,4 +1,9 @@
 import { DuckDBDateValue, DuckDBTimestampValue } from '@duckdb/node-api';
+import { fieldsOf } from '../../sql/dialect/casts/record.ts';
+import { mapList } from '../../sql/dialect/once.ts';
+import { elementStorage } from '../../sql/dialect/storage.ts';
+import { quoteName } from '../../sql/quote.ts';
+import { pgType } from '../../sql/types.ts';
 import { isNull, type RawVector, StringVector } from '../duck/vector.ts';
 import { sortedIndexes, type TimeSlicer } from '../time-slicer.ts';
 import { Labels } from './feed-column.ts';
@@ -21,6 +26,23 @@ const INTEGRAL: Readonly<Record<string, { width: number; text(value: bigint): st
     text: (micros) => String(new DuckDBTimestampValue(micros)).replace(/\d$/, '$&+00'),
   },
 };
+
+/** A value in which `convert` has replaced each part of the type `leaf`, however deep in arrays and rows. */
+function mapLeaves(sql: string, storage: string, leaf: string, convert: (sql: string) => string): string {
+  if (storage === leaf) return convert(sql);
+  if (!storage.includes(leaf)) return sql;
+  const element = elementStorage(storage);
+  if (element) return mapList(sql, (each) => mapLeaves(each, element, leaf, convert));
+  const fields = fieldsOf({ sql, storage, type: pgType('record') })?.map(
+    ({ name, value }) => `${quoteName(name)} := ${mapLeaves(value.sql, value.storage, leaf, convert)}`,
+  );
+  return fields ? `CASE WHEN ${sql} IS NOT NULL THEN struct_pack(${fields.join(', ')}) END` : sql;
+}
+
+/** DuckDB prints an instant in the session's zone, and leaves out the seconds of that zone's offset. */
+function utcText(instant: string): string {
+  return `regexp_replace(CAST(timezone('UTC', ${instant}) AS VARCHAR), '\\d$', '\\0+00')`;
+}
 
 /**
  * The distinct values of one expression, numbered as they arrive. Integers and text are read as they are. For any other
@@ -58,10 +80,11 @@ export class Dictionary {
   /** The columns that `encode` reads for a value. */
   columnsFor(value: string): string[] {
     if (!this.texts) return [`CAST(${value} AS ${this.storage})`];
-    const canonical = this.storage === 'INTERVAL' ? `normalized_interval(${value})` : value;
+    const canonical = mapLeaves(value, this.storage, 'INTERVAL', (span) => `normalized_interval(${span})`);
+    const printable = mapLeaves(value, this.storage, 'TIMESTAMP WITH TIME ZONE', utcText);
     // Without a second, variable-length key, DuckDB gives short keys as integers.
     const sortKey = `create_sort_key(${canonical}, 'ASC NULLS LAST', '', 'ASC NULLS LAST')`;
-    return [`CASE WHEN ${value} IS NOT NULL THEN ${sortKey} END`, `CAST(${value} AS VARCHAR)`];
+    return [`CASE WHEN ${value} IS NOT NULL THEN ${sortKey} END`, `CAST(${printable} AS VARCHAR)`];
   }
 
   /** Writes each row's code into `out`. NULL is -1. */

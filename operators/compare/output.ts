@@ -1,9 +1,11 @@
 /** A COMPARE's pairs as a relation with its output columns. */
+import duckdb from '@duckdb/node-bindings';
 import type { Compare } from '../../planner/logical.ts';
 import { plainColumn } from '../../planner/resolve/compare.ts';
 import { cast, column, select } from '../../sql/build.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { OID } from '../../sql/types.ts';
+import { RawVector, StringVector } from '../duck/vector.ts';
 import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
 import { TimeSlicer } from '../time-slicer.ts';
@@ -46,7 +48,11 @@ async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work):
   const result = await work.context.connection.run(sql, work.context.signal);
   const texts = new Array<string>(order.length).fill('');
   const readChunk = (index: number): void => {
-    for (const [position, text] of result.getChunk(index).getRows()) texts[Number(position)] = String(text);
+    const chunk = result.getChunk(index);
+    // The API's own decoder takes a leading U+FEFF for a byte order mark.
+    const keys = new StringVector(new RawVector(duckdb.data_chunk_get_vector(chunk.chunk, 1), chunk.rowCount));
+    for (const [row, position] of chunk.getColumnValues(0).entries())
+      texts[Number(position)] = keys.bytes(row).toString();
   };
   await new TimeSlicer(work.context.signal).blocks(result.chunkCount, readChunk, 1);
   return texts;

@@ -35,7 +35,7 @@ export function anyFilter(partitions: readonly Partition[], compare: Compare): N
 }
 
 /** Keys over the same columns, such as the day and the week of one timestamp, are taken to go together. */
-function guess(): Estimates {
+export function guess(): Estimates {
   const of: Estimates['of'] = (_, keys) => {
     const independent = new Set(keys.map(({ node }) => treeKey(ownColumns(node))));
     return { rows: GUESS.rows, groups: Math.min(GUESS.rows, GUESS.values ** independent.size) };

@@ -8,7 +8,7 @@
  */
 import type { Facts } from '../facts.ts';
 import type { Compare } from '../logical.ts';
-import { costOf, type Estimates, estimate } from './cost.ts';
+import { costOf, type Estimates, estimate, guess } from './cost.ts';
 import { canReaggregate, combined, type GroupBy, keysOf, type Partition } from './group-by.ts';
 import { isDecomposable } from './partials.ts';
 import { distinctExpressions, needsAxisScan, type Trendset } from './trendsets.ts';
@@ -25,7 +25,13 @@ function sameKeys({ partitions: first }: GroupBy, { partitions: second }: GroupB
   return combined([...first, ...second]).length === 1 && !first[0].trendset?.others;
 }
 
-function mergeGreedily(start: readonly GroupBy[], estimates: Estimates): GroupBy[] {
+/** Whether one scan of them all would evaluate the keys or measures of one on rows that its filter leaves out. */
+function widensScan(partitions: readonly Partition[]): boolean {
+  const trendsets = new Set(partitions.map(({ trendset }) => trendset));
+  return trendsets.size > 1 && [...trendsets].some((trendset) => trendset?.filter);
+}
+
+function mergeGreedily(start: readonly GroupBy[], estimates: Estimates, mayRaise: boolean): GroupBy[] {
   const plans = [...start];
   for (;;) {
     let best = { saving: 0, first: -1, second: -1 };
@@ -34,6 +40,7 @@ function mergeGreedily(start: readonly GroupBy[], estimates: Estimates): GroupBy
       for (let second = first + 1; second < plans.length; second++) {
         const [one, other] = [plans[first], plans[second]];
         if (!sameKeys(one, other) && !(canReaggregate(one) && canReaggregate(other))) continue;
+        if (mayRaise && widensScan([...one.partitions, ...other.partitions])) continue;
         const saving = costs[first] + costs[second] - costOf(union(one, other), estimates);
         if (saving > best.saving) best = { saving, first, second };
       }
@@ -53,10 +60,11 @@ function basicPartitions(compare: Compare, trendsets: readonly Trendset[]): Part
   return [...points, ...axes.map((grouping) => ({ trendset: undefined, grouping, measures: [] }))];
 }
 
+/** `mayRaise` says that an item, a grouping or a measure can fail. */
 export async function planGroupBys(
   compare: Compare,
   trendsets: readonly Trendset[],
-  merging: boolean,
+  { merging, mayRaise }: { merging: boolean; mayRaise: boolean },
   facts: Facts,
 ): Promise<GroupBy[]> {
   const basic = basicPartitions(compare, trendsets);
@@ -66,10 +74,12 @@ export async function planGroupBys(
   const ofKind = (decomposable: boolean): Partition[] =>
     combined(basic.filter(({ measures }) => measures.every(isDecomposable) === decomposable));
   const start = [...ofKind(true), ...ofKind(false)].map((partition) => ({ partitions: [partition] }));
-  const estimates = await estimate(basic, compare, facts);
+  // A sample, too, evaluates every key on the rows of every partition.
+  const isSampled = !mayRaise || !widensScan(basic);
+  const estimates = isSampled ? await estimate(basic, compare, facts) : guess();
   const plans: GroupBy[] = [];
   for (let from = 0; from < start.length; from += WINDOW)
-    plans.push(...mergeGreedily(start.slice(from, from + WINDOW), estimates));
+    plans.push(...mergeGreedily(start.slice(from, from + WINDOW), estimates, mayRaise));
   return plans.map(({ partitions }) => ({
     partitions,
     estimatedGroups: estimates.of(partitions, keysOf(partitions)).groups,

@@ -8,6 +8,7 @@ import type { Compare, Comparison, Expression, PairFilter } from '../logical.ts'
 import type { Reader } from '../readers.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import type { ReadSite, RuleContext } from './rule.ts';
+import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
 export type Condition = { readonly node: Node } & (
   | { readonly kind: 'side'; readonly left: boolean; readonly right: boolean }
@@ -62,12 +63,20 @@ function nextUp(value: number): number {
   return float[0];
 }
 
-function classify(node: Node, compare: Compare): Condition {
+/** In the scan, a filter would meet each spelling of an item, and not the one that its trend has. */
+function seesSpelling(node: Node, { items }: Compare): boolean {
+  const spelled = spelledColumns(node).map(bareName);
+  return items.some(({ name, expression }) => spelled.includes(name) && !hasOneSpelling(expression));
+}
+
+function classify(node: Node, compare: Compare, mayRaise: boolean): Condition {
   const read = ownColumns(node).map(bareName);
   const [left, right] = [compare.left, compare.right].map(({ items }) =>
     read.every((name) => items.some((item) => item.name === name)),
   );
-  if (read.length > 0 && (left || right)) return { kind: 'side', node, left, right };
+  // A side's filter also meets the trends that are in no pair, on which the query never evaluates it.
+  if (read.length > 0 && (left || right) && !mayRaise && !seesSpelling(node, compare))
+    return { kind: 'side', node, left, right };
   for (const { left: first, op, right: second } of comparisons(node)) {
     const bound = compare.plain?.scale ? undefined : constantNumber(second);
     if (bareName(first) === compare.scoreName && bound !== undefined && Number.isFinite(bound) && op !== '<>') {
@@ -112,16 +121,18 @@ export async function conditionsOf(
   context: RuleContext,
 ): Promise<(Condition | undefined)[]> {
   const conditions: (Condition | undefined)[] = [];
+  const { bindings } = context.tree;
   let isMerged = false;
   for (const reader of readers) {
     isMerged ||= reader.mergesColumns;
     for (const condition of reader.conditions.flatMap(splitBetween)) {
       const node = reader.localize(condition);
+      const ctes = context.tree.ctesOf(node);
       const moves =
         node &&
         (await isMovable(node, site, context)) &&
         (!isMerged || (await keepsTypes(condition, reader, site, context)));
-      conditions.push(moves ? classify(node, site.compare) : undefined);
+      conditions.push(moves ? classify(node, site.compare, bindings.mayRaise([node, ctes])) : undefined);
     }
   }
   return conditions;

@@ -13,9 +13,10 @@ import { allOf, column, conjuncts, ownColumns, select } from '../../sql/build.ts
 import { print } from '../../sql/print.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, Input, Side } from '../logical.ts';
+import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { comparisons, isOrdered } from './conditions.ts';
-import { columnOf, type JoinedTable, joinedTables, readsPlainly } from './inner-joins.ts';
+import { columnOf, expressionsOf, type JoinedTable, joinedTables, readsPlainly } from './inner-joins.ts';
 import type { Rule } from './rule.ts';
 
 interface Detached {
@@ -93,10 +94,17 @@ async function belowJoin(compare: Compare, dimension: JoinedTable, facts: Facts)
   return { ...compare, input, dimension: { from: dimension.node, where, key, foreignKey, supplies } };
 }
 
+/** The new scan also reads the rows that the join drops. Only the items that the dimension supplies never meet those. */
+function mayFailUnmatched({ dimension, items }: Compare, written: Compare, tree: Tree): boolean {
+  const supplied = items.filter(({ expression }) => dimension?.supplies.has(expression.key));
+  const scanned = expressionsOf(written).filter((node) => !supplied.some(({ expression }) => expression.node === node));
+  return tree.bindings.mayRaise([written.input, tree.ctesOf(written.input), scanned]);
+}
+
 export const compareBelowJoin: Rule = {
   name: 'R1 COMPARE below join',
   switch: 'r1',
-  async apply({ compare }, { facts }) {
+  async apply({ compare }, { facts, tree }) {
     const { left, right, others, options, input } = compare;
     // Unmatched rows must not lengthen the axis or count as OTHERS; and a filtered scan gains more from the join.
     const isFiltered = [left, right].every(({ restrictions, filters }) => restrictions.length + filters.length > 0);
@@ -105,7 +113,7 @@ export const compareBelowJoin: Rule = {
     if (!readsPlainly(compare, tables)) return undefined;
     for (const table of tables) {
       const better = await belowJoin(compare, table, facts);
-      if (better) return better;
+      if (better && !mayFailUnmatched(better, compare, tree)) return better;
     }
     return undefined;
   },

@@ -13,6 +13,7 @@ import { groupCount } from '../physical/cardinality.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { columnOf, expressionsOf, joinedTables, readsPlainly } from './inner-joins.ts';
 import type { Rule } from './rule.ts';
+import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
 /** Grouping costs about as much a row as joining does, so it must remove most of them. */
 const LEAST_SHRINKAGE = 4;
@@ -38,6 +39,8 @@ export const deduplicate: Rule = {
       const read = [...new Set(references.flatMap((reference) => columnOf(reference, table) ?? []))].map((name) =>
         column(name),
       );
+      const spelled = spelledColumns(parts).map((reference) => columnOf(reference, table));
+      if (table.table.columns.some((own) => spelled.includes(own.name) && !hasOneSpelling(own))) continue;
       const sample = read.length > 0 ? await facts.sample({ from: [table.node] }, read) : undefined;
       if (!sample || groupCount(sample.codes, sample.rows) * LEAST_SHRINKAGE > sample.rows - 1) continue;
       replacements.set(table.node, subquery(select(read, { from: [table.node], groupBy: read.length }), table.alias));

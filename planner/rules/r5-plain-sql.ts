@@ -29,6 +29,7 @@ import { boxed, rewritten, SCORE, unboxed } from './plain-sql/rewrite.ts';
 import { oneSided, type Roles, rolesOf } from './plain-sql/roles.ts';
 import { groupedExpressions, type Join, joinOf, queryOf } from './plain-sql/self-join.ts';
 import { type SelfJoin, selfJoinOf } from './plain-sql/twins.ts';
+import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
 export const RULE_NAME = 'R5 plain SQL as COMPARE';
 
@@ -85,6 +86,22 @@ async function readsNumbers(operand: Node, { items: [item] }: Join, facts: Facts
   return columns.every(({ type }) => isNumeric(type));
 }
 
+/** The conditions on single rows go into the scan, and those on keys then see one spelling of each. */
+function conditionsMayMove(
+  conditions: unknown,
+  { items, grouping }: Roles,
+  join: SelfJoin,
+  { bindings }: Tree,
+): boolean {
+  const isSpelledKey = (reference: Node): boolean => {
+    const value = bindings.values.get(reference);
+    return (
+      [...items, ...grouping].includes(join.referenceOf(reference)?.name ?? '') && !(value && hasOneSpelling(value))
+    );
+  };
+  return !bindings.mayRaise(conditions) && !spelledColumns(conditions).some(isSpelledKey);
+}
+
 function timesPowerOfTen(node: Node, exponent: number): Node {
   return exponent === 0 ? node : binary(node, '*', make('A_Const', { fval: { fval: `1${'0'.repeat(exponent)}` } }));
 }
@@ -107,13 +124,14 @@ async function recognise(site: SelectStmt, tree: Tree, facts: Facts): Promise<[R
   if (!roles || !operand || !isWorthTrying(join, roles, tree, facts)) return undefined;
   const counts = calls.filter((call) => !sameTree(call, aggregate));
   if (!counts.every((call) => countsPoints(call, operand, roles, join))) return undefined;
-  const value = guarded(operand);
-  if (!value || !(await readsNumbers(operand, join, facts)) || !(await survivesPacking(join, roles, facts)))
-    return undefined;
+  if (!(await readsNumbers(operand, join, facts)) || !(await survivesPacking(join, roles, facts))) return undefined;
 
   const steps = difference.steps.map(({ node }) => node);
   const types = await facts.describe(select(steps, { from: query.fromClause ?? [], groupBy: steps.length - 1 }));
   const plain = plainScoreOf(difference, types);
+  const safe = guarded(difference.operands[0], tree.bindings);
+  const value = safe && oneSided(safe, join)?.own;
+  if (!value || !conditionsMayMove([site.whereClause, join.conditions], roles, join, tree)) return undefined;
   const measure = timesPowerOfTen(value, scaleOf(types[0]) ?? 0);
   const result = rewritten(query, { join, roles, aggregate, difference, measure, counts, having });
   if (!plain || !result) return undefined;

@@ -57,8 +57,12 @@ function byDistinctOn(reader: Reader, compare: Compare): Partitioned | undefined
   const { distinctOn, windowCalls, query } = reader;
   if (distinctOn.length === 0 || windowCalls.length > 0) return undefined;
   const originOf = (key: Node | undefined): Origin => reader.sortOrigin(key);
-  const order = orderOf(query.sortClause?.slice(distinctOn.length), originOf, compare, false);
-  return { k: 1, partition: distinctOn.map(originOf).map(outputColumn), order };
+  const partition = distinctOn.map(originOf).map(outputColumn);
+  // Either list may repeat a key, so their lengths do not say where the order within a partition begins.
+  const within = query.sortClause?.filter(
+    (key) => !partition.includes(outputColumn(originOf(as('SortBy', key)?.node))),
+  );
+  return { k: 1, partition, order: orderOf(within, originOf, compare, false) };
 }
 
 export const pushTopKEach: Rule = {

@@ -91,7 +91,7 @@ export function scaleOf({ storage }: Column): number | undefined {
   return storage in GREATEST ? 0 : decimalOf(storage)?.scale;
 }
 
-function greatest({ storage }: Column): number {
+export function greatest({ storage }: Pick<Column, 'storage'>): number {
   return storage === 'DOUBLE' ? Number.MAX_VALUE : (GREATEST[storage] ?? EXACT_IN_FLOAT8);
 }
 
