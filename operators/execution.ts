@@ -139,6 +139,7 @@ export class Execution {
     const work: Work = {
       context,
       facts,
+      bindings: tree.bindings,
       translate: (query) => this.translate(closed(query), site),
       identify: async (query) => bind(await this.filled(closed(query)), context),
       ctesOf: (part) => tree.ctesOf(part),

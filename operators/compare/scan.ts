@@ -2,12 +2,14 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { groupByLines } from '../../planner/explain.ts';
 import type { Compare } from '../../planner/logical.ts';
+import { withNetSums } from '../../planner/physical/float-sums.ts';
 import type { Partition } from '../../planner/physical/group-by.ts';
 import { planGroupBys } from '../../planner/physical/merge.ts';
 import { pinnedInput } from '../../planner/physical/pinned.ts';
 import { scanOf } from '../../planner/physical/scan.ts';
 import type { Source } from '../../planner/physical/source.ts';
 import type { Trendset } from '../../planner/physical/trendsets.ts';
+import { expressionsOf } from '../../planner/rules/inner-joins.ts';
 import { make } from '../../sql/ast.ts';
 import { type Part, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
@@ -19,8 +21,12 @@ export interface TrendScan {
   readonly partitions: readonly Partition[];
 }
 
-export async function planScan(compare: Compare, trendsets: readonly Trendset[], work: Work): Promise<TrendScan> {
-  const groupBys = await planGroupBys(compare, trendsets, work.context.switches.merging, work.facts);
+export async function planScan(written: Compare, trendsets: readonly Trendset[], work: Work): Promise<TrendScan> {
+  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, work.bindings) }));
+  const compare = { ...written, views };
+  const { merging } = work.context.switches;
+  const mayRaise = work.bindings.mayRaise(expressionsOf(written));
+  const groupBys = await planGroupBys(compare, trendsets, { merging, mayRaise }, work.facts);
   work.report(() => groupBys.flatMap(groupByLines));
   const ctes: string[] = [];
   const materialize = async (query: SelectStmt): Promise<Node> => {

@@ -1,5 +1,6 @@
 import type { SelectStmt } from '@pgsql/types';
 import type { Facts } from '../../planner/facts.ts';
+import type { Bindings } from '../../sql/dialect/bindings.ts';
 import type { Translation } from '../../sql/dialect/translation.ts';
 import type { QueryContext } from '../context.ts';
 import type { CompareFeed } from './feed.ts';
@@ -8,6 +9,7 @@ import type { CompareFeed } from './feed.ts';
 export interface Work {
   readonly context: QueryContext;
   readonly facts: Facts;
+  readonly bindings: Bindings;
   /** DuckDB's SQL for a query over parts of the statement. The COMPAREs and remote queries that it reads are run. */
   translate(query: SelectStmt): Promise<Translation>;
   /** The same without fetching from any source, for telling queries apart. */

@@ -34,6 +34,7 @@ export const AGGREGATES = [
   'count',
   'countDistinct',
   'sum',
+  'fsum',
   'avg',
   'min',
   'max',

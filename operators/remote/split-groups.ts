@@ -145,7 +145,7 @@ class FinerGroups {
   private async fromParts(node: Node, call: FuncCall): Promise<Node> {
     const name = functionName(call);
     const { type } = await lower(node, this.candidate);
-    if (IDEMPOTENT.has(name)) return this.part(node, name);
+    if (IDEMPOTENT.has(name) || name === 'fsum') return this.part(node, name);
     if (name === 'count') {
       return castNode(make('CoalesceExpr', { args: [await this.part(node), nodes.integer(0)] }), 'int8');
     }

@@ -1,12 +1,13 @@
 import type { NamedScorer } from './scorer.ts';
 import { centre, chordsOf, cosineOf, toUnitLength } from './vectors.ts';
 
-/** Pearson's r is the cosine of the centred sides. One point, or a constant side, centres to all 0 and gives no row. */
+/** Pearson's r is the cosine of the centred sides. */
 export const correlation: NamedScorer = {
   name: 'correlation',
   parameters: [],
   create: () => ({
     extremes: { low: -1, high: 1 },
+    needsVariation: true,
     score(lhs, rhs, count) {
       centre(lhs, count);
       centre(rhs, count);

@@ -47,6 +47,8 @@ export interface Geometry {
 
 export interface Scorer {
   readonly score: ScoreFunction;
+  /** A pair gives no row if a side is constant on the common points, but for rounding. */
+  readonly needsVariation?: boolean;
   /** Without one, every pair reaches `score`. */
   readonly geometry?: Geometry;
   /** No score lies outside. Once the k-th pair has reached one, the tie-breaks rule out pairs unscored. */

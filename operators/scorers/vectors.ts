@@ -1,18 +1,38 @@
 import type { Window } from './scorer.ts';
 
-/** Scales by a power of two, which rounds nothing, when squares or sums could leave the range of a float8. */
-export function tame(values: Float64Array, count: number): void {
+/** The largest absolute value. */
+export function largestOf(values: Float64Array, count: number): number {
   let largest = 0;
   for (let i = 0; i < count; i++) {
     const size = Math.abs(values[i]);
     if (size > largest) largest = size;
   }
-  if (largest === 0 || (largest > 1e-50 && largest < 1e50)) return;
-  const factor = 2 ** Math.min(1000, -Math.round(Math.log2(largest)));
-  for (let i = 0; i < count; i++) values[i] *= factor;
+  return largest;
 }
 
-export function sumOf(values: Float64Array, count: number): number {
+/** Scales by a power of two, which rounds nothing, when squares or sums could leave the range of a float8. Returns it. */
+export function tame(values: Float64Array, count: number): number {
+  const largest = largestOf(values, count);
+  if (largest === 0 || (largest > 1e-50 && largest < 1e50)) return 1;
+  const factor = 2 ** Math.min(1000, -Math.round(Math.log2(largest)));
+  for (let i = 0; i < count; i++) values[i] *= factor;
+  return factor;
+}
+
+/** Keeps what each addition rounds off, so that the error does not grow with the count. */
+export function compensatedSum(values: Float64Array, count: number): number {
+  let sum = 0;
+  let lost = 0;
+  for (let i = 0; i < count; i++) {
+    const next = sum + values[i];
+    const added = next - sum;
+    lost += sum - (next - added) + (values[i] - added);
+    sum = next;
+  }
+  return sum + lost;
+}
+
+function sumOf(values: Float64Array, count: number): number {
   let sum = 0;
   for (let i = 0; i < count; i++) sum += values[i];
   return sum;

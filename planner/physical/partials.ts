@@ -22,15 +22,15 @@ function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat:
   if (name === 'count') return asInt8(make('CoalesceExpr', { args: [count(), integer(0)] }));
   if (name === 'sum' && type.oid === OID.int8) return asInt8(combine('sum', node));
   if (type.oid !== OID.numeric && type.oid !== OID.float8) return undefined;
-  if (name === 'sum') return combine('sum', node);
+  if (name === 'sum' || name === 'fsum') return combine(name, node);
   if (name !== 'avg') return undefined;
   // The sum of float4 values would lose digits that their average keeps. Where the count is 0, the sum is NULL.
-  const isFloat = type.oid === OID.float8;
-  const sum = combine(
-    'sum',
-    partial('sum', isFloat ? original.args?.map((arg) => cast(arg, 'float8')) : original.args),
-  );
-  return asFloat || isFloat ? binary(cast(sum, 'float8'), '/', count()) : binary(sum, '/', cast(count(), 'int8'));
+  if (type.oid === OID.float8) {
+    const summands = original.args?.map((arg) => cast(arg, 'float8'));
+    return binary(combine('sum', partial('sum', summands)), '/', count());
+  }
+  // A quotient of numerics is rounded once, as their average is. One of two integers would be truncated.
+  return binary(combine('sum', partial('sum')), '/', cast(cast(count(), 'int8'), 'numeric'));
 }
 
 /** The measure over combined parts. */

@@ -2,7 +2,10 @@
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const mean = (values) => sum(values) / values.length;
-const isConstant = (values) => Math.min(...values) === Math.max(...values);
+const sizeOf = (values) => Math.max(...values.map(Math.abs));
+/** The tests' values differ by far more than this, or only by rounding. */
+const denoised = (value, values) => (Math.abs(value) <= 1e-13 * sizeOf(values) ? 0 : value);
+const isConstant = (values) => denoised(Math.max(...values) - Math.min(...values), values) === 0;
 const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
 
 function median(values) {
@@ -14,7 +17,7 @@ function median(values) {
 function centred(values) {
   const shifted = values.map((value) => value - values[0]);
   const centre = mean(shifted);
-  return shifted.map((value) => value - centre);
+  return shifted.map((value) => denoised(value - centre, values));
 }
 
 const overValues =
@@ -35,6 +38,27 @@ export const MEASURES = {
   'count(DISTINCT q)': overValues('q', (values) => new Set(values).size, 0),
   'sum(q) / count(*)': (rows) => Math.trunc(sum(rows.map(({ q }) => q)) / rows.length),
   'count(*) FILTER (WHERE q > 2)': (rows) => rows.filter(({ q }) => q > 2).length,
+};
+
+function deviation(cents) {
+  const { length } = cents;
+  const spread = length * sum(cents.map((value) => value * value)) - sum(cents) ** 2;
+  return Math.sqrt(spread / length ** 2) / 100;
+}
+
+/** `price` is a numeric and `fee` a float8. Both are `cents` ÷ 100, from which their measures are exact here. */
+export const MONEY_MEASURES = {
+  ...Object.fromEntries(
+    ['price', 'fee'].flatMap((column) => [
+      [`sum(${column})`, overValues('cents', (cents) => sum(cents) / 100)],
+      [`avg(${column})`, overValues('cents', (cents) => sum(cents) / (100 * cents.length))],
+      [
+        `avg(${column}) - min(${column})`,
+        overValues('cents', (cents) => (sum(cents) - cents.length * Math.min(...cents)) / (100 * cents.length)),
+      ],
+    ]),
+  ),
+  'stddev_pop(price)': overValues('cents', deviation),
 };
 
 function distributions(lhs, rhs, score) {
@@ -90,7 +114,8 @@ function filled(values, missing) {
     if (value !== null || missing === 'zero') return value ?? 0;
     const [before, after] = [known.findLast((at) => at < index), known.find((at) => at > index)];
     if (before === undefined || after === undefined) return null;
-    return values[before] + ((values[after] - values[before]) * (index - before)) / (after - before);
+    const step = ((values[after] - values[before]) * (index - before)) / (after - before);
+    return denoised(values[before] + step, [step]);
   });
 }
 
@@ -98,10 +123,10 @@ function normalized(values, normalize) {
   const own = values.filter((value) => value !== null);
   const rescale = (map) => values.map((value) => (value === null ? null : map(value)));
   if (normalize === 'none' || own.length === 0) return values;
-  if (normalize === 'share') return rescale((value) => (sum(own) === 0 ? null : value / sum(own)));
+  if (normalize === 'share') return rescale((value) => (denoised(sum(own), own) === 0 ? null : value / sum(own)));
   if (isConstant(own)) return rescale(() => 0);
   if (normalize === 'minmax')
-    return rescale((value) => (value - Math.min(...own)) / (Math.max(...own) - Math.min(...own)));
+    return rescale((value) => denoised(value - Math.min(...own), own) / (Math.max(...own) - Math.min(...own)));
   const deviations = centred(own);
   const deviation = Math.sqrt(mean(deviations.map((value) => value * value)));
   return rescale((value) => deviations[own.indexOf(value)] / deviation);
@@ -138,7 +163,9 @@ export function bruteForce(input, { left, right, others, views, scorer, missing,
     const axis = [...groups(input, (row) => row[grouping]).keys()].filter((key) => key !== null).sort(ascending);
     const trendOf = (rows) => {
       const byKey = groups(rows, (row) => row[grouping]);
-      const values = axis.map((key) => (byKey.has(key) ? MEASURES[measure](byKey.get(key)) : null));
+      const values = axis.map((key) =>
+        byKey.has(key) ? (MEASURES[measure] ?? MONEY_MEASURES[measure])(byKey.get(key)) : null,
+      );
       return normalized(filled(values, missing), normalize);
     };
     const rightTrends = rights.map(({ rows }) => trendOf(rows));

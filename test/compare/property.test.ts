@@ -3,11 +3,16 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { SWITCHES } from '../../planner/switches.ts';
 import { close, expectRows, rowsOf } from '../support/rows.ts';
 import { startTrendwise } from '../support/server.ts';
-import { bruteForce, MEASURES, SCORERS } from './brute-force.ts';
+import { bruteForce, MEASURES, MONEY_MEASURES, SCORERS } from './brute-force.ts';
 
 const SEED = Number(process.env.SEED ?? 1);
 const RUNS = Number(process.env.RUNS ?? 1);
-const COLUMNS = ['region', 'city', 'product', 'day', 'month', 'label', 'q', 'x'];
+const COLUMNS = ['region', 'city', 'product', 'day', 'month', 'label', 'q', 'x', 'cents'];
+
+/** By city: constant, constant but for one day, cancelling, and varying. None of them is exact in a float. */
+function centsOf(city, day, noise) {
+  return [1999, day === 5 ? 100_020 : 100_010, [10, 20, -30][noise % 3], (noise % 700) - 100][city % 4];
+}
 
 /** Quarters, which add up exactly, with gaps, NULLs in every column but `q`, and trends of one point. */
 function generate({ rows, cities, offset, seed }) {
@@ -28,6 +33,7 @@ function generate({ rows, cities, offset, seed }) {
       label: `w${(day * 7) % 11}`,
       q: q % 6,
       x: orNull(offset + level + (noise % 12) / 4, gaps[3]),
+      cents: centsOf(number, day % 16, noise),
     };
   });
 }
@@ -74,14 +80,15 @@ const FILTERS = [
   { needs: '', sql: 'm0', holds: (pair) => pair.view === 0 },
 ];
 
-const view = fc.record({
-  grouping: fc.constantFrom('day', 'day', 'month', 'label'),
-  measure: fc.constantFrom(...Object.keys(MEASURES)),
-});
-const query = (sides, scorers) =>
+const view = (measures) =>
+  fc.record({
+    grouping: fc.constantFrom('day', 'day', 'month', 'label'),
+    measure: fc.constantFrom(...Object.keys(measures)),
+  });
+const query = (sides, scorers, measures = MEASURES) =>
   fc.record({
     sides: fc.constantFrom(...sides),
-    views: fc.uniqueArray(view, { minLength: 1, maxLength: 3, selector: ({ measure }) => measure }),
+    views: fc.uniqueArray(view(measures), { minLength: 1, maxLength: 3, selector: ({ measure }) => measure }),
     scorer: fc.constantFrom(...scorers),
     missing: fc.constantFrom('skip', 'skip', 'zero', 'interpolate'),
     normalize: fc.constantFrom('none', 'none', 'zscore', 'minmax', 'share'),
@@ -102,9 +109,12 @@ beforeAll(async () => {
   for (const [name, rows] of Object.entries(TABLES)) {
     const literal = (value) => (typeof value === 'string' ? client.escapeLiteral(value) : String(value));
     const values = rows.map((row) => `(${COLUMNS.map((column) => literal(row[column]))})`);
-    await client.query(`CREATE TABLE ${name} (region text, city text, product int, day int, month int, label text, q int, x float8);
+    await client.query(`CREATE TABLE ${name} (region text, city text, product int, day int, month int, label text, q int, x float8, cents int);
       INSERT INTO ${name} VALUES ${values}`);
   }
+  await client.query(
+    `CREATE TABLE money AS SELECT *, (cents * 0.01)::numeric(10,2) AS price, cents / 100::float8 AS fee FROM small`,
+  );
 });
 afterAll(() => server.stop());
 
@@ -136,7 +146,7 @@ async function check(table, asked) {
   await client.query(['RESET ALL', ...off.map((name) => `SET trendwise.${name} = off`)].join(';'));
   const rows = await rowsOf(client, sql);
 
-  const expected = bruteForce(TABLES[table], { ...asked, ...sides }).filter(filter.holds);
+  const expected = bruteForce(TABLES[table] ?? TABLES.small, { ...asked, ...sides }).filter(filter.holds);
   const byIdentity = new Map(
     expected.map((pair) => [JSON.stringify([...names.map((name) => pair[name]), pair.view]), pair]),
   );
@@ -171,6 +181,11 @@ const holds = (table, arbitrary, runs) =>
 
 it('gives the rows of the definition for every side, scorer, option and switch', () =>
   holds('small', query(SIDES, Object.keys(SCORERS)), 400));
+
+it('scores numeric measures, and no rounding noise of constant or cancelling ones', () => {
+  const sensitive = ['SUM OVER DIFF(2)', 'SUM OVER (lhs - rhs)', 'CORRELATION', 'COSINE', 'EMD', 'JENSEN_SHANNON'];
+  return holds('money', query(SIDES, sensitive, MONEY_MEASURES), 150);
+});
 
 it('keeps the digits of values near 1e9', () => {
   // Means and interpolated points of such values are rounded, in any engine, by more than the scores may differ.

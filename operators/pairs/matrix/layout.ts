@@ -1,3 +1,4 @@
+import { isConstant } from '../../../sql/noise.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 
 interface Shape {
@@ -6,6 +7,8 @@ interface Shape {
   /** The points of each trend. */
   readonly counts: Span;
   readonly values: Span;
+  /** If the trends are normalised, the origin and the unit of each one's `Rescaling`. */
+  readonly rescalings?: Span;
 }
 
 /** Arrow's FixedSizeList<Float64>, of `strideOf(keyCount)` values a trend. A gap is NaN. */
@@ -38,6 +41,7 @@ export class CommonPoints {
   private readonly counts: Int32Array;
   private readonly values: Float64Array;
   private readonly bitmaps: Int32Array;
+  private readonly rescalings?: Float64Array;
   private readonly lists?: { readonly offsets: Int32Array; readonly keys: Int32Array };
 
   constructor(workspace: Workspace, layout: Layout) {
@@ -45,6 +49,7 @@ export class CommonPoints {
     this.counts = workspace.ints(layout.counts);
     this.values = workspace.floats(layout.values);
     this.bitmaps = layout.kind === 'dense' ? workspace.ints(layout.bitmaps) : new Int32Array(0);
+    this.rescalings = layout.rescalings && workspace.floats(layout.rescalings);
     if (layout.kind === 'sparse') {
       this.lists = { offsets: workspace.ints(layout.offsets), keys: workspace.ints(layout.keys) };
     }
@@ -59,6 +64,15 @@ export class CommonPoints {
       this.rhs = new Float64Array(most);
     }
     return this.lists ? this.merge(this.lists.offsets, this.lists.keys, left, right) : this.zip(left, right);
+  }
+
+  /** Whether both sides of the `count` points that were read vary by more than rounding noise. */
+  bothVary(left: number, right: number, count: number): boolean {
+    const { rescalings, lhs, rhs } = this;
+    return (
+      !isConstant(lhs, count, rescalings?.[2 * left], rescalings?.[2 * left + 1]) &&
+      !isConstant(rhs, count, rescalings?.[2 * right], rescalings?.[2 * right + 1])
+    );
   }
 
   private zip(left: number, right: number): number {

@@ -69,7 +69,8 @@ export async function buildMatrix(
   const effort = new Effort(resources, signal);
   const lease = new Lease(resources.arena);
   try {
-    const layout = await scatter(effort, lease, points, missing);
+    const rescalings = normalize === 'none' ? undefined : lease.floats(2 * points.trendCount);
+    const layout = { ...(await scatter(effort, lease, points, missing)), rescalings };
     const cells = layout.values.length;
     const steps = Math.min(layout.trendCount, Math.ceil((cells + 1) / CELLS_PER_STEP));
     const edge = (step: number): number => Math.floor((layout.trendCount * step) / steps);

@@ -1,3 +1,4 @@
+import type { Normalize } from '../../../planner/scorer.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import type { Preparation } from '../job.ts';
 import type { Workspace } from '../memory/workspace.ts';
@@ -23,16 +24,34 @@ export function finishRows(workspace: Workspace, rows: Rows<Layout>): number {
   return magnitude;
 }
 
+/** Normalises a trend's points and notes how. False drops the trend. */
+function normalizer(
+  workspace: Workspace,
+  { rescalings }: Layout,
+  normalize: Normalize,
+): ((points: Float64Array, trend: number) => boolean) | undefined {
+  if (normalize === 'none' || !rescalings) return undefined;
+  const noted = workspace.floats(rescalings);
+  return (points, trend) => {
+    const rescaling = NORMALIZERS[normalize](points);
+    if (!rescaling) return false;
+    noted[2 * trend] = rescaling.origin;
+    noted[2 * trend + 1] = rescaling.unit;
+    return true;
+  };
+}
+
 function finishDense(workspace: Workspace, { layout, missing, normalize, from, to }: Rows<DenseLayout>): number {
   const { keyCount } = layout;
   const stride = strideOf(keyCount);
   const values = workspace.floats(layout.values);
-  if (missing !== 'skip' || normalize !== 'none') {
+  const rescale = normalizer(workspace, layout, normalize);
+  if (missing !== 'skip' || rescale) {
     const spare = new Float64Array(keyCount);
     for (let trend = from; trend < to; trend++) {
       const row = values.subarray(trend * stride, trend * stride + keyCount);
       if (missing !== 'skip') fillGaps(row, missing);
-      if (normalize !== 'none' && !rewritePoints(row, spare, NORMALIZERS[normalize])) row.fill(Number.NaN);
+      if (rescale && !rewritePoints(row, spare, (points) => rescale(points, trend))) row.fill(Number.NaN);
     }
   }
   const counts = workspace.ints(layout.counts);
@@ -62,6 +81,7 @@ function finishSparse(workspace: Workspace, { layout, missing, normalize, from, 
   const counts = workspace.ints(layout.counts);
   const allKeys = workspace.ints(layout.keys);
   const allValues = workspace.floats(layout.values);
+  const rescale = normalizer(workspace, layout, normalize);
   let magnitude = 0;
   for (let trend = from; trend < to; trend++) {
     const keys = allKeys.subarray(offsets[trend], offsets[trend + 1]);
@@ -70,7 +90,7 @@ function finishSparse(workspace: Workspace, { layout, missing, normalize, from, 
       fillGaps(row, missing);
       for (let i = 1; i < keys.length; i++) keys[i] = keys[0] + i;
     } else sortByKey(keys, row);
-    const kept = row.length > 0 && (normalize === 'none' || NORMALIZERS[normalize](row));
+    const kept = row.length > 0 && (!rescale || rescale(row, trend));
     counts[trend] = kept ? row.length : 0;
     for (let i = 0; i < counts[trend]; i++) magnitude = Math.max(magnitude, Math.abs(row[i]));
   }

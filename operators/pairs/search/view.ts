@@ -1,5 +1,5 @@
 import { createScorer } from '../../scorers/index.ts';
-import { ABANDONED, type Geometry, type Limits, type ScoreFunction } from '../../scorers/scorer.ts';
+import { ABANDONED, type Geometry, type Limits, type Scorer } from '../../scorers/scorer.ts';
 import { Reach } from '../bounds/reach.ts';
 import { RunBounds } from '../bounds/runs.ts';
 import type { Space } from '../bounds/space.ts';
@@ -53,7 +53,7 @@ export class View {
   readonly columns: Tree;
   readonly bounded?: Bounded;
   readonly runs?: RunBounds;
-  private readonly named?: { readonly score: ScoreFunction; readonly points: CommonPoints; readonly limits: Limits };
+  private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: Limits };
 
   constructor(workspace: Workspace, job: Plan, plan: ViewPlan, sink: Sink) {
     this.workspace = workspace;
@@ -78,7 +78,7 @@ export class View {
     }
     if (job.scorer.kind === 'named') {
       this.named = {
-        score: createScorer(job.scorer.name, job.scorer.args).score,
+        scorer: createScorer(job.scorer.name, job.scorer.args),
         points: new CommonPoints(workspace, plan.layout),
         limits: plan.mayAbandon ? sink : { low: -Infinity, high: Infinity, halted: () => sink.halted() },
       };
@@ -101,7 +101,9 @@ export class View {
     const count = named ? named.points.read(row, column) : 0;
     if (!named || count < this.job.minOverlap) return false;
     sink.aim(row);
-    const score = named.score(named.points.lhs, named.points.rhs, count, named.limits);
+    const { scorer, points, limits } = named;
+    const hasScore = !scorer.needsVariation || points.bothVary(row, column, count);
+    const score = hasScore ? scorer.score(points.lhs, points.rhs, count, limits) : Number.NaN;
     sink.tally[score === ABANDONED ? BY_ABANDONING : SCORED]++;
     if (score !== ABANDONED) sink.offer(this.plan.index, row, column, score);
     return true;

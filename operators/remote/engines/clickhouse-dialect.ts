@@ -224,6 +224,7 @@ export function clickHouseDialect(modern: boolean): Dialect {
       countDistinct: ([x], { args }) =>
         `toInt64(ifNull(uniqExact(${isFloat(args[0].type) ? `toString(${numbers.canonicalFloat(x)})` : x}), 0))`,
       sum: numbers.sum,
+      fsum: numbers.compensatedSum,
       avg: numbers.average,
       min: numbers.extreme,
       max: numbers.extreme,

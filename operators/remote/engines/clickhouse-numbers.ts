@@ -102,6 +102,8 @@ export const sum: Spelling = ([x], { type, args: [arg] }, site) => {
   return `(${orNull('sum', x)} + toDecimal128(${failIf(overflow, site)}, 0))`;
 };
 
+export const compensatedSum: Spelling = ([x]) => orNull('sumKahan', x);
+
 export const average: Spelling = ([x], { args: [{ type }] }) => {
   const count = `nullIf(count(${x}), 0)`;
   if (type.width > MAX_DIGITS - 10 || type.scale > FIXED_SCALE) return `(sum(toFloat64(${x})) / ${count})`;

@@ -42,6 +42,12 @@ const average: Spelling = ([x], { args: [{ type }] }) => {
   return `((sum(${x})${unit})::float8 / (count(${x})${unit})::float8)`;
 };
 
+/** The leading 24 bits of the values add up almost without rounding, and the rest is too small for its rounding to show. */
+const compensatedSum: Spelling = ([x]) => {
+  const leading = `CASE WHEN abs(${x}) BETWEEN 1e-30 AND 1e30 THEN (${x})::float4::float8 ELSE 0 END`;
+  return `(sum(${leading}) + sum(${x} - ${leading}))`;
+};
+
 export const POSTGRES: Dialect = {
   joins: 'any',
   joinPrefix: '',
@@ -112,6 +118,7 @@ export const POSTGRES: Dialect = {
     count: ([x = '*']) => `count(${x})`,
     countDistinct: ([x]) => `count(DISTINCT ${x})`,
     sum: ([x], { type }) => (type.kind === 'float4' ? `sum(${x}::float8)::float4` : `sum(${x})`),
+    fsum: compensatedSum,
     avg: average,
     min: extreme,
     max: extreme,

@@ -151,6 +151,7 @@ const median: Builder = ([value], lowering) =>
 export const AGGREGATES = new Map<string, Builder>([
   ['count', (args) => call('count', args, INT8)],
   ['sum', ([value]) => call('sum', [value], sumType(number(value).type))],
+  ['fsum', async ([value], lowering) => call('fsum', [await widen(number(value), FLOAT8, lowering)], FLOAT8)],
   ['avg', statistic('avg')],
   ['min', extreme('min')],
   ['max', extreme('max')],

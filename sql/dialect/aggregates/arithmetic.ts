@@ -104,6 +104,7 @@ export const ARITHMETIC_AGGREGATES: Aggregates = {
     ),
     { args: ['interval'], returns: 'interval', emit: ([value], apply) => sumOfIntervals(value, apply) },
   ],
+  fsum: safe([plain('fsum', ['float8'], 'float8')]),
   avg: [
     ...(['int2', 'int4', 'int8', 'numeric'] as const).map(
       (type): Aggregate => ({ args: [type], returns: 'numeric', safe: true, emit: average }),

@@ -1,15 +1,27 @@
 // corr(y, x) -> NULL for a constant column, where DuckDB gives NaN; variance(quantity) prints its exact digits.
 
+import { noted } from '../facts.ts';
 import { multiplyNumerics } from '../numeric/arithmetic.ts';
-import { approximateNumeric, formulaOf, hasFixedScale, shapeOf } from '../numeric/display.ts';
+import {
+  approximateNumeric,
+  exactNumeric,
+  formulaOf,
+  hasFixedScale,
+  isApproximate,
+  shapeOf,
+} from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import type { Typed } from '../overload.ts';
+import { decimalStorage } from '../storage.ts';
 import { stored } from '../typed.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 import { countText, plain, sumOfNumerics } from './arithmetic.ts';
 
 /** Squares of wider values might overflow when they are summed. */
 const MAX_EXACT_WIDTH = 14;
+const MAX_EXACT_SCALE = 11;
+/** The digits after the point that a wider type is tried with. */
+const NARROWED_SCALE = 4;
 
 function varianceFormula(value: Typed, apply: Apply, sample: boolean): string | undefined {
   if (!hasFixedScale(value) || shapeOf(value).width > MAX_EXACT_WIDTH) return undefined;
@@ -17,9 +29,36 @@ function varianceFormula(value: Typed, apply: Apply, sample: boolean): string | 
   return formula(sample ? 'var_samp' : 'var_pop', countText(value, apply), ...sums);
 }
 
+/**
+ * The variance of a narrow exact number from its exact sums. In DOUBLEs it would lose as many digits as the mean has
+ * more than the deviations. The squares are taken about the rounded mean, so that nothing cancels after the conversion.
+ */
+function varianceFromSums(value: Typed, apply: Apply, sample: boolean): string {
+  const [sum, squares] = [value, multiplyNumerics(value, value)].map((term) => sumOfNumerics(term, apply).sql);
+  const count = apply('count', value.sql);
+  const mean = `CAST(CAST(${sum} AS DOUBLE) / ${count} AS DECIMAL(19,${shapeOf(value).scale}))`;
+  const rest = `(${sum} - ${count} * ${mean})`;
+  const spread = `CAST(${squares} - ${mean} * (${sum} + ${rest}) AS DOUBLE) - pow(CAST(${rest} AS DOUBLE), 2) / ${count}`;
+  return `((${spread}) / nullif(${count} - ${Number(sample)}, 0))`;
+}
+
+/** DuckDB's aggregate `name`, but from exact sums for a group whose values are narrow, as most are whatever their type. */
+function dispersionOf(name: string, value: Typed, apply: Apply): string {
+  const approximate = apply(name, stored(value, 'DOUBLE'));
+  if (isApproximate(value) || apply.distinct || noted().volatility === 'volatile') return approximate;
+  const { width, scale } = shapeOf(value);
+  const fromSums = (narrow: Typed): string =>
+    `${name.startsWith('stddev') ? 'sqrt' : ''}(${varianceFromSums(narrow, apply, name.endsWith('samp'))})`;
+  if (width <= MAX_EXACT_WIDTH && scale <= MAX_EXACT_SCALE) return fromSums(value);
+  const shape = { width: MAX_EXACT_WIDTH, scale: Math.min(scale, NARROWED_SCALE) };
+  const narrowed = exactNumeric(`TRY_CAST(${value.sql} AS ${decimalStorage(shape)})`, shape);
+  const fits = apply('bool_and', `${narrowed.sql} IS NOT DISTINCT FROM ${value.sql}`);
+  return `CASE WHEN ${fits} THEN ${fromSums(narrowed)} ELSE ${approximate} END`;
+}
+
 function dispersion(name: string): Aggregate[] {
   const emit = ([value]: readonly Typed[], apply: Apply): Typed => {
-    const sql = apply(name, stored(value, 'DOUBLE'));
+    const sql = dispersionOf(name, value, apply);
     // With DISTINCT, x and -x would count as one square.
     const variance = apply.distinct ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
     return approximateNumeric(sql, variance && name.startsWith('stddev') ? formula('sqrt', variance) : variance);

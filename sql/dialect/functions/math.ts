@@ -1,5 +1,6 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
 
+import { NET_FUNCTION, netSql } from '../../noise.ts';
 import { formula } from '../numeric/formula.ts';
 import { once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
@@ -209,6 +210,14 @@ const log10 = both(
 const powers = both(power, (x, y) => formula('power', x, y));
 
 export const MATH_FUNCTIONS: Overloads = {
+  [NET_FUNCTION]: [
+    {
+      args: ['float8', 'float8'],
+      returns: 'float8',
+      safe: true,
+      emit: ([sum, size]) => once([sum.sql, size.sql], netSql),
+    },
+  ],
   abs,
   sign: [
     float((x) => `CASE WHEN isnan(${x}) THEN 0 ELSE sign(${x}) END`),
