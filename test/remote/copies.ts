@@ -1,5 +1,8 @@
-// The same two tables in three places: here, in PostgreSQL (source `pg`) and on two ClickHouse shards (source `ch`).
+// The same two tables here, in PostgreSQL (source `pg`), on two shards of Debian's ClickHouse (`ch`) and in a current
+// ClickHouse (`chdb`).
 import pg from 'pg';
+import { describe } from 'vitest';
+import { describeWithChdb, hasChdb, startChdb } from '../support/chdb.ts';
 import { hasClickHouse, startClickHouse } from '../support/clickhouse.ts';
 import { describeWith } from '../support/needs.ts';
 import { hasPostgres, startPostgres } from '../support/postgres.ts';
@@ -89,6 +92,11 @@ export function describeWithEngines(name, suite) {
   return describeWith('PostgreSQL or ClickHouse', hasPostgres && hasClickHouse, name, suite);
 }
 
+export function describeEachSource(suite) {
+  describe.each(['pg', 'ch'])('%s', suite);
+  describeWithChdb('chdb', () => suite('chdb'));
+}
+
 /** A database whose default collation is not C. */
 async function connectToWarehouse(postgres) {
   const admin = new pg.Client(postgres.config);
@@ -101,19 +109,21 @@ async function connectToWarehouse(postgres) {
   return warehouse;
 }
 
-export async function startCopies() {
+export async function startCopies({ withChdb = hasChdb } = {}) {
   const [postgres, clickHouse] = await Promise.all([startPostgres({ TimeZone: 'Asia/Tokyo' }), startClickHouse()]);
   const warehouse = await connectToWarehouse(postgres);
-  await Promise.all([loadPostgres(warehouse), loadClickHouse(clickHouse)]);
+  const chdb = withChdb ? await startChdb() : undefined;
+  await Promise.all([loadPostgres(warehouse), loadClickHouse(clickHouse), chdb && loadClickHouse(chdb)]);
   const url = postgres.url.replace(/postgres$/, 'warehouse');
-  const server = await startTrendwise(['--source', `pg=${url}`, '--source', `ch=${clickHouse.url}`]);
+  const sources = [`pg=${url}`, `ch=${clickHouse.url}`, ...(chdb ? [`chdb=${chdb.url}`] : [])];
+  const server = await startTrendwise(sources.flatMap((source) => ['--source', source]));
   const client = await server.connect({ types: RAW_TEXT });
   await loadPostgres(client);
 
   async function stop() {
     await warehouse.end();
     await server.stop();
-    await Promise.all([postgres.stop(), clickHouse.stop()]);
+    await Promise.all([postgres.stop(), clickHouse.stop(), chdb?.stop()]);
   }
 
   return { postgres, clickHouse, warehouse, server, client, stop };

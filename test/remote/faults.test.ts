@@ -22,7 +22,7 @@ describeWithEngines('a source at fault', () => {
   let copies;
   let client;
   beforeAll(async () => {
-    copies = await startCopies();
+    copies = await startCopies({ withChdb: false });
     client = copies.client;
     // `slow` never ends by itself, and `breaks` fails after some megabytes of rows.
     await copies.warehouse.query(`CREATE VIEW slow AS SELECT 1 AS n FROM pg_sleep(3600);
@@ -89,6 +89,25 @@ describeWithEngines('a source at fault', () => {
     await expect(count('ch')).rejects.toMatchObject({ code: '08006' });
     await shard.start();
     expect(await count('ch')).toBe('600');
+  });
+
+  it('gives no partial answer under a profile that allows it, however often the catalog is read', async () => {
+    const users = ['lenient', 'readonly', 'lenient_readonly'];
+    const url = (user) => `clickhouse://${user}@127.0.0.1:${copies.clickHouse.port}`;
+    const server = await startTrendwise(users.flatMap((user) => ['--source', `${user}=${url(user)}`]));
+    const reader = await server.connect();
+    const total = (user) => reader.query(`SELECT count(*) FROM ${user}.sales`);
+    const shard = copies.clickHouse.shards[1];
+    try {
+      expect((await total('readonly')).rows).toEqual([{ count: '600' }]);
+      await expect(total('lenient_readonly')).rejects.toMatchObject({ code: '55000' });
+      expect((await total('lenient')).rows).toEqual([{ count: '600' }]);
+      await shard.kill();
+      await reader.query('SELECT FROM pg_class');
+      for (let again = 0; again < 3; again++) await expect(total('lenient')).rejects.toMatchObject({ code: '08006' });
+    } finally {
+      await Promise.all([shard.start(), server.stop()]);
+    }
   });
 
   it('reports a wrong password without it', async () => {

@@ -1,5 +1,5 @@
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from 'vitest';
-import { answer, describeWithEngines, startCopies } from './copies.ts';
+import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
+import { answer, describeEachSource, describeWithEngines, startCopies } from './copies.ts';
 
 /** Each runs with a fetch limit of one row, so its filter, groups or LIMIT must have run on the source. */
 const WHOLE = {
@@ -96,7 +96,7 @@ describeWithEngines('a query on a source', () => {
   const values = async (sql) => (await client.query({ text: sql, rowMode: 'array' })).rows;
   const explain = async (sql) => (await values(`EXPLAIN ${sql}`)).join('\n');
 
-  describe.each(['pg', 'ch'])('%s', (source) => {
+  describeEachSource((source) => {
     async function expectLocalAnswer(sql, parameters) {
       expect(await answer(client, sql, source, parameters)).toEqual(await answer(client, sql, 'public', parameters));
     }

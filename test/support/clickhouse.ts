@@ -13,14 +13,25 @@ export const hasClickHouse = SERVER !== undefined;
 /** A user beside `default`, with a password that needs escaping in a URL. */
 export const READER = { name: 'reader', password: 'p@ss/w0rd' };
 
-function user(name, password) {
+function user(name, password, profile = 'default') {
   return `<${name}><password>${password}</password><networks><ip>127.0.0.1</ip></networks>
-    <profile>default</profile><quota>default</quota></${name}>`;
+    <profile>${profile}</profile><quota>default</quota></${name}>`;
 }
 
+const LENIENT = '<skip_unavailable_shards>1</skip_unavailable_shards>';
+
+/** Each is also a user, without a password. */
+const PROFILES = Object.entries({
+  lenient: LENIENT,
+  readonly: '<readonly>1</readonly>',
+  lenient_readonly: `${LENIENT}<readonly>1</readonly>`,
+});
+
 const USERS = `<yandex><profiles><default><background_pool_size>2</background_pool_size>
-  <background_schedule_pool_size>2</background_schedule_pool_size></default></profiles>
-  <users>${user('default', '')}${user(READER.name, READER.password)}</users><quotas><default/></quotas></yandex>`;
+  <background_schedule_pool_size>2</background_schedule_pool_size></default>
+  ${PROFILES.map(([name, settings]) => `<${name}>${settings}</${name}>`).join('')}</profiles>
+  <users>${user('default', '')}${user(READER.name, READER.password)}
+  ${PROFILES.map(([name]) => user(name, '', name)).join('')}</users><quotas><default/></quotas></yandex>`;
 
 function configuration(dir, own, all) {
   const shards = all.map(({ tcp }) => `<shard><replica><host>127.0.0.1</host><port>${tcp}</port></replica></shard>`);

@@ -8,32 +8,36 @@ import type { Engine, SourceColumn, SourceTable } from '../engine.ts';
 import type { Rows } from '../rows.ts';
 import { clickHouseDialect } from './clickhouse-dialect.ts';
 import { literal } from './clickhouse-numbers.ts';
+import { FOR_ASKING, type Overrides, only, PREFERRED, REQUIRED, settingsClause } from './clickhouse-settings.ts';
 import { columnOf, layoutOf } from './clickhouse-types.ts';
 import { RowBinaryReader } from './row-binary.ts';
 
 const MAX_CONNECTIONS = 100;
 const NO_TIMEOUT_MS = 2 ** 31 - 1;
 const FIRST_MODERN_VERSION = 22;
+const FIRST_VERSION_WITH_CONSTRAINTS = 20;
 /** The second KILL is for a query that had not yet started at the first. */
 const KILL_DELAYS_MS = [0, 500];
 const KILL_TIMEOUT_MS = 5000;
 
-/** A user's profile may ask for partial answers. Only settings that differ are sent: a read-only user can send none. */
-const REQUIRED_SETTINGS: Record<string, string> = {
-  skip_unavailable_shards: '0',
-  distributed_group_by_no_merge: '0',
-  empty_result_for_aggregation_by_empty_set: '0',
-  aggregate_functions_null_for_empty: '0',
-  transform_null_in: '0',
-  limit: '0',
-  offset: '0',
-  ...Object.fromEntries(
-    ['read', 'group_by', 'sort', 'result', 'timeout', 'set', 'join', 'transfer', 'distinct'].map((stage) => [
-      `${stage}_overflow_mode`,
-      'throw',
-    ]),
-  ),
-};
+/** What a query must know of its server. */
+interface Server {
+  readonly version: string;
+  readonly overrides: Overrides;
+}
+
+const UNKNOWN_SERVER: Server = { version: '0', overrides: {} };
+
+const isAtLeast = ({ version }: Server, major: number): boolean => Number.parseInt(version, 10) >= major;
+
+const among = (overrides: Overrides): string =>
+  `FROM system.settings WHERE name IN (${Object.keys(overrides).map(literal).join(', ')})`;
+
+interface BodyReader {
+  receive(piece: Buffer): void;
+  /** Throws the error that the body ends with, which says more than a broken connection does. */
+  check?(): void;
+}
 
 const OUT_OF_RANGE = ['22003', 'value out of range'];
 
@@ -44,15 +48,20 @@ const ERRORS: Record<string, readonly string[]> = {
   153: ['22012', 'division by zero'],
   158: ['54000'],
   159: ['57014'],
+  191: ['54000'],
   241: ['53200'],
+  307: ['54000'],
   394: ['57014'],
   395: OUT_OF_RANGE,
+  396: ['54000'],
   407: OUT_OF_RANGE,
   497: ['42501'],
 };
 
-/** Refused logins, unknown databases, and shards that are down or broke off. */
-const CONNECTION_ERRORS = new Set([3, 32, 33, 81, 192, 193, 194, 195, 209, 210, 279, 516, 519]);
+/** Refused logins, unknown databases, and shards that are down, stale or broke off. */
+const CONNECTION_ERRORS = new Set([3, 32, 33, 81, 192, 193, 194, 195, 209, 210, 279, 369, 516, 519, 904]);
+/** A setting that `readonly` or a constraint forbids to change. */
+const REFUSED_SETTING = new Set([164, 452]);
 
 function reported(error: unknown): unknown {
   if (error instanceof SqlError || !(error instanceof Error)) return error;
@@ -61,6 +70,11 @@ function reported(error: unknown): unknown {
   const text = error.message.replace(/^.*?Exception: /s, '').replace(/, e\.what\(\) = .*|\s*\(version .*/s, '');
   // A code of 1000 is an exception of the socket library.
   if (CONNECTION_ERRORS.has(Number(code)) || code === '1000') return new Error(text.trim());
+  if (REFUSED_SETTING.has(Number(code))) {
+    return new SqlError('55000', `the source's settings allow a partial or different answer: ${text.trim()}`, {
+      hint: "Take the setting out of the ClickHouse user's profile, or let the user change it, as readonly = 2 does.",
+    });
+  }
   const [state, message = text.trim()] = ERRORS[code] ?? ['58000'];
   return new SqlError(state, message);
 }
@@ -70,7 +84,9 @@ export class ClickHouseEngine implements Engine {
   readonly layout = layoutOf;
   private readonly client: ClickHouseClient;
   private readonly database: string;
-  private settings: Record<string, string> | undefined;
+  private server = UNKNOWN_SERVER;
+  /** An error may mean that the user's rights have changed. */
+  private mustLearn = true;
   private readonly kills = new Set<Promise<void>>();
 
   constructor(url: URL) {
@@ -89,13 +105,12 @@ export class ClickHouseEngine implements Engine {
   }
 
   async tables(names: readonly string[] | undefined, signal: AbortSignal): Promise<SourceTable[]> {
-    if (!names || !this.settings) await this.learnServer(signal);
-    const only = names ? `table IN (${names.map(literal).join(', ')})` : "table NOT LIKE '.inner%'";
-    const columns = await this.strings(
-      `SELECT table, name, type FROM system.columns
-       WHERE database = ${literal(this.database)} AND ${only} AND default_kind != 'EPHEMERAL'`,
-      signal,
-    );
+    if (!names || this.mustLearn) await this.learnServer(signal);
+    const wanted = names ? `table IN (${names.map(literal).join(', ')})` : "table NOT LIKE '.inner%'";
+    const sql = `SELECT table, name, type, version() FROM system.columns
+      WHERE database = ${literal(this.database)} AND ${wanted} AND default_kind != 'EPHEMERAL'`;
+    const columns = await this.strings(sql, this.server, signal);
+    if (columns.length > 0 && columns[0][3] !== this.server.version) await this.learnServer(signal);
     const tables = new Map<string, SourceTable & { columns: SourceColumn[] }>();
     for (const [name, columnName, type] of columns) {
       const column = columnOf(columnName, type);
@@ -107,11 +122,11 @@ export class ClickHouseEngine implements Engine {
 
   async read(sql: string, _timeZone: string, rows: Rows, signal: AbortSignal): Promise<void> {
     const reader = new RowBinaryReader(rows);
-    const checkTrailer = (): void => {
+    const check = (): void => {
       const trailer = reader.trailer();
       if (trailer !== undefined) throw new Error(/Code: \d+.*/s.exec(trailer)?.[0] ?? 'its answer broke off');
     };
-    await this.run(`${sql} FORMAT RowBinary`, (piece) => reader.push(piece), checkTrailer, signal);
+    await this.run(sql, 'RowBinary', this.server, { receive: (piece) => reader.push(piece), check }, signal);
   }
 
   async close(): Promise<void> {
@@ -119,52 +134,61 @@ export class ClickHouseEngine implements Engine {
     await this.client.close();
   }
 
+  /** Finds the overrides that the server knows: it would refuse any other. */
   private async learnServer(signal: AbortSignal): Promise<void> {
-    const names = Object.keys(REQUIRED_SETTINGS).map(literal).join(', ');
-    const settings = await this.strings(
-      `SELECT name, value, version() FROM system.settings WHERE name IN (${names})`,
-      signal,
-    );
-    const differing = settings.filter(([name, value]) => value !== REQUIRED_SETTINGS[name]);
-    this.settings = Object.fromEntries(differing.map(([name]) => [name, REQUIRED_SETTINGS[name]]));
-    this.dialect = clickHouseDialect(Number.parseInt(settings[0][2], 10) >= FIRST_MODERN_VERSION);
+    const [version, names] = await this.knownSettings({}, signal).catch((error) => {
+      if (!(error instanceof SqlError)) throw error;
+      return this.knownSettings(FOR_ASKING, signal);
+    });
+    const server = { version, overrides: only(REQUIRED, names) };
+    if (isAtLeast(server, FIRST_VERSION_WITH_CONSTRAINTS)) {
+      const changeable = await this.strings(`SELECT name ${among(PREFERRED)} AND NOT readonly`, server, signal);
+      server.overrides = { ...server.overrides, ...only(PREFERRED, changeable.flat()) };
+    }
+    this.server = server;
+    this.mustLearn = false;
+    this.dialect = clickHouseDialect(isAtLeast(server, FIRST_MODERN_VERSION));
   }
 
-  private async strings(sql: string, signal: AbortSignal): Promise<string[][]> {
+  /** Asks for one row, which a profile's limits leave whole or not at all. */
+  private async knownSettings(overrides: Overrides, signal: AbortSignal): Promise<[string, string[]]> {
+    const sql = `SELECT version(), arrayStringConcat(groupArray(name), ' ') ${among(REQUIRED)}`;
+    const [[version, names] = []] = await this.strings(sql, { ...UNKNOWN_SERVER, overrides }, signal);
+    if (!names) throw new SqlError('58000', 'ClickHouse did not list its settings');
+    return [version, names.split(' ')];
+  }
+
+  private async strings(sql: string, server: Server, signal: AbortSignal): Promise<string[][]> {
     const pieces: Buffer[] = [];
-    await this.run(
-      `${sql} FORMAT JSONCompact`,
-      (piece) => pieces.push(piece),
-      () => {},
-      signal,
-    );
-    return JSON.parse(Buffer.concat(pieces).toString()).data;
+    await this.run(sql, 'JSONCompact', server, { receive: (piece) => pieces.push(piece) }, signal);
+    // An error after the status 200 may come as a field of well-formed JSON, behind some of the rows.
+    const { data, exception } = JSON.parse(Buffer.concat(pieces).toString());
+    if (exception) throw reported(new Error(exception));
+    return data;
   }
 
-  /** `check` throws the error that the body ends with, which says more than a broken connection does. */
-  private async run(
-    query: string,
-    receive: (piece: Buffer) => void,
-    check: () => void,
-    signal: AbortSignal,
-  ): Promise<void> {
+  private async run(sql: string, format: string, server: Server, body: BodyReader, signal: AbortSignal): Promise<void> {
+    // Since constraints came, a setting in the URL is dropped if it equals the profile's value, which leaves a table's
+    // or a shard's own in force. One in the text is kept, but older servers refuse that from a read-only user.
+    const clause = isAtLeast(server, FIRST_VERSION_WITH_CONSTRAINTS) ? settingsClause(server.overrides) : '';
     const id = randomUUID();
     try {
       const { stream } = await this.client.exec({
-        query,
+        query: `${sql}${clause} FORMAT ${format}`,
         query_id: id,
         abort_signal: signal,
-        clickhouse_settings: this.settings,
+        clickhouse_settings: server.overrides,
       });
       try {
-        for await (const piece of addAbortSignal(signal, stream)) receive(piece);
+        for await (const piece of addAbortSignal(signal, stream)) body.receive(piece);
       } catch (error) {
-        if (!(error instanceof SqlError)) check();
+        if (!(error instanceof SqlError)) body.check?.();
         throw error;
       }
-      check();
+      body.check?.();
     } catch (error) {
       if (signal.aborted || error instanceof SqlError) this.kill(id);
+      if (!signal.aborted) this.mustLearn = true;
       throw reported(error);
     }
   }
