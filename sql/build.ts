@@ -1,6 +1,8 @@
 /** Makes parse nodes, and takes apart the few shapes that planning looks for. */
 import type { A_Expr_Kind, Node, SelectStmt } from '@pgsql/types';
-import { as, make, names, rewrite, walk } from './ast.ts';
+import { type AnyNode, as, make, names, rewrite, walk } from './ast.ts';
+import { typeNameNode } from './dialect/type-name.ts';
+import { type PgType, pgType, type TypeName } from './types.ts';
 
 export function nameList(parts: readonly string[]): Node[] {
   return parts.map((sval) => make('String', { sval }));
@@ -19,8 +21,8 @@ export function integer(ival: number): Node {
   return make('A_Const', { ival: { ival } });
 }
 
-export function cast(arg: Node, type: string): Node {
-  return make('TypeCast', { arg, typeName: { names: nameList(['pg_catalog', type]), typemod: -1 } });
+export function cast(arg: Node, type: PgType | TypeName): Node {
+  return make('TypeCast', { arg, typeName: typeNameNode(typeof type === 'string' ? pgType(type) : type) });
 }
 
 export function call(name: string, ...args: Node[]): Node {
@@ -104,7 +106,7 @@ export function bareName(node: Node | undefined): string | undefined {
   return fields?.length === 1 ? as('String', fields[0])?.sval : undefined;
 }
 
-export function functionName(node: Node | undefined): string | undefined {
+export function functionName(node: AnyNode | undefined): string | undefined {
   return names(as('FuncCall', node)?.funcname).at(-1);
 }
 

@@ -1,6 +1,7 @@
 // Column definitions: types, serial and identity, defaults and generated values.
 import type { ColumnDef, Constraint, Node, RangeVar, TypeName } from '@pgsql/types';
 import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
+import { functionName } from '../../sql/build.ts';
 import { storageOf } from '../../sql/dialect/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -147,7 +148,7 @@ export async function withDefault(
   let used = sequence;
   const qualified = rewrite(node, (part) => {
     const call = as('FuncCall', part);
-    const name = names(call?.funcname).at(-1) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
+    const name = functionName(part) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
     const named = name && (sequence ?? change.find(name));
     if (named?.kind !== 'sequence') return undefined;
     if (used && used !== named) throw unsupported('a default with two sequences', undefined, locationOf(part));

@@ -2,13 +2,13 @@
 import type { Node, ResTarget, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery, prepareQuery } from '../../operators/query.ts';
-import { as, names, rewrite } from '../../sql/ast.ts';
+import { as, rewrite } from '../../sql/ast.ts';
+import { cast, functionName } from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { SequenceEntry } from '../catalog/entries.ts';
 import { parseExpression, selectOf } from '../catalog/expression.ts';
-import { cast } from '../catalog/mirror/inline.ts';
 import type { Answer, Binding, Description } from '../catalog/mirror/wire.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { decodeParameter } from '../values/parameter.ts';
@@ -22,8 +22,8 @@ function targetOf(ast: Node): ResTarget | undefined {
 }
 
 export function isSetval(ast: Node): boolean {
-  const call = as('FuncCall', targetOf(ast)?.val);
-  return names(call?.funcname).at(-1) === 'setval' && [2, 3].includes(call?.args?.length ?? 0);
+  const call = targetOf(ast)?.val;
+  return functionName(call) === 'setval' && [2, 3].includes(as('FuncCall', call)?.args?.length ?? 0);
 }
 
 function columnsOf(ast: Node): Description['columns'] {
@@ -33,11 +33,7 @@ function columnsOf(ast: Node): Description['columns'] {
 /** The same query, giving the call's arguments. */
 function argumentQuery(ast: Node, context: QueryContext, catalog: SessionCatalog): Promise<Node> {
   const [name, value, isCalled = parseExpression('true')] = as('FuncCall', targetOf(ast)?.val)?.args ?? [];
-  const { targetList } = selectOf(
-    cast(name, pgType('text')),
-    cast(value, pgType('int8')),
-    cast(isCalled, pgType('bool')),
-  );
+  const { targetList } = selectOf(cast(name, 'text'), cast(value, 'int8'), cast(isCalled, 'bool'));
   return catalog.inline({ SelectStmt: { ...(as('SelectStmt', ast) as SelectStmt), targetList } }, context);
 }
 

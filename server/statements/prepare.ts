@@ -1,6 +1,7 @@
 import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/types';
 import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
-import { resolveTypeName, typeNameNode } from '../../sql/dialect/type-name.ts';
+import { cast } from '../../sql/build.ts';
+import { resolveTypeName } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { RowSource } from '../result.ts';
@@ -64,7 +65,7 @@ export async function resolveExecute(
   }
   if (params.length === 0) return { statement, parameters: [] };
   const targetList = params.map((arg, index) => ({
-    ResTarget: { val: { TypeCast: { arg, typeName: typeNameNode(types[index]) } } },
+    ResTarget: { val: cast(arg, types[index]) },
   }));
   const select: Node = { SelectStmt: { targetList, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } };
   const rows = (await openRows(session, statementOf(select), outer, [], signal)).rows as RowSource;

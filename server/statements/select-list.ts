@@ -2,10 +2,10 @@
 // after which we call the function for each row and fill in its column.
 import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
-import { typeNameNode } from '../../sql/dialect/type-name.ts';
+import { cast } from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
-import { pgType, type TypeName } from '../../sql/types.ts';
+import { pgType } from '../../sql/types.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { ResultColumn, RowSource, TextRow } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -20,10 +20,6 @@ interface Split {
   /** The number of columns that the client sees; arguments follow them. */
   readonly width: number;
   readonly calls: readonly { column: number; callee: SessionFunction; first: number; count: number }[];
-}
-
-function cast(arg: Node, type: TypeName): Node {
-  return { TypeCast: { arg, typeName: typeNameNode(pgType(type)) } };
 }
 
 function nameOf(funcname: readonly Node[] | undefined): string {

@@ -3,10 +3,10 @@
 import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../../operators/context.ts';
 import { type AnyNode, as, findAll, make, names, type RawRelation } from '../../../sql/ast.ts';
+import { cast, functionName } from '../../../sql/build.ts';
 import { columnName } from '../../../sql/dialect/column-name.ts';
 import { storageOf } from '../../../sql/dialect/storage.ts';
 import { assignText } from '../../../sql/dialect/translate.ts';
-import { typeNameNode } from '../../../sql/dialect/type-name.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
 import { quoteText } from '../../../sql/quote.ts';
@@ -105,17 +105,16 @@ class Inliner {
   /** The value of a catalog function or a `regclass` cast that does not depend on a row. */
   private async constant(node: AnyNode, parent: AnyNode | undefined): Promise<Node | undefined> {
     const alias = oidAliasOf(as('TypeCast', node));
-    const isLookup = (alias && alias !== 'regtype') || isCatalogFunction(as('FuncCall', node));
+    const isLookup = (alias && alias !== 'regtype') || isCatalogFunction(node);
     if (!isLookup || columnsIn(node).length + findAll('ParamRef', node).length + findAll('RangeVar', node).length > 0) {
       return undefined;
     }
-    const call = as('FuncCall', node);
-    const isAlias = alias || names(call?.funcname).at(-1)?.startsWith('to_reg');
+    const isAlias = alias || functionName(node)?.startsWith('to_reg');
     // Such a value shows as a name, and compares as a number.
     const castTo = names(as('TypeCast', parent)?.typeName?.names).at(-1) ?? '';
     const showsName =
       as('ResTarget', parent) || /^(text|varchar|name)$/.test(castTo) || (parent && isSequenceCall(parent));
-    const value = isAlias && !showsName ? cast(node as Node, pgType('oid')) : (node as Node);
+    const value = isAlias && !showsName ? cast(node as Node, 'oid') : (node as Node);
     const { columns, rows } = await this.ask(selectOf(value));
     if (rows.length !== 1) return undefined;
     const text = rows[0][0] as string | null;
@@ -127,8 +126,4 @@ class Inliner {
     const statement = { ast, text: print(ast), location: -1 };
     return this.catalog.shared.mirror.ask(this.catalog, { statement, parameterTypes: [], binding: {} }, this.context);
   }
-}
-
-export function cast(arg: Node, type: PgType): Node {
-  return { TypeCast: { arg, typeName: typeNameNode(type) } };
 }

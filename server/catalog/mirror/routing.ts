@@ -1,6 +1,7 @@
 // Decides which statements the mirror answers.
-import type { FuncCall, Node, RangeVar, TypeCast } from '@pgsql/types';
+import type { Node, RangeVar, TypeCast } from '@pgsql/types';
 import { type AnyNode, as, names, walk } from '../../../sql/ast.ts';
+import { functionName } from '../../../sql/build.ts';
 import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
 import { relationsIn } from '../../../sql/relations.ts';
 import type { StateSchema } from '../schema.ts';
@@ -27,8 +28,8 @@ export function isInMirror(range: RangeVar, schema: StateSchema): boolean {
   return isCatalogRelation(range, schema) || isSequence(range, schema);
 }
 
-export function isCatalogFunction(call: FuncCall | undefined): boolean {
-  const name = names(call?.funcname).at(-1) ?? '';
+export function isCatalogFunction(node: AnyNode): boolean {
+  const name = functionName(node) ?? '';
   return CATALOG_FUNCTION.test(name) && !OWN_FUNCTION.test(name) && !Object.hasOwn(FUNCTIONS, name);
 }
 
@@ -38,7 +39,7 @@ export function oidAliasOf(cast: TypeCast | undefined): string | undefined {
 }
 
 export function isSequenceCall(node: AnyNode): boolean {
-  return SEQUENCE_FUNCTIONS.includes(names(as('FuncCall', node)?.funcname).at(-1) ?? '');
+  return SEQUENCE_FUNCTIONS.includes(functionName(node) ?? '');
 }
 
 /** The table that an INSERT, UPDATE, DELETE or MERGE writes. */
@@ -60,7 +61,7 @@ export function catalogUse(ast: Node, schema: StateSchema): false | 'only' | 'mi
     else if (alias || (target && isCatalogRelation(target, schema))) callsCatalog = true;
     if (target || 'RangeCompare' in node || 'RawRelation' in node) needsData = true;
     if (!('FuncCall' in node)) return true;
-    callsCatalog ||= isCatalogFunction(node.FuncCall);
+    callsCatalog ||= isCatalogFunction(node);
     if (!isSequenceCall(node)) return true;
     needsData = true;
     // The dialect resolves the name in nextval('name'::regclass) itself.

@@ -1,6 +1,7 @@
 // GROUP BY 1, month, ROLLUP (region, city) -> the same with each key written out as its expression
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
+import { bareName } from '../../build.ts';
 import { findColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { fail } from '../fail.ts';
@@ -8,7 +9,7 @@ import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { keyText } from './order.ts';
-import { bareName, bindReference, type Target } from './targets.ts';
+import { bindReference, type Target } from './targets.ts';
 
 const MAX_SETS = 4096;
 const MAX_CUBE = 12;

@@ -35,7 +35,7 @@ export function jsonRecords({ functions = [], coldeflist, alias, ordinality }: R
   const [, type, isSet] = RECORD_FUNCTION.exec(functionName(node) ?? '') ?? [];
   const args = as('FuncCall', node)?.args;
   if (!type || !coldeflist || ordinality || functions.length > 1 || args?.length !== 1) return undefined;
-  const source = isSet ? call(`${type}_array_elements`, args[0]) : cast(args[0], type);
+  const source = isSet ? call(`${type}_array_elements`, args[0]) : cast(args[0], type as 'json' | 'jsonb');
   const elements = make('RangeFunction', {
     functions: [make('List', { items: [source] })],
     alias: { aliasname: ELEMENT },

@@ -1,6 +1,7 @@
 // Binds a SELECT, clause by clause.
 import type { SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
+import { bareName } from '../../build.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
@@ -14,7 +15,7 @@ import { limitText, withTies } from './limit.ts';
 import { bindSortKeys, keyText, orderText, type SortKey } from './order.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 import { bindSetOperation } from './set-operation.ts';
-import { bareName, bindReference, bindTargets, type Target, targetsOf } from './targets.ts';
+import { bindReference, bindTargets, type Target, targetsOf } from './targets.ts';
 import { bindValues } from './values.ts';
 import { bindWith } from './with.ts';
 

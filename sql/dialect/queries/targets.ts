@@ -1,7 +1,8 @@
 // SELECT *, a + 1 AS b … ORDER BY b, 1: the select list, and the clauses that refer to it by name or position.
 
 import type { Node } from '@pgsql/types';
-import { as, locationOf, names } from '../../ast.ts';
+import { as, locationOf } from '../../ast.ts';
+import { bareName } from '../../build.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
 import { expandStar, useColumn } from '../expressions/column.ts';
@@ -47,11 +48,6 @@ export function targetsOf(list: readonly Node[] | undefined, scope: Scope): Targ
 
 export function bindTargets(targets: readonly Target[]): Field[] {
   return targets.map((target) => ({ name: target.name, value: target.bind() }));
-}
-
-export function bareName(node: Node | undefined): string | undefined {
-  const fields = as('ColumnRef', node)?.fields;
-  return fields?.length === 1 ? names(fields)[0] : undefined;
 }
 
 /** The entry of the select list that a position or a bare name means, or else the expression itself. */
