@@ -17,7 +17,7 @@ export interface Facts {
   readonly mayRaise: boolean;
   /** It depends on rows: a column, an aggregate, a window function or a subquery. */
   readonly readsColumn: boolean;
-  /** It holds a call of `raise`. */
+  /** It refuses some values by design: it holds a call of `raise`, or a division. */
   readonly hasCheck: boolean;
   /** Or a set-returning call: DuckDB takes neither inside a lambda. */
   readonly hasSubquery: boolean;

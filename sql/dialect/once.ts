@@ -69,11 +69,12 @@ function countUses(values: readonly string[], body: (...names: string[]) => stri
 export function once(given: readonly Sql[], body: (...names: string[]) => string): string {
   const values = given.map(String);
   const { volatility, hasSubquery } = noted();
-  const isCostly = volatility === 'volatile' || hasSubquery;
-  const isWasteful = ({ length }: string, place: number): boolean =>
-    isCostly
-      ? countUses(values, body, place) > 1
-      : length > freeLength && (countUses(values, body, place) - 1) * length > REPEAT_BUDGET;
+  // One repetition of a subquery, as in `x / (SELECT sum(x) …)`, costs less than a lambda for each row.
+  const most = volatility === 'volatile' ? 0 : hasSubquery ? 1 : Infinity;
+  const isWasteful = ({ length }: string, place: number): boolean => {
+    const repeats = length > freeLength ? Math.min(most, REPEAT_BUDGET / length) : most;
+    return repeats < Infinity && countUses(values, body, place) - 1 > repeats;
+  };
   // `body` is collected apart, so that a `once` inside it does not take the same care again.
   let [sql, facts] = values.some(isWasteful) ? [] : collect(() => body(...values));
   if (sql === undefined || (hasSubquery && facts?.hasLambda)) {

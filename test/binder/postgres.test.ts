@@ -60,7 +60,7 @@ describeWith('PostgreSQL', hasPostgres, 'the binder beside PostgreSQL', () => {
     };
   }
 
-  describe.each(['numbers', 'casts', 'expressions', 'queries', 'aggregates', 'writes'])('%s', (name) => {
+  describe.each(['numbers', 'casts', 'expressions', 'queries', 'aggregates', 'writes', 'lookalikes'])('%s', (name) => {
     it.each(script(name).map((text) => [text]))('%s', async (text) => {
       const expected = await theirAnswer(text).catch(theirRefusal);
       const actual = await ourAnswer(text).catch((error) => {

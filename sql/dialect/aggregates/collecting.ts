@@ -1,7 +1,9 @@
 // json_agg(city) -> '[' || string_agg(to_json(city), ', ') || ']': the aggregates that keep every value.
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
-import { mapList } from '../once.ts';
+import { strict } from '../functions/define.ts';
+import { objectOf, quoted } from '../functions/json-text.ts';
+import { once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callFunction } from '../overloads/builtin.ts';
 import { raise } from '../raise.ts';
@@ -40,16 +42,11 @@ function jsonObject(type: JsonType): Aggregate[] {
     const name = coerce(key, pgType('text')).sql;
     const checked = (json: string): string =>
       `CASE WHEN ${apply('bool_or', `${name} IS NULL`)} THEN ${NULL_KEY[type]()} ELSE CAST(${json} AS JSON) END`;
-    const member = `CAST(to_json(${name}) AS VARCHAR) || '${type === 'json' ? ' : ' : ': '}' || ${jsonText(value, type, statement)}`;
-    if (type === 'json') return checked(`'{ ' || ${apply('string_agg', member, "', '")} || ' }'`);
-    // jsonb sorts by the key's length and bytes, and keeps the last value of a key.
-    const pairs = apply('list', `struct_pack(name := ${name}, member := ${member})`);
-    const ranked = `list_sort(list_transform(${pairs}, lambda pair, place: (strlen(pair.name), pair.name, place, pair.member)))`;
-    const last = mapList(
-      `[${ranked}]`,
-      (all) => `list_filter(${all}, lambda entry, place: entry[2] IS DISTINCT FROM ${all}[place + 1][2])`,
-    );
-    return checked(`'{' || array_to_string(${mapList(`${last}[1]`, (entry) => `${entry}[4]`)}, ', ') || '}'`);
+    const json = jsonText(value, type, statement);
+    if (type === 'json')
+      return checked(`'{ ' || ${apply('string_agg', `${quoted(name)} || ' : ' || ${json}`, "', '")} || ' }'`);
+    const members = apply('list', `{'key': ${name}, 'value': ${json}}`);
+    return checked(once([members], (list) => strict([list], objectOf(list))));
   };
   return [{ args: ['any', 'any'], returns: type, ordered: true, emit }];
 }

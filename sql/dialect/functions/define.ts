@@ -6,8 +6,6 @@ import type { CallContext, Overload, Overloads, ParameterType, Typed } from '../
 import { raiseText } from '../raise.ts';
 import { storageOf } from '../storage.ts';
 
-const MAX_DISPLAY_LENGTH = 30_000;
-
 /** An argument that prints as its SQL inside a template string. */
 export class Operand implements Typed {
   readonly sql: string;
@@ -22,8 +20,7 @@ export class Operand implements Typed {
     this.type = value.type;
     this.storage = value.storage;
     this.constant = value.constant;
-    // A display repeats the value, which would double the SQL with each level of nesting.
-    this.display = (value.display?.length ?? 0) > MAX_DISPLAY_LENGTH ? undefined : value.display;
+    this.display = value.display;
     this.double = value.double;
   }
 

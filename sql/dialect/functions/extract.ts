@@ -175,7 +175,7 @@ const datePart: Body = ([name, value], { session }) => {
 const FINITE_SOURCES: readonly TypeName[] = ['date', 'timestamp', 'timestamptz'];
 
 export const EXTRACT_FUNCTIONS: Overloads = {
-  extract: SOURCES.map((source) => fn(['text', source], 'numeric', extract, SAFE)),
+  extract: SOURCES.map((source) => fn(['text', source], 'numeric', extract, { safe: source !== 'interval' })),
   date_part: SOURCES.map((source) => fn(['text', source], 'float8', datePart, SAFE)),
   isfinite: [
     ...FINITE_SOURCES.map((source) => fn([source], 'bool', ([value]) => `isfinite(${value})`, SAFE)),

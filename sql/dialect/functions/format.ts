@@ -5,7 +5,7 @@ import { outputText } from '../casts/to-text.ts';
 import { once } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
-import { type Body, fn, needsConstant, type Operand, type Sql, strict, textOf, VARIADIC } from './define.ts';
+import { type Body, fn, needsConstant, type Operand, SAFE, type Sql, strict, textOf, VARIADIC } from './define.ts';
 
 /** The keywords that are not plain names in every position. */
 const KEYWORDS =
@@ -95,8 +95,8 @@ function countWhere(test: string): Overload[] {
 }
 
 export const FORMAT_FUNCTIONS: Overloads = {
-  concat: [fn(['any'], 'text', (values) => `concat(${outputs(values)})`, VARIADIC)],
-  concat_ws: [fn(['text', 'any'], 'text', concatWith, VARIADIC)],
+  concat: [fn(['any'], 'text', (values) => `concat(${outputs(values)})`, { ...VARIADIC, ...SAFE })],
+  concat_ws: [fn(['text', 'any'], 'text', concatWith, { ...VARIADIC, ...SAFE })],
   format: [fn(['text'], 'text', format), fn(['text', 'any'], 'text', format, VARIADIC)],
   quote_ident: [fn(['text'], 'text', ([name]) => quoteIdentifier(name))],
   quote_literal: quoting(quoteLiteral),

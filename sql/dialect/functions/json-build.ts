@@ -35,6 +35,11 @@ function jsonOf(value: Typed, type: JsonType): string {
       ),
     );
   }
+  if (value.type.oid === OID.record) {
+    const written = writtenFields(value);
+    if (written) return objectOfFields(written, type);
+    return once([value.sql], (sql) => strict([sql], objectOfFields(fieldsOf({ ...value, sql }) ?? [], type)));
+  }
   const text = outputText(value);
   switch (typeNameOf(value.type.oid)) {
     case 'bool':
@@ -57,11 +62,6 @@ function jsonOf(value: Typed, type: JsonType): string {
     case 'timestamp':
     case 'timestamptz':
       return quoted(`regexp_replace(regexp_replace(${text}, ' ', 'T'), '(:[\\d.]+[+-]\\d\\d)($| )', '\\1:00\\2')`);
-    case 'record': {
-      const written = writtenFields(value);
-      if (written) return objectOfFields(written, type);
-      return once([value.sql], (sql) => strict([sql], objectOfFields(fieldsOf({ ...value, sql }) ?? [], type)));
-    }
     default:
       return quoted(text);
   }

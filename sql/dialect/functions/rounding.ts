@@ -1,6 +1,7 @@
 // round, trunc, floor and ceil. A float8 rounds half to even, a numeric half away from zero.
 
-import { formulaOf, isApproximate, numericText } from '../numeric/display.ts';
+import { note } from '../facts.ts';
+import { formulaOf, isApproximate, numericText, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import { once } from '../once.ts';
 import type { CallContext, Overload, Overloads, Typed } from '../overload.ts';
@@ -63,6 +64,7 @@ function wholeOf(direction: Direction, x: Operand): Operand {
 }
 
 function roundScaled(direction: Direction, value: Operand, digits: Sql): string {
+  note({ mayRaise: true });
   const power = `pow(10, least(abs(${digits}), 300))`;
   const coarse = `${roundApproximate(direction, `(${double(value)} / ${power})`)} * ${power}`;
   const fine = `${roundApproximate(direction, `(${double(value)} * ${power})`)} / ${power}`;
@@ -71,6 +73,7 @@ function roundScaled(direction: Direction, value: Operand, digits: Sql): string 
 
 export function roundTo(direction: Direction, value: Operand, digits: number, context: CallContext): Typed {
   const scale = Math.max(digits, 0);
+  note({ mayRaise: isApproximate(value) || shapeOf(value).width + scale >= MAX_WIDTH });
   if (isApproximate(value)) {
     if (/nan|inf/i.test(value.text ?? '')) return value;
     if (digits === 0) return wholeOf(direction, value);
@@ -103,15 +106,19 @@ export function roundTo(direction: Direction, value: Operand, digits: number, co
 function toInteger(direction: Direction): Overload[] {
   return [
     fn(['float8'], 'float8', direction === 'round' ? ([x]) => roundHalfEven(x) : native(direction), SAFE),
-    fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context)),
+    fn(['numeric'], 'numeric', ([x], context) => roundTo(direction, x, 0, context), SAFE),
   ];
 }
 
 function toDigits(direction: 'round' | 'trunc'): Overload {
-  const overload = fn(['numeric', 'int4'], 'numeric', ([x, digits], context) =>
-    digits.integer === undefined
-      ? approximate(roundScaled(direction, x, digits))
-      : roundTo(direction, x, digits.integer, context),
+  const overload = fn(
+    ['numeric', 'int4'],
+    'numeric',
+    ([x, digits], context) =>
+      digits.integer === undefined
+        ? approximate(roundScaled(direction, x, digits))
+        : roundTo(direction, x, digits.integer, context),
+    SAFE,
   );
   return withDigits(overload, (x, digits) => formula(direction, x, digits));
 }

@@ -49,12 +49,10 @@ export function resolveFunction<T extends Signature>(
 }
 
 export function callContext(args: readonly Typed[], statement: Statement, location: number | undefined): CallContext {
-  // An overload may hand back a copy of its argument that lacks the display.
-  const whole = (value: Typed): Typed => args.find((arg) => arg.display && arg.sql === value.sql) ?? value;
   return {
     session: statement.context.session,
     location,
-    cast: (value, type) => explicitCast({ ...whole(value), session: args[0]?.session }, type),
+    cast: (value, type) => explicitCast({ ...value, session: args[0]?.session }, type),
   };
 }
 

@@ -9,7 +9,7 @@ const failure = (): string => raise('22012', "'division by zero'");
 
 export function nonZero(dividend: Typed, divisor: Typed, divide: (a: string, b: string) => string): string {
   if (divisor.constant !== undefined && Number(divisor.constant ?? 1) !== 0) return divide(dividend.sql, divisor.sql);
-  note({ mayRaise: true });
+  note({ mayRaise: true, hasCheck: true });
   if (!/^(DOUBLE|FLOAT)$/.test(dividend.storage)) return divide(dividend.sql, divisor.sql);
   // NaN divided by zero is NaN.
   return once(

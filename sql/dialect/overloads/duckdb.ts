@@ -2,7 +2,7 @@
 import { SqlError } from '../../errors.ts';
 import type { Column } from '../../types.ts';
 import { known } from '../casts/cast.ts';
-import { note, type Volatility } from '../facts.ts';
+import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import type { Statement } from '../scope.ts';
@@ -34,13 +34,8 @@ const FORBIDDEN = words(`
   which_secret write_log`);
 const FORBIDDEN_PREFIXES = ['_', 'current_', 'duckdb_', 'has_', 'inet_', 'pg_', 'pragma_', 'test_'];
 
-/** Of those that reach DuckDB, all that are not immutable. */
-const VOLATILITY = new Map<string, Volatility>([
-  ['uuid', 'volatile'],
-  ...[...words('ago approx_quantile get_current_time get_current_timestamp reservoir_quantile today')].map(
-    (name) => [name, 'stable'] as const,
-  ),
-]);
+/** Those of DuckDB's own functions that read the clock or take a sample. Its volatile ones are ours, or forbidden. */
+const STABLE = words('ago approx_quantile get_current_time get_current_timestamp reservoir_quantile today');
 
 /** Refuses a name that must not reach DuckDB, whose own names ignore case. */
 function checkAllowed(name: string, args: readonly Typed[], location: number | undefined): void {
@@ -69,7 +64,7 @@ export function callDuckDb(
 ): Typed {
   checkAllowed(name, given, location);
   const args = given.map(known);
-  note({ volatility: VOLATILITY.get(name), mayRaise: true });
+  note({ volatility: STABLE.has(name) ? 'stable' : 'immutable', mayRaise: true });
   // Typed NULLs come from a subquery: given a constant NULL, DuckDB does not say what the function returns.
   const columns = args.map((arg, index) => `${nullOf(arg.type, arg.storage).sql} AS c${index}`);
   const operands = args.map((arg, index) => (isConstant(arg) ? arg.sql : `c${index}`));
