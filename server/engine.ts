@@ -52,7 +52,7 @@ export async function openEngine(
   };
   const claims = new RowClaims();
   try {
-    await registerClaimFunction(database, (pid, table, rows) => claims.claim(pid, table, rows));
+    await registerClaimFunction(database, (site, rows) => claims.claim(site, rows));
     await prepareStorage(database);
     await restoreSequences(database);
     runtime = await Runtime.start({

@@ -79,6 +79,8 @@ export interface SessionValues {
   /** The schemas of `search_path`, with `$user` resolved. */
   readonly searchPath: readonly string[];
   readonly drawn?: DrawnValues;
+  /** True after BEGIN, unless the transaction is read-only. Only there does FOR UPDATE lock. */
+  readonly isInWritableBlock?: boolean;
   /** What SHOW gives, or undefined for an unknown setting. */
   setting(name: string): string | undefined;
 }

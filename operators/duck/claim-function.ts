@@ -1,17 +1,23 @@
 // The scalar function through which a write names the rows that it is about to change, a chunk at a time.
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { CLAIM_FUNCTION } from '../../sql/dialect/writes/claim.ts';
+import { CLAIM_FUNCTION, type ClaimKind } from '../../sql/dialect/writes/claim.ts';
 import type { Database } from './database.ts';
 
+export interface ClaimSite {
+  readonly pid: number;
+  readonly table: number;
+  readonly kind: ClaimKind;
+}
+
 /** `rows` holds each row's number as its low and its high word, and is valid only during the call. */
-export type ClaimHandler = (pid: number, table: number, rows: Uint32Array) => boolean;
+type ClaimHandler = (site: ClaimSite, rows: Uint32Array) => boolean;
 
 /** The statement fails with 40001 if `claim` gives false. */
 export async function registerClaimFunction(database: Database, claim: ClaimHandler): Promise<void> {
   const scalar = new DuckDBScalarFunction();
   scalar.setName(CLAIM_FUNCTION);
-  for (const type of [BIGINT, BIGINT, BIGINT]) scalar.addParameter(type);
+  for (const type of [BIGINT, BIGINT, BIGINT, BIGINT]) scalar.addParameter(type);
   scalar.setReturnType(BOOLEAN);
   scalar.setVolatile();
   scalar.setBindFunction((info) => info.setBindData({}));
@@ -22,11 +28,10 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
       const bytes = duckdb.vector_get_data(duckdb.data_chunk_get_vector(chunk, argument), rows * 8);
       return new Uint32Array(bytes.buffer, bytes.byteOffset, rows * 2);
     };
-    // A view of a vector is costly, so a call site reads its two constants once.
-    const site = duckdb.scalar_function_get_bind_data(info) as { pid?: number; table?: number };
-    site.pid ??= words(0, 1)[0];
-    site.table ??= words(1, 1)[0];
-    if (claim(site.pid, site.table, words(2, count))) return;
+    // A view of a vector is costly, so a call site reads its constants once.
+    const bound = duckdb.scalar_function_get_bind_data(info) as { site?: ClaimSite };
+    bound.site ??= { pid: words(0, 1)[0], table: words(1, 1)[0], kind: words(2, 1)[0] ? 'lock' : 'write' };
+    if (claim(bound.site, words(3, count))) return;
     duckdb.scalar_function_set_error(info, '[sqlstate 40001] could not serialize access due to concurrent update');
   });
   const connection = await database.connect();

@@ -5,8 +5,9 @@ import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { claiming } from '../../sql/dialect/writes/claim.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
-import { defaultSql } from './expression.ts';
+import { quoteText } from '../../sql/quote.ts';
+import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
+import { bindExpression, parseExpression } from './expression.ts';
 import type { SessionCatalog } from './session-catalog.ts';
 import type { CatalogState, Reference } from './state.ts';
 import { Violations } from './violations.ts';
@@ -76,11 +77,15 @@ class Enforcer {
   private readonly context: QueryContext;
   private readonly catalog: SessionCatalog;
   private readonly violations: Violations;
+  private readonly drawn: string[] | undefined;
+  private draws = 0;
 
   constructor(context: QueryContext, catalog: SessionCatalog) {
     this.context = context;
     this.catalog = catalog;
     this.violations = new Violations(context, catalog);
+    this.drawn = catalog.transaction.drawnDefaults;
+    catalog.transaction.drawnDefaults = undefined;
   }
 
   async enforce(table: TableEntry, { inserts, deletes, updates = [] }: TableWrite): Promise<void> {
@@ -127,17 +132,32 @@ class Enforcer {
     if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);
     const target = `${this.catalog.current.sqlOf(child)} AS child`;
     const orphaned = this.violations.orphaned(child, key);
-    const assignments: string[] = [];
-    for (const column of child.columns.filter(({ name }) => key.columns.includes(name))) {
-      const value = action === 'SET DEFAULT' ? ((await defaultSql(column, this.context)) ?? 'DEFAULT') : 'NULL';
-      assignments.push(`${storedColumn(column)} = ${value}`);
-    }
     const deletes = action === 'CASCADE';
     if (deletes && rekeyed) return this.violations.checkParent(child, key, 'ON UPDATE CASCADE');
+    const assignments: string[] = [];
+    for (const column of child.columns.filter(({ name }) => key.columns.includes(name))) {
+      const value =
+        action === 'SET DEFAULT' ? await this.defaultOf(column, `FROM ${target} WHERE ${orphaned}`) : 'NULL';
+      assignments.push(`${storedColumn(column)} = ${value}`);
+    }
     const sql = deletes ? `DELETE FROM ${target}` : `UPDATE ${target} SET ${assignments.join(', ')}`;
     const condition = claiming(orphaned, claimOn(child, 'child', this.catalog.host.pid));
     const { rowsChanged } = await this.context.connection.run(`${sql} WHERE ${condition}`, this.context.signal);
     if (rowsChanged > 0) await this.enforce(child, deletes ? { deletes } : { updates: key.columns });
+  }
+
+  /** A column's default in each of these rows. Where the write may be repeated, what it draws is kept for that. */
+  private async defaultOf(column: ColumnEntry, rows: string): Promise<string> {
+    const { drawn, context } = this;
+    if (!column.expression) return 'DEFAULT';
+    const { sql, volatility } = await bindExpression(parseExpression(column.expression), [], context, column);
+    if (!drawn || volatility === 'immutable') return sql;
+    const draw = `SELECT coalesce(to_json(list(CAST(${sql} AS VARCHAR))), '[]') ${rows}`;
+    const at = this.draws++;
+    drawn[at] ??= String((await context.connection.rows(draw, context.signal))[0][0]);
+    const values = `from_json(${quoteText(drawn[at])}, '["VARCHAR"]')`;
+    const numbered = `SELECT rowid AS id, ${values}[row_number() OVER (ORDER BY rowid)] AS value ${rows}`;
+    return `(SELECT CAST(value AS ${column.storage}) FROM (${numbered}) WHERE id = child.rowid)`;
   }
 
   private isDeferred({ oid, deferred = false }: ForeignKey): boolean {

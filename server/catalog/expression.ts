@@ -2,6 +2,7 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { type BindContext, withProbes } from '../../operators/bind.ts';
 import { as, findAll, locationOf, names, treeKey } from '../../sql/ast.ts';
+import type { Facts } from '../../sql/dialect/facts.ts';
 import type { Typed } from '../../sql/dialect/overload.ts';
 import { translateExpression } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -85,7 +86,7 @@ export function bindExpression(
   columns: readonly TableColumn[],
   context: BindContext,
   target?: Column,
-): Promise<Typed> {
+): Promise<Typed & Facts> {
   return withProbes(context, (translation) => translateExpression(node, columns, translation, target));
 }
 

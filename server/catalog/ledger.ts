@@ -20,6 +20,8 @@ export class Transaction {
   readonly relies: Record<WriteKind, Set<number>> = { rows: new Set(), keys: new Set() };
   /** The tables into which it has inserted with ON CONFLICT. */
   readonly upserts = new Set<number>();
+  /** For a write that may be repeated: the values that SET DEFAULT drew for it, as one JSON array a column. */
+  drawnDefaults: string[] | undefined;
   /** Checks of deferred constraints, by their OID. */
   readonly deferred = new Map<number, () => Promise<void>>();
   /** Whether SET CONSTRAINTS has deferred a foreign key, by its OID. */
@@ -45,6 +47,7 @@ const WRITE_KINDS = ['rows', 'keys'] as const;
 export class Ledger {
   state: CatalogState;
   private clock = 0;
+  private readonly open = new Set<Transaction>();
   private readonly lastWrite: Record<WriteKind, Map<number, number>> = { rows: new Map(), keys: new Map() };
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -53,7 +56,18 @@ export class Ledger {
   }
 
   begin(): Transaction {
-    return new Transaction(this.state, this.clock);
+    const transaction = new Transaction(this.state, this.clock);
+    this.open.add(transaction);
+    return transaction;
+  }
+
+  end(transaction: Transaction): void {
+    this.open.delete(transaction);
+  }
+
+  /** Throws if another open transaction has written the table. */
+  checkUnwritten(table: TableEntry, own: Transaction): void {
+    for (const other of this.open) if (other !== own && other.hasWritten(table.oid)) throw conflict('update', table);
   }
 
   /** Runs `commit` unless the transaction clashes with an earlier one. Commits that write take turns. */

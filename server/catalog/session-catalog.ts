@@ -113,6 +113,7 @@ export class SessionCatalog {
   /** Call after DuckDB's ROLLBACK. */
   rollback(): void {
     if (this.open?.delta.size) this.cached = undefined;
+    if (this.open) this.shared.ledger.end(this.open);
     this.open = undefined;
   }
 

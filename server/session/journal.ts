@@ -8,6 +8,8 @@ export interface JournalEntry {
   /** True if that holds on any snapshot, as for a plain INSERT of values. */
   readonly blind: boolean;
   readonly bytes: number;
+  /** What the actions of foreign keys drew for it. */
+  readonly drawnDefaults?: string[];
 }
 
 const MAX_BYTES = 8 * 1024 * 1024;

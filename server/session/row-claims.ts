@@ -1,7 +1,9 @@
 // Of two concurrent transactions, only the first that claims a row may change it. DuckDB's own check goes column by
 // column, and misses an update beside a delete, as which it also runs some updates.
 // Rows go by DuckDB's row numbers. A checkpoint renumbers them only if no open transaction has updated or deleted, and
-// none is older than the last commit; so a number never changes while a claim on it counts.
+// none is older than the last commit; so a number never changes while a write's claim on it counts.
+import type { ClaimSite } from '../../operators/duck/claim-function.ts';
+import type { ClaimKind } from '../../sql/dialect/writes/claim.ts';
 
 const BLOCK_BITS = 13;
 const BLOCK_WORDS = 2 ** BLOCK_BITS / 32;
@@ -34,9 +36,8 @@ class RowBits {
   }
 }
 
-interface Claimant {
-  readonly own: RowBits;
-  /** What others have committed since it began. */
+interface Claimant extends Record<ClaimKind, RowBits> {
+  /** What others have committed since its snapshot. */
   readonly outdated: RowBits;
 }
 
@@ -44,23 +45,33 @@ interface Claimant {
 export class RowClaims {
   private readonly open = new Map<number, Claimant>();
 
-  /** Call before the snapshot is taken. */
+  /** Call before each snapshot is taken. Locks that the session still holds stay. */
   begin(pid: number): void {
-    this.open.set(pid, { own: new RowBits(), outdated: new RowBits() });
+    const lock = this.open.get(pid)?.lock ?? new RowBits();
+    this.open.set(pid, { write: new RowBits(), lock, outdated: new RowBits() });
   }
 
-  /** Call once DuckDB has committed or rolled back. */
+  /** Call once DuckDB has rolled back. */
+  undoWrites(pid: number): void {
+    if (this.open.has(pid)) this.begin(pid);
+  }
+
+  /** Call once the client's transaction has ended. */
   end(pid: number, committed: boolean): void {
     const claimant = this.open.get(pid);
     this.open.delete(pid);
-    if (claimant && committed) for (const { outdated } of this.open.values()) outdated.add(claimant.own);
+    if (!claimant || !committed) return;
+    for (const { outdated } of this.open.values()) {
+      outdated.add(claimant.write);
+      outdated.add(claimant.lock);
+    }
   }
 
   /** False if one of the rows is another's. `rows` holds each number as its low and its high word. */
-  claim(pid: number, table: number, rows: Uint32Array): boolean {
+  claim({ pid, table, kind }: ClaimSite, rows: Uint32Array): boolean {
     const claimant = this.open.get(pid);
     if (!claimant) return false;
-    const rivals = Array.from(this.open.values(), (one) => (one === claimant ? one.outdated : one.own));
+    const rivals = [...this.open.values()].flatMap((one) => (one === claimant ? one.outdated : [one.write, one.lock]));
     let current = -1;
     let own: Uint32Array = new Uint32Array(0);
     let taken: Uint32Array[] = [];
@@ -70,7 +81,7 @@ export class RowClaims {
       const block = rows[at + 1] * BLOCKS_PER_HIGH_WORD + (low >>> BLOCK_BITS);
       if (block !== current) {
         current = block;
-        own = claimant.own.ensure(table, block);
+        own = claimant[kind].ensure(table, block);
         taken = rivals.map((bits) => bits.find(table, block)).filter((bits) => bits !== undefined);
       }
       const word = (low >>> 5) & (BLOCK_WORDS - 1);

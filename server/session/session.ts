@@ -70,6 +70,7 @@ export class Session {
     };
     const settings = new Settings(facts, services.readOnly);
     const searchPath = (): string[] => this.searchPath();
+    const { transaction } = this;
     this.sequences = new SequenceTurns(connection);
     const host = {
       drawn: this.sequences,
@@ -78,6 +79,9 @@ export class Session {
       database,
       get searchPath() {
         return searchPath();
+      },
+      get isInWritableBlock() {
+        return transaction.isExplicit && !settings.readOnly;
       },
       setting: (name: string) => settings.get(name),
       settings: () => settings.all(),
@@ -181,6 +185,7 @@ export class Session {
       await this.transaction.rollback();
     } finally {
       this.services.locks.releaseAll(this.pid, 'session');
+      this.services.claims.end(this.pid, false);
       this.catalog.close();
       await this.connection.close();
     }

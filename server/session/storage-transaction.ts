@@ -1,5 +1,7 @@
 import type { Connection } from '../../operators/duck/connection.ts';
+import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import { isWritable } from '../catalog/storage.ts';
 import { Journal } from './journal.ts';
 import type { Services } from './services.ts';
 
@@ -37,6 +39,11 @@ export class StorageTransaction {
     this.snapshotVersion = await versions.snapshot(() => this.connection.run('BEGIN; SELECT txid_current()'));
   }
 
+  /** Keeps checkpoints from renumbering the rows that it locks, as any DELETE does until its transaction ends. */
+  async keepRowNumbers(): Promise<void> {
+    if (await isWritable(this.connection)) await this.connection.run(`DELETE FROM ${HIDDEN_SCHEMA}.format WHERE false`);
+  }
+
   /** Runs DDL, and counts it as a write unless it turned out to change nothing. */
   async countingChanges<T>(ddl: () => Promise<T>): Promise<T> {
     const { changes } = this.catalog;
@@ -65,16 +72,14 @@ export class StorageTransaction {
     // Throws if DuckDB has aborted, so that lost writes are never acknowledged.
     if (wrote) await this.connection.run('SELECT 1');
     const { catalog } = this;
-    const { claims, versions } = this.services;
+    const { versions } = this.services;
     const { transaction } = catalog;
     this.forget();
     try {
       await (wrote ? versions.change(() => catalog.commit()) : catalog.commit());
     } catch (error) {
-      claims.end(catalog.host.pid, false);
       throw await catalog.shared.ledger.explainDuplicate(error, transaction);
     }
-    claims.end(catalog.host.pid, true);
   }
 
   async rollback(): Promise<void> {
@@ -82,7 +87,7 @@ export class StorageTransaction {
     this.forget();
     await this.connection.rollback();
     this.catalog.rollback();
-    this.services.claims.end(this.catalog.host.pid, false);
+    this.services.claims.undoWrites(this.catalog.host.pid);
   }
 
   private forget(): void {

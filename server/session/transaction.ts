@@ -31,6 +31,7 @@ export class Transaction {
   turn: WriteTurn | undefined;
   /** Which rows it has been shown, and which it can no longer be. */
   reads = new Reads();
+  private locksRows = false;
   private savepoints: Savepoint[] = [];
   private readonly session: Session;
 
@@ -72,6 +73,13 @@ export class Transaction {
     if (!isExplicit) return;
     this.block = 'failed';
     this.startedAt = startedAt;
+  }
+
+  /** Comes before a statement with FOR UPDATE. */
+  async prepareToLock(): Promise<void> {
+    if (this.locksRows || !this.session.values.isInWritableBlock) return;
+    await this.session.storage.keepRowNumbers();
+    this.locksRows = true;
   }
 
   savepoint(name: string): void {
@@ -142,6 +150,7 @@ export class Transaction {
     let obstacle: SqlError | undefined;
     try {
       await storage.open();
+      if (this.locksRows) await storage.keepRowNumbers();
       await this.reads.enterSnapshot(catalog);
       obstacle = this.obstacle(savepoint, entries);
       if (obstacle) throw obstacle;
@@ -169,6 +178,8 @@ export class Transaction {
     this.startedAt = undefined;
     this.savepoints = [];
     this.hasHiddenLoss = false;
+    this.locksRows = false;
+    services.claims.end(pid, committed);
     this.turn?.release();
     this.turn = undefined;
     this.reads = new Reads();

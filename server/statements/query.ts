@@ -36,10 +36,11 @@ export function isQuery(ast: Node): boolean {
 }
 
 /** `modifies` counts the INSERTs, UPDATEs, DELETEs and MERGEs in a statement. */
-export function survey(ast: Node): { modifies: number; namesRelation: boolean } {
-  const found = { modifies: 0, namesRelation: false };
+export function survey(ast: Node): { modifies: number; namesRelation: boolean; locks: boolean } {
+  const found = { modifies: 0, namesRelation: false, locks: false };
   walk(ast, (node) => {
     if (kindOf(node) in DML_TAGS) found.modifies++;
+    found.locks ||= 'LockingClause' in node;
     found.namesRelation ||= 'relname' in node;
   });
   return found;
@@ -77,7 +78,7 @@ export async function openRows(
     return openRows(session, statementOf(main), [], resultFormats, signal);
   }
   const { catalog, storage } = session;
-  const { modifies, namesRelation } = survey(statement.ast);
+  const { modifies, namesRelation, locks } = survey(statement.ast);
   // A query that names no table has no snapshot to keep, and is spared two calls into DuckDB.
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
   const route = catalog.reads(statement.ast);
@@ -92,6 +93,7 @@ export async function openRows(
   const bound = bindParameters(statement.ast, parameters);
   const ast = route === 'mixed' ? await catalog.inline(bound, context) : bound;
   const tag = DML_TAGS[kindOf(ast)] ?? 'SELECT';
+  if (locks) await session.transaction.prepareToLock();
   const query = await prepareQuery(ast, context);
   const run: Run = {
     query,

@@ -79,16 +79,16 @@ function hasCall(tree: unknown): boolean {
   return findAll('FuncCall', tree).length > 0 || findAll('SQLValueFunction', tree).length > 0;
 }
 
-type Recorder = (ast: Node, blind: boolean, bytes?: number) => void;
+type Recorder = (ast: Node, blind: boolean, bytes?: number, drawnDefaults?: string[]) => void;
 
 /** Gives the function that records the coming write once it has run, or nothing where the journal cannot take it. */
 function recorder(session: Session, bytes: number): Recorder | undefined {
   const { storage, transaction } = session;
   const [{ writes }, settings] = [storage, session.settings.state];
   if (!transaction.isExplicit || !storage.journal.hasRoom(writes, bytes)) return undefined;
-  return (ast, blind, size = bytes) => {
+  return (ast, blind, size = bytes, drawnDefaults = undefined) => {
     if (storage.writes === writes || !storage.journal.hasRoom(writes, size)) return;
-    storage.journal.record({ ast, settings, blind, bytes: size });
+    storage.journal.record({ ast, settings, blind, bytes: size, drawnDefaults });
   };
 }
 
@@ -132,8 +132,11 @@ export async function openRecordedWrite(
       return outcome;
     }
   }
+  const drawnDefaults: string[] = [];
+  await session.context(signal, true);
+  session.catalog.transaction.drawnDefaults = drawnDefaults;
   const outcome = await openRows(session, statementOf(ast), [], formats, signal);
-  if (outcome.repeatable) record(ast, blind);
+  if (outcome.repeatable) record(ast, blind, sizeOf(call), drawnDefaults);
   return outcome;
 }
 
@@ -185,7 +188,7 @@ function insertOf({ relation }: InsertStmt, columns: readonly TableColumn[], row
 }
 
 /** Runs a recorded write again, under the settings that it had, and without a word to the client. */
-export async function repeatWrite(session: Session, { ast, settings }: JournalEntry): Promise<void> {
+export async function repeatWrite(session: Session, { ast, settings, drawnDefaults }: JournalEntry): Promise<void> {
   const { signal } = session.interrupts;
   session.settings.state = settings;
   if (REPEATABLE_DDL.has(kindOf(ast))) {
@@ -193,6 +196,7 @@ export async function repeatWrite(session: Session, { ast, settings }: JournalEn
     await session.storage.countingChanges(() => runDdl(ast, context, session.catalog));
     return;
   }
+  session.catalog.transaction.drawnDefaults = drawnDefaults;
   const { rows } = await openRows(session, statementOf(ast), [], [], signal);
   try {
     while (await rows?.next());

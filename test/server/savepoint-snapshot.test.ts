@@ -1,6 +1,20 @@
 import { describe, expect, it } from 'vitest';
 import { suiteServer } from './harness.ts';
 
+describe('ROLLBACK TO', () => {
+  const server = suiteServer();
+
+  it('keeps the values that ON DELETE SET DEFAULT drew, each in its row', async () => {
+    const client = await server.open();
+    await client.rows(`CREATE SEQUENCE q; CREATE TABLE p (id int PRIMARY KEY); INSERT INTO p SELECT generate_series(1, 9);
+      CREATE TABLE t (n int, id int DEFAULT nextval('q') REFERENCES p ON DELETE SET DEFAULT);
+      INSERT INTO t VALUES (1, 9), (2, 7), (3, 9), (4, 8)`);
+    await client.rows('BEGIN; DELETE FROM p WHERE id = 9; DELETE FROM p WHERE id = 8 RETURNING id');
+    const undo = 'SAVEPOINT s; INSERT INTO p VALUES (0); ROLLBACK TO s';
+    expect(await client.rows(`${undo}; ${undo}; COMMIT; TABLE t ORDER BY n`)).toEqual(['1|1', '2|7', '3|2', '4|3']);
+  });
+});
+
 describe("ROLLBACK TO, after another's commit,", () => {
   const server = suiteServer();
 

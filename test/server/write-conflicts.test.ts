@@ -83,6 +83,30 @@ describe('two transactions', () => {
     }
   });
 
+  it('conflict over the rows that FOR UPDATE returns, and no others', async () => {
+    const [a, b] = await sessions(`CREATE TABLE t AS SELECT g AS id, 1.50 AS n FROM generate_series(1, 4) g;
+      CREATE TABLE p AS SELECT id FROM t; CREATE TABLE z (i int)`);
+    const lock =
+      'SELECT n, id FROM t JOIN p USING (id) WHERE id::text <> $$4$$ ORDER BY id DESC LIMIT 2 FOR UPDATE OF t';
+    expect(await a.rows(`BEGIN; ${lock}`)).toEqual(['1.50|3', '1.50|2']);
+    await a.rows('SAVEPOINT s; INSERT INTO z VALUES (1); ROLLBACK TO s');
+    await b.rows('DELETE FROM p; UPDATE t SET n = 0 WHERE id IN (1, 4); TABLE t FOR UPDATE');
+    for (const rival of ['DELETE FROM t WHERE id = 2', 'SELECT FROM (SELECT * FROM t WHERE id = 3 FOR UPDATE) s']) {
+      expect(failure(await b.query(`BEGIN; ${rival}`))).toBe('error 40001');
+      await b.rows('ROLLBACK');
+    }
+    await a.rows('UPDATE t SET n = 2 WHERE id = 2; COMMIT');
+    await b.rows('BEGIN; DELETE FROM t; COMMIT');
+  });
+
+  it('cannot both act on what they read under a lock on one row', async () => {
+    const [a, b] = await sessions(`${ONE_ROW}; CREATE TABLE z (i int)`);
+    const book = 'SELECT FROM t FOR UPDATE; INSERT INTO z SELECT 1 WHERE NOT EXISTS (TABLE z); COMMIT';
+    await a.rows('BEGIN; SELECT 1');
+    await b.rows(`BEGIN; ${book}`);
+    expect(failure(await a.query(book))).toBe('error 40001');
+  });
+
   it('tell equal rows apart', async () => {
     const [a, b] = await sessions('CREATE TABLE t (n int); INSERT INTO t VALUES (0), (0)');
     await a.rows('BEGIN; UPDATE t SET n = 1');

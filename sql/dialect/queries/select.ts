@@ -9,6 +9,7 @@ import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { descend, newAlias, newScope, type Scope, type Statement, temporarily } from '../scope.ts';
+import { lockingRows } from '../writes/lock.ts';
 import { bindFrom } from './from.ts';
 import { bindGroups, type GroupingSets, groupText } from './group.ts';
 import { limitText, withTies } from './limit.ts';
@@ -31,14 +32,18 @@ export function bindQuery(select: SelectStmt, outer: Scope | Statement): Query {
   scope.holdsCompare = as('RangeCompare', select.fromClause?.[0]) !== undefined;
   descend(scope.statement);
   const prefix = bindWith(select.withClause, scope);
-  const { sql, columns } =
-    select.larg || select.valuesLists ? bindCompound(select, scope) : finish(bindBody(select, scope), select, scope);
+  const { sql, columns } = select.larg || select.valuesLists ? bindCompound(select, scope) : bindSimple(select, scope);
   scope.statement.nesting--;
   scope.statement.context.bindings?.queries.set(select, {
     columns,
     outerReferences: [...scope.outerReferences.keys()],
   });
   return { sql: prefix + sql, columns, outerReferences: scope.outerReferences };
+}
+
+function bindSimple(select: SelectStmt, scope: Scope): Query {
+  const { columns, clauses } = bindBody(select, scope);
+  return lockingRows(columns, select, scope, (all) => finish({ columns: all, clauses }, select, scope));
 }
 
 function bindCompound(select: SelectStmt, scope: Scope): Query {

@@ -7,12 +7,15 @@ import type { Scope } from '../scope.ts';
 
 export const CLAIM_FUNCTION = '_trendwise_claim';
 
+/** A claim for a lock outlasts ROLLBACK TO, which does not repeat the query that made it. */
+export type ClaimKind = 'write' | 'lock';
+
 /** Bounds the memory for rows that go by their hash. */
 const HASHED_ROWS = 2 ** 26;
 
 /** A condition that is true, or fails if another transaction has the row. `row` is a BIGINT that is never NULL. */
-export function claimText(pid: number, table: number, row: string): string {
-  return `(${CLAIM_FUNCTION}(${pid}, ${table}, ${row}) IS NOT NULL)`;
+export function claimText(pid: number, table: number, row: string, kind: ClaimKind = 'write'): string {
+  return `(${CLAIM_FUNCTION}(${pid}, ${table}, ${Number(kind === 'lock')}, ${row}) IS NOT NULL)`;
 }
 
 /** What tells a row from the others. In a table that was made elsewhere, a column may hide DuckDB's `rowid`. */
@@ -23,10 +26,10 @@ export function rowIdentity({ columns }: Pick<Table, 'columns'>, alias: string):
 }
 
 /** The claim on `row`. Undefined for a table that no other session can write. */
-export function claimOf(table: Table, row: string, { statement }: Scope): string | undefined {
+export function claimOf(table: Table, row: string, { statement }: Scope, kind?: ClaimKind): string | undefined {
   const oid = table.columns[0]?.origin?.table;
   if (oid === undefined || table.schema === 'pg_temp' || table.opaque) return undefined;
-  return claimText(statement.context.session.pid, oid, row);
+  return claimText(statement.context.session.pid, oid, row, kind);
 }
 
 /** `condition`, which makes the claim where it holds. */
