@@ -146,9 +146,12 @@ export function numeric(width: number, scale: number): ValueType {
 }
 
 export const BOOL = plain('bool');
+export const INT4 = plain('int4');
 export const INT8 = plain('int8');
 export const FLOAT8 = plain('float8');
+export const RATIO = plain('ratio');
 export const TEXT = plain('text');
+export const TIMESTAMP = plain('timestamp');
 
 export function isInteger({ kind }: ValueType): boolean {
   return kind in INTEGER_WIDTH;
@@ -162,7 +165,7 @@ export function valueTypeOf({ type, storage }: Pick<Column, 'type' | 'storage'>)
   const name = typeNameOf(type.oid);
   if (name === 'varchar') return TEXT;
   if (name !== 'numeric') return plain(NAMED_KINDS.find((kind) => kind === name) ?? 'opaque');
-  if (storage === 'DOUBLE') return plain('ratio');
+  if (storage === 'DOUBLE') return RATIO;
   const { width, scale } = decimalOf(storage) ?? { width: 38, scale: 0 };
   return numeric(width, scale);
 }

@@ -1,15 +1,13 @@
-// Runs the remote queries of one statement, and holds their rows for DuckDB.
-import type { Node } from '@pgsql/types';
-import { make } from '../../sql/ast.ts';
+// Runs one query of a remote plan, and holds its rows for DuckDB.
 import { assignText } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
 import { openFeed } from '../duck/feed.ts';
-import type { Lowering } from './lower/lowering.ts';
-import { renderQuery } from './render.ts';
-import { type Layout, type Meter, Rows } from './rows.ts';
-import type { Split } from './split.ts';
+import type { RemoteQuery } from './plan.ts';
+import { type Layout, Rows } from './rows.ts';
+import type { Source } from './source.ts';
+import type { Sources } from './sources.ts';
 
 const DEFAULT_FETCH_LIMIT = 5_000_000;
 
@@ -29,70 +27,45 @@ function stored(sql: string, layout: Layout, column: Column): string {
   return column.storage === 'VARCHAR' ? sql : assignText(sql, column);
 }
 
-export class Fetcher {
-  readonly remoteSql: { source: string; sql: string }[] = [];
-  private readonly context: QueryContext;
-  private readonly run: boolean;
-  private readonly releases: (() => void)[] = [];
-
-  constructor(context: QueryContext, run: boolean) {
-    this.context = context;
-    this.run = run;
-  }
-
-  /** The FROM item that holds a split's remote rows. With `limited`, their number is subject to the fetch limit. */
-  async fetch({ query, alias, columns }: Split, lowering: Lowering, limited: boolean): Promise<Node> {
-    const { source, timeZone } = lowering;
-    const { switches, signal } = this.context;
-    const engine = await source.engine();
-    const sql = renderQuery(query, lowering, 'result');
-    const limit = limited ? switches.fetch_limit || DEFAULT_FETCH_LIMIT : Number.POSITIVE_INFINITY;
-    const hold = this.memoryMeter(source.name);
-    const meter: Meter = (count, bytes) => {
-      if (count > limit) throw tooManyRows(source.name, limit, sql);
-      hold(bytes);
-    };
-    const layouts = query.outputs.map(({ value }) => engine.layout(value.type));
-    const rows = new Rows(layouts, meter);
-    this.remoteSql.push({ source: source.name, sql });
-    if (this.run) await source.read(sql, timeZone, rows, signal);
-
-    const { sql: from, close } = openFeed(rows.feed());
-    this.releases.push(close);
-    const values = columns.map((column, index) => stored(`c${index}`, layouts[index], column));
-    return make('RawRelation', {
-      sql: `SELECT ${values.join(', ')} FROM ${from}`,
-      columns,
-      alias: { aliasname: alias },
+/** Counts the bytes of one result against what all statements may hold. */
+function memoryMeter(source: string, { memory }: Sources, releases: (() => void)[]): (bytes: number) => void {
+  let held = 0;
+  let released = false;
+  releases.push(() => {
+    memory.used -= held;
+    released = true;
+  });
+  return (bytes) => {
+    if (released) return;
+    memory.used += bytes - held;
+    held = bytes;
+    if (memory.used <= memory.limit) return;
+    const message = `the rows from source "${source}" need more than the ${Math.round(memory.limit / 2 ** 20)} MB set aside for them`;
+    throw new SqlError('54000', message, {
+      hint: 'Add a filter or a LIMIT, or start the server with a higher --memory-limit.',
     });
-  }
+  };
+}
 
-  release(): void {
-    for (const release of this.releases.splice(0)) release();
-  }
-
-  /** Counts the bytes of one result against what all statements may hold. */
-  private memoryMeter(source: string): (bytes: number) => void {
-    const { memory } = this.context.runtime.sources;
-    let held = 0;
-    let released = false;
-    this.releases.push(() => {
-      memory.used -= held;
-      released = true;
-    });
-    return (bytes) => {
-      if (released) return;
-      memory.used += bytes - held;
-      held = bytes;
-      if (memory.used <= memory.limit) return;
-      const megabytes = Math.round(memory.limit / 2 ** 20);
-      throw new SqlError(
-        '54000',
-        `the rows from source "${source}" need more than the ${megabytes} MB set aside for them`,
-        {
-          hint: 'Add a filter or a LIMIT, or start the server with a higher --memory-limit.',
-        },
-      );
-    };
-  }
+/** DuckDB's SQL for the query's rows, or without `run` for none. It adds to `releases` what frees them, also if it fails. */
+export async function fetchRows(
+  { source: name, sql, timeZone, types, limited, placeholder }: RemoteQuery,
+  { runtime, switches, signal }: QueryContext,
+  run: boolean,
+  releases: (() => void)[],
+): Promise<string> {
+  const source = runtime.sources.get(name) as Source;
+  const engine = await source.engine();
+  const limit = limited ? switches.fetch_limit || DEFAULT_FETCH_LIMIT : Number.POSITIVE_INFINITY;
+  const hold = memoryMeter(name, runtime.sources, releases);
+  const layouts = types.map((type) => engine.layout(type));
+  const rows = new Rows(layouts, (count, bytes) => {
+    if (count > limit) throw tooManyRows(name, limit, sql);
+    hold(bytes);
+  });
+  if (run) await source.read(sql, timeZone, rows, signal);
+  const feed = openFeed(rows.feed());
+  releases.push(feed.close);
+  const values = placeholder.columns.map((column, index) => stored(`c${index}`, layouts[index], column));
+  return `SELECT ${values.join(', ')} FROM ${feed.sql}`;
 }

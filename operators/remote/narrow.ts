@@ -1,69 +1,71 @@
 // A FROM clause that cannot run on one source. Each remote item in it is narrowed to what the statement needs:
-//   FROM src.t JOIN here USING (k) WHERE t.x > 0  ->  FROM (SELECT t.k, t.x FROM src.t WHERE t.x > 0) AS t JOIN here …
-import type { JoinExpr, Node, SelectStmt } from '@pgsql/types';
-import { as, make, names, walk } from '../../sql/ast.ts';
-import * as build from '../../sql/build.ts';
-import { BOOL } from './expression.ts';
-import { lower } from './lower/expressions.ts';
+//   FROM src.t JOIN here USING (k) WHERE t.x > 0  ->  FROM «SELECT k, x FROM t WHERE x > 0» AS t JOIN here …
+import type { Node } from '@pgsql/types';
+import { make } from '../../sql/ast.ts';
+import { conjuncts } from '../../sql/build.ts';
+import type { Bindings } from '../../sql/dialect/bindings.ts';
+import type { Typed } from '../../sql/dialect/overload.ts';
+import { typed } from '../../sql/dialect/typed.ts';
+import { constant, INT8 } from './expression.ts';
+import { unify } from './lower/coercion.ts';
+import { lowerCondition } from './lower/expressions.ts';
 import { lowerFromItem } from './lower/from.ts';
-import { attempt, inTurn, type Lowering, refuse } from './lower/lowering.ts';
-import { type Item, isStar } from './lower/scope.ts';
-import { selectOf } from './lower/syntax.ts';
+import { attempt, isSupported, type Lowering, refuse } from './lower/lowering.ts';
+import { fetchedOutput } from './remote-outputs.ts';
+import { type RemotePart, rowValue } from './split.ts';
 
-/** The columns of an item that a statement may read, judged by their names alone. */
-function neededColumns(item: Item, node: Node, statement: object): Node[] {
-  const mentioned = new Set<string>();
-  let all = false;
-  walk(statement, (each) => {
-    const join = as('JoinExpr', each);
-    all ||= join?.isNatural === true || join?.alias !== undefined;
-    for (const name of names(join?.usingClause)) mentioned.add(name);
-    const ref = as('ColumnRef', each);
-    const [name, qualifier = item.name] = names(ref?.fields).reverse();
-    if (ref && qualifier === item.name) {
-      all ||= isStar(ref) || (name === item.name && !item.columns.some((column) => column.name === name));
-      mentioned.add(name);
-    }
-    return each !== node;
+/** What the query and the joins around a FROM item ask of it. */
+export interface ItemDemands {
+  /** Its rows must meet those that speak of it alone. */
+  readonly conditions: readonly Node[];
+  /** Each column of a USING, innermost first, and the column on the item's side that it equals. */
+  readonly equal?: readonly (readonly [merged: Typed, side: Typed])[];
+  /** True under a join whose alias names its columns by position. */
+  readonly allColumns?: boolean;
+}
+
+export function narrowItem(node: Node, alias: string, demands: ItemDemands, lowering: Lowering): RemotePart {
+  const { bindings } = lowering;
+  const input = lowerFromItem(node, lowering);
+  const columns = new Map(input.columns);
+  for (const [merged, side] of demands.equal ?? []) {
+    const value = columns.get(side);
+    if (value && merged !== side) columns.set(merged, () => unify([value()], merged.type)[0]);
+  }
+  const filters = demands.conditions.flatMap(
+    (each) => attempt(() => lowerCondition(each, { ...lowering, columns })) ?? [],
+  );
+  const needed = (bindings.items.get(node) ?? []).filter(
+    ({ value }) => demands.allColumns || bindings.read.has(value) || demands.equal?.some(([, side]) => side === value),
+  );
+  const outputs = needed.map(({ name, value: column }) => {
+    const value = rowValue((columns.get(column) ?? refuse())(), input);
+    return isSupported(value, lowering) ? fetchedOutput(name, value, column) : refuse();
   });
-  if (all) return [make('ColumnRef', { fields: [make('A_Star', {})] })];
-  const needed = item.columns.filter(({ name }) => mentioned.has(name));
-  return needed.length > 0 ? needed.map(({ name }) => build.column(item.name, name)) : [build.integer(1)];
+  if (outputs.length === 0) outputs.push(fetchedOutput('?column?', constant('1', INT8), typed('', 'int8')));
+  const where = [...input.where, ...filters.filter(({ fallible }) => !fallible)];
+  const { from, order } = input;
+  return { alias, outputs, from, where, order, yields: from.kind === 'query' ? 'groups' : 'input' };
 }
 
-/** `conditions` are those that the item's rows must meet, if they speak of this item alone. */
-export async function narrowItem(
+/** Calls `replace` on each table and subquery of a FROM item. */
+export function mapItems(
   node: Node,
-  conditions: readonly Node[],
-  statement: object,
-  lowering: Lowering,
-): Promise<{ select: SelectStmt; name: string }> {
-  const scope = await lowerFromItem(node, { lowering });
-  const item = scope.items[0] ?? refuse();
-  const lowered = await inTurn(conditions, (condition) => attempt(() => lower(condition, { scope, lowering }, BOOL)));
-  const whereClause = build.allOf(conditions.filter((_, index) => lowered[index]?.fallible === false));
-  return {
-    select: selectOf(neededColumns(item, node, statement), { fromClause: [node], whereClause }),
-    name: item.name,
-  };
-}
-
-/** Calls `replace` on each table and subquery of a FROM item, with the conditions that may filter it early. */
-export async function mapItems(
-  node: Node,
-  conditions: readonly Node[],
-  replace: (item: Node, conditions: readonly Node[]) => Promise<Node>,
-): Promise<Node> {
-  if (!('JoinExpr' in node)) return replace(node, conditions);
-  const join: JoinExpr = node.JoinExpr;
-  const above = join.alias ? [] : conditions;
-  const on = build.conjuncts(join.quals);
-  // WHERE cannot filter a side that is padded with NULL, nor ON a side whose rows are all kept.
-  const forSide = (kept: string): readonly Node[] => {
-    if (join.jointype === 'JOIN_INNER') return [...above, ...on];
-    return join.jointype === 'JOIN_FULL' ? [] : join.jointype === kept ? above : on;
-  };
-  const larg = await mapItems(join.larg as Node, forSide('JOIN_LEFT'), replace);
-  const rarg = await mapItems(join.rarg as Node, forSide('JOIN_RIGHT'), replace);
-  return make('JoinExpr', { ...join, larg, rarg });
+  demands: ItemDemands,
+  bindings: Bindings,
+  replace: (item: Node, demands: ItemDemands) => Node,
+): Node {
+  if (!('JoinExpr' in node)) return replace(node, demands);
+  const { jointype, alias, quals, larg, rarg } = node.JoinExpr;
+  const using = bindings.usingColumns.get(node.JoinExpr) ?? [];
+  const [left, right] = [larg, rarg].map((side, index) => {
+    // WHERE cannot filter a side that is padded with NULL, nor ON a side whose rows are all kept.
+    const isKept = jointype === 'JOIN_FULL' || jointype === ['JOIN_LEFT', 'JOIN_RIGHT'][index];
+    const isPadded = jointype === 'JOIN_FULL' || jointype === ['JOIN_RIGHT', 'JOIN_LEFT'][index];
+    const conditions = [...(isPadded ? [] : demands.conditions), ...(isKept ? [] : conjuncts(quals))];
+    const equal = [...using.map(({ merged, sides }) => [merged, sides[index]] as const), ...(demands.equal ?? [])];
+    const allColumns = demands.allColumns || alias?.colnames !== undefined;
+    return mapItems(side as Node, { conditions, equal, allColumns }, bindings, replace);
+  });
+  return make('JoinExpr', { ...node.JoinExpr, larg: left, rarg: right });
 }

@@ -17,7 +17,7 @@ import {
   reference,
   referencesOf,
 } from './expression.ts';
-import type { Target } from './render.ts';
+import type { Printer } from './render.ts';
 
 /** A value to stand in for NULL, for each kind that may be a key. */
 const FILLERS: Partial<Record<Kind, string>> = {
@@ -102,7 +102,7 @@ class Side {
 }
 
 /** Rewrites the outermost join. Those inside the new subqueries are rewritten when they are rendered. */
-export function joinPairwise(query: Query, { fresh }: Target): Query {
+export function joinPairwise(query: Query, { fresh }: Printer): Query {
   const join = query.from;
   if (join.kind !== 'join') return query;
   const left = new Side(join.left, fresh);

@@ -15,7 +15,7 @@ import {
 } from './expression.ts';
 import { joinPairwise } from './pairwise.ts';
 
-export interface Target {
+export interface Printer {
   readonly dialect: Dialect;
   readonly timeZone: string;
   /** A name that no column and no earlier alias has. */
@@ -46,8 +46,8 @@ function guardsOf({ operation, args }: Call, index: number): Expression[] {
 }
 
 /** The SQL of an expression, or undefined if the dialect cannot compute it. */
-export function renderExpression(expression: Expression, target: Target, place = ANYWHERE): string | undefined {
-  const { dialect, timeZone } = target;
+export function renderExpression(expression: Expression, printer: Printer, place = ANYWHERE): string | undefined {
+  const { dialect, timeZone } = printer;
   const key = place.keys.get(expression.id);
   if (key) return key;
   switch (expression.kind) {
@@ -58,22 +58,22 @@ export function renderExpression(expression: Expression, target: Target, place =
       return expression.column ? dialect.column(name, expression.column) : name;
     }
     case 'subquery': {
-      const args = expression.args.map((arg) => render(arg, target, place));
-      return dialect.subqueries[expression.form]?.(renderQuery(expression.query, target), args);
+      const args = expression.args.map((arg) => render(arg, printer, place));
+      return dialect.subqueries[expression.form]?.(renderQuery(expression.query, printer), args);
     }
     case 'call': {
       const inside = isAggregate(expression.operation) ? ANYWHERE : place;
       const args: string[] = [];
       for (const [index, arg] of expression.args.entries()) {
         const guards = arg.fallible ? [...inside.guards, ...guardsOf(expression, index)] : [];
-        const sql = renderExpression(arg, target, { guards, keys: inside.keys });
+        const sql = renderExpression(arg, printer, { guards, keys: inside.keys });
         if (sql === undefined) return undefined;
         args.push(sql);
       }
       const site: Site = {
         timeZone,
         // A guard raises its own errors where it stands, so this copy of it raises none.
-        guards: () => place.guards.map((guard) => render(guard, target, { ...place, guards: [NEVER] })),
+        guards: () => place.guards.map((guard) => render(guard, printer, { ...place, guards: [NEVER] })),
         columnName: (arg) => (place.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
       };
       const sql = dialect.operations[expression.operation]?.(args, expression, site);
@@ -88,43 +88,43 @@ function columnName(expression: Expression, dialect: Dialect): string | undefine
   return dialect.joins === 'keys' ? name : `${expression.relation}.${name}`;
 }
 
-function render(expression: Expression, target: Target, place = ANYWHERE): string {
-  const sql = renderExpression(expression, target, place);
+function render(expression: Expression, printer: Printer, place = ANYWHERE): string {
+  const sql = renderExpression(expression, printer, place);
   if (sql === undefined) throw new SqlError('54001', 'an expression is too complex to send to its source');
   return sql;
 }
 
 /** Conditions that may fail come last, guarded by the others. */
-function conjunction(conditions: readonly Expression[], target: Target, keys = ANYWHERE.keys): string {
+function conjunction(conditions: readonly Expression[], printer: Printer, keys = ANYWHERE.keys): string {
   const ordered = conditions.toSorted((a, b) => Number(a.fallible) - Number(b.fallible));
   const each = (condition: Expression, index: number): string =>
-    render(condition, target, { keys, guards: condition.fallible ? ordered.slice(0, index).map(holds) : [] });
+    render(condition, printer, { keys, guards: condition.fallible ? ordered.slice(0, index).map(holds) : [] });
   return ordered.map(each).join(' AND ');
 }
 
-function renderFrom(from: From, target: Target, padded = false): string {
-  const { dialect } = target;
+function renderFrom(from: From, printer: Printer, padded = false): string {
+  const { dialect } = printer;
   if (from.kind === 'table') {
     const name = from.path.map(dialect.name).join('.');
     return dialect.joins === 'keys' ? name : `${name} AS ${from.alias}`;
   }
   if (from.kind === 'query')
-    return `(${renderQuery(from.query, target, padded ? 'padded' : 'inner')}) AS ${from.alias}`;
-  const left = renderFrom(from.left, target);
-  const side = renderFrom(from.right, target, from.type === 'LEFT');
+    return `(${renderQuery(from.query, printer, padded ? 'padded' : 'inner')}) AS ${from.alias}`;
+  const left = renderFrom(from.left, printer);
+  const side = renderFrom(from.right, printer, from.type === 'LEFT');
   const right = from.right.kind === 'join' ? `(${side})` : side;
   if (from.on.length === 0) return `${left} CROSS JOIN ${right}`;
-  return `${left} ${dialect.joinPrefix}${from.type} JOIN ${right} ON ${conjunction(from.on, target)}`;
+  return `${left} ${dialect.joinPrefix}${from.type} JOIN ${right} ON ${conjunction(from.on, printer)}`;
 }
 
 /** `role` says who reads the outputs: the engine's `read`, an outer query, or one that may pad them with NULL. */
-export function renderQuery(whole: Query, target: Target, role: 'result' | 'inner' | 'padded' = 'inner'): string {
-  const { dialect } = target;
-  const query = dialect.joins === 'keys' ? joinPairwise(whole, target) : whole;
+export function renderQuery(whole: Query, printer: Printer, role: 'result' | 'inner' | 'padded' = 'inner'): string {
+  const { dialect } = printer;
+  const query = dialect.joins === 'keys' ? joinPairwise(whole, printer) : whole;
   const varying = (query.keys ?? []).filter((key) => key.kind !== 'constant');
-  const groups = varying.map((key) => ({ id: key.id, ...dialect.key(render(key, target), key.type) }));
+  const groups = varying.map((key) => ({ id: key.id, ...dialect.key(render(key, printer), key.type) }));
   const keys = new Map(groups.map(({ id, value }) => [id, value]));
-  const value = (expression: Expression): string => render(expression, target, { keys, guards: [] });
+  const value = (expression: Expression): string => render(expression, printer, { keys, guards: [] });
   const sort = ({ value: by, descending, nullsFirst }: Sort): string[] => {
     const direction = `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
     return dialect.sortKey(value(by), by.type).map((sql) => `${sql} ${direction}`);
@@ -141,10 +141,10 @@ export function renderQuery(whole: Query, target: Target, role: 'result' | 'inne
   const order = (query.order ?? []).filter((by) => by.value.kind !== 'constant');
 
   return [
-    `SELECT ${outputs.join(', ')} FROM ${renderFrom(query.from, target)}`,
-    query.where.length > 0 && `WHERE ${conjunction(query.where, target)}`,
+    `SELECT ${outputs.join(', ')} FROM ${renderFrom(query.from, printer)}`,
+    query.where.length > 0 && `WHERE ${conjunction(query.where, printer)}`,
     keys.size > 0 && `GROUP BY ${[...new Set(groups.map(({ groupBy }) => groupBy))].join(', ')}`,
-    having.length > 0 && `HAVING ${conjunction(having, target, keys)}`,
+    having.length > 0 && `HAVING ${conjunction(having, printer, keys)}`,
     order.length > 0 && `ORDER BY ${order.flatMap(sort).join(', ')}`,
     query.limit !== undefined && `LIMIT ${query.limit}${query.offset ? ` OFFSET ${query.offset}` : ''}`,
   ]

@@ -7,17 +7,18 @@
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
 import * as nodes from '../../sql/build.ts';
-import { BOOL, constant, type Expression, isFloat } from './expression.ts';
-import { type Candidate, Fetched, type Halves, localize } from './halves.ts';
+import { sumOfNumerics } from '../../sql/dialect/aggregates/arithmetic.ts';
+import { typed } from '../../sql/dialect/typed.ts';
+import { OID, pgType } from '../../sql/types.ts';
+import { BOOL, type Call, call, constant, type Expression, INT8 } from './expression.ts';
 import { lowerKey, mapKeys, meaningOf } from './lower/block.ts';
 import { isComparable } from './lower/coercion.ts';
 import { isConstant } from './lower/constants.ts';
-import { build, lower } from './lower/expressions.ts';
-import { attempt, inTurn, isSupported, refuse } from './lower/lowering.ts';
-import { fingerprint, isOuter } from './lower/scope.ts';
-import * as syntax from './lower/syntax.ts';
-
-const { aggregateCall, callNode, castNode, functionName, holds } = syntax;
+import { build, lower, lowerCondition } from './lower/expressions.ts';
+import { AGGREGATES } from './lower/functions.ts';
+import { attempt, isSupported, type Lowering, refuse, typedOf } from './lower/lowering.ts';
+import { aggregateCall, holds, isUnpredictable } from './lower/syntax.ts';
+import { isOuter, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './remote-outputs.ts';
 
 /** A second copy of a value does not change them. */
 const IDEMPOTENT = new Set(['min', 'max', 'bool_and', 'bool_or', 'every']);
@@ -25,63 +26,70 @@ const IDEMPOTENT = new Set(['min', 'max', 'bool_and', 'bool_or', 'every']);
 /** Past this many parts of expressions, it is cheaper to group by the columns that they read. */
 const MAX_COMPUTED_KEYS = 8;
 
-type Replace = (node: Node) => Promise<Node | undefined>;
+/** The same for equal expressions, however their columns are named. */
+function keyOf(node: Node, { bindings }: Lowering): string | undefined {
+  const value = bindings.values.get(node);
+  return value && `${value.type.oid} ${value.type.typmod} ${value.settled ?? value.sql}`;
+}
 
-function sibling(call: FuncCall, name: string, args = call.args): Node {
-  return make('FuncCall', { ...call, funcname: nodes.nameList([name]), args });
+/** Local references to the sum and the count of what an average is taken over. */
+function averageParts(average: FuncCall, value: Expression, fetched: RemoteOutputs, lowering: Lowering): Node[] {
+  const { args, returns } = lowering.bindings.overloads.get(average) ?? refuse();
+  // This refuses floats cast to numeric, whose average has digits that their sum as doubles lacks.
+  build(average.args?.[0] as Node, lowering);
+  const summands = (value as Call).args;
+  const isNarrow = args[0].type.oid === OID.int2 || args[0].type.oid === OID.int4;
+  const type = isNarrow ? pgType('int8') : returns;
+  const total = type.oid === OID.numeric ? sumOfNumerics(args[0], () => '') : typed('', type);
+  return [
+    fetched.column(AGGREGATES.sum(summands, type), total),
+    fetched.column(call('count', summands, INT8), typed('', 'int8')),
+  ];
 }
 
 function quotient(sum: Node, count: Node): Node {
-  const zero = nodes.integer(0);
-  const divisor = make('A_Expr', { kind: 'AEXPR_NULLIF', name: nodes.nameList(['=']), lexpr: count, rexpr: zero });
-  return make('A_Expr', { kind: 'AEXPR_OP', name: nodes.nameList(['/']), lexpr: sum, rexpr: divisor });
-}
-
-/** The clauses that are computed from the groups, with `keys` and `aggregate` giving what stands for those. */
-function afterGrouping(candidate: Candidate, keys: ReadonlyMap<string, Node>, aggregate: Replace) {
-  const replace: Replace = async (node) => keys.get(fingerprint(node, candidate.scope)) ?? aggregate(node);
-  return <T>(tree: T): Promise<T> => localize(tree, candidate, replace);
+  return nodes.binary(sum, '/', nodes.binary(count, '=', nodes.integer(0), 'AEXPR_NULLIF'));
 }
 
 function resultClauses({ targetList, sortClause, distinctClause, windowClause }: SelectStmt): SelectStmt {
   return { targetList, sortClause, distinctClause, windowClause };
 }
 
-export async function splitWholeGroups(candidate: Candidate): Promise<Halves> {
-  const { block, scope, lowering } = candidate;
+export function splitWholeGroups(remote: RemoteSelect): SplitSelect {
+  const { block } = remote;
   const { select } = block;
-  if (candidate.residual.length > 0 || holds(resultClauses(select), (node) => 'GroupingFunc' in node)) refuse();
-  const fetched = new Fetched(lowering);
-  const fetch = async (node: Node): Promise<Node> => fetched.column(await lower(node, candidate), node);
-
-  const keys: Expression[] = [];
-  const keyColumns = new Map<string, Node>();
-  for (const item of select.groupClause ?? []) {
-    const [node, key] = [meaningOf(item, block), await lowerKey(item, block, candidate)];
-    keys.push(key);
-    if (!isConstant(node)) keyColumns.set(fingerprint(node, scope), fetched.column(key, node));
-  }
-  const localized = afterGrouping(candidate, keyColumns, async (node) => {
-    const call = aggregateCall(as('TypeCast', node)?.arg ?? node);
-    if (!call) return undefined;
-    const value = await attempt(() => lower(node, candidate));
-    if ('TypeCast' in node) return value?.type.kind === 'float8' ? fetched.column(value, node) : undefined;
-    if (value?.type.kind !== 'ratio' || functionName(call) !== 'avg') return fetched.column(value ?? refuse(), node);
-    // Divided locally, an average prints with PostgreSQL's digits.
-    return quotient(castNode(await fetch(sibling(call, 'sum')), 'numeric'), await fetch(sibling(call, 'count')));
+  if (remote.residual.length > 0 || holds(resultClauses(select), (node) => 'GroupingFunc' in node)) refuse();
+  const fetched = new RemoteOutputs(remote);
+  const keyColumns = new Map<string | undefined, Node>();
+  const keys = (select.groupClause ?? []).map((item) => {
+    const [node, key] = [meaningOf(item, block), lowerKey(item, block, remote)];
+    if (!isConstant(node, remote)) keyColumns.set(keyOf(node, remote), fetched.column(key, typedOf(node, remote)));
+    return key;
   });
+  const overGroups = (node: Node): Node | undefined => {
+    const aggregate = aggregateCall(as('TypeCast', node)?.arg ?? node);
+    if (!aggregate) return keyColumns.get(keyOf(node, remote));
+    const value = attempt(() => lower(node, remote));
+    if ('TypeCast' in node && value?.type.kind !== 'float8') return undefined;
+    if (value?.type.kind !== 'ratio' || nodes.functionName(node) !== 'avg') {
+      return fetched.column(value ?? refuse(), typedOf(node, remote));
+    }
+    // Divided locally, an average prints with PostgreSQL's digits.
+    const [sum, count] = averageParts(aggregate, value, fetched, remote);
+    return quotient(nodes.cast(sum, 'numeric'), count);
+  };
 
   const having: Expression[] = [];
   const residual: Node[] = [];
   for (const condition of nodes.conjuncts(select.havingClause)) {
-    const value = await attempt(() => lower(condition, candidate, BOOL));
+    const value = attempt(() => lowerCondition(condition, remote));
     if (value) having.push(value);
-    else residual.push(await localized(condition));
+    else residual.push(localize(condition, remote, overGroups));
   }
   if (residual.length > 0 && having.some((condition) => condition.fallible)) refuse();
   const local: SelectStmt = {
     ...select,
-    ...(await localized(resultClauses(select))),
+    ...localize(resultClauses(select), remote, overGroups),
     whereClause: nodes.allOf(residual),
     groupClause: undefined,
     havingClause: undefined,
@@ -89,99 +97,79 @@ export async function splitWholeGroups(candidate: Candidate): Promise<Halves> {
   return { local, fetched, remote: { keys, having }, complete: residual.length === 0 };
 }
 
-class FinerGroups {
-  readonly fetched: Fetched;
-  readonly keys: Expression[] = [];
-  private readonly candidate: Candidate;
-  /** A local filter may be what keeps a division from its zero. */
-  private readonly filtered: boolean;
+export function splitFinerGroups(remote: RemoteSelect): SplitSelect {
+  const { block, residual } = remote;
+  const { select } = block;
+  if (holds(residual, (node) => isUnpredictable(node, remote.bindings))) refuse();
+  const fetched = new RemoteOutputs(remote);
+  const keys: Expression[] = [];
+  // A local filter may be what keeps a division from its zero.
+  const filtered = residual.length > 0;
 
-  constructor(candidate: Candidate) {
-    this.candidate = candidate;
-    this.fetched = new Fetched(candidate.lowering);
-    this.filtered = candidate.residual.length > 0;
-  }
-
-  /** An expression over single rows, with its largest remote parts as keys. */
-  overKeys<T>(tree: T, guarded = this.filtered): Promise<T> {
-    return localize(tree, this.candidate, async (node) => {
-      if (!holds(node, (each) => 'ColumnRef' in each))
-        return holds(node, (each) => 'SubLink' in each) ? undefined : node;
-      if (this.keys.length >= MAX_COMPUTED_KEYS && !('ColumnRef' in node)) return undefined;
-      const value = await attempt(() => build(node, this.candidate));
-      const key = value && !(guarded && value.fallible) ? this.key(value, node) : undefined;
-      const branches = 'CaseExpr' in node || 'CoalesceExpr' in node || 'BoolExpr' in node;
-      return key ?? (branches && !guarded ? this.overKeys(node, true) : undefined);
-    });
-  }
-
-  /** The local aggregate that merges the finer groups. */
-  async merge(node: Node, call: FuncCall): Promise<Node> {
-    const name = functionName(call);
-    const { scope } = this.candidate;
-    if (holds(call, (each) => 'ColumnRef' in each && isOuter(each.ColumnRef, scope))) refuse();
-    const merged = call.agg_distinct ? undefined : await attempt(() => this.fromParts(node, call));
-    if (merged) return merged;
-    return call.agg_distinct || IDEMPOTENT.has(name) ? make('FuncCall', await this.overKeys(call, true)) : refuse();
-  }
-
-  private key(value: Expression, node: Node): Node | undefined {
+  function asKey(value: Expression, node: Node, column = typedOf(node, remote)): Node | undefined {
     if (!isComparable(value.type) || (value.type.kind === 'ratio' && !('ColumnRef' in node))) return undefined;
-    if (isSupported(value, this.candidate.lowering)) {
-      this.keys.push(value);
-      return this.fetched.column(value, node);
+    if (isSupported(value, remote)) {
+      keys.push(value);
+      return fetched.column(value, column);
     }
     // An engine that cannot turn a wall-clock time into an instant can still group by the former.
     const isInstant = value.kind === 'call' && value.operation === 'cast' && value.type.kind === 'timestamptz';
-    const time = isInstant ? this.key(value.args[0], castNode(node, 'timestamp')) : undefined;
-    return time && castNode(time, 'timestamptz');
+    const time = isInstant ? asKey(value.args[0], node, typed('', 'timestamp')) : undefined;
+    return time && nodes.cast(time, 'timestamptz');
   }
 
-  private async part(node: Node, merger = 'sum'): Promise<Node> {
-    const value = await lower(node, this.candidate);
-    return this.filtered && value.fallible ? refuse() : callNode(merger, this.fetched.column(value, node));
+  /** An expression over single rows, with its largest remote parts as keys. */
+  function overKeys<T>(tree: T, guarded = filtered): T {
+    return localize(tree, remote, (node) => {
+      if (!holds(node, (each) => 'ColumnRef' in each))
+        return holds(node, (each) => 'SubLink' in each) ? undefined : node;
+      if (keys.length >= MAX_COMPUTED_KEYS && !('ColumnRef' in node)) return undefined;
+      const value = attempt(() => build(node, remote));
+      const key = value && !(guarded && value.fallible) ? asKey(value, node) : undefined;
+      const branches = 'CaseExpr' in node || 'CoalesceExpr' in node || 'BoolExpr' in node;
+      return key ?? (branches && !guarded ? overKeys(node, true) : undefined);
+    });
   }
 
-  private async fromParts(node: Node, call: FuncCall): Promise<Node> {
-    const name = functionName(call);
-    const { type } = await lower(node, this.candidate);
-    if (IDEMPOTENT.has(name) || name === 'fsum') return this.part(node, name);
-    if (name === 'count') {
-      return castNode(make('CoalesceExpr', { args: [await this.part(node), nodes.integer(0)] }), 'int8');
+  /** The local aggregate that merges those of the finer groups. */
+  function merge(node: Node, aggregate: FuncCall, name: string): Node {
+    const value = lower(node, remote);
+    if (filtered && value.fallible) refuse();
+    if (name === 'avg') {
+      const [sum, count] = averageParts(aggregate, value, fetched, remote);
+      return quotient(nodes.call('sum', sum), nodes.call('sum', count));
     }
-    if (name === 'sum') return type.kind === 'int8' ? castNode(await this.part(node), 'int8') : this.part(node);
-    if (name !== 'avg') refuse();
-    const summands =
-      isFloat(type) && type.kind !== 'ratio' ? call.args?.map((arg) => castNode(arg, 'float8')) : call.args;
-    return quotient(await this.part(sibling(call, 'sum', summands)), await this.part(sibling(call, 'count')));
+    if (!IDEMPOTENT.has(name) && !['sum', 'fsum', 'count'].includes(name)) refuse();
+    const merged = nodes.call(name === 'count' ? 'sum' : name, fetched.column(value, typedOf(node, remote)));
+    if (name === 'count') return nodes.cast(make('CoalesceExpr', { args: [merged, nodes.integer(0)] }), 'int8');
+    return name === 'sum' && value.type.kind === 'int8' ? nodes.cast(merged, 'int8') : merged;
   }
-}
 
-export async function splitFinerGroups(candidate: Candidate): Promise<Halves> {
-  const { block, scope, residual } = candidate;
-  const { select } = block;
-  if (holds(residual, syntax.isUnpredictable)) refuse();
-  const groups = new FinerGroups(candidate);
-  const items: Node[] = [];
-  mapKeys(select.groupClause ?? [], (item) => {
-    items.push(meaningOf(item, block));
-    return item;
-  });
-  const entries = await inTurn(items, async (node) => [fingerprint(node, scope), await groups.overKeys(node)] as const);
-  const keys = new Map(entries);
-  const localized = afterGrouping(candidate, keys, async (node) => {
-    const call = aggregateCall(node);
-    return call && groups.merge(node, call);
-  });
-  const localKey = (item: Node): Node =>
-    syntax.ordinalOf(item) === undefined ? (keys.get(fingerprint(item, scope)) as Node) : item;
+  const localKeys = new Map<string | undefined, Node>();
+  const overGroups = (node: Node): Node | undefined => {
+    const [aggregate, name = ''] = [aggregateCall(node), nodes.functionName(node)];
+    if (!aggregate) return localKeys.get(keyOf(node, remote));
+    if (holds(aggregate, (each) => isOuter(each, remote))) refuse();
+    const merged = aggregate.agg_distinct ? undefined : attempt(() => merge(node, aggregate, name));
+    return (
+      merged ??
+      (aggregate.agg_distinct || IDEMPOTENT.has(name) ? make('FuncCall', overKeys(aggregate, true)) : refuse())
+    );
+  };
+  const groupClause =
+    select.groupClause &&
+    mapKeys(select.groupClause, (item) => {
+      const node = meaningOf(item, block);
+      const key = overKeys(node);
+      localKeys.set(keyOf(node, remote) ?? refuse(), key);
+      return node === item ? key : item;
+    });
   const local: SelectStmt = {
     ...select,
-    ...(await localized({ ...resultClauses(select), havingClause: select.havingClause })),
-    whereClause: nodes.allOf(await groups.overKeys([...residual])),
-    groupClause: select.groupClause && mapKeys(select.groupClause, localKey),
+    ...localize({ ...resultClauses(select), havingClause: select.havingClause }, remote, overGroups),
+    whereClause: nodes.allOf(overKeys(residual)),
+    groupClause,
   };
   // Without keys the source would send one row even for an empty input.
-  const remoteKeys = groups.keys.length > 0 ? groups.keys : [constant('true', BOOL)];
-  return { local, fetched: groups.fetched, remote: { keys: remoteKeys }, complete: false };
+  return { local, fetched, remote: { keys: keys.length > 0 ? keys : [constant('true', BOOL)] }, complete: false };
 }

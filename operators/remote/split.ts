@@ -2,103 +2,81 @@
 //   SELECT upper(a) FROM t WHERE b > 0 ORDER BY c LIMIT 5
 //   ->  SELECT upper(a) FROM «SELECT a, c FROM t WHERE b > 0 ORDER BY c LIMIT 5» ORDER BY c
 import type { SelectStmt } from '@pgsql/types';
-import { make } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
-import type { Column } from '../../sql/types.ts';
-import { bind } from '../bind.ts';
-import type { Expression, Query } from './expression.ts';
-import { type Candidate, Fetched, type Halves, localize } from './halves.ts';
+import { typed } from '../../sql/dialect/typed.ts';
+import { call, constant, type Expression, INT8, type Query } from './expression.ts';
 import { blockOf, lowerLimit, lowerOrder } from './lower/block.ts';
 import { lower } from './lower/expressions.ts';
-import { lowerCondition, lowerFromClause } from './lower/from.ts';
-import { attempt, inTurn, type Lowering, refuse } from './lower/lowering.ts';
-import { aggregateCall, castNode, holds, selectOf } from './lower/syntax.ts';
+import { type LoweredFrom, lowerFilter, lowerFromClause } from './lower/from.ts';
+import { attempt, type Lowering, refuse, typedOf } from './lower/lowering.ts';
+import { type FetchedOutput, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './remote-outputs.ts';
 import { splitFinerGroups, splitWholeGroups } from './split-groups.ts';
 
 const MAX_FALLIBLE = 16;
 
-export interface Split {
-  readonly local: SelectStmt;
-  readonly query: Query;
-  /** What `local` calls the query's result. */
+/** A remote query that takes the place of a FROM item or clause. */
+export interface RemotePart extends Query {
+  readonly outputs: readonly FetchedOutput[];
+  /** What the statement calls its result. */
   readonly alias: string;
-  readonly columns: readonly Column[];
   /** `groups` or a LIMIT bound the result; `rows` are those of the SELECT; `input` is raw material for local work. */
   readonly yields: 'groups' | 'rows' | 'input';
 }
 
-async function candidateOf(select: SelectStmt, lowering: Lowering): Promise<Candidate> {
-  const scope = await lowerFromClause(select, { lowering });
-  const place = { scope, lowering };
-  const conditions = build.conjuncts(select.whereClause);
-  const lowered = await inTurn(conditions, (condition) => attempt(() => lowerCondition(condition, place)));
+/** When a subquery is split by itself, its averages print with all their digits. */
+export function rowValue(value: Expression, { from }: LoweredFrom): Expression {
+  return value.type.kind === 'ratio' && from.kind === 'query' ? refuse() : value;
+}
+
+function splitRows(select: RemoteSelect): SplitSelect {
+  const { block, input, residual } = select;
+  const fetched = new RemoteOutputs(select);
+  const { fromClause, withClause, ...clauses } = { ...block.select, whereClause: build.allOf(residual) };
+  const local = localize(clauses, select, (node) => {
+    if (!('ColumnRef' in node)) return undefined;
+    const value = rowValue(lower(node, select), input);
+    return value.fallible && residual.length > 0 ? refuse() : fetched.column(value, typedOf(node, select));
+  });
+  const complete = residual.length === 0 && !block.aggregates;
+  return { local: { ...local, withClause }, fetched, remote: {}, complete };
+}
+
+export function splitSelect(written: SelectStmt, outer: Lowering): { local: SelectStmt; part: RemotePart } {
+  const input = lowerFromClause(written, outer);
+  const lowering = { ...outer, columns: input.columns };
+  const conditions = build.conjuncts(written.whereClause);
+  const lowered = conditions.map((condition) => attempt(() => lowerFilter(condition, lowering)));
   // One that may fail could rely on one that stays here. And each repeats those before it as its guards.
   const fallibleGo = !lowered.includes(undefined) && lowered.filter((value) => value?.fallible).length <= MAX_FALLIBLE;
   const goes = (value: Expression | undefined): value is Expression =>
     value !== undefined && (fallibleGo || !value.fallible);
-  const residual = conditions.filter((_, index) => !goes(lowered[index]));
-  return { ...place, block: blockOf(select, scope), pushed: [...scope.where, ...lowered.filter(goes)], residual };
-}
+  const block = blockOf(written, lowering);
+  const select = { ...lowering, block, input, residual: conditions.filter((_, index) => !goes(lowered[index])) };
 
-async function splitRows(candidate: Candidate): Promise<Halves> {
-  const { block, scope, residual, lowering } = candidate;
-  const fetched = new Fetched(lowering);
-  const { fromClause, withClause, ...clauses } = { ...block.select, whereClause: build.allOf([...residual]) };
-  const local = await localize(clauses, candidate, async (node) => {
-    if (!('ColumnRef' in node)) return undefined;
-    const value = await lower(node, candidate);
-    // When the subquery is split by itself, its averages print with all their digits.
-    if (value.type.kind === 'ratio' && scope.from.kind === 'query') refuse();
-    return value.fallible && residual.length > 0 ? refuse() : fetched.column(value, node);
+  const byGroups = () => attempt(() => splitWholeGroups(select)) ?? attempt(() => splitFinerGroups(select));
+  const { local, remote, fetched, ...split } =
+    (block.aggregates && block.predictable && byGroups()) || splitRows(select);
+  const complete = split.complete && block.rowByRow && block.predictable;
+  const inherited = block.aggregates || written.sortClause ? undefined : input.order;
+  const top = attempt(() => {
+    const limits = complete ? lowerLimit(block, lowering) : refuse();
+    return limits.limit === undefined ? refuse() : { ...limits, order: inherited ?? lowerOrder(block, lowering) };
   });
-  const complete = residual.length === 0 && !block.aggregates;
-  return { local: { ...local, fromClause, withClause }, fetched, remote: {}, complete };
-}
+  // Where only the number of rows matters, a result still needs a column.
+  if (fetched.outputs.size === 0)
+    fetched.column(remote.keys ? call('count', [], INT8) : constant('1', INT8), typed('', 'int8'));
 
-/** The types and storage that the fetched expressions would have locally. */
-async function columnsOf({ fetched, remote }: Halves, { block, lowering }: Candidate): Promise<Column[]> {
-  const nodes = fetched.outputs.map(({ node }) => node);
-  const keys = nodes.flatMap((node, index) => (holds(node, aggregateCall) ? [] : build.integer(index + 1)));
-  const groupClause = remote.keys && keys.length > 0 ? keys : undefined;
-  const select = selectOf(nodes, { fromClause: block.select.fromClause, groupClause });
-  const { columns } = await bind(make('SelectStmt', select), lowering.context);
-  return fetched.outputs.map(({ name }, index) => ({ ...columns[index], name }));
-}
-
-export async function splitSelect(select: SelectStmt, lowering: Lowering): Promise<Split> {
-  const candidate = await candidateOf(select, lowering);
-  const { block, scope } = candidate;
-  const byGroups = async (): Promise<Halves | undefined> =>
-    (await attempt(() => splitWholeGroups(candidate))) ?? attempt(() => splitFinerGroups(candidate));
-  const halves = (block.aggregates && block.predictable && (await byGroups())) || (await splitRows(candidate));
-  const { fetched, remote } = halves;
-  const complete = halves.complete && block.rowByRow && block.predictable;
-
-  const inherited = block.aggregates || select.sortClause ? undefined : scope.order;
-  const top = await attempt(async () => {
-    const limits = complete ? await lowerLimit(block, candidate) : refuse();
-    return limits.limit === undefined
-      ? refuse()
-      : { ...limits, order: inherited ?? (await lowerOrder(block, candidate)) };
-  });
-  const unlimited = { limitCount: undefined, limitOffset: undefined, limitOption: 'LIMIT_OPTION_DEFAULT' } as const;
-  const local = top ? { ...halves.local, ...unlimited } : halves.local;
-
-  if (fetched.outputs.length === 0) {
-    // Only the number of rows matters, but a result needs a column.
-    const count = make('FuncCall', { funcname: build.nameList(['count']), agg_star: true });
-    const node = remote.keys ? count : castNode(build.integer(1), 'int8');
-    fetched.column(await lower(node, candidate), node);
-  }
-  const query = {
-    outputs: fetched.outputs,
-    from: scope.from,
-    where: candidate.pushed,
+  const bounded = top !== undefined || remote.having !== undefined || input.from.kind === 'query';
+  const part: RemotePart = {
+    alias: fetched.alias,
+    outputs: [...fetched.outputs.values()],
+    from: input.from,
+    where: [...input.where, ...lowered.filter(goes)],
     order: inherited,
     ...remote,
     ...top,
+    yields: bounded ? 'groups' : complete && !written.limitCount ? 'rows' : 'input',
   };
-  const bounded = top !== undefined || remote.having !== undefined || scope.from.kind === 'query';
-  const yields = bounded ? 'groups' : complete && !select.limitCount ? 'rows' : 'input';
-  return { local, query, alias: fetched.alias, columns: await columnsOf(halves, candidate), yields };
+  const unlimited = { limitCount: undefined, limitOffset: undefined, limitOption: 'LIMIT_OPTION_DEFAULT' } as const;
+  return { local: top ? { ...local, ...unlimited } : local, part };
 }

@@ -1,7 +1,9 @@
 // What the binder found out about each node of a statement, so that later stages read it and do not resolve again.
 // Nodes are known by identity: a copy of a node has no record, short of `addCopy`.
-import type { A_Expr, ColumnRef, FuncCall, Node, SelectStmt } from '@pgsql/types';
+import type { A_Expr, ColumnRef, FuncCall, JoinExpr, Node, RangeVar, SelectStmt } from '@pgsql/types';
 import { type AnyNode, walk } from '../ast.ts';
+import { column } from '../build.ts';
+import type { Relation } from '../schema.ts';
 import type { Field } from './casts/record.ts';
 import type { Typed } from './overload.ts';
 import type { Resolved, Signature } from './overloads/resolve.ts';
@@ -38,6 +40,12 @@ export class Bindings {
   /** The columns of each FROM item, in the order of `*`. */
   readonly items = new Map<AnyNode, readonly Field[]>();
   readonly queries = new Map<SelectStmt, BoundQuery>();
+  /** What each name in FROM means, unless it is a WITH query. */
+  readonly relations = new Map<RangeVar, Relation>();
+  /** For each column that USING or NATURAL joins on: that of each side, and the one that the join shows. */
+  readonly usingColumns = new Map<JoinExpr, readonly { sides: readonly Typed[]; merged: Typed }[]>();
+  /** The columns of FROM items that a reference reads. */
+  readonly read = new Set<Typed>();
   private readonly owners = new Map<Typed, ItemColumn>();
   private readonly originals = new Map<AnyNode, Node>();
 
@@ -51,6 +59,15 @@ export class Bindings {
   addReference(reference: ColumnRef, kind: BoundReference['kind'], fields: readonly Field[]): void {
     const columns = fields.map(({ name, value }) => ({ name, value, ...this.owners.get(value) }));
     this.references.set(reference, { kind, columns });
+    for (const { value } of fields) this.read.add(value);
+  }
+
+  /** A new reference to a column, such as one that `*` stands for. Only its record says which: its name may not. */
+  referenceTo(field: Field): Node {
+    const node = column(field.name) as { ColumnRef: ColumnRef };
+    this.addReference(node.ColumnRef, 'column', [field]);
+    this.values.set(node, { ...field.value, readsColumn: true });
+    return node;
   }
 
   /** From here on, whatever may happen in `original` may happen in `copy`. */

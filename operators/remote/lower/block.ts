@@ -1,19 +1,18 @@
 // One SELECT over a remote FROM clause, spelled so that every name in it means an input column:
-//   SELECT DISTINCT * FROM t ORDER BY b  ->  SELECT t.a AS a, t.b AS b FROM t GROUP BY 1, 2 ORDER BY 2
-import type { Node, ResTarget, SelectStmt } from '@pgsql/types';
-import { as, make, names } from '../../../sql/ast.ts';
+//   SELECT DISTINCT * FROM t ORDER BY b  ->  SELECT a AS a, b AS b FROM t GROUP BY 1, 2 ORDER BY 2
+import type { Node, SelectStmt } from '@pgsql/types';
+import { as, make } from '../../../sql/ast.ts';
 import * as build from '../../../sql/build.ts';
-import { columnName } from '../../../sql/dialect/column-name.ts';
-import { type Expression, INT8, isInteger, type Query, type Sort } from '../expression.ts';
+import { pgType } from '../../../sql/types.ts';
+import { type Expression, isInteger, type Query, type Sort } from '../expression.ts';
 import { isComparable } from './coercion.ts';
-import { lower, type Place } from './expressions.ts';
-import { inTurn, refuse } from './lowering.ts';
-import { candidates, isStar, referenceTo, type Scope } from './scope.ts';
-import { aggregateCall, holds, isUnpredictable, isWindowCall, ordinalOf } from './syntax.ts';
+import { lower } from './expressions.ts';
+import { type Lowering, refuse } from './lowering.ts';
+import { aggregateCall, holds, isUnpredictable, isWindowCall } from './syntax.ts';
 
-export interface Block {
+export interface QueryBlock {
   readonly select: SelectStmt;
-  readonly targets: readonly { readonly name: string; readonly val: Node }[];
+  readonly targets: readonly Node[];
   readonly aggregates: boolean;
   /** False if a function may make rows, or give another value when it is called less often. */
   readonly predictable: boolean;
@@ -21,12 +20,11 @@ export interface Block {
   readonly rowByRow: boolean;
 }
 
-function expand({ name, val }: ResTarget, scope: Scope): Block['targets'] {
-  const ref = as('ColumnRef', val);
-  if (as('A_Indirection', val)?.indirection?.some((part) => 'A_Star' in part)) refuse();
-  if (!ref || !isStar(ref)) return [{ name: name ?? columnName(val), val: val as Node }];
-  const columns = candidates(ref, scope) ?? refuse();
-  return columns.map((column) => ({ name: column.name, val: referenceTo(column, scope) ?? refuse() }));
+function expandStar(target: Node, { bindings, columns }: Lowering): Node[] {
+  if (as('A_Indirection', target)?.indirection?.some((part) => 'A_Star' in part)) refuse();
+  const star = 'ColumnRef' in target ? bindings.references.get(target.ColumnRef) : undefined;
+  if (star?.kind !== 'star') return [target];
+  return star.columns.map((column) => (columns.has(column.value) ? bindings.referenceTo(column) : refuse()));
 }
 
 /** Applies `change` to each key of a GROUP BY, inside its grouping sets too. */
@@ -41,64 +39,70 @@ export function mapKeys(items: readonly Node[], change: (key: Node) => Node): No
   });
 }
 
-export function blockOf(written: SelectStmt, scope: Scope): Block {
-  const targets = (written.targetList ?? []).flatMap((node) => expand(as('ResTarget', node) ?? {}, scope));
-  const asOrdinal = (node: Node, inputsFirst = false): Node => {
-    const [name, ...rest] = names(as('ColumnRef', node)?.fields);
-    if (rest.length > 0 || (inputsFirst && scope.columns.some((column) => column.name === name))) return node;
-    const index = targets.findIndex((target) => target.name === name);
-    return index < 0 ? node : build.integer(index + 1);
+export function blockOf(written: SelectStmt, lowering: Lowering): QueryBlock {
+  const { bindings } = lowering;
+  const { columns } = bindings.queries.get(written) ?? refuse();
+  const targets = (written.targetList ?? []).flatMap((node) =>
+    expandStar(as('ResTarget', node)?.val as Node, lowering),
+  );
+  const asOrdinal = (node: Node): Node => {
+    const index = bindings.resultKeys.get(node);
+    return index === undefined ? node : build.integer(index + 1);
   };
+  const windowed = holds([targets, written.sortClause, written.distinctClause], isWindowCall);
   const select: SelectStmt = {
     ...written,
-    targetList: targets.map((target) => make('ResTarget', target)),
-    groupClause: written.groupClause && mapKeys(written.groupClause, (key) => asOrdinal(key, true)),
-    distinctClause: written.distinctClause?.map((node) => asOrdinal(node)),
+    windowClause: windowed ? written.windowClause : undefined,
+    targetList: targets.map((val, index) => make('ResTarget', { name: columns[index].name, val })),
+    groupClause: written.groupClause && mapKeys(written.groupClause, asOrdinal),
+    distinctClause: written.distinctClause?.map(asOrdinal),
     sortClause: written.sortClause?.map((node) => {
       const sort = as('SortBy', node) ?? {};
       return make('SortBy', { ...sort, node: asOrdinal(sort.node as Node) });
     }),
   };
-  const computed = [select.targetList, select.sortClause, select.distinctClause, select.windowClause];
+  const computed = [targets, select.sortClause, select.distinctClause, select.windowClause];
   const grouped = Boolean(select.groupClause ?? select.havingClause) || holds(computed, aggregateCall);
-  const predictable = !holds([computed, select.groupClause, select.havingClause], isUnpredictable);
-  const windowed = holds(computed, isWindowCall);
+  const predictable = !holds([computed, select.groupClause, select.havingClause], (node) =>
+    isUnpredictable(node, bindings),
+  );
+
   const plainDistinct = select.distinctClause?.every((node) => Object.keys(node ?? {}).length === 0);
   if (plainDistinct && !grouped && predictable && !windowed) {
-    const groupClause = targets.map((_, index) => build.integer(index + 1));
-    return blockOf({ ...select, distinctClause: undefined, groupClause }, scope);
+    select.groupClause = targets.map((_, index) => build.integer(index + 1));
+    select.distinctClause = undefined;
   }
-  return { select, targets, aggregates: grouped, predictable, rowByRow: !windowed && !select.distinctClause };
+  const aggregates = grouped || select.groupClause !== undefined;
+  return { select, targets, aggregates, predictable, rowByRow: !windowed && !select.distinctClause };
 }
 
 /** The expression that an item of GROUP BY or ORDER BY stands for. */
-export function meaningOf(item: Node, { targets }: Block): Node {
-  const ordinal = ordinalOf(item);
-  return ordinal === undefined ? item : targets[ordinal - 1].val;
+export function meaningOf(item: Node, { targets }: QueryBlock): Node {
+  const ordinal = as('A_Const', item)?.ival?.ival;
+  return ordinal === undefined ? item : targets[ordinal - 1];
 }
 
-export async function lowerKey(item: Node, block: Block, place: Place): Promise<Expression> {
-  const key = await lower(meaningOf(item, block), place);
+export function lowerKey(item: Node, block: QueryBlock, lowering: Lowering): Expression {
+  const key = lower(meaningOf(item, block), lowering);
   return isComparable(key.type) ? key : refuse();
 }
 
-export function lowerOrder(block: Block, place: Place): Promise<Sort[]> {
-  return inTurn(block.select.sortClause ?? [], async (item) => {
+export function lowerOrder(block: QueryBlock, lowering: Lowering): Sort[] {
+  return (block.select.sortClause ?? []).map((item) => {
     const { node, sortby_dir: direction, sortby_nulls: nulls } = as('SortBy', item) ?? {};
     if (direction === 'SORTBY_USING') refuse();
     const descending = direction === 'SORTBY_DESC';
     const nullsFirst = nulls === 'SORTBY_NULLS_FIRST' || (descending && nulls !== 'SORTBY_NULLS_LAST');
-    return { value: await lowerKey(node as Node, block, place), descending, nullsFirst };
+    return { value: lowerKey(node as Node, block, lowering), descending, nullsFirst };
   });
 }
 
-export async function lowerLimit({ select }: Block, place: Place): Promise<Pick<Query, 'limit' | 'offset'>> {
-  const count = async (node: Node | undefined): Promise<bigint | undefined> => {
-    const value = node && (await lower(node, place, INT8));
+export function lowerLimit({ select }: QueryBlock, lowering: Lowering): Pick<Query, 'limit' | 'offset'> {
+  const [limit, offset] = [select.limitCount, select.limitOffset].map((node) => {
+    const value = node && lower(node, lowering, pgType('int8'));
     if (value && (value.kind !== 'constant' || !isInteger(value.type) || value.value?.startsWith('-'))) refuse();
     return value?.value ? BigInt(value.value) : undefined;
-  };
-  const [limit, offset] = [await count(select.limitCount), await count(select.limitOffset)];
+  });
   if (select.limitOption === 'LIMIT_OPTION_WITH_TIES' || (limit === undefined && offset)) refuse();
   return { limit, offset };
 }

@@ -1,32 +1,27 @@
-// PostgreSQL's conversions between the kinds of value that can run remotely.
-
+// The conversions that a source computes as PostgreSQL does. The binder has decided which are needed.
 import { numericModifier } from '../../../sql/dialect/storage.ts';
-import type { PgType } from '../../../sql/types.ts';
-import { typeNameOf } from '../../../sql/types.ts';
+import { typed } from '../../../sql/dialect/typed.ts';
+import { OID, type PgType } from '../../../sql/types.ts';
 import {
   call,
+  constant,
   type Expression,
-  FLOAT8,
+  isFloat,
   isInteger,
-  type Kind,
   numeric,
-  plain,
-  TEXT,
+  RATIO,
+  TIMESTAMP,
   type ValueType,
+  valueTypeOf,
 } from '../expression.ts';
-import { widenConstant } from './constants.ts';
-import { inTurn, type Lowering, refuse } from './lowering.ts';
+import { refuse } from './lowering.ts';
 
-/** Each converts implicitly to those after it. */
-const NUMBERS: readonly Kind[] = ['int2', 'int4', 'int8', 'numeric', 'ratio', 'float4', 'float8'];
-const TIMES: readonly Kind[] = ['date', 'timestamp', 'timestamptz'];
-
-export function isNumber({ kind }: ValueType): boolean {
-  return NUMBERS.includes(kind);
+export function isNumber(type: ValueType): boolean {
+  return type.width > 0 || isFloat(type);
 }
 
 export function isTime({ kind }: ValueType): boolean {
-  return TIMES.includes(kind);
+  return kind === 'date' || kind === 'timestamp' || kind === 'timestamptz';
 }
 
 /** Intervals are left out: those that are equal may print differently. */
@@ -34,80 +29,49 @@ export function isComparable({ kind }: ValueType): boolean {
   return kind !== 'opaque' && kind !== 'interval';
 }
 
-/** The type in which a list of values is compared or chosen from. */
-export function commonType(types: readonly ValueType[]): ValueType {
-  const ladder = [NUMBERS, TIMES].find((kinds) => kinds.includes(types[0].kind)) ?? [types[0].kind];
-  if (types.some(({ kind }) => !ladder.includes(kind))) refuse();
-  const widest = types.reduce((a, b) => (ladder.indexOf(b.kind) > ladder.indexOf(a.kind) ? b : a));
-  if (widest.kind === 'float4' && types.some(({ kind }) => kind !== 'float4')) refuse();
-  if (widest.kind !== 'numeric') return widest;
-  const scale = types.reduce((most, type) => Math.max(most, type.scale), 0);
-  return numeric(types.reduce((most, type) => Math.max(most, type.width - type.scale), 0) + scale, scale);
+/** What holds all these values as `type`. A numeric gets only the digits that they need: a source has few to spare. */
+export function holding(values: readonly Expression[], type: PgType): ValueType {
+  if (type.oid !== OID.numeric) return valueTypeOf(typed('', type));
+  if (values.some((value) => isFloat(value.type))) return RATIO;
+  const most = (digits: (type: ValueType) => number): number =>
+    values.reduce((found, value) => Math.max(found, digits(value.type)), 0);
+  const scale = most((each) => each.scale);
+  return numeric(most((each) => each.width - each.scale) + scale, scale);
 }
 
-/** The type in which a binary operator works. */
-export function operandType(a: ValueType, b: ValueType): ValueType {
-  return commonType([a, b].map((type) => (type.kind === 'float4' && a.kind !== b.kind ? FLOAT8 : type)));
+function converts(from: ValueType, to: ValueType): boolean {
+  if (to.kind === 'text') return isInteger(from) || from.kind === 'bpchar' || from.kind === 'uuid';
+  // A numeric rounds its halves away from zero, and a ratio would be rounded as a float.
+  if (isInteger(to)) return from.kind === 'bool' || (isNumber(from) && from.kind !== 'ratio');
+  return isNumber(to) ? isNumber(from) && to.kind !== 'float4' : isTime(from) && isTime(to);
 }
 
-/** A conversion that loses nothing. */
-export async function widen(value: Expression, to: ValueType, lowering: Lowering): Promise<Expression> {
-  if (value.type.kind === to.kind && value.type.scale === to.scale) return value;
-  if (value.kind === 'constant') return widenConstant(value, to, lowering);
-  const viaTimestamp = value.type.kind === 'date' && to.kind === 'timestamptz';
-  return call('cast', [viaTimestamp ? call('cast', [value], plain('timestamp')) : value], to);
-}
-
-export function unify(values: readonly Expression[], lowering: Lowering): Promise<Expression[]> {
-  const type = commonType(values.map((value) => value.type));
-  return inTurn(values, (value) => widen(value, type, lowering));
-}
-
-/** The wall-clock time of an instant; any other value as it is. */
-export function wallClock(value: Expression): Expression {
-  return value.type.kind === 'timestamptz' ? call('cast', [value], plain('timestamp')) : value;
-}
-
-export function asText(value: Expression): Expression {
-  const { kind } = value.type;
-  if (kind === 'text') return value;
-  return isInteger(value.type) || kind === 'bpchar' || kind === 'uuid' ? call('cast', [value], TEXT) : refuse();
-}
-
-function asNumeric(value: Expression, typmod: number, lowering: Lowering): Promise<Expression> | Expression {
-  const { kind, width, scale } = value.type;
-  if (kind === 'ratio' && typmod < 0) return value;
-  if (width === 0) refuse();
-  const to = typmod < 0 ? { width, scale } : numericModifier(typmod);
-  if (to.scale < scale || to.width - to.scale < width - scale) refuse();
-  return widen(value, numeric(to.width, to.scale), lowering);
-}
-
-/** `CAST(value AS type)`. */
-export async function castTo(value: Expression, { oid, typmod }: PgType, lowering: Lowering): Promise<Expression> {
-  const name = typeNameOf(oid);
+export function convert(value: Expression, to: ValueType): Expression {
   const from = value.type;
-  if (name === 'numeric') return asNumeric(value, typmod, lowering);
-  if (typmod >= 0) refuse();
-  if (name === from.kind) return value;
-  switch (name) {
-    case 'text':
-    case 'varchar':
-      return asText(value);
-    case 'int2':
-    case 'int4':
-    case 'int8':
-      // A numeric rounds its halves away from zero, and a ratio would be rounded as a float.
-      if (from.kind !== 'bool' && (!isNumber(from) || from.kind === 'ratio')) refuse();
-      return call('cast', [value], plain(name));
-    case 'float8':
-      return isNumber(from) ? widen(value, FLOAT8, lowering) : refuse();
-    case 'date':
-      return isTime(from) ? call('cast', [wallClock(value)], plain('date')) : refuse();
-    case 'timestamp':
-    case 'timestamptz':
-      return isTime(from) ? widen(value, plain(name), lowering) : refuse();
-    default:
-      return refuse();
+  if (from.kind === to.kind && from.scale === to.scale) return value;
+  if (value.kind === 'constant') {
+    if (value.value === null) return constant(null, to);
+    if (isFloat(to) && isNumber(from) && to.kind !== 'float4') return constant(String(Number(value.value)), to);
+    if (to.kind === 'numeric' || (isInteger(from) && from.width < to.width)) return constant(value.value, to);
   }
+  if (!converts(from, to)) refuse();
+  const viaWallClock = isTime(to) && from.kind !== 'timestamp' && to.kind !== 'timestamp';
+  return call('cast', [viaWallClock ? call('cast', [value], TIMESTAMP) : value], to);
+}
+
+/** Values that are compared or chosen from, all in one type. */
+export function unify(values: readonly Expression[], type: PgType): Expression[] {
+  const to = holding(values, type);
+  return isComparable(to) ? values.map((value) => convert(value, to)) : refuse();
+}
+
+/** `CAST(value AS type)`, unless that may cut text or round to fewer decimals. */
+export function castTo(value: Expression, type: PgType): Expression {
+  const { kind, width, scale } = value.type;
+  const to = holding([value], type);
+  if (to.kind === 'opaque' || (type.oid === OID.numeric && width === 0 && kind !== 'ratio')) refuse();
+  if (type.typmod < 0) return convert(value, to);
+  const digits = to.kind === 'numeric' ? numericModifier(type.typmod) : refuse();
+  if (digits.scale < scale || digits.width - digits.scale < width - scale) refuse();
+  return convert(value, numeric(digits.width, digits.scale));
 }

@@ -1,186 +1,210 @@
 // One expression of a statement as a remote expression.
-import type { A_Expr, BooleanTest, CaseExpr, FuncCall, Node, TypeCast } from '@pgsql/types';
-import { as, kindOf, make, names } from '../../../sql/ast.ts';
-import { resolveTypeName } from '../../../sql/dialect/type-name.ts';
-import { OID } from '../../../sql/types.ts';
-import { BOOL, call, constant, type Expression, isFloat, plain, TEXT, type ValueType } from '../expression.ts';
-import { castTo, commonType, isComparable, unify } from './coercion.ts';
-import { arrayMembers, isConstant, isUntyped, lowerConstant, lowerUntyped } from './constants.ts';
+import type { A_Expr, CaseExpr, FuncCall, Node } from '@pgsql/types';
+import { as, make, names } from '../../../sql/ast.ts';
+import { functionName } from '../../../sql/build.ts';
+import { coerce, known } from '../../../sql/dialect/casts/cast.ts';
+import { literal } from '../../../sql/dialect/input/literal.ts';
+import type { Typed } from '../../../sql/dialect/overload.ts';
+import { COMPARISONS, comparedAs } from '../../../sql/dialect/overloads/comparison.ts';
+import { isUnknown } from '../../../sql/dialect/typed.ts';
+import { OID, type PgType, pgType } from '../../../sql/types.ts';
+import {
+  BOOL,
+  type Comparison,
+  call,
+  constant,
+  type Expression,
+  INT8,
+  isFloat,
+  RATIO,
+  valueTypeOf,
+} from '../expression.ts';
+import { castTo, holding, isComparable, isNumber, isTime, unify } from './coercion.ts';
+import { isConstant, lowerConstant } from './constants.ts';
 import { AGGREGATES, SCALARS } from './functions.ts';
-import { inTurn, isSupported, type Lowering, refuse } from './lowering.ts';
-import { applyOperator, compare, connect, negate, not } from './operators.ts';
-import { resolve, type Scope } from './scope.ts';
-import { functionName } from './syntax.ts';
+import { isSupported, type Lowering, refuse, typedOf } from './lowering.ts';
+import { compare, connect, not, OPERATORS } from './operators.ts';
 
-export interface Place {
-  readonly scope: Scope;
-  readonly lowering: Lowering;
-  /** Present where subqueries may stand. */
-  readonly subquery?: (node: Node) => Promise<Expression>;
+/** A value whose context asks for `type`. Only a constant is converted here, and a number keeps its digits. */
+export function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): Expression {
+  const typed = typedOf(node, lowering);
+  const converted = (value: Typed): Expression =>
+    lowerConstant(
+      type && !isNumber(valueTypeOf(value)) ? coerce(value, { ...type, typmod: -1 }) : known(value),
+      lowering,
+    );
+  if (isConstant(node, lowering)) return converted(typed);
+  const value = buildVarying(node, typed.type, lowering);
+  // The column of a subquery may turn out to be one.
+  const time = type && value.kind === 'constant' && isTime(value.type) && value.value;
+  return time ? converted({ ...literal(time, typed.type), session: typed.session }) : value;
 }
 
-const EXPRESSION =
-  /^(A_Const|A_Expr|(Bool|Case|Coalesce|MinMax)Expr|(Boolean|Null)Test|FuncCall|TypeCast|SQLValueFunction)$/;
-
-function buildAs(node: Node, type: ValueType, place: Place): Promise<Expression> {
-  return isUntyped(node) ? lowerUntyped(node, type, place.lowering) : build(node, place);
+/** As `lower`, without asking whether the dialect can compute it. */
+export function build(node: Node, lowering: Lowering): Expression {
+  return buildAs(node, undefined, lowering);
 }
 
-/** Values that meet in one operation: the untyped literals take the type of the others. */
-async function buildTogether(nodes: readonly Node[], place: Place): Promise<Expression[]> {
-  const typed = await inTurn(nodes, async (node) => (isUntyped(node) ? undefined : build(node, place)));
-  const types = typed.flatMap((value) => value?.type ?? []);
-  if (types.length === nodes.length) return typed as Expression[];
-  const type = types.length > 0 ? commonType(types) : TEXT;
-  return inTurn([...nodes.keys()], async (index) => typed[index] ?? buildAs(nodes[index], type, place));
+export function lower(node: Node, lowering: Lowering, type?: PgType): Expression {
+  const expression = buildAs(node, type, lowering);
+  return isSupported(expression, lowering) ? expression : refuse();
 }
 
+export function lowerCondition(node: Node, lowering: Lowering): Expression {
+  return lower(node, lowering, pgType('bool'));
+}
+
+export function comparedType(values: readonly Typed[]): PgType {
+  return { oid: comparedAs(values) ?? refuse(), typmod: -1 };
+}
+
+function buildCompared(nodes: readonly Node[], lowering: Lowering): [Expression[], PgType] {
+  const type = comparedType(nodes.map((node) => typedOf(node, lowering)));
+  return [nodes.map((node) => buildAs(node, type, lowering)), type];
+}
+
+function buildChoices(nodes: readonly Node[], type: PgType, lowering: Lowering): Expression[] {
+  const values = nodes.map((node) => buildAs(node, type, lowering));
+  return unify(values, type);
+}
+
+/** Without a value after the last condition, the ELSE is NULL. */
 function choose(conditions: readonly Expression[], values: readonly Expression[]): Expression {
-  const type = commonType(values.map((value) => value.type));
-  if (!isComparable(type)) refuse();
-  const args = values.flatMap((value, index) => (index < conditions.length ? [conditions[index], value] : [value]));
-  return call('case', args, type);
+  const { type } = values[0];
+  const branches = conditions.flatMap((condition, index) => [condition, values[index]]);
+  return isComparable(type)
+    ? call('case', [...branches, values[conditions.length] ?? constant(null, type)], type)
+    : refuse();
 }
 
-async function buildOperator(symbol: string, left: Node | undefined, right: Node, place: Place): Promise<Expression> {
-  if (!left) return symbol === '-' ? negate(await build(right, place), place.lowering) : refuse();
-  if (symbol === '||') {
-    return applyOperator(symbol, await buildAs(left, TEXT, place), await buildAs(right, TEXT, place), place.lowering);
-  }
-  // Beside a time, such a literal may be an interval or a number of days.
-  if ((symbol === '+' || symbol === '-' || symbol === '*') && [left, right].some(isUntyped)) refuse();
-  const [a, b] = await buildTogether([left, right], place);
-  return applyOperator(symbol, a, b, place.lowering);
+function buildIn(nodes: readonly Node[], lowering: Lowering): Expression {
+  const [values, type] = buildCompared(nodes, lowering);
+  // A list takes the type of a `real` on its left, unlike a single `=`.
+  const narrows = (node: Node): boolean => ![OID.float4, OID.float8].includes(typedOf(node, lowering).type.oid);
+  if (values[0].type.kind === 'float4' && type.oid !== OID.float4 && nodes.some(narrows)) refuse();
+  const [value, ...list] = unify(values, type);
+  const isListed = (member: Expression): boolean =>
+    member.kind === 'constant' && member.value !== null && !isFloat(value.type);
+  const listed = list.filter(isListed);
+  const tests = list.filter((member) => !isListed(member)).map((member) => call('=', [value, member], BOOL));
+  return connect('or', listed.length > 0 ? [call('in', [value, ...listed], BOOL), ...tests] : tests);
 }
 
-async function buildIn(nodes: readonly Node[], place: Place): Promise<Expression> {
-  const [value, ...list] = await unify(await buildTogether(nodes, place), place.lowering);
-  if (!isComparable(value.type)) refuse();
-  const isKnown = (member: Expression): boolean => member.kind === 'constant' && member.value !== null;
-  const known = isFloat(value.type) ? [] : list.filter(isKnown);
-  const others = list.filter((member) => known.length === 0 || !isKnown(member));
-  const tests: Expression[] = others.map((member) => call('=', [value, member], BOOL));
-  if (known.length > 0) tests.unshift(call('in', [value, ...known], BOOL));
-  return connect('or', tests);
+/** The elements of `ARRAY[…]`, or of an array constant, as which a parameter arrives. */
+function arrayMembers(node: Node, lowering: Lowering): Node[] {
+  if ('A_ArrayExpr' in node) return node.A_ArrayExpr.elements ?? [];
+  const array = isConstant(node, lowering) ? lowering.bindings.value(node) : refuse();
+  return (array.elements ?? refuse()).map((element) => {
+    const member = make('A_Const', {});
+    lowering.bindings.values.set(member, { ...element, readsColumn: false, session: array.session });
+    return member;
+  });
 }
 
-async function buildSyntax({ kind, name, lexpr, rexpr }: A_Expr, place: Place): Promise<Expression> {
-  const symbol = names(name).at(-1) as string;
-  const [left, right] = [lexpr as Node, rexpr as Node];
+function buildOperator(node: A_Expr, type: PgType, lowering: Lowering): Expression {
+  const symbol = names(node.name).at(-1) as string;
+  const [left, right] = [node.lexpr as Node, node.rexpr as Node];
   const list = as('List', right)?.items ?? [];
-  switch (kind) {
+  const test = (operator: Comparison | 'same', other = right): Expression =>
+    compare(operator, ...buildCompared([left, other], lowering));
+  switch (node.kind) {
     case 'AEXPR_OP':
-    case 'AEXPR_LIKE':
-      return buildOperator(symbol, lexpr, right, place);
-    case 'AEXPR_IN': {
-      const isIn = await buildIn([left, ...list], place);
-      return symbol === '=' ? isIn : not(isIn);
+    case 'AEXPR_LIKE': {
+      if (COMPARISONS.has(symbol)) return test(symbol as Comparison);
+      const { args } = lowering.bindings.overloads.get(node) ?? refuse();
+      const nodes = left ? [left, right] : [right];
+      if (['+', '-', '*'].includes(symbol) && nodes.some((arg) => isUnknown(typedOf(arg, lowering)))) refuse();
+      const operands = nodes.map((arg, index) => buildAs(arg, args[index].type, lowering));
+      // The binder takes a time of day for an interval.
+      if (operands.some((operand) => operand.type.kind === 'time')) refuse();
+      return (OPERATORS[symbol] ?? refuse())(operands, type);
     }
+    case 'AEXPR_IN':
+      return symbol === '=' ? buildIn([left, ...list], lowering) : not(buildIn([left, ...list], lowering));
     case 'AEXPR_OP_ANY': {
-      const members = symbol === '=' ? arrayMembers(right) : refuse();
-      return members.length > 0 ? buildIn([left, ...members], place) : constant('false', BOOL);
+      const members = symbol === '=' ? arrayMembers(right, lowering) : refuse();
+      return members.length > 0 ? buildIn([left, ...members], lowering) : constant('false', BOOL);
     }
     case 'AEXPR_BETWEEN':
-    case 'AEXPR_NOT_BETWEEN': {
-      const bounds = [await buildOperator('>=', left, list[0], place), await buildOperator('<=', left, list[1], place)];
-      return kind === 'AEXPR_BETWEEN' ? connect('and', bounds) : not(connect('and', bounds));
-    }
+      return connect('and', [test('>=', list[0]), test('<=', list[1])]);
+    case 'AEXPR_NOT_BETWEEN':
+      return not(connect('and', [test('>=', list[0]), test('<=', list[1])]));
+    case 'AEXPR_NOT_DISTINCT':
+      return test('same');
     case 'AEXPR_DISTINCT':
-    case 'AEXPR_NOT_DISTINCT': {
-      const [a, b] = await buildTogether([left, right], place);
-      const same = await compare('same', a, b, place.lowering);
-      return kind === 'AEXPR_DISTINCT' ? not(same) : same;
-    }
+      return not(test('same'));
     case 'AEXPR_NULLIF': {
-      const [a, b] = await buildTogether([left, right], place);
-      // Between two kinds of number, the result's type depends on which operator PostgreSQL picks.
-      if (commonType([a.type, b.type]).kind !== a.type.kind) refuse();
-      return choose([await compare('=', a, b, place.lowering)], [constant(null, a.type), a]);
+      const [values, compared] = buildCompared([left, right], lowering);
+      const value = buildAs(left, type, lowering);
+      if (holding(values, compared).kind !== value.type.kind) refuse();
+      return choose([compare('=', values, compared)], [constant(null, value.type), value]);
     }
     default:
       return refuse();
   }
 }
 
-async function buildCase({ arg, args = [], defresult }: CaseExpr, place: Place): Promise<Expression> {
+function buildCase({ arg, args = [], defresult }: CaseExpr, type: PgType, lowering: Lowering): Expression {
   const branches = args.map((node) => as('CaseWhen', node) as { expr: Node; result: Node });
-  const conditions = await inTurn(branches, ({ expr }) =>
-    arg ? buildOperator('=', arg, expr, place) : buildAs(expr, BOOL, place),
+  const conditions = branches.map(({ expr }) =>
+    arg ? compare('=', ...buildCompared([arg, expr], lowering)) : buildAs(expr, pgType('bool'), lowering),
   );
-  const results = [...branches.map(({ result }) => result), defresult ?? make('A_Const', { isnull: true })];
-  return choose(conditions, await unify(await buildTogether(results, place), place.lowering));
-}
-
-async function buildTest({ arg, booltesttype: test = 'IS_TRUE' }: BooleanTest, place: Place): Promise<Expression> {
-  const value = await buildAs(arg as Node, BOOL, place);
-  const operand = test.endsWith('FALSE') ? not(value) : value;
-  const passes = call(test.endsWith('UNKNOWN') ? 'isNull' : 'isTrue', [operand], BOOL);
-  return test.includes('NOT') ? not(passes) : passes;
+  const results = [...branches.map(({ result }) => result), ...(defresult ? [defresult] : [])];
+  return choose(conditions, buildChoices(results, type, lowering));
 }
 
 /** Power BI sums floats as `sum(CAST(x AS decimal))`, whose rounding to 15 digits is lost in a sum of doubles. */
-async function buildSummand(node: Node, place: Place): Promise<Expression> {
-  const cast = as('TypeCast', node);
-  const type = cast?.typeName && resolveTypeName(cast.typeName);
-  const inner = type?.oid === OID.numeric && type.typmod < 0 ? await build(cast?.arg as Node, place) : undefined;
-  return inner?.type.kind === 'float8' ? call('cast', [inner], plain('ratio')) : build(node, place);
+function buildSummand(node: Node, lowering: Lowering): Expression | undefined {
+  const arg = as('TypeCast', node)?.arg;
+  const { oid, typmod } = typedOf(node, lowering).type;
+  const isOfFloat = arg && oid === OID.numeric && typmod < 0 && typedOf(arg, lowering).type.oid === OID.float8;
+  return isOfFloat ? call('cast', [build(arg, lowering)], RATIO) : undefined;
 }
 
-async function buildAggregate(node: FuncCall, place: Place): Promise<Expression> {
-  const name = functionName(node);
-  if (node.agg_order && !node.agg_within_group) refuse();
+function buildCall(name: string, node: FuncCall, type: PgType, lowering: Lowering): Expression {
+  const table = Object.hasOwn(AGGREGATES, name) ? AGGREGATES : SCALARS;
+  if (!Object.hasOwn(table, name) || node.over || node.func_variadic) refuse();
   const ordered = (node.agg_order ?? []).map((item) => as('SortBy', item) ?? {});
-  if (ordered.some(({ sortby_dir }) => sortby_dir === 'SORTBY_DESC' || sortby_dir === 'SORTBY_USING')) refuse();
-  const nodes = [...ordered.map((sort) => sort.node as Node), ...(node.args ?? [])];
-  const args = await inTurn(nodes, (arg) => (name === 'sum' || name === 'avg' ? buildSummand : build)(arg, place));
-  if (node.agg_filter) {
-    // Each of these aggregates skips NULL.
-    const [value = constant('true', BOOL)] = args;
-    args[0] = choose([await buildAs(node.agg_filter, BOOL, place)], [value, constant(null, value.type)]);
+  if (ordered.some(({ sortby_dir, useOp }) => !node.agg_within_group || sortby_dir === 'SORTBY_DESC' || useOp))
+    refuse();
+  const parameters = lowering.bindings.overloads.get(node)?.args;
+  const args = [...ordered.map((sort) => sort.node as Node), ...(node.args ?? [])].map(
+    (arg, index) =>
+      ((name === 'sum' || name === 'avg') && buildSummand(arg, lowering)) ||
+      buildAs(arg, parameters?.[index]?.type, lowering),
+  );
+  // Each of these aggregates skips NULL.
+  if (node.agg_filter)
+    args[0] = choose([buildAs(node.agg_filter, pgType('bool'), lowering)], [args[0] ?? constant('true', BOOL)]);
+  if (!node.agg_distinct) return table[name](args, type);
+  return name === 'count' && isComparable(args[0].type) ? call('countDistinct', args, INT8) : refuse();
+}
+
+function buildVarying(node: Node, type: PgType, lowering: Lowering): Expression {
+  const condition = (arg: Node | undefined): Expression => buildAs(arg as Node, pgType('bool'), lowering);
+  if ('ColumnRef' in node)
+    return (lowering.columns.get((lowering.bindings.column(node) ?? refuse()).value) ?? refuse())();
+  if ('SubLink' in node) return (lowering.subquery ?? refuse())(node);
+  if ('A_Expr' in node) return buildOperator(node.A_Expr, type, lowering);
+  if ('FuncCall' in node) return buildCall(functionName(node) as string, node.FuncCall, type, lowering);
+  if ('TypeCast' in node) return castTo(build(node.TypeCast.arg as Node, lowering), type);
+  if ('CaseExpr' in node) return buildCase(node.CaseExpr, type, lowering);
+  if ('BooleanTest' in node) {
+    const { arg, booltesttype: test = 'IS_TRUE' } = node.BooleanTest;
+    const operand = test.endsWith('FALSE') ? not(condition(arg)) : condition(arg);
+    const passes = call(test.endsWith('UNKNOWN') ? 'isNull' : 'isTrue', [operand], BOOL);
+    return test.includes('NOT') ? not(passes) : passes;
   }
-  if (!node.agg_distinct) return (AGGREGATES.get(name) ?? refuse())(args, place.lowering);
-  return name === 'count' && isComparable(args[0].type) ? call('countDistinct', args, plain('int8')) : refuse();
-}
-
-async function buildCall(node: FuncCall, place: Place): Promise<Expression> {
-  const name = functionName(node);
-  if (node.over || node.func_variadic) refuse();
-  if (AGGREGATES.has(name)) return buildAggregate(node, place);
-  const builder = SCALARS.get(name) ?? refuse();
-  return builder(await inTurn(node.args ?? [], (arg) => buildAs(arg, TEXT, place)), place.lowering);
-}
-
-async function buildCast({ arg, typeName }: TypeCast, place: Place): Promise<Expression> {
-  return castTo(await build(arg as Node, place), resolveTypeName(typeName ?? {}), place.lowering);
-}
-
-/** As `lower`, without asking whether the dialect can compute it. */
-export async function build(node: Node, place: Place): Promise<Expression> {
-  const { scope, lowering } = place;
-  if ('ColumnRef' in node) return (resolve(node.ColumnRef, scope) ?? refuse()).value();
-  if ('SubLink' in node) return (place.subquery ?? refuse())(node);
-  if (!EXPRESSION.test(kindOf(node))) refuse();
-  if (isConstant(node)) return lowerConstant(node, lowering);
-  if ('A_Expr' in node) return buildSyntax(node.A_Expr, place);
-  if ('FuncCall' in node) return buildCall(node.FuncCall, place);
-  if ('TypeCast' in node) return buildCast(node.TypeCast, place);
-  if ('CaseExpr' in node) return buildCase(node.CaseExpr, place);
-  if ('BooleanTest' in node) return buildTest(node.BooleanTest, place);
   if ('NullTest' in node) {
-    const isNull = call('isNull', [await build(node.NullTest.arg as Node, place)], BOOL);
+    const isNull = call('isNull', [build(node.NullTest.arg as Node, lowering)], BOOL);
     return node.NullTest.nulltesttype === 'IS_NULL' ? isNull : not(isNull);
   }
   if ('BoolExpr' in node) {
     const { boolop, args = [] } = node.BoolExpr;
-    const conditions = await inTurn(args, (arg) => buildAs(arg, BOOL, place));
-    return boolop === 'NOT_EXPR' ? not(conditions[0]) : connect(boolop === 'AND_EXPR' ? 'and' : 'or', conditions);
+    return boolop === 'NOT_EXPR'
+      ? not(condition(args[0]))
+      : connect(boolop === 'AND_EXPR' ? 'and' : 'or', args.map(condition));
   }
-  const values = await unify(await buildTogether(as('CoalesceExpr', node)?.args ?? refuse(), place), lowering);
-  const type = commonType(values.map((value) => value.type));
-  return isComparable(type) ? call('coalesce', values, type) : refuse();
-}
-
-export async function lower(node: Node, place: Place, untyped = TEXT): Promise<Expression> {
-  const expression = await buildAs(node, untyped, place);
-  return isSupported(expression, place.lowering) ? expression : refuse();
+  const values = buildChoices(as('CoalesceExpr', node)?.args ?? refuse(), type, lowering);
+  return call('coalesce', values, values[0].type);
 }

@@ -1,26 +1,23 @@
-// The functions and aggregates that can run remotely, typed as PostgreSQL types them.
+// The functions and aggregates that can run remotely, and the digits of those whose result is exact.
+import { OID, pgType } from '../../../sql/types.ts';
 import {
   call,
   constant,
   type Expression,
   FLOAT8,
+  INT4,
   INT8,
-  isFloat,
   isInteger,
   numeric,
   type Operation,
-  plain,
+  RATIO,
   TEXT,
-  type ValueType,
+  TIMESTAMP,
 } from '../expression.ts';
-import { asText, isComparable, isNumber, isTime, wallClock, widen } from './coercion.ts';
-import { type Lowering, refuse } from './lowering.ts';
-import { applyOperator, power } from './operators.ts';
+import { castTo, convert, holding, isComparable, isNumber, isTime, unify } from './coercion.ts';
+import { refuse } from './lowering.ts';
+import { type CallLowering, OPERATORS, ofFloats } from './operators.ts';
 
-type Builder = (args: readonly Expression[], lowering: Lowering) => Expression | Promise<Expression>;
-
-const INT4 = plain('int4');
-const TIMESTAMP = plain('timestamp');
 const MAX_WIDTH = 38;
 /** A sum has room for ten billion rows. */
 const SUM_DIGITS = 10;
@@ -33,137 +30,116 @@ function constantText(value: Expression | undefined): string {
   return value?.kind === 'constant' && value.value !== null ? value.value : refuse();
 }
 
-function number(value: Expression): Expression {
-  return isNumber(value.type) ? value : refuse();
-}
-
 function extract([field, time]: readonly Expression[]): Expression {
   const unit = constantText(field).toLowerCase();
   const isDate = time.type.kind === 'date';
   if (!isTime(time.type) || !['epoch', ...DATE_FIELDS, ...(isDate ? [] : CLOCK_UNITS)].includes(unit)) refuse();
   if (unit === 'epoch') return call('extract', [time], isDate ? numeric(15, 0) : numeric(21, 6), unit);
-  return call('extract', [wallClock(time)], unit === 'second' ? numeric(8, 6) : numeric(7, 0), unit);
+  const wallClock = isDate ? time : convert(time, TIMESTAMP);
+  return call('extract', [wallClock], unit === 'second' ? numeric(8, 6) : numeric(7, 0), unit);
 }
 
-/** A date is truncated as an instant. A period of an instant starts at a midnight of the session's time zone. */
-const truncate: Builder = async ([field, time, zone], lowering) => {
+/** A period of an instant starts at a midnight of the session's time zone. */
+const truncate: CallLowering = ([field, time, zone], returns) => {
   const unit = constantText(field).toLowerCase();
   if (zone || !isTime(time.type)) refuse();
   if (CLOCK_UNITS.includes(unit) && time.type.kind !== 'date') return call('truncate', [time], time.type, unit);
   if (!PERIODS.includes(unit)) refuse();
-  const start = call('truncate', [await widen(wallClock(time), TIMESTAMP, lowering)], TIMESTAMP, unit);
-  return time.type.kind === 'timestamp' ? start : call('cast', [start], plain('timestamptz'));
+  return castTo(call('truncate', [convert(time, TIMESTAMP)], TIMESTAMP, unit), returns);
 };
 
-function rounding(operation: 'floor' | 'ceil' | 'trunc' | 'round'): Builder {
-  return async ([value, places], lowering) => {
-    const { kind, width, scale } = number(value).type;
-    if (kind === 'ratio') refuse();
-    if (kind !== 'numeric') return places ? refuse() : call(operation, [await widen(value, FLOAT8, lowering)], FLOAT8);
+function rounding(operation: 'floor' | 'ceil' | 'trunc' | 'round'): CallLowering {
+  return ([value, places], returns) => {
+    const { kind, width, scale } = value.type;
+    if (kind !== 'numeric') return ofFloats(operation)([value], returns);
     const digits = places ? Number(constantText(places)) : 0;
     if (digits < 0 || digits > scale || (places && operation !== 'round')) refuse();
     return call(operation, [value], numeric(width - scale + digits + 1, digits));
   };
 }
 
-function ofFloat(operation: Operation): Builder {
-  return async ([value], lowering) => {
-    if (['numeric', 'ratio'].includes(number(value).type.kind)) refuse();
-    return call(operation, [await widen(value, FLOAT8, lowering)], FLOAT8);
-  };
+function ofTexts(operation: Operation): CallLowering {
+  return (args, returns) => call(operation, unify(args, pgType('text')), holding([], returns));
 }
 
-function ofTexts(operation: Operation, type: ValueType): Builder {
-  return (args) => call(operation, args.map(asText), type);
-}
-
-const substring: Builder = ([text, ...positions]) => {
+const substring: CallLowering = ([text, ...positions]) => {
   if (!positions.every((position) => isInteger(position.type) && Number(constantText(position)) >= 1)) refuse();
-  return call('substr', [asText(text), ...positions], TEXT);
+  return call('substr', [convert(text, TEXT), ...positions], TEXT);
 };
 
-const length: Builder = (args) => (args.length === 1 ? call('length', [asText(args[0])], INT4) : refuse());
+export const SCALARS: Readonly<Record<string, CallLowering>> = {
+  extract,
+  date_part: (args) => convert(extract(args), FLOAT8),
+  date_trunc: truncate,
+  date: ([time], returns) => castTo(time, returns),
+  abs: ([value]) => (isNumber(value.type) ? call('abs', [value], value.type) : refuse()),
+  floor: rounding('floor'),
+  ceil: rounding('ceil'),
+  ceiling: rounding('ceil'),
+  trunc: rounding('trunc'),
+  round: rounding('round'),
+  sqrt: ofFloats('sqrt'),
+  ln: ofFloats('ln'),
+  exp: ofFloats('exp'),
+  mod: OPERATORS['%'],
+  power: OPERATORS['^'],
+  pow: OPERATORS['^'],
+  length: ofTexts('length'),
+  char_length: ofTexts('length'),
+  substr: substring,
+  substring,
+  left: ([text, count], returns) => substring([text, constant('1', INT4), count], returns),
+  strpos: ofTexts('strpos'),
+  position: ofTexts('strpos'),
+  replace: ofTexts('replace'),
+  btrim: ofTexts('btrim'),
+};
 
-export const SCALARS = new Map<string, Builder>([
-  ['extract', extract],
-  ['date_part', (args, lowering) => widen(extract(args), FLOAT8, lowering)],
-  ['date_trunc', truncate],
-  [
-    'date',
-    ([time]) =>
-      time.type.kind === 'date' ? time : isTime(time.type) ? call('cast', [wallClock(time)], plain('date')) : refuse(),
-  ],
-  ['abs', ([value]) => call('abs', [number(value)], value.type)],
-  ['floor', rounding('floor')],
-  ['ceil', rounding('ceil')],
-  ['ceiling', rounding('ceil')],
-  ['trunc', rounding('trunc')],
-  ['round', rounding('round')],
-  ['sqrt', ofFloat('sqrt')],
-  ['ln', ofFloat('ln')],
-  ['exp', ofFloat('exp')],
-  ['mod', ([a, b], lowering) => applyOperator('%', a, b, lowering)],
-  ['power', ([a, b], lowering) => power(a, b, lowering)],
-  ['pow', ([a, b], lowering) => power(a, b, lowering)],
-  ['length', length],
-  ['char_length', length],
-  ['substr', substring],
-  ['substring', substring],
-  ['left', ([text, count], lowering) => substring([text, constant('1', INT4), count], lowering)],
-  ['strpos', ofTexts('strpos', INT4)],
-  ['position', ofTexts('strpos', INT4)],
-  ['replace', ofTexts('replace', TEXT)],
-  ['btrim', ofTexts('btrim', TEXT)],
-]);
+const sum: CallLowering = (args, returns) => {
+  const type = holding(args, returns);
+  if (!isNumber(type)) refuse();
+  return call(
+    'sum',
+    args,
+    type.kind === 'numeric' ? numeric(Math.min(type.width + SUM_DIGITS, MAX_WIDTH), type.scale) : type,
+  );
+};
 
-function sumType({ kind, width, scale }: ValueType): ValueType {
-  if (kind === 'int2' || kind === 'int4') return INT8;
-  return kind === 'int8' || kind === 'numeric' ? numeric(Math.min(width + SUM_DIGITS, MAX_WIDTH), scale) : plain(kind);
+/** The mean or spread of exact numbers is computed as a double. */
+function statistic(operation: Operation): CallLowering {
+  return (args, returns) =>
+    returns.oid === OID.numeric ? call(operation, args, RATIO) : call(operation, unify(args, returns), FLOAT8);
 }
 
-/** The mean or spread of floats is a float8, and of exact numbers a numeric. */
-function statistic(operation: Operation): Builder {
-  return async ([value], lowering) => {
-    const isTrueFloat = isFloat(number(value).type) && value.type.kind !== 'ratio';
-    return isTrueFloat
-      ? call(operation, [await widen(value, FLOAT8, lowering)], FLOAT8)
-      : call(operation, [value], plain('ratio'));
-  };
-}
-
-function extreme(operation: 'min' | 'max'): Builder {
+function extreme(operation: 'min' | 'max'): CallLowering {
   return ([value, count]) => (isComparable(value.type) && !count ? call(operation, [value], value.type) : refuse());
 }
 
-const percentile: Builder = async ([value, fraction], lowering) => {
-  const share = await widen(number(fraction), FLOAT8, lowering);
-  if (!(Number(constantText(share)) >= 0 && Number(constantText(share)) <= 1)) refuse();
-  return call('percentile', [await widen(number(value), FLOAT8, lowering), share], FLOAT8);
-};
-
-/** DuckDB's median of these kinds is a double; that of a numeric keeps the column's scale. */
-const median: Builder = ([value], lowering) =>
-  isInteger(value.type) || value.type.kind === 'float8'
-    ? percentile([value, constant('0.5', FLOAT8)], lowering)
-    : refuse();
+function percentile(values: readonly Expression[]): Expression {
+  const args = unify(values, pgType('float8'));
+  const share = Number(constantText(args[1]));
+  return share >= 0 && share <= 1 ? call('percentile', args, FLOAT8) : refuse();
+}
 
 /** The values of `percentile_cont` come before its fraction. */
-export const AGGREGATES = new Map<string, Builder>([
-  ['count', (args) => call('count', args, INT8)],
-  ['sum', ([value]) => call('sum', [value], sumType(number(value).type))],
-  ['fsum', async ([value], lowering) => call('fsum', [await widen(number(value), FLOAT8, lowering)], FLOAT8)],
-  ['avg', statistic('avg')],
-  ['min', extreme('min')],
-  ['max', extreme('max')],
-  ['bool_and', extreme('min')],
-  ['every', extreme('min')],
-  ['bool_or', extreme('max')],
-  ['var_pop', statistic('var_pop')],
-  ['var_samp', statistic('var_samp')],
-  ['variance', statistic('var_samp')],
-  ['stddev_pop', statistic('stddev_pop')],
-  ['stddev_samp', statistic('stddev_samp')],
-  ['stddev', statistic('stddev_samp')],
-  ['percentile_cont', percentile],
-  ['median', median],
-]);
+export const AGGREGATES: Readonly<Record<string, CallLowering>> = {
+  count: (args) => call('count', args, INT8),
+  sum,
+  fsum: (args) => call('fsum', unify(args, pgType('float8')), FLOAT8),
+  avg: statistic('avg'),
+  min: extreme('min'),
+  max: extreme('max'),
+  bool_and: extreme('min'),
+  every: extreme('min'),
+  bool_or: extreme('max'),
+  var_pop: statistic('var_pop'),
+  var_samp: statistic('var_samp'),
+  variance: statistic('var_samp'),
+  stddev_pop: statistic('stddev_pop'),
+  stddev_samp: statistic('stddev_samp'),
+  stddev: statistic('stddev_samp'),
+  percentile_cont: percentile,
+  // DuckDB's median of these kinds is a double; that of a numeric keeps the column's scale.
+  median: ([value]) =>
+    isInteger(value.type) || value.type.kind === 'float8' ? percentile([value, constant('0.5', FLOAT8)]) : refuse(),
+};

@@ -1,15 +1,24 @@
-// Lowering turns parts of a statement into remote expressions and queries. It gives up, by `refuse`, on anything
-// whose remote value is not known to equal the local one. The statement has been bound before, so it is valid.
-import type { QueryContext } from '../../context.ts';
-import type { Constant, Expression } from '../expression.ts';
-import { renderExpression, type Target } from '../render.ts';
-import type { Source } from '../source.ts';
+// Lowering turns parts of a bound statement into remote expressions and queries. Names, types and overloads are the
+// binder's. It gives up, by `refuse`, on anything whose remote value is not known to equal the local one.
+import type { Node } from '@pgsql/types';
+import type { Bindings } from '../../../sql/dialect/bindings.ts';
+import type { Typed } from '../../../sql/dialect/overload.ts';
+import type { Expression } from '../expression.ts';
+import type { RemoteTables } from '../remote-tables.ts';
+import { type Printer, renderExpression } from '../render.ts';
 
-export interface Lowering extends Target {
-  readonly context: QueryContext;
-  readonly source: Source;
-  /** The constant expressions computed so far. */
-  readonly constants: Map<string, Constant>;
+/** By the binder's value for a column. Lowered on demand, so that one that cannot be matters only to its readers. */
+export type LoweredColumns = ReadonlyMap<Typed, () => Expression>;
+
+export interface Lowering extends Printer {
+  readonly bindings: Bindings;
+  readonly source: string;
+  readonly tables: RemoteTables;
+  readonly columns: LoweredColumns;
+  /** The text of a constant expression in DuckDB's SQL. */
+  evaluate(sql: string): string | null;
+  /** Present where subqueries may stand. */
+  readonly subquery?: (node: Node) => Expression;
 }
 
 const REFUSAL = new Error('this part of the statement cannot run on its source');
@@ -19,9 +28,9 @@ export function refuse(): never {
 }
 
 /** The result of the work, or undefined if it refuses. */
-export async function attempt<T>(work: () => Promise<T>): Promise<T | undefined> {
+export function attempt<T>(work: () => T): T | undefined {
   try {
-    return await work();
+    return work();
   } catch (error) {
     if (error === REFUSAL) return undefined;
     throw error;
@@ -32,9 +41,7 @@ export function isSupported(expression: Expression, lowering: Lowering): boolean
   return renderExpression(expression, lowering) !== undefined;
 }
 
-/** One at a time, since each may ask DuckDB, and so that generated names are the same in every run. */
-export async function inTurn<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  for (const item of items) results.push(await work(item));
-  return results;
+/** The binder skips what has no effect, such as a window that nothing uses. */
+export function typedOf(node: Node, { bindings }: Lowering): Typed {
+  return bindings.values.get(node) ?? refuse();
 }

@@ -1,4 +1,5 @@
-// The operators that can run remotely, typed as PostgreSQL types them.
+// The operators that can run remotely. Their operands and results have the types of the binder's overload.
+import { OID, type PgType, pgType } from '../../../sql/types.ts';
 import {
   type Arithmetic,
   BOOL,
@@ -7,15 +8,19 @@ import {
   constant,
   type Expression,
   FLOAT8,
+  INT4,
   isInteger,
   numeric,
   plain,
+  RATIO,
   TEXT,
 } from '../expression.ts';
-import { asText, isComparable, isNumber, isTime, operandType, widen } from './coercion.ts';
-import { type Lowering, refuse } from './lowering.ts';
+import { convert, holding, isNumber, isTime, unify } from './coercion.ts';
+import { refuse } from './lowering.ts';
 
-const MIRRORED: Record<Comparison, Comparison> = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
+export type CallLowering = (args: readonly Expression[], returns: PgType) => Expression;
+
+const MIRRORED: Partial<Record<string, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 const MIDNIGHT = ' 00:00:00';
 
 export function not(condition: Expression): Expression {
@@ -26,112 +31,76 @@ export function not(condition: Expression): Expression {
 export function connect(operation: 'and' | 'or', conditions: readonly Expression[]): Expression {
   if (conditions.length === 1) return conditions[0];
   const half = conditions.length >> 1;
-  const halves = [conditions.slice(0, half), conditions.slice(half)];
-  return call(
-    operation,
-    halves.map((part) => connect(operation, part)),
-    BOOL,
-  );
+  const args = [connect(operation, conditions.slice(0, half)), connect(operation, conditions.slice(half))];
+  return call(operation, args, BOOL);
 }
 
 /** A column stays as it is where possible, and comes first, since only then can the source use an index. */
-export async function compare(
-  operator: Comparison | 'same',
-  a: Expression,
-  b: Expression,
-  lowering: Lowering,
-): Promise<Expression> {
-  if (a.kind === 'constant' && b.kind !== 'constant') {
-    return compare(operator === 'same' ? operator : MIRRORED[operator], b, a, lowering);
-  }
-  const type = operandType(a.type, b.type);
-  if (!isComparable(type)) refuse();
-  if (isInteger(type)) return call(operator, [a, b], BOOL);
+export function compare(operator: Comparison | 'same', [a, b]: readonly Expression[], type: PgType): Expression {
+  if (a.kind === 'constant' && b.kind !== 'constant') return compare(MIRRORED[operator] ?? operator, [b, a], type);
+  if (isInteger(a.type) && isInteger(b.type)) return call(operator, [a, b], BOOL);
   if (a.type.kind === 'date' && b.kind === 'constant' && b.value?.endsWith(MIDNIGHT)) {
     return call(operator, [a, constant(b.value.replace(MIDNIGHT, ''), a.type)], BOOL);
   }
-  return call(operator, [await widen(a, type, lowering), await widen(b, type, lowering)], BOOL);
+  return call(operator, unify([a, b], type), BOOL);
 }
 
-async function calculate(operator: Arithmetic, a: Expression, b: Expression, lowering: Lowering): Promise<Expression> {
-  const common = operandType(a.type, b.type);
-  const type = common.kind === 'numeric' && operator === '/' ? plain('ratio') : common;
-  if (type.kind === 'float4' || (operator === '%' && type.kind === 'ratio')) refuse();
-  if (isInteger(type)) return call(operator, [a, b], type);
-  if (type.kind === 'numeric' && operator === '*') {
-    const [x, y] = await Promise.all(
-      [a, b].map((arg) => widen(arg, numeric(arg.type.width, arg.type.scale), lowering)),
-    );
-    return call('*', [x, y], numeric(a.type.width + b.type.width, a.type.scale + b.type.scale));
+function calculate(operator: Arithmetic, values: readonly Expression[], returns: PgType): Expression {
+  const [a, b] = values.map((value) => value.type);
+  const type = holding(values, returns);
+  if (!isNumber(type) || type.kind === 'float4' || (operator === '%' && type.kind === 'ratio')) refuse();
+  if (isInteger(type)) return call(operator, values, type);
+  if (type.kind !== 'numeric') return call(operator, unify(values, returns), type);
+  if (operator === '*') {
+    const factors = values.flatMap((value) => unify([value], returns));
+    return call('*', factors, numeric(a.width + b.width, a.scale + b.scale));
   }
-  const args = [await widen(a, type, lowering), await widen(b, type, lowering)];
-  if (common.kind === 'numeric' && operator === '/' && common.scale > 0) {
-    // As whole numbers both are exact in a double, so 0.3 / 0.1 is 3.
-    const whole = (arg: Expression): Expression =>
-      call('round', [call('*', [arg, constant(String(10 ** common.scale), type)], type)], type);
-    return call('/', common.scale <= 9 ? args.map(whole) : args, type);
-  }
-  return call(operator, args, type.kind === 'numeric' ? numeric(type.width + 1, type.scale) : type);
+  if (operator !== '/') return call(operator, unify(values, returns), numeric(type.width + 1, type.scale));
+  const args = values.map((value) => convert(value, RATIO));
+  // As whole numbers both are exact in a double, so 0.3 / 0.1 is 3.
+  const whole = (arg: Expression): Expression =>
+    call('round', [call('*', [arg, constant(String(10 ** type.scale), RATIO)], RATIO)], RATIO);
+  return call('/', type.scale > 0 && type.scale <= 9 ? args.map(whole) : args, RATIO);
 }
 
-export async function negate(value: Expression, lowering: Lowering): Promise<Expression> {
-  const { type } = value;
-  if (type.kind === 'interval') return call('scaleInterval', [value, constant('-1', plain('int4'))], type);
-  return isNumber(type) && type.kind !== 'float4'
-    ? calculate('*', value, constant('-1', plain('int2')), lowering)
-    : refuse();
+function negate(value: Expression, returns: PgType): Expression {
+  if (value.type.kind === 'interval') return call('scaleInterval', [value, constant('-1', INT4)], value.type);
+  return calculate('*', [value, constant('-1', plain('int2'))], returns);
 }
 
-async function shift(operator: '+' | '-', time: Expression, by: Expression, lowering: Lowering): Promise<Expression> {
-  const { kind } = time.type;
-  if (operator === '-' && kind === 'date' && by.type.kind === 'date')
-    return call('daysBetween', [time, by], plain('int4'));
-  const amount = operator === '-' ? await negate(by, lowering) : by;
-  if (kind === 'date' && isInteger(by.type)) return call('addDays', [time, amount], time.type);
-  if (by.type.kind !== 'interval') refuse();
-  const start = kind === 'date' ? await widen(time, plain('timestamp'), lowering) : time;
-  return call('addInterval', [start, amount], start.type);
+function shift(time: Expression, by: Expression, returns: PgType): Expression {
+  const type = holding([], returns);
+  if (isInteger(by.type)) return call('addDays', [time, by], type);
+  return by.type.kind === 'interval' ? call('addInterval', [convert(time, type), by], type) : refuse();
 }
 
-export async function power(a: Expression, b: Expression, lowering: Lowering): Promise<Expression> {
-  // With a numeric beside integers, PostgreSQL's result is a numeric.
-  if (!isNumber(a.type) || ['numeric', 'ratio'].includes(operandType(a.type, b.type).kind)) refuse();
-  return call('power', [await widen(a, FLOAT8, lowering), await widen(b, FLOAT8, lowering)], FLOAT8);
+export function ofFloats(
+  operation: 'power' | 'sqrt' | 'ln' | 'exp' | 'floor' | 'ceil' | 'trunc' | 'round',
+): CallLowering {
+  return (args, returns) => (returns.oid === OID.float8 ? call(operation, unify(args, returns), FLOAT8) : refuse());
 }
 
-export async function applyOperator(
-  symbol: string,
-  a: Expression,
-  b: Expression,
-  lowering: Lowering,
-): Promise<Expression> {
-  if (symbol in MIRRORED) return compare(symbol as Comparison, a, b, lowering);
-  switch (symbol) {
-    case '+':
-    case '-':
-      if (isTime(a.type)) return shift(symbol, a, b, lowering);
-      if (isTime(b.type) && symbol === '+') return shift(symbol, b, a, lowering);
-      break;
-    case '*': {
-      const [interval, factor] = a.type.kind === 'interval' ? [a, b] : [b, a];
-      if (interval.type.kind === 'interval') return call('scaleInterval', [interval, factor], interval.type);
-      break;
-    }
-    case '/':
-    case '%':
-      break;
-    case '^':
-      return power(a, b, lowering);
-    case '||':
-      return call('concat', [asText(a), asText(b)], TEXT);
-    case '~~':
-    case '!~~': {
-      if (a.type.kind !== 'text' || b.type.kind !== 'text') refuse();
-      const matches = call('like', [a, b], BOOL);
-      return symbol === '~~' ? matches : not(matches);
-    }
-    default:
-      refuse();
-  }
-  return isNumber(a.type) ? calculate(symbol, a, b, lowering) : refuse();
-}
+const like: CallLowering = (args) => (args[0].type.kind === 'text' ? call('like', args, BOOL) : refuse());
+
+export const OPERATORS: Readonly<Record<string, CallLowering>> = {
+  '+': ([a, b = refuse()], returns) => {
+    if (isTime(a.type)) return shift(a, b, returns);
+    return isTime(b.type) ? shift(b, a, returns) : calculate('+', [a, b], returns);
+  },
+  '-': ([a, b], returns) => {
+    if (!b) return negate(a, returns);
+    if (!isTime(a.type)) return calculate('-', [a, b], returns);
+    if (returns.oid === OID.int4) return call('daysBetween', [a, b], INT4);
+    return isTime(b.type) ? refuse() : shift(a, negate(b, pgType('int4')), returns);
+  },
+  '*': (args, returns) => {
+    if (returns.oid !== OID.interval) return calculate('*', args, returns);
+    return call('scaleInterval', args[0].type.kind === 'interval' ? args : args.toReversed(), plain('interval'));
+  },
+  '/': (args, returns) => calculate('/', args, returns),
+  '%': (args, returns) => calculate('%', args, returns),
+  '^': ofFloats('power'),
+  '||': (args, returns) => (returns.oid === OID.text ? call('concat', unify(args, returns), TEXT) : refuse()),
+  '~~': like,
+  '!~~': (args, returns) => not(like(args, returns)),
+};

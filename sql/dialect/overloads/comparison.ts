@@ -28,7 +28,8 @@ function fitsWithoutZone(value: Typed): boolean {
   return value.type.oid !== OID.timestamptz || !value.readsColumn;
 }
 
-function comparedAs(values: readonly Typed[]): number | undefined {
+/** The OID of the type in which values are compared. */
+export function comparedAs(values: readonly Typed[]): number | undefined {
   const types = [...new Set(values.filter((value) => !isUnknown(value)).map((value) => value.type.oid))];
   if (types.every(isString)) return types.includes(OID.bpchar) && !types.includes(OID.text) ? OID.bpchar : OID.text;
   if (types.length === 1) return types[0];

@@ -5,7 +5,7 @@ import { canCast, categoryOf, isPreferred, widerType } from '../casts/rules.ts';
 import { fail } from '../fail.ts';
 import type { Overload, ParameterType, Typed } from '../overload.ts';
 
-export type Signature = Pick<Overload, 'args' | 'variadic' | 'returns' | 'volatility' | 'safe'>;
+export type Signature = Pick<Overload, 'args' | 'variadic' | 'returns' | 'set' | 'volatility' | 'safe'>;
 
 interface Candidate<T> {
   readonly signature: T;

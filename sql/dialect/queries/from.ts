@@ -124,6 +124,7 @@ function bindName(node: RangeVar, scope: Scope): Source {
     return aliased(`${common.sql} AS ${alias}`, common.columns(alias), node.alias, relname);
   }
   const relation = findRelation(node, scope);
+  scope.statement.context.bindings?.relations.set(node, relation);
   const items = [relationItem(relation, node.alias, `${alias}.`)];
   if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };
   note({ mayRaise: true });

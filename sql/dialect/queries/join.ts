@@ -54,6 +54,8 @@ export function bindJoin(join: JoinExpr, scope: Scope): Source {
         ? coalesce(pair, 'JOIN/USING')
         : unify(pair, 'JOIN/USING')[Number(jointype === 'JOIN_RIGHT')],
   }));
+  const using = pairs.map((sides, index) => ({ sides, merged: merged[index].value }));
+  scope.statement.context.bindings?.usingColumns.set(join, using);
   const condition = quals
     ? temporarily(scope, { items: inputs }, () => bindCondition(quals, scope, 'JOIN conditions'))
     : junction(
