@@ -21,6 +21,8 @@ function column(sql: string, source: SourceColumn): string {
   if (type.kind === 'float4') return `toFloat64(${sql})`;
   if (source.native === 'DateTime') return `(toInt64(${sql}) * 1000000)`;
   if (source.native === 'DateTime64') return `toUnixTimestamp64Micro(${sql})`;
+  // The text of a NULL in a Variant or a Dynamic is ''.
+  if (source.native === 'other' && !source.notNull) return `if(isNull(${sql}), NULL, toString(${sql}))`;
   return source.native === 'other' || type.kind === 'uuid' ? `toString(${sql})` : sql;
 }
 

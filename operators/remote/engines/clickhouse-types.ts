@@ -44,6 +44,6 @@ export function columnOf(name: string, declared: string): SourceColumn | undefin
   const isDecimal = base === 'Decimal' && Number(digits) <= MAX_DIGITS;
   const known = isDecimal ? numericType(Number(digits), Number(scale)) : TYPES.get(base);
   const type = known ?? pgType('text');
-  const notNull = !wrappers.includes('Nullable') && !['Variant', 'Dynamic', 'Nothing'].includes(base);
+  const notNull = !wrappers.includes('Nullable') && !['Variant', 'Dynamic', 'Geometry', 'Nothing'].includes(base);
   return { name, type, storage: storageOf(type), notNull, native: known ? base : 'other' };
 }
