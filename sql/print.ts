@@ -1,10 +1,14 @@
 import { createRequire } from 'node:module';
-import type { Node } from '@pgsql/types';
+import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
 import type { Deparser } from 'pgsql-deparser';
-import { type AnyNode, as, sameTree } from './ast.ts';
+import { type AnyNode, as, kindOf, rewrite, sameTree } from './ast.ts';
 import type { OptionSyntax, RangeCompare, ScorerSyntax, SideItem, Term, ViewSyntax } from './compare/ast.ts';
 import { parse } from './parse.ts';
 import { quoteName } from './quote.ts';
+
+type PrintContext = Parameters<Deparser['SelectStmt']>[1];
+
+const COMPOUNDS = ['A_Expr', 'A_ArrayExpr', 'BoolExpr', 'BooleanTest', 'CollateClause', 'NullTest'];
 
 let deparser: typeof Deparser | undefined;
 
@@ -63,14 +67,53 @@ function printCompare(compare: RangeCompare): string {
   ].join(' ');
 }
 
+/** A node that is printed between two texts. */
+function between(before: string, node: AnyNode, after = ''): Node {
+  return { Between: { before, node, after } } as unknown as Node;
+}
+
+/** For `print` alone: a tree whose every operation is in parentheses, as the deparser omits some that matter. */
+export function parenthesised(tree: AnyNode): AnyNode {
+  const wrap = (node: AnyNode): AnyNode | undefined => {
+    const isTerm = 'text' in node && 'expr' in node;
+    if (isTerm) return node;
+    const kind = kindOf(node);
+    if (!COMPOUNDS.includes(kind) && !as('SubLink', node)?.testexpr) return undefined;
+    return between('(', { [kind]: rewrite(as(kind, node), wrap) } as unknown as AnyNode, ')');
+  };
+  return rewrite(tree, wrap);
+}
+
+/** The deparser prints a node by calling its own method of the node's name. These add ours, and what it drops. */
+function loadDeparser(): typeof Deparser {
+  const library = createRequire(import.meta.url)('pgsql-deparser') as typeof import('pgsql-deparser');
+  return class extends library.Deparser {
+    RangeCompare = printCompare;
+    RawRelation = (): string => '(…)';
+
+    Between({ before, node, after }: { before: string; node: Node; after: string }, context: PrintContext): string {
+      return before + this.visit(node, context) + after;
+    }
+
+    override CommonTableExpr(node: CommonTableExpr, context: PrintContext): string {
+      const ctename = library.QuoteUtils.quoteIdentifier(node.ctename ?? '');
+      return super.CommonTableExpr({ ...node, ctename }, context);
+    }
+
+    override SelectStmt(node: SelectStmt, context: PrintContext): string {
+      const groupClause = node.groupClause?.map((key, at) =>
+        node.groupDistinct && at === 0 ? between('DISTINCT ', key) : key,
+      );
+      const ties = node.limitOption === 'LIMIT_OPTION_WITH_TIES' ? node.limitCount : undefined;
+      const text = super.SelectStmt({ ...node, groupClause, limitCount: ties ? undefined : node.limitCount }, context);
+      return ties ? `${text} FETCH FIRST (${this.visit(ties, context)}) ROWS WITH TIES` : text;
+    }
+  };
+}
+
 /** PostgreSQL text for a statement, a FROM item or an expression, COMPARE included. */
 export function print(node: AnyNode): string {
   // Loading it takes longer than a first query may.
-  deparser ??= (createRequire(import.meta.url)('pgsql-deparser') as { Deparser: typeof Deparser }).Deparser;
-  // It prints a node by calling its own method of the node's name.
-  const printer = Object.assign(new deparser(node as Node, { pretty: false }), {
-    RangeCompare: printCompare,
-    RawRelation: (): string => '(…)',
-  });
-  return printer.deparseQuery();
+  deparser ??= loadDeparser();
+  return new deparser(node as Node, { pretty: false }).deparseQuery();
 }

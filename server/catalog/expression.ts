@@ -7,7 +7,7 @@ import type { Typed } from '../../sql/dialect/overload.ts';
 import { translateExpression } from '../../sql/dialect/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { parse } from '../../sql/parse.ts';
-import { print } from '../../sql/print.ts';
+import { parenthesised, print } from '../../sql/print.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import type { Column } from '../../sql/types.ts';
 import type { ColumnEntry, Definition } from './entries.ts';
@@ -46,7 +46,9 @@ function meansTheSame(text: string, query: SelectStmt): boolean {
 }
 
 export function definitionOf(query: SelectStmt, reads: readonly number[]): Definition {
-  const text = print({ SelectStmt: query });
+  const plain = print({ SelectStmt: query });
+  if (meansTheSame(plain, query)) return { text: plain, reads };
+  const text = print(parenthesised({ SelectStmt: query }));
   return { text, tree: meansTheSame(text, query) ? undefined : query, reads };
 }
 
@@ -72,7 +74,7 @@ export async function keepExpression(
 }
 
 export function printExpression(node: Node): string {
-  return print({ SelectStmt: selectOf(node) }).replace(/^SELECT\s+/, '');
+  return definitionOf(selectOf(node), []).text.replace(/^SELECT\s+/, '');
 }
 
 /** The last names of the column references in a tree; `*` stands for a star. */
