@@ -95,6 +95,14 @@ export function elementStorage(storage: string): string | undefined {
   return storage.endsWith(']') ? storage.slice(0, storage.lastIndexOf('[')) : undefined;
 }
 
+/** How deep a storage's lists are nested, and the storage inside them. */
+export function nestingOf(storage: string): { dimensions: number; innermost: string } {
+  const element = elementStorage(storage);
+  if (!element) return { dimensions: 0, innermost: storage };
+  const { dimensions, innermost } = nestingOf(element);
+  return { dimensions: dimensions + 1, innermost };
+}
+
 export function storageOf(type: PgType): string {
   const element = elementOid(type.oid);
   if (element) return `${storageOf({ oid: element, typmod: type.typmod })}[]`;

@@ -2,9 +2,9 @@
 import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
 import { kindOf } from '../ast.ts';
 import type { SessionValues, TableColumn } from '../schema.ts';
-import { type Column, OID, type PgType } from '../types.ts';
+import { type Column, elementOid, OID, type PgType } from '../types.ts';
 import { assign, known } from './casts/cast.ts';
-import { bareNumericFromText, fromText } from './casts/from-text.ts';
+import { bareNumericFromText, fromText, listFromText } from './casts/from-text.ts';
 import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
@@ -18,7 +18,7 @@ import { outputsOf } from './queries/query.ts';
 import { bindQuery } from './queries/select.ts';
 import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type Statement, tooDeep } from './scope.ts';
-import { decimalOf } from './storage.ts';
+import { decimalOf, nestingOf } from './storage.ts';
 import type { TranslateContext, Translation } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
 import { bindInsert } from './writes/insert.ts';
@@ -123,6 +123,11 @@ export function translateExpression(
 /** SQL that reads the VARCHAR `sql` as PostgreSQL reads the text of a value for this column. */
 export function assignText(sql: string, column: Column, session?: SessionValues): string {
   const { oid, typmod } = column.type;
+  const [element, { dimensions, innermost }] = [elementOid(oid), nestingOf(column.storage)];
+  if (element) {
+    const item = { ...column, type: { oid: element, typmod }, storage: innermost };
+    return `CAST(${listFromText(sql, dimensions, (text) => assignText(text, item, session))} AS ${column.storage})`;
+  }
   if (oid === OID.numeric && typmod < 0 && decimalOf(column.storage)) return bareNumericFromText(sql, column);
   return assign(fromText(sql, column.type, { dayFirst: readsDayFirst(session) }), column);
 }

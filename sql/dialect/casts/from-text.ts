@@ -14,7 +14,8 @@ import { raise } from '../raise.ts';
 import { decimalOf, storageOf } from '../storage.ts';
 import { typed, withoutTypmod } from '../typed.ts';
 
-const ARRAY_ITEM = String.raw`"(?:[^"\\]|\\.)*"|[^\s,{}"](?:[^,{}"]*[^\s,{}"])?`;
+const QUOTED_ITEM = String.raw`"(?:[^"\\]|\\.)*"`;
+const ARRAY_ITEM = String.raw`${QUOTED_ITEM}|[^\s,{}"](?:[^,{}"]*[^\s,{}"])?`;
 const DATE = String.raw`\d{4}-\d\d-\d\d`;
 const TIME = String.raw`\d\d:\d\d(:\d\d(\.\d{1,6})?)?`;
 const WHOLE_NUMBER = String.raw`\s*[+-]?\d+\s*`;
@@ -79,18 +80,33 @@ function checked(sql: string, name: TypeName, storage: string, reading: Reading 
   });
 }
 
+/** The pattern of an array with its braces. */
+function arrayPattern(dimensions: number): string {
+  const inner = dimensions > 1 ? `|${arrayPattern(dimensions - 1)}` : '';
+  return String.raw`\{(?:${QUOTED_ITEM}|[^{}"]${inner})*\}`;
+}
+
+/** SQL for the list that an array's text spells. `read` gives SQL for an element's value from SQL for its text. */
+export function listFromText(sql: string, dimensions: number, read: (text: string) => string): string {
+  const pattern = dimensions > 1 ? `${arrayPattern(dimensions - 1)}|NULL` : ARRAY_ITEM;
+  return once([sql], (text) => {
+    const inside = dimensions > 1 ? `${text}[strpos(${text}, '{') + 1:]` : text;
+    const items = mapList(`regexp_extract_all(${inside}, ${quoteText(pattern)})`, (item) => {
+      if (dimensions > 1) return listFromText(`nullif(${item}, 'NULL')`, dimensions - 1, read);
+      const unquoted = `regexp_replace(${item}[2:-2], '\\\\(.)', '\\1', 'g')`;
+      return read(`CASE WHEN ${item}[1] = '"' THEN ${unquoted} WHEN upper(${item}) <> 'NULL' THEN ${item} END`);
+    });
+    const wellFormed = matches(text, String.raw`\s*\{\s*((${pattern})\s*(,\s*(${pattern})\s*)*)?\}\s*`);
+    return `CASE WHEN NOT ${wellFormed} THEN ${raise('22P02', `'malformed array literal: "' || ${text} || '"'`)} ELSE ${items} END`;
+  });
+}
+
 function arrayFromText(sql: string, type: PgType, element: number, reading: Reading | undefined): Typed {
   let storage = '';
-  const list = once([sql], (text) => {
-    const items = mapList(`regexp_extract_all(${text}, ${quoteText(ARRAY_ITEM)})`, (item) => {
-      const unquoted = `regexp_replace(${item}[2:-2], '\\\\(.)', '\\1', 'g')`;
-      const plain = `CASE WHEN ${item}[1] = '"' THEN ${unquoted} WHEN upper(${item}) <> 'NULL' THEN ${item} END`;
-      const value = fromText(plain, { oid: element, typmod: -1 }, reading);
-      storage = `${value.storage}[]`;
-      return value.sql;
-    });
-    const wellFormed = matches(text, String.raw`\s*\{\s*((${ARRAY_ITEM})\s*(,\s*(${ARRAY_ITEM})\s*)*)?\}\s*`);
-    return `CASE WHEN NOT ${wellFormed} THEN ${raise('22P02', `'malformed array literal: "' || ${text} || '"'`)} ELSE ${items} END`;
+  const list = listFromText(sql, 1, (text) => {
+    const value = fromText(text, { oid: element, typmod: -1 }, reading);
+    storage = `${value.storage}[]`;
+    return value.sql;
   });
   return { sql: list, type, storage };
 }
