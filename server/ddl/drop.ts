@@ -152,6 +152,6 @@ export class Removal {
     const { change } = this;
     const isUsed = change.state.all('table').some((table) => table.stored.schema === storedName);
     if (isUsed || storedName === 'public' || storedName === 'main') return;
-    await change.run(`DROP SCHEMA ${quoteName(change.catalog.shared.databaseName)}.${quoteName(storedName)} CASCADE`);
+    await change.run(`DROP SCHEMA ${quoteName(storedName)} CASCADE`);
   }
 }
