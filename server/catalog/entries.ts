@@ -90,6 +90,8 @@ export interface TableEntry extends InSchema {
   readonly foreign?: 'view' | 'constrained';
   /** Present for a materialized view. */
   readonly source?: Definition;
+  /** A materialized view that was last made or refreshed WITH NO DATA. */
+  readonly unfilled?: boolean;
 }
 
 /** A query as PostgreSQL text with every relation schema-qualified, and the local relations that it names. */

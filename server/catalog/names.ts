@@ -1,5 +1,7 @@
 const MAX_NAME_BYTES = 63;
 
+export const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
+
 /** A name as PostgreSQL makes one up: `stem_label`, cut to fit, and numbered until it is free. */
 export function freeName(stem: string, label: string, isTaken: (name: string) => boolean): string {
   for (let attempt = 0; ; attempt++) {

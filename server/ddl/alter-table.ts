@@ -86,7 +86,7 @@ async function addColumn(change: Change, table: TableEntry, command: AlterTableC
       `column "${name}" of relation "${table.name}" already exists`,
     );
   }
-  const after = await completeColumn(change, declareColumn(table, definition), definition);
+  const after = await completeColumn(change, declareColumn(change, table, definition), definition);
   const column = columnNamed(after, name);
   const value = await defaultSql(column, change.context);
   if (column.notNull && !value) await checkNoNulls(change, table, name, 'NULL');

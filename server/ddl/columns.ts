@@ -9,13 +9,12 @@ import { quoteText } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
 import { bindExpression, keepExpression, parseExpression, printExpression } from '../catalog/expression.ts';
-import { freeName } from '../catalog/names.ts';
+import { freeName, SYSTEM_COLUMNS } from '../catalog/names.ts';
 import { type Change, rangeOf, unsupported } from './change.ts';
 import { addSequence, optionsOf } from './sequence-options.ts';
 import { withStoredName } from './stored-table.ts';
 
 const MAX_COLUMNS = 1600;
-const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
 const CODE_POINT_COLLATIONS = ['C', 'POSIX', 'default', 'ucs_basic', 'pg_c_utf8'];
 const SERIALS = new Map([
   ['smallserial', pgType('int2')],
@@ -36,20 +35,22 @@ export function replaceColumn<T extends Pick<TableEntry, 'columns'>>(table: T, n
   return { ...table, columns: table.columns.map((old) => (old.name === name ? column : old)) };
 }
 
-export function checkColumnName(name: string): void {
-  if (SYSTEM_COLUMNS.includes(name)) {
+/** A table from a file may have such a column. Its dump, like any, begins by relaxing checks, and must restore. */
+export function checkColumnName(change: Change, name: string): void {
+  const isRestore = change.context.session.setting('check_function_bodies') === 'off';
+  if (SYSTEM_COLUMNS.includes(name) && !isRestore) {
     throw new SqlError('42701', `column name "${name}" conflicts with a system column name`);
   }
 }
 
-export function appendColumn(table: TableEntry, column: ColumnEntry): TableEntry {
+export function appendColumn(change: Change, table: TableEntry, column: ColumnEntry): TableEntry {
   const { name, type } = column;
   if (table.columns.some((other) => other.name === name)) {
     throw new SqlError('42701', `column "${name}" specified more than once`);
   }
   if (table.columns.length >= MAX_COLUMNS)
     throw new SqlError('54011', `tables can have at most ${MAX_COLUMNS} columns`);
-  checkColumnName(name);
+  checkColumnName(change, name);
   if ([OID.record, OID.void, OID.unknown].includes(elementOid(type.oid) ?? type.oid)) {
     throw new SqlError('42P16', `column "${name}" has pseudo-type ${spellType(type.oid)}`);
   }
@@ -82,7 +83,7 @@ export function constraintsOf(definition: ColumnDef): Constraint[] {
 }
 
 /** Adds a column with its name and type. `completeColumn` does the rest, which may refer to later columns. */
-export function declareColumn(table: TableEntry, definition: ColumnDef): TableEntry {
+export function declareColumn(change: Change, table: TableEntry, definition: ColumnDef): TableEntry {
   const serial = serialType(definition);
   const typed = serial ? { type: serial, storage: storageOf(serial) } : typeOfColumn(definition);
   const kinds = constraintsOf(definition).map((constraint) => constraint.contype);
@@ -94,7 +95,7 @@ export function declareColumn(table: TableEntry, definition: ColumnDef): TableEn
   if (values.length + (serial ? 1 : 0) > 1) throw new SqlError('42601', `multiple default values specified ${where}`);
   const generated = kinds.includes('CONSTR_GENERATED') || undefined;
   if (generated && notNull) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
-  return appendColumn(table, { name: definition.colname as string, ...typed, notNull, generated });
+  return appendColumn(change, table, { name: definition.colname as string, ...typed, notNull, generated });
 }
 
 export async function completeColumn(change: Change, table: TableEntry, definition: ColumnDef): Promise<TableEntry> {

@@ -48,9 +48,9 @@ export async function createTableAs(change: Change, statement: CreateTableAsStmt
   const create = async (columns: readonly Column[]): Promise<TableEntry> => {
     const written = names(into.colNames);
     if (written.length > columns.length) throw new SqlError('42601', 'too many column names were specified');
-    let table: TableEntry = { ...blank, source };
+    let table: TableEntry = { ...blank, source, unfilled: source && into.skipData };
     columns.forEach((column, at) => {
-      table = appendColumn(table, { name: written[at] ?? column.name, ...tableColumn(column), notNull: false });
+      table = appendColumn(change, table, { name: written[at] ?? column.name, ...tableColumn(column), notNull: false });
     });
     await createStored(change, table);
     return change.put(table);
@@ -83,5 +83,6 @@ export async function refreshView(change: Change, statement: RefreshMatViewStmt)
   change.relyOnRows(table);
   change.catalog.transaction.writes.keys.add(table.oid);
   await change.run(`DELETE FROM ${change.schema.sqlOf(table)}`);
+  if (table.unfilled !== statement.skipData) change.put({ ...table, unfilled: statement.skipData });
   if (!statement.skipData) await fill(change, { SelectStmt: queryOf(table.source as Definition) }, async () => table);
 }

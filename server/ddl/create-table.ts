@@ -53,13 +53,13 @@ export async function createTable(change: Change, statement: CreateStmt): Promis
   for (const element of statement.tableElts ?? []) {
     const [definition, like] = [as('ColumnDef', element), as('TableLikeClause', element)];
     if (definition) {
-      table = declareColumn(table, definition);
+      table = declareColumn(change, table, definition);
       definitions.push(definition);
       constraints.push(...tableConstraintsOf(definition));
     } else if (like) {
       const model = await modelOf(change, like);
       for (const { name, type, storage, notNull } of model.columns)
-        table = appendColumn(table, { name, type, storage, notNull });
+        table = appendColumn(change, table, { name, type, storage, notNull });
       models.push([model, like.options ?? 0]);
     } else constraints.push(as('Constraint', element) as Constraint);
   }

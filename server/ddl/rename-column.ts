@@ -26,7 +26,7 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
     throw new SqlError('42701', `column "${to}" of relation "${relation.name}" already exists`);
   }
   const old = columnNamed(relation, from);
-  if (relation.kind === 'table') checkColumnName(to);
+  if (relation.kind === 'table') checkColumnName(change, to);
   pin(change, relation, to, from);
   if (relation.kind === 'view') return void change.put(replaceColumn(relation, from, { ...old, name: to }));
 

@@ -178,7 +178,7 @@ const ALL: readonly Definition[] = [
   ...Object.entries(INERT).map(([name, initial]) => ({
     name,
     initial,
-    domain: name.startsWith('enable_') || name === 'jit' ? boolean : anyText,
+    domain: name.startsWith('enable_') || name === 'jit' || name === 'check_function_bodies' ? boolean : anyText,
     description: 'Accepted, and has no effect.',
   })),
   ...Object.entries(FACTS).map(([name, initial]) => ({ name, initial, description: 'Describes the server.' })),

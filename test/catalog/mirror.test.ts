@@ -62,6 +62,24 @@ it.each([
 });
 
 it.each([
+  ["SELECT count(*) FROM pg_stat_user_tables t WHERE relname = 'sales' AND t.stats_reset IS NULL", '1'],
+  ['SELECT count(*) FROM pg_stats WHERE tableid = 1 AND attnum = 1', '0'],
+  ['SELECT count(p.puballsequences) FROM pg_publication p', '0'],
+  ['SELECT count(pause_state) FROM pg_stat_recovery', '0'],
+])('answers a client of version 19: %s', async (text, expected) => {
+  expect(await value(client, text)).toBe(expected);
+});
+
+it('shows as written the expressions that PostgreSQL would refuse', async () => {
+  await client.query("CREATE TABLE words (w text DEFAULT sha1('é') CONSTRAINT far CHECK (levenshtein(w, '') > 1))");
+  const columns = "SELECT column_default FROM information_schema.columns WHERE table_name = 'words'";
+  expect(await value(client, columns)).toBe("(sha1('é'))");
+  expect(await value(client, "SELECT pg_get_constraintdef(oid, true) FROM pg_constraint WHERE conname = 'far'")).toBe(
+    "CHECK ((levenshtein(w, '') > 1))",
+  );
+});
+
+it.each([
   ['DELETE FROM pg_class', '42501'],
   ["UPDATE pg_catalog.pg_proc SET proname = 'x'", '42501'],
   ['DROP TABLE pg_class', '42501'],

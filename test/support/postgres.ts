@@ -9,9 +9,14 @@ import pg from 'pg';
 
 const ROOT = '/usr/lib/postgresql';
 const versions = existsSync(ROOT) ? readdirSync(ROOT).sort((a, b) => Number(b) - Number(a)) : [];
-const bin = versions.map((version) => join(ROOT, version, 'bin')).find((dir) => existsSync(join(dir, 'initdb')));
+const debian = versions.map((version) => join(ROOT, version, 'bin')).find((dir) => existsSync(join(dir, 'initdb')));
 
-export const hasPostgres = bin !== undefined;
+export const hasPostgres = debian !== undefined;
+
+/** The programs of PostgreSQL 18, where `.ci/run` or Debian's package puts them. */
+export const POSTGRES_18 = [join(tmpdir(), 'trendwise-postgresql-18', 'bin'), join(ROOT, '18', 'bin')].find((dir) =>
+  existsSync(join(dir, 'initdb')),
+);
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -29,7 +34,7 @@ function owner() {
 }
 
 /** A fresh PostgreSQL on loopback: collation C with Unicode character classes, in UTC, user and database `postgres`. */
-export async function startPostgres(settings = {}) {
+export async function startPostgres(settings = {}, bin = debian) {
   const dir = mkdtempSync(join(tmpdir(), 'trendwise-pg-'));
   const user = { ...owner(), cwd: dir };
   if (user.uid) chownSync(dir, user.uid, user.gid);

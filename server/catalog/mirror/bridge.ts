@@ -1,5 +1,5 @@
 // SELECT d.daticulocale FROM pg_database d  ->  SELECT d.datlocale AS daticulocale FROM pg_database d
-// Clients built for an older PostgreSQL read catalog columns that have since been renamed or removed.
+// Clients built for another version of PostgreSQL read catalog columns that ours has not, or has by another name.
 import type { ColumnRef, Node } from '@pgsql/types';
 import { as, names, rewrite } from '../../../sql/ast.ts';
 import { columnsIn, parseExpression } from '../expression.ts';
@@ -19,6 +19,15 @@ const OLD_COLUMNS = new Map([
   ['waiting', 'false'],
   ['spclocation', 'pg_catalog.pg_tablespace_location(oid)'],
   ['rolcatupdate', 'rolsuper'],
+  // Version 19 adds these to catalogs that are empty here.
+  ['fdwconnection', '0::oid'],
+  ['puballsequences', 'false'],
+  ['prexcept', 'false'],
+  ['subretaindeadtuples', 'false'],
+  ['submaxretention', '0'],
+  ['subretentionactive', 'false'],
+  ['subserver', '0::oid'],
+  ['subwalrcvtimeout', "'-1'::text"],
 ]);
 
 function replacement({ fields = [] }: ColumnRef, name: string): Node {

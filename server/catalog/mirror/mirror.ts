@@ -5,6 +5,7 @@ import { print } from '../../../sql/print.ts';
 import type { Catalog } from '../catalog.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import { bridge } from './bridge.ts';
+import { dumpedState, isDump, withWholeTypes } from './dump.ts';
 import { RemoteEntries } from './remote.ts';
 import { dataChanges, sessionSetup } from './session-setup.ts';
 import { MirrorContents } from './sync.ts';
@@ -12,7 +13,7 @@ import { MirrorThread } from './thread.ts';
 import { type Answer, type Binding, readAnswer, requestMessages } from './wire.ts';
 import type { Changes, ClientStatement } from './worker.ts';
 
-type Request = Changes & ClientStatement;
+type Request = Changes & ClientStatement & { readonly needsWhole: boolean };
 
 /** How long one statement may keep other sessions' catalog queries waiting. */
 const PATIENCE_MS = 10_000;
@@ -45,14 +46,21 @@ export class Mirror {
     const { text, location } = statement;
     const { signal } = context;
     this.start();
-    await this.catalog.options.sources.refresh();
+    const { sources } = this.catalog.options;
+    const dumps = isDump(session.host);
+    if (!dumps) await sources.refresh();
     const data = binding ? await dataChanges(session, statement, context) : [];
-    const messages = await this.inTurn(signal, (contents) => ({
-      changes: [...contents.changesFor(this.remote.addTo(session.current.state), session.host), ...data],
-      setup: sessionSetup(session.host, text),
-      messages: requestMessages(text, parameterTypes, binding),
-      isRun: binding !== undefined,
-    }));
+    const messages = await this.inTurn(signal, (contents) => {
+      const { state } = session.current;
+      const shown = dumps ? dumpedState(state, sources.names) : this.remote.addTo(state);
+      return {
+        changes: [...contents.changesFor(shown, session.host), ...data],
+        setup: sessionSetup(session.host, text),
+        messages: requestMessages(dumps ? withWholeTypes(text, shown) : text, parameterTypes, binding),
+        isRun: binding !== undefined,
+        needsWhole: dumps,
+      };
+    });
     const locate = (position: number): number | undefined =>
       location < 0 ? undefined : location + Buffer.byteLength([...text].slice(0, position - 1).join(''));
     try {
@@ -93,11 +101,14 @@ export class Mirror {
   }
 
   /** A statement's signal does not stop this: under a short timeout, a large schema would never get mirrored. */
-  private async catchUp(thread: MirrorThread, changes: Changes['changes']): Promise<void> {
+  private async catchUp(thread: MirrorThread, contents: MirrorContents, changes: Changes['changes']): Promise<void> {
     const hung = new SqlError('XX000', 'the catalog mirror hung, and starts again with the next query');
     const watchdog = setTimeout(() => thread.stop(hung), 3 * PATIENCE_MS + changes.length * MS_PER_CHANGE);
     const failures = await thread.change({ changes }).finally(() => clearTimeout(watchdog));
-    for (const failure of failures) this.catalog.options.log.warn(`the catalog shows an object in part: ${failure}`);
+    const { log } = this.catalog.options;
+    failures.forEach((failure, at) => {
+      if (failure) log.warn(`the catalog shows an object in part: ${contents.failed(changes[at], failure)}`);
+    });
   }
 
   private async serve(signal: AbortSignal, build: (contents: MirrorContents) => Request): Promise<Uint8Array> {
@@ -105,8 +116,9 @@ export class Mirror {
     const { thread, contents } = this.start();
     await thread.ready;
     signal.throwIfAborted();
-    const { changes, ...statement } = build(contents);
-    if (changes.length > 0) await this.catchUp(thread, changes);
+    const { changes, needsWhole, ...statement } = build(contents);
+    if (changes.length > 0) await this.catchUp(thread, contents, changes);
+    if (needsWhole && contents.firstGap) throw incompleteDump(contents.firstGap);
     signal.throwIfAborted();
 
     const cancel = (): void => void thread.stop(signal.reason);
@@ -125,6 +137,12 @@ export class Mirror {
 
 function shuttingDown(): SqlError {
   return new SqlError('57P01', 'terminating connection due to administrator command');
+}
+
+function incompleteDump(gap: string): SqlError {
+  return new SqlError('0A000', `a dump would leave out a part of ${gap}`, {
+    hint: 'PostgreSQL cannot describe this object. Change or drop the part that it refuses.',
+  });
 }
 
 function tooSlow(): SqlError {

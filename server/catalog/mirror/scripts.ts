@@ -1,8 +1,4 @@
-// The DDL that makes an empty twin of each of our objects in the mirror.
-import { findAll } from '../../../sql/ast.ts';
-import { spellType, typeNameNode } from '../../../sql/dialect/type-name.ts';
 import { quoteName, quoteText } from '../../../sql/quote.ts';
-import { OID, type PgType } from '../../../sql/types.ts';
 import { PUBLIC_OID } from '../adopt.ts';
 import {
   type ColumnEntry,
@@ -10,78 +6,30 @@ import {
   type Entry,
   type ForeignKey,
   foreignKeysOf,
-  type IndexEntry,
   nounOf,
   qualifiedName,
-  type RelationEntry,
   type SchemaEntry,
   type SequenceEntry,
-  sourceOf,
   type TableEntry,
-  type ViewEntry,
 } from '../entries.ts';
-import { printExpression, queryOf } from '../expression.ts';
 import type { CatalogState } from '../state.ts';
-import { DEFINITIONS } from './template.ts';
+import { standIn } from './stand-in.ts';
+import {
+  commentOn,
+  finish,
+  firstName,
+  indexSteps,
+  list,
+  nextIndex,
+  nextRelation,
+  OWNER,
+  PHASE,
+  relationTwin,
+  type Twin,
+  typeText,
+} from './twin.ts';
+import { viewTwin } from './view-twin.ts';
 import type { Step } from './worker.ts';
-
-/** One thing in the mirror. */
-export interface Twin {
-  readonly key: string;
-  /** Twins are made in rising order of this. */
-  readonly phase: number;
-  /** The keys of the twins without which it cannot stay. */
-  readonly needs: readonly string[];
-  readonly create: readonly Step[];
-  readonly drop: string;
-}
-
-/** Stand-ins that `sync` fills in, so that a script's text depends on the object alone. */
-export const NEW_FILE = '\0file';
-export const OWNER = '\0owner';
-
-const PHASE = { schema: 0, sequence: 1, table: 2, link: 3, view: 4 };
-const list = (names: readonly string[]): string => names.map(quoteName).join(', ');
-
-function typeText(type: PgType): string {
-  if (type.typmod < 0) return spellType(type.oid).replace(/^character(?=\[|$)/, 'bpchar');
-  const cast = { TypeCast: { arg: { A_Const: { isnull: true } }, typeName: typeNameNode(type) } };
-  return printExpression(cast).replace(/^CAST\(NULL AS (.*)\)$|^NULL::(.*)$/s, '$1$2');
-}
-
-function nextRelation(oid: number, columns?: number): string {
-  const calls = [`heap_pg_class_oid(${oid})`, `heap_relfilenode(${NEW_FILE})`];
-  if (columns !== undefined) {
-    calls.push(`pg_type_oid(${oid + 1})`, `array_pg_type_oid(${oid + 2})`);
-    calls.push(`attribute_versions(array_fill('0/1'::pg_lsn, ARRAY[${columns}]))`);
-  }
-  return `SELECT ${calls.map((call) => `binary_upgrade_set_next_${call}`).join(', ')};`;
-}
-
-function nextIndex(oid: number): string {
-  return `SELECT binary_upgrade_set_next_index_pg_class_oid(${oid}), binary_upgrade_set_next_index_relfilenode(${NEW_FILE});`;
-}
-
-function commentOn(target: string, { comment }: { comment?: string }): Step[] {
-  return comment ? [[`COMMENT ON ${target} IS ${quoteText(comment)}`]] : [];
-}
-
-function finish(entry: RelationEntry): Step[] {
-  const target = `${nounOf(entry)} ${qualifiedName(entry)}`;
-  const columns = entry.kind === 'sequence' ? [] : entry.columns;
-  return [
-    [`ALTER ${target} OWNER TO ${OWNER}`],
-    // pg_upgrade's mode leaves an option on each column, which a dump would carry to servers that do not know it.
-    [`UPDATE pg_attribute SET attoptions = NULL WHERE attrelid = ${entry.oid} AND attoptions IS NOT NULL`],
-    ...commentOn(target, entry),
-    ...columns.flatMap((column) => commentOn(`COLUMN ${qualifiedName(entry)}.${quoteName(column.name)}`, column)),
-  ];
-}
-
-function relationTwin(entry: RelationEntry, phase: number, create: Step[], needs: readonly number[]): Twin {
-  const drop = `DROP ${nounOf(entry)} IF EXISTS ${qualifiedName(entry)} CASCADE`;
-  return { key: `${entry.oid}`, phase, needs: [`schema ${entry.schema}`, ...needs.map(String)], create, drop };
-}
 
 function schemaTwin(schema: SchemaEntry): Twin {
   const name = quoteName(schema.name);
@@ -95,6 +43,7 @@ function schemaTwin(schema: SchemaEntry): Twin {
   ];
   return {
     key: `schema ${schema.name}`,
+    name: schema.name,
     phase: PHASE.schema,
     needs: [],
     create,
@@ -116,36 +65,44 @@ function sequenceTwins(sequence: SequenceEntry, state: CatalogState): Twin[] {
   if (!table) return [twin];
   const link = [[`ALTER SEQUENCE ${name} OWNED BY ${qualifiedName(table)}.${quoteName(owner.column)}`]];
   const drop = `ALTER SEQUENCE IF EXISTS ${name} OWNED BY NONE`;
-  return [twin, { key: `owner ${oid}`, phase: PHASE.link, needs: [twin.key, `${table.oid}`], create: link, drop }];
+  return [
+    twin,
+    {
+      key: `owner ${oid}`,
+      name: sequence.name,
+      phase: PHASE.link,
+      needs: [twin.key, `${table.oid}`],
+      create: link,
+      drop,
+    },
+  ];
 }
 
 function columnSteps(table: TableEntry, column: ColumnEntry, state: CatalogState): Step[] {
   const alter = `ALTER TABLE ${qualifiedName(table)} ALTER ${quoteName(column.name)}`;
-  const value = column.generated ? undefined : (column.expression ?? column.storedExpression);
-  if (!column.identity) return value ? [[`${alter} SET DEFAULT ${value}`]] : [];
+  const { expression, storedExpression, type } = column;
+  if (column.generated) return [];
+  if (!column.identity) {
+    const set = (value: string): string => `${alter} SET DEFAULT ${value}`;
+    if (expression) return [[set(expression), set(standIn(`(${expression})`, typeText(type), []))]];
+    // Another program's default is in DuckDB's dialect, and is shown only if it is PostgreSQL's too.
+    return storedExpression ? [[set(storedExpression), `${alter} DROP DEFAULT`]] : [];
+  }
   const sequence = state.get(column.sequence as number) as SequenceEntry;
   const when = column.identity === 'always' ? 'ALWAYS' : 'BY DEFAULT';
   const options = `SEQUENCE NAME ${quoteName(sequence.name)} ${counting(sequence)}`;
-  return [[`${nextRelation(sequence.oid)} ${alter} ADD GENERATED ${when} AS IDENTITY (${options})`]];
-}
-
-function constraintSteps(table: TableEntry, constraint: ConstraintEntry, body: string): Step[] {
-  const [name, on] = [quoteName(constraint.name), qualifiedName(table)];
-  const start = constraint.kind === 'primary' || constraint.kind === 'unique' ? nextIndex(constraint.oid) : '';
   return [
-    [`${start} ALTER TABLE ${on} ADD CONSTRAINT ${name} ${body}`],
-    ...commentOn(`CONSTRAINT ${name} ON ${on}`, constraint),
+    [`${nextRelation(sequence.oid)} ${alter} ADD GENERATED ${when} AS IDENTITY (${options})`],
+    ...commentOn(`SEQUENCE ${qualifiedName(sequence)}`, sequence),
   ];
 }
 
-function indexSteps(table: TableEntry, index: IndexEntry): Step[] {
-  const { oid, name, unique, method, elements, include, where } = index;
-  const start = `${nextIndex(oid)} CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${qualifiedName(table)}`;
-  const keys = elements.map(({ expression, order }) => `(${expression})${order}`).join(', ');
-  const rest = `${include.length > 0 ? ` INCLUDE (${list(include)})` : ''}${where ? ` WHERE ${where}` : ''}`;
+function constraintSteps(table: TableEntry, constraint: ConstraintEntry, ...bodies: string[]): Step[] {
+  const [name, on] = [quoteName(constraint.name), qualifiedName(table)];
+  const start = constraint.kind === 'primary' || constraint.kind === 'unique' ? nextIndex(constraint.oid) : '';
   return [
-    [`${start} USING ${method} (${keys})${rest}`, `${start} (${list(index.columns)})`],
-    ...commentOn(`INDEX ${qualifiedName({ schema: table.schema, name })}`, index),
+    bodies.map((body) => `${start} ALTER TABLE ${on} ADD CONSTRAINT ${name} ${body}`),
+    ...commentOn(`CONSTRAINT ${name} ON ${on}`, constraint),
   ];
 }
 
@@ -158,6 +115,7 @@ function foreignKeyTwin(table: TableEntry, key: ForeignKey, state: CatalogState)
   ];
   return {
     key: `${key.oid}`,
+    name: key.name,
     phase: PHASE.link,
     needs: [`${table.oid}`, `${key.parent}`],
     create: constraintSteps(table, key, body.join(' ')),
@@ -166,21 +124,26 @@ function foreignKeyTwin(table: TableEntry, key: ForeignKey, state: CatalogState)
 }
 
 function tableTwins(table: TableEntry, state: CatalogState): Twin[] {
-  const create = (withGenerated: boolean): string => {
-    const columns = table.columns.map(({ name, type, notNull, generated, expression }) => {
-      const value = generated && withGenerated ? ` GENERATED ALWAYS AS (${expression}) STORED` : '';
-      return `${quoteName(name)} ${typeText(type)}${value}${notNull ? ' NOT NULL' : ''}`;
+  const create = (withStandIns: boolean): string => {
+    const columns = table.columns.map(({ name, type, notNull, generated, expression = '' }) => {
+      const held = generated && withStandIns ? standIn(`(${expression})`, typeText(type), []) : expression;
+      const value = generated ? ` GENERATED ALWAYS AS (${held}) STORED` : '';
+      return `${quoteName(firstName(name))} ${typeText(type)}${value}${notNull ? ' NOT NULL' : ''}`;
     });
     const kind = table.unlogged ? 'UNLOGGED TABLE' : 'TABLE';
     return `${nextRelation(table.oid, columns.length)} CREATE ${kind} ${qualifiedName(table)} (${columns.join(', ')})`;
   };
   const steps: Step[] = [
-    [create(true), create(false)],
+    [create(false), create(true)],
     ...finish(table),
     ...table.columns.flatMap((column) => columnSteps(table, column, state)),
     ...table.constraints.flatMap((constraint) => {
       if (constraint.kind === 'foreign') return [];
-      if (constraint.kind === 'check') return constraintSteps(table, constraint, `CHECK (${constraint.expression})`);
+      if (constraint.kind === 'check') {
+        const { expression, columns } = constraint;
+        const held = standIn(`(${expression})`, 'boolean', columns);
+        return constraintSteps(table, constraint, `CHECK (${expression})`, `CHECK (${held})`);
+      }
       const kind = constraint.kind === 'primary' ? 'PRIMARY KEY' : 'UNIQUE';
       return constraintSteps(table, constraint, `${kind} (${list(constraint.columns)})`);
     }),
@@ -189,38 +152,6 @@ function tableTwins(table: TableEntry, state: CatalogState): Twin[] {
   const sequences = table.columns.flatMap((column) => column.sequence ?? []);
   const links = foreignKeysOf(table).map((key) => foreignKeyTwin(table, key, state));
   return [relationTwin(table, PHASE.table, steps, sequences), ...links];
-}
-
-/** How many views deep an entry is. */
-function depthOf(entry: Entry | undefined, state: CatalogState, known: Map<number, number>): number {
-  const source = entry && sourceOf(entry);
-  if (!source) return 0;
-  const depth =
-    known.get(entry.oid) ?? 1 + Math.max(0, ...source.reads.map((oid) => depthOf(state.get(oid), state, known)));
-  known.set(entry.oid, depth);
-  return depth;
-}
-
-/** A query that PostgreSQL cannot run becomes a row of typed NULLs over the same relations, with its text beside it. */
-function viewTwin(view: ViewEntry | TableEntry, state: CatalogState): Twin {
-  const { oid, columns, source } = view;
-  const start = `${nextRelation(oid, columns.length)} DELETE FROM ${DEFINITIONS} WHERE oid = ${oid};
-    CREATE ${nounOf(view)} ${qualifiedName(view)} (${list(columns.map(({ name }) => name))}) AS`;
-  const nulls = columns.map(({ type }) => `NULL::${type.oid === OID.record ? 'text' : typeText(type)}`).join(', ');
-  const inputs = (source?.reads ?? []).flatMap((read) => (state.get(read) as RelationEntry | undefined) ?? []);
-  const from =
-    inputs.length > 0 ? ` FROM ${inputs.map((input, at) => `${qualifiedName(input)} AS t${at}`).join(', ')}` : '';
-  const text = source ? ` ${source.text};` : ' /* defined in DuckDB */ SELECT;';
-  const keepText = `INSERT INTO ${DEFINITIONS} VALUES (${oid}, ${quoteText(text)})`;
-  const scripts = [`${start} SELECT ${nulls}${from}; ${keepText}`, `${start} SELECT ${nulls}; ${keepText}`];
-  if (source && !source.tree && findAll('RangeCompare', queryOf(source)).length === 0) {
-    // A materialized view would run its query here.
-    scripts.unshift(`${start} ${source.text}${view.kind === 'table' ? ' WITH NO DATA' : ''};
-      UPDATE pg_class SET relispopulated = true WHERE oid = ${oid}`);
-  }
-  const indexes = view.kind === 'table' ? view.indexes.flatMap((index) => indexSteps(view, index)) : [];
-  const phase = PHASE.view + depthOf(view, state, new Map());
-  return relationTwin(view, phase, [scripts, ...finish(view), ...indexes], source?.reads ?? []);
 }
 
 export function twinsOf(entry: Entry, state: CatalogState): Twin[] {

@@ -4,8 +4,9 @@ import { quoteName, quoteText } from '../../../sql/quote.ts';
 import type { SessionValues } from '../../../sql/schema.ts';
 import { type Entry, referencesOf } from '../entries.ts';
 import type { CatalogState } from '../state.ts';
-import { NEW_FILE, OWNER, type Twin, twinsOf } from './scripts.ts';
+import { twinsOf } from './scripts.ts';
 import { CLIENT_DATABASE, CLIENT_ROLE } from './template.ts';
+import { NEW_FILE, named, OWNER, type Twin } from './twin.ts';
 import type { Step } from './worker.ts';
 
 /** The mirror has no autovacuum. */
@@ -30,6 +31,9 @@ const isSame = (a: Twin, b: Twin | undefined): boolean => a === b || a.create.jo
 
 /** What one thread's mirror holds. */
 export class MirrorContents {
+  /** What PostgreSQL refused of each twin that it holds in part, by key. */
+  private readonly gaps = new Map<string, string>();
+  private readonly creating = new WeakMap<readonly Step[], Twin>();
   private state: CatalogState | undefined;
   private twins = new Map<string, Twin>();
   private role = 'trendwise_client';
@@ -47,6 +51,19 @@ export class MirrorContents {
       ...changes,
       [['VACUUM ANALYZE pg_class, pg_attribute, pg_type, pg_depend, pg_constraint, pg_index, pg_shdepend']],
     ];
+  }
+
+  /** Notes why one of those changes was made in part, and gives the words for it. */
+  failed(change: readonly Step[], reason: string): string {
+    const twin = this.creating.get(change);
+    if (!twin) return reason;
+    const gap = `${quoteName(twin.name)}: ${reason}`;
+    this.gaps.set(twin.key, gap);
+    return gap;
+  }
+
+  get firstGap(): string | undefined {
+    return this.gaps.values().next().value;
   }
 
   private rename({ user, database }: SessionValues): Step[][] {
@@ -75,7 +92,11 @@ export class MirrorContents {
     for (const { key, needs } of old.values()) {
       for (const need of needs) dependents.get(need)?.push(key) ?? dependents.set(need, [key]);
     }
-    for (const key of stale) for (const dependent of dependents.get(key) ?? []) stale.add(dependent);
+    for (const key of stale) {
+      const namers = dependents.get(named((old.get(key) as Twin).name)) ?? [];
+      for (const dependent of [...(dependents.get(key) ?? []), ...namers]) stale.add(dependent);
+      this.gaps.delete(key);
+    }
     this.twins = wanted;
 
     const drops = [...old.values()].filter(({ key }) => stale.has(key)).sort((a, b) => b.phase - a.phase);
@@ -83,9 +104,11 @@ export class MirrorContents {
     creations.sort((a, b) => a.phase - b.phase);
     const fill = (script: string): string =>
       script.replaceAll(NEW_FILE, () => `${++this.lastFile}`).replaceAll(OWNER, () => quoteName(this.role));
-    return [
-      ...drops.map(({ drop }) => [[drop]]),
-      ...creations.map(({ create }) => create.map((step) => step.map(fill))),
-    ];
+    const create = (twin: Twin): Step[] => {
+      const change = twin.create.map((step) => step.map(fill));
+      this.creating.set(change, twin);
+      return change;
+    };
+    return [...drops.map(({ drop }) => [[drop]]), ...creations.map(create)];
   }
 }

@@ -1,5 +1,7 @@
 // Turns a fresh PostgreSQL into the mirror: its catalogs tell of our sessions and our data instead of its own.
 import { SERVER_VERSION } from '../version.ts';
+import { STAND_IN_FUNCTIONS } from './stand-in.ts';
+import { VERSION_19_VIEWS } from './version-19.ts';
 
 /** Owns every mirrored object and runs clients' text. It is renamed to each client's user name. */
 export const CLIENT_ROLE = 16384;
@@ -18,6 +20,10 @@ const SCHEMAS = `SELECT ARRAY(SELECT name FROM unnest(trendwise_original_current
   OR EXISTS (SELECT FROM pg_catalog.pg_class WHERE relnamespace = pg_my_temp_schema()))`;
 const definition = (view: string, original: string): string =>
   `SELECT coalesce((SELECT text FROM ${DEFINITIONS} WHERE oid = ${view}), trendwise_original_pg_get_viewdef(${original}))`;
+const asWritten = (name: string, args: string): [string, string, string, string] => {
+  const values = args.split(', ').map((_, at) => `$${at + 1}`);
+  return [name, args, 'text', `SELECT trendwise_as_written(trendwise_original_${name}(${values.join(', ')}))`];
+};
 
 /** Built-in functions that are replaced: name, arguments, result, body. */
 const FUNCTIONS: readonly (readonly [string, string, string, string])[] = [
@@ -37,6 +43,12 @@ const FUNCTIONS: readonly (readonly [string, string, string, string])[] = [
   ['pg_get_viewdef', 'oid, integer', 'text', definition('$1', '$1, $2')],
   ['pg_get_viewdef', 'text', 'text', definition('$1::regclass', '$1')],
   ['pg_get_viewdef', 'text, boolean', 'text', definition('$1::regclass', '$1, $2')],
+  asWritten('pg_get_expr', 'pg_node_tree, oid'),
+  asWritten('pg_get_expr', 'pg_node_tree, oid, boolean'),
+  asWritten('pg_get_constraintdef', 'oid'),
+  asWritten('pg_get_constraintdef', 'oid, boolean'),
+  asWritten('pg_get_indexdef', 'oid'),
+  asWritten('pg_get_indexdef', 'oid, integer, boolean'),
   ['pg_relation_size', 'regclass', 'bigint', SIZE],
   ['pg_table_size', 'regclass', 'bigint', SIZE],
   ['pg_total_relation_size', 'regclass', 'bigint', SIZE],
@@ -100,7 +112,7 @@ const RECORD_PRIVILEGES = `
   DELETE FROM pg_init_privs WHERE classoid = 'pg_proc'::regclass;
   INSERT INTO pg_init_privs
     SELECT oid, tableoid, 0, 'i'::"char", proacl FROM pg_proc WHERE proacl IS NOT NULL
-    UNION ALL SELECT oid, tableoid, 0, 'i', relacl FROM pg_class WHERE oid = '${DEFINITIONS}'::regclass;`;
+    UNION ALL SELECT oid, tableoid, 0, 'i', relacl FROM pg_class WHERE oid > ${CLIENT_ROLE} AND relacl IS NOT NULL;`;
 
 export const TEMPLATE = `
   CREATE ROLE trendwise_client LOGIN;
@@ -108,6 +120,8 @@ export const TEMPLATE = `
   DELETE FROM pg_shdescription WHERE objoid = ${CLIENT_DATABASE};
   CREATE TABLE ${DEFINITIONS} (oid oid, text text);
   GRANT SELECT ON ${DEFINITIONS} TO PUBLIC;
+  ${VERSION_19_VIEWS}
+  ${STAND_IN_FUNCTIONS}
   ${REPLACE_FUNCTIONS}
   ${REPLACE_VIEWS}
   ${REVOKE}

@@ -7,10 +7,12 @@ import { savedDirectory } from './saved.ts';
 /** Scripts of which the first that PostgreSQL accepts is kept. */
 export type Step = readonly string[];
 
-/** Run as the superuser, and committed. The reply says why some steps were left out. */
+/** Run as the superuser, and committed. The reply says, for each change, why it first left out a step. */
 export interface Changes {
   readonly changes: readonly (readonly Step[])[];
 }
+
+export type Failures = (string | undefined)[];
 
 /** The reply holds the backend's messages, or is undefined if they were too many. */
 export interface ClientStatement {
@@ -44,23 +46,23 @@ async function attempt(script: string): Promise<string | undefined> {
 }
 
 /** All steps at once where that works; otherwise each by itself, so that one odd default hides no table. */
-async function apply(steps: readonly Step[]): Promise<string[]> {
-  if ((await attempt(steps.map(([first]) => first).join(';\n'))) === undefined) return [];
-  const failures: string[] = [];
+async function apply(steps: readonly Step[]): Promise<string | undefined> {
+  if ((await attempt(steps.map(([first]) => first).join(';\n'))) === undefined) return undefined;
+  let firstFailure: string | undefined;
   for (const step of steps) {
     let failure: string | undefined;
     for (const script of step) {
       failure = await attempt(script);
       if (failure === undefined) break;
     }
-    if (failure !== undefined) failures.push(failure);
+    firstFailure ??= failure;
   }
-  return failures;
+  return firstFailure;
 }
 
-async function change({ changes }: Changes): Promise<string[]> {
-  const failures: string[] = [];
-  for (const steps of changes) failures.push(...(await apply(steps)));
+async function change({ changes }: Changes): Promise<Failures> {
+  const failures: Failures = [];
+  for (const steps of changes) failures.push(await apply(steps));
   return failures;
 }
 
