@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
+import type { CommonTableExpr, Node } from '@pgsql/types';
 import { compareLines, indent } from '../planner/explain.ts';
 import type { Facts } from '../planner/facts.ts';
 import { trendsetsOf } from '../planner/physical/trendsets.ts';
@@ -119,7 +119,7 @@ export class Execution {
     return rows;
   }
 
-  private async filled(query: Node): Promise<Node> {
+  private async filled<T>(query: T): Promise<T> {
     const rows = this.plan.sites.length > 0 ? await this.rowsRead(query) : new Map();
     return rows.size === 0 ? query : rewrite(query, (node) => rows.get(as('RawRelation', node)?.sql));
   }
@@ -135,14 +135,12 @@ export class Execution {
 
   private async run(site: Site): Promise<Outcome | undefined> {
     const { context, tree, facts } = this;
-    const closed = (query: SelectStmt): Node => make('SelectStmt', tree.close(query));
     const work: Work = {
       context,
       facts,
-      bindings: tree.bindings,
-      translate: (query) => this.translate(closed(query), site),
-      identify: async (query) => bind(await this.filled(closed(query)), context),
-      ctesOf: (part) => tree.ctesOf(part),
+      tree,
+      translate: (query) => this.translate(make('SelectStmt', tree.close(query)), site),
+      filled: (part) => this.filled(part),
       feed: (feed, isComplete = true) => {
         const open = openCompareFeed(feed, isComplete);
         this.checks.push(open.check);

@@ -1,7 +1,6 @@
-import type { Node, SelectStmt } from '@pgsql/types';
+import type { Node } from '@pgsql/types';
 import type { TranslateContext, Translation } from '../sql/dialect/translation.ts';
-import type { Schema, Table } from '../sql/schema.ts';
-import type { Column } from '../sql/types.ts';
+import type { Table } from '../sql/schema.ts';
 import type { Input } from './logical.ts';
 import type { ScorerSignature } from './scorer.ts';
 
@@ -13,12 +12,9 @@ export interface Sample {
   readonly codes: readonly Int32Array[];
 }
 
-/** All that the planner learns of the database. A query given to it may name the statement's CTEs. */
+/** All that the planner learns of the database. */
 export interface Facts {
-  readonly schema: Schema;
   readonly scorers: readonly ScorerSignature[];
-  /** Rejects with the error that the query would give. */
-  describe(query: SelectStmt): Promise<readonly Column[]>;
   /** Rejects with the statement's first error. */
   bind(statement: Node, planning: Pick<TranslateContext, 'bindings' | 'resolveCompare'>): Promise<Translation>;
   /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */

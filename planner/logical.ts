@@ -114,6 +114,8 @@ export interface PlainScore {
  */
 export interface Compare {
   readonly input: Input;
+  /** The input before any rule. `sql` is the same for two that differ only in aliases. */
+  readonly written: Input & { readonly sql: string };
   readonly dimension?: Dimension;
   /** In output order. */
   readonly items: readonly Item[];

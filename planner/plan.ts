@@ -13,7 +13,7 @@ export interface Plan extends BoundStatement {
 
 export async function plan(tree: Tree, facts: Facts, switches: Switches): Promise<Plan> {
   const written = await bindStatement(tree, facts);
-  const recognised = switches.r5 ? await recognisePlainSql(tree, facts) : undefined;
+  const recognised = switches.r5 ? recognisePlainSql(tree) : undefined;
   const bound = recognised?.size ? await bindStatement(tree, facts, recognised) : written;
   leavePlaceholders(bound.sites);
   const { sites, steps } = await optimize(bound.sites, { tree, facts, switches });

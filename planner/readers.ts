@@ -1,16 +1,14 @@
 /** Follows a COMPARE's rows up through the queries that read them, so that rules can see what those ask for. */
-import type { Alias, CommonTableExpr, JoinExpr, Node, ResTarget, SelectStmt, SubLink } from '@pgsql/types';
-import { type AnyNode, as, names } from '../sql/ast.ts';
+import type { CommonTableExpr, JoinExpr, Node, SelectStmt, SubLink } from '@pgsql/types';
+import { type AnyNode, as } from '../sql/ast.ts';
 import { bareName, column, conjuncts, functionName, ownColumns, ownNodes, replaceColumns } from '../sql/build.ts';
 import { isAggregate } from '../sql/dialect/aggregates.ts';
-import type { Bindings } from '../sql/dialect/bindings.ts';
-import { columnName } from '../sql/dialect/column-name.ts';
+import type { Bindings, BoundColumn } from '../sql/dialect/bindings.ts';
 import { FUNCTIONS } from '../sql/dialect/functions/index.ts';
-import { constantNumber } from './constants.ts';
+import type { Typed } from '../sql/dialect/overload.ts';
 import { type Direction, monotoneOperand } from './monotone.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
-import { isUnrepeatable } from './volatility.ts';
 
 /** Nested queries that each use a column twice would double its expression at every level. */
 const MAX_FORMULA_NODES = 500;
@@ -23,11 +21,6 @@ export interface Origin {
   readonly direction?: Direction;
   /** The value as an expression over the output columns of one pair, if it is one. */
   readonly formula?: Node;
-}
-
-/** A column of a FROM item. */
-interface Passed extends Origin {
-  readonly name: string;
 }
 
 /** The COMPARE's output column that a value is. */
@@ -50,12 +43,12 @@ export function aggregatesOf(query: SelectStmt): Node[] {
 }
 
 /** Whether an expression's value follows from the columns of one row alone. */
-function isFormula(node: Node): boolean {
+function isFormula(node: Node, bindings: Bindings): boolean {
   const nodes = ownNodes(node);
   const readsMore = (part: Node): boolean =>
     'SubLink' in part || as('FuncCall', part)?.over !== undefined || isAggregate(functionName(part) ?? '');
   if (nodes.length > MAX_FORMULA_NODES || nodes.some(readsMore)) return false;
-  return ownColumns(node).length > 0 && !expandsRows(node) && !isUnrepeatable(node);
+  return ownColumns(node).length > 0 && !expandsRows(node) && bindings.volatility(node) !== 'volatile';
 }
 
 /** One SELECT on the way up. */
@@ -63,20 +56,15 @@ export class Reader {
   readonly query: SelectStmt;
   /** The joins between the COMPARE's rows and the SELECT, none of which pads those rows with NULLs. */
   readonly joins: readonly JoinExpr[];
-  private readonly qualifier: string | undefined;
-  private readonly columns: readonly Passed[];
+  /** The FROM item that has the COMPARE's rows, and where each of its columns comes from. */
+  private readonly item: AnyNode;
+  private readonly columns: readonly Origin[];
   private readonly bindings: Bindings;
 
-  constructor(
-    query: SelectStmt,
-    joins: JoinExpr[],
-    qualifier: string | undefined,
-    columns: readonly Passed[],
-    bindings: Bindings,
-  ) {
+  constructor(query: SelectStmt, joins: JoinExpr[], item: AnyNode, columns: readonly Origin[], bindings: Bindings) {
     this.query = query;
     this.joins = joins;
-    this.qualifier = qualifier;
+    this.item = item;
     this.columns = columns;
     this.bindings = bindings;
   }
@@ -99,11 +87,6 @@ export class Reader {
     return Boolean(this.query.groupClause ?? this.query.havingClause) || aggregatesOf(this.query).length > 0;
   }
 
-  /** A column that USING merges may have another type than the COMPARE's column of that name. */
-  get mergesColumns(): boolean {
-    return this.joins.some(({ usingClause, isNatural }) => usingClause || isNatural);
-  }
-
   get distinctOn(): Node[] {
     return (this.query.distinctClause ?? []).filter((node) => Object.keys(node).length > 0);
   }
@@ -124,10 +107,22 @@ export class Reader {
     return !this.isJoin && !this.groups && !expands && !isDistinct;
   }
 
-  private passed(reference: Node | undefined): Passed | undefined {
-    const parts = names(as('ColumnRef', reference)?.fields);
-    const isOurs = parts.length === 1 || (parts.length === 2 && parts[0] === this.qualifier);
-    return isOurs ? this.columns.find(({ name }) => name === parts.at(-1)) : undefined;
+  private own({ item, index = -1 }: Partial<BoundColumn> = {}): Origin | undefined {
+    return item === this.item ? this.columns[index] : undefined;
+  }
+
+  /** The item's column that USING joins on. With `merged`, only if the join has left it its type. */
+  joinedOn(name: string | undefined, merged?: Typed): Origin | undefined {
+    const isAlike = ({ type, storage }: Typed): boolean =>
+      !merged || (type.oid === merged.type.oid && storage === merged.storage);
+    const fields = this.bindings.items.get(this.item) ?? [];
+    return this.columns[fields.findIndex((field) => field.name === name && isAlike(field.value))];
+  }
+
+  private passed(reference: Node): Origin | undefined {
+    const bound = this.bindings.column(reference);
+    // Only by USING can an unqualified name of the item mean another column, which is then equal.
+    return this.own(bound) ?? (bound && this.joinedOn(bareName(reference), bound.value));
   }
 
   originOf(node: Node | undefined): Origin {
@@ -135,7 +130,7 @@ export class Reader {
     if (as('FuncCall', node)?.over) return { source: node };
     if (as('ColumnRef', node)) return this.passed(node) ?? {};
     const localized = this.localize(node);
-    const formula = localized && isFormula(localized) ? localized : undefined;
+    const formula = localized && isFormula(localized, this.bindings) ? localized : undefined;
     const through = monotoneOperand(node);
     if (!through) return { formula };
     const { source, direction = 1 } = this.originOf(through.operand);
@@ -150,47 +145,35 @@ export class Reader {
   /** An expression over the COMPARE's output columns, if it reads nothing else of this query. */
   localize(node: Node): Node | undefined {
     if (ownColumns(node).some((reference) => !this.passed(reference)?.formula)) return undefined;
-    const localized = replaceColumns(node, (reference) => this.passed(reference)?.formula);
-    if (!as('ColumnRef', node)) this.bindings.addCopy(localized, node);
-    return localized;
+    return replaceColumns(node, (reference) => this.passed(reference)?.formula, this.bindings.addCopy);
   }
 
-  /** The SELECT's result columns; undefined where a star over other FROM items hides their positions. */
-  outputs(): Passed[] | undefined {
-    const outputs: Passed[] = [];
-    for (const target of this.query.targetList ?? []) {
-      const { name, val } = as('ResTarget', target) as ResTarget;
-      const parts = as('ColumnRef', val)?.fields ?? [];
-      if (!as('A_Star', parts.at(-1))) {
-        outputs.push({ ...this.originOf(val), name: name ?? columnName(val) });
-      } else if (parts.length === 1 ? !this.isJoin : names(parts)[0] === this.qualifier) outputs.push(...this.columns);
-      else return undefined;
-    }
-    return outputs;
+  /** The SELECT's result columns; undefined where `(record).*` hides their positions. */
+  outputs(): Origin[] | undefined {
+    const outputs = (this.query.targetList ?? []).flatMap((target) => {
+      const value = as('ResTarget', target)?.val;
+      const reference = value && 'ColumnRef' in value ? this.bindings.references.get(value.ColumnRef) : undefined;
+      return reference?.kind === 'star'
+        ? reference.columns.map((bound) => this.own(bound) ?? {})
+        : this.originOf(value);
+    });
+    return outputs.length === this.bindings.queries.get(this.query)?.columns.length ? outputs : undefined;
   }
 
   /** What a key of ORDER BY or DISTINCT ON is: these name result columns first, also by position. */
   sortOrigin(node: Node | undefined): Origin {
-    const outputs = this.outputs();
-    if (!outputs) return {};
-    const position = as('A_Const', node) ? constantNumber(node) : undefined;
-    const output = position ? outputs[position - 1] : outputs.find(({ name }) => name === bareName(node));
-    return output ?? this.originOf(node);
+    const position = node && this.bindings.resultKeys.get(node);
+    return position === undefined ? this.originOf(node) : (this.outputs()?.[position] ?? {});
   }
 }
 
-function renamed(columns: readonly Passed[], aliases: readonly Node[] | undefined): Passed[] {
-  const given = names(aliases);
-  return columns.map((passed, index) => ({ ...passed, name: given[index] ?? passed.name }));
-}
-
 /** The SELECT that has `item` in its FROM clause. */
-function readerOf(item: object, alias: Alias | undefined, columns: readonly Passed[], tree: Tree): Reader | undefined {
+function readerOf(item: AnyNode, columns: readonly Origin[], tree: Tree): Reader | undefined {
   const joins: JoinExpr[] = [];
-  for (let child = item; ; ) {
+  for (let child: object = item; ; ) {
     const parent = tree.parent(child) as JoinExpr & SelectStmt;
     if (parent.fromClause?.includes(child as Node) && parent.op) {
-      return new Reader(parent, joins, alias?.aliasname, renamed(columns, alias?.colnames), tree.bindings);
+      return new Reader(parent, joins, item, columns, tree.bindings);
     }
     const preserving = parent.larg === child ? 'JOIN_LEFT' : 'JOIN_RIGHT';
     if (parent.alias || (parent.jointype !== 'JOIN_INNER' && parent.jointype !== preserving)) return undefined;
@@ -209,20 +192,17 @@ function nextReader(reader: Reader, tree: Tree): Reader | undefined {
   const holder = holderOf(reader.query, tree);
   const outputs = reader.outputs();
   if (!holder || !outputs) return undefined;
-  const subquery = as('RangeSubselect', holder);
-  if (subquery) return readerOf(holder, subquery.alias, outputs, tree);
+  if ('RangeSubselect' in holder) return readerOf(holder, outputs, tree);
   const cte: CommonTableExpr | undefined = as('CommonTableExpr', holder);
   const references = cte ? tree.readersOf(cte) : [];
-  if (references.length !== 1) return undefined;
-  const [table] = references;
-  return readerOf(tree.parent(table) as object, table.alias, renamed(outputs, cte?.aliascolnames), tree);
+  return references.length === 1 ? readerOf(tree.parent(references[0]) as AnyNode, outputs, tree) : undefined;
 }
 
 /** The SELECT that holds the clause, then each one that alone reads the one before. */
 export function readersOf(site: Site, tree: Tree): Reader[] {
-  const columns = site.compare.columns.map(({ name }) => ({ name, source: name, formula: column(name) }));
+  const columns = site.compare.columns.map(({ name }) => ({ source: name, formula: column(name) }));
   const readers: Reader[] = [];
-  let reader = readerOf(site.placeholder, undefined, columns, tree);
+  let reader = readerOf(site.placeholder, columns, tree);
   for (; reader && !readers.some(({ query }) => query === reader?.query); reader = nextReader(reader, tree)) {
     readers.push(reader);
   }

@@ -1,33 +1,23 @@
-import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
+/** Finds the parts of a statement that must not be evaluated twice. */
+import type { CommonTableExpr, SelectStmt } from '@pgsql/types';
 import { walk } from '../sql/ast.ts';
-import { functionName } from '../sql/build.ts';
+import type { Bindings } from '../sql/dialect/bindings.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
 
-const CHANGING = /random|uuid(v\d)?$|^(nextval|setval|clock_timestamp|timeofday|pg_sleep)$/;
-
-function holds(tree: unknown, test: (node: Node) => boolean): boolean {
+function picksRows(part: unknown): boolean {
   let found = false;
-  walk(tree, (node) => {
-    found ||= test(node as Node);
+  walk(part, (node) => {
+    const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
+    found ||= Boolean(limitCount ?? limitOffset) || Object.keys(distinctClause?.[0] ?? {}).length > 0;
     return !found;
   });
   return found;
 }
 
-/** Whether it draws random values or has effects. */
-export function isVolatile(tree: unknown): boolean {
-  return holds(tree, (node) => 'RangeTableSample' in node || CHANGING.test(functionName(node) ?? ''));
-}
-
-function picksRows(node: Node): boolean {
-  const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
-  return Boolean(limitCount ?? limitOffset) || Object.keys(distinctClause?.[0] ?? {}).length > 0;
-}
-
 /** Whether two runs in one transaction may give different rows. A LIMIT may choose differently among ties. */
-export function isUnrepeatable(tree: unknown): boolean {
-  return isVolatile(tree) || holds(tree, picksRows);
+export function isUnrepeatable(part: unknown, bindings: Bindings): boolean {
+  return bindings.volatility(part) === 'volatile' || picksRows(part);
 }
 
 /**
@@ -36,5 +26,5 @@ export function isUnrepeatable(tree: unknown): boolean {
  */
 export function sharedDraws(sites: readonly Site[], tree: Tree): CommonTableExpr[] {
   const read = tree.ctesOf(sites.map(({ compare }) => compare));
-  return read.filter((cte) => tree.readersOf(cte).length > 1 && isUnrepeatable([cte, tree.ctesOf(cte)]));
+  return read.filter((cte) => tree.readersOf(cte).length > 1 && isUnrepeatable([cte, tree.ctesOf(cte)], tree.bindings));
 }

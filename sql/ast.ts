@@ -63,14 +63,17 @@ export function findAll<K extends NodeKind>(kind: K, tree: unknown): NodeOf<K>[]
   return found;
 }
 
+export type OnCopy = (copy: AnyNode, original: AnyNode) => void;
+
 /** A copy of a tree in which `replace` has had its say on each object, parents first. Replacements are not entered. */
-export function rewrite<T>(tree: T, replace: (node: AnyNode) => AnyNode | undefined): T {
+export function rewrite<T>(tree: T, replace: (node: AnyNode) => AnyNode | undefined, onCopy?: OnCopy): T {
   if (typeof tree !== 'object' || tree === null) return tree;
-  if (Array.isArray(tree)) return tree.map((child) => rewrite(child, replace)) as T;
+  if (Array.isArray(tree)) return tree.map((child) => rewrite(child, replace, onCopy)) as T;
   const replaced = replace(tree as unknown as AnyNode);
   if (replaced) return replaced as T;
   const copy: Record<string, unknown> = {};
-  for (const key in tree) copy[key] = rewrite(tree[key], replace);
+  for (const key in tree) copy[key] = rewrite(tree[key], replace, onCopy);
+  onCopy?.(copy as AnyNode, tree as unknown as AnyNode);
   return copy as T;
 }
 

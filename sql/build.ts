@@ -1,6 +1,6 @@
 /** Makes parse nodes, and takes apart the few shapes that planning looks for. */
 import type { A_Expr_Kind, Node, SelectStmt } from '@pgsql/types';
-import { type AnyNode, as, make, names, rewrite, walk } from './ast.ts';
+import { type AnyNode, as, make, names, type OnCopy, rewrite, walk } from './ast.ts';
 import { typeNameNode } from './dialect/type-name.ts';
 import { type PgType, pgType, type TypeName } from './types.ts';
 
@@ -125,9 +125,10 @@ export function ownColumns(tree: unknown): Node[] {
 }
 
 /** A copy in which `replace` has had its say on each of `ownColumns`. */
-export function replaceColumns<T>(tree: T, replace: (reference: Node) => Node | undefined): T {
-  return rewrite(tree, (node) => {
+export function replaceColumns<T>(tree: T, replace: (reference: Node) => Node | undefined, onCopy?: OnCopy): T {
+  const replaceOwn = (node: AnyNode): AnyNode | undefined => {
     if (as('SelectStmt', node)) return node;
     return as('ColumnRef', node) ? replace(node as Node) : undefined;
-  });
+  };
+  return rewrite(tree, replaceOwn, onCopy);
 }

@@ -1,6 +1,5 @@
 import type { Facts } from '../../planner/facts.ts';
 import type { Tree } from '../../planner/tree.ts';
-import { make } from '../../sql/ast.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
 import { SCORER_SIGNATURES } from '../scorers/index.ts';
@@ -10,10 +9,8 @@ import { isUnique } from './statistics.ts';
 export function factsOf(tree: Tree, context: QueryContext, parameterTypes?: readonly number[]): Facts {
   const unique = new Map<string, Promise<boolean>>();
   return {
-    schema: context.schema,
     scorers: SCORER_SIGNATURES,
     bind: (statement, planning) => bind(statement, { ...context, ...planning }, parameterTypes),
-    describe: async (part) => (await bind(make('SelectStmt', tree.close(part)), context)).columns,
     isUnique(table, column) {
       const name = JSON.stringify([table.sql, column]);
       unique.set(name, unique.get(name) ?? isUnique(table, column, context));

@@ -2,7 +2,7 @@
 import type { Compare } from '../../planner/logical.ts';
 import { signatureOf } from '../../planner/physical/signature.ts';
 import { type Trendsets, trendsetsOf } from '../../planner/physical/trendsets.ts';
-import { treeKey } from '../../sql/ast.ts';
+import { findAll, treeKey } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TrendMatrix } from '../pairs/job.ts';
 import { TimeSlicer } from '../time-slicer.ts';
@@ -27,14 +27,13 @@ export function since(start: number): string {
 /** Undefined where the data version does not cover all that the trends depend on. */
 async function cacheKey(compare: Compare, { trendsets }: Trendsets, work: Work): Promise<string | undefined> {
   const { session } = work.context;
-  const { queries, shape } = signatureOf(compare, trendsets);
-  const parts = [shape, ...SETTINGS.map((name) => session.setting(name))];
-  for (const query of queries) {
-    const { sql, volatile, relations } = await work.identify(query);
-    if (volatile || relations.some((relation) => relation.kind !== 'table' || relation.opaque)) return undefined;
-    parts.push(sql, relations.some(({ schema }) => schema === 'pg_temp') ? String(session.pid) : '');
-  }
-  return JSON.stringify(parts);
+  const { bindings } = work.tree;
+  const { key, parts } = signatureOf(compare, trendsets, work.tree);
+  const relations = bindings.relationsIn(parts);
+  if (bindings.volatility(parts) !== 'immutable' || relations.some(({ kind }) => kind !== 'table')) return undefined;
+  const rows = findAll('RawRelation', await work.filled(parts)).map(({ sql }) => sql);
+  const owner = relations.some(({ schema }) => schema === 'pg_temp') && session.pid;
+  return JSON.stringify([key, rows, owner, SETTINGS.map((name) => session.setting(name))]);
 }
 
 interface Found {

@@ -22,10 +22,10 @@ export interface TrendScan {
 }
 
 export async function planScan(written: Compare, trendsets: readonly Trendset[], work: Work): Promise<TrendScan> {
-  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, work.bindings) }));
+  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, work.tree.bindings) }));
   const compare = { ...written, views };
   const { merging } = work.context.switches;
-  const mayRaise = work.bindings.mayRaise(expressionsOf(written));
+  const mayRaise = work.tree.bindings.mayRaise(expressionsOf(written));
   const groupBys = await planGroupBys(compare, trendsets, { merging, mayRaise }, work.facts);
   work.report(() => groupBys.flatMap(groupByLines));
   const ctes: string[] = [];
@@ -35,7 +35,7 @@ export async function planScan(written: Compare, trendsets: readonly Trendset[],
     ctes.push(`${name} AS MATERIALIZED (${sql})`);
     return make('RawRelation', { sql: `SELECT * FROM ${name}`, columns });
   };
-  const pinned = pinnedInput(groupBys, compare, work.ctesOf(compare.input));
+  const pinned = pinnedInput(groupBys, compare, work.tree);
   const source: Source = pinned?.source(await materialize(pinned.query)) ?? { ...compare.input, read: (node) => node };
 
   const ofTrendsets = new Map(

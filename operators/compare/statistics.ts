@@ -3,7 +3,7 @@ import type { Node } from '@pgsql/types';
 import type { Sample } from '../../planner/facts.ts';
 import type { Input } from '../../planner/logical.ts';
 import type { Tree } from '../../planner/tree.ts';
-import { as, findAll, make, rewrite, walk } from '../../sql/ast.ts';
+import { as, findAll, make, rewrite, treeKey, walk } from '../../sql/ast.ts';
 import { functionName, select } from '../../sql/build.ts';
 import { isAggregate } from '../../sql/dialect/aggregates.ts';
 import { SqlError } from '../../sql/errors.ts';
@@ -50,12 +50,13 @@ export class Samples {
   async of(input: Input, expressions: readonly Node[], tree: Tree, context: QueryContext): Promise<Sample | undefined> {
     const query = make('SelectStmt', tree.close(select(expressions, input)));
     if (!isRowWise(query)) return undefined;
-    const { sql, relations, columns, writes } = await bind(query, context);
-    if (writes || relations.some((relation) => relation.kind !== 'table' || relation.opaque)) return undefined;
-    const known = this.kept.get(sql);
+    const relations = [...new Set(tree.bindings.relationsIn(query))];
+    const tables = relations.filter((relation): relation is Table => relation.kind === 'table' && !relation.opaque);
+    if (tables.length < relations.length) return undefined;
+    const key = treeKey([query, tables.map(({ sql }) => sql)]);
+    const known = this.kept.get(key);
     const version = context.dataVersion();
     if (known && version !== undefined && known.version === version) return known.sample;
-    const tables = relations as Table[];
     const counts: number[] = [];
     for (const table of tables) counts.push(await rowCount(table, context));
     const scanned = Math.max(0, ...counts);
@@ -71,10 +72,10 @@ export class Samples {
         throw error;
       },
     );
-    if (!partial) return undefined;
+    if (!partial || partial.writes) return undefined;
     const part = {
       sql: `SELECT *, (SELECT count(*) FROM part_rows) FROM part_rows USING SAMPLE reservoir(${SAMPLE_ROWS} ROWS) REPEATABLE (1)`,
-      dictionaries: columns.map(({ storage }) => new Dictionary(storage)),
+      dictionaries: partial.columns.map(({ storage }) => new Dictionary(storage)),
       valueCount: 1,
     };
     const union = new Union([`part_rows AS MATERIALIZED (${partial.sql})`], [part]);
@@ -86,8 +87,8 @@ export class Samples {
         codes: codes.map((column) => column.slice()),
       }))
       .finally(() => recycle());
-    this.kept.delete(sql);
-    this.kept.set(sql, { sample, time: performance.now(), version });
+    this.kept.delete(key);
+    this.kept.set(key, { sample, time: performance.now(), version });
     for (const oldest of this.kept.keys()) if (this.kept.size > MAX_SAMPLES) this.kept.delete(oldest);
     return sample;
   }

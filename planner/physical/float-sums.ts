@@ -9,7 +9,6 @@ import type { Bindings } from '../../sql/dialect/bindings.ts';
 import { NET_FUNCTION } from '../../sql/noise.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
-import { isVolatile } from '../volatility.ts';
 
 const FLOAT8 = { type: pgType('float8'), storage: 'DOUBLE' };
 const INT8 = { type: pgType('int8'), storage: 'BIGINT' };
@@ -17,7 +16,7 @@ const INFINITY = cast(make('A_Const', { sval: { sval: 'Infinity' } }), 'float8')
 
 /** The same measure, under the same key. Sums of integers and of exact numerics stay as they are. */
 export function withNetSums(measure: Measure, bindings: Bindings): Measure {
-  if (isVolatile(measure.node)) return measure;
+  if (bindings.volatility(measure.node) === 'volatile') return measure;
   const aggregates = new Map<Node, Expression>();
   const storageOf = (node: Node | undefined): string | undefined => node && bindings.values.get(node)?.storage;
   const asFloat = (node: Node): Node =>

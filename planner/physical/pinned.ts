@@ -2,6 +2,7 @@ import type { Node, SelectStmt } from '@pgsql/types';
 import { as, rewrite, treeKey, walk } from '../../sql/ast.ts';
 import { column, select } from '../../sql/build.ts';
 import type { Compare } from '../logical.ts';
+import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { type GroupBy, keysOf, reaggregates } from './group-by.ts';
 import type { Source } from './source.ts';
@@ -24,14 +25,14 @@ function rowValues(aggregates: readonly Node[]): Node[] {
 export function pinnedInput(
   groupBys: readonly GroupBy[],
   compare: Compare,
-  ctes: unknown,
+  tree: Tree,
 ): { query: SelectStmt; source: (rows: Node) => Source } | undefined {
   const [first] = groupBys;
   const isReadOnce = groupBys.length === 1 && (reaggregates(first) || !first.partitions[0].trendset?.others);
   if (isReadOnce) return undefined;
   const partitions = groupBys.flatMap((groupBy) => groupBy.partitions);
   const keys = keysOf(partitions).map(({ node }) => node);
-  if (!isUnrepeatable([compare.input, ctes, keys])) return undefined;
+  if (!isUnrepeatable([compare.input, tree.ctesOf(compare.input), keys], tree.bindings)) return undefined;
   const aggregates = partitions.flatMap(({ measures }) => measures).flatMap((measure) => measure.aggregates);
   const spellings = [...compare.items.map((item) => item.expression), ...compare.views.map((view) => view.grouping)];
   const nodes = [...keys, ...spellings.map(({ node }) => node), ...rowValues(aggregates.map(({ node }) => node))];

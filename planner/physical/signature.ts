@@ -1,32 +1,38 @@
-import type { SelectStmt } from '@pgsql/types';
-import { select, TRUE } from '../../sql/build.ts';
-import type { Compare, Side } from '../logical.ts';
-import { filterOf, instantiate, needsAxisScan, type Trendset } from './trendsets.ts';
+/** Tells whether two COMPAREs have the same trends, however they name their tables and items. */
+import { treeKey } from '../../sql/ast.ts';
+import type { Compare, Expression, Side } from '../logical.ts';
+import type { Tree } from '../tree.ts';
+import { filterIdentity, filterOf, needsAxisScan, type Trendset } from './trendsets.ts';
 
-/** Two COMPAREs have the same trends if their shapes are equal and their queries translate to the same SQL. */
 export interface Signature {
-  readonly queries: readonly SelectStmt[];
-  readonly shape: string;
+  /** Equal for equal trends, as long as the tables, the settings and the raw relations in `parts` are the same. */
+  readonly key: string;
+  /** All of the statement that the trends are made from. */
+  readonly parts: unknown;
 }
 
-export function signatureOf(compare: Compare, trendsets: readonly Trendset[]): Signature {
-  const { input, dimension, views, options } = compare;
-  const filters = trendsets
-    .flatMap(({ filter, others }) => (others ? [filterOf(others.left), filterOf(others.right)] : [filter]))
-    .map((filter) => instantiate(filter, compare, ({ expression }) => expression.node) ?? TRUE);
-  const scanned = [...trendsets.flatMap((trendset) => trendset.scanned), ...views.map(({ grouping }) => grouping)];
-  const keys = [...scanned.map(({ node }) => node), ...filters];
-  const queries = [select([...keys, ...views.map(({ measure }) => measure.node)], { ...input, groupBy: keys.length })];
-  const isSupplied = ({ key }: { key: string }): boolean => dimension?.supplies.has(key) ?? false;
-  if (dimension) {
-    const supplied = trendsets.flatMap(({ columns }) => columns.filter(isSupplied)).map(({ node }) => node);
-    queries.push(select([dimension.key, ...supplied], { from: [dimension.from], where: dimension.where }));
-  }
+export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tree: Tree): Signature {
+  const { written, dimension, views, options } = compare;
+  const filters = trendsets.flatMap(({ filter, others }) =>
+    others ? [filterOf(others.left), filterOf(others.right)] : [filter],
+  );
+  const terms = views.flatMap(({ grouping, measure }) => [grouping, measure]);
+  const read = [written, filters, terms, trendsets.map(({ columns }) => columns)];
+  const ctes = tree.ctesOf(read);
+  const keyOf = ({ key }: Expression): string => key;
   const sharing = (left: Side, right: Side): number[] => right.items.map((item) => left.items.indexOf(item));
   const hasAllKeys = options.missing !== 'skip' || options.normalize !== 'none';
-  const shape = trendsets.map(({ columns, others }) => [
-    columns.map(isSupplied),
-    others && [sharing(others.left, others.right), hasAllKeys],
+  const key = treeKey([
+    written.sql,
+    terms.map(keyOf),
+    trendsets.map(({ columns, others }) => [
+      columns.map(keyOf),
+      others && [sharing(others.left, others.right), hasAllKeys],
+    ]),
+    filters.map((filter) => filterIdentity(filter, compare)),
+    // A filter's tree does not show what its names, or a function such as `current_user`, stood for.
+    [filters, ctes, dimension?.from].map((part) => tree.bindings.sqlOf(part)),
+    needsAxisScan(compare, trendsets),
   ]);
-  return { queries, shape: JSON.stringify([shape, views.length, needsAxisScan(compare, trendsets)]) };
+  return { key, parts: [read, ctes] };
 }

@@ -52,6 +52,11 @@ export function instantiate(
   });
 }
 
+/** The same for two filters that differ only in the names of the items. */
+export function filterIdentity(filter: Node | undefined, compare: Compare): string {
+  return treeKey(instantiate(filter, compare, ({ expression }) => ({ String: { sval: expression.key } })) ?? null);
+}
+
 function narrowed(side: Side, narrowing: Narrowing): Side {
   const restrictions = narrowing === 'none' ? [] : side.restrictions;
   return { ...side, restrictions, filters: narrowing === 'filters' ? side.filters : [] };
@@ -62,8 +67,7 @@ export function trendsetsOf(compare: Compare, asked: Narrowing): Trendsets {
   // The scan cannot check an item that it does not read.
   const narrowing = dimension ? 'none' : asked;
   const [left, right] = [narrowed(compare.left, narrowing), narrowed(compare.right, narrowing)];
-  const identity = (filter: Node | undefined): string =>
-    treeKey(instantiate(filter, compare, ({ expression }) => ({ String: { sval: expression.key } })) ?? null);
+  const identity = (filter: Node | undefined): string => filterIdentity(filter, compare);
   const trendsetOf = ({ items }: Side, filter: Node | undefined): Trendset => {
     const columns = distinctExpressions(items.map(({ expression }) => expression));
     const own = columns.filter(({ key }) => !dimension?.supplies.has(key));

@@ -134,7 +134,8 @@ export function resolveCompare(
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
   const keys = [...namedItems, ...namedViews.map(({ grouping }) => grouping)];
-  scope.groupBy([...keys.map(({ expr }) => expr), ...namedItems.flatMap(({ fix, expr }) => fix?.(expr) ?? [])]);
+  const fixings = namedItems.map(({ fix, expr }) => fix?.(expr));
+  const sql = scope.groupBy([...keys.map(({ expr }) => expr), ...fixings.filter((node) => node !== undefined)]);
   const typed = new Map<NamedTerm, Expression>([
     ...keys.map((term) => [term, expressionOf(term.expr, term.text, bindings)] as const),
     ...namedViews.map(({ measure }) => [measure, resolveMeasure(measure, scope, bindings)] as const),
@@ -148,13 +149,20 @@ export function resolveCompare(
   const { scoreName, scoreLocation } = clause;
   requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], options.details);
   const items = namedItems.map((item): Item => ({ name: item.name, expression: typed.get(item) as Expression }));
+  const restrictions = namedItems.map((item, index) => {
+    const restriction = restrictionOf(item, typed.get(item)?.type.oid === OID.bool);
+    if (restriction && fixings[index]) bindings.addCopy(restriction, fixings[index]);
+    return restriction;
+  });
   const sideOf = (members: readonly NamedItem[]): Side => ({
     items: members.map((item) => items[namedItems.indexOf(item)]),
-    restrictions: members.flatMap((item) => restrictionOf(item, typed.get(item)?.type.oid === OID.bool) ?? []),
+    restrictions: members.flatMap((item) => restrictions[namedItems.indexOf(item)] ?? []),
     filters: [],
   });
+  const input = { from: clause.from, where: clause.where };
   return {
-    input: { from: clause.from, where: clause.where },
+    input,
+    written: { ...input, sql },
     items,
     left: sideOf(named.left),
     right: sideOf(named.right),

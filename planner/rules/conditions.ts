@@ -1,13 +1,13 @@
 /** Sorts a condition on a COMPARE's rows by the place that can apply it. */
 import type { Node } from '@pgsql/types';
-import { as, findAll } from '../../sql/ast.ts';
-import { asBinary, bareName, binary, ownColumns, select } from '../../sql/build.ts';
+import { as } from '../../sql/ast.ts';
+import { asBinary, bareName, binary, ownColumns, ownNodes } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import { constantNumber } from '../constants.ts';
 import type { Compare, Comparison, Expression, PairFilter } from '../logical.ts';
 import type { Reader } from '../readers.ts';
+import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
-import type { ReadSite, RuleContext } from './rule.ts';
 import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
 export type Condition = { readonly node: Node } & (
@@ -95,45 +95,24 @@ function classify(node: Node, compare: Compare, mayRaise: boolean): Condition {
 }
 
 /** Whether a condition gives the same answer when it is also evaluated somewhere else, without the outer query. */
-async function isMovable(node: Node, site: ReadSite, { tree, facts }: RuleContext): Promise<boolean> {
-  if (isUnrepeatable([node, tree.ctesOf(node)])) return false;
-  const subqueries = findAll('SubLink', node).map(({ subselect }) => as('SelectStmt', subselect) ?? {});
-  const described = subqueries.length === 0 ? [] : [...subqueries, select([node], { from: [site.placeholder] })];
-  for (const query of described) if (!(await facts.describe(query).catch(() => undefined))) return false;
-  return true;
-}
-
-/** Whether the columns that a condition reads have the types that the COMPARE gave them. */
-async function keepsTypes(condition: Node, reader: Reader, site: ReadSite, { facts }: RuleContext): Promise<boolean> {
-  const references = ownColumns(condition);
-  const types = async (targets: readonly Node[], from: readonly Node[]): Promise<string | undefined> => {
-    const columns = await facts.describe(select(targets, { from })).catch(() => undefined);
-    return columns?.map(({ type, storage }) => `${type.oid} ${storage}`).join();
-  };
-  const localized = references.flatMap((reference) => reader.localize(reference) ?? []);
-  return (await types(references, reader.query.fromClause ?? [])) === (await types(localized, [site.placeholder]));
+function isMovable(node: Node, tree: Tree): boolean {
+  const { bindings } = tree;
+  const subqueries = ownNodes(node).flatMap((part) => as('SelectStmt', as('SubLink', part)?.subselect) ?? []);
+  const standAlone = subqueries.every((query) => bindings.queries.get(query)?.outerReferences.length === 0);
+  return standAlone && !isUnrepeatable([node, tree.ctesOf(node)], bindings);
 }
 
 /** The conditions of these readers. Undefined stands for one that must stay where it is. */
-export async function conditionsOf(
-  readers: readonly Reader[],
-  site: ReadSite,
-  context: RuleContext,
-): Promise<(Condition | undefined)[]> {
-  const conditions: (Condition | undefined)[] = [];
-  const { bindings } = context.tree;
-  let isMerged = false;
-  for (const reader of readers) {
-    isMerged ||= reader.mergesColumns;
-    for (const condition of reader.conditions.flatMap(splitBetween)) {
-      const node = reader.localize(condition);
-      const ctes = context.tree.ctesOf(node);
-      const moves =
-        node &&
-        (await isMovable(node, site, context)) &&
-        (!isMerged || (await keepsTypes(condition, reader, site, context)));
-      conditions.push(moves ? classify(node, site.compare, bindings.mayRaise([node, ctes])) : undefined);
-    }
-  }
-  return conditions;
+export function conditionsOf(readers: readonly Reader[], compare: Compare, tree: Tree): (Condition | undefined)[] {
+  const { bindings } = tree;
+  const halvesOf = (written: Node): Node[] => {
+    const halves = splitBetween(written);
+    if (halves.length > 1) for (const half of halves) bindings.addCopy(half, written);
+    return halves;
+  };
+  return readers
+    .flatMap((reader) => reader.conditions.flatMap(halvesOf).map((condition) => reader.localize(condition)))
+    .map((node) =>
+      node && isMovable(node, tree) ? classify(node, compare, bindings.mayRaise([node, tree.ctesOf(node)])) : undefined,
+    );
 }

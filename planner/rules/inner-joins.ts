@@ -1,8 +1,9 @@
 /** Takes apart an input that is made of inner joins. */
-import type { Node, RangeVar } from '@pgsql/types';
+import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
-import { ownColumns } from '../../sql/build.ts';
-import type { Schema, Table } from '../../sql/schema.ts';
+import { bareName, ownColumns } from '../../sql/build.ts';
+import type { Bindings } from '../../sql/dialect/bindings.ts';
+import type { Table } from '../../sql/schema.ts';
 import type { Compare } from '../logical.ts';
 
 export interface JoinedTable {
@@ -10,28 +11,35 @@ export interface JoinedTable {
   readonly node: Node;
   readonly table: Table;
   readonly alias: string;
+  /** Its column that a node names. One that USING merges is a column of both sides. */
+  columnOf(reference: Node | undefined): string | undefined;
+}
+
+function innerItems(node: Node | undefined): Node[] {
+  const join = as('JoinExpr', node);
+  if (!join) return node ? [node] : [];
+  return join.jointype === 'JOIN_INNER' && !join.alias ? [join.larg, join.rarg].flatMap(innerItems) : [];
+}
+
+/** The names that USING joins on. */
+export function usingNames(from: readonly Node[]): string[] {
+  return findAll('JoinExpr', from).flatMap((join) => names(join.usingClause));
 }
 
 /** The local tables among a FROM clause's items and their inner joins. */
-export function joinedTables(from: readonly (Node | undefined)[], schema: Schema): JoinedTable[] {
-  return from.flatMap((node): JoinedTable[] => {
-    const join = as('JoinExpr', node);
-    if (join) return join.jointype === 'JOIN_INNER' && !join.alias ? joinedTables([join.larg, join.rarg], schema) : [];
-    const { relname = '', schemaname, alias }: RangeVar = as('RangeVar', node) ?? {};
-    const table = schema.relation(relname, schemaname);
-    return node && table?.kind === 'table' && !table.opaque && !alias?.colnames
-      ? [{ node, table, alias: alias?.aliasname ?? relname }]
-      : [];
+export function joinedTables(from: readonly Node[], bindings: Bindings): JoinedTable[] {
+  const merged = usingNames(from);
+  return from.flatMap(innerItems).flatMap((node) => {
+    const range = as('RangeVar', node);
+    const table = range && bindings.relations.get(range);
+    if (table?.kind !== 'table' || table.opaque || range?.alias?.colnames) return [];
+    const columnOf: JoinedTable['columnOf'] = (reference) => {
+      const bound = bindings.column(reference);
+      if (bound?.item === node) return bound.name;
+      return table.columns.find(({ name }) => name === bareName(reference) && merged.includes(name))?.name;
+    };
+    return { node, table, alias: range?.alias?.aliasname ?? table.name, columnOf };
   });
-}
-
-/** The column of that table that a reference names. In a valid query, no other FROM item can claim the name. */
-export function columnOf(reference: Node | undefined, { table, alias }: JoinedTable): string | undefined {
-  const parts = names(as('ColumnRef', reference)?.fields);
-  const name = parts.at(-1);
-  return (parts.length === 1 || parts.at(-2) === alias) && table.columns.some((column) => column.name === name)
-    ? name
-    : undefined;
 }
 
 /** The expressions that a COMPARE evaluates on its input's rows, apart from the input's own. */
@@ -43,12 +51,10 @@ export function expressionsOf({ items, views }: Compare): Node[] {
 }
 
 /** False where columns are read in ways that `columnOf` cannot see: by subqueries, whole rows or NATURAL. */
-export function readsPlainly(compare: Compare, tables: readonly JoinedTable[]): boolean {
+export function readsPlainly(compare: Compare, bindings: Bindings): boolean {
   const parts = [compare.input, expressionsOf(compare)];
-  const isOpaque = (reference: Node): boolean => {
-    const parts = names(as('ColumnRef', reference)?.fields);
-    return parts.length > 2 || parts.includes('*') || tables.some(({ alias }) => parts.join() === alias);
-  };
+  const isOpaque = (reference: Node): boolean =>
+    !bindings.column(reference) || names(as('ColumnRef', reference)?.fields).length > 2;
   return (
     findAll('SubLink', parts).length === 0 &&
     !findAll('JoinExpr', parts).some(({ isNatural, join_using_alias: alias }) => isNatural || alias) &&

@@ -14,7 +14,7 @@ const MAX_PICKED = 1 << 20;
 export const delayDetails: Rule = {
   name: 'details after LIMIT',
   switch: 'top_k',
-  async apply(site, context) {
+  apply(site, context) {
     const { compare } = site;
     if (!compare.options.details || (compare.top && !needsDeepening(compare.top))) return undefined;
     const limit = limitOf(site);
@@ -25,7 +25,7 @@ export const delayDetails: Rule = {
       return { ...key, node: sorter.sortOrigin(key?.node).formula };
     });
     if (keys.some(({ node }) => !node)) return undefined;
-    const conditions = await remainingOf(readers, site, context);
+    const conditions = remainingOf(readers, site, context);
     return conditions && { ...compare, cut: { conditions, sortClause: keys.map((key) => make('SortBy', key)), k } };
   },
 };

@@ -9,25 +9,27 @@
  */
 import type { Node } from '@pgsql/types';
 import { as, make, names } from '../../sql/ast.ts';
-import { allOf, column, conjuncts, ownColumns, select } from '../../sql/build.ts';
+import { allOf, bareName, column, conjuncts, ownColumns } from '../../sql/build.ts';
+import type { Bindings } from '../../sql/dialect/bindings.ts';
+import type { Field } from '../../sql/dialect/casts/record.ts';
 import { print } from '../../sql/print.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, Input, Side } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { comparisons, isOrdered } from './conditions.ts';
-import { columnOf, expressionsOf, type JoinedTable, joinedTables, readsPlainly } from './inner-joins.ts';
+import { expressionsOf, type JoinedTable, joinedTables, readsPlainly } from './inner-joins.ts';
 import type { Rule } from './rule.ts';
 
 interface Detached {
   readonly from: Node[];
   readonly conditions: Node[];
-  /** The columns of a USING that joined it. */
-  readonly using: string[];
+  /** The other side's columns in a USING that joined it. */
+  readonly using: Field[];
 }
 
 /** The input without one table. The conditions of the joins above that table move out of the FROM clause. */
-function detach(input: Input, dimension: JoinedTable): Detached | undefined {
+function detach(input: Input, dimension: JoinedTable, bindings: Bindings): Detached | undefined {
   const detached: Detached = { from: [], conditions: conjuncts(input.where), using: [] };
   let isMovable = true;
   const without = (node: Node | undefined): Node | undefined => {
@@ -37,10 +39,11 @@ function detach(input: Input, dimension: JoinedTable): Detached | undefined {
     if (larg === join.larg && rarg === join.rarg) return node;
     detached.conditions.push(...conjuncts(join.quals));
     if (larg && rarg) {
-      isMovable &&= !names(join.usingClause).some((name) => columnOf(column(name), dimension));
+      isMovable &&= !names(join.usingClause).some((name) => dimension.columnOf(column(name)));
       return make('JoinExpr', { ...join, larg, rarg, quals: undefined });
     }
-    detached.using.push(...names(join.usingClause));
+    const values = (bindings.usingColumns.get(join) ?? []).map(({ sides }) => sides[larg ? 0 : 1]);
+    detached.using.push(...names(join.usingClause).map((name, index) => ({ name, value: values[index] })));
     return larg ?? rarg;
   };
   detached.from.push(...input.from.flatMap((node) => without(node) ?? []));
@@ -52,16 +55,21 @@ async function isKey({ table }: JoinedTable, name: string | undefined, facts: Fa
   return table.keys.some((key) => key.length === 1 && key[0] === name) || facts.isUnique(table, name);
 }
 
-async function belowJoin(compare: Compare, dimension: JoinedTable, facts: Facts): Promise<Compare | undefined> {
-  const detached = detach(compare.input, dimension);
+async function belowJoin(
+  compare: Compare,
+  dimension: JoinedTable,
+  facts: Facts,
+  bindings: Bindings,
+): Promise<Compare | undefined> {
+  const detached = detach(compare.input, dimension, bindings);
   if (!detached) return undefined;
-  const isOwn = (reference: Node): boolean => columnOf(reference, dimension) !== undefined;
+  const isOwn = (reference: Node): boolean => dimension.columnOf(reference) !== undefined;
   const readsIt = (node: Node): boolean => ownColumns(node).some(isOwn);
   const readsOnlyIt = (node: Node): boolean => readsIt(node) && ownColumns(node).every(isOwn);
   const { conditions, using, from } = detached;
   const joining = conditions.filter((condition) => readsIt(condition) && !readsOnlyIt(condition));
   const links = [
-    ...using.map((name) => ({ left: column(dimension.alias, name), right: column(name) })),
+    ...using.map((field) => ({ left: column(dimension.alias, field.name), right: bindings.referenceTo(field) })),
     ...joining.flatMap(comparisons).filter(({ left, op, right }) => op === '=' && isOwn(left) && !readsIt(right)),
   ];
   const supplied = compare.items.map(({ expression }) => expression).filter(({ node }) => readsIt(node));
@@ -71,21 +79,24 @@ async function belowJoin(compare: Compare, dimension: JoinedTable, facts: Facts)
   if (compare.views.some(({ grouping, measure }) => readsIt(grouping.node) || readsIt(measure.node))) return undefined;
 
   const [{ left: key, right: node }] = links;
+  const keyName = using[0]?.name ?? dimension.columnOf(key);
   const identifies = async ({ items }: Side): Promise<boolean> => {
     for (const { expression } of items)
-      if (await isKey(dimension, columnOf(expression.node, dimension), facts)) return true;
+      if (await isKey(dimension, dimension.columnOf(expression.node), facts)) return true;
     return false;
   };
   if (!(await identifies(compare.left)) || !(await identifies(compare.right))) return undefined;
-  if (!(await isKey(dimension, columnOf(key, dimension), facts))) return undefined;
+  if (!(await isKey(dimension, keyName, facts))) return undefined;
   const input = { from, where: allOf(conditions.filter((condition) => !readsIt(condition))) };
   // A name in a condition that has moved out of its ON can have become ambiguous.
-  const described = await facts.describe(select([node], input)).catch(() => undefined);
-  if (!described) return undefined;
-  const [{ type, storage }] = described;
+  const visible = compare.input.from.flatMap((item) => bindings.items.get(item) ?? []);
+  const isAmbiguous = (reference: Node): boolean =>
+    visible.filter(({ name }) => name === bareName(reference)).length > 1;
+  if (ownColumns([node, input.where]).some(isAmbiguous)) return undefined;
+  const { type, storage } = bindings.value(node);
   const foreignKey = { node, type, storage, key: `foreign key ${print(node)}`, text: print(node) };
   // Across types, or under a looser equality, two foreign keys could match one row.
-  const keyColumn = dimension.table.columns.find(({ name }) => name === columnOf(key, dimension));
+  const keyColumn = dimension.table.columns.find(({ name }) => name === keyName);
   const sameKind =
     keyColumn?.storage === storage || [keyColumn?.storage, storage].every((name) => /INT/.test(name ?? ''));
   if (!sameKind || !isOrdered(foreignKey) || !isOrdered({ ...foreignKey, ...keyColumn })) return undefined;
@@ -106,13 +117,13 @@ export const compareBelowJoin: Rule = {
   switch: 'r1',
   async apply({ compare }, { facts, tree }) {
     const { left, right, others, options, input } = compare;
+    const { bindings } = tree;
     // Unmatched rows must not lengthen the axis or count as OTHERS; and a filtered scan gains more from the join.
     const isFiltered = [left, right].every(({ restrictions, filters }) => restrictions.length + filters.length > 0);
-    if (others || options.missing !== 'skip' || isFiltered || isUnrepeatable(input)) return undefined;
-    const tables = joinedTables(input.from, facts.schema);
-    if (!readsPlainly(compare, tables)) return undefined;
-    for (const table of tables) {
-      const better = await belowJoin(compare, table, facts);
+    if (others || options.missing !== 'skip' || isFiltered || isUnrepeatable(input, bindings)) return undefined;
+    if (!readsPlainly(compare, bindings)) return undefined;
+    for (const table of joinedTables(input.from, bindings)) {
+      const better = await belowJoin(compare, table, facts, bindings);
       if (better && !mayFailUnmatched(better, compare, tree)) return better;
     }
     return undefined;

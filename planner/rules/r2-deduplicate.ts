@@ -7,11 +7,11 @@
  * join there is nothing to gain: the group-by under the operator is that aggregate already.
  */
 import type { Node } from '@pgsql/types';
-import { findAll, names, rewrite } from '../../sql/ast.ts';
+import { findAll, rewrite } from '../../sql/ast.ts';
 import { column, functionName, ownColumns, select, subquery } from '../../sql/build.ts';
 import { groupCount } from '../physical/cardinality.ts';
 import { isUnrepeatable } from '../volatility.ts';
-import { columnOf, expressionsOf, joinedTables, readsPlainly } from './inner-joins.ts';
+import { expressionsOf, joinedTables, readsPlainly, usingNames } from './inner-joins.ts';
 import type { Rule } from './rule.ts';
 import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
@@ -21,25 +21,21 @@ const LEAST_SHRINKAGE = 4;
 export const deduplicate: Rule = {
   name: 'R2 duplicates removed below COMPARE',
   switch: 'r2',
-  async apply({ compare }, { facts }) {
+  async apply({ compare }, { facts, tree: { bindings } }) {
     const { input, views, dimension } = compare;
     const aggregates = views.flatMap(({ measure }) => measure.aggregates);
-    const joins = findAll('JoinExpr', input.from);
-    if (joins.length + input.from.length < 2) return undefined;
+    if (findAll('JoinExpr', input.from).length + input.from.length < 2) return undefined;
     if (!aggregates.every(({ node }) => ['min', 'max'].includes(functionName(node) ?? ''))) return undefined;
-    const tables = joinedTables(input.from, facts.schema);
+    const tables = joinedTables(input.from, bindings);
     const parts = [input, expressionsOf(compare), dimension?.foreignKey.node];
-    if (!readsPlainly(compare, tables) || isUnrepeatable(parts)) return undefined;
-    const references = [
-      ...ownColumns(parts),
-      ...joins.flatMap((join) => names(join.usingClause).map((name) => column(name))),
-    ];
+    if (!readsPlainly(compare, bindings) || isUnrepeatable(parts, bindings)) return undefined;
+    const references = [...ownColumns(parts), ...usingNames(input.from).map((name) => column(name))];
     const replacements = new Map<unknown, Node>();
     for (const table of tables) {
-      const read = [...new Set(references.flatMap((reference) => columnOf(reference, table) ?? []))].map((name) =>
+      const read = [...new Set(references.flatMap((reference) => table.columnOf(reference) ?? []))].map((name) =>
         column(name),
       );
-      const spelled = spelledColumns(parts).map((reference) => columnOf(reference, table));
+      const spelled = spelledColumns(parts).map(table.columnOf);
       if (table.table.columns.some((own) => spelled.includes(own.name) && !hasOneSpelling(own))) continue;
       const sample = read.length > 0 ? await facts.sample({ from: [table.node] }, read) : undefined;
       if (!sample || groupCount(sample.codes, sample.rows) * LEAST_SHRINKAGE > sample.rows - 1) continue;

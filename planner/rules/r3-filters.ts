@@ -37,8 +37,8 @@ function push(compare: Compare, condition: Condition | undefined): Compare {
 export const pushFilters: Rule = {
   name: 'R3 filter pushdown',
   switch: 'r3',
-  async apply(site, context) {
-    const pushed = (await conditionsOf(rowWiseReaders(site.readers), site, context)).reduce(push, site.compare);
-    return pushed === site.compare ? undefined : pushed;
+  apply({ readers, compare }, { tree }) {
+    const pushed = conditionsOf(rowWiseReaders(readers), compare, tree).reduce(push, compare);
+    return pushed === compare ? undefined : pushed;
   },
 };

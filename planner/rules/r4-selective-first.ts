@@ -29,7 +29,7 @@ function joinLinks(own: Reader, first: Reader): Link[] {
   const shared = join === first.joins[0] && join?.jointype === 'JOIN_INNER' ? names(join.usingClause) : [];
   return [
     ...equalities.map(({ left, right }): Link => [own.source(left), first.source(right)]),
-    ...shared.map((name): Link => [own.source(column(name)), first.source(column(name))]),
+    ...shared.map((name): Link => [outputColumn(own.joinedOn(name)), outputColumn(first.joinedOn(name))]),
   ];
 }
 
@@ -57,7 +57,7 @@ function reads(site: ReadSite, other: ReadSite, tree: Tree): boolean {
 export const selectiveFirst: Rule = {
   name: 'R4 selective COMPARE first',
   switch: 'r4',
-  async apply(site, { sites, tree }) {
+  apply(site, { sites, tree }) {
     let { compare } = site;
     const rank = (other: ReadSite): number => selectivity(other.compare);
     const runsFirst = (other: ReadSite): boolean =>

@@ -11,21 +11,18 @@
  */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, make, sameTree, walk } from '../../sql/ast.ts';
-import { binary, column, conjuncts, ownColumns, select } from '../../sql/build.ts';
+import { binary, conjuncts, ownColumns } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
 import { constantNumber } from '../constants.ts';
-import type { Facts } from '../facts.ts';
 import type { PlainScore } from '../logical.ts';
 import { aggregatesOf } from '../readers.ts';
 import { isNumeric } from '../resolve/expressions.ts';
 import type { Tree } from '../tree.ts';
-import { isVolatile } from '../volatility.ts';
 import { isOrdered } from './conditions.ts';
 import { argumentsOf, type Difference, differenceOf, plainScoreOf, scaleOf } from './plain-sql/difference.ts';
 import { flatten } from './plain-sql/flatten.ts';
 import { guarded } from './plain-sql/guard.ts';
-import { boxed, rewritten, SCORE, unboxed } from './plain-sql/rewrite.ts';
+import { rewritten, SCORE } from './plain-sql/rewrite.ts';
 import { oneSided, type Roles, rolesOf } from './plain-sql/roles.ts';
 import { groupedExpressions, type Join, joinOf, queryOf } from './plain-sql/self-join.ts';
 import { type SelfJoin, selfJoinOf } from './plain-sql/twins.ts';
@@ -56,34 +53,32 @@ function standsAlone(query: SelectStmt, site: SelectStmt, join: Join, tree: Tree
   const ctes = tree.ctesOf(join.items);
   const ancestors = tree.ancestors(site);
   const isReadable = ctes.every((cte) => as('SelectStmt', cte.ctequery) && !ancestors.includes(cte));
-  return isReadable && !isVolatile([join, ctes, aggregatesOf(query)]);
+  const { bindings } = tree;
+  const isClosed = bindings.queries.get(site)?.outerReferences.length === 0;
+  const readsCompare = findAll('RangeCompare', [join.items, ctes]).length > 0;
+  return (
+    isReadable && isClosed && !readsCompare && bindings.volatility([join, ctes, aggregatesOf(query)]) !== 'volatile'
+  );
 }
 
 /** False where a trend is likely to have several rows at a key, or where the relation is remote and may be large. */
-function isWorthTrying({ items: [item] }: Join, roles: Roles, tree: Tree, { schema }: Facts): boolean {
+function isWorthTrying({ items: [item] }: SelfJoin, roles: Roles, tree: Tree): boolean {
   const keys = queryOf(item, tree)?.groupClause;
   if (keys) return keys.length <= roles.items.length + roles.grouping.length;
-  return findAll('RangeVar', [item, tree.ctesOf(item)]).every(
-    (table) => tree.cte(table) || schema.relation(table.relname ?? '', table.schemaname)?.kind !== 'remote',
-  );
+  return tree.bindings.relationsIn([item, tree.ctesOf(item)]).every(({ kind }) => kind !== 'remote');
 }
 
-/** Whether the columns that go into an array or a row keep their type and their equality there. */
-async function survivesPacking({ items: [item] }: Join, roles: Roles, facts: Facts): Promise<boolean> {
-  const packed = [...roles.nullable, ...(roles.grouping.length > 1 ? roles.grouping : [])].map((name) => column(name));
-  if (packed.length === 0) return true;
-  const before = await facts.describe(select(packed, { from: [item] }));
-  const after = await facts.describe(select(packed.map(boxed).map(unboxed), { from: [item] }));
-  return before.every(
-    (own, index) =>
-      isOrdered(own) && !['FLOAT', 'DOUBLE'].includes(own.storage) && sameTree(own.type, after[index].type),
-  );
+/** Whether the columns that go into an array or a row keep their equality there. */
+function survivesPacking({ items: [item] }: SelfJoin, roles: Roles, { bindings }: Tree): boolean {
+  const packed = [...roles.nullable, ...(roles.grouping.length > 1 ? roles.grouping : [])];
+  return (bindings.items.get(item) ?? [])
+    .filter(({ name }) => packed.includes(name))
+    .every(({ value }) => isOrdered(value) && !['FLOAT', 'DOUBLE'].includes(value.storage));
 }
 
 /** The difference of two dates is a number too, and a text may fail to be one. */
-async function readsNumbers(operand: Node, { items: [item] }: Join, facts: Facts): Promise<boolean> {
-  const columns = await facts.describe(select([operand, ...ownColumns(operand)], { from: [item] }));
-  return columns.every(({ type }) => isNumeric(type));
+function readsNumbers(operand: Node, { bindings }: Tree): boolean {
+  return [operand, ...ownColumns(operand)].every((node) => isNumeric(bindings.value(node).type));
 }
 
 /** The conditions on single rows go into the scan, and those on keys then see one spelling of each. */
@@ -107,27 +102,28 @@ function timesPowerOfTen(node: Node, exponent: number): Node {
 }
 
 /** Rewrites the SELECT in place. */
-async function recognise(site: SelectStmt, tree: Tree, facts: Facts): Promise<[RangeCompare, PlainScore] | undefined> {
-  const query = (await flatten(site, tree, facts)) ?? site;
+function recognise(site: SelectStmt, tree: Tree): [RangeCompare, PlainScore] | undefined {
+  const query = flatten(site, tree) ?? site;
   const calls = aggregatesOf(query);
   const aggregate = calls.find(differenceOf);
   const difference = aggregate && differenceOf(aggregate);
   const written = joinOf(query);
   if (!difference || !written || !standsAlone(query, site, written, tree)) return undefined;
-  await facts.describe(site);
 
-  const join = await selfJoinOf(written, tree, facts);
+  const join = selfJoinOf(written, tree);
   if (!join) return undefined;
   const having = conjuncts(query.havingClause);
-  const roles = rolesOf(join, groupedExpressions(query, join.columns), having);
+  const roles = rolesOf(join, groupedExpressions(query, tree), having);
   const operand = measureOf(difference, join);
-  if (!roles || !operand || !isWorthTrying(join, roles, tree, facts)) return undefined;
+  if (!roles || !operand || !isWorthTrying(join, roles, tree)) return undefined;
   const counts = calls.filter((call) => !sameTree(call, aggregate));
   if (!counts.every((call) => countsPoints(call, operand, roles, join))) return undefined;
-  if (!(await readsNumbers(operand, join, facts)) || !(await survivesPacking(join, roles, facts))) return undefined;
+  if (!readsNumbers(difference.operands[0], tree) || !survivesPacking(join, roles, tree)) return undefined;
 
-  const steps = difference.steps.map(({ node }) => node);
-  const types = await facts.describe(select(steps, { from: query.fromClause ?? [], groupBy: steps.length - 1 }));
+  const types = difference.steps.map(({ node }) => {
+    const { type, storage } = tree.bindings.value(node);
+    return { name: SCORE, type, storage };
+  });
   const plain = plainScoreOf(difference, types);
   const safe = guarded(difference.operands[0], tree.bindings);
   const value = safe && oneSided(safe, join)?.own;
@@ -136,20 +132,18 @@ async function recognise(site: SelectStmt, tree: Tree, facts: Facts): Promise<[R
   const result = rewritten(query, { join, roles, aggregate, difference, measure, counts, having });
   if (!plain || !result) return undefined;
   Object.assign(site, result[0]);
-  return [result[1], { ...plain, column: { ...plain.column, name: SCORE } }];
+  return [result[1], plain];
 }
 
-export async function recognisePlainSql(tree: Tree, facts: Facts): Promise<Map<RangeCompare, PlainScore>> {
+/** Rewrites a statement that has been bound. It must be bound again if this gives any clause. */
+export function recognisePlainSql(tree: Tree): Map<RangeCompare, PlainScore> {
   const candidates: SelectStmt[] = [];
   walk(tree.root, (node) => {
     if ((node as SelectStmt).groupClause) candidates.push(node as SelectStmt);
   });
   const recognised = new Map<RangeCompare, PlainScore>();
   for (const query of candidates) {
-    // A query that does not stand alone stays as it is, and so reports its own errors.
-    const found = await recognise(query, tree, facts).catch((error: unknown) => {
-      if (!(error instanceof SqlError) || error.code.startsWith('57')) throw error;
-    });
+    const found = recognise(query, tree);
     if (found) recognised.set(...found);
   }
   if (recognised.size > 0) tree.refresh();

@@ -45,13 +45,9 @@ export function orderOf(
 }
 
 /** The conditions of these readers that R3 has not handed on; undefined if one of them cannot be checked early. */
-export async function remainingOf(
-  readers: readonly Reader[],
-  site: ReadSite,
-  context: RuleContext,
-): Promise<Node[] | undefined> {
+export function remainingOf(readers: readonly Reader[], site: ReadSite, context: RuleContext): Node[] | undefined {
   const remaining: Node[] = [];
-  for (const condition of await conditionsOf(readers, site, context)) {
+  for (const condition of conditionsOf(readers, site.compare, context.tree)) {
     if (!condition) return undefined;
     if (condition.kind === 'other' || !context.switches.r3) remaining.push(condition.node);
   }

@@ -22,5 +22,5 @@ export interface Rule {
   readonly name: string;
   readonly switch: SwitchName;
   /** The better node, or undefined if the rule does not fire. */
-  apply(site: ReadSite, context: RuleContext): Promise<Compare | undefined>;
+  apply(site: ReadSite, context: RuleContext): Compare | undefined | Promise<Compare | undefined>;
 }

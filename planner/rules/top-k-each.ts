@@ -68,7 +68,7 @@ function byDistinctOn(reader: Reader, compare: Compare): Partitioned | undefined
 export const pushTopKEach: Rule = {
   name: 'top k for each trend',
   switch: 'top_k',
-  async apply(site, context) {
+  apply(site, context) {
     const { compare } = site;
     const readers = readersUpToRanking(site);
     const last = readers?.at(-1);
@@ -78,7 +78,7 @@ export const pushTopKEach: Rule = {
     const partition = [compare.left, compare.right]
       .map(({ items }) => found.partition.flatMap((name) => items.filter((item) => item.name === name)))
       .find((items) => items.length === found.partition.length);
-    const remaining = await remainingOf(readers, site, context);
+    const remaining = remainingOf(readers, site, context);
     if (!partition || !remaining) return undefined;
     const top = { ...found.order, k: found.k, remaining, partition: partition.length > 0 ? partition : undefined };
     return top.partition && needsDeepening(top) ? undefined : { ...compare, top };

@@ -12,12 +12,12 @@ const MAX_K = 500_000;
 export const pushTopK: Rule = {
   name: 'top k',
   switch: 'top_k',
-  async apply(site, context) {
+  apply(site, context) {
     const limit = limitOf(site);
     if (!limit || limit.k > MAX_K) return undefined;
     const { readers, sorter, k, keepsTies } = limit;
     const order = orderOf(sorter.query.sortClause, (key) => sorter.sortOrigin(key), site.compare, keepsTies);
-    const remaining = order && (await remainingOf(readers, site, context));
+    const remaining = order && remainingOf(readers, site, context);
     return remaining && { ...site.compare, top: { ...order, k, remaining } };
   },
 };

@@ -1,10 +1,11 @@
 // What the binder found out about each node of a statement, so that later stages read it and do not resolve again.
 // Nodes are known by identity: a copy of a node has no record, short of `addCopy`.
 import type { A_Expr, ColumnRef, FuncCall, JoinExpr, Node, RangeVar, SelectStmt } from '@pgsql/types';
-import { type AnyNode, walk } from '../ast.ts';
+import { type AnyNode, findAll, type OnCopy, walk } from '../ast.ts';
 import { column } from '../build.ts';
 import type { Relation } from '../schema.ts';
 import type { Field } from './casts/record.ts';
+import type { Volatility } from './facts.ts';
 import type { Typed } from './overload.ts';
 import type { Resolved, Signature } from './overloads/resolve.ts';
 
@@ -29,6 +30,8 @@ export interface BoundQuery {
   readonly outerReferences: readonly ColumnRef[];
 }
 
+type BoundPart = Pick<Typed, 'sql' | 'volatility'>;
+
 export class Bindings {
   /** Each expression, before its context converts it: a literal's type may be unknown. */
   readonly values = new Map<AnyNode, Typed>();
@@ -39,6 +42,8 @@ export class Bindings {
   readonly resultKeys = new Map<Node, number>();
   /** The columns of each FROM item, in the order of `*`. */
   readonly items = new Map<AnyNode, readonly Field[]>();
+  /** Each FROM item, and the query of each WITH entry with the name that the SQL gives it. */
+  readonly sources = new Map<AnyNode, BoundPart>();
   readonly queries = new Map<SelectStmt, BoundQuery>();
   /** What each name in FROM means, unless it is a WITH query. */
   readonly relations = new Map<RangeVar, Relation>();
@@ -47,7 +52,7 @@ export class Bindings {
   /** The columns of FROM items that a reference reads. */
   readonly read = new Set<Typed>();
   private readonly owners = new Map<Typed, ItemColumn>();
-  private readonly originals = new Map<AnyNode, Node>();
+  private readonly originals = new Map<AnyNode, AnyNode>();
 
   addItem(item: AnyNode, columns: readonly Field[]): void {
     this.items.set(item, columns);
@@ -66,18 +71,17 @@ export class Bindings {
   referenceTo(field: Field): Node {
     const node = column(field.name) as { ColumnRef: ColumnRef };
     this.addReference(node.ColumnRef, 'column', [field]);
-    this.values.set(node, { ...field.value, readsColumn: true });
+    this.values.set(node, { ...field.value, mayRaise: false, readsColumn: true });
     return node;
   }
 
-  /** From here on, whatever may happen in `original` may happen in `copy`. */
-  addCopy(copy: Node, original: Node): void {
-    if (copy !== original) this.originals.set(copy, original);
-  }
+  /** From here on, `copy` has the type of `original`, and its facts besides those of its own parts. */
+  readonly addCopy: OnCopy = (copy, original) => void this.originals.set(copy, original);
 
   /** Throws for a node that was not bound, which is the caller's mistake. */
-  value(node: Node): Typed {
-    const value = this.values.get(node);
+  value(node: AnyNode): Typed {
+    const original = this.originals.get(node);
+    const value = this.values.get(node) ?? (original && this.value(original));
     if (!value) throw new Error(`the binder has not seen ${JSON.stringify(node)}`);
     return value;
   }
@@ -90,15 +94,35 @@ export class Bindings {
 
   /** Whether an expression anywhere in a tree, or in a list of trees, may fail for some row. */
   mayRaise(tree: unknown): boolean {
-    return this.some(tree, (value) => value.mayRaise !== false);
+    return this.outermost(tree, (node) => this.values.get(node)).some((value) => value.mayRaise !== false);
   }
 
-  private some(tree: unknown, test: (value: Typed) => boolean): boolean {
-    let found = false;
+  /** That of the least steady expression or FROM item in a tree. */
+  volatility(tree: unknown): Volatility {
+    const found = this.parts(tree).map(({ volatility }) => volatility);
+    return (['volatile', 'stable'] as const).find((volatility) => found.includes(volatility)) ?? 'immutable';
+  }
+
+  /** The SQL of the outermost expressions, FROM items and WITH queries in a tree. */
+  sqlOf(tree: unknown): string[] {
+    return this.parts(tree).map(({ sql }) => sql);
+  }
+
+  /** The relations that a tree names. */
+  relationsIn(tree: unknown): Relation[] {
+    return findAll('RangeVar', tree).flatMap((range) => this.relations.get(range) ?? []);
+  }
+
+  private parts(tree: unknown): BoundPart[] {
+    return this.outermost<BoundPart>(tree, (node) => this.values.get(node) ?? this.sources.get(node));
+  }
+
+  private outermost<T>(tree: unknown, recordOf: (node: AnyNode) => T | undefined, found: T[] = []): T[] {
     walk(tree, (node) => {
-      const value = this.values.get(node);
-      found ||= value ? test(value) : this.originals.has(node) && this.some(this.originals.get(node), test);
-      return !found;
+      const record = recordOf(node);
+      if (record) found.push(record);
+      else this.outermost(this.originals.get(node), recordOf, found);
+      return !record;
     });
     return found;
   }

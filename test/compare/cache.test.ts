@@ -45,6 +45,48 @@ it('serves another k, direction, scorer, option or pair filter, in any session, 
   expect(await isCached(one, query())).toBe(false);
 });
 
+it('serves the same input under other names, wherever its COMPARE stands', async () => {
+  await one.query(`CREATE VIEW scores AS ${query()}`);
+  expect(await isCached(one, query())).toBe(false);
+  expect(await isCached(one, 'SELECT * FROM (SELECT * FROM scores) s')).toBe(true);
+});
+
+it.each([
+  ['a WITH query', (n) => `WITH w AS (SELECT t, k, v * ${n} AS v FROM points) ${query('w')}`],
+  ['a subquery in the measure', (n) => query().replace('sum(v)', `sum(v) * (SELECT ${n})`)],
+  ['a set-returning grouping', (n) => query().replace('[k,', `[generate_series(1, ${n}),`)],
+  [
+    'another COMPARE',
+    (n) => `SELECT score FROM (SELECT a AS t, 1 AS k, score * ascii(a) AS v FROM points
+      COMPARE [t AS a <-> t AS b] [k, sum(v * ${n})] USING SUM OVER DIFF(1)) p
+      COMPARE [t AS a <-> t AS b] [k, sum(v)] USING SUM OVER DIFF(1) WHERE a < b`,
+  ],
+])('tells apart two queries that differ only in %s', async (_, sql) => {
+  expect([await score(one, sql(1)), await score(one, sql(3))]).toEqual([2, 6]);
+});
+
+it('keeps no trends that a filter picks by the clock or by a setting', async () => {
+  const clause = (sides, where) =>
+    `SELECT score FROM points COMPARE [${sides}] [k, sum(v)] USING SUM OVER DIFF(1) WHERE ${where}`;
+  const day = "date '2024-01-01' + v";
+  for (const sql of [
+    clause(`(${day} = 'today') AS a <-> (${day} = 'yesterday') AS b`, 'true'),
+    clause(`${day} AS a <-> ${day} AS b`, "a BETWEEN '2020-01-01' AND 'today' AND b > '2020-01-01'"),
+    clause('t AS a <-> t AS b', "a < now()::text AND b = 'b'"),
+  ]) {
+    await one.query(sql);
+    expect(await isCached(one, sql), sql).toBe(false);
+  }
+  const named = clause('t AS a <-> t AS b', "a = current_setting('application_name') AND b = 'b'");
+  for (const [name, expected] of [
+    ['x', undefined],
+    ['a', 2],
+  ]) {
+    await one.query(`SET application_name = ${name}`);
+    expect(await score(one, named)).toBe(expected);
+  }
+});
+
 it.each([
   ["INSERT INTO points VALUES ('b', 1, 4)", 6],
   ["UPDATE points SET v = 9 WHERE t = 'b'", 8],

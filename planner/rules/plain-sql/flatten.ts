@@ -4,14 +4,13 @@
  * is the same comparison in two steps. This makes one SELECT of them.
  */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, findAll, make, names } from '../../../sql/ast.ts';
+import { as, findAll, make } from '../../../sql/ast.ts';
 import { allOf, bareName, ownColumns, ownNodes, replaceColumns } from '../../../sql/build.ts';
 import { columnName } from '../../../sql/dialect/column-name.ts';
-import type { Facts } from '../../facts.ts';
 import { aggregatesOf } from '../../readers.ts';
 import type { Tree } from '../../tree.ts';
-import { groupedExpressions, mayCompare, queryOf } from './self-join.ts';
-import { columnNames, plainTargets } from './twins.ts';
+import { groupedExpressions, queryOf, subtracts } from './self-join.ts';
+import { plainTargets } from './twins.ts';
 
 /** The clauses of a SELECT that come after its grouping. */
 export type Results = Pick<SelectStmt, 'targetList' | 'windowClause' | 'distinctClause' | 'sortClause'>;
@@ -36,33 +35,33 @@ export function restateResults(query: Results, restate: <T>(tree: T) => T): Resu
 }
 
 /** Undefined unless the query reads one subquery or CTE that computes a row from each row of a join. */
-export async function flatten(query: SelectStmt, tree: Tree, facts: Facts): Promise<SelectStmt | undefined> {
+export function flatten(query: SelectStmt, tree: Tree): SelectStmt | undefined {
   const [item, second] = query.fromClause ?? [];
   const inner = item && !second ? queryOf(item, tree) : undefined;
-  const targets = inner && mayCompare(inner, facts.schema) && plainTargets(inner);
+  const targets = inner && subtracts(inner) && plainTargets(inner);
   if (!targets || inner.groupClause || inner.havingClause || aggregatesOf(inner).length > 0) return undefined;
   const hasWindow = ownNodes(targets).some((node) => as('FuncCall', node)?.over);
   if (hasWindow || findAll('SubLink', { ...query, withClause: undefined, fromClause: undefined }).length > 0) {
     return undefined;
   }
-  const columns = await columnNames([item], facts);
+  const { bindings } = tree;
   let isCovered = true;
-  const substitute = <T>(part: T): T =>
-    replaceColumns(part, (reference) => {
-      const value = targets[columns.indexOf(names(as('ColumnRef', reference)?.fields).at(-1) ?? '')];
-      // As a sort key, a constant would be a position, and a bare name a result column.
-      const isMisread = query.targetList?.some((target) => {
-        const { name, val } = as('ResTarget', target) ?? {};
-        return bareName(value) === (name ?? columnName(val)) && columnName(val) !== columnName(reference);
-      });
-      isCovered &&= ownColumns(value).length > 0 && !isMisread;
-      return value;
+  const computed = (reference: Node): Node | undefined => {
+    const value = targets[bindings.column(reference)?.index ?? -1];
+    // As a sort key, a constant would be a position, and a bare name a result column.
+    const isMisread = query.targetList?.some((target) => {
+      const { name, val } = as('ResTarget', target) ?? {};
+      return bareName(value) === (name ?? columnName(val)) && columnName(val) !== columnName(reference);
     });
+    isCovered &&= ownColumns(value).length > 0 && !isMisread;
+    return value;
+  };
+  const substitute = <T>(part: T): T => replaceColumns(part, computed, bindings.addCopy);
   const flat = {
     ...restateResults(query, substitute),
     fromClause: inner.fromClause,
     whereClause: allOf([inner.whereClause, substitute(query.whereClause)]),
-    groupClause: substitute(groupedExpressions(query, columns)),
+    groupClause: substitute(groupedExpressions(query, tree)),
     havingClause: substitute(query.havingClause),
   };
   return isCovered ? { ...query, ...flat } : undefined;

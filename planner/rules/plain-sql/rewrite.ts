@@ -27,11 +27,11 @@ export interface Comparison {
 }
 
 /** NULL forms no trend, but an array that holds it does. */
-export function boxed(value: Node): Node {
+function boxed(value: Node): Node {
   return make('A_ArrayExpr', { elements: [value] });
 }
 
-export function unboxed(arg: Node): Node {
+function unboxed(arg: Node): Node {
   return make('A_Indirection', { arg, indirection: [make('A_Indices', { uidx: integer(1) })] });
 }
 

@@ -1,11 +1,10 @@
 /** Tells whether the two sides of a join are one relation, however they name their tables and columns. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, findAll, make, names, rewrite, sameTree, treeKey } from '../../../sql/ast.ts';
-import { column, ownNodes, replaceColumns, STAR, select } from '../../../sql/build.ts';
-import type { Facts } from '../../facts.ts';
+import { as, sameTree } from '../../../sql/ast.ts';
+import { binary, ownNodes } from '../../../sql/build.ts';
 import { expandsRows } from '../../readers.ts';
 import type { Tree } from '../../tree.ts';
-import { aliasOf, groupedExpressions, type Join, queryOf } from './self-join.ts';
+import { groupedExpressions, type Join, queryOf } from './self-join.ts';
 
 /** A column of one side, by the name that the left side has for it. */
 export interface Reference {
@@ -13,9 +12,8 @@ export interface Reference {
   readonly name: string;
 }
 
-export interface SelfJoin extends Join {
-  /** The columns of both sides, as the query names them. */
-  readonly columns: readonly string[];
+/** Its conditions include those of USING. */
+export interface SelfJoin extends Omit<Join, 'using'> {
   referenceOf(node: Node | undefined): Reference | undefined;
 }
 
@@ -25,52 +23,26 @@ interface Shape {
   readonly columns: readonly string[];
 }
 
-export async function columnNames(from: readonly Node[], facts: Facts): Promise<string[]> {
-  return (await facts.describe(select([STAR], { from }))).map(({ name }) => name);
-}
-
 /** The expression of each result column, if the query only joins, filters and groups. */
 export function plainTargets(query: SelectStmt): Node[] | undefined {
   const { withClause, distinctClause, limitCount, limitOffset, windowClause, lockingClause } = query;
   if (!query.fromClause || withClause || distinctClause || limitCount || limitOffset) return undefined;
   const targets = (query.targetList ?? []).flatMap((target) => as('ResTarget', target)?.val ?? []);
-  const hasStar = targets.some((target) => names(as('ColumnRef', target)?.fields).includes('*'));
+  const hasStar = ownNodes(targets).some((node) => 'A_Star' in node);
   return hasStar || windowClause || lockingClause || expandsRows([targets, query.sortClause]) ? undefined : targets;
 }
 
-/** Numbers the query's FROM items in place of their aliases. */
-function withoutAliases(query: SelectStmt): SelectStmt {
-  const isLateral = findAll('RangeSubselect', query).some(({ lateral }) => lateral);
-  // A subquery may name them too.
-  if (isLateral || findAll('SubLink', query).length > 0) return query;
-  const items = ownNodes(query.fromClause).filter((node) => aliasOf(node));
-  const aliases = items.map((item) => aliasOf(item)?.aliasname);
-  const fromClause = rewrite(query.fromClause, (node) => {
-    const index = items.indexOf(node as Node);
-    if (index < 0) return undefined;
-    const alias = { aliasname: `#${index}`, colnames: aliasOf(items[index])?.colnames };
-    const { relname, schemaname } = as('RangeVar', node) ?? {};
-    const subquery = as('RangeSubselect', node)?.subquery;
-    return subquery ? make('RangeSubselect', { subquery, alias }) : make('RangeVar', { relname, schemaname, alias });
-  });
-  const isSingle = query.fromClause?.length === 1 && query.fromClause[0] === items[0];
-  return replaceColumns({ ...query, fromClause }, (reference) => {
-    const [qualifier, name, further] = names(as('ColumnRef', reference)?.fields);
-    if (name === undefined || further !== undefined || !aliases.includes(qualifier)) return undefined;
-    return isSingle ? column(name) : column(`#${aliases.indexOf(qualifier)}`, name);
-  });
-}
-
-async function shapeOf(item: Node, tree: Tree, facts: Facts): Promise<Shape | undefined> {
-  const written = queryOf(item, tree);
-  if (!written?.groupClause || !plainTargets(written)) return undefined;
-  const groupClause = groupedExpressions(written, await columnNames(written.fromClause ?? [], facts));
-  const query = withoutAliases({ ...written, groupClause });
-  const keys = query.groupClause?.map(treeKey).sort();
-  return {
-    rows: treeKey([query.fromClause, query.whereClause, query.havingClause, query.groupDistinct, keys]),
-    columns: (plainTargets(query) ?? []).map(treeKey),
-  };
+/** Made of the binder's SQL, which has no trace of the names that the query gave. */
+function shapeOf(item: Node, tree: Tree): Shape | undefined {
+  const query = queryOf(item, tree);
+  const targets = query?.groupClause && plainTargets(query);
+  if (!targets || expandsRows(query.groupClause)) return undefined;
+  const { bindings } = tree;
+  const keys = groupedExpressions(query, tree).map((key) => bindings.values.get(key)?.sql);
+  // A grouping set is no expression.
+  if (keys.includes(undefined)) return undefined;
+  const clauses = [query.fromClause, query.whereClause, query.havingClause].map((clause) => bindings.sqlOf(clause));
+  return { rows: JSON.stringify([clauses, keys.sort()]), columns: bindings.sqlOf(targets) };
 }
 
 function identityOf(item: Node): unknown {
@@ -79,24 +51,26 @@ function identityOf(item: Node): unknown {
 }
 
 /** For the column at a position of the right side, the position of the same on the left. */
-async function twinPositions(join: Join, tree: Tree, facts: Facts): Promise<((index: number) => number) | undefined> {
-  const [item, twin] = join.items;
+function twinPositions({ items: [item, twin] }: Join, tree: Tree): ((index: number) => number) | undefined {
   if (sameTree(identityOf(item), identityOf(twin))) return (index) => index;
-  const [left, right] = [await shapeOf(item, tree, facts), await shapeOf(twin, tree, facts)];
+  const [left, right] = [shapeOf(item, tree), shapeOf(twin, tree)];
   return left && left.rows === right?.rows ? (index) => left.columns.indexOf(right.columns[index]) : undefined;
 }
 
-export async function selfJoinOf(join: Join, tree: Tree, facts: Facts): Promise<SelfJoin | undefined> {
-  const onLeft = await twinPositions(join, tree, facts);
+export function selfJoinOf(join: Join, tree: Tree): SelfJoin | undefined {
+  const onLeft = twinPositions(join, tree);
   if (!onLeft) return undefined;
-  const [left, right] = [await columnNames([join.items[0]], facts), await columnNames([join.items[1]], facts)];
+  const { bindings } = tree;
+  const sides = join.items.map((item) => bindings.items.get(item) ?? []);
   const referenceOf = (node: Node | undefined): Reference | undefined => {
-    const parts = names(as('ColumnRef', node)?.fields);
-    const written = parts[parts.length - 1];
-    const side = parts.length === 1 ? Number(!left.includes(written)) : join.aliases.indexOf(parts[0]);
-    if (parts.length === 0 || parts.length > 2 || side < 0) return undefined;
-    const name: string | undefined = left[side === 0 ? left.indexOf(written) : onLeft(right.indexOf(written))];
-    return name === undefined ? undefined : { side, name };
+    const { item, index = -1 } = bindings.column(node) ?? {};
+    const side = join.items.indexOf(item as Node);
+    const own = side < 0 ? undefined : sides[0][side === 0 ? index : onLeft(index)];
+    return own && { side, name: own.name };
   };
-  return { ...join, columns: [...left, ...right], referenceOf };
+  const equalities = join.using.map((name) => {
+    const [left, right] = sides.flat().filter((field) => field.name === name);
+    return binary(bindings.referenceTo(left), '=', bindings.referenceTo(right));
+  });
+  return { items: join.items, conditions: [...equalities, ...join.conditions], referenceOf };
 }

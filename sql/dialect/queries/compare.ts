@@ -17,8 +17,8 @@ const DEPTH_STEP = 1000;
 /** The input of a COMPARE. What is bound here is read from the record. */
 export interface CompareScope {
   hasColumn(name: string): boolean;
-  /** Binds the expressions that the rows are grouped by. */
-  groupBy(keys: readonly Node[]): void;
+  /** Binds the expressions that the rows are grouped by. Gives a text for those rows, which no alias changes. */
+  groupBy(keys: readonly Node[]): string;
   /** Binds an expression over those groups. */
   bind(node: Node): void;
   /** Binds an expression that reads these columns, and not the input's. */
@@ -30,8 +30,7 @@ export function bindCompare(clause: RangeCompare, outer: Scope): RawRelation {
   const resolve = outer.statement.context.resolveCompare ?? unsupported('COMPARE in this place', clause.location);
   // Aliases are named by depth. Counted anew from here, an input has the same SQL wherever its COMPARE stands.
   const scope = { ...newScope(outer), depth: outer.depth - (outer.depth % DEPTH_STEP) + DEPTH_STEP };
-  bindFrom(clause.from, scope);
-  whereText(clause.where, scope);
+  const input = bindFrom(clause.from, scope).join(', ') + whereText(clause.where, scope);
   const rows = resolve(clause, {
     hasColumn: (name) =>
       scope.items.some((item) => !item.qualifiedOnly && item.columns.some((column) => column.name === name)),
@@ -39,6 +38,7 @@ export function bindCompare(clause: RangeCompare, outer: Scope): RawRelation {
       const values = temporarily(scope, { clause: 'GROUP BY' }, () => bindAll(keys, scope));
       scope.groupKeys = new Map(values.map((value) => sortable(value, 'equality')).map((key) => [key.sql, key]));
       scope.uses.length = 0;
+      return JSON.stringify([input, ...scope.groupedSets]);
     },
     bind: (node) => bindExpression(node, scope),
     bindOver(node, columns) {

@@ -7,7 +7,7 @@ import { pgType } from '../../types.ts';
 import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
-import { note } from '../facts.ts';
+import { collect, note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { isTrimmed, scaleOf } from '../numeric/display.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
@@ -45,16 +45,20 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): stri
 }
 
 export function bindSource(node: AnyNode, scope: Scope): Source {
-  const source = bindEntry(node, scope);
+  const [source, facts] = collect(() => bindEntry(node, scope));
+  note(facts);
   for (const { name } of source.items) if (name) scope.entryNames.add(name);
-  scope.statement.context.bindings?.addItem(node, source.items[source.items.length - 1].columns);
+  const { bindings } = scope.statement.context;
+  bindings?.addItem(node, source.items[source.items.length - 1].columns);
+  bindings?.sources.set(node, { sql: source.sql, volatility: facts.volatility });
   return 'JoinExpr' in node ? source : { ...source, alias: lastAlias(scope) };
 }
 
 function bindEntry(node: AnyNode, scope: Scope): Source {
   if ('RangeVar' in node) return bindName(node.RangeVar, scope);
   if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
-  if ('RangeCompare' in node) return bindRaw(bindCompare(node.RangeCompare, scope), scope);
+  // Its rows are made ahead of the query that reads them, which takes on none of its facts.
+  if ('RangeCompare' in node) return bindRaw(collect(() => bindCompare(node.RangeCompare, scope))[0], scope);
   if ('RangeSubselect' in node) return bindSubselect(node.RangeSubselect, scope);
   if ('RangeFunction' in node) {
     const records = jsonRecords(node.RangeFunction);

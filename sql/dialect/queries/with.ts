@@ -1,11 +1,12 @@
 // WITH RECURSIVE r(n) AS (…) -> WITH RECURSIVE t0_1 AS (…), whose column types the first branch decides
-import type { CommonTableExpr, SelectStmt, WithClause } from '@pgsql/types';
+import type { CommonTableExpr, Node, SelectStmt, WithClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { relationsIn, withQueriesOf } from '../../relations.ts';
 import { OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { commonType } from '../casts/rules.ts';
+import { collect, note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import { isApproximate, shapeOf } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
@@ -138,10 +139,17 @@ export function bindWith(clause: WithClause | undefined, scope: Scope): string {
     if (table.search_clause ?? table.cycle_clause) unsupported('a SEARCH or CYCLE clause', location);
     const select = as('SelectStmt', table.ctequery) ?? unsupported('a data-modifying WITH in this place', location);
     const sql = newAlias(scope);
-    const query =
-      clause.recursive && reads(select, ctename) ? bindRecursive(table, select, sql, scope) : bindQuery(select, scope);
+    const [query, facts] = collect(() =>
+      clause.recursive && reads(select, ctename) ? bindRecursive(table, select, sql, scope) : bindQuery(select, scope),
+    );
+    note(facts);
     declare(table, sql, query, scope);
-    return `${sql} AS ${HINTS[table.ctematerialized ?? ''] ?? ''}(${query.sql})`;
+    const definition = `${sql} AS ${HINTS[table.ctematerialized ?? ''] ?? ''}(${query.sql})`;
+    scope.statement.context.bindings?.sources.set(table.ctequery as Node, {
+      sql: definition,
+      volatility: facts.volatility,
+    });
+    return definition;
   });
   return `WITH ${clause.recursive ? 'RECURSIVE ' : ''}${definitions.join(', ')} `;
 }
