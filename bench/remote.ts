@@ -8,10 +8,8 @@ import { join } from 'node:path';
 import pg from 'pg';
 import { Database } from '../operators/duck/database.ts';
 import { quoteText } from '../sql/quote.ts';
-import { startClickHouse } from '../test/support/clickhouse.ts';
-import { startPostgres } from '../test/support/postgres.ts';
-import { RAW_TEXT, startTrendwise } from '../test/support/server.ts';
 import { flightsParquet } from './flights.ts';
+import { RAW_TEXT, startClickHouse, startPostgres, startTrendwise, type Trendwise } from './harness/servers.ts';
 
 const ROUNDS = Number(process.argv[2] ?? 9);
 const SMALL_ROWS = 300_000;
@@ -41,7 +39,7 @@ async function writeFiles(parquet: string, dir: string): Promise<void> {
 }
 
 /** Passes connections on to a port, and counts the bytes in both directions. */
-async function countingProxy(port: number) {
+async function countingProxy(port: number): Promise<{ counter: { bytes: number }; port: number }> {
   const counter = { bytes: 0 };
   const proxy = createServer((near) => {
     const far = connect(port, '127.0.0.1');
@@ -77,7 +75,7 @@ chmodSync(dir, 0o755);
 const parquet = await flightsParquet();
 const [postgres, clickHouse] = await Promise.all([startPostgres({ work_mem: '256MB' }), startClickHouse()]);
 const warehouse = new pg.Client({ ...postgres.config, types: RAW_TEXT });
-let server: Awaited<ReturnType<typeof startTrendwise>> | undefined;
+let server: Trendwise | undefined;
 try {
   await Promise.all([warehouse.connect(), writeFiles(parquet, dir)]);
   for (const table of TABLES) {

@@ -7,14 +7,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { startTrendwise } from '../test/support/server.ts';
-import { dial, openSession, serialize } from '../test/support/wire-client.ts';
-
-type Client = Awaited<ReturnType<typeof openSession>>;
+import { serialize } from 'pg-protocol';
+import { dial, openSession, startTrendwise, type WireClient } from './harness/servers.ts';
 
 interface User {
   readonly id: number;
-  client: Client;
+  client: WireClient;
   /** The sum of this user's acknowledged writes. */
   level: number;
   random(below: number): number;
@@ -85,7 +83,7 @@ const ACTIONS: Record<string, { weight: number; run(user: User): Promise<void> }
       const move = (amount: number) =>
         `UPDATE accounts SET balance = balance + ${amount} WHERE id = ${random(ACCOUNTS)}`;
       const lines = await client.query(`${move(5)}; ${move(-5)}`);
-      assert.match(lines.at(-2), /^(UPDATE 1|error 40001)$/);
+      assert.match(lines.at(-2) ?? '', /^(UPDATE 1|error 40001)$/);
       assert.deepEqual(await client.rows('SELECT sum(balance), count(*) FROM accounts'), [`0|${ACCOUNTS}`]);
     },
   },
