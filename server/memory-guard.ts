@@ -1,4 +1,4 @@
-// DuckDB does not count some of its memory against its limit, such as the values that a median or a list collects.
+// DuckDB does not count some of its memory against its limit, such as the long texts that an expression makes.
 // One such statement could make the system kill the server, so the process's real size is watched too.
 import { totalmem } from 'node:os';
 import { SqlError } from '../sql/errors.ts';
@@ -58,7 +58,7 @@ export class MemoryGuard {
     this.lows.clear();
     suspect.session.interrupts.cancel(
       new SqlError('53200', `out of memory: the server has grown past ${Math.round(this.ceiling / MB)} MB`, {
-        hint: 'Aggregates such as median and array_agg hold all their values. Read fewer rows, or raise --memory-limit.',
+        hint: 'Work on fewer or shorter values, or raise --memory-limit.',
       }),
     );
   }

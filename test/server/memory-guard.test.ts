@@ -9,8 +9,8 @@ it('stops a statement whose memory DuckDB does not count, and serves the next', 
   const server = await startTrendwise(['--memory-limit', '64MB', '--threads', '1']);
   onTestFinished(() => server.stop());
   const client = await openSession(server.port);
-  const medians = 'SELECT i % 100, median(i::float8) FROM generate_series(1, 300000000) i GROUP BY 1';
-  expect(await client.query(medians)).toContain('error 53200');
+  const longTexts = "SELECT max(length(repeat('0123456789', 40000 + i % 2))) FROM generate_series(1, 300000000) i";
+  expect(await client.query(longTexts)).toContain('error 53200');
   expect(client.error.M).toMatch(/the server has grown past \d+ MB/);
   expect(await client.rows('SELECT 1')).toEqual(['1']);
 });
