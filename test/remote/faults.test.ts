@@ -1,7 +1,10 @@
 import { once } from 'node:events';
+import { createServer as createHttpServer } from 'node:http';
 import { connect, createServer } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ClickHouseEngine } from '../../operators/remote/engines/clickhouse.ts';
 import { Sources } from '../../operators/remote/sources.ts';
 import { READER } from '../support/clickhouse.ts';
 import { freePort } from '../support/postgres.ts';
@@ -175,6 +178,23 @@ describeWithEngines('a source at fault', () => {
     expect(await count('ch')).toBe('600');
     await copies.postgres.start();
     expect(await count('pg')).toBe('600');
+  });
+});
+
+describe('a list of ClickHouse columns that ends with an error', () => {
+  it('is not taken for the whole list', async () => {
+    const http = createHttpServer(async (request, response) => {
+      const answer = (await text(request)).includes('system.columns')
+        ? { data: [['t', 'a', 'Int32', '24.8']], exception: 'Code: 241. DB::Exception: Memory limit exceeded' }
+        : { data: [['24.8', 'limit']] };
+      response.end(JSON.stringify(answer));
+    }).listen(0, '127.0.0.1');
+    await once(http, 'listening');
+    const engine = new ClickHouseEngine(new URL(`clickhouse://127.0.0.1:${http.address().port}`));
+    const error = await failureOf(engine.tables(undefined, new AbortController().signal));
+    await engine.close();
+    http.close();
+    expect(error).toMatchObject({ code: '53200' });
   });
 });
 
