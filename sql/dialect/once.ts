@@ -1,4 +1,4 @@
-// CASE WHEN x = 0 THEN … ELSE x END  ->  list_transform([x], lambda _f1: CASE WHEN _f1 = 0 … ELSE _f1 END)[1]
+// CASE WHEN x = 0 THEN … ELSE x END  ->  list_transform([x], lambda v: CASE WHEN v = 0 … ELSE v END)[1]
 // where writing x twice would draw two random numbers, or double the text at each level of nesting.
 
 import { collect, note, noted } from './facts.ts';
@@ -13,11 +13,11 @@ let depth = 0;
 
 /**
  * A `body` of two parameters also gets the position, from 1, or in `list_reduce` the element. The variable is named
- * by its nesting, so that equal expressions have equal SQL and none captures another's.
+ * by its nesting, so that equal expressions have equal SQL and none hides another's, or a column.
  */
 export function lambda(body: (first: string, second: string) => Sql): string {
   note({ hasLambda: true });
-  const name = `_f${++depth}`;
+  const name = `_trendwise_${++depth}`;
   try {
     return `lambda ${name}${body.length > 1 ? `, ${name}i` : ''}: ${body(name, `${name}i`)}`;
   } finally {
@@ -63,8 +63,8 @@ function countUses(values: readonly string[], body: (...names: string[]) => stri
 
 /**
  * Lets `body` repeat the values, and use them in lambdas; it must add no subquery or aggregate of its own. They stay
- * in place where they can, which DuckDB runs faster. They are bound if one that is repeated is long, or if the
- * expression being bound is volatile or has a subquery. The last call of `body` gives the result.
+ * in place where they can, which DuckDB runs faster. They are bound where a repetition would be long, draw anew or
+ * run a subquery again, and where a lambda might hold a subquery. The last call of `body` gives the result.
  */
 export function once(given: readonly Sql[], body: (...names: string[]) => string): string {
   const values = given.map(String);

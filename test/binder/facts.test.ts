@@ -80,6 +80,7 @@ describe('volatility', () => {
 
   it.each([
     'nullif(random(0, 1), 0)',
+    '1 + (-2147483648) % (random(0, 1) * 3 - 1)',
     'CASE random(0, 1) WHEN 0 THEN 1 WHEN 1 THEN 1 ELSE 0 END',
     '(random(0, 1) IN (0, 1))::int',
     "ascii(upper(CASE WHEN random() < 0.5 THEN 'ß' ELSE 'a' END)) % 79 / 65",

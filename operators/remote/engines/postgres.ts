@@ -70,24 +70,24 @@ function stream(
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     let failed = false;
-    const fail = (error: unknown): void => {
+    const failWith = (error: unknown): void => {
       failed = true;
       signal.removeEventListener('abort', abort);
       reject(error);
     };
-    const abort = (): void => fail(signal.reason);
+    const abort = (): void => failWith(signal.reason);
     signal.throwIfAborted();
     signal.addEventListener('abort', abort);
     const handlers = {
       submit: (connection: pg.Connection) => connection.query(sql),
       handleRowDescription() {},
       handleCommandComplete() {},
-      handleError: fail,
+      handleError: failWith,
       handleDataRow({ fields }: { fields: TextRow }) {
         try {
           if (!failed) receive(fields);
         } catch (error) {
-          fail(error);
+          failWith(error);
         }
       },
       handleReadyForQuery() {

@@ -2,6 +2,7 @@
 import { pgType, type TypeName } from '../../types.ts';
 import { note } from '../facts.ts';
 import { safe } from '../functions/define.ts';
+import { intervalOf, microsOf, monthsOf } from '../functions/intervals.ts';
 import { approximateNumeric, exactNumeric, formulaOf, isApproximate, isTrimmed, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
 import { mapList, once } from '../once.ts';
@@ -69,14 +70,13 @@ function sumAs(type: TypeName, returns: TypeName, storage: string): Aggregate {
 
 /** DuckDB has no sum of intervals. With DISTINCT, the parts of different intervals must not be taken for one. */
 function sumOfIntervals(value: Typed, apply: Apply): string {
-  const total = (part: (interval: string) => string, storage: string): string => {
-    const sum = apply.distinct ? `list_sum(${mapList(apply('list', value.sql), part)})` : apply('sum', part(value.sql));
-    return `CAST(${sum} AS ${storage})`;
-  };
-  const months = total((span) => `year(${span}) * 12 + month(${span})`, 'INTEGER');
-  const days = total((span) => `day(${span})`, 'INTEGER');
-  const micros = total((span) => `(hour(${span}) * 60 + minute(${span})) * 60000000 + microsecond(${span})`, 'BIGINT');
-  return `(to_months(${months}) + to_days(${days}) + to_microseconds(${micros}))`;
+  const total = (part: (interval: string) => string): string =>
+    apply.distinct ? `list_sum(${mapList(apply('list', value.sql), part)})` : apply('sum', part(value.sql));
+  return intervalOf(
+    total(monthsOf),
+    total((span) => `day(${span})`),
+    total(microsOf),
+  );
 }
 
 function averageOfIntervals([value]: readonly Typed[], apply: Apply, statement: Statement): Typed {

@@ -42,6 +42,6 @@ export function bindSequenceCall(name: string, { args = [], location }: FuncCall
   if (!stored) fail('42P01', `relation "${parts.join('.')}" does not exist`, location);
   if (name === 'currval') return currentValue(stored, `currval of sequence "${sequence}"`, statement);
   statement.sequences.set(stored, { name: sequence, schema, stored });
-  statement.writes ||= !/^"?temp"?\./.test(stored);
+  statement.writes ||= stored !== statement.context.schema.sequence(sequence, 'pg_temp');
   return typed(`nextval(${quoteText(stored)})`, 'int8');
 }

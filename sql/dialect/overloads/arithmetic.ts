@@ -58,7 +58,7 @@ const quotient: Operate = (a, b) => {
 const remainder: Operate = (a, b) =>
   nonZero(a, b, (dividend, divisor) => {
     if (b.constant !== undefined && b.constant !== '-1') return `(${dividend} % ${divisor})`;
-    return `(${dividend} % CASE WHEN ${divisor} = -1 THEN 1 ELSE ${divisor} END)`;
+    return `(${dividend} % ${once([divisor], (x) => `CASE WHEN ${x} = -1 THEN 1 ELSE ${x} END`)})`;
   });
 
 function isExtreme({ constant, storage }: Typed): boolean {

@@ -88,3 +88,5 @@ SELECT initcap(max(name)), to_char(max(at), 'FMMonth'), to_char(avg(price), '990
 SELECT atz::date, count(*) FILTER (WHERE at < atz), max(day::timestamptz) FROM items GROUP BY atz::date HAVING atz::date <= max(atz)
 SELECT id, n / (SELECT sum(n) FROM orders), n * 1.0 / (SELECT sum(n) FROM orders), nullif(n, (SELECT max(n) FROM orders)) FROM orders
 SELECT avg(x), sum(DISTINCT x), avg(DISTINCT x), avg(x) FILTER (WHERE false) FROM (VALUES (interval '1 day 1 sec'), ('1 day 2 hours'), ('1 day 2 hours'), ('1 mon 1 day'), ('-7 us'), ('1 year'), ('2 min')) v(x)
+SELECT jsonb_object_agg(who, n), json_object_agg(who, n) FROM orders WHERE false
+SELECT n / 3.0, n / 3.0 + 1 FROM orders GROUP BY n / 3.0, n / 3.0 + 1
