@@ -1,7 +1,7 @@
 // The scalar function through which a write names the rows that it is about to change, a chunk at a time.
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { CLAIM_FUNCTION, type ClaimKind } from '../../sql/dialect/writes/claim.ts';
+import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/dialect/writes/claim.ts';
 import type { Database } from './database.ts';
 
 export interface ClaimSite {
@@ -30,7 +30,7 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
     };
     // A view of a vector is costly, so a call site reads its constants once.
     const bound = duckdb.scalar_function_get_bind_data(info) as { site?: ClaimSite };
-    bound.site ??= { pid: words(0, 1)[0], table: words(1, 1)[0], kind: words(2, 1)[0] ? 'lock' : 'write' };
+    bound.site ??= { pid: words(0, 1)[0], table: words(1, 1)[0], kind: CLAIM_KINDS[words(2, 1)[0]] };
     if (claim(bound.site, words(3, count))) return;
     duckdb.scalar_function_set_error(info, '[sqlstate 40001] could not serialize access due to concurrent update');
   });

@@ -57,9 +57,8 @@ async function storeDefault(change: Change, table: TableEntry, column: ColumnEnt
 const setNotNull: ColumnAction = async (change, table, column) => {
   if (column.notNull) return;
   await checkNoNulls(change, table, column.name, storedColumn(column));
-  await reshape(change, table, withNotNull(table, [column.name]), {
-    inPlace: `ALTER ${storedColumn(column)} SET NOT NULL`,
-  });
+  // DuckDB refuses to do it in place while any transaction can see an earlier value of the column.
+  await reshape(change, table, withNotNull(table, [column.name]));
 };
 
 const dropNotNull: ColumnAction = async (change, table, column) => {

@@ -31,7 +31,7 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
   if (relation.kind === 'view') return void change.put(replaceColumn(relation, from, { ...old, name: to }));
 
   const others = relation.columns.filter((column) => column !== old);
-  const column = isAlterable(change, relation)
+  const column = isAlterable(relation)
     ? withStoredName({ ...old, name: to }, others)
     : { ...old, name: to, storedName: old.storedName ?? from };
   if (storedColumn(column) !== storedColumn(old)) {

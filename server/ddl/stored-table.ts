@@ -50,13 +50,9 @@ export async function createStored(change: Change, table: TableEntry): Promise<v
   await change.run(`CREATE ${temporary}TABLE ${change.schema.sqlOf(table)} (${parts.join(', ')})`);
 }
 
-/**
- * DuckDB fails the commit of a transaction that updates a table and then alters it. And after a crash it cannot open
- * a file whose log alters a column of a table that holds an expression.
- */
-export function isAlterable(change: Change, table: TableEntry): boolean {
-  const holdsExpression = table.foreign || table.columns.some((column) => column.storedExpression);
-  return !holdsExpression && !change.catalog.transaction.hasWritten(table.oid);
+/** After a crash, DuckDB cannot open a file whose log alters a table whose generated column calls a function. */
+export function isAlterable(table: TableEntry): boolean {
+  return !table.foreign && !table.columns.some((column) => column.generated);
 }
 
 interface Reshaping {
@@ -78,7 +74,7 @@ export async function reshape(
   // In DuckDB this fails the commit of whoever is writing the table, which a block that may yet roll back must not do.
   if (host.isInWritableBlock) shared.ledger.checkUnwritten(before, transaction);
   change.relyOnRows(before);
-  if (how.inPlace && isAlterable(change, before)) await change.run(`ALTER TABLE ${name} ${how.inPlace}`);
+  if (how.inPlace && isAlterable(before)) await change.run(`ALTER TABLE ${name} ${how.inPlace}`);
   else await rebuild(change, before, after, how.values);
   change.put({ ...after, revision: before.revision + 1 });
 }

@@ -1,7 +1,8 @@
 import type { RangeVar, TruncateStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
+import { claimAll, claimText } from '../../sql/dialect/writes/claim.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { claimOn } from '../catalog/entries.ts';
+import { claimOn, isTemporary } from '../catalog/entries.ts';
 import type { Change } from './change.ts';
 import { restart, sequencesOwnedBy } from './sequences.ts';
 
@@ -24,8 +25,10 @@ export async function truncate(change: Change, statement: TruncateStmt): Promise
   for (const table of tables.values()) {
     change.relyOnRows(table);
     change.catalog.transaction.writes.keys.add(table.oid);
-    const claim = claimOn(table, 'target', change.catalog.host.pid) ?? 'TRUE';
-    await change.run(`DELETE FROM ${change.schema.sqlOf(table)} AS target WHERE ${claim}`);
+    const [{ pid }, sql] = [change.catalog.host, change.schema.sqlOf(table)];
+    const upTo = (row: string) => (isTemporary(table) ? undefined : claimText(pid, table.oid, row, 'prefix'));
+    const claim = claimAll({ columns: table.columns, sql }, upTo) ?? claimOn(table, 'target', pid) ?? 'TRUE';
+    await change.run(`DELETE FROM ${sql} AS target WHERE ${claim}`);
     for (const sequence of statement.restart_seqs ? sequencesOwnedBy(change, table) : []) {
       await restart(change, sequence, BigInt(sequence.start), false);
     }

@@ -3,13 +3,12 @@
 // Rows go by DuckDB's row numbers. A checkpoint renumbers them only if no open transaction has updated or deleted, and
 // none is older than the last commit; so a number never changes while a write's claim on it counts.
 import type { ClaimSite } from '../../operators/duck/claim-function.ts';
-import type { ClaimKind } from '../../sql/dialect/writes/claim.ts';
+import { SHARED_ROWS } from '../../sql/dialect/writes/claim.ts';
 
 const BLOCK_BITS = 13;
 const BLOCK_WORDS = 2 ** BLOCK_BITS / 32;
 const BLOCKS_PER_HIGH_WORD = 2 ** (32 - BLOCK_BITS);
-/** DuckDB numbers the rows that a transaction has inserted, which no other sees, from about 2^55. */
-const PRIVATE_HIGH_WORD = 2 ** 21;
+const PRIVATE_HIGH_WORD = SHARED_ROWS / 2 ** 32;
 
 /** One bit a row, in blocks, by the table's OID and the block's number. */
 class RowBits {
@@ -36,7 +35,23 @@ class RowBits {
   }
 }
 
-interface Claimant extends Record<ClaimKind, RowBits> {
+/** Claims the first `count` rows, unless a rival has one of them. */
+function claimPrefix(own: RowBits, rivals: readonly RowBits[], table: number, count: number): boolean {
+  for (let block = 0, left = count; left > 0; block++) {
+    const bits = own.ensure(table, block);
+    const taken = rivals.flatMap((rival) => rival.find(table, block) ?? []);
+    for (let word = 0; word < BLOCK_WORDS && left > 0; word++, left -= 32) {
+      const mask = left >= 32 ? -1 : 2 ** left - 1;
+      if (taken.some((theirs) => theirs[word] & mask)) return false;
+      bits[word] |= mask;
+    }
+  }
+  return true;
+}
+
+interface Claimant {
+  readonly write: RowBits;
+  readonly lock: RowBits;
   /** What others have committed since its snapshot. */
   readonly outdated: RowBits;
 }
@@ -72,6 +87,11 @@ export class RowClaims {
     const claimant = this.open.get(pid);
     if (!claimant) return false;
     const rivals = [...this.open.values()].flatMap((one) => (one === claimant ? one.outdated : [one.write, one.lock]));
+    if (kind === 'prefix') {
+      return (
+        rows[1] >= PRIVATE_HIGH_WORD || claimPrefix(claimant.write, rivals, table, rows[1] * 2 ** 32 + rows[0] + 1)
+      );
+    }
     let current = -1;
     let own: Uint32Array = new Uint32Array(0);
     let taken: Uint32Array[] = [];

@@ -42,6 +42,9 @@ it('keeps every committed definition through kill -9, and nothing else', async (
     'CREATE TABLE computed (a int, b int GENERATED ALWAYS AS (abs(a)) STORED)',
     "CREATE TABLE zoned (at timestamptz, hour int GENERATED ALWAYS AS (extract(hour FROM at AT TIME ZONE 'Asia/Tokyo')) STORED)",
     'ALTER TABLE computed ADD c int; ALTER TABLE computed RENAME a TO z; INSERT INTO computed (z) VALUES (-2)',
+    'CREATE TABLE filled (id serial, a int, b int, at timestamptz DEFAULT now()); INSERT INTO filled (a) VALUES (1)',
+    'UPDATE filled SET a = 2; ALTER TABLE filled ADD c int, DROP b, DROP id; ALTER TABLE filled RENAME a TO z',
+    'UPDATE filled SET c = z + 1',
     'CREATE TEMP TABLE scratch (a int)',
     'BEGIN; CREATE VIEW unfinished AS SELECT 1; DROP VIEW v',
   ]) {
@@ -57,6 +60,7 @@ it('keeps every committed definition through kill -9, and nothing else', async (
     expect(await codeOf(again, "INSERT INTO shop.points (code) VALUES ('no')")).toBe('23514');
     expect(await codeOf(again, 'INSERT INTO shop.points (id) VALUES (1)')).toBe('23505');
     expect(await value(again, 'SELECT b FROM computed WHERE z < 0')).toBe(2);
+    expect(await value(again, 'SELECT z * c FROM filled')).toBe(6);
     expect(await codeOf(again, 'SELECT * FROM unfinished')).toBe('42P01');
     expect(await codeOf(again, 'SELECT * FROM scratch')).toBe('42P01');
   });

@@ -58,6 +58,12 @@ describe('two transactions', () => {
     }
   });
 
+  it.each([31, 32, 33, 8193])('conflict between a DELETE of all %i rows and an UPDATE of the last', async (count) => {
+    const [a, b] = await sessions(`CREATE TABLE t AS SELECT g AS id, 0 AS n FROM generate_series(1, ${count}) g`);
+    await a.rows('BEGIN; INSERT INTO t VALUES (0, 0); DELETE FROM t');
+    expect(failure(await b.query(`BEGIN; UPDATE t SET n = 1 WHERE id = ${count}`))).toBe('error 40001');
+  });
+
   const REFERENCING = (action) => `CREATE TABLE p (id int PRIMARY KEY); INSERT INTO p VALUES (1), (2);
     CREATE TABLE t (id int DEFAULT 2 REFERENCES p ON DELETE ${action}, n int); INSERT INTO t VALUES (1, 0)`;
   const ONE_ROW = 'CREATE TABLE t (id int, n int); INSERT INTO t VALUES (1, 0)';
@@ -107,10 +113,11 @@ describe('two transactions', () => {
     expect(failure(await a.query(book))).toBe('error 40001');
   });
 
-  it('tell equal rows apart', async () => {
+  it('both commit if one writes all rows, and the other a row that came later', async () => {
     const [a, b] = await sessions('CREATE TABLE t (n int); INSERT INTO t VALUES (0), (0)');
     await a.rows('BEGIN; UPDATE t SET n = 1');
-    await b.rows('INSERT INTO t VALUES (0); UPDATE t SET n = 2 WHERE false');
+    await b.rows('INSERT INTO t VALUES (3)');
+    await b.rows('UPDATE t SET n = 0 WHERE n = 3');
     await a.rows('COMMIT');
     expect(await b.rows('SELECT n FROM t ORDER BY n')).toEqual(['0', '1', '1']);
   });

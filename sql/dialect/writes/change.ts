@@ -5,7 +5,7 @@ import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { collect } from '../facts.ts';
 import { bindFrom, checkDistinctNames } from '../queries/from.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
-import { claiming } from './claim.ts';
+import { claimAll, claiming, claimOf } from './claim.ts';
 import { valuesText } from './insert.ts';
 import { bindSet, bindTarget, type Write, type WriteTarget } from './target.ts';
 
@@ -39,19 +39,28 @@ function claimingWhere(node: Node | undefined, claim: string | undefined, scope:
   return ` WHERE ${[...plain, claiming(condition, claim)].join(' AND ')}`;
 }
 
+/** The WHERE of a statement that changes every row, if one claim can cover them. */
+function everyRow({ table }: WriteTarget, scope: Scope): string | undefined {
+  const claim = claimAll(table, (row) => claimOf(table, row, scope, 'prefix'));
+  return claim && ` WHERE ${claim}`;
+}
+
 export function bindUpdate(node: UpdateStmt, scope: Scope): Write {
   const target = bindTarget(node.relation, 'update', scope);
   const from = sourcesText('FROM', node.fromClause, target, scope);
   const where = whereText(node.whereClause, scope);
-  const set = bindSet(node.targetList, target.table, scope, target.claim);
-  const condition = set.claim ? claimingWhere(node.whereClause, set.claim, scope) : where;
+  const all = from || where ? undefined : everyRow(target, scope);
+  const set = bindSet(node.targetList, target.table, scope, all ? undefined : target.claim);
+  const condition = set.claim ? claimingWhere(node.whereClause, set.claim, scope) : (all ?? where);
   return { sql: `UPDATE ${target.sql} ${set.sql}${from}${condition}`, target };
 }
 
 export function bindDelete(node: DeleteStmt, scope: Scope): Write {
   const target = bindTarget(node.relation, 'delete from', scope);
   const using = sourcesText('USING', node.usingClause, target, scope);
-  return { sql: `DELETE FROM ${target.sql}${using}${claimingWhere(node.whereClause, target.claim, scope)}`, target };
+  const all = using || node.whereClause ? undefined : everyRow(target, scope);
+  const where = all ?? claimingWhere(node.whereClause, target.claim, scope);
+  return { sql: `DELETE FROM ${target.sql}${using}${where}`, target };
 }
 
 function actionText(

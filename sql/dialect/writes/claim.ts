@@ -7,22 +7,45 @@ import type { Scope } from '../scope.ts';
 
 export const CLAIM_FUNCTION = '_trendwise_claim';
 
-/** A claim for a lock outlasts ROLLBACK TO, which does not repeat the query that made it. */
-export type ClaimKind = 'write' | 'lock';
+/**
+ * - `write`: the row.
+ * - `lock`: the same, but it outlasts ROLLBACK TO, which does not repeat the query that made it.
+ * - `prefix`: a write of all rows up to that one.
+ */
+export const CLAIM_KINDS = ['write', 'lock', 'prefix'] as const;
+export type ClaimKind = (typeof CLAIM_KINDS)[number];
+
+/** DuckDB numbers the rows that a transaction has inserted, which no other sees, from about 2^55. */
+export const SHARED_ROWS = 2 ** 53;
 
 /** Bounds the memory for rows that go by their hash. */
 const HASHED_ROWS = 2 ** 26;
 
 /** A condition that is true, or fails if another transaction has the row. `row` is a BIGINT that is never NULL. */
 export function claimText(pid: number, table: number, row: string, kind: ClaimKind = 'write'): string {
-  return `(${CLAIM_FUNCTION}(${pid}, ${table}, ${Number(kind === 'lock')}, ${row}) IS NOT NULL)`;
+  return `(${CLAIM_FUNCTION}(${pid}, ${table}, ${CLAIM_KINDS.indexOf(kind)}, ${row}) IS NOT NULL)`;
+}
+
+function hidesRowId(columns: Table['columns']): boolean {
+  return columns.some(({ name, storedName = name }) => storedName.toLowerCase() === 'rowid');
+}
+
+/**
+ * One call that claims every row of the table `sql`, where a call a chunk would take longer than the write itself.
+ * Rows that are committed later have higher numbers. `claim` gives the claim of the kind `prefix` on a row.
+ */
+export function claimAll(
+  { columns, sql }: Pick<Table, 'columns' | 'sql'>,
+  claim: (row: string) => string | undefined,
+): string | undefined {
+  const last = hidesRowId(columns) ? undefined : claim('coalesce(max(rowid), -1)');
+  return last && `(SELECT ${last} FROM ${sql} WHERE rowid < ${SHARED_ROWS})`;
 }
 
 /** What tells a row from the others. In a table that was made elsewhere, a column may hide DuckDB's `rowid`. */
 export function rowIdentity({ columns }: Pick<Table, 'columns'>, alias: string): string {
   const stored = columns.map((column) => `${alias}.${storedName(column)}`);
-  const hidesRowId = columns.some(({ name, storedName = name }) => storedName.toLowerCase() === 'rowid');
-  return hidesRowId ? `CAST(hash(${stored.join(', ')}) % ${HASHED_ROWS} AS BIGINT)` : `${alias}.rowid`;
+  return hidesRowId(columns) ? `CAST(hash(${stored.join(', ')}) % ${HASHED_ROWS} AS BIGINT)` : `${alias}.rowid`;
 }
 
 /** The claim on `row`. Undefined for a table that no other session can write. */
