@@ -101,7 +101,7 @@ function logical(word: string, pick: string): Spelling {
   };
 }
 
-function cast(modern: boolean): Spelling {
+function castSpelling(modern: boolean): Spelling {
   return ([x], { type: to, args: [arg] }, site) => {
     const from = arg.type;
     const isExact = isInteger(from) || from.kind === 'numeric';
@@ -192,7 +192,7 @@ export function clickHouseDialect(modern: boolean): Dialect {
         return `multiIf(${parts.join(', ')})`;
       },
       coalesce: (args) => `coalesce(${args.join(', ')})`,
-      cast: cast(modern),
+      cast: castSpelling(modern),
       joinKey: ([x], { type }) => {
         if (isFloat(type)) return undefined;
         if (type.kind === 'numeric') return `toString(assumeNotNull(${x}))`;

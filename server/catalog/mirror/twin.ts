@@ -1,4 +1,5 @@
-import { spellType, typeNameNode } from '../../../sql/dialect/type-name.ts';
+import { cast, NULL } from '../../../sql/build.ts';
+import { spellType } from '../../../sql/dialect/type-name.ts';
 import { quoteName, quoteText } from '../../../sql/quote.ts';
 import type { PgType } from '../../../sql/types.ts';
 import { type IndexEntry, nounOf, qualifiedName, type RelationEntry, type TableEntry } from '../entries.ts';
@@ -31,8 +32,7 @@ export const named = (name: string): string => `named ${name}`;
 
 export function typeText(type: PgType): string {
   if (type.typmod < 0) return spellType(type.oid).replace(/^character(?=\[|$)/, 'bpchar');
-  const cast = { TypeCast: { arg: { A_Const: { isnull: true } }, typeName: typeNameNode(type) } };
-  return printExpression(cast).replace(/^CAST\(NULL AS (.*)\)$|^NULL::(.*)$/s, '$1$2');
+  return printExpression(cast(NULL, type)).replace(/^CAST\(NULL AS (.*)\)$|^NULL::(.*)$/s, '$1$2');
 }
 
 export function nextRelation(oid: number, columns?: number): string {
