@@ -85,6 +85,31 @@ describe('values', () => {
     ).toEqual([['a', 'b', 2]]);
   });
 
+  it('in arrays and rows are one key if they are equal', async () => {
+    const rows = "(interval '1 day', 1, 1), ('24 hours', 2, 2), ('2 days', 1, 10), ('48 hours', 2, 20)";
+    for (const item of ['ARRAY[t]', 'ROW(1, ARRAY[t])']) {
+      const clause = `COMPARE [${item} AS a <-> ${item} AS b] [k, sum(v)] USING SUM OVER DIFF(1)`;
+      expect(await rowsOf(client, `SELECT score FROM (${over(rows, clause)}) pairs`)).toEqual([[27], [27]]);
+    }
+  });
+
+  it('in arrays and rows keep their instant in a zone whose offset has seconds', async () => {
+    const rows = "(timestamptz '1970-01-01 00:00+00', 1, 1), ('infinity', 1, 2), ('0044-03-15 12:00+00 BC', 1, 4)";
+    await client.query("SET TimeZone = 'Africa/Monrovia'");
+    for (const item of ['ARRAY[t, NULL]', "ROW(t, 'a, b', ARRAY[t])"]) {
+      const clause = `COMPARE [${item} AS a <-> OVERALL] [k, sum(v)] USING SUM OVER DIFF(1)`;
+      expect(await rowsOf(client, `SELECT a::text FROM (${over(rows, clause)}) pairs ORDER BY score DESC`)).toEqual(
+        await rowsOf(client, `SELECT (${item})::text FROM (VALUES ${rows}) points (t, k, v) ORDER BY v`),
+      );
+    }
+    await client.query('RESET TimeZone');
+  });
+
+  it('keep a leading U+FEFF', async () => {
+    const sql = over("('\uFEFFa', '\uFEFFz', 1), ('b', '\uFEFFz', 4)", `${PAIRS} WITH (details) WHERE a > b`);
+    expect(await rowsOf(client, `SELECT length(a), length(keys[1]) FROM (${sql}) pairs`)).toEqual([[2, 2]]);
+  });
+
   it('of an empty input give no rows', async () => {
     for (const sides of ['t AS a <-> t AS b', 't <-> OTHERS', 'OVERALL <-> t', 'OVERALL <-> OTHERS']) {
       const clause = `COMPARE [${sides}] [(k, sum(v)), (k % 2, median(v))] USING EMD WITH (details, missing = zero)`;

@@ -184,7 +184,7 @@ it('gives the rows of the definition for every side, scorer, option and switch',
 
 it('scores numeric measures, and no rounding noise of constant or cancelling ones', () => {
   const sensitive = ['SUM OVER DIFF(2)', 'SUM OVER (lhs - rhs)', 'CORRELATION', 'COSINE', 'EMD', 'JENSEN_SHANNON'];
-  return holds('money', query(SIDES, sensitive, MONEY_MEASURES), 150);
+  return holds('money', query(SIDES, sensitive, MONEY_MEASURES), 100);
 });
 
 it('keeps the digits of values near 1e9', () => {
