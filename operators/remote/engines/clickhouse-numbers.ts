@@ -102,11 +102,20 @@ export const sum: Spelling = ([x], { type, args: [arg] }, site) => {
   return `(${orNull('sum', x)} + toDecimal128(${failIf(overflow, site)}, 0))`;
 };
 
-export const compensatedSum: Spelling = ([x]) => orNull('sumKahan', x);
+/**
+ * The leading 24 bits of the values add up almost without rounding, and the rest is too small for its rounding to show.
+ * Old servers cannot send the state of `sumKahan` between shards.
+ */
+function sumInParts(x: string): string {
+  const leading = `if(ifNull(abs(${x}) < 1e30, 0), toFloat64(toFloat32(${x})), 0)`;
+  return `(${orNull('sum', leading)} + ${orNull('sum', `${x} - ${leading}`)})`;
+}
+
+export const compensatedSum: Spelling = ([x]) => sumInParts(x);
 
 export const average: Spelling = ([x], { args: [{ type }] }) => {
   const count = `nullIf(count(${x}), 0)`;
-  if (type.width > MAX_DIGITS - 10 || type.scale > FIXED_SCALE) return `(sum(toFloat64(${x})) / ${count})`;
+  if (type.width > MAX_DIGITS - 10 || type.scale > FIXED_SCALE) return `(${sumInParts(`toFloat64(${x})`)} / ${count})`;
   const total = `toFloat64(sum(${type.kind === 'int8' ? `toDecimal128(${x}, 0)` : x}))`;
   // One division of whole numbers, as locally, so that equal averages are equal to the last bit.
   return type.scale ? `(round(${total} * 1e${type.scale}) / (${count} * 1e${type.scale}))` : `(${total} / ${count})`;
