@@ -10,6 +10,8 @@ export interface Column {
   readonly type: PgType;
   /** The DuckDB type, spelled as DESCRIBE spells it: `INTEGER`, `DECIMAL(12,2)`, `VARCHAR[]`. */
   readonly storage: string;
+  /** For column `n` of a raw relation: its query ends with a column `dn`, which holds this `numeric`'s display. */
+  readonly hasDisplay?: boolean;
   /** The OID of the relation, and the number of its column, that this one repeats unchanged. */
   readonly origin?: { readonly table: number; readonly column: number };
 }

@@ -14,7 +14,7 @@ import type { FeedColumn } from './feed-column.ts';
 import { itemColumn } from './job.ts';
 import type { Obtained } from './obtain.ts';
 import { type Head, passesOver } from './pair-buffer.ts';
-import { plainScoreSql } from './plain-score.ts';
+import { averageDisplaySql, plainScoreSql } from './plain-score.ts';
 import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
 import type { Work } from './work.ts';
 
@@ -87,13 +87,14 @@ export class Output {
     const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
     const rows = this.work.feed(this.feed(passesOver(head, rerun), estimatedRows), !head.rest);
     const identity = identified ? PAIR_COLUMNS.map((_, index) => `c${index}`) : [];
-    return `SELECT ${[...this.columns(), ...identity].join(', ')} FROM (${rows})`;
+    return `SELECT ${[...this.columns(), ...identity, ...this.displays()].join(', ')} FROM (${rows})`;
   }
 
   private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): CompareFeed {
-    const { items, options } = this.compare;
-    const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : [];
-    const longest = Math.max(1, ...this.keyTexts.map(({ length }) => length));
+    const { items, options, plain } = this.compare;
+    const overlap: FeedType[] = plain?.column.hasDisplay ? ['INTEGER'] : [];
+    const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : overlap;
+    const longest = details.length > 0 ? Math.max(1, ...this.obtained.matrices.map(({ keyCount }) => keyCount)) : 1;
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
     const batchOf = (pairs: PairBatch): CompareBatch => this.batch(pairs);
     return {
@@ -130,6 +131,14 @@ export class Output {
       return labelsOf(values, pairs[values.side], values.first);
     };
     return { count, column };
+  }
+
+  /** The column that holds the digits of R5's score, if that is an exact average. */
+  private displays(): string[] {
+    const { items, columns, plain } = this.compare;
+    if (!plain?.column.hasDisplay) return [];
+    const position = columns.findIndex(({ hasDisplay }) => hasDisplay) + 1;
+    return [`${averageDisplaySql('c3', `c${FIRST_ITEM + items.length}`, plain)} AS d${position}`];
   }
 
   /** The output columns, over those of the feed. */

@@ -1,7 +1,11 @@
 /** The part of R5 that only the data can settle. */
 import type { Compare, PlainScore } from '../../planner/logical.ts';
+import { formula } from '../../sql/dialect/numeric/formula.ts';
 import { TimeSlicer } from '../time-slicer.ts';
 import type { Trends } from './trends.ts';
+
+/** Up to here, a whole sum comes back exactly from its average and its count. */
+const MAX_AVERAGED = 2 ** 51;
 
 /** On this data the operator's rows could differ from those of the SQL as written. */
 export class NotEquivalent extends Error {}
@@ -27,11 +31,21 @@ export async function requireEquivalence(
   const term = spread ** scorer.power;
   const score = scorer.fold === 'sum' ? term * keyCount : term;
   const fits = Math.max(-least, greatest) <= plain.maxValue && spread < plain.maxSpread && score <= plain.maxScore;
-  if (nonFinite > 0 || !fits) throw new NotEquivalent();
+  const losesDigits = plain.column.hasDisplay && term * keyCount > MAX_AVERAGED;
+  if (nonFinite > 0 || !fits || losesDigits) throw new NotEquivalent();
 }
 
 /** DuckDB SQL for the query's own score, from the operator's. */
 export function plainScoreSql(score: string, { column: { storage }, scale }: PlainScore): string {
   if (storage === 'DOUBLE') return scale === 0 ? score : `${score} / 1e${scale}`;
   return `CAST(CAST(CAST(${score} AS BIGINT) AS DECIMAL(19,0)) * CAST('1e-${scale}' AS DECIMAL(19,${scale})) AS ${storage})`;
+}
+
+/** DuckDB SQL for the display of an exact average, which prints as its sum divided by its count does. */
+export function averageDisplaySql(score: string, overlap: string, { scale }: PlainScore): string {
+  return formula(
+    '/',
+    `CAST(CAST(${score} * ${overlap} AS BIGINT) AS VARCHAR) || 'e-${scale}'`,
+    `CAST(${overlap} AS VARCHAR)`,
+  );
 }

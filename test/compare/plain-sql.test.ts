@@ -58,6 +58,7 @@ const FIRES = [
 ];
 
 const STAYS = [
+  scored('max(power(x.p - y.p, 2))'),
   scored('sum(abs(x.v - y.v)::int)'),
   scored('sum(abs(x.p - y.p)::int)'),
   scored('sum(abs(x.p - y.p)::numeric(9,1))'),
@@ -110,5 +111,17 @@ describeWith('PostgreSQL', hasPostgres, 'a comparison in plain SQL', () => {
   }
 
   it.each(FIRES)('runs as the operator (%#)', (sql) => check(sql, true));
+  it.each([
+    scored('avg(abs(x.m - y.m))'),
+    scored('avg((x.n - y.n) * (x.n - y.n)), count(*)'),
+    scored('avg(abs(x.p - y.p))').replace(BEST, 'ORDER BY 1, 2'),
+    scored('round(avg(abs(x.p - y.p)) / 3, 18)', "WHERE x.city = 'Boston' OR y.city = 'Osaka'"),
+    scored('sum(abs(x.p - y.p))'),
+  ])('prints every digit of an exact score (%#)', async (sql) => {
+    await check(sql, true);
+    await ours.query('SET trendwise.r5 = off');
+    const written = await rowsOf(ours, sql).finally(() => ours.query('RESET trendwise.r5'));
+    expect(await rowsOf(ours, sql)).toEqual(written);
+  });
   it.each(STAYS)('runs as written (%#)', (sql) => check(sql, false));
 });

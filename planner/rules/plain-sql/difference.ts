@@ -4,7 +4,7 @@ import { as, sameTree } from '../../../sql/ast.ts';
 import { asBinary, functionName, ownNodes } from '../../../sql/build.ts';
 import type { Fold } from '../../../sql/compare/ast.ts';
 import { decimalOf } from '../../../sql/dialect/storage.ts';
-import type { Column } from '../../../sql/types.ts';
+import { type Column, OID } from '../../../sql/types.ts';
 import { constantNumber } from '../../constants.ts';
 import type { PlainScore } from '../../logical.ts';
 
@@ -106,9 +106,16 @@ export function plainScoreOf({ fold, power, steps }: Difference, types: readonly
   };
   const score = types[types.length - 1];
   const roundsAverage = fold === 'avg' && score.storage !== 'DOUBLE';
-  if (digits * power > MAX_SCALE || roundsAverage || !steps.every(keepsValue)) return undefined;
+  // A power of an exact numeric prints with a scale that depends on its value.
+  const picksPower =
+    (fold === 'min' || fold === 'max') &&
+    score.type.oid === OID.numeric &&
+    scaleOf(score) === undefined &&
+    scaleOf(types[0]) !== undefined;
+  if (digits * power > MAX_SCALE || roundsAverage || picksPower || !steps.every(keepsValue)) return undefined;
+  const averagesExactly = fold === 'avg' && scaleOf(types[types.length - 2]) !== undefined;
   return {
-    column: score,
+    column: { ...score, hasDisplay: averagesExactly },
     scale: digits * power,
     maxValue: greatest(types[0]) / 2,
     maxSpread: Math.min(...steps.map((step, index) => greatest(types[index]) ** (1 / step.power))),

@@ -141,9 +141,9 @@ function bindName(node: RangeVar, scope: Scope): Source {
 
 function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): Source {
   const alias = newAlias(scope);
-  const fields = columns.map(({ name, type, storage }, index) => ({
+  const fields = columns.map(({ name, type, storage, hasDisplay }, index) => ({
     name,
-    value: { sql: `${alias}.c${index + 1}`, type, storage },
+    value: { sql: `${alias}.c${index + 1}`, type, storage, display: hasDisplay ? `${alias}.d${index + 1}` : undefined },
   }));
   const list = columns.map((_, index) => `c${index + 1}`).join(', ');
   return aliased(`(${sql}) AS ${alias}${list && `(${list})`}`, fields, written);
