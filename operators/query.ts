@@ -1,3 +1,4 @@
+// The way in for a SELECT, INSERT, UPDATE, DELETE or MERGE: describes, prepares or explains it. `start` has its stages.
 import type { Node } from '@pgsql/types';
 import { indent } from '../planner/explain.ts';
 import { inlineViews, needsPlanning } from '../planner/inline.ts';
@@ -22,27 +23,25 @@ export interface PreparedQuery
   release(): Promise<void>;
 }
 
-async function treeOf(ast: Node, context: QueryContext): Promise<Tree> {
-  const inlined = inlineViews(ast, context.schema);
-  await context.runtime.sources.ready(inlined, context);
-  return new Tree(inlined);
-}
-
 interface Started {
   readonly execution: Execution;
   readonly translation: Translation;
   readonly planningMs: number;
 }
 
-/** Plans a statement and starts what its last query reads. If R5's rewrite turns out not to hold, starts anew without. */
+/**
+ * The stages of a query, up to its last DuckDB statement: inline the SQL views, learn the remote tables, bind and plan,
+ * then run the COMPAREs and remote queries. If R5's rewrite turns out not to hold, starts anew without.
+ */
 async function start(ast: Node, context: QueryContext, runs: boolean): Promise<Started> {
   const began = performance.now();
-  const tree = await treeOf(ast, context);
+  const tree = new Tree(inlineViews(ast, context.schema));
+  await context.runtime.sources.ready(tree.root, context);
   const facts = factsOf(tree, context);
   const planned = await plan(tree, facts, context.switches);
   if (runs) refuseWrite(ast, planned.translation, context);
-  const execution = new Execution(context, { tree, facts, plan: planned }, runs);
   const planningMs = performance.now() - began;
+  const execution = new Execution(context, { tree, facts, plan: planned }, runs);
   try {
     return { execution, translation: await starting(execution, () => execution.start()), planningMs };
   } catch (error) {
@@ -70,12 +69,11 @@ export async function describeQuery(
   context: QueryContext,
   declared: readonly number[] = [],
 ): Promise<Pick<Translation, 'columns' | 'parameterTypes'>> {
-  if (!needsPlanning(ast, context.schema)) {
-    await context.runtime.sources.ready(ast, context);
-    return bind(ast, context, declared);
-  }
-  const tree = await treeOf(ast, context);
-  return (await bindStatement(tree, factsOf(tree, context, declared))).translation;
+  const tree = needsPlanning(ast, context.schema) ? new Tree(inlineViews(ast, context.schema)) : undefined;
+  await context.runtime.sources.ready(tree?.root ?? ast, context);
+  return tree
+    ? (await bindStatement(tree, factsOf(tree, context, declared))).translation
+    : bind(ast, context, declared);
 }
 
 /**

@@ -1,3 +1,4 @@
+/** From a statement as it was written to its COMPAREs as they will run. The planner itself runs nothing. */
 import type { Facts } from './facts.ts';
 import { type BoundStatement, bindStatement, leavePlaceholders } from './resolve/statement.ts';
 import { optimize, type Step } from './rules/index.ts';
@@ -11,6 +12,7 @@ export interface Plan extends BoundStatement {
   readonly steps: readonly Step[];
 }
 
+/** The stages: bind, find comparisons in plain SQL and bind what R5 made of them, take the clauses out, apply the rules. */
 export async function plan(tree: Tree, facts: Facts, switches: Switches): Promise<Plan> {
   const written = await bindStatement(tree, facts);
   const recognised = switches.r5 ? recognisePlainSql(tree) : undefined;

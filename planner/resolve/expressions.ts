@@ -41,7 +41,8 @@ export function resolveMeasure({ expr, text, location }: NamedTerm, scope: Compa
     scope.bind(expr);
   } catch (error) {
     // PostgreSQL finds no `avg(text)`. For a measure, the cause is that it is not numeric.
-    if (!(error instanceof MissingFunction && calls.some((call) => functionName(call) === error.called))) throw error;
+    if (!(error instanceof MissingFunction)) throw error;
+    if (!calls.some((call) => functionName(call) === error.called && locationOf(call) === error.location)) throw error;
     throw new SqlError('42804', `a measure must be numeric: ${error.message}`, { location: error.location });
   }
   if (calls.length === 0) {

@@ -16,7 +16,7 @@ export interface TranslateContext {
   resolveCompare?(clause: RangeCompare, scope: CompareScope): RawRelation;
   /** Throws unless SQL may read this path. */
   checkFile?(path: string): void;
-  /** DuckDB's own columns for a query, for what only DuckDB can type. Throws `Unprobed` until it has been asked. */
+  /** DuckDB's own columns for a query that only it can type, or its error. Throws `Unprobed` until it has been asked. */
   probe(sql: string): readonly Pick<Column, 'name' | 'storage'>[];
 }
 
