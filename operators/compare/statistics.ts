@@ -6,7 +6,6 @@ import type { Tree } from '../../planner/tree.ts';
 import { as, findAll, make, rewrite, treeKey, walk } from '../../sql/ast.ts';
 import { functionName, select } from '../../sql/build.ts';
 import { isAggregate } from '../../sql/dialect/aggregates.ts';
-import { SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { Table } from '../../sql/schema.ts';
 import { bind } from '../bind.ts';
@@ -44,6 +43,12 @@ function isRowWise(query: unknown): boolean {
   return rowWise;
 }
 
+/** A part of a table has no schema, by which to qualify a column or to tell it from another of its name. */
+function needsSchemaNames(query: Node, tables: readonly Table[]): boolean {
+  const isQualified = findAll('ColumnRef', query).some(({ fields = [] }) => fields.length > 2);
+  return isQualified || new Set(tables.map(({ name }) => name)).size < tables.length;
+}
+
 export class Samples {
   private readonly kept = new Map<string, { sample: Sample; time: number; version: number | undefined }>();
 
@@ -65,14 +70,9 @@ export class Samples {
     if (isFresh) return known.sample;
 
     const fraction = Math.min(1, READ_ROWS / Math.max(scanned, 1));
-    const partial = await bind(thinned(query, tables[counts.indexOf(scanned)], fraction, context), context).catch(
-      (error: unknown) => {
-        // A column that is qualified by its schema needs the table itself.
-        if (error instanceof SqlError && error.code.startsWith('42')) return undefined;
-        throw error;
-      },
-    );
-    if (!partial || partial.writes) return undefined;
+    if (fraction < 1 && needsSchemaNames(query, tables)) return undefined;
+    const partial = await bind(thinned(query, tables[counts.indexOf(scanned)], fraction, context), context);
+    if (partial.writes) return undefined;
     const part = {
       sql: `SELECT *, (SELECT count(*) FROM part_rows) FROM part_rows USING SAMPLE reservoir(${SAMPLE_ROWS} ROWS) REPEATABLE (1)`,
       dictionaries: partial.columns.map(({ storage }) => new Dictionary(storage)),

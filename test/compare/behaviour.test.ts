@@ -160,6 +160,15 @@ describe('notices', () => {
   );
 });
 
+it('plans several views of a large table whose columns are qualified by its schema', async () => {
+  await client.query(
+    'CREATE TABLE large AS SELECT i % 2 AS t, i % 3 AS k, i % 5 AS j FROM generate_series(1, 300000) i',
+  );
+  const sql = `SELECT score FROM large COMPARE [public.large.t AS a <-> t AS b] [(k, count(*)), (j AS j, count(*))]
+    USING SUM OVER DIFF(1) WHERE a < b`;
+  expect(await rowsOf(client, sql)).toEqual([[0], [0]]);
+});
+
 describe('more pairs than are kept in memory', () => {
   const totals = [[String(700 * 699), (4 * 700 * (700 * 700 - 1)) / 3]];
 
