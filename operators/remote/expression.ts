@@ -196,6 +196,25 @@ export function call(operation: Operation, args: readonly Expression[], type: Va
   return { kind: 'call', id, type, nullable, fallible, operation, args, unit };
 }
 
+/** The select list of a subquery, which gains an output for each value that is asked of it. */
+export class SelectList {
+  readonly alias: string;
+  readonly outputs: Output[] = [];
+  private readonly fresh: () => string;
+
+  constructor(fresh: () => string) {
+    this.alias = fresh();
+    this.fresh = fresh;
+  }
+
+  /** The value as the query around it sees it. */
+  expose(value: Expression, nullable = value.nullable): Reference {
+    const output = this.outputs.find((each) => each.value.id === value.id) ?? { name: this.fresh(), value };
+    if (!this.outputs.includes(output)) this.outputs.push(output);
+    return reference({ relation: this.alias, name: output.name, type: value.type, nullable });
+  }
+}
+
 /** The columns that an expression reads, outside its subqueries. */
 export function referencesOf(expression: Expression): Reference[] {
   if (expression.kind === 'reference') return [expression];

@@ -9,7 +9,7 @@ import { typed } from '../../sql/dialect/typed.ts';
 import { constant, INT8 } from './expression.ts';
 import { unify } from './lower/coercion.ts';
 import { lowerCondition } from './lower/expressions.ts';
-import { lowerFromItem } from './lower/from.ts';
+import { lowerFromItem, pads } from './lower/from.ts';
 import { attempt, isSupported, type Lowering, refuse } from './lower/lowering.ts';
 import { fetchedOutput } from './remote-outputs.ts';
 import { type RemotePart, rowValue } from './split.ts';
@@ -56,16 +56,15 @@ export function mapItems(
   replace: (item: Node, demands: ItemDemands) => Node,
 ): Node {
   if (!('JoinExpr' in node)) return replace(node, demands);
-  const { jointype, alias, quals, larg, rarg } = node.JoinExpr;
-  const using = bindings.usingColumns.get(node.JoinExpr) ?? [];
-  const [left, right] = [larg, rarg].map((side, index) => {
+  const join = node.JoinExpr;
+  const using = bindings.usingColumns.get(join) ?? [];
+  const [larg, rarg] = [join.larg, join.rarg].map((side, index) => {
     // WHERE cannot filter a side that is padded with NULL, nor ON a side whose rows are all kept.
-    const isKept = jointype === 'JOIN_FULL' || jointype === ['JOIN_LEFT', 'JOIN_RIGHT'][index];
-    const isPadded = jointype === 'JOIN_FULL' || jointype === ['JOIN_RIGHT', 'JOIN_LEFT'][index];
-    const conditions = [...(isPadded ? [] : demands.conditions), ...(isKept ? [] : conjuncts(quals))];
+    const above = pads(join, index) ? [] : demands.conditions;
+    const conditions = [...above, ...(pads(join, 1 - index) ? [] : conjuncts(join.quals))];
     const equal = [...using.map(({ merged, sides }) => [merged, sides[index]] as const), ...(demands.equal ?? [])];
-    const allColumns = demands.allColumns || alias?.colnames !== undefined;
+    const allColumns = demands.allColumns || join.alias?.colnames !== undefined;
     return mapItems(side as Node, { conditions, equal, allColumns }, bindings, replace);
   });
-  return make('JoinExpr', { ...node.JoinExpr, larg: left, rarg: right });
+  return make('JoinExpr', { ...join, larg, rarg });
 }

@@ -11,11 +11,9 @@ import {
   INT8,
   type Join,
   type Kind,
-  type Output,
   type Query,
-  type Reference,
-  reference,
   referencesOf,
+  SelectList,
 } from './expression.ts';
 import type { Printer } from './render.ts';
 
@@ -58,68 +56,40 @@ export function joinsPairwise(join: Join): boolean {
   return others.length < join.on.length && others.every((condition) => readsOnly(condition, join.right));
 }
 
-/** One side of a join as a subquery, which gains an output for each value that is asked of it. */
-class Side {
-  readonly outputs: Output[] = [];
-  readonly where: Expression[] = [];
-  readonly alias: string;
-  readonly from: From;
-  private readonly fresh: () => string;
-  private readonly exposed = new Map<string, Reference>();
-
-  constructor(from: From, fresh: () => string) {
-    this.from = from;
-    this.fresh = fresh;
-    this.alias = fresh();
+/** Keys that are never NULL: the value, and `nullMark` where it is NULL. */
+function keysOf(value: Expression, nullMark: number | undefined, side: SelectList): Expression[] {
+  const filler = constant(FILLERS[value.type.kind] as string, value.type);
+  const keys = [value.nullable ? call('coalesce', [value, filler], value.type) : value];
+  if (nullMark !== undefined) {
+    const marks = [constant(String(nullMark), INT8), constant('0', INT8)];
+    keys.push(call('case', [call('isNull', [value], BOOL), ...marks], INT8));
   }
+  // Each has an output of its own, even where two pairs share a value.
+  const distinct = (key: Expression): Expression => ({ ...key, id: String(side.outputs.length), nullable: false });
+  return keys.map((key) => side.expose(distinct(call('joinKey', [key], key.type))));
+}
 
-  add(value: Expression): Reference {
-    const name = this.fresh();
-    this.outputs.push({ name, value });
-    return reference({ relation: this.alias, name, type: value.type, nullable: value.nullable });
-  }
-
-  column(column: Reference): Reference {
-    if (!this.exposed.has(column.id)) this.exposed.set(column.id, this.add(column));
-    return this.exposed.get(column.id) as Reference;
-  }
-
-  /** Two keys that are never NULL: the value, and `nullMark` where it is NULL. */
-  keys(value: Expression, nullMark: number | undefined): Reference[] {
-    const filler = constant(FILLERS[value.type.kind] as string, value.type);
-    const filled = value.nullable ? call('coalesce', [value, filler], value.type) : value;
-    const keys = [filled];
-    if (nullMark !== undefined) {
-      const marks = [constant(String(nullMark), INT8), constant('0', INT8)];
-      keys.push(call('case', [call('isNull', [value], BOOL), ...marks], INT8));
-    }
-    return keys.map((key) => this.add({ ...call('joinKey', [key], key.type), nullable: false }));
-  }
-
-  asSubquery(): From {
-    return { kind: 'query', alias: this.alias, query: { outputs: this.outputs, from: this.from, where: this.where } };
-  }
+function subqueryOf({ alias, outputs }: SelectList, from: From, where: readonly Expression[]): From {
+  return { kind: 'query', alias, query: { outputs, from, where } };
 }
 
 /** Rewrites the outermost join. Those inside the new subqueries are rewritten when they are rendered. */
 export function joinPairwise(query: Query, { fresh }: Printer): Query {
   const join = query.from;
   if (join.kind !== 'join') return query;
-  const left = new Side(join.left, fresh);
-  const right = new Side(join.right, fresh);
-  const on: Expression[] = [];
-  const where: Expression[] = [];
+  const [left, right] = [new SelectList(fresh), new SelectList(fresh)];
+  const [on, where, leftWhere, rightWhere]: Expression[][] = [[], [], [], []];
 
   for (const [index, condition] of [...join.on, ...query.where].entries()) {
     const decidesMatch = join.type === 'INNER' || index < join.on.length;
     const pair = decidesMatch ? keyPair(condition, join) : undefined;
     if (pair) {
       const marked = pair.left.nullable || pair.right.nullable;
-      const lefts = left.keys(pair.left, marked ? 1 : undefined);
-      const rights = right.keys(pair.right, marked ? (pair.nullsMatch ? 1 : 2) : undefined);
+      const lefts = keysOf(pair.left, marked ? 1 : undefined, left);
+      const rights = keysOf(pair.right, marked ? (pair.nullsMatch ? 1 : 2) : undefined, right);
       on.push(...lefts.map((key, at) => call('=', [key, rights[at]], BOOL)));
-    } else if (readsOnly(condition, join.left)) left.where.push(condition);
-    else if (decidesMatch && readsOnly(condition, join.right)) right.where.push(condition);
+    } else if (readsOnly(condition, join.left)) leftWhere.push(condition);
+    else if (decidesMatch && readsOnly(condition, join.right)) rightWhere.push(condition);
     else where.push(condition);
   }
 
@@ -127,7 +97,7 @@ export function joinPairwise(query: Query, { fresh }: Printer): Query {
   const outside = (expression: Expression): Expression => {
     if (expression.kind === 'constant') return expression;
     if (expression.kind !== 'reference') return { ...expression, args: expression.args.map(outside) };
-    return (leftAliases.includes(expression.relation) ? left : right).column(expression);
+    return (leftAliases.includes(expression.relation) ? left : right).expose(expression);
   };
   return {
     ...query,
@@ -136,6 +106,11 @@ export function joinPairwise(query: Query, { fresh }: Printer): Query {
     keys: query.keys?.map(outside),
     having: query.having?.map(outside),
     order: query.order?.map((sort) => ({ ...sort, value: outside(sort.value) })),
-    from: { ...join, left: left.asSubquery(), right: right.asSubquery(), on },
+    from: {
+      ...join,
+      left: subqueryOf(left, join.left, leftWhere),
+      right: subqueryOf(right, join.right, rightWhere),
+      on,
+    },
   };
 }

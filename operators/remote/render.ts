@@ -23,12 +23,12 @@ export interface Printer {
 }
 
 /** What surrounds an expression: the conditions that hold where it is computed, and the group's keys. */
-interface Place {
+interface Surroundings {
   readonly guards: readonly Expression[];
   readonly keys: ReadonlyMap<string, string>;
 }
 
-const ANYWHERE: Place = { guards: [], keys: new Map() };
+const ANYWHERE: Surroundings = { guards: [], keys: new Map() };
 const NEVER = constant('false', BOOL);
 const COUNT = call('count', [], INT8);
 
@@ -46,9 +46,9 @@ function guardsOf({ operation, args }: Call, index: number): Expression[] {
 }
 
 /** The SQL of an expression, or undefined if the dialect cannot compute it. */
-export function renderExpression(expression: Expression, printer: Printer, place = ANYWHERE): string | undefined {
+export function renderExpression(expression: Expression, printer: Printer, around = ANYWHERE): string | undefined {
   const { dialect, timeZone } = printer;
-  const key = place.keys.get(expression.id);
+  const key = around.keys.get(expression.id);
   if (key) return key;
   switch (expression.kind) {
     case 'constant':
@@ -58,11 +58,11 @@ export function renderExpression(expression: Expression, printer: Printer, place
       return expression.column ? dialect.column(name, expression.column) : name;
     }
     case 'subquery': {
-      const args = expression.args.map((arg) => render(arg, printer, place));
+      const args = expression.args.map((arg) => render(arg, printer, around));
       return dialect.subqueries[expression.form]?.(renderQuery(expression.query, printer), args);
     }
     case 'call': {
-      const inside = isAggregate(expression.operation) ? ANYWHERE : place;
+      const inside = isAggregate(expression.operation) ? ANYWHERE : around;
       const args: string[] = [];
       for (const [index, arg] of expression.args.entries()) {
         const guards = arg.fallible ? [...inside.guards, ...guardsOf(expression, index)] : [];
@@ -73,8 +73,8 @@ export function renderExpression(expression: Expression, printer: Printer, place
       const site: Site = {
         timeZone,
         // A guard raises its own errors where it stands, so this copy of it raises none.
-        guards: () => place.guards.map((guard) => render(guard, printer, { ...place, guards: [NEVER] })),
-        columnName: (arg) => (place.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
+        guards: () => around.guards.map((guard) => render(guard, printer, { ...around, guards: [NEVER] })),
+        columnName: (arg) => (around.keys.has(arg.id) ? undefined : columnName(arg, dialect)),
       };
       const sql = dialect.operations[expression.operation]?.(args, expression, site);
       return sql && sql.length <= dialect.longestExpression ? sql : undefined;
@@ -88,8 +88,8 @@ function columnName(expression: Expression, dialect: Dialect): string | undefine
   return dialect.joins === 'keys' ? name : `${expression.relation}.${name}`;
 }
 
-function render(expression: Expression, printer: Printer, place = ANYWHERE): string {
-  const sql = renderExpression(expression, printer, place);
+function render(expression: Expression, printer: Printer, around = ANYWHERE): string {
+  const sql = renderExpression(expression, printer, around);
   if (sql === undefined) throw new SqlError('54001', 'an expression is too complex to send to its source');
   return sql;
 }

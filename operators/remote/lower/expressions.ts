@@ -26,13 +26,11 @@ import { isSupported, type Lowering, refuse, typedOf } from './lowering.ts';
 import { compare, connect, not, OPERATORS } from './operators.ts';
 
 /** A value whose context asks for `type`. Only a constant is converted here, and a number keeps its digits. */
-export function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): Expression {
+function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): Expression {
   const typed = typedOf(node, lowering);
+  const wanted = type && !isNumber(valueTypeOf(typed)) && { oid: type.oid, typmod: -1 };
   const converted = (value: Typed): Expression =>
-    lowerConstant(
-      type && !isNumber(valueTypeOf(value)) ? coerce(value, { ...type, typmod: -1 }) : known(value),
-      lowering,
-    );
+    lowerConstant(wanted ? coerce(value, wanted) : known(value), lowering);
   if (isConstant(node, lowering)) return converted(typed);
   const value = buildVarying(node, typed.type, lowering);
   // The column of a subquery may turn out to be one.

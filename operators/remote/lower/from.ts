@@ -9,9 +9,9 @@ import {
   type Expression,
   type From,
   type Join,
-  type Output,
   type Query,
   reference,
+  SelectList,
   type Sort,
   type Subquery,
   valueTypeOf,
@@ -79,18 +79,10 @@ function lowerSubquery(node: Node | undefined, outer: Lowering, padded: boolean)
     return { from: input.from, where, order, outputs: targets.map((target) => () => lower(target, lowering)) };
   }
 
-  const relation = lowering.fresh();
-  const outputs: Output[] = [];
-  const expose = (value: Expression): Expression => {
-    let output = outputs.find((each) => each.value.id === value.id);
-    if (!output) {
-      output = { name: lowering.fresh(), value };
-      outputs.push(output);
-    }
-    return reference({ relation, name: output.name, type: value.type, nullable: padded || value.nullable });
-  };
+  const list = new SelectList(lowering.fresh);
+  const expose = (value: Expression): Expression => list.expose(value, padded || value.nullable);
   const query: Query = {
-    outputs,
+    outputs: list.outputs,
     from: input.from,
     where,
     keys: aggregates ? (select.groupClause ?? []).map((key) => lowerKey(key, block, lowering)) : undefined,
@@ -99,19 +91,14 @@ function lowerSubquery(node: Node | undefined, outer: Lowering, padded: boolean)
     ...limits,
   };
   return {
-    from: { kind: 'query', alias: relation, query },
+    from: { kind: 'query', alias: list.alias, query },
     where: [],
     order: order?.map((sort) => ({ ...sort, value: expose(sort.value) })),
     outputs: targets.map((target) => () => expose(lower(target, lowering))),
   };
 }
 
-function joined(
-  left: LoweredFrom,
-  right: LoweredFrom,
-  type: Join['type'] = 'INNER',
-  on: Expression[] = [],
-): LoweredFrom {
+function joined(left: LoweredFrom, right: LoweredFrom, type: Join['type'], on: Expression[]): LoweredFrom {
   return {
     from: { kind: 'join', type, left: left.from, right: right.from, on },
     where: [...left.where, ...right.where],
@@ -119,18 +106,15 @@ function joined(
   };
 }
 
+/** Whether a join fills its left (0) or right (1) side with NULL. */
+export function pads({ jointype }: JoinExpr, side: number): boolean {
+  return jointype === 'JOIN_FULL' || jointype === (side === 0 ? 'JOIN_RIGHT' : 'JOIN_LEFT');
+}
+
 function lowerJoin(join: JoinExpr, lowering: Lowering, padded: boolean): LoweredFrom {
   const { jointype } = join;
-  const left = lowerFromItem(
-    join.larg as Node,
-    lowering,
-    padded || jointype === 'JOIN_FULL' || jointype === 'JOIN_RIGHT',
-  );
-  const right = lowerFromItem(
-    join.rarg as Node,
-    lowering,
-    padded || jointype === 'JOIN_FULL' || jointype === 'JOIN_LEFT',
-  );
+  const left = lowerFromItem(join.larg as Node, lowering, padded || pads(join, 0));
+  const right = lowerFromItem(join.rarg as Node, lowering, padded || pads(join, 1));
   const columns = new Map([...left.columns, ...right.columns]);
   const on = (lowering.bindings.usingColumns.get(join) ?? []).map(({ sides, merged }) => {
     const values = sides.map((side) => (columns.get(side) ?? refuse())());
@@ -154,16 +138,14 @@ export function lowerFromItem(node: Node, lowering: Lowering, padded = false): L
   if (lateral) refuse();
   const { outputs, ...rows } =
     'RangeVar' in node ? lowerTable(node.RangeVar, lowering, padded) : lowerSubquery(subquery, lowering, padded);
-  const own = (lowering.bindings.items.get(node) ?? refuse()).map(
-    ({ value }, index) => [value, outputs[index]] as const,
-  );
+  const fields = lowering.bindings.items.get(node) ?? refuse();
+  const own = fields.map(({ value }, index) => [value, outputs[index]] as const);
   return { ...rows, columns: new Map([...lowering.columns, ...own]) };
 }
 
 export function lowerFromClause({ fromClause }: SelectStmt, lowering: Lowering): LoweredFrom {
-  return (fromClause ?? refuse())
-    .map((node) => lowerFromItem(node, lowering))
-    .reduce((left, right) => joined(left, right));
+  const items = (fromClause ?? refuse()).map((node) => lowerFromItem(node, lowering));
+  return items.reduce((left, right) => joined(left, right, 'INNER', []));
 }
 
 /** `alone` says that it is a whole condition of WHERE, where NULL is as good as false. */
