@@ -19,6 +19,7 @@ import { planScan } from './compare/scan.ts';
 import type { Work } from './compare/work.ts';
 import type { QueryContext } from './context.ts';
 import { federate } from './remote/federate.ts';
+import { remoteLines } from './remote/plan.ts';
 
 type Report = () => readonly string[];
 
@@ -127,7 +128,7 @@ export class Execution {
   private async translate(query: Node, site: Site | undefined): Promise<Translation> {
     const federated = await federate(await this.filled(query), this.context, { run: this.runs });
     this.releases.push(federated.release);
-    this.report(site, () => federated.remoteSql.map(({ source, sql }) => `Remote SQL on ${source}: ${sql}`));
+    this.report(site, () => remoteLines(federated.plan));
     const translation = await bind(federated.ast, this.context);
     if (this.runs) refuseWrite(query, translation, this.context);
     return translation;

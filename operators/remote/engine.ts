@@ -3,8 +3,6 @@ import type { Dialect, SourceTable } from './dialect.ts';
 import type { ValueType } from './expression.ts';
 import type { Layout, Rows } from './rows.ts';
 
-export type { SourceColumn, SourceTable } from './dialect.ts';
-
 export interface Engine {
   /** Valid once `tables` has answered. */
   readonly dialect: Dialect;

@@ -1,4 +1,4 @@
-// Runs the parts of a statement that belong to its sources. The planner says which they are (plan.ts); a `Source` has its
+// Runs the parts of a statement that belong to its sources. `planRemote` says which they are; a `Source` has its
 // engine (engines/) read each result into `Rows`; and DuckDB reads those in the place of the remote tables.
 import type { Node } from '@pgsql/types';
 import { as, findAll, make, rewrite } from '../../sql/ast.ts';
@@ -12,7 +12,7 @@ import { planRemote, type RemotePlan } from './plan.ts';
 interface Federated {
   /** The plan's statement, whose `RawRelation`s hold all their rows. */
   readonly ast: Node;
-  readonly remoteSql: RemotePlan['queries'];
+  readonly plan: RemotePlan;
   release(): Promise<void>;
 }
 
@@ -62,5 +62,5 @@ export async function federate(written: Node, context: QueryContext, { run }: { 
     throw error;
   }
   const ast = filled.size > 0 ? rewrite(plan.statement, (node) => filled.get(as('RawRelation', node))) : plan.statement;
-  return { ast, remoteSql: plan.queries, release };
+  return { ast, plan, release };
 }

@@ -82,14 +82,8 @@ export function planRemote(statement: Node, { bindings, dialects, timeZone, cons
     const placeholder = { sql: '', columns: outputs.map(({ column }) => column), alias: { aliasname: alias } };
     const limited = yields === 'input' || (yields === 'rows' && !isResult);
     const types = outputs.map(({ value }) => value.type);
-    queries.push({
-      source: lowering.source,
-      sql: renderQuery(part, lowering, 'result'),
-      timeZone,
-      types,
-      limited,
-      placeholder,
-    });
+    const sql = renderQuery(part, lowering, 'result');
+    queries.push({ source: lowering.source, sql, timeZone, types, limited, placeholder });
     return make('RawRelation', placeholder);
   }
 

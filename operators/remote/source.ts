@@ -2,7 +2,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
-import type { Engine, SourceTable } from './engine.ts';
+import type { SourceTable } from './dialect.ts';
+import type { Engine } from './engine.ts';
 import { INT8 } from './expression.ts';
 import { Rows } from './rows.ts';
 

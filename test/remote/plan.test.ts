@@ -96,6 +96,21 @@ describe('the remote plan', () => {
     expect(twice('SELECT week FROM pg.sales GROUP BY 1')).toEqual(['SELECT week FROM sales GROUP BY week']);
   });
 
+  it('narrows the remote tables that a write reads', () => {
+    const writes = [
+      'INSERT INTO tags (tag) SELECT city FROM pg.sales WHERE week = 1 AND price > 0',
+      'UPDATE tags SET tag = s.city FROM pg.sales s WHERE week = 1',
+      'DELETE FROM tags USING pg.sales s WHERE tag = s.city AND week = 1',
+      'MERGE INTO tags USING pg.sales s ON tag = s.city WHEN MATCHED AND week = 1 THEN DELETE',
+    ];
+    expect(writes.flatMap((text) => sent(text))).toEqual([
+      "SELECT city FROM sales WHERE (week = '1'::int4) AND (price > '0'::float8)",
+      "SELECT city, week FROM sales WHERE (week = '1'::int4)",
+      "SELECT city, week FROM sales WHERE (week = '1'::int4)",
+      'SELECT city, week FROM sales',
+    ]);
+  });
+
   it('prints one query for each source, in its dialect', () => {
     expect(remoteLines(planOf('SELECT pg.tags.tag FROM pg.tags JOIN ch.tags USING (city)'))).toEqual([
       expect.stringMatching(/^Remote SQL on pg: SELECT (_\d)."city", \1."tag" FROM "tags" AS \1$/),
