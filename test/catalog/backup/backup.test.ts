@@ -18,7 +18,7 @@ describeWith('PostgreSQL 18', POSTGRES_18, 'backup', () => {
   const dir = mkdtempSync(join(tmpdir(), 'trendwise-backup-'));
   const on = (server, command) => shell(command, server.config, dir);
   const running = [];
-  let postgres;
+  let postgres, original;
   /** Takes one restore after another, which spares the start of a mirror for each. */
   let target;
 
@@ -39,6 +39,8 @@ describeWith('PostgreSQL 18', POSTGRES_18, 'backup', () => {
 
   beforeAll(async () => {
     [postgres, target] = await Promise.all([startPostgres({}, POSTGRES_18), start()]);
+    original = await start('--database', join(dir, 'team.duckdb'));
+    await runScript(original.client, 'portable.sql');
   });
 
   afterEach(async () => {
@@ -52,15 +54,11 @@ describeWith('PostgreSQL 18', POSTGRES_18, 'backup', () => {
     rmSync(dir, { recursive: true, force: true });
   });
 
-  let original;
-
   describe('of what PostgreSQL can hold', () => {
     let reference;
     beforeAll(async () => {
-      writeFileSync(join(dir, 'visits.csv'), 'Day,Page Name,xmin\n2024-01-01,"a,b",1.5\n2024-01-02,,2\n');
-      original = await start('--database', join(dir, 'team.duckdb'));
       reference = await newDatabase('reference');
-      for (const { client } of [original, reference]) await runScript(client, 'portable.sql');
+      await runScript(reference.client, 'portable.sql');
     });
 
     it('is the dump that PostgreSQL gives of the same objects', async () => {
@@ -98,6 +96,7 @@ describeWith('PostgreSQL 18', POSTGRES_18, 'backup', () => {
     beforeAll(async () => {
       await runScript(original.client, 'own.sql');
       await original.stop();
+      writeFileSync(join(dir, 'visits.csv'), 'Day,Page Name,xmin\n2024-01-01,"a,b",1.5\n2024-01-02,,2\n');
       original = await start('--database', join(dir, 'team.duckdb'), '--read-only', join(dir, 'visits.csv'));
       expected = await everything(original);
       await on(original, 'pg_dump -Fc -f all.dump');
