@@ -2,6 +2,7 @@
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/dialect/writes/claim.ts';
+import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 
 export interface ClaimSite {
@@ -20,7 +21,7 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
   for (const type of [BIGINT, BIGINT, BIGINT, BIGINT]) scalar.addParameter(type);
   scalar.setReturnType(BOOLEAN);
   scalar.setVolatile();
-  scalar.setBindFunction((info) => info.setBindData({}));
+  scalar.setBindFunction((info) => info.setBindData({ caller: database.callers.of(info) }));
   duckdb.scalar_function_set_function(scalar.scalar_function, (info, chunk) => {
     const count = duckdb.data_chunk_get_size(chunk);
     if (count === 0) return;
@@ -29,8 +30,9 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
       return new Uint32Array(bytes.buffer, bytes.byteOffset, rows * 2);
     };
     // A view of a vector is costly, so a call site reads its constants once.
-    const bound = duckdb.scalar_function_get_bind_data(info) as { site?: ClaimSite };
+    const bound = duckdb.scalar_function_get_bind_data(info) as { caller: Caller; site?: ClaimSite };
     bound.site ??= { pid: words(0, 1)[0], table: words(1, 1)[0], kind: CLAIM_KINDS[words(2, 1)[0]] };
+    if (bound.site.kind === 'lock' && bound.caller.isAbandoned) return;
     if (claim(bound.site, words(3, count))) return;
     duckdb.scalar_function_set_error(info, '[sqlstate 40001] could not serialize access due to concurrent update');
   });

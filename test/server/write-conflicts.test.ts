@@ -105,6 +105,13 @@ describe('two transactions', () => {
     await b.rows('BEGIN; DELETE FROM t; COMMIT');
   });
 
+  it('keep the lock on a row fetched from a cursor that is closed half read', async () => {
+    const [a, b] = await sessions('CREATE TABLE t AS SELECT generate_series(1, 1000000) AS id');
+    expect(await a.rows('BEGIN; DECLARE c CURSOR FOR TABLE t FOR UPDATE; FETCH c; CLOSE c')).toEqual(['1']);
+    expect(failure(await b.query('BEGIN; DELETE FROM t WHERE id = 1'))).toBe('error 40001');
+    await a.rows('COMMIT');
+  });
+
   it('cannot both act on what they read under a lock on one row', async () => {
     const [a, b] = await sessions(`${ONE_ROW}; CREATE TABLE z (i int)`);
     const book = 'SELECT FROM t FOR UPDATE; INSERT INTO z SELECT 1 WHERE NOT EXISTS (TABLE z); COMMIT';
