@@ -1,4 +1,5 @@
-// The way in for a SELECT, INSERT, UPDATE, DELETE or MERGE: describes, prepares or explains it. `start` has its stages.
+// operators/ runs statements. This is the way of a query: bind it, plan its COMPAREs, run them (compare/) and its
+// remote parts (remote/), and hand the server the SQL that remains for DuckDB (duck/).
 import type { Node } from '@pgsql/types';
 import { indent } from '../planner/explain.ts';
 import { inlineViews, needsPlanning } from '../planner/inline.ts';

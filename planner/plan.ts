@@ -1,4 +1,5 @@
-/** From a statement as it was written to its COMPAREs as they will run. The planner itself runs nothing. */
+// planner/ decides how a statement's COMPAREs run, and runs nothing. Each clause becomes a logical node (resolve/), the
+// rules improve it (rules/), and physical/ plans its group-bys. remote/ plans the parts that a source can answer.
 import type { Facts } from './facts.ts';
 import { type BoundStatement, bindStatement, leavePlaceholders } from './resolve/statement.ts';
 import { optimize, type Step } from './rules/index.ts';

@@ -1,3 +1,6 @@
+// server/ is what a client meets. `startServer` opens the database (engine.ts) and the port. A connection logs in
+// (auth/) and becomes a session (session/), whose messages (protocol/) carry statements (statements/) and get rows
+// (values/).
 import { createServer, isIPv6 } from 'node:net';
 import { pino } from 'pino';
 import { checkPort, listen, resolveHost } from './address.ts';

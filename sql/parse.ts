@@ -1,3 +1,5 @@
+// sql/ reads SQL and writes it. Text becomes PostgreSQL's own parse tree, with COMPARE as one more FROM item
+// (compare/). binder/ types that tree and writes it for DuckDB.
 import type { Node, RawStmt } from '@pgsql/types';
 import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';

@@ -1,4 +1,6 @@
-/** Runs one COMPARE as far as its first pairs. DuckDB pulls the rest as it reads the relation. */
+// Runs one COMPARE as far as its first pairs. DuckDB's group-bys are read into numbered points (scan/), which become
+// matrices that may be cached (trends/). The operator or the basic plan scores them, and the pairs go back to DuckDB as
+// a relation (output/), which pulls the rest as it reads.
 import { type Compare, needsDeepening } from '../../planner/logical.ts';
 import type { WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';

@@ -1,3 +1,5 @@
+// The embedded DuckDB: this file opens it, and connection.ts runs SQL on it. Rows go in through feed.ts and are read in
+// place through vector.ts; errors come out as PostgreSQL's (errors.ts).
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';

@@ -1,3 +1,5 @@
+// Loads the files of the command line as tables. Each input is recognised and read (formats/). For text, the table is
+// found among the rows (layout/) and each column gets a type (types/). The result is written in one transaction.
 import type { Connection } from '../duck/connection.ts';
 import type { Database } from '../duck/database.ts';
 import { findInputs, type Input } from './inputs.ts';

@@ -1,3 +1,4 @@
+// The SIMD loops of the operator. assembly/ is compiled to WebAssembly, and each thread calls its own instance.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { Fold } from '../../sql/compare/ast.ts';

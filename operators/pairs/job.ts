@@ -1,3 +1,4 @@
+// What the operator is asked, and what it answers.
 import type { Comparison } from '../../planner/logical.ts';
 import type { Missing, Normalize, WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';

@@ -1,3 +1,4 @@
+// A running job, as its reader sees it.
 import type { PairBatch, PairJob, PairStats, PairStream } from './job.ts';
 import type { SharedMatrix } from './matrix/matrix.ts';
 import { Search } from './search/search.ts';

@@ -1,3 +1,4 @@
+// Small jobs at the start, so that the first query does not wait for the compiler.
 import { setTimeout } from 'node:timers/promises';
 import type { WorkerScorer } from '../../planner/scorer.ts';
 import { DEFAULT_SWITCHES } from '../../planner/switches.ts';

@@ -1,3 +1,5 @@
+// The scorers that run in the workers, a file each. Each scores two trends' common points, and may say how its score
+// follows a distance (scorer.ts), by which pairs are pruned.
 import type { ScorerSignature } from '../../planner/scorer.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { correlation } from './correlation.ts';

@@ -1,3 +1,4 @@
+// The rewrite rules, a file each. Each sees a COMPARE with the queries that read it, and may give a better node.
 import type { Compare } from '../logical.ts';
 import { readersOf } from '../readers.ts';
 import type { Site } from '../resolve/statement.ts';

@@ -1,3 +1,4 @@
+// From a connection's first message to a known user: TLS, then SCRAM if there is a password.
 import { SqlError } from '../../sql/errors.ts';
 import * as backend from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';

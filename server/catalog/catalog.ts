@@ -1,3 +1,6 @@
+// What tables, SQL views and sequences exist. All sessions share one committed state (state.ts), each transaction sees
+// it with its own changes (session-catalog.ts), and it is stored beside the data (storage.ts). mirror/ answers
+// `pg_catalog`.
 import type { Logger } from 'pino';
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';

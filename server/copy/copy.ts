@@ -1,3 +1,5 @@
+// COPY. Input is parsed into batches of text, which DuckDB casts and inserts (from.ts); output is a query's rows,
+// encoded line by line (to.ts).
 import type { CopyStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { SqlError } from '../../sql/errors.ts';

@@ -1,3 +1,4 @@
+// DDL. Each statement goes to the file of its kind, which changes DuckDB and our metadata together through a `Change`.
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, kindOf, type NodeKind, type NodeOf } from '../../sql/ast.ts';

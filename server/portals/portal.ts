@@ -1,3 +1,5 @@
+// A running statement and its result. Rows are encoded in blocks (blocks.ts) as they are fetched (cursor.ts), and
+// spooled when the session needs its connection for another statement (spool.ts).
 import type { FetchDirection } from '@pgsql/types';
 import { SqlError } from '../../sql/errors.ts';
 import { inTurn } from '../session/autocommit.ts';

@@ -1,3 +1,5 @@
+// PostgreSQL's protocol. A stream's bytes are cut into frames (frames.ts) and read as messages (frontend.ts); replies
+// are written by backend.ts. Only this file touches the stream.
 import type { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
 import { SqlError } from '../../sql/errors.ts';

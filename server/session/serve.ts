@@ -1,3 +1,5 @@
+// One connection from start to end. After the login, conversation.ts reads messages and hands them to the simple or the
+// extended query protocol, which run statements within the session's transaction.
 import type { Duplex } from 'node:stream';
 import { logIn } from '../auth/login.ts';
 import { AUTHENTICATION_OK, backendKey } from '../protocol/backend.ts';

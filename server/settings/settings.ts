@@ -1,3 +1,4 @@
+// A session's settings, with their transactional rules. definitions.ts lists them, and domains.ts reads their values.
 import { DEFAULT_SWITCHES, type Switches } from '../../planner/switches.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { DEFINITIONS, type Definition, REPORTED } from './definitions.ts';

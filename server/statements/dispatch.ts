@@ -1,3 +1,5 @@
+// Runs one statement: each kind goes to its file, which takes the parts of the session that it needs, and gives a tag
+// and perhaps rows.
 import type { Node } from '@pgsql/types';
 import { as, kindOf } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';

@@ -1,3 +1,5 @@
+// Values on the wire. DuckDB's chunks are written as DataRow messages, in text or binary, by a writer for each column
+// (cells.ts). Parameters come the other way (parameter.ts).
 import { isNull } from '../../operators/duck/vector.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { ResultColumn, RowBatch, TextRow } from '../result.ts';

@@ -1,3 +1,4 @@
+// The principal axes of a sample of trends, and each trend's coordinates on them.
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { AXES } from '../search/tree.ts';
 import { type Rows, sampleOf } from './radii.ts';

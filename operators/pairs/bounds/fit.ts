@@ -1,3 +1,4 @@
+// Coordinates for trends with gaps. Real data has few complete trends, so bounds for those alone would seldom apply.
 import { AXES } from '../search/tree.ts';
 import type { Rows } from './radii.ts';
 

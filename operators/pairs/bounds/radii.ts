@@ -1,3 +1,5 @@
+// The centre of the trends, and each one's distance from it. The loops are kernels: in JavaScript they dominate a small
+// job.
 import { type Layout, strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 

@@ -1,3 +1,4 @@
+// The threshold on the score, as a range of distances.
 import type { Geometry, Window } from '../../scorers/scorer.ts';
 import type { Sink } from '../search/sink.ts';
 import type { Tree } from '../search/tree.ts';

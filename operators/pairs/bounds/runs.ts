@@ -1,3 +1,5 @@
+// The inequalities that rule out two nodes' pairs at once; docs/pruning.md lists them. Pythagoras alone is too loose
+// for the farthest pairs of z-scored trends, whose radii are all alike.
 import { AXES, COUNT, LEVERAGE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
 import { areRegular, fewestShared, roundingOf, type Space, summedPower } from './space.ts';
 import type { Survey } from './survey.ts';

@@ -1,3 +1,4 @@
+// What every bound needs to know of a view and its scorer.
 import type { Geometry } from '../../scorers/scorer.ts';
 import { COUNT, LOOSE, type Tree } from '../search/tree.ts';
 

@@ -1,3 +1,6 @@
+// Bounds on whole runs of pairs. Each trend is measured once, here: its radius from a centre (radii.ts), and its
+// coordinates on a few principal axes (axes.ts, fit.ts). The trees keep the range of each measurement for every node,
+// from which runs.ts bounds all the distances between two nodes.
 import { raise } from '../../scorers/diff.ts';
 import type { Geometry } from '../../scorers/scorer.ts';
 import { type DenseLayout, type Layout, strideOf } from '../matrix/layout.ts';

@@ -1,3 +1,5 @@
+// Rules out single pairs of a tile that the run bounds let through: by segment summaries (segment-filter.ts) or by a
+// SIMD scan in low precision (tile-filter.ts). What survives is listed for the exact scorer.
 import { areRegular } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
 import { BY_ABANDONING } from '../search/tally.ts';

@@ -1,3 +1,4 @@
+// Packs a leaf's trends for the SIMD scan.
 import { isAngular, summedPower } from '../bounds/space.ts';
 import type { SurveyPlan } from '../bounds/survey.ts';
 import { strideOf } from '../matrix/layout.ts';

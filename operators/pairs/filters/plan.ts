@@ -1,3 +1,4 @@
+// Sets aside the shared memory that the filters of one view need.
 import { summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';

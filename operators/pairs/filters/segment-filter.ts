@@ -1,3 +1,4 @@
+// The route by segments. It can drop nine pairs in ten and still cost ten times the scan, so it is not always taken.
 import { raise } from '../../scorers/diff.ts';
 import { summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';

@@ -1,3 +1,4 @@
+// A trend's segment summaries, and the bounds that two of them give.
 import type { Fold } from '../../../sql/compare/ast.ts';
 import { raise } from '../../scorers/diff.ts';
 

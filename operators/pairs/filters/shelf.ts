@@ -1,3 +1,4 @@
+// What is worked out for a leaf on first need, and then shared by all threads.
 import type { Workspace } from '../memory/workspace.ts';
 import type { Shelf } from './plan.ts';
 

@@ -1,3 +1,4 @@
+// The route by the scan: which kernel runs over a tile, and at what cut.
 import { diffGeometry, raise } from '../../scorers/diff.ts';
 import { Reach } from '../bounds/reach.ts';
 import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/space.ts';

@@ -1,3 +1,5 @@
+// The choice between the two routes.
+
 export const TRIAL_LENGTH = 3;
 
 const SCAN_COST = 0;

@@ -1,3 +1,4 @@
+// The dense and the sparse layout, and how to read two trends' common points from either.
 import { isConstant } from '../../../sql/noise.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 

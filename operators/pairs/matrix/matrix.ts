@@ -1,3 +1,5 @@
+// One view's trends in shared memory. The points are put in their places (scatter.ts, layout.ts), and workers then
+// fill, normalise and count each row (rows.ts, preparation.ts).
 import { SqlError } from '../../../sql/errors.ts';
 import type { Points, Preparation, TrendMatrix } from '../job.ts';
 import { Lease } from '../memory/arena.ts';

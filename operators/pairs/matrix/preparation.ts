@@ -1,3 +1,4 @@
+// What the options `missing` and `normalize` do to one trend.
 import type { Missing, Normalize } from '../../../planner/scorer.ts';
 import { isConstant, isNoise, withoutResidue } from '../../../sql/noise.ts';
 import { centre, compensatedSum, divide, largestOf, sumOfSquares, tame } from '../../scorers/vectors.ts';

@@ -1,3 +1,4 @@
+// The workers' step that finishes a matrix's rows.
 import type { Normalize } from '../../../planner/scorer.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import type { Preparation } from '../job.ts';

@@ -1,3 +1,4 @@
+// From points in any order to the rows of a matrix.
 import type { Missing } from '../../../planner/scorer.ts';
 import type { Points } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';

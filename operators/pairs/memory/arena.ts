@@ -1,3 +1,5 @@
+// The one WebAssembly memory that all threads share. The main thread hands out its blocks, here; each thread then reads
+// and writes them through its own workspace.ts.
 import { SqlError } from '../../../sql/errors.ts';
 import type { Span } from './workspace.ts';
 

@@ -1,3 +1,4 @@
+// Typed views of the arena's blocks, for one thread.
 import { instantiateKernels, type Kernels } from '../../kernels/kernels.ts';
 
 /** An array in the arena: its byte offset and its number of elements. */

@@ -1,3 +1,4 @@
+// The step before the scan: which trends take part, and in what order.
 import { SqlError } from '../../../sql/errors.ts';
 import { type Survey, type SurveyPlan, surveyTrends } from '../bounds/survey.ts';
 import type { Layout } from '../matrix/layout.ts';

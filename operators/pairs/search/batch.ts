@@ -1,3 +1,4 @@
+// Collects pairs into the columns of a batch.
 import type { PairBatch } from '../job.ts';
 
 /** A batch is handed over once it has this many pairs. */

@@ -1,3 +1,4 @@
+// `a < b` and shared items, as comparisons of ranks.
 import type { Comparison } from '../../../planner/logical.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import type { Plan } from './plan.ts';

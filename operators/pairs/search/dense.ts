@@ -1,3 +1,4 @@
+// The scan of a dense matrix.
 import { FOLD_CODES } from '../../kernels/kernels.ts';
 import { Filters } from '../filters/filters.ts';
 import type { DenseLayout } from '../matrix/layout.ts';

@@ -1,3 +1,4 @@
+// Builds the tree that tree.ts reads.
 import { GROUP, NODE_HEADER, RADIUS, type TreeOf } from './tree.ts';
 
 export interface Growth {

@@ -1,3 +1,4 @@
+// The best k pairs, whose worst is the threshold that all pruning works against.
 import { SqlError } from '../../../sql/errors.ts';
 import type { PairJob, TieBreak } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';

@@ -1,3 +1,4 @@
+// A job in the form that every thread can read.
 import type { Comparison } from '../../../planner/logical.ts';
 import type { WorkerScorer } from '../../../planner/scorer.ts';
 import type { Switches } from '../../../planner/switches.ts';

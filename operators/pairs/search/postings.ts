@@ -1,3 +1,4 @@
+// The inverted index of a sparse matrix.
 import type { SparseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';

@@ -1,3 +1,6 @@
+// One job, from its matrices to its pairs. Each view's trends are put in trees (arrange.ts). Workers then take slices
+// (slice.ts), in which a leaf of rows walks the columns' tree (dense.ts, sparse.ts). Scores go through sink.ts, into
+// the heaps of the best k or straight into a batch.
 import { cannotOverflow, planSurvey } from '../bounds/survey.ts';
 import { planFilters } from '../filters/plan.ts';
 import type { PairBatch, PairJob, PairStats } from '../job.ts';

@@ -1,3 +1,4 @@
+// Takes each scored pair to a heap or a batch.
 import type { Limits } from '../../scorers/scorer.ts';
 import { overflow } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';

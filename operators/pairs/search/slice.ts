@@ -1,3 +1,4 @@
+// A worker's share of the scan, short enough for other jobs to get their turn.
 import type { PairBatch } from '../job.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { BATCH_PAIRS } from './batch.ts';

@@ -1,3 +1,4 @@
+// The scan of a sparse matrix.
 import type { Fold } from '../../../sql/compare/ast.ts';
 import { raise } from '../../scorers/diff.ts';
 import type { SparseLayout } from '../matrix/layout.ts';

@@ -1,3 +1,4 @@
+// The tree over one side's trends, and the features whose range each node keeps.
 import type { Span, Workspace } from '../memory/workspace.ts';
 
 /** Features are numbers of a trend. A node knows the least and the most of each, over its trends. */

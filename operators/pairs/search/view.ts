@@ -1,3 +1,4 @@
+// One thread's hold on a view while it scans.
 import { createScorer } from '../../scorers/index.ts';
 import { ABANDONED, type Geometry, type Limits, type Scorer } from '../../scorers/scorer.ts';
 import { Reach } from '../bounds/reach.ts';

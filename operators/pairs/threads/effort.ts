@@ -1,3 +1,5 @@
+// How work gets to the threads. A build or job hands its steps (steps.ts) to a runner, here, which runs small ones
+// itself and queues the others for the pool's workers.
 import { SqlError } from '../../../sql/errors.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import { type Arena, Lease } from '../memory/arena.ts';

@@ -1,3 +1,4 @@
+// The worker threads, and the queue of steps that wait for one.
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { WorkspaceSetup } from '../memory/workspace.ts';

@@ -1,3 +1,4 @@
+// The steps that a thread can run, by name, since a message cannot carry a function.
 import { SqlError } from '../../../sql/errors.ts';
 import { finishRows } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';

@@ -1,3 +1,4 @@
+// A worker thread's program.
 import { parentPort, workerData } from 'node:worker_threads';
 import { Workspace } from '../memory/workspace.ts';
 import { runStep, type Step } from './steps.ts';

@@ -1,3 +1,5 @@
+// Catalog queries are answered by a PostgreSQL in a worker thread, which holds an empty twin of each object. routing.ts
+// spots them, sync.ts brings the twins up to date, and the rows come back in PostgreSQL's own wire format (wire.ts).
 import type { QueryContext } from '../../../operators/context.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import type { Statement } from '../../../sql/parse.ts';
