@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
-import { translate } from '../sql/dialect/translate.ts';
-import { type TranslateContext, type Translation, Unprobed } from '../sql/dialect/translation.ts';
+import { translate } from '../sql/binder/translate.ts';
+import { type TranslateContext, type Translation, Unprobed } from '../sql/binder/translation.ts';
 import { SqlError } from '../sql/errors.ts';
 import type { QueryContext } from './context.ts';
 

@@ -1,5 +1,5 @@
 import type { Switches } from '../planner/switches.ts';
-import type { TranslateContext } from '../sql/dialect/translation.ts';
+import type { TranslateContext } from '../sql/binder/translation.ts';
 import type { Notice } from '../sql/errors.ts';
 import type { Connection } from './duck/connection.ts';
 import type { Runtime } from './runtime.ts';

@@ -6,7 +6,7 @@ import { inlineViews, needsPlanning } from '../planner/inline.ts';
 import { plan } from '../planner/plan.ts';
 import { bindStatement } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
-import type { Translation } from '../sql/dialect/translation.ts';
+import type { Translation } from '../sql/binder/translation.ts';
 import { SqlError } from '../sql/errors.ts';
 import { bind, refuseWrite } from './bind.ts';
 import { factsOf } from './compare/facts.ts';

@@ -1,5 +1,5 @@
 import type { Node } from '@pgsql/types';
-import type { TranslateContext, Translation } from '../sql/dialect/translation.ts';
+import type { TranslateContext, Translation } from '../sql/binder/translation.ts';
 import type { Table } from '../sql/schema.ts';
 import type { Input } from './logical.ts';
 import type { ScorerSignature } from './scorer.ts';

@@ -1,11 +1,11 @@
 /** Follows a COMPARE's rows up through the queries that read them, so that rules can see what those ask for. */
 import type { CommonTableExpr, JoinExpr, Node, SelectStmt, SubLink } from '@pgsql/types';
 import { type AnyNode, as } from '../sql/ast.ts';
+import { isAggregate } from '../sql/binder/aggregates.ts';
+import type { Bindings, BoundColumn } from '../sql/binder/bindings.ts';
+import { FUNCTIONS } from '../sql/binder/functions/index.ts';
+import type { Typed } from '../sql/binder/overload.ts';
 import { bareName, column, conjuncts, functionName, ownColumns, ownNodes, replaceColumns } from '../sql/build.ts';
-import { isAggregate } from '../sql/dialect/aggregates.ts';
-import type { Bindings, BoundColumn } from '../sql/dialect/bindings.ts';
-import { FUNCTIONS } from '../sql/dialect/functions/index.ts';
-import type { Typed } from '../sql/dialect/overload.ts';
 import { type Direction, monotoneOperand } from './monotone.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';

@@ -1,7 +1,7 @@
 import type { CommonTableExpr, Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
 import { as, findAll, make } from '../sql/ast.ts';
+import { Bindings } from '../sql/binder/bindings.ts';
 import { STAR, select, subquery } from '../sql/build.ts';
-import { Bindings } from '../sql/dialect/bindings.ts';
 
 interface Cte {
   readonly body: CommonTableExpr;

@@ -1,7 +1,7 @@
 /** Finds the parts of a statement that must not be evaluated twice. */
 import type { CommonTableExpr, SelectStmt } from '@pgsql/types';
 import { walk } from '../sql/ast.ts';
-import type { Bindings } from '../sql/dialect/bindings.ts';
+import type { Bindings } from '../sql/binder/bindings.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
 

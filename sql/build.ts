@@ -1,7 +1,7 @@
 /** Makes parse nodes, and takes apart the few shapes that planning looks for. */
 import type { A_Expr_Kind, Node, SelectStmt } from '@pgsql/types';
 import { type AnyNode, as, make, names, type OnCopy, rewrite, walk } from './ast.ts';
-import { typeNameNode } from './dialect/type-name.ts';
+import { typeNameNode } from './binder/type-name.ts';
 import { type PgType, pgType, type TypeName } from './types.ts';
 
 export function nameList(parts: readonly string[]): Node[] {

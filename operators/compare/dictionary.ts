@@ -1,7 +1,7 @@
 import { DuckDBDateValue, DuckDBTimestampValue } from '@duckdb/node-api';
-import { fieldsOf } from '../../sql/dialect/casts/record.ts';
-import { mapList } from '../../sql/dialect/once.ts';
-import { elementStorage } from '../../sql/dialect/storage.ts';
+import { fieldsOf } from '../../sql/binder/casts/record.ts';
+import { mapList } from '../../sql/binder/once.ts';
+import { elementStorage } from '../../sql/binder/storage.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { pgType } from '../../sql/types.ts';
 import { isNull, type RawVector, StringVector } from '../duck/vector.ts';

@@ -1,6 +1,6 @@
 /** The part of R5 that only the data can settle. */
 import type { Compare, PlainScore } from '../../planner/logical.ts';
-import { formula } from '../../sql/dialect/numeric/formula.ts';
+import { formula } from '../../sql/binder/numeric/formula.ts';
 import { TimeSlicer } from '../time-slicer.ts';
 import type { Trends } from './trends.ts';
 

@@ -1,7 +1,7 @@
 import type { SelectStmt } from '@pgsql/types';
 import type { Facts } from '../../planner/facts.ts';
 import type { Tree } from '../../planner/tree.ts';
-import type { Translation } from '../../sql/dialect/translation.ts';
+import type { Translation } from '../../sql/binder/translation.ts';
 import type { QueryContext } from '../context.ts';
 import type { CompareFeed } from './feed.ts';
 

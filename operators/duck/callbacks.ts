@@ -1,7 +1,7 @@
 // What generated SQL asks of JavaScript, because DuckDB cannot do it as PostgreSQL does. Each call takes one chunk.
 import { type DuckDBConnection, DuckDBScalarFunction, VARCHAR } from '@duckdb/node-api';
-import { RESPELL_FUNCTION, respell } from '../../sql/dialect/input/respell.ts';
-import { evaluateFormula, FORMULA_FUNCTION } from '../../sql/dialect/numeric/formula.ts';
+import { RESPELL_FUNCTION, respell } from '../../sql/binder/input/respell.ts';
+import { evaluateFormula, FORMULA_FUNCTION } from '../../sql/binder/numeric/formula.ts';
 import type { Caller, Callers } from './callers.ts';
 
 function textFunction(name: string, apply: (text: string) => string | null, callers: Callers): DuckDBScalarFunction {

@@ -1,7 +1,7 @@
 // The scalar function through which a write names the rows that it is about to change, a chunk at a time.
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/dialect/writes/claim.ts';
+import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/binder/writes/claim.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 

@@ -1,4 +1,4 @@
-import { parseRaised } from '../../sql/dialect/raise.ts';
+import { parseRaised } from '../../sql/binder/raise.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { RULES } from './error-rules.ts';
 

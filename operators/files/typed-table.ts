@@ -1,5 +1,5 @@
 // Files that carry their own types: Parquet, and Arrow once it is in DuckDB.
-import { decimalOf, elementStorage, storageOf, typeOfStorage } from '../../sql/dialect/storage.ts';
+import { decimalOf, elementStorage, storageOf, typeOfStorage } from '../../sql/binder/storage.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type Fill, type Job, quotePath } from './job.ts';
 import { columnNames, givenTypes } from './names.ts';

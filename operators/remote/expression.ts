@@ -1,5 +1,5 @@
 // The typed expressions that a source may be asked to compute. Each has PostgreSQL's meaning in every dialect.
-import { decimalOf } from '../../sql/dialect/storage.ts';
+import { decimalOf } from '../../sql/binder/storage.ts';
 import { type Column, typeNameOf } from '../../sql/types.ts';
 import type { SourceColumn } from './dialect.ts';
 

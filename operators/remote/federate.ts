@@ -2,7 +2,7 @@
 // engine (engines/) read each result into `Rows`; and DuckDB reads those in the place of the remote tables.
 import type { Node } from '@pgsql/types';
 import { as, findAll, make, rewrite } from '../../sql/ast.ts';
-import { Bindings } from '../../sql/dialect/bindings.ts';
+import { Bindings } from '../../sql/binder/bindings.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
 import type { Dialect } from './dialect.ts';

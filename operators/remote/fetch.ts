@@ -1,5 +1,5 @@
 // Runs one query of a remote plan, and holds its rows for DuckDB.
-import { assignText } from '../../sql/dialect/translate.ts';
+import { assignText } from '../../sql/binder/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';

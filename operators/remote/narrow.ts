@@ -2,10 +2,10 @@
 //   FROM src.t JOIN here USING (k) WHERE t.x > 0  ->  FROM «SELECT k, x FROM t WHERE x > 0» AS t JOIN here …
 import type { Node } from '@pgsql/types';
 import { make } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
+import type { Typed } from '../../sql/binder/overload.ts';
+import { typed } from '../../sql/binder/typed.ts';
 import { conjuncts } from '../../sql/build.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
-import type { Typed } from '../../sql/dialect/overload.ts';
-import { typed } from '../../sql/dialect/typed.ts';
 import { constant, INT8 } from './expression.ts';
 import { unify } from './lower/coercion.ts';
 import { lowerCondition } from './lower/expressions.ts';

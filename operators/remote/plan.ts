@@ -3,8 +3,8 @@
 // the bound syntax (lower/) to expressions with PostgreSQL's meaning, which render.ts prints in a source's dialect.
 import type { Node, SelectStmt, WithClause } from '@pgsql/types';
 import { as, make, names, type RawRelation, rewrite } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
 import * as build from '../../sql/build.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Dialect } from './dialect.ts';
 import type { ValueType } from './expression.ts';

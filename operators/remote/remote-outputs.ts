@@ -1,9 +1,9 @@
 // The values that a source sends for one SELECT, and the local expressions that read them.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, make, rewrite } from '../../sql/ast.ts';
+import { known } from '../../sql/binder/casts/cast.ts';
+import type { Typed } from '../../sql/binder/overload.ts';
 import * as build from '../../sql/build.ts';
-import { known } from '../../sql/dialect/casts/cast.ts';
-import type { Typed } from '../../sql/dialect/overload.ts';
 import type { Column } from '../../sql/types.ts';
 import type { Expression, Output, Query } from './expression.ts';
 import type { QueryBlock } from './lower/block.ts';

@@ -1,7 +1,7 @@
 // The remote tables that the parts of a statement read, also through the CTEs that go where they are read.
 import type { CommonTableExpr, Node, RangeVar, WithClause } from '@pgsql/types';
 import { as, findAll, names, walk } from '../../sql/ast.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
 import { fromNamesIn, withQueriesOf } from '../../sql/relations.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { SourceTable } from './dialect.ts';

@@ -6,9 +6,9 @@
 //   SELECT count(*) FROM t GROUP BY upper(a)      ->  SELECT sum(n) FROM «SELECT a, count(*) AS n … GROUP BY a» GROUP BY upper(a)
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
+import { sumOfNumerics } from '../../sql/binder/aggregates/arithmetic.ts';
+import { typed } from '../../sql/binder/typed.ts';
 import * as nodes from '../../sql/build.ts';
-import { sumOfNumerics } from '../../sql/dialect/aggregates/arithmetic.ts';
-import { typed } from '../../sql/dialect/typed.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import { BOOL, type Call, call, constant, type Expression, INT8 } from './expression.ts';
 import { lowerKey, mapKeys, meaningOf } from './lower/block.ts';

@@ -2,8 +2,8 @@
 //   SELECT upper(a) FROM t WHERE b > 0 ORDER BY c LIMIT 5
 //   ->  SELECT upper(a) FROM «SELECT a, c FROM t WHERE b > 0 ORDER BY c LIMIT 5» ORDER BY c
 import type { SelectStmt } from '@pgsql/types';
+import { typed } from '../../sql/binder/typed.ts';
 import * as build from '../../sql/build.ts';
-import { typed } from '../../sql/dialect/typed.ts';
 import { call, constant, type Expression, INT8, type Query } from './expression.ts';
 import { blockOf, lowerLimit, lowerOrder } from './lower/block.ts';
 import { lower } from './lower/expressions.ts';

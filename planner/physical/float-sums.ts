@@ -4,8 +4,8 @@
  */
 import type { FuncCall, Node } from '@pgsql/types';
 import { as, make, rewrite } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
 import { asBinary, binary, call, cast, functionName, nameList, ownNodes } from '../../sql/build.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
 import { NET_FUNCTION } from '../../sql/noise.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';

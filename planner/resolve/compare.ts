@@ -1,12 +1,12 @@
 /** From the clause as typed to the logical COMPARE node, with every error that the text alone can show. */
 import type { Node } from '@pgsql/types';
 import { locationOf } from '../../sql/ast.ts';
+import { isAggregate } from '../../sql/binder/aggregates.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
+import type { CompareScope } from '../../sql/binder/queries/compare.ts';
+import { storageOf } from '../../sql/binder/storage.ts';
 import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { isAggregate } from '../../sql/dialect/aggregates.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
-import type { CompareScope } from '../../sql/dialect/queries/compare.ts';
-import { storageOf } from '../../sql/dialect/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
 import type { Compare, Expression, Item, Measure, Side, View } from '../logical.ts';

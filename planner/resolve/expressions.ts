@@ -1,14 +1,14 @@
 /** Types the clause's expressions against its input, and checks the measures. */
 import type { Node } from '@pgsql/types';
 import { as, locationOf } from '../../sql/ast.ts';
+import { isAggregate } from '../../sql/binder/aggregates.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
+import { known } from '../../sql/binder/casts/cast.ts';
+import { settle } from '../../sql/binder/numeric/settle.ts';
+import { MissingFunction } from '../../sql/binder/overloads/builtin.ts';
+import type { CompareScope } from '../../sql/binder/queries/compare.ts';
+import { spellType } from '../../sql/binder/type-name.ts';
 import { functionName, ownNodes } from '../../sql/build.ts';
-import { isAggregate } from '../../sql/dialect/aggregates.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
-import { known } from '../../sql/dialect/casts/cast.ts';
-import { settle } from '../../sql/dialect/numeric/settle.ts';
-import { MissingFunction } from '../../sql/dialect/overloads/builtin.ts';
-import type { CompareScope } from '../../sql/dialect/queries/compare.ts';
-import { spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { OID, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';

@@ -1,9 +1,9 @@
 /** Reads the clause in the order it was typed, and settles what each name in it means. No types are known yet. */
 import type { Node } from '@pgsql/types';
 import { as, locationOf, make } from '../../sql/ast.ts';
+import { columnName } from '../../sql/binder/column-name.ts';
 import { asBinary, bareName, column, replaceColumns } from '../../sql/build.ts';
 import type { ExpressionItem, RangeCompare, SideItem, Term, ViewSyntax } from '../../sql/compare/ast.ts';
-import { columnName } from '../../sql/dialect/column-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { isConstant } from '../constants.ts';
 

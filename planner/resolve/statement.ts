@@ -1,8 +1,8 @@
 /** Binds a statement as it was written, and resolves each of its COMPAREs when the binder comes to it. */
 import type { Node } from '@pgsql/types';
 import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
+import type { Translation } from '../../sql/binder/translation.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import type { Translation } from '../../sql/dialect/translation.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, PlainScore } from '../logical.ts';

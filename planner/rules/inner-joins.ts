@@ -1,8 +1,8 @@
 /** Takes apart an input that is made of inner joins. */
 import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
 import { bareName, ownColumns } from '../../sql/build.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
 import type { Table } from '../../sql/schema.ts';
 import type { Compare } from '../logical.ts';
 

@@ -9,9 +9,9 @@
  */
 import type { Node } from '@pgsql/types';
 import { as, make, names } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
+import type { Field } from '../../sql/binder/casts/record.ts';
 import { allOf, bareName, column, conjuncts, ownColumns } from '../../sql/build.ts';
-import type { Bindings } from '../../sql/dialect/bindings.ts';
-import type { Field } from '../../sql/dialect/casts/record.ts';
 import { print } from '../../sql/print.ts';
 import type { Facts } from '../facts.ts';
 import type { Compare, Input, Side } from '../logical.ts';

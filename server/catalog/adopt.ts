@@ -1,6 +1,6 @@
 // At start, brings the metadata in line with what DuckDB holds: loaded files, and the work of other programs.
 import type { Connection } from '../../operators/duck/connection.ts';
-import { typeOfStorage } from '../../sql/dialect/storage.ts';
+import { typeOfStorage } from '../../sql/binder/storage.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { type ColumnEntry, type Entry, isKey, type Key, type TableEntry } from './entries.ts';
 import { freeName } from './names.ts';

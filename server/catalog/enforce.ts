@@ -3,7 +3,7 @@
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
-import { claiming } from '../../sql/dialect/writes/claim.ts';
+import { claiming } from '../../sql/binder/writes/claim.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';

@@ -1,7 +1,7 @@
 // What the catalog knows of each object. Entries are stored as JSON: changing their shape changes the file format.
 
 import type { SelectStmt } from '@pgsql/types';
-import { claimText, rowIdentity } from '../../sql/dialect/writes/claim.ts';
+import { claimText, rowIdentity } from '../../sql/binder/writes/claim.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { TableColumn } from '../../sql/schema.ts';

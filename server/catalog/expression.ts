@@ -2,9 +2,9 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { type BindContext, withProbes } from '../../operators/bind.ts';
 import { as, findAll, locationOf, names, treeKey } from '../../sql/ast.ts';
-import type { Facts } from '../../sql/dialect/facts.ts';
-import type { Typed } from '../../sql/dialect/overload.ts';
-import { translateExpression } from '../../sql/dialect/translate.ts';
+import type { Facts } from '../../sql/binder/facts.ts';
+import type { Typed } from '../../sql/binder/overload.ts';
+import { translateExpression } from '../../sql/binder/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { parse } from '../../sql/parse.ts';
 import { parenthesised, print } from '../../sql/print.ts';

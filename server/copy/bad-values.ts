@@ -1,5 +1,5 @@
 import type { QueryContext } from '../../operators/context.ts';
-import { assignText } from '../../sql/dialect/translate.ts';
+import { assignText } from '../../sql/binder/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { type Selection, withFeed } from './batch.ts';

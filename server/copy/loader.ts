@@ -2,7 +2,7 @@ import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { prepareQuery } from '../../operators/query.ts';
 import { make } from '../../sql/ast.ts';
-import { assignText } from '../../sql/dialect/translate.ts';
+import { assignText } from '../../sql/binder/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Table, TableColumn } from '../../sql/schema.ts';
 import { type BadValue, badValues, isDataError } from './bad-values.ts';

@@ -2,8 +2,8 @@
 
 import type { AlterTableCmd, ColumnDef, Constraint } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
+import { spellType } from '../../sql/binder/type-name.ts';
 import * as build from '../../sql/build.ts';
-import { spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import {
   type ColumnEntry,

@@ -1,9 +1,9 @@
 // Column definitions: types, serial and identity, defaults and generated values.
 import type { ColumnDef, Constraint, Node, RangeVar, TypeName } from '@pgsql/types';
 import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
+import { storageOf } from '../../sql/binder/storage.ts';
+import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { functionName } from '../../sql/build.ts';
-import { storageOf } from '../../sql/dialect/storage.ts';
-import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';

@@ -1,6 +1,6 @@
 import type { ColumnDef, Constraint, ConstraintsSetStmt, Node, RangeVar } from '@pgsql/types';
 import { findAll, names } from '../../sql/ast.ts';
-import { spellType } from '../../sql/dialect/type-name.ts';
+import { spellType } from '../../sql/binder/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { OID } from '../../sql/types.ts';
 import {

@@ -2,7 +2,7 @@
 import type { CreateTableAsStmt, IntoClause, Node, RangeVar, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
 import { describeQuery, prepareQuery } from '../../operators/query.ts';
 import { as, names } from '../../sql/ast.ts';
-import { BARE_SCALE, decimalOf, storageOf } from '../../sql/dialect/storage.ts';
+import { BARE_SCALE, decimalOf, storageOf } from '../../sql/binder/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';

@@ -1,7 +1,7 @@
 // An index that is not unique is only recorded: scans need none, and it would slow every load.
 import type { IndexElem, IndexStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { columnName } from '../../sql/dialect/column-name.ts';
+import { columnName } from '../../sql/binder/column-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type IndexEntry, isTemporary, keysOf, type Named, type TableEntry } from '../catalog/entries.ts';

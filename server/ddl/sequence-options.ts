@@ -1,6 +1,6 @@
 import type { DefElem, Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { resolveTypeName, spellType } from '../../sql/dialect/type-name.ts';
+import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { type PgType, pgType } from '../../sql/types.ts';
 import { isTemporary, type SequenceEntry, type SequenceOptions, storedSequence } from '../catalog/entries.ts';

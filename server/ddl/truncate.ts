@@ -1,6 +1,6 @@
 import type { RangeVar, TruncateStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { claimAll, claimText } from '../../sql/dialect/writes/claim.ts';
+import { claimAll, claimText } from '../../sql/binder/writes/claim.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { claimOn, isTemporary } from '../catalog/entries.ts';
 import type { Change } from './change.ts';

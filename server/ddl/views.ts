@@ -1,6 +1,6 @@
 import type { RangeVar, SelectStmt, ViewStmt } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { spellType } from '../../sql/dialect/type-name.ts';
+import { spellType } from '../../sql/binder/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, isTemporary, sourceOf, TEMP_SCHEMA, type ViewEntry } from '../catalog/entries.ts';

@@ -3,7 +3,7 @@
 // Rows go by DuckDB's row numbers. A checkpoint renumbers them only if no open transaction has updated or deleted, and
 // none is older than the last commit; so a number never changes while a write's claim on it counts.
 import type { ClaimSite } from '../../operators/duck/claim-function.ts';
-import { SHARED_ROWS } from '../../sql/dialect/writes/claim.ts';
+import { SHARED_ROWS } from '../../sql/binder/writes/claim.ts';
 
 const BLOCK_BITS = 13;
 const BLOCK_WORDS = 2 ** BLOCK_BITS / 32;

@@ -1,8 +1,8 @@
 import type { Node } from '@pgsql/types';
 import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
-import { readsDayFirst } from '../../sql/dialect/input/datetime.ts';
-import { literal } from '../../sql/dialect/input/literal.ts';
-import { typeNameNode } from '../../sql/dialect/type-name.ts';
+import { readsDayFirst } from '../../sql/binder/input/datetime.ts';
+import { literal } from '../../sql/binder/input/literal.ts';
+import { typeNameNode } from '../../sql/binder/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { typeNameOf } from '../../sql/types.ts';
 import { convertValue } from '../protocol/client-encoding.ts';

@@ -1,7 +1,7 @@
 import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/types';
 import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
+import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { cast } from '../../sql/build.ts';
-import { resolveTypeName } from '../../sql/dialect/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { RowSource } from '../result.ts';

@@ -1,5 +1,5 @@
-import { parseArray } from '../../sql/dialect/input/array.ts';
-import { spellType } from '../../sql/dialect/type-name.ts';
+import { parseArray } from '../../sql/binder/input/array.ts';
+import { spellType } from '../../sql/binder/type-name.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { arrayOid, elementOid, OID, type TypeName, typeNameOf } from '../../sql/types.ts';
 import { arrayText, receiveArray, sendArray } from './array.ts';

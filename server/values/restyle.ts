@@ -1,4 +1,4 @@
-import { parseArray } from '../../sql/dialect/input/array.ts';
+import { parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import { arrayText, type Elements } from './array.ts';
 import { byteaText, parseBytea } from './bytes.ts';

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { withProbes } from '../../operators/bind.ts';
-import { AGGREGATES } from '../../sql/dialect/aggregates.ts';
-import { Bindings } from '../../sql/dialect/bindings.ts';
-import { FUNCTIONS, OPERATORS } from '../../sql/dialect/functions/index.ts';
-import { ARITHMETIC } from '../../sql/dialect/overloads/arithmetic.ts';
-import { translate, translateExpression } from '../../sql/dialect/translate.ts';
+import { AGGREGATES } from '../../sql/binder/aggregates.ts';
+import { Bindings } from '../../sql/binder/bindings.ts';
+import { FUNCTIONS, OPERATORS } from '../../sql/binder/functions/index.ts';
+import { ARITHMETIC } from '../../sql/binder/overloads/arithmetic.ts';
+import { translate, translateExpression } from '../../sql/binder/translate.ts';
 import { parse } from '../../sql/parse.ts';
 import { openTranslated } from './translated.ts';
 

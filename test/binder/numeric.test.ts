@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import pg from 'pg';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { evaluateFormula } from '../../sql/dialect/numeric/formula.ts';
+import { evaluateFormula } from '../../sql/binder/numeric/formula.ts';
 import { describeWith } from '../support/needs.ts';
 import { hasPostgres, startPostgres } from '../support/postgres.ts';
 import { RAW_TEXT } from '../support/server.ts';

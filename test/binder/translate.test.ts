@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { make } from '../../sql/ast.ts';
-import { isAggregate } from '../../sql/dialect/aggregates.ts';
-import { Bindings } from '../../sql/dialect/bindings.ts';
-import { storageOf, typeOfStorage } from '../../sql/dialect/storage.ts';
-import { assignText, translate } from '../../sql/dialect/translate.ts';
-import { resolveTypeName, typeNameNode } from '../../sql/dialect/type-name.ts';
+import { isAggregate } from '../../sql/binder/aggregates.ts';
+import { Bindings } from '../../sql/binder/bindings.ts';
+import { storageOf, typeOfStorage } from '../../sql/binder/storage.ts';
+import { assignText, translate } from '../../sql/binder/translate.ts';
+import { resolveTypeName, typeNameNode } from '../../sql/binder/type-name.ts';
 import { parse } from '../../sql/parse.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import { openTranslated } from './translated.ts';

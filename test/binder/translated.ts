@@ -3,9 +3,9 @@ import { Database } from '../../operators/duck/database.ts';
 import { textRows } from '../../server/values/rows.ts';
 import { CANONICAL } from '../../server/values/style.ts';
 import { as } from '../../sql/ast.ts';
-import { storageOf } from '../../sql/dialect/storage.ts';
-import { translate } from '../../sql/dialect/translate.ts';
-import { resolveTypeName } from '../../sql/dialect/type-name.ts';
+import { storageOf } from '../../sql/binder/storage.ts';
+import { translate } from '../../sql/binder/translate.ts';
+import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { parse } from '../../sql/parse.ts';
 
 const SETTINGS = { TimeZone: 'UTC' };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { Database } from '../../operators/duck/database.ts';
-import { RESPELL_FUNCTION } from '../../sql/dialect/input/respell.ts';
+import { RESPELL_FUNCTION } from '../../sql/binder/input/respell.ts';
 import { SqlError } from '../../sql/errors.ts';
 
 const ENDLESS = 'SELECT sum(hash(i)) FROM range(1000000000000) t(i)';

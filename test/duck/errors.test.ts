@@ -1,6 +1,6 @@
 import { afterAll, expect, it } from 'vitest';
 import { Database } from '../../operators/duck/database.ts';
-import { raise } from '../../sql/dialect/raise.ts';
+import { raise } from '../../sql/binder/raise.ts';
 
 const database = await Database.open({ memoryBytes: 64e6, threads: 1 });
 const connection = await database.connect();

@@ -1,7 +1,7 @@
 // Counts the binder's passes while a server in this process answers a client.
 import { describe, expect, it, vi } from 'vitest';
 import { Connection } from '../../operators/duck/connection.ts';
-import { translate } from '../../sql/dialect/translate.ts';
+import { translate } from '../../sql/binder/translate.ts';
 import { suiteServer } from '../server/harness.ts';
 import { bind, serialize } from '../support/wire-client.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { findAll, names } from '../../sql/ast.ts';
-import { Bindings } from '../../sql/dialect/bindings.ts';
-import { translate } from '../../sql/dialect/translate.ts';
+import { Bindings } from '../../sql/binder/bindings.ts';
+import { translate } from '../../sql/binder/translate.ts';
 import { OID } from '../../sql/types.ts';
 import { astOf, context } from './schema.ts';
 

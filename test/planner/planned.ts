@@ -4,7 +4,7 @@ import { inlineViews } from '../../planner/inline.ts';
 import { plan } from '../../planner/plan.ts';
 import { DEFAULT_SWITCHES } from '../../planner/switches.ts';
 import { Tree } from '../../planner/tree.ts';
-import { translate } from '../../sql/dialect/translate.ts';
+import { translate } from '../../sql/binder/translate.ts';
 import { astOf, context } from './schema.ts';
 
 /** `distinct` is the number of values that each column has in a sample of 1,000 rows. */

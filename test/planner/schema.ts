@@ -1,7 +1,7 @@
 // A made-up schema, for binding and planning with no server and no DuckDB.
 import { findAll } from '../../sql/ast.ts';
-import { storageOf } from '../../sql/dialect/storage.ts';
-import { resolveTypeName } from '../../sql/dialect/type-name.ts';
+import { storageOf } from '../../sql/binder/storage.ts';
+import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { parse } from '../../sql/parse.ts';
 
 export const astOf = (text) => parse(text)[0].ast;

@@ -3,8 +3,8 @@ import { clickHouseDialect } from '../../operators/remote/engines/clickhouse-dia
 import { POSTGRES } from '../../operators/remote/engines/postgres-dialect.ts';
 import { planRemote, remoteLines } from '../../operators/remote/plan.ts';
 import { findAll } from '../../sql/ast.ts';
-import { Bindings } from '../../sql/dialect/bindings.ts';
-import { translate } from '../../sql/dialect/translate.ts';
+import { Bindings } from '../../sql/binder/bindings.ts';
+import { translate } from '../../sql/binder/translate.ts';
 import { astOf, context as local } from '../planner/schema.ts';
 
 const dialects = new Map([

@@ -1,5 +1,5 @@
 // ClickHouse's types as PostgreSQL's, and how values of each kind are read.
-import { numericType, storageOf } from '../../../sql/dialect/storage.ts';
+import { numericType, storageOf } from '../../../sql/binder/storage.ts';
 import { type PgType, pgType } from '../../../sql/types.ts';
 import type { SourceColumn } from '../dialect.ts';
 import type { ValueType } from '../expression.ts';

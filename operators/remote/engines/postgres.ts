@@ -2,7 +2,7 @@
 import { connect } from 'node:net';
 import pg from 'pg';
 import { serialize } from 'pg-protocol';
-import { storageOf } from '../../../sql/dialect/storage.ts';
+import { storageOf } from '../../../sql/binder/storage.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';

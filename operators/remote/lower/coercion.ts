@@ -1,6 +1,6 @@
 // The conversions that a source computes as PostgreSQL does. The binder has decided which are needed.
-import { numericModifier } from '../../../sql/dialect/storage.ts';
-import { typed } from '../../../sql/dialect/typed.ts';
+import { numericModifier } from '../../../sql/binder/storage.ts';
+import { typed } from '../../../sql/binder/typed.ts';
 import { OID, type PgType } from '../../../sql/types.ts';
 import {
   call,

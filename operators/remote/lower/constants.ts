@@ -1,8 +1,8 @@
 // `now() - interval '30 days'` -> '2024-05-02 09:30:00+00'
 // DuckDB computes constant expressions, so that a source's clock and input rules have no say.
 import type { Node } from '@pgsql/types';
-import type { Typed } from '../../../sql/dialect/overload.ts';
-import { BARE_SCALE } from '../../../sql/dialect/storage.ts';
+import type { Typed } from '../../../sql/binder/overload.ts';
+import { BARE_SCALE } from '../../../sql/binder/storage.ts';
 import { type Constant, constant, isFloat, type Kind, numeric, valueTypeOf } from '../expression.ts';
 import { isTime } from './coercion.ts';
 import { type Lowering, refuse } from './lowering.ts';

@@ -1,12 +1,12 @@
 // One expression of a statement as a remote expression.
 import type { A_Expr, CaseExpr, FuncCall, Node } from '@pgsql/types';
 import { as, make, names } from '../../../sql/ast.ts';
+import { coerce, known } from '../../../sql/binder/casts/cast.ts';
+import { literal } from '../../../sql/binder/input/literal.ts';
+import type { Typed } from '../../../sql/binder/overload.ts';
+import { COMPARISONS, comparedAs } from '../../../sql/binder/overloads/comparison.ts';
+import { isUnknown } from '../../../sql/binder/typed.ts';
 import { functionName } from '../../../sql/build.ts';
-import { coerce, known } from '../../../sql/dialect/casts/cast.ts';
-import { literal } from '../../../sql/dialect/input/literal.ts';
-import type { Typed } from '../../../sql/dialect/overload.ts';
-import { COMPARISONS, comparedAs } from '../../../sql/dialect/overloads/comparison.ts';
-import { isUnknown } from '../../../sql/dialect/typed.ts';
 import { OID, type PgType, pgType } from '../../../sql/types.ts';
 import {
   BOOL,

@@ -1,8 +1,8 @@
 // A FROM clause whose tables, joins and subqueries all run on one source.
 import type { JoinExpr, Node, RangeVar, SelectStmt, SubLink } from '@pgsql/types';
 import { as, names } from '../../../sql/ast.ts';
+import { known } from '../../../sql/binder/casts/cast.ts';
 import { conjuncts } from '../../../sql/build.ts';
-import { known } from '../../../sql/dialect/casts/cast.ts';
 import {
   BOOL,
   call,

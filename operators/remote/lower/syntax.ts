@@ -1,9 +1,9 @@
 // What kinds of call the expressions of one query level hold.
 import type { FuncCall, Node } from '@pgsql/types';
 import { as } from '../../../sql/ast.ts';
+import { isAggregate } from '../../../sql/binder/aggregates.ts';
+import type { Bindings } from '../../../sql/binder/bindings.ts';
 import { functionName, ownNodes } from '../../../sql/build.ts';
-import { isAggregate } from '../../../sql/dialect/aggregates.ts';
-import type { Bindings } from '../../../sql/dialect/bindings.ts';
 
 export function aggregateCall(node: Node | undefined): FuncCall | undefined {
   const call = as('FuncCall', node);

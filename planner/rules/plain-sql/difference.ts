@@ -1,9 +1,9 @@
 /** The spellings of `fold OVER DIFF(p)` in plain SQL. */
 import type { Node } from '@pgsql/types';
 import { as, sameTree } from '../../../sql/ast.ts';
+import { decimalOf } from '../../../sql/binder/storage.ts';
 import { asBinary, functionName, ownNodes } from '../../../sql/build.ts';
 import type { Fold } from '../../../sql/compare/ast.ts';
-import { decimalOf } from '../../../sql/dialect/storage.ts';
 import { type Column, OID } from '../../../sql/types.ts';
 import { constantNumber } from '../../constants.ts';
 import type { PlainScore } from '../../logical.ts';

@@ -5,8 +5,8 @@
  */
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, make } from '../../../sql/ast.ts';
+import { columnName } from '../../../sql/binder/column-name.ts';
 import { allOf, bareName, ownColumns, ownNodes, replaceColumns } from '../../../sql/build.ts';
-import { columnName } from '../../../sql/dialect/column-name.ts';
 import { aggregatesOf } from '../../readers.ts';
 import type { Tree } from '../../tree.ts';
 import { groupedExpressions, queryOf, subtracts } from './self-join.ts';

@@ -4,8 +4,8 @@
  */
 import type { Node } from '@pgsql/types';
 import { as, make } from '../../../sql/ast.ts';
+import type { Bindings } from '../../../sql/binder/bindings.ts';
 import { asBinary, binary, call, caseWhen, cast, functionName, integer, ownNodes } from '../../../sql/build.ts';
-import type { Bindings } from '../../../sql/dialect/bindings.ts';
 import { greatest } from './difference.ts';
 
 /** How the argument of each function must compare to zero. */

@@ -1,5 +1,5 @@
 // What pg_dump is shown that other clients are not, so that its dump restores to the same rows.
-import { BARE_SCALE, decimalOf, MAX_WIDTH, nestingOf } from '../../../sql/dialect/storage.ts';
+import { BARE_SCALE, decimalOf, MAX_WIDTH, nestingOf } from '../../../sql/binder/storage.ts';
 import { quoteText } from '../../../sql/quote.ts';
 import type { TableColumn } from '../../../sql/schema.ts';
 import { elementOid, OID } from '../../../sql/types.ts';

@@ -3,10 +3,10 @@
 import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../../operators/context.ts';
 import { type AnyNode, as, findAll, make, names, type RawRelation } from '../../../sql/ast.ts';
+import { columnName } from '../../../sql/binder/column-name.ts';
+import { storageOf } from '../../../sql/binder/storage.ts';
+import { assignText } from '../../../sql/binder/translate.ts';
 import { cast, functionName } from '../../../sql/build.ts';
-import { columnName } from '../../../sql/dialect/column-name.ts';
-import { storageOf } from '../../../sql/dialect/storage.ts';
-import { assignText } from '../../../sql/dialect/translate.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
 import { quoteText } from '../../../sql/quote.ts';

@@ -1,8 +1,8 @@
 // Decides which statements the mirror answers.
 import type { Node, RangeVar, TypeCast } from '@pgsql/types';
 import { type AnyNode, as, names, walk } from '../../../sql/ast.ts';
+import { FUNCTIONS } from '../../../sql/binder/functions/index.ts';
 import { functionName } from '../../../sql/build.ts';
-import { FUNCTIONS } from '../../../sql/dialect/functions/index.ts';
 import { relationsIn } from '../../../sql/relations.ts';
 import type { StateSchema } from '../schema.ts';
 

@@ -1,5 +1,5 @@
+import { spellType } from '../../../sql/binder/type-name.ts';
 import { cast, NULL } from '../../../sql/build.ts';
-import { spellType } from '../../../sql/dialect/type-name.ts';
 import { quoteName, quoteText } from '../../../sql/quote.ts';
 import type { PgType } from '../../../sql/types.ts';
 import { type IndexEntry, nounOf, qualifiedName, type RelationEntry, type TableEntry } from '../entries.ts';

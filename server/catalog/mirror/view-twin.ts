@@ -1,7 +1,7 @@
 // The twin of a SQL view or a materialized view.
 import type { SelectStmt } from '@pgsql/types';
 import { as, findAll } from '../../../sql/ast.ts';
-import { columnName } from '../../../sql/dialect/column-name.ts';
+import { columnName } from '../../../sql/binder/column-name.ts';
 import { quoteName, quoteText } from '../../../sql/quote.ts';
 import { elementOid, OID, type PgType } from '../../../sql/types.ts';
 import { sequenceNamed } from '../../ddl/columns.ts';
