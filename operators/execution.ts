@@ -4,6 +4,7 @@ import { compareLines, indent } from '../planner/explain.ts';
 import type { Facts } from '../planner/facts.ts';
 import { trendsetsOf } from '../planner/physical/trendsets.ts';
 import type { Plan } from '../planner/plan.ts';
+import { remoteLines } from '../planner/remote/plan.ts';
 import type { Site } from '../planner/resolve/statement.ts';
 import type { Tree } from '../planner/tree.ts';
 import { sharedDraws } from '../planner/volatility.ts';
@@ -19,7 +20,6 @@ import { planScan } from './compare/scan.ts';
 import type { Work } from './compare/work.ts';
 import type { QueryContext } from './context.ts';
 import { federate } from './remote/federate.ts';
-import { remoteLines } from './remote/plan.ts';
 
 type Report = () => readonly string[];
 

@@ -1,6 +1,6 @@
 // What a remote engine provides. To add one, implement `Engine` and list its URL scheme in sources.ts.
-import type { Dialect, SourceTable } from './dialect.ts';
-import type { ValueType } from './expression.ts';
+import type { Dialect, SourceTable } from '../../planner/remote/dialect.ts';
+import type { ValueType } from '../../planner/remote/expression.ts';
 import type { Layout, Rows } from './rows.ts';
 
 export interface Engine {

@@ -1,13 +1,13 @@
 // Runs the parts of a statement that belong to its sources. `planRemote` says which they are; a `Source` has its
 // engine (engines/) read each result into `Rows`; and DuckDB reads those in the place of the remote tables.
 import type { Node } from '@pgsql/types';
+import type { Dialect } from '../../planner/remote/dialect.ts';
+import { planRemote, type RemotePlan } from '../../planner/remote/plan.ts';
 import { as, findAll, make, rewrite } from '../../sql/ast.ts';
 import { Bindings } from '../../sql/binder/bindings.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
-import type { Dialect } from './dialect.ts';
 import { fetchRows } from './fetch.ts';
-import { planRemote, type RemotePlan } from './plan.ts';
 
 interface Federated {
   /** The plan's statement, whose `RawRelation`s hold all their rows. */

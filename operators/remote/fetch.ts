@@ -1,10 +1,11 @@
 // Runs one query of a remote plan, and holds its rows for DuckDB.
+
+import type { RemoteQuery } from '../../planner/remote/plan.ts';
 import { assignText } from '../../sql/binder/translate.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
 import { openFeed } from '../duck/feed.ts';
-import type { RemoteQuery } from './plan.ts';
 import { type Layout, Rows } from './rows.ts';
 import type { Source } from './source.ts';
 import type { Sources } from './sources.ts';

@@ -1,10 +1,10 @@
 // One named source: its table list, and its faults as errors that a client can act on.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { SourceTable } from '../../planner/remote/dialect.ts';
+import { INT8 } from '../../planner/remote/expression.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
-import type { SourceTable } from './dialect.ts';
 import type { Engine } from './engine.ts';
-import { INT8 } from './expression.ts';
 import { Rows } from './rows.ts';
 
 type ListedTable = SourceTable & RemoteTable;

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { clickHouseDialect } from '../../operators/remote/engines/clickhouse-dialect.ts';
-import { POSTGRES } from '../../operators/remote/engines/postgres-dialect.ts';
-import { planRemote, remoteLines } from '../../operators/remote/plan.ts';
+import { clickHouseDialect } from '../../planner/remote/dialects/clickhouse.ts';
+import { POSTGRES } from '../../planner/remote/dialects/postgres.ts';
+import { planRemote, remoteLines } from '../../planner/remote/plan.ts';
 import { findAll } from '../../sql/ast.ts';
 import { Bindings } from '../../sql/binder/bindings.ts';
 import { translate } from '../../sql/binder/translate.ts';

@@ -1,7 +1,7 @@
 // The ClickHouse settings under which an answer is partial, stale or different with no error, and their safe values.
 // A profile, a shard's profile or a table may set any of them, at any time, so every query states them all.
 // `final` and `additional_table_filters` are not here: like a row policy, they define the rows that the user may see.
-import { literal } from './clickhouse-numbers.ts';
+import { literal } from '../../../planner/remote/dialects/clickhouse-numbers.ts';
 
 export type Overrides = Readonly<Record<string, string>>;
 

@@ -1,10 +1,11 @@
 // ClickHouse's types as PostgreSQL's, and how values of each kind are read.
+
+import type { SourceColumn } from '../../../planner/remote/dialect.ts';
+import { heldType, MAX_DIGITS } from '../../../planner/remote/dialects/clickhouse-numbers.ts';
+import type { ValueType } from '../../../planner/remote/expression.ts';
 import { numericType, storageOf } from '../../../sql/binder/storage.ts';
 import { type PgType, pgType } from '../../../sql/types.ts';
-import type { SourceColumn } from '../dialect.ts';
-import type { ValueType } from '../expression.ts';
 import type { Layout } from '../rows.ts';
-import { heldType, MAX_DIGITS } from './clickhouse-numbers.ts';
 
 const TYPES = new Map<string, PgType>([
   ['Bool', pgType('bool')],

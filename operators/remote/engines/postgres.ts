@@ -2,16 +2,16 @@
 import { connect } from 'node:net';
 import pg from 'pg';
 import { serialize } from 'pg-protocol';
+import type { SourceColumn, SourceTable } from '../../../planner/remote/dialect.ts';
+import { epochDays, epochMicroseconds } from '../../../planner/remote/dialects/iso-time.ts';
+import { literal, POSTGRES } from '../../../planner/remote/dialects/postgres.ts';
+import { isFloat, type ValueType } from '../../../planner/remote/expression.ts';
 import { storageOf } from '../../../sql/binder/storage.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
-import type { SourceColumn, SourceTable } from '../dialect.ts';
 import type { Engine } from '../engine.ts';
-import { isFloat, type ValueType } from '../expression.ts';
 import type { Layout, Rows } from '../rows.ts';
-import { epochDays, epochMicroseconds } from './iso-time.ts';
-import { literal, POSTGRES } from './postgres-dialect.ts';
 
 type TextRow = readonly (string | null)[];
 

@@ -18,7 +18,7 @@ import { build, lower, lowerCondition } from './lower/expressions.ts';
 import { AGGREGATES } from './lower/functions.ts';
 import { attempt, isSupported, type Lowering, refuse, typedOf } from './lower/lowering.ts';
 import { aggregateCall, holds, isUnpredictable } from './lower/syntax.ts';
-import { isOuter, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './remote-outputs.ts';
+import { isOuter, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './outputs.ts';
 
 /** A second copy of a value does not change them. */
 const IDEMPOTENT = new Set(['min', 'max', 'bool_and', 'bool_or', 'every']);

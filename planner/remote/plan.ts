@@ -10,9 +10,9 @@ import type { Dialect } from './dialect.ts';
 import type { ValueType } from './expression.ts';
 import { attempt, type Lowering } from './lower/lowering.ts';
 import { type ItemDemands, mapItems, narrowItem } from './narrow.ts';
-import { RemoteTables } from './remote-tables.ts';
 import { renderQuery } from './render.ts';
 import { type RemotePart, splitSelect } from './split.ts';
+import { RemoteTables } from './tables.ts';
 
 export interface RemoteFacts {
   /** The binder's record of the statement, in which no node may stand twice. */

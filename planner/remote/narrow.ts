@@ -11,7 +11,7 @@ import { unify } from './lower/coercion.ts';
 import { lowerCondition } from './lower/expressions.ts';
 import { lowerFromItem, pads } from './lower/from.ts';
 import { attempt, isSupported, type Lowering, refuse } from './lower/lowering.ts';
-import { fetchedOutput } from './remote-outputs.ts';
+import { fetchedOutput } from './outputs.ts';
 import { type RemotePart, rowValue } from './split.ts';
 
 /** What the query and the joins around a FROM item ask of it. */

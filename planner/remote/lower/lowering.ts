@@ -4,8 +4,8 @@ import type { Node } from '@pgsql/types';
 import type { Bindings } from '../../../sql/binder/bindings.ts';
 import type { Typed } from '../../../sql/binder/overload.ts';
 import type { Expression } from '../expression.ts';
-import type { RemoteTables } from '../remote-tables.ts';
 import { type Printer, renderExpression } from '../render.ts';
+import type { RemoteTables } from '../tables.ts';
 
 /** By the binder's value for a column. Lowered on demand, so that one that cannot be matters only to its readers. */
 export type LoweredColumns = ReadonlyMap<Typed, () => Expression>;

@@ -9,7 +9,7 @@ import { blockOf, lowerLimit, lowerOrder } from './lower/block.ts';
 import { lower } from './lower/expressions.ts';
 import { type LoweredFrom, lowerFilter, lowerFromClause } from './lower/from.ts';
 import { attempt, type Lowering, refuse, typedOf } from './lower/lowering.ts';
-import { type FetchedOutput, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './remote-outputs.ts';
+import { type FetchedOutput, localize, RemoteOutputs, type RemoteSelect, type SplitSelect } from './outputs.ts';
 import { splitFinerGroups, splitWholeGroups } from './split-groups.ts';
 
 const MAX_FALLIBLE = 16;
