@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { FILE_OPTION_HELP } from '../operators/files/options.ts';
+import { FILE_OPTION_HELP } from './files/options.ts';
 import { DEFAULT_LIMITS } from './limits.ts';
 import type { ServerOptions } from './options.ts';
 

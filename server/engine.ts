@@ -62,7 +62,7 @@ export async function openEngine(
       sources: new Map(Object.entries(options.sources ?? {})),
     });
     if (files.length > 0 || fileOptions.length > 0) {
-      const { loadFiles } = await import('../operators/files/load.ts');
+      const { loadFiles } = await import('./files/load.ts');
       await loadFiles(database, {
         files,
         fileOptions,

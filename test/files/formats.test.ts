@@ -4,7 +4,7 @@ import * as arrow from 'apache-arrow';
 import { strToU8, zipSync } from 'fflate';
 import lz4 from 'lz4js';
 import { describe, expect, it, vi } from 'vitest';
-import { withProgress } from '../../operators/files/progress.ts';
+import { withProgress } from '../../server/files/progress.ts';
 import { load, scratchFolder, withLoaded } from '../support/files.ts';
 
 const { folder, save } = scratchFolder();

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { CsvParser } from '../../operators/files/csv-parser.ts';
+import { CsvParser } from '../../server/files/formats/csv-parser.ts';
 import { load, scratchFolder } from '../support/files.ts';
 
 const { save } = scratchFolder();

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll } from 'vitest';
 import { Database } from '../../operators/duck/database.ts';
-import { loadFiles } from '../../operators/files/load.ts';
+import { loadFiles } from '../../server/files/load.ts';
 
 /** A temporary folder for a test file: `save(name, content)` writes into it and returns the path. */
 export function scratchFolder() {

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { JS } from '@duckdb/node-api';
+import type { Connection } from '../../operators/duck/connection.ts';
 import { quoteText } from '../../sql/quote.ts';
-import type { Connection } from '../duck/connection.ts';
 import type { FileOptions } from './options.ts';
 
 /** A fault in a file or an argument. Its message names the cause, and the cure where there is one. */

@@ -1,5 +1,5 @@
-import { FileError } from './job.ts';
-import type { FileOptions } from './options.ts';
+import { FileError } from '../job.ts';
+import type { FileOptions } from '../options.ts';
 
 export interface Dialect {
   readonly delimiter: string;

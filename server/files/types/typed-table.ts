@@ -1,8 +1,8 @@
 // Files that carry their own types: Parquet, and Arrow once it is in DuckDB.
-import { decimalOf, elementStorage, storageOf, typeOfStorage } from '../../sql/binder/storage.ts';
-import { quoteName } from '../../sql/quote.ts';
-import { type Fill, type Job, quotePath } from './job.ts';
-import { columnNames, givenTypes } from './names.ts';
+import { decimalOf, elementStorage, storageOf, typeOfStorage } from '../../../sql/binder/storage.ts';
+import { quoteName } from '../../../sql/quote.ts';
+import { type Fill, type Job, quotePath } from '../job.ts';
+import { columnNames, givenTypes } from '../layout/names.ts';
 
 /** The DuckDB type in which a table made through PostgreSQL's DDL would hold such values. */
 function usualStorage(storage: string): string {

@@ -1,4 +1,4 @@
-import type { Connection } from '../duck/connection.ts';
+import type { Connection } from '../../operators/duck/connection.ts';
 
 export interface Terminal {
   readonly isTTY?: boolean;

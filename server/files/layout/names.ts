@@ -1,4 +1,4 @@
-import { FileError, type Job, show } from './job.ts';
+import { FileError, type Job, show } from '../job.ts';
 
 /** PostgreSQL's parser cuts longer names, so a query could never reach them. */
 const MAX_NAME_BYTES = 63;

@@ -1,11 +1,11 @@
 import { accessSync, constants, existsSync, readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import type { Connection } from '../../operators/duck/connection.ts';
 import { quoteText } from '../../sql/quote.ts';
-import type { Connection } from '../duck/connection.ts';
-import { DATA_EXTENSION } from './format.ts';
+import { DATA_EXTENSION } from './formats/format.ts';
 import { FileError } from './job.ts';
-import { foldName } from './names.ts';
+import { foldName } from './layout/names.ts';
 
 /** One `FILE` or `NAME=FILE` argument. */
 export interface Input {

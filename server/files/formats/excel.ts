@@ -1,8 +1,8 @@
-import { copyBody } from './body.ts';
+import { FileError, type Job, show } from '../job.ts';
+import { copyBody } from '../layout/body.ts';
+import { filledCells, findLayout, isBlank } from '../layout/layout.ts';
+import type { TextTable } from '../types/text-table.ts';
 import type { Row } from './csv-parser.ts';
-import { FileError, type Job, show } from './job.ts';
-import { filledCells, findLayout, isBlank } from './layout.ts';
-import type { TextTable } from './text-table.ts';
 
 interface Sheet {
   readonly name: string;

@@ -1,14 +1,14 @@
 // Loads the files of the command line as tables. Each input is recognised and read (formats/). For text, the table is
 // found among the rows (layout/) and each column gets a type (types/). The result is written in one transaction.
-import type { Connection } from '../duck/connection.ts';
-import type { Database } from '../duck/database.ts';
+import type { Connection } from '../../operators/duck/connection.ts';
+import type { Database } from '../../operators/duck/database.ts';
 import { findInputs, type Input } from './inputs.ts';
 import { FileError, Job } from './job.ts';
-import { Ledger, qualifiedName, type Standing } from './ledger.ts';
+import { Ledger, qualifiedName, type Standing } from './load-history.ts';
 import { type FileOptions, parseFileOptions } from './options.ts';
 import { type Terminal, withProgress } from './progress.ts';
 import { readInput } from './read.ts';
-import { typeLabel } from './type-label.ts';
+import { typeLabel } from './types/type-label.ts';
 
 export interface LoadOptions {
   /** The command's `FILE` and `NAME=FILE` arguments. */

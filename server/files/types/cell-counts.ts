@@ -1,7 +1,7 @@
 // What the cells of text columns have in common, counted by DuckDB over their distinct values.
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import type { Job } from '../job.ts';
 import { ZONE } from './dates.ts';
-import type { Job } from './job.ts';
 import { unitOf } from './numbers.ts';
 import { isMissing, SPELLINGS, type Spelling, tidy } from './spellings.ts';
 

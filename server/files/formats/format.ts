@@ -3,8 +3,8 @@ import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { FileError, type Job } from './job.ts';
-import type { FileOptions } from './options.ts';
+import { FileError, type Job } from '../job.ts';
+import type { FileOptions } from '../options.ts';
 
 type Format = NonNullable<FileOptions['format']>;
 

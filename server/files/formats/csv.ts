@@ -1,13 +1,13 @@
 import { statSync } from 'node:fs';
-import { quoteText } from '../../sql/quote.ts';
-import { copyBody, csvQuery, hasTotalLabel } from './body.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import type { Job } from '../job.ts';
+import { copyBody, csvQuery, hasTotalLabel } from '../layout/body.ts';
+import { filledCells, findLayout, isBlank, type Layout } from '../layout/layout.ts';
+import type { TextTable } from '../types/text-table.ts';
 import { detectDialect, NO_DELIMITER } from './csv-dialect.ts';
 import { CsvParser, type Dialect, type Row } from './csv-parser.ts';
 import { detectEncoding, plainText, readText, startsAsUtf8 } from './encoding.ts';
 import { readBytes } from './format.ts';
-import type { Job } from './job.ts';
-import { filledCells, findLayout, isBlank, type Layout } from './layout.ts';
-import type { TextTable } from './text-table.ts';
 
 const HEAD_BYTES = 1 << 17;
 const TAIL_BYTES = 1 << 13;

@@ -2,8 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { StringDecoder } from 'node:string_decoder';
+import { FileError, type Job, show } from '../job.ts';
 import { readBytes } from './format.ts';
-import { FileError, type Job, show } from './job.ts';
 
 const CHUNK_BYTES = 1 << 18;
 const EVIDENCE_BYTES = 1 << 16;

@@ -1,12 +1,12 @@
 // Turns columns of text into a typed table. A sample suggests the types; every cell is checked as it is converted.
-import { quoteName } from '../../sql/quote.ts';
+import { quoteName } from '../../../sql/quote.ts';
+import { FileError, type Fill, type Job, show } from '../job.ts';
+import { columnNames, givenTypes } from '../layout/names.ts';
+import { type Survey, surveyColumns } from './cell-counts.ts';
 import { MISFIT, orMisfit, regularValue, spelledValue } from './conversion.ts';
-import { FileError, type Fill, type Job, show } from './job.ts';
 import { reportLookalikes } from './lookalikes.ts';
-import { columnNames, givenTypes } from './names.ts';
 import { chooseReadings, type Origin, type Reading, spellingsFor } from './readings.ts';
 import { tidy } from './spellings.ts';
-import { type Survey, surveyColumns } from './survey.ts';
 import { typeLabel } from './type-label.ts';
 
 export interface TextTable {

@@ -1,5 +1,5 @@
 // SQL that turns a date or time as people spell it into ISO 8601 text, or NULL.
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
 import { given } from './numbers.ts';
 
 type DateOrder = 'dmy' | 'mdy' | 'ymd';

@@ -1,5 +1,5 @@
 // SQL that converts a text column to its chosen type.
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
 import { countedDateText } from './dates.ts';
 import { given } from './numbers.ts';
 import { DATE_STORAGE, type Reading } from './readings.ts';

@@ -1,4 +1,4 @@
-import { type Job, show } from './job.ts';
+import { type Job, show } from '../job.ts';
 
 /** Labels such as `Boston` and `BOSTON` make two trends. They are the user's to merge, so they are only reported. */
 export async function reportLookalikes(sample: string, names: ReadonlyMap<number, string>, job: Job): Promise<void> {

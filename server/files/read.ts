@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import { readCsv, readCsvInPlace } from './csv.ts';
-import { readExcel } from './excel.ts';
-import { type DataFile, openDataFile } from './format.ts';
+import { readCsv, readCsvInPlace } from './formats/csv.ts';
+import { readExcel } from './formats/excel.ts';
+import { type DataFile, openDataFile } from './formats/format.ts';
+import { readJson, readJsonInPlace } from './formats/json.ts';
 import type { Input } from './inputs.ts';
 import { FileError, type Fill, type Job } from './job.ts';
-import { readJson, readJsonInPlace } from './json.ts';
-import { fillFromText, type TextTable } from './text-table.ts';
-import { fillFromTyped, parquetQuery } from './typed-table.ts';
+import { fillFromText, type TextTable } from './types/text-table.ts';
+import { fillFromTyped, parquetQuery } from './types/typed-table.ts';
 
 interface TextReader {
   /** The quick way, where the file looks regular. */
@@ -40,7 +40,7 @@ export async function readInput(input: Input, job: Job, fill: Fill): Promise<voi
     );
   }
   if (format === 'arrow') {
-    const { readArrow } = await import('./arrow.ts');
+    const { readArrow } = await import('./formats/arrow.ts');
     const queries = await eachFile(input, files, ({ path }, index) => readArrow(path, `file_batches_${index}`, job));
     return fillFromTyped(queries.join(' UNION ALL BY NAME '), job, fill);
   }

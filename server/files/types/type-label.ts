@@ -1,5 +1,5 @@
-import { decimalOf, elementStorage, typeOfStorage } from '../../sql/binder/storage.ts';
-import { spellType } from '../../sql/binder/type-name.ts';
+import { decimalOf, elementStorage, typeOfStorage } from '../../../sql/binder/storage.ts';
+import { spellType } from '../../../sql/binder/type-name.ts';
 
 /** A DuckDB type as psql names it. */
 export function typeLabel(storage: string): string {

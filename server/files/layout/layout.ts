@@ -1,8 +1,8 @@
 // Where the table is among the first rows of a text file or a sheet.
-import type { Row } from './csv-parser.ts';
-import { FileError, type Job, show } from './job.ts';
-import { UNIT } from './numbers.ts';
-import { MISSING_MARKERS } from './spellings.ts';
+import type { Row } from '../formats/csv-parser.ts';
+import { FileError, type Job, show } from '../job.ts';
+import { UNIT } from '../types/numbers.ts';
+import { MISSING_MARKERS } from '../types/spellings.ts';
 
 export interface Layout {
   /** One for each column; empty where it has no name. */

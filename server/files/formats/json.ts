@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { appendFile, truncate } from 'node:fs/promises';
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import { FileError, type Job, quotePath, show } from '../job.ts';
+import type { TextTable } from '../types/text-table.ts';
 import { detectEncoding, readText, startsAsUtf8 } from './encoding.ts';
 import { readBytes } from './format.ts';
-import { FileError, type Job, quotePath, show } from './job.ts';
-import type { TextTable } from './text-table.ts';
 
 const HEAD_BYTES = 1 << 16;
 /** DuckDB's default, and the most that we ask for: each of its threads holds twice as much. */

@@ -1,7 +1,7 @@
 // The rows below a header: which of them are data.
 import { appendFile } from 'node:fs/promises';
-import { MAX_ROW_LENGTH, type Row } from './csv-parser.ts';
-import { FileError, type Job, quotePath } from './job.ts';
+import { MAX_ROW_LENGTH, type Row } from '../formats/csv-parser.ts';
+import { FileError, type Job, quotePath } from '../job.ts';
 import { describeRow, filledCells, isBlank, isComment, isFilled, type Layout } from './layout.ts';
 
 /** Rows are held back this long, since only the end of the file shows which are its footer. */

@@ -1,7 +1,7 @@
 // Chooses each text column's type and spelling from its survey.
-import { FileError, type Guess, type Job, show } from './job.ts';
+import { FileError, type Guess, type Job, show } from '../job.ts';
+import type { Fit, Survey } from './cell-counts.ts';
 import type { Spelling } from './spellings.ts';
-import type { Fit, Survey } from './survey.ts';
 
 /** What kind of file the text came from, as far as that hints at how it is spelled. */
 export type Origin = 'commas' | 'semicolons' | 'text' | 'json' | 'excel';

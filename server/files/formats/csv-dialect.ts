@@ -1,7 +1,7 @@
+import { FileError } from '../job.ts';
+import { commonest, findHeader, isBlank, isComment } from '../layout/layout.ts';
+import type { FileOptions } from '../options.ts';
 import { CsvParser, type Dialect, type Row } from './csv-parser.ts';
-import { FileError } from './job.ts';
-import { commonest, findHeader, isBlank, isComment } from './layout.ts';
-import type { FileOptions } from './options.ts';
 
 /** The rarer in running text, the earlier: a tie goes to the first. */
 const DELIMITERS = ['\t', ';', '|', ','];

@@ -11,9 +11,9 @@ import {
 } from 'apache-arrow';
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
-import { quoteName } from '../../sql/quote.ts';
+import { quoteName } from '../../../sql/quote.ts';
+import { FileError, type Job } from '../job.ts';
 import { arrowColumn } from './arrow-types.ts';
-import { FileError, type Job } from './job.ts';
 
 const CHUNK_ROWS = 2048;
 

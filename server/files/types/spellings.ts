@@ -1,8 +1,8 @@
 // The ways in which a cell's text can be read.
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import type { FileOptions } from '../options.ts';
 import { dateText, timeText } from './dates.ts';
 import { withDecimalComma, withDecimalPoint } from './numbers.ts';
-import type { FileOptions } from './options.ts';
 
 /** Each gives SQL for the text that DuckDB casts to the value, which is NULL for a cell not spelled this way. */
 export const SPELLINGS = {

@@ -1,5 +1,5 @@
 // SQL that turns a number as people spell it into the text that DuckDB casts, or NULL.
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../../../sql/quote.ts';
 
 const CURRENCY = '(?:US|[RAC])?[$€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR';
 const MEASURE = '%|°[CF]?|kg|mg|km|cm|mm|ms|min|ml|lbs?|oz|ft|Hz|k?Wh|[kKMGT]B|zł|Kč|kr';

@@ -1,6 +1,6 @@
 import { blobValue, type DuckDBValue } from '@duckdb/node-api';
 import { DataType, DateUnit, Precision, type TimeUnit, type Vector } from 'apache-arrow';
-import { FileError } from './job.ts';
+import { FileError } from '../job.ts';
 
 /** How an Arrow column gets into DuckDB: as `values` of type `storage`, which `finish` then converts in SQL. */
 interface ArrowColumn {
