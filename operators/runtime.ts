@@ -1,7 +1,7 @@
-import { TrendCache } from './compare/cache.ts';
-import { LoadingMemory } from './compare/loading-memory.ts';
-import { Sinks } from './compare/sink.ts';
-import { Samples } from './compare/statistics.ts';
+import { LoadingMemory } from './compare/scan/loading-memory.ts';
+import { Sinks } from './compare/scan/sink.ts';
+import { Samples } from './compare/scan/statistics.ts';
+import { TrendCache } from './compare/trends/cache.ts';
 import type { Connection } from './duck/connection.ts';
 import type { Database } from './duck/database.ts';
 import { startPairEngine } from './pairs/engine.ts';

@@ -11,10 +11,10 @@ import { OID } from '../../sql/types.ts';
 import type { ChunkStream } from '../duck/connection.ts';
 import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
-import type { CompareBatch, CompareFeed } from './feed.ts';
 import type { Pairing } from './job.ts';
-import { pairsIn } from './pair-buffer.ts';
-import { ROW_NUMBER } from './trends.ts';
+import type { CompareBatch, CompareFeed } from './output/feed.ts';
+import { pairsIn } from './output/pair-buffer.ts';
+import { ROW_NUMBER } from './trends/trends.ts';
 import type { Work } from './work.ts';
 
 /** The aggregate call over `lhs` and `rhs`; undefined for a scorer that SQL cannot spell. */

@@ -3,7 +3,7 @@ import type { Tree } from '../../planner/tree.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
 import { SCORER_SIGNATURES } from '../scorers/index.ts';
-import { isUnique } from './statistics.ts';
+import { isUnique } from './scan/statistics.ts';
 
 /** `parameterTypes` holds the OIDs that a client declared. */
 export function factsOf(tree: Tree, context: QueryContext, parameterTypes?: readonly number[]): Facts {

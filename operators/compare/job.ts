@@ -2,10 +2,10 @@
 import type { Compare, Item, PairFilter, SortKey, Top } from '../../planner/logical.ts';
 import type { Goal, PairCondition, PairJob, TieBreak } from '../pairs/job.ts';
 import { TimeSlicer } from '../time-slicer.ts';
-import { Interner } from './interner.ts';
-import { membersOf } from './members.ts';
-import type { Obtained } from './obtain.ts';
-import { range, type TrendColumn } from './trends.ts';
+import { Interner } from './scan/interner.ts';
+import { membersOf } from './trends/members.ts';
+import type { Obtained } from './trends/obtain.ts';
+import { range, type TrendColumn } from './trends/trends.ts';
 import type { Work } from './work.ts';
 
 export type Pairing = Omit<PairJob, 'scorer'>;

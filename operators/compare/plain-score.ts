@@ -2,7 +2,7 @@
 import type { Compare, PlainScore } from '../../planner/logical.ts';
 import { formula } from '../../sql/binder/numeric/formula.ts';
 import { TimeSlicer } from '../time-slicer.ts';
-import type { Trends } from './trends.ts';
+import type { Trends } from './trends/trends.ts';
 
 /** Up to here, a whole sum comes back exactly from its average and its count. */
 const MAX_AVERAGED = 2 ** 51;

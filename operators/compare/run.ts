@@ -8,12 +8,12 @@ import type { Notice } from '../../sql/errors.ts';
 import type { PairStats, PairStream } from '../pairs/job.ts';
 import { basicPlan, basicSql, scoreCall } from './basic.ts';
 import { type Pairing, pairingOf } from './job.ts';
-import { countNonFinite, thinOverlapNotice } from './notices.ts';
-import { obtainTrends, since } from './obtain.ts';
-import { Output } from './output.ts';
-import { type Head, readHead } from './pair-buffer.ts';
+import { countNonFinite, thinOverlapNotice } from './output/notices.ts';
+import { Output } from './output/output.ts';
+import { type Head, readHead } from './output/pair-buffer.ts';
+import { Survivors } from './output/survivors.ts';
 import { requireEquivalence } from './plain-score.ts';
-import { Survivors } from './survivors.ts';
+import { obtainTrends, since } from './trends/obtain.ts';
 import type { Work } from './work.ts';
 
 const PROGRESS_INTERVAL_MS = 5000;

@@ -3,7 +3,7 @@ import type { Facts } from '../../planner/facts.ts';
 import type { Tree } from '../../planner/tree.ts';
 import type { Translation } from '../../sql/binder/translation.ts';
 import type { QueryContext } from '../context.ts';
-import type { CompareFeed } from './feed.ts';
+import type { CompareFeed } from './output/feed.ts';
 
 /** What the stages of one COMPARE need of the statement that it is in. */
 export interface Work {

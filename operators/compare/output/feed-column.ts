@@ -1,5 +1,5 @@
 // The columns of the rows that a COMPARE hands to DuckDB.
-import { CHUNK_ROWS, VectorBuffer } from '../duck/vector-buffer.ts';
+import { CHUNK_ROWS, VectorBuffer } from '../../duck/vector-buffer.ts';
 
 /** Texts by code. Each is laid out once, so that a column of them is filled by copying. */
 export class Labels {

@@ -1,15 +1,15 @@
 /** Which trends of its trendset a side has. */
 import type { Node } from '@pgsql/types';
-import { constantNumber } from '../../planner/constants.ts';
-import type { Item } from '../../planner/logical.ts';
-import type { PlacedSide } from '../../planner/physical/trendsets.ts';
-import { plainColumn } from '../../planner/resolve/compare.ts';
-import { as } from '../../sql/ast.ts';
-import { allOf, asBinary, bareName, column, conjuncts, select } from '../../sql/build.ts';
-import { OID } from '../../sql/types.ts';
-import { readIntegers } from './coded.ts';
+import { constantNumber } from '../../../planner/constants.ts';
+import type { Item } from '../../../planner/logical.ts';
+import type { PlacedSide } from '../../../planner/physical/trendsets.ts';
+import { plainColumn } from '../../../planner/resolve/compare.ts';
+import { as } from '../../../sql/ast.ts';
+import { allOf, asBinary, bareName, column, conjuncts, select } from '../../../sql/build.ts';
+import { OID } from '../../../sql/types.ts';
+import { readIntegers } from '../scan/coded.ts';
+import type { Work } from '../work.ts';
 import { labelFeed, ROW_NUMBER, range, relationOver, type Trends } from './trends.ts';
-import type { Work } from './work.ts';
 
 /** Looking through more labels than this is DuckDB's work. */
 const MAX_SEARCHED = 20_000;

@@ -1,12 +1,12 @@
 /** Lets DuckDB choose among the pairs, where the query asks for more than the operator can tell. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import type { Compare, Cut, Top } from '../../planner/logical.ts';
-import { make } from '../../sql/ast.ts';
-import { allOf, binary, column, integer, select } from '../../sql/build.ts';
-import type { PairStream } from '../pairs/job.ts';
+import type { Compare, Cut, Top } from '../../../planner/logical.ts';
+import { make } from '../../../sql/ast.ts';
+import { allOf, binary, column, integer, select } from '../../../sql/build.ts';
+import type { PairStream } from '../../pairs/job.ts';
+import type { Work } from '../work.ts';
 import { type Output, PAIR_COLUMNS } from './output.ts';
 import { HEAD_PAIRS, type Head, pairsIn, readHead } from './pair-buffer.ts';
-import type { Work } from './work.ts';
 
 /** When too few of the best pairs survive, the operator is asked for this many times more. */
 const DEEPENING = 16;

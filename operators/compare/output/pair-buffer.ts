@@ -1,7 +1,7 @@
 import type { DuckDBDataChunk } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { RawVector } from '../duck/vector.ts';
-import type { PairBatch, PairStream } from '../pairs/job.ts';
+import { RawVector } from '../../duck/vector.ts';
+import type { PairBatch, PairStream } from '../../pairs/job.ts';
 
 /** The pairs that are kept in memory, at 20 bytes each. */
 export const HEAD_PAIRS = 1 << 16;

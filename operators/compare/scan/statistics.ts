@@ -1,15 +1,15 @@
 /** Row counts and samples for the planner. They only steer it, so ones from a short while ago will do. */
 import type { Node } from '@pgsql/types';
-import type { Sample } from '../../planner/facts.ts';
-import type { Input } from '../../planner/logical.ts';
-import type { Tree } from '../../planner/tree.ts';
-import { as, findAll, make, rewrite, treeKey, walk } from '../../sql/ast.ts';
-import { isAggregate } from '../../sql/binder/aggregates.ts';
-import { functionName, select } from '../../sql/build.ts';
-import { quoteName } from '../../sql/quote.ts';
-import type { Table } from '../../sql/schema.ts';
-import { bind } from '../bind.ts';
-import type { QueryContext } from '../context.ts';
+import type { Sample } from '../../../planner/facts.ts';
+import type { Input } from '../../../planner/logical.ts';
+import type { Tree } from '../../../planner/tree.ts';
+import { as, findAll, make, rewrite, treeKey, walk } from '../../../sql/ast.ts';
+import { isAggregate } from '../../../sql/binder/aggregates.ts';
+import { functionName, select } from '../../../sql/build.ts';
+import { quoteName } from '../../../sql/quote.ts';
+import type { Table } from '../../../sql/schema.ts';
+import { bind } from '../../bind.ts';
+import type { QueryContext } from '../../context.ts';
 import { readCoded, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
 

@@ -1,7 +1,7 @@
 import { ANY, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import type { Connection } from '../duck/connection.ts';
-import { RawVector } from '../duck/vector.ts';
+import type { Connection } from '../../duck/connection.ts';
+import { RawVector } from '../../duck/vector.ts';
 
 export const SINK_FUNCTION = '_trendwise_sink';
 

@@ -1,12 +1,12 @@
 import { DuckDBDateValue, DuckDBTimestampValue } from '@duckdb/node-api';
-import { fieldsOf } from '../../sql/binder/casts/record.ts';
-import { mapList } from '../../sql/binder/once.ts';
-import { elementStorage } from '../../sql/binder/storage.ts';
-import { quoteName } from '../../sql/quote.ts';
-import { pgType } from '../../sql/types.ts';
-import { isNull, type RawVector, StringVector } from '../duck/vector.ts';
-import { sortedIndexes, type TimeSlicer } from '../time-slicer.ts';
-import { Labels } from './feed-column.ts';
+import { fieldsOf } from '../../../sql/binder/casts/record.ts';
+import { mapList } from '../../../sql/binder/once.ts';
+import { elementStorage } from '../../../sql/binder/storage.ts';
+import { quoteName } from '../../../sql/quote.ts';
+import { pgType } from '../../../sql/types.ts';
+import { isNull, type RawVector, StringVector } from '../../duck/vector.ts';
+import { sortedIndexes, type TimeSlicer } from '../../time-slicer.ts';
+import { Labels } from '../output/feed-column.ts';
 import { INLINE_BYTES, Interner, WORDS } from './interner.ts';
 
 function dateText(date: DuckDBDateValue): string {

@@ -1,14 +1,14 @@
 /** From the rows of the group-bys to numbered trends and their points. */
-import type { Compare, View } from '../../planner/logical.ts';
-import type { Trendset } from '../../planner/physical/trendsets.ts';
-import { TimeSlicer } from '../time-slicer.ts';
+import type { Compare, View } from '../../../planner/logical.ts';
+import type { Trendset } from '../../../planner/physical/trendsets.ts';
+import { TimeSlicer } from '../../time-slicer.ts';
+import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from '../trends/trends.ts';
+import type { Work } from '../work.ts';
 import { type CodedRows, readCoded } from './coded.ts';
 import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
 import { Interner, WORDS } from './interner.ts';
 import type { TrendScan } from './scan.ts';
-import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from './trends.ts';
-import type { Work } from './work.ts';
 
 /** One partition's points: rows with a NULL item or key are gone. */
 interface Numbered {

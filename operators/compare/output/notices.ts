@@ -1,8 +1,8 @@
-import type { Compare } from '../../planner/logical.ts';
-import type { Notice } from '../../sql/errors.ts';
-import type { Pairing } from './job.ts';
+import type { Compare } from '../../../planner/logical.ts';
+import type { Notice } from '../../../sql/errors.ts';
+import type { Pairing } from '../job.ts';
+import type { Trends } from '../trends/trends.ts';
 import type { Head } from './pair-buffer.ts';
-import type { Trends } from './trends.ts';
 
 /** The points of either side's trends that were dropped for being NaN or infinite. */
 export function countNonFinite({ views, count }: Trends, { left, right }: Pairing): number {

@@ -1,8 +1,8 @@
 // A COMPARE's rows as a query for DuckDB: a few as VALUES, many through the table function.
 import { DOUBLE, INTEGER, VARCHAR } from '@duckdb/node-api';
-import { quoteText } from '../../sql/quote.ts';
-import { type Feed, type FeedBatch, type OpenFeed, openFeed } from '../duck/feed.ts';
-import { VectorBuffer } from '../duck/vector-buffer.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import { type Feed, type FeedBatch, type OpenFeed, openFeed } from '../../duck/feed.ts';
+import { VectorBuffer } from '../../duck/vector-buffer.ts';
 import { cellText, type FeedColumn, vectorOf } from './feed-column.ts';
 
 const TYPES = { INTEGER, DOUBLE, VARCHAR };

@@ -1,12 +1,12 @@
 /** Runs queries in DuckDB and reads their rows as columns of codes and numbers. */
 import { randomInt } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
-import type { QueryContext } from '../context.ts';
-import { isNull, RawVector } from '../duck/vector.ts';
+import type { QueryContext } from '../../context.ts';
+import { isNull, RawVector } from '../../duck/vector.ts';
+import type { Work } from '../work.ts';
 import type { Dictionary } from './dictionary.ts';
 import { ScratchColumn } from './scratch.ts';
 import { SINK_FUNCTION, type Sink } from './sink.ts';
-import type { Work } from './work.ts';
 
 /** A column takes up to twice its size: while it grows, and when it is copied for the cache. */
 const COLUMN_ROOM = 2;

@@ -1,19 +1,19 @@
 /** Turns the planned group-bys into one DuckDB statement. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { groupByLines } from '../../planner/explain.ts';
-import type { Compare } from '../../planner/logical.ts';
-import { withNetSums } from '../../planner/physical/float-sums.ts';
-import type { Partition } from '../../planner/physical/group-by.ts';
-import { planGroupBys } from '../../planner/physical/merge.ts';
-import { pinnedInput } from '../../planner/physical/pinned.ts';
-import { scanOf } from '../../planner/physical/scan.ts';
-import type { Source } from '../../planner/physical/source.ts';
-import type { Trendset } from '../../planner/physical/trendsets.ts';
-import { expressionsOf } from '../../planner/rules/inner-joins.ts';
-import { make } from '../../sql/ast.ts';
+import { groupByLines } from '../../../planner/explain.ts';
+import type { Compare } from '../../../planner/logical.ts';
+import { withNetSums } from '../../../planner/physical/float-sums.ts';
+import type { Partition } from '../../../planner/physical/group-by.ts';
+import { planGroupBys } from '../../../planner/physical/merge.ts';
+import { pinnedInput } from '../../../planner/physical/pinned.ts';
+import { scanOf } from '../../../planner/physical/scan.ts';
+import type { Source } from '../../../planner/physical/source.ts';
+import type { Trendset } from '../../../planner/physical/trendsets.ts';
+import { expressionsOf } from '../../../planner/rules/inner-joins.ts';
+import { make } from '../../../sql/ast.ts';
+import type { Work } from '../work.ts';
 import { type Part, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
-import type { Work } from './work.ts';
 
 export interface TrendScan {
   readonly union: Union;

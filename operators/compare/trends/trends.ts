@@ -1,12 +1,12 @@
 import type { Node } from '@pgsql/types';
-import { make } from '../../sql/ast.ts';
-import type { Column } from '../../sql/types.ts';
-import { feedOf } from '../duck/feed.ts';
-import type { Points } from '../pairs/job.ts';
-import type { TimeSlicer } from '../time-slicer.ts';
-import type { Dictionary } from './dictionary.ts';
-import type { CompareFeed } from './feed.ts';
-import type { FeedColumn } from './feed-column.ts';
+import { make } from '../../../sql/ast.ts';
+import type { Column } from '../../../sql/types.ts';
+import { feedOf } from '../../duck/feed.ts';
+import type { Points } from '../../pairs/job.ts';
+import type { TimeSlicer } from '../../time-slicer.ts';
+import type { CompareFeed } from '../output/feed.ts';
+import type { FeedColumn } from '../output/feed-column.ts';
+import type { Dictionary } from '../scan/dictionary.ts';
 
 /** One value of each trend of a trendset. A code of -1 marks a trend that is none: its foreign key has no match. */
 export interface TrendColumn {

@@ -1,12 +1,12 @@
-import type { Dimension } from '../../planner/logical.ts';
-import type { Trendset } from '../../planner/physical/trendsets.ts';
-import { plainColumn } from '../../planner/resolve/compare.ts';
-import { allOf, binary, cast, column, select } from '../../sql/build.ts';
-import { OID } from '../../sql/types.ts';
+import type { Dimension } from '../../../planner/logical.ts';
+import type { Trendset } from '../../../planner/physical/trendsets.ts';
+import { plainColumn } from '../../../planner/resolve/compare.ts';
+import { allOf, binary, cast, column, select } from '../../../sql/build.ts';
+import { OID } from '../../../sql/types.ts';
+import { labelFeed, ROW_NUMBER, range, relationOver, type TrendColumn, type TrendTable } from '../trends/trends.ts';
+import type { Work } from '../work.ts';
 import { readCoded, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
-import { labelFeed, ROW_NUMBER, range, relationOver, type TrendColumn, type TrendTable } from './trends.ts';
-import type { Work } from './work.ts';
 
 /** R1's join: looks up the items that the dimension holds for each trend's foreign key, which is its first column. */
 export async function joinDimension(

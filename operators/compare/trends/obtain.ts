@@ -1,16 +1,16 @@
 /** Gets a COMPARE's trends and matrices, from the cache where it has them. */
-import type { Compare } from '../../planner/logical.ts';
-import { signatureOf } from '../../planner/physical/signature.ts';
-import { type Trendsets, trendsetsOf } from '../../planner/physical/trendsets.ts';
-import { findAll, treeKey } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
-import type { TrendMatrix } from '../pairs/job.ts';
-import { TimeSlicer } from '../time-slicer.ts';
+import type { Compare } from '../../../planner/logical.ts';
+import { signatureOf } from '../../../planner/physical/signature.ts';
+import { type Trendsets, trendsetsOf } from '../../../planner/physical/trendsets.ts';
+import { findAll, treeKey } from '../../../sql/ast.ts';
+import { SqlError } from '../../../sql/errors.ts';
+import type { TrendMatrix } from '../../pairs/job.ts';
+import { TimeSlicer } from '../../time-slicer.ts';
+import { loadTrends } from '../scan/load.ts';
+import { planScan } from '../scan/scan.ts';
+import type { Work } from '../work.ts';
 import { TrendStore } from './cache.ts';
-import { loadTrends } from './load.ts';
-import { planScan } from './scan.ts';
 import { copied, type Trends } from './trends.ts';
-import type { Work } from './work.ts';
 
 /** The settings that can change a value without showing in the generated SQL. */
 const SETTINGS = ['TimeZone', 'DateStyle', 'IntervalStyle'];

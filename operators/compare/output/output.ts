@@ -1,22 +1,22 @@
 /** A COMPARE's pairs as a relation with its output columns. */
 import duckdb from '@duckdb/node-bindings';
-import type { Compare } from '../../planner/logical.ts';
-import { plainColumn } from '../../planner/resolve/compare.ts';
-import { cast, column, select } from '../../sql/build.ts';
-import { quoteText } from '../../sql/quote.ts';
-import { OID } from '../../sql/types.ts';
-import { RawVector, StringVector } from '../duck/vector.ts';
-import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
-import type { PairBatch, PairStream } from '../pairs/job.ts';
-import { TimeSlicer } from '../time-slicer.ts';
+import type { Compare } from '../../../planner/logical.ts';
+import { plainColumn } from '../../../planner/resolve/compare.ts';
+import { cast, column, select } from '../../../sql/build.ts';
+import { quoteText } from '../../../sql/quote.ts';
+import { OID } from '../../../sql/types.ts';
+import { RawVector, StringVector } from '../../duck/vector.ts';
+import { CHUNK_ROWS } from '../../duck/vector-buffer.ts';
+import type { PairBatch, PairStream } from '../../pairs/job.ts';
+import { TimeSlicer } from '../../time-slicer.ts';
+import { itemColumn } from '../job.ts';
+import { averageDisplaySql, plainScoreSql } from '../plain-score.ts';
+import type { Obtained } from '../trends/obtain.ts';
+import { type Axis, labelFeed, labelsOf, range, relationOver } from '../trends/trends.ts';
+import type { Work } from '../work.ts';
 import type { CompareBatch, CompareFeed, FeedType } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
-import { itemColumn } from './job.ts';
-import type { Obtained } from './obtain.ts';
 import { type Head, passesOver } from './pair-buffer.ts';
-import { averageDisplaySql, plainScoreSql } from './plain-score.ts';
-import { type Axis, labelFeed, labelsOf, range, relationOver } from './trends.ts';
-import type { Work } from './work.ts';
 
 /** With details, a batch is cut to about this many points, to keep each call from DuckDB short. */
 const POINTS_AT_ONCE = 16_384;

@@ -1,6 +1,6 @@
-import { SqlError } from '../../sql/errors.ts';
-import type { PairEngine } from '../pairs/job.ts';
-import type { TrendCache } from './cache.ts';
+import { SqlError } from '../../../sql/errors.ts';
+import type { PairEngine } from '../../pairs/job.ts';
+import type { TrendCache } from '../trends/cache.ts';
 
 /** Counts the points that running statements have read against the operator's memory, beside its matrices and jobs. */
 export class LoadingMemory {

@@ -1,4 +1,4 @@
-import type { PairEngine, Preparation, TrendMatrix } from '../pairs/job.ts';
+import type { PairEngine, Preparation, TrendMatrix } from '../../pairs/job.ts';
 import type { Trends } from './trends.ts';
 
 /** Loaded trends with the matrices built from them. The matrices are freed when its last holder lets go. */
