@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { CommonTableExpr, Node } from '@pgsql/types';
 import { compareLines, indent } from '../planner/explain.ts';
-import type { Facts } from '../planner/facts.ts';
+import type { DatabaseFacts } from '../planner/facts.ts';
 import { trendsetsOf } from '../planner/physical/trendsets.ts';
 import type { Plan } from '../planner/plan.ts';
 import { remoteLines } from '../planner/remote/plan.ts';
@@ -13,11 +13,11 @@ import type { Translation } from '../sql/binder/translation.ts';
 import { STAR, select } from '../sql/build.ts';
 import { quoteName } from '../sql/quote.ts';
 import { bind, refuseWrite } from './bind.ts';
+import type { CompareHost } from './compare/host.ts';
 import { openCompareFeed } from './compare/output/feed.ts';
 import { nonFiniteNotice } from './compare/output/notices.ts';
-import { type Outcome, runCompare, usesOperator } from './compare/run.ts';
+import { type CompareResult, runCompare, usesOperator } from './compare/run.ts';
 import { planScan } from './compare/scan/scan.ts';
-import type { Work } from './compare/work.ts';
 import type { QueryContext } from './context.ts';
 import { federate } from './remote/federate.ts';
 
@@ -27,17 +27,17 @@ type Report = () => readonly string[];
 export class Execution {
   private readonly context: QueryContext;
   private readonly tree: Tree;
-  private readonly facts: Facts;
+  private readonly facts: DatabaseFacts;
   private readonly plan: Plan;
   /** False for EXPLAIN, which takes the same way but scans and fetches nothing. */
   private readonly runs: boolean;
-  private readonly outcomes = new Map<Site, Outcome | undefined>();
+  private readonly outcomes = new Map<Site, CompareResult | undefined>();
   /** By the COMPARE that they are about, or undefined for the rest of the statement. */
   private readonly reports = new Map<Site | undefined, Report[]>();
   private readonly checks: (() => void)[] = [];
   private readonly releases: (() => unknown)[] = [];
 
-  constructor(context: QueryContext, planned: { tree: Tree; facts: Facts; plan: Plan }, runs: boolean) {
+  constructor(context: QueryContext, planned: { tree: Tree; facts: DatabaseFacts; plan: Plan }, runs: boolean) {
     this.context = context;
     ({ tree: this.tree, facts: this.facts, plan: this.plan } = planned);
     this.runs = runs;
@@ -134,9 +134,9 @@ export class Execution {
     return translation;
   }
 
-  private async run(site: Site): Promise<Outcome | undefined> {
+  private async run(site: Site): Promise<CompareResult | undefined> {
     const { context, tree, facts } = this;
-    const work: Work = {
+    const host: CompareHost = {
       context,
       facts,
       tree,
@@ -153,8 +153,8 @@ export class Execution {
     };
     // What it reads comes first, also in EXPLAIN.
     await this.rowsRead([site.compare, tree.ctesOf(site.compare)]);
-    if (this.runs) return runCompare(site.compare, work);
-    await planScan(site.compare, trendsetsOf(site.compare, 'filters').trendsets, work);
+    if (this.runs) return runCompare(site.compare, host);
+    await planScan(site.compare, trendsetsOf(site.compare, 'filters').trendsets, host);
     return undefined;
   }
 }

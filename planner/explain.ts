@@ -1,7 +1,7 @@
 /** Plans as the lines of EXPLAIN. */
 import type { Node } from '@pgsql/types';
 import { print } from '../sql/print.ts';
-import type { Compare, Expression, Item, Scorer, Side, Top } from './logical.ts';
+import type { Compare, Expression, Item, ScorerCall, Side, Top } from './logical.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
 import { filterOf } from './physical/trendsets.ts';
 
@@ -27,7 +27,7 @@ function sideText(side: Side, others: boolean): string {
   return ([...items, ...(others ? ['OTHERS'] : [])].join(', ') || 'OVERALL') + where(filterOf(side));
 }
 
-function scorerText(scorer: Scorer): string {
+function scorerText(scorer: ScorerCall): string {
   switch (scorer.kind) {
     case 'diff':
       return `${scorer.fold.toUpperCase()} OVER DIFF(${scorer.power})`;

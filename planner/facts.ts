@@ -13,7 +13,7 @@ export interface Sample {
 }
 
 /** All that the planner learns of the database. */
-export interface Facts {
+export interface DatabaseFacts {
   readonly scorers: readonly ScorerSignature[];
   /** Rejects with the statement's first error. */
   bind(statement: Node, planning: Pick<TranslateContext, 'bindings' | 'resolveCompare'>): Promise<Translation>;

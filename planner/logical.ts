@@ -38,7 +38,7 @@ export interface View {
   readonly flags: readonly boolean[];
 }
 
-export type Scorer = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
+export type ScorerCall = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
 
 export interface Options {
   readonly missing: Missing;
@@ -56,7 +56,7 @@ export interface PairFilter {
 }
 
 /** An ORDER BY key after the score: an item or a Boolean column. */
-export interface SortKey {
+export interface TieKey {
   readonly name: string;
   readonly descending: boolean;
 }
@@ -64,7 +64,7 @@ export interface SortKey {
 export interface Top {
   readonly k: number;
   readonly descending: boolean;
-  readonly tieBreaks: readonly SortKey[];
+  readonly tieBreaks: readonly TieKey[];
   /** The query tells equal scores apart by something else, so it needs all of them. */
   readonly withTies: boolean;
   /** The best k for each value of these items, which are all on one side. */
@@ -124,7 +124,7 @@ export interface Compare {
   readonly others: boolean;
   readonly views: readonly View[];
   readonly flagNames: readonly string[];
-  readonly scorer: Scorer;
+  readonly scorer: ScorerCall;
   readonly scoreName: string;
   readonly options: Options;
   readonly columns: readonly Column[];

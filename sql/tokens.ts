@@ -13,7 +13,7 @@ export interface Token {
 }
 
 /** The tokens from `from` up to, and not including, `to`. */
-export interface Span {
+export interface TokenSpan {
   readonly from: number;
   readonly to: number;
 }
@@ -74,24 +74,24 @@ export class Tokens {
   }
 
   /** The indexes in a span that no bracket within it encloses. */
-  outermost({ from, to }: Span): number[] {
+  outermost({ from, to }: TokenSpan): number[] {
     const indexes: number[] = [];
     for (let index = from; index < to; index = (this.closer(index) ?? index) + 1) indexes.push(index);
     return indexes;
   }
 
   /** The parts of a span between its outermost commas. */
-  split(span: Span): Span[] {
+  split(span: TokenSpan): TokenSpan[] {
     const commas = this.outermost(span).filter((index) => this.is(index, ','));
     return [span.from - 1, ...commas].map((before, part) => ({ from: before + 1, to: commas[part] ?? span.to }));
   }
 
   /** What a span holds if it is one pair of parentheses. */
-  unwrap({ from, to }: Span): Span | undefined {
+  unwrap({ from, to }: TokenSpan): TokenSpan | undefined {
     return this.is(from, '(') && this.closer(from) === to - 1 ? { from: from + 1, to: to - 1 } : undefined;
   }
 
-  text({ from, to }: Span): string {
+  text({ from, to }: TokenSpan): string {
     return this.bytes.toString('utf8', this.at(from).start, this.at(to - 1).end);
   }
 

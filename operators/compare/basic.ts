@@ -3,7 +3,7 @@
  * for each pair. It serves the general scorer, and DIFF when `trendwise.operator` is off.
  */
 import type { Node } from '@pgsql/types';
-import type { Scorer } from '../../planner/logical.ts';
+import type { ScorerCall } from '../../planner/logical.ts';
 import { POINT_COLUMNS, plainColumn } from '../../planner/resolve/compare.ts';
 import { findAll, make } from '../../sql/ast.ts';
 import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
@@ -11,14 +11,14 @@ import { OID } from '../../sql/types.ts';
 import type { ChunkStream } from '../duck/connection.ts';
 import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
+import type { CompareHost } from './host.ts';
 import type { Pairing } from './job.ts';
 import type { CompareBatch, CompareFeed } from './output/feed.ts';
 import { pairsIn } from './output/pair-buffer.ts';
 import { ROW_NUMBER } from './trends/trends.ts';
-import type { Work } from './work.ts';
 
 /** The aggregate call over `lhs` and `rhs`; undefined for a scorer that SQL cannot spell. */
-export function scoreCall(scorer: Scorer): Node | undefined {
+export function scoreCall(scorer: ScorerCall): Node | undefined {
   if (scorer.kind !== 'diff') return scorer.kind === 'general' ? scorer.call : undefined;
   const difference = call('abs', binary(column('lhs'), '-', column('rhs')));
   return call(
@@ -63,7 +63,7 @@ function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32
 }
 
 /** A query for the pairs as (view, left, right, score). */
-export async function basicSql(pairing: Pairing, score: Node, work: Work): Promise<string> {
+export async function basicSql(pairing: Pairing, score: Node, host: CompareHost): Promise<string> {
   const { conditions, goal, range, minOverlap } = pairing;
   const ranks = { left: conditions.map(({ left }) => left), right: conditions.map(({ right }) => right) };
   const rankOf = (side: 'left' | 'right', values: Int32Array): string => `${side[0]}.c${3 + ranks[side].push(values)}`;
@@ -76,7 +76,7 @@ export async function basicSql(pairing: Pairing, score: Node, work: Work): Promi
   const keys = [`CAST(l.c0 AS BIGINT) * ${trendCount} + l.c1`, 'r.c1', ...partition, ...sortKeys];
   // One thread reads a feed, and so would run the whole join; many read a materialized CTE.
   const sides = (['left', 'right'] as const).map(
-    (side) => `${side[0]} AS MATERIALIZED (${work.feed(pointFeed(pairing, pairing[side], ranks[side]), false)})`,
+    (side) => `${side[0]} AS MATERIALIZED (${host.feed(pointFeed(pairing, pairing[side], ranks[side]), false)})`,
   );
   const on = [
     ...(pairing.views.length > 1 ? ['l.c0 = r.c0'] : []),
@@ -89,7 +89,7 @@ export async function basicSql(pairing: Pairing, score: Node, work: Work): Promi
     columns: [...keyColumns, ...POINT_COLUMNS],
   });
   const targets = [...keyColumns.map(({ name }) => column(name)), cast(score, 'float8'), call('count')];
-  const scored = await work.translate(select(targets, { from: [matched], groupBy: keys.length }));
+  const scored = await host.translate(select(targets, { from: [matched], groupBy: keys.length }));
   const sortNames = sortKeys.map((_, index) => `tie${index}`);
   const filters = [`overlap >= ${minOverlap}`, 'score IS NOT NULL'];
   if (Number.isFinite(range.min)) filters.push(`score >= CAST('${range.min}' AS DOUBLE)`);
@@ -109,8 +109,8 @@ type Chunks = Pick<ChunkStream, 'next'>;
  * The session's connection will be busy with the query that reads the pairs, so they come from another. Only a scorer
  * with a subquery can read the session's tables; its pairs are computed at once, and kept.
  */
-export async function basicPlan(sql: string, score: Node, work: Work): Promise<() => PairStream> {
-  const { connection, signal } = work.context;
+export async function basicPlan(sql: string, score: Node, host: CompareHost): Promise<() => PairStream> {
+  const { connection, signal } = host.context;
   const kept = findAll('SubLink', score).length > 0 ? await connection.run(sql, signal) : undefined;
   return () => {
     const stop = new AbortController();

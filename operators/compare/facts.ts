@@ -1,4 +1,4 @@
-import type { Facts } from '../../planner/facts.ts';
+import type { DatabaseFacts } from '../../planner/facts.ts';
 import type { Tree } from '../../planner/tree.ts';
 import { bind } from '../bind.ts';
 import type { QueryContext } from '../context.ts';
@@ -6,7 +6,7 @@ import { SCORER_SIGNATURES } from '../scorers/index.ts';
 import { isUnique } from './scan/statistics.ts';
 
 /** `parameterTypes` holds the OIDs that a client declared. */
-export function factsOf(tree: Tree, context: QueryContext, parameterTypes?: readonly number[]): Facts {
+export function factsOf(tree: Tree, context: QueryContext, parameterTypes?: readonly number[]): DatabaseFacts {
   const unique = new Map<string, Promise<boolean>>();
   return {
     scorers: SCORER_SIGNATURES,

@@ -1,22 +1,22 @@
 /** Says in the operator's terms, which are numbers and ranks, which pairs a COMPARE asks for. */
-import type { Compare, Item, PairFilter, SortKey, Top } from '../../planner/logical.ts';
+import type { Compare, Item, PairFilter, TieKey, Top } from '../../planner/logical.ts';
 import type { Goal, PairCondition, PairJob, TieBreak } from '../pairs/job.ts';
 import { TimeSlicer } from '../time-slicer.ts';
+import type { CompareHost } from './host.ts';
 import { Interner } from './scan/interner.ts';
 import { membersOf } from './trends/members.ts';
 import type { Obtained } from './trends/obtain.ts';
 import { range, type TrendColumn } from './trends/trends.ts';
-import type { Work } from './work.ts';
 
 export type Pairing = Omit<PairJob, 'scorer'>;
 
 /** Where an item's values are. A shared item is read on the left. */
-export interface ItemColumn extends TrendColumn {
+export interface SideColumn extends TrendColumn {
   readonly side: 'left' | 'right';
   readonly first: number;
 }
 
-export function itemColumn(item: Item, obtained: Obtained, side?: 'left' | 'right'): ItemColumn {
+export function itemColumn(item: Item, obtained: Obtained, side?: 'left' | 'right'): SideColumn {
   const own = side ?? (obtained.left.columnOf.has(item) ? 'left' : 'right');
   const { trendset, columnOf } = obtained[own];
   const { first, columns } = obtained.trends.tables[trendset];
@@ -33,7 +33,7 @@ class Ranker {
   }
 
   /** By trend number, from a value for each code. */
-  private spread({ codes, first }: ItemColumn, rankOf: (code: number) => number): Int32Array {
+  private spread({ codes, first }: SideColumn, rankOf: (code: number) => number): Int32Array {
     const ranks = new Int32Array(this.obtained.trends.count).fill(-1);
     for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) ranks[first + row] = rankOf(codes[row]);
     return ranks;
@@ -51,7 +51,7 @@ class Ranker {
     return { op, left: ranks, right: isSame ? ranks : this.spread(other, (code) => ofOther[code]) };
   }
 
-  private async tieBreak({ name, descending }: SortKey, compare: Compare): Promise<TieBreak> {
+  private async tieBreak({ name, descending }: TieKey, compare: Compare): Promise<TieBreak> {
     const item = compare.items.find((candidate) => candidate.name === name);
     if (!item) {
       const flag = compare.flagNames.indexOf(name);
@@ -81,13 +81,13 @@ class Ranker {
   }
 }
 
-export async function pairingOf(compare: Compare, obtained: Obtained, work: Work): Promise<Pairing> {
+export async function pairingOf(compare: Compare, obtained: Obtained, host: CompareHost): Promise<Pairing> {
   const { trends, matrices } = obtained;
-  const ranker = new Ranker(obtained, new TimeSlicer(work.context.signal));
+  const ranker = new Ranker(obtained, new TimeSlicer(host.context.signal));
   const isOneSet = obtained.left.trendset === obtained.right.trendset;
-  const left = await membersOf(obtained.left, trends, work);
+  const left = await membersOf(obtained.left, trends, host);
   const isOneSide = isOneSet && !obtained.left.filter && !obtained.right.filter;
-  const right = isOneSide ? left : await membersOf(obtained.right, trends, work);
+  const right = isOneSide ? left : await membersOf(obtained.right, trends, host);
   const shared = [...obtained.left.columnOf.keys()].filter((item) => obtained.right.columnOf.has(item));
   const conditions: PairCondition[] = [];
   for (const filter of [
@@ -109,6 +109,6 @@ export async function pairingOf(compare: Compare, obtained: Obtained, work: Work
     minOverlap: compare.options.minOverlap ?? 1,
     range: compare.range,
     goal: compare.top ? await ranker.goal(compare.top, compare) : { kind: 'all' },
-    switches: work.context.switches,
+    switches: host.context.switches,
   };
 }

@@ -7,6 +7,7 @@ import type { Switches } from '../../planner/switches.ts';
 import type { Notice } from '../../sql/errors.ts';
 import type { PairStats, PairStream } from '../pairs/job.ts';
 import { basicPlan, basicSql, scoreCall } from './basic.ts';
+import type { CompareHost } from './host.ts';
 import { type Pairing, pairingOf } from './job.ts';
 import { countNonFinite, thinOverlapNotice } from './output/notices.ts';
 import { Output } from './output/output.ts';
@@ -14,11 +15,10 @@ import { type Head, readHead } from './output/pair-buffer.ts';
 import { Survivors } from './output/survivors.ts';
 import { requireEquivalence } from './plain-score.ts';
 import { obtainTrends, since } from './trends/obtain.ts';
-import type { Work } from './work.ts';
 
 const PROGRESS_INTERVAL_MS = 5000;
 
-export interface Outcome {
+export interface CompareResult {
   /** A query for the COMPARE's rows. */
   readonly sql: string;
   readonly nonFinite: number;
@@ -38,12 +38,12 @@ function statsLines({ pairs, pruned, scored, workers }: PairStats, time: string)
 }
 
 /** Logs a job's progress while it lasts, and gives EXPLAIN its figures. */
-function watched(stream: PairStream, work: Work): PairStream {
+function watched(stream: PairStream, host: CompareHost): PairStream {
   const start = performance.now();
   let time: string | undefined;
   const timer = setInterval(() => {
     const { pairs, pruned, scored } = stream.stats();
-    work.context.progress('COMPARE is running', {
+    host.context.progress('COMPARE is running', {
       pairs,
       decided: pruned.reduce((sum, stage) => sum + stage.pairs, scored),
     });
@@ -53,8 +53,8 @@ function watched(stream: PairStream, work: Work): PairStream {
     clearInterval(timer);
     stream.close();
   };
-  work.atEnd(close);
-  work.report(() => statsLines(stream.stats(), time ?? since(start)));
+  host.atEnd(close);
+  host.report(() => statsLines(stream.stats(), time ?? since(start)));
   const next: PairStream['next'] = async () => {
     const batch = await stream.next();
     if (!batch) close();
@@ -63,15 +63,15 @@ function watched(stream: PairStream, work: Work): PairStream {
   return { next, close, stats: () => stream.stats() };
 }
 
-async function starter(compare: Compare, pairing: Pairing, work: Work): Promise<() => PairStream> {
+async function starter(compare: Compare, pairing: Pairing, host: CompareHost): Promise<() => PairStream> {
   const { scorer } = compare;
-  const { runtime, signal } = work.context;
-  const score = usesOperator(compare, work.context.switches) ? undefined : scoreCall(scorer);
-  if (!score) return () => watched(runtime.pairs.run({ ...pairing, scorer: scorer as WorkerScorer }, signal), work);
-  const sql = await basicSql(pairing, score, work);
-  work.report(() => [`DuckDB: ${sql}`]);
-  const start = await basicPlan(sql, score, work);
-  return () => watched(start(), work);
+  const { runtime, signal } = host.context;
+  const score = usesOperator(compare, host.context.switches) ? undefined : scoreCall(scorer);
+  if (!score) return () => watched(runtime.pairs.run({ ...pairing, scorer: scorer as WorkerScorer }, signal), host);
+  const sql = await basicSql(pairing, score, host);
+  host.report(() => [`DuckDB: ${sql}`]);
+  const start = await basicPlan(sql, score, host);
+  return () => watched(start(), host);
 }
 
 interface Found {
@@ -82,28 +82,28 @@ interface Found {
   readonly isRanked: boolean;
 }
 
-async function findPairs(compare: Compare, pairing: Pairing, output: Output, work: Work): Promise<Found> {
+async function findPairs(compare: Compare, pairing: Pairing, output: Output, host: CompareHost): Promise<Found> {
   const { top, cut } = compare;
   const { goal } = pairing;
-  const survivors = new Survivors(compare, output, work);
+  const survivors = new Survivors(compare, output, host);
   const deepens = top !== undefined && goal.kind === 'top' && needsDeepening(top);
-  const start = await starter(compare, deepens ? { ...pairing, goal: { kind: 'all' } } : pairing, work);
-  if (deepens && usesOperator(compare, work.context.switches)) {
-    const head = await survivors.nearTop(top, (k) => starter(compare, { ...pairing, goal: { ...goal, k } }, work));
+  const start = await starter(compare, deepens ? { ...pairing, goal: { kind: 'all' } } : pairing, host);
+  if (deepens && usesOperator(compare, host.context.switches)) {
+    const head = await survivors.nearTop(top, (k) => starter(compare, { ...pairing, goal: { ...goal, k } }, host));
     if (head) return { head, start, isRanked: true };
   }
   if (cut) return { head: await survivors.within(cut, start), start, isRanked: true };
   return { head: await readHead(start()), start, isRanked: !deepens };
 }
 
-export async function runCompare(compare: Compare, work: Work): Promise<Outcome> {
-  const scanning = setInterval(() => work.context.progress('COMPARE is reading its trends', {}), PROGRESS_INTERVAL_MS);
-  const obtained = await obtainTrends(compare, work).finally(() => clearInterval(scanning));
-  const pairing = await pairingOf(compare, obtained, work);
+export async function runCompare(compare: Compare, host: CompareHost): Promise<CompareResult> {
+  const scanning = setInterval(() => host.context.progress('COMPARE is reading its trends', {}), PROGRESS_INTERVAL_MS);
+  const obtained = await obtainTrends(compare, host).finally(() => clearInterval(scanning));
+  const pairing = await pairingOf(compare, obtained, host);
   const nonFinite = countNonFinite(obtained.trends, pairing);
-  if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, work.context.signal);
-  const output = await Output.of(compare, obtained, work);
-  const { head, start, isRanked } = await findPairs(compare, pairing, output, work);
+  if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, host.context.signal);
+  const output = await Output.of(compare, obtained, host);
+  const { head, start, isRanked } = await findPairs(compare, pairing, output, host);
   const thinOverlap = isRanked ? thinOverlapNotice(compare, pairing, head) : undefined;
   return { sql: output.query(head, start), nonFinite, thinOverlap };
 }

@@ -2,7 +2,7 @@
 import type { PairBatch, PairJob, PairStats, PairStream } from './job.ts';
 import type { SharedMatrix } from './matrix/matrix.ts';
 import { Search } from './search/search.ts';
-import { Effort, type Resources } from './threads/effort.ts';
+import { type Resources, StepRunner } from './threads/step-runner.ts';
 
 /** A job pauses once this many batches wait for its reader. */
 const BATCHES_AHEAD = 3;
@@ -12,7 +12,7 @@ export class JobStream implements PairStream {
   private readonly signal: AbortSignal;
   private readonly batches: PairBatch[] = [];
   private waiting: (() => void)[] = [];
-  private effort?: Effort;
+  private runner?: StepRunner;
   private search?: Search;
   private failure?: { readonly reason: unknown };
   private ended = false;
@@ -39,7 +39,7 @@ export class JobStream implements PairStream {
   close(): void {
     this.closed = true;
     this.batches.length = 0;
-    this.effort?.cancel();
+    this.runner?.cancel();
     this.announce();
   }
 
@@ -47,31 +47,31 @@ export class JobStream implements PairStream {
     const held: SharedMatrix[] = [];
     this.signal.addEventListener('abort', this.announce);
     try {
-      const effort = new Effort(resources, this.signal);
-      this.effort = effort;
+      const runner = new StepRunner(resources, this.signal);
+      this.runner = runner;
       for (const matrix of job.views as readonly SharedMatrix[]) {
         matrix.hold();
         held.push(matrix);
       }
-      this.search = new Search(job, held, effort, (batch) => this.deliver(batch, effort));
+      this.search = new Search(job, held, runner, (batch) => this.deliver(batch, runner));
       await this.search.run();
     } catch (reason) {
       this.failure = { reason };
     }
-    await this.effort?.end();
+    await this.runner?.end();
     for (const matrix of held) matrix.drop();
     this.signal.removeEventListener('abort', this.announce);
     this.ended = true;
     this.announce();
   }
 
-  private async deliver(batch: PairBatch, effort: Effort): Promise<void> {
-    effort.check();
+  private async deliver(batch: PairBatch, runner: StepRunner): Promise<void> {
+    runner.check();
     this.batches.push(batch);
     this.announce();
     while (this.batches.length >= BATCHES_AHEAD) {
       await this.change();
-      effort.check();
+      runner.check();
     }
   }
 

@@ -6,7 +6,7 @@ import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
 import { openFeed } from '../duck/feed.ts';
-import { type Layout, Rows } from './rows.ts';
+import { type ColumnLayout, FetchedRows } from './rows.ts';
 import type { Source } from './source.ts';
 import type { Sources } from './sources.ts';
 
@@ -23,7 +23,7 @@ function tooManyRows(source: string, limit: number, sql: string): SqlError {
   );
 }
 
-function stored(sql: string, layout: Layout, column: Column): string {
+function stored(sql: string, layout: ColumnLayout, column: Column): string {
   if (layout.kind !== 'text' || column.storage.startsWith('DECIMAL')) return `CAST(${sql} AS ${column.storage})`;
   return column.storage === 'VARCHAR' ? sql : assignText(sql, column);
 }
@@ -60,7 +60,7 @@ export async function fetchRows(
   const limit = limited ? switches.fetch_limit || DEFAULT_FETCH_LIMIT : Number.POSITIVE_INFINITY;
   const hold = memoryMeter(name, runtime.sources, releases);
   const layouts = types.map((type) => engine.layout(type));
-  const rows = new Rows(layouts, (count, bytes) => {
+  const rows = new FetchedRows(layouts, (count, bytes) => {
     if (count > limit) throw tooManyRows(name, limit, sql);
     hold(bytes);
   });

@@ -15,7 +15,7 @@ const TYPES = {
 };
 const WIDTHS = { bool: 1, int4: 4, date: 4, int8: 8, float8: 8, timestamp: 8, timestamptz: 8, decimal: 16, text: 16 };
 
-export interface Layout {
+export interface ColumnLayout {
   readonly kind: keyof typeof WIDTHS;
   readonly scale?: number;
 }
@@ -24,8 +24,8 @@ export interface Layout {
 export type Meter = (rows: number, bytes: number) => void;
 
 /** A writer sets row `row` of each of `vectors`, then calls `endRow`. */
-export class Rows {
-  readonly layouts: readonly Layout[];
+export class FetchedRows {
+  readonly layouts: readonly ColumnLayout[];
   readonly blocks: VectorBuffer[][] = [];
   count = 0;
   vectors: VectorBuffer[] = [];
@@ -33,7 +33,7 @@ export class Rows {
   private fullBytes = 0;
   private readonly meter: Meter | undefined;
 
-  constructor(layouts: readonly Layout[], meter?: Meter) {
+  constructor(layouts: readonly ColumnLayout[], meter?: Meter) {
     this.layouts = layouts;
     this.meter = meter;
     this.startBlock();

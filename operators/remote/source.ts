@@ -4,8 +4,8 @@ import type { SourceTable } from '../../planner/remote/dialect.ts';
 import { INT8 } from '../../planner/remote/expression.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
-import type { Engine } from './engine.ts';
-import { Rows } from './rows.ts';
+import type { SourceEngine } from './engine.ts';
+import { FetchedRows } from './rows.ts';
 
 type ListedTable = SourceTable & RemoteTable;
 
@@ -30,7 +30,7 @@ interface SourceOptions {
   /** How long it may take to connect, to list its tables, or to show that it is alive. */
   readonly patienceMs: number;
   readonly closing: AbortSignal;
-  open(): Promise<Engine>;
+  open(): Promise<SourceEngine>;
   changed(): void;
 }
 
@@ -41,14 +41,14 @@ export class Source {
   private readonly checkedAt = new Map<string, number>();
   private listedAt = Number.NEGATIVE_INFINITY;
   private listing: Promise<unknown> | undefined;
-  private opened: Promise<Engine> | undefined;
+  private opened: Promise<SourceEngine> | undefined;
 
   constructor(options: SourceOptions) {
     this.name = options.name;
     this.options = options;
   }
 
-  engine(): Promise<Engine> {
+  engine(): Promise<SourceEngine> {
     this.opened ??= this.options.open();
     return this.opened;
   }
@@ -73,7 +73,7 @@ export class Source {
   }
 
   /** A query may take any time, as long as the source still answers another one. */
-  async read(sql: string, timeZone: string, rows: Rows, signal: AbortSignal): Promise<void> {
+  async read(sql: string, timeZone: string, rows: FetchedRows, signal: AbortSignal): Promise<void> {
     const silence = new AbortController();
     const stop = AbortSignal.any([signal, silence.signal]);
     const watch = setInterval(async () => {
@@ -104,7 +104,7 @@ export class Source {
     const ping = engine.read(
       `SELECT ${engine.dialect.output('1', INT8)}`,
       'UTC',
-      new Rows([engine.layout(INT8)]),
+      new FetchedRows([engine.layout(INT8)]),
       timeout,
     );
     await untilAborted(ping, timeout).catch(() => {});

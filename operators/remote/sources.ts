@@ -3,10 +3,10 @@ import { SqlError } from '../../sql/errors.ts';
 import { relationsIn } from '../../sql/relations.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { QueryContext } from '../context.ts';
-import type { Engine } from './engine.ts';
+import type { SourceEngine } from './engine.ts';
 import { Source } from './source.ts';
 
-type Opener = (url: URL, patienceMs: number) => Promise<Engine>;
+type Opener = (url: URL, patienceMs: number) => Promise<SourceEngine>;
 
 // A driver is loaded when its first source is used, so that it costs nothing at the start.
 const postgres: Opener = async (url, patienceMs) =>

@@ -1,5 +1,5 @@
 import { diffGeometry } from './diff.ts';
-import { ABANDONED, type Limits, type NamedScorer } from './scorer.ts';
+import { ABANDONED, type NamedScorer, type ScoreLimits } from './scorer.ts';
 
 /** The bounds add in another order than the path does. */
 const ROUNDING = 1 + 1e-9;
@@ -21,7 +21,7 @@ class Warping {
     this.width = width;
   }
 
-  score(lhs: Float64Array, rhs: Float64Array, count: number, limits: Limits): number {
+  score(lhs: Float64Array, rhs: Float64Array, count: number, limits: ScoreLimits): number {
     const { low, high } = limits;
     if (this.owed.length <= count) this.grow(2 * count + 2);
     const band = Math.min(this.width, count - 1);
@@ -83,7 +83,7 @@ class Warping {
   }
 
   /** Cell `j + 1` of a row is the cheapest path to (i, j). Every path crosses each row, and then pays what is owed. */
-  private warp(lhs: Float64Array, rhs: Float64Array, count: number, band: number, limits: Limits): number {
+  private warp(lhs: Float64Array, rhs: Float64Array, count: number, band: number, limits: ScoreLimits): number {
     const limit = limits.high * ROUNDING;
     let { previous, current } = this;
     previous.fill(Infinity, 1, band + 2);
@@ -124,7 +124,7 @@ export const dtw: NamedScorer = {
     const warping = new Warping(width);
     const straight = diffGeometry('sum', 2);
     return {
-      effort: 2 * width + 1,
+      pointCost: 2 * width + 1,
       extremes: { low: 0, high: Infinity },
       score: (lhs, rhs, count, limits) => warping.score(lhs, rhs, count, limits),
       // score ≤ SUM OVER DIFF(2), with equality when the band leaves no room to warp.

@@ -9,7 +9,7 @@ export const jensenShannon: NamedScorer = {
   name: 'jensen_shannon',
   parameters: [],
   create: () => ({
-    effort: 8,
+    pointCost: 8,
     extremes: { low: 0, high: 1 },
     score(lhs, rhs, count, { high }) {
       const leftMass = massOf(lhs, count);

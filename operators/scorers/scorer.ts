@@ -8,7 +8,7 @@ export interface Window {
 }
 
 /** The window of scores, and whether the job has been stopped, which a slow scorer should ask now and then. */
-export interface Limits extends Window {
+export interface ScoreLimits extends Window {
   halted(): boolean;
 }
 
@@ -19,7 +19,7 @@ export const ABANDONED = -Infinity;
  * Scores the first `count` common points, at least one, and may overwrite them. NaN is no row.
  * Swapping `lhs` and `rhs` must give the same bits.
  */
-export type ScoreFunction = (lhs: Float64Array, rhs: Float64Array, count: number, limits: Limits) => number;
+export type ScoreFunction = (lhs: Float64Array, rhs: Float64Array, count: number, limits: ScoreLimits) => number;
 
 /**
  * Ties a score to a distance, `(fold OVER DIFF(power))^(1/power)` between embedded trends,
@@ -54,7 +54,7 @@ export interface Scorer {
   /** No score lies outside. Once the k-th pair has reached one, the tie-breaks rule out pairs unscored. */
   readonly extremes?: Window;
   /** Roughly the steps that `score` takes for each point; 1 if left out. It sizes the units of work. */
-  readonly effort?: number;
+  readonly pointCost?: number;
 }
 
 export interface NamedScorer extends ScorerSignature {

@@ -2,7 +2,7 @@
 import type { Node } from '@pgsql/types';
 import { treeKey } from '../../sql/ast.ts';
 import { allOf, anyOf, caseWhen, ownColumns, TRUE } from '../../sql/build.ts';
-import type { Facts, Sample } from '../facts.ts';
+import type { DatabaseFacts, Sample } from '../facts.ts';
 import type { Compare, Expression } from '../logical.ts';
 import { groupCount } from './cardinality.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './group-by.ts';
@@ -46,7 +46,7 @@ export function guess(): Estimates {
 /** Estimates are reused with their sample, which is kept between queries. */
 const counted = new WeakMap<Sample, Map<string, ReturnType<Estimates['of']>>>();
 
-export async function estimate(all: readonly Partition[], compare: Compare, facts: Facts): Promise<Estimates> {
+export async function estimate(all: readonly Partition[], compare: Compare, facts: DatabaseFacts): Promise<Estimates> {
   const allKeys = keysOf(all);
   const filters = new Map(all.map((partition) => [partition.trendset, scanFilter(partition, compare)]));
   const filtered = [...filters.keys()].filter((trendset) => filters.get(trendset));

@@ -6,7 +6,7 @@
  *
  * from whose groups both are aggregated again.
  */
-import type { Facts } from '../facts.ts';
+import type { DatabaseFacts } from '../facts.ts';
 import type { Compare } from '../logical.ts';
 import { costOf, type Estimates, estimate, guess } from './cost.ts';
 import { canReaggregate, combined, type GroupBy, keysOf, type Partition } from './group-by.ts';
@@ -65,7 +65,7 @@ export async function planGroupBys(
   compare: Compare,
   trendsets: readonly Trendset[],
   { merging, mayRaise }: { merging: boolean; mayRaise: boolean },
-  facts: Facts,
+  facts: DatabaseFacts,
 ): Promise<GroupBy[]> {
   const basic = basicPartitions(compare, trendsets);
   if (!merging) return basic.map((partition) => ({ partitions: [partition] }));

@@ -5,7 +5,7 @@ import { allOf, anyOf, binary, call, column, integer, isNotNull, NULL, select, s
 import type { Compare, Item, Side } from '../logical.ts';
 import type { Partition } from './group-by.ts';
 import { rebuild } from './partials.ts';
-import { type Groups, pointValue, type Source } from './source.ts';
+import { type Groups, pointValue, type ScanInput } from './source.ts';
 import { filterOf, instantiate, type Trendset } from './trendsets.ts';
 
 /** ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW, in the bits of `frameOptions`. */
@@ -29,7 +29,7 @@ function membership(side: Side, compare: Compare, nodeOf: (item: Item) => Node):
 }
 
 /** For any measure: joins each row to each left trend that it is not part of. It costs rows × trends. */
-export function othersByJoin(partition: Partition, compare: Compare, source: Source): SelectStmt {
+export function othersByJoin(partition: Partition, compare: Compare, source: ScanInput): SelectStmt {
   const { left, right, items } = sidesOf(partition);
   const own = ({ expression }: Item): Node => source.read(expression.node);
   const names = left.items.map((_, index) => `left trend ${index}`);

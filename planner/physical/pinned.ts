@@ -5,7 +5,7 @@ import type { Compare } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { type GroupBy, keysOf, reaggregates } from './group-by.ts';
-import type { Source } from './source.ts';
+import type { ScanInput } from './source.ts';
 
 /** What aggregates read of each row. The arithmetic on it stays in them, where a FILTER may guard it. */
 function rowValues(aggregates: readonly Node[]): Node[] {
@@ -26,7 +26,7 @@ export function pinnedInput(
   groupBys: readonly GroupBy[],
   compare: Compare,
   tree: Tree,
-): { query: SelectStmt; source: (rows: Node) => Source } | undefined {
+): { query: SelectStmt; source: (rows: Node) => ScanInput } | undefined {
   const [first] = groupBys;
   const isReadOnce = groupBys.length === 1 && (reaggregates(first) || !first.partitions[0].trendset?.others);
   if (isReadOnce) return undefined;

@@ -7,7 +7,7 @@ import { anyFilter } from './cost.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './group-by.ts';
 import { othersByJoin, othersFromParts } from './others.ts';
 import { type Combine, rebuild } from './partials.ts';
-import { type Groups, pointValue, type Source } from './source.ts';
+import { type Groups, pointValue, type ScanInput } from './source.ts';
 import { instantiate } from './trendsets.ts';
 
 export interface Scan {
@@ -16,7 +16,7 @@ export interface Scan {
   readonly partitions?: (groups: Node) => SelectStmt[];
 }
 
-function direct(partition: Partition, compare: Compare, source: Source): SelectStmt {
+function direct(partition: Partition, compare: Compare, source: ScanInput): SelectStmt {
   const keys = [...(partition.trendset?.scanned ?? []), partition.grouping].map(({ node }) => source.read(node));
   const filter = anyFilter([partition], compare);
   const values = partition.measures.map((measure) => pointValue(measure, source.read(measure.node), keys));
@@ -45,7 +45,7 @@ function partialsOf({ partitions }: GroupBy): Map<string, Node> {
   return partials;
 }
 
-export function scanOf(groupBy: GroupBy, compare: Compare, source: Source): Scan {
+export function scanOf(groupBy: GroupBy, compare: Compare, source: ScanInput): Scan {
   const { partitions } = groupBy;
   if (!reaggregates(groupBy)) {
     return { query: (partitions[0].trendset?.others ? othersByJoin : direct)(partitions[0], compare, source) };

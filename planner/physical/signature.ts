@@ -4,14 +4,14 @@ import type { Compare, Expression, Side } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { filterIdentity, filterOf, needsAxisScan, type Trendset } from './trendsets.ts';
 
-export interface Signature {
+export interface TrendsKey {
   /** Equal for equal trends, as long as the tables, the settings and the raw relations in `parts` are the same. */
   readonly key: string;
   /** All of the statement that the trends are made from. */
   readonly parts: unknown;
 }
 
-export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tree: Tree): Signature {
+export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tree: Tree): TrendsKey {
   const { written, dimension, views, options } = compare;
   const filters = trendsets.flatMap(({ filter, others }) =>
     others ? [filterOf(others.left), filterOf(others.right)] : [filter],

@@ -4,7 +4,7 @@ import type { Expression, Input, Measure } from '../logical.ts';
 import type { Partition } from './group-by.ts';
 
 /** The rows that a scan reads. */
-export interface Source extends Input {
+export interface ScanInput extends Input {
   /** An expression over the COMPARE's input, as one over these rows. */
   read(node: Node): Node;
 }

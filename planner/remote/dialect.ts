@@ -1,6 +1,6 @@
 // What planning knows of a source: its tables, and how its engine spells the expressions that it can compute.
 import type { TableColumn } from '../../sql/schema.ts';
-import type { Call, Constant, Expression, Operation, Subquery, ValueType } from './expression.ts';
+import type { Constant, RemoteCall, RemoteExpression, RemoteOperation, Subquery, ValueType } from './expression.ts';
 
 export interface SourceColumn extends TableColumn {
   /** The engine's own word for the type, for its dialect. */
@@ -15,16 +15,16 @@ export interface SourceTable {
 }
 
 /** Where a call stands in its query. */
-export interface Site {
+export interface CallSite {
   readonly timeZone: string;
   /** SQL for the conditions under which PostgreSQL would compute the call, for engines that compute every branch. */
   guards(): string[];
   /** The bare SQL name of an expression that is a table's column. */
-  columnName(expression: Expression): string | undefined;
+  columnName(expression: RemoteExpression): string | undefined;
 }
 
 /** SQL that is safe as an operand and has exactly PostgreSQL's value, or undefined if the engine has none. */
-export type Spelling = (args: readonly string[], call: Call, site: Site) => string | undefined;
+export type CallSpelling = (args: readonly string[], call: RemoteCall, site: CallSite) => string | undefined;
 
 export interface Dialect {
   /**
@@ -36,7 +36,7 @@ export interface Dialect {
   /** The characters of SQL beyond which an expression is computed locally. */
   readonly longestExpression: number;
   /** An allow-list: what is not here is computed locally. */
-  readonly operations: Partial<Record<Operation, Spelling>>;
+  readonly operations: Partial<Record<RemoteOperation, CallSpelling>>;
   readonly subqueries: Partial<Record<Subquery['form'], (query: string, args: readonly string[]) => string>>;
   name(name: string): string;
   column(sql: string, column: SourceColumn): string;

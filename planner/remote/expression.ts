@@ -1,6 +1,8 @@
 // The typed expressions that a source may be asked to compute. Each has PostgreSQL's meaning in every dialect.
+
 import { decimalOf } from '../../sql/binder/storage.ts';
 import { type Column, typeNameOf } from '../../sql/types.ts';
+import type { Comparison } from '../logical.ts';
 import type { SourceColumn } from './dialect.ts';
 
 const NAMED_KINDS = [
@@ -45,10 +47,9 @@ export const AGGREGATES = [
   'percentile',
 ] as const;
 
-export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 export type Arithmetic = '+' | '-' | '*' | '/' | '%';
 
-export type Operation =
+export type RemoteOperation =
   | (typeof AGGREGATES)[number]
   | Comparison
   | Arithmetic
@@ -66,7 +67,7 @@ interface ExpressionBase {
   readonly fallible: boolean;
 }
 
-export interface Reference extends ExpressionBase {
+export interface RemoteColumn extends ExpressionBase {
   readonly kind: 'reference';
   readonly relation: string;
   readonly name: string;
@@ -80,11 +81,11 @@ export interface Constant extends ExpressionBase {
   readonly value: string | null;
 }
 
-export interface Call extends ExpressionBase {
+export interface RemoteCall extends ExpressionBase {
   readonly kind: 'call';
-  readonly operation: Operation;
+  readonly operation: RemoteOperation;
   /** Those of `case` alternate conditions and values, and end with the ELSE value. */
-  readonly args: readonly Expression[];
+  readonly args: readonly RemoteExpression[];
   /** The field of `extract` and `truncate`. */
   readonly unit?: string;
 }
@@ -93,43 +94,43 @@ export interface Subquery extends ExpressionBase {
   readonly kind: 'subquery';
   /** `any` is SQL's IN. `in` is the same for values that are never NULL, and a query that is not correlated. */
   readonly form: 'any' | 'in' | 'exists' | 'scalar';
-  readonly args: readonly Expression[];
-  readonly query: Query;
+  readonly args: readonly RemoteExpression[];
+  readonly query: SourceQuery;
 }
 
-export type Expression = Reference | Constant | Call | Subquery;
+export type RemoteExpression = RemoteColumn | Constant | RemoteCall | Subquery;
 
 export type From =
   | { readonly kind: 'table'; readonly alias: string; readonly path: readonly string[] }
-  | { readonly kind: 'query'; readonly alias: string; readonly query: Query }
-  | Join;
+  | { readonly kind: 'query'; readonly alias: string; readonly query: SourceQuery }
+  | RemoteJoin;
 
-export interface Join {
+export interface RemoteJoin {
   readonly kind: 'join';
   readonly type: 'INNER' | 'LEFT' | 'FULL';
   readonly left: From;
   readonly right: From;
-  readonly on: readonly Expression[];
+  readonly on: readonly RemoteExpression[];
 }
 
 export interface Sort {
-  readonly value: Expression;
+  readonly value: RemoteExpression;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
 
-export interface Output {
+export interface RemoteOutput {
   readonly name: string;
-  readonly value: Expression;
+  readonly value: RemoteExpression;
 }
 
-export interface Query {
-  readonly outputs: readonly Output[];
+export interface SourceQuery {
+  readonly outputs: readonly RemoteOutput[];
   readonly from: From;
-  readonly where: readonly Expression[];
+  readonly where: readonly RemoteExpression[];
   /** Present if it aggregates. With keys, even constant ones, an empty input gives no row. */
-  readonly keys?: readonly Expression[];
-  readonly having?: readonly Expression[];
+  readonly keys?: readonly RemoteExpression[];
+  readonly having?: readonly RemoteExpression[];
   readonly order?: readonly Sort[];
   readonly limit?: bigint;
   readonly offset?: bigint;
@@ -175,18 +176,25 @@ export function constant(value: string | null, type: ValueType): Constant {
   return { kind: 'constant', id, type, nullable: value === null, fallible: false, value };
 }
 
-export function reference(fields: Pick<Reference, 'relation' | 'name' | 'type' | 'nullable' | 'column'>): Reference {
+export function reference(
+  fields: Pick<RemoteColumn, 'relation' | 'name' | 'type' | 'nullable' | 'column'>,
+): RemoteColumn {
   return { kind: 'reference', id: JSON.stringify([fields.relation, fields.name]), fallible: false, ...fields };
 }
 
-const NEVER_NULL = new Set<Operation>(['same', 'isNull', 'isTrue', 'count', 'countDistinct']);
-const MAY_FAIL = new Set<Operation>(['+', '-', '*', '/', '%', 'abs', 'sqrt', 'ln', 'exp', 'power']);
+const NEVER_NULL = new Set<RemoteOperation>(['same', 'isNull', 'isTrue', 'count', 'countDistinct']);
+const MAY_FAIL = new Set<RemoteOperation>(['+', '-', '*', '/', '%', 'abs', 'sqrt', 'ln', 'exp', 'power']);
 
-export function isAggregate(operation: Operation): boolean {
+export function isAggregate(operation: RemoteOperation): boolean {
   return AGGREGATES.some((name) => name === operation);
 }
 
-export function call(operation: Operation, args: readonly Expression[], type: ValueType, unit?: string): Call {
+export function call(
+  operation: RemoteOperation,
+  args: readonly RemoteExpression[],
+  type: ValueType,
+  unit?: string,
+): RemoteCall {
   const id = `${operation} ${unit ?? ''}(${args.map((arg) => arg.id).join()}):${type.kind}${type.scale}`;
   const nullable = !NEVER_NULL.has(operation) && (isAggregate(operation) || args.some((arg) => arg.nullable));
   const narrows =
@@ -199,7 +207,7 @@ export function call(operation: Operation, args: readonly Expression[], type: Va
 /** The select list of a subquery, which gains an output for each value that is asked of it. */
 export class SelectList {
   readonly alias: string;
-  readonly outputs: Output[] = [];
+  readonly outputs: RemoteOutput[] = [];
   private readonly fresh: () => string;
 
   constructor(fresh: () => string) {
@@ -208,7 +216,7 @@ export class SelectList {
   }
 
   /** The value as the query around it sees it. */
-  expose(value: Expression, nullable = value.nullable): Reference {
+  expose(value: RemoteExpression, nullable = value.nullable): RemoteColumn {
     const output = this.outputs.find((each) => each.value.id === value.id) ?? { name: this.fresh(), value };
     if (!this.outputs.includes(output)) this.outputs.push(output);
     return reference({ relation: this.alias, name: output.name, type: value.type, nullable });
@@ -216,7 +224,7 @@ export class SelectList {
 }
 
 /** The columns that an expression reads, outside its subqueries. */
-export function referencesOf(expression: Expression): Reference[] {
+export function referencesOf(expression: RemoteExpression): RemoteColumn[] {
   if (expression.kind === 'reference') return [expression];
   return expression.kind === 'constant' ? [] : expression.args.flatMap(referencesOf);
 }

@@ -5,7 +5,7 @@ import { known } from '../../sql/binder/casts/cast.ts';
 import type { Typed } from '../../sql/binder/overload.ts';
 import * as build from '../../sql/build.ts';
 import type { Column } from '../../sql/types.ts';
-import type { Expression, Output, Query } from './expression.ts';
+import type { RemoteExpression, RemoteOutput, SourceQuery } from './expression.ts';
 import type { QueryBlock } from './lower/block.ts';
 import type { LoweredFrom } from './lower/from.ts';
 import { type Lowering, refuse } from './lower/lowering.ts';
@@ -21,19 +21,19 @@ export interface RemoteSelect extends Lowering {
 export interface SplitSelect {
   /** Its FROM clause is still the original one. */
   readonly local: SelectStmt;
-  readonly remote: Pick<Query, 'keys' | 'having'>;
+  readonly remote: Pick<SourceQuery, 'keys' | 'having'>;
   readonly fetched: RemoteOutputs;
   /** True if each fetched row becomes one row of the result. */
   readonly complete: boolean;
 }
 
 /** An output, with the name, type and storage that it has locally. */
-export interface FetchedOutput extends Output {
+export interface FetchedOutput extends RemoteOutput {
   readonly column: Column;
 }
 
 /** `typed` is the binder's value for the same expression. */
-export function fetchedOutput(name: string, value: Expression, typed: Typed): FetchedOutput {
+export function fetchedOutput(name: string, value: RemoteExpression, typed: Typed): FetchedOutput {
   // Not every engine has a type for the intervals that it computes.
   if (value.type.kind === 'interval' && !(value.kind === 'reference' && value.column)) refuse();
   const { type, storage } = known(typed);
@@ -51,7 +51,7 @@ export class RemoteOutputs {
   }
 
   /** A local reference to the value. */
-  column(value: Expression, typed: Typed): Node {
+  column(value: RemoteExpression, typed: Typed): Node {
     // Expressions with one remote value may differ in type, as text and varchar do.
     const id = `${value.id} ${typed.type.oid} ${typed.type.typmod} ${typed.storage}`;
     const output = this.outputs.get(id) ?? fetchedOutput(this.fresh(), value, typed);

@@ -6,14 +6,14 @@ import {
   BOOL,
   call,
   constant,
-  type Expression,
   type From,
   INT8,
-  type Join,
   type Kind,
-  type Query,
+  type RemoteExpression,
+  type RemoteJoin,
   referencesOf,
   SelectList,
+  type SourceQuery,
 } from './expression.ts';
 import type { Printer } from './render.ts';
 
@@ -32,32 +32,32 @@ const FILLERS: Partial<Record<Kind, string>> = {
 };
 
 interface KeyPair {
-  readonly left: Expression;
-  readonly right: Expression;
+  readonly left: RemoteExpression;
+  readonly right: RemoteExpression;
   readonly nullsMatch: boolean;
 }
 
-function readsOnly(expression: Expression, side: From): boolean {
+function readsOnly(expression: RemoteExpression, side: From): boolean {
   const aliases = aliasesOf(side);
   const references = referencesOf(expression);
   return !expression.fallible && references.length > 0 && references.every((each) => aliases.includes(each.relation));
 }
 
-function keyPair(condition: Expression, join: Join): KeyPair | undefined {
+function keyPair(condition: RemoteExpression, join: RemoteJoin): KeyPair | undefined {
   if (condition.kind !== 'call' || (condition.operation !== '=' && condition.operation !== 'same')) return undefined;
   const [left, right] = readsOnly(condition.args[0], join.left) ? condition.args : condition.args.toReversed();
   if (!(left.type.kind in FILLERS) || !readsOnly(left, join.left) || !readsOnly(right, join.right)) return undefined;
   return { left, right, nullsMatch: condition.operation === 'same' };
 }
 
-export function joinsPairwise(join: Join): boolean {
+export function joinsPairwise(join: RemoteJoin): boolean {
   if (join.type !== 'LEFT') return join.type === 'INNER';
   const others = join.on.filter((condition) => !keyPair(condition, join));
   return others.length < join.on.length && others.every((condition) => readsOnly(condition, join.right));
 }
 
 /** Keys that are never NULL: the value, and `nullMark` where it is NULL. */
-function keysOf(value: Expression, nullMark: number | undefined, side: SelectList): Expression[] {
+function keysOf(value: RemoteExpression, nullMark: number | undefined, side: SelectList): RemoteExpression[] {
   const filler = constant(FILLERS[value.type.kind] as string, value.type);
   const keys = [value.nullable ? call('coalesce', [value, filler], value.type) : value];
   if (nullMark !== undefined) {
@@ -65,20 +65,24 @@ function keysOf(value: Expression, nullMark: number | undefined, side: SelectLis
     keys.push(call('case', [call('isNull', [value], BOOL), ...marks], INT8));
   }
   // Each has an output of its own, even where two pairs share a value.
-  const distinct = (key: Expression): Expression => ({ ...key, id: String(side.outputs.length), nullable: false });
+  const distinct = (key: RemoteExpression): RemoteExpression => ({
+    ...key,
+    id: String(side.outputs.length),
+    nullable: false,
+  });
   return keys.map((key) => side.expose(distinct(call('joinKey', [key], key.type))));
 }
 
-function subqueryOf({ alias, outputs }: SelectList, from: From, where: readonly Expression[]): From {
+function subqueryOf({ alias, outputs }: SelectList, from: From, where: readonly RemoteExpression[]): From {
   return { kind: 'query', alias, query: { outputs, from, where } };
 }
 
 /** Rewrites the outermost join. Those inside the new subqueries are rewritten when they are rendered. */
-export function joinPairwise(query: Query, { fresh }: Printer): Query {
+export function joinPairwise(query: SourceQuery, { fresh }: Printer): SourceQuery {
   const join = query.from;
   if (join.kind !== 'join') return query;
   const [left, right] = [new SelectList(fresh), new SelectList(fresh)];
-  const [on, where, leftWhere, rightWhere]: Expression[][] = [[], [], [], []];
+  const [on, where, leftWhere, rightWhere]: RemoteExpression[][] = [[], [], [], []];
 
   for (const [index, condition] of [...join.on, ...query.where].entries()) {
     const decidesMatch = join.type === 'INNER' || index < join.on.length;
@@ -94,7 +98,7 @@ export function joinPairwise(query: Query, { fresh }: Printer): Query {
   }
 
   const leftAliases = aliasesOf(join.left);
-  const outside = (expression: Expression): Expression => {
+  const outside = (expression: RemoteExpression): RemoteExpression => {
     if (expression.kind === 'constant') return expression;
     if (expression.kind !== 'reference') return { ...expression, args: expression.args.map(outside) };
     return (leftAliases.includes(expression.relation) ? left : right).expose(expression);

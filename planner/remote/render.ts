@@ -1,17 +1,17 @@
 // A remote query as SQL text in one dialect.
 import { SqlError } from '../../sql/errors.ts';
-import type { Dialect, Site } from './dialect.ts';
+import type { CallSite, Dialect } from './dialect.ts';
 import {
   BOOL,
-  type Call,
   call,
   constant,
-  type Expression,
   type From,
   INT8,
   isAggregate,
-  type Query,
+  type RemoteCall,
+  type RemoteExpression,
   type Sort,
+  type SourceQuery,
 } from './expression.ts';
 import { joinPairwise } from './pairwise.ts';
 
@@ -24,7 +24,7 @@ export interface Printer {
 
 /** What surrounds an expression: the conditions that hold where it is computed, and the group's keys. */
 interface Surroundings {
-  readonly guards: readonly Expression[];
+  readonly guards: readonly RemoteExpression[];
   readonly keys: ReadonlyMap<string, string>;
 }
 
@@ -32,11 +32,11 @@ const ANYWHERE: Surroundings = { guards: [], keys: new Map() };
 const NEVER = constant('false', BOOL);
 const COUNT = call('count', [], INT8);
 
-const holds = (condition: Expression): Expression => call('isTrue', [condition], BOOL);
-const not = (condition: Expression): Expression => call('not', [condition], BOOL);
+const holds = (condition: RemoteExpression): RemoteExpression => call('isTrue', [condition], BOOL);
+const not = (condition: RemoteExpression): RemoteExpression => call('not', [condition], BOOL);
 
 /** The conditions under which PostgreSQL computes one argument of a call. */
-function guardsOf({ operation, args }: Call, index: number): Expression[] {
+function guardsOf({ operation, args }: RemoteCall, index: number): RemoteExpression[] {
   const before = args.slice(0, index);
   if (operation === 'and') return before.map((arg) => not(holds(not(arg))));
   if (operation === 'or') return before.map((arg) => not(holds(arg)));
@@ -46,7 +46,11 @@ function guardsOf({ operation, args }: Call, index: number): Expression[] {
 }
 
 /** The SQL of an expression, or undefined if the dialect cannot compute it. */
-export function renderExpression(expression: Expression, printer: Printer, around = ANYWHERE): string | undefined {
+export function renderExpression(
+  expression: RemoteExpression,
+  printer: Printer,
+  around = ANYWHERE,
+): string | undefined {
   const { dialect, timeZone } = printer;
   const key = around.keys.get(expression.id);
   if (key) return key;
@@ -70,7 +74,7 @@ export function renderExpression(expression: Expression, printer: Printer, aroun
         if (sql === undefined) return undefined;
         args.push(sql);
       }
-      const site: Site = {
+      const site: CallSite = {
         timeZone,
         // A guard raises its own errors where it stands, so this copy of it raises none.
         guards: () => around.guards.map((guard) => render(guard, printer, { ...around, guards: [NEVER] })),
@@ -82,22 +86,22 @@ export function renderExpression(expression: Expression, printer: Printer, aroun
   }
 }
 
-function columnName(expression: Expression, dialect: Dialect): string | undefined {
+function columnName(expression: RemoteExpression, dialect: Dialect): string | undefined {
   if (expression.kind !== 'reference') return undefined;
   const name = dialect.name(expression.name);
   return dialect.joins === 'keys' ? name : `${expression.relation}.${name}`;
 }
 
-function render(expression: Expression, printer: Printer, around = ANYWHERE): string {
+function render(expression: RemoteExpression, printer: Printer, around = ANYWHERE): string {
   const sql = renderExpression(expression, printer, around);
   if (sql === undefined) throw new SqlError('54001', 'an expression is too complex to send to its source');
   return sql;
 }
 
 /** Conditions that may fail come last, guarded by the others. */
-function conjunction(conditions: readonly Expression[], printer: Printer, keys = ANYWHERE.keys): string {
+function conjunction(conditions: readonly RemoteExpression[], printer: Printer, keys = ANYWHERE.keys): string {
   const ordered = conditions.toSorted((a, b) => Number(a.fallible) - Number(b.fallible));
-  const each = (condition: Expression, index: number): string =>
+  const each = (condition: RemoteExpression, index: number): string =>
     render(condition, printer, { keys, guards: condition.fallible ? ordered.slice(0, index).map(holds) : [] });
   return ordered.map(each).join(' AND ');
 }
@@ -118,13 +122,17 @@ function renderFrom(from: From, printer: Printer, padded = false): string {
 }
 
 /** `role` says who reads the outputs: the engine's `read`, an outer query, or one that may pad them with NULL. */
-export function renderQuery(whole: Query, printer: Printer, role: 'result' | 'inner' | 'padded' = 'inner'): string {
+export function renderQuery(
+  whole: SourceQuery,
+  printer: Printer,
+  role: 'result' | 'inner' | 'padded' = 'inner',
+): string {
   const { dialect } = printer;
   const query = dialect.joins === 'keys' ? joinPairwise(whole, printer) : whole;
   const varying = (query.keys ?? []).filter((key) => key.kind !== 'constant');
   const groups = varying.map((key) => ({ id: key.id, ...dialect.key(render(key, printer), key.type) }));
   const keys = new Map(groups.map(({ id, value }) => [id, value]));
-  const value = (expression: Expression): string => render(expression, printer, { keys, guards: [] });
+  const value = (expression: RemoteExpression): string => render(expression, printer, { keys, guards: [] });
   const sort = ({ value: by, descending, nullsFirst }: Sort): string[] => {
     const direction = `${descending ? 'DESC' : 'ASC'} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
     return dialect.sortKey(value(by), by.type).map((sql) => `${sql} ${direction}`);

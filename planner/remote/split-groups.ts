@@ -10,7 +10,7 @@ import { sumOfNumerics } from '../../sql/binder/aggregates/arithmetic.ts';
 import { typed } from '../../sql/binder/typed.ts';
 import * as nodes from '../../sql/build.ts';
 import { OID, pgType } from '../../sql/types.ts';
-import { BOOL, type Call, call, constant, type Expression, INT8 } from './expression.ts';
+import { BOOL, call, constant, INT8, type RemoteCall, type RemoteExpression } from './expression.ts';
 import { lowerKey, mapKeys, meaningOf } from './lower/block.ts';
 import { isComparable } from './lower/coercion.ts';
 import { isConstant } from './lower/constants.ts';
@@ -33,11 +33,11 @@ function keyOf(node: Node, { bindings }: Lowering): string | undefined {
 }
 
 /** Local references to the sum and the count of what an average is taken over. */
-function averageParts(average: FuncCall, value: Expression, fetched: RemoteOutputs, lowering: Lowering): Node[] {
+function averageParts(average: FuncCall, value: RemoteExpression, fetched: RemoteOutputs, lowering: Lowering): Node[] {
   const { args, returns } = lowering.bindings.overloads.get(average) ?? refuse();
   // This refuses floats cast to numeric, whose average has digits that their sum as doubles lacks.
   build(average.args?.[0] as Node, lowering);
-  const summands = (value as Call).args;
+  const summands = (value as RemoteCall).args;
   const isNarrow = args[0].type.oid === OID.int2 || args[0].type.oid === OID.int4;
   const type = isNarrow ? pgType('int8') : returns;
   const total = type.oid === OID.numeric ? sumOfNumerics(args[0], () => '') : typed('', type);
@@ -79,7 +79,7 @@ export function splitWholeGroups(remote: RemoteSelect): SplitSelect {
     return quotient(nodes.cast(sum, 'numeric'), count);
   };
 
-  const having: Expression[] = [];
+  const having: RemoteExpression[] = [];
   const residual: Node[] = [];
   for (const condition of nodes.conjuncts(select.havingClause)) {
     const value = attempt(() => lowerCondition(condition, remote));
@@ -102,11 +102,11 @@ export function splitFinerGroups(remote: RemoteSelect): SplitSelect {
   const { select } = block;
   if (holds(residual, (node) => isUnpredictable(node, remote.bindings))) refuse();
   const fetched = new RemoteOutputs(remote);
-  const keys: Expression[] = [];
+  const keys: RemoteExpression[] = [];
   // A local filter may be what keeps a division from its zero.
   const filtered = residual.length > 0;
 
-  function asKey(value: Expression, node: Node, column = typedOf(node, remote)): Node | undefined {
+  function asKey(value: RemoteExpression, node: Node, column = typedOf(node, remote)): Node | undefined {
     if (!isComparable(value.type) || (value.type.kind === 'ratio' && !('ColumnRef' in node))) return undefined;
     if (isSupported(value, remote)) {
       keys.push(value);

@@ -4,7 +4,7 @@
 import type { SelectStmt } from '@pgsql/types';
 import { typed } from '../../sql/binder/typed.ts';
 import * as build from '../../sql/build.ts';
-import { call, constant, type Expression, INT8, type Query } from './expression.ts';
+import { call, constant, INT8, type RemoteExpression, type SourceQuery } from './expression.ts';
 import { blockOf, lowerLimit, lowerOrder } from './lower/block.ts';
 import { lower } from './lower/expressions.ts';
 import { type LoweredFrom, lowerFilter, lowerFromClause } from './lower/from.ts';
@@ -15,7 +15,7 @@ import { splitFinerGroups, splitWholeGroups } from './split-groups.ts';
 const MAX_FALLIBLE = 16;
 
 /** A remote query that takes the place of a FROM item or clause. */
-export interface RemotePart extends Query {
+export interface RemotePart extends SourceQuery {
   readonly outputs: readonly FetchedOutput[];
   /** What the statement calls its result. */
   readonly alias: string;
@@ -24,7 +24,7 @@ export interface RemotePart extends Query {
 }
 
 /** When a subquery is split by itself, its averages print with all their digits. */
-export function rowValue(value: Expression, { from }: LoweredFrom): Expression {
+export function rowValue(value: RemoteExpression, { from }: LoweredFrom): RemoteExpression {
   return value.type.kind === 'ratio' && from.kind === 'query' ? refuse() : value;
 }
 
@@ -48,7 +48,7 @@ export function splitSelect(written: SelectStmt, outer: Lowering): { local: Sele
   const lowered = conditions.map((condition) => attempt(() => lowerFilter(condition, lowering)));
   // One that may fail could rely on one that stays here. And each repeats those before it as its guards.
   const fallibleGo = !lowered.includes(undefined) && lowered.filter((value) => value?.fallible).length <= MAX_FALLIBLE;
-  const goes = (value: Expression | undefined): value is Expression =>
+  const goes = (value: RemoteExpression | undefined): value is RemoteExpression =>
     value !== undefined && (fallibleGo || !value.fallible);
   const block = blockOf(written, lowering);
   const select = { ...lowering, block, input, residual: conditions.filter((_, index) => !goes(lowered[index])) };

@@ -4,7 +4,7 @@ import { cast, nameList } from '../../sql/build.ts';
 import type { OptionSyntax, ScorerSyntax } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { constantText } from '../constants.ts';
-import type { Options, Scorer } from '../logical.ts';
+import type { Options, ScorerCall } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
 
 const MAX_INTEGER = 2 ** 31 - 1;
@@ -69,7 +69,7 @@ function spell({ name, parameters }: ScorerSignature): string {
   return name.toUpperCase() + (parameters.length > 0 ? `(${parameters.join(', ')})` : '');
 }
 
-export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerSignature[]): Scorer {
+export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerSignature[]): ScorerCall {
   const { location } = scorer;
   switch (scorer.kind) {
     case 'diff':

@@ -4,7 +4,7 @@ import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
 import type { Translation } from '../../sql/binder/translation.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
-import type { Facts } from '../facts.ts';
+import type { DatabaseFacts } from '../facts.ts';
 import type { Compare, PlainScore } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { resolveCompare } from './compare.ts';
@@ -69,7 +69,7 @@ function emptyRows({ number, compare: { columns } }: Site): RawRelation {
 /** Fills `tree.bindings`. `recognised` holds the clauses that R5 has written. */
 export async function bindStatement(
   tree: Tree,
-  facts: Facts,
+  facts: DatabaseFacts,
   recognised?: ReadonlyMap<RangeCompare, PlainScore>,
 ): Promise<BoundStatement> {
   const { root, bindings } = tree;

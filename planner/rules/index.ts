@@ -23,7 +23,7 @@ const RULES: readonly Rule[] = [
 ];
 
 /** A rule that fired, and what it made of one COMPARE. */
-export interface Step {
+export interface RuleStep {
   readonly rule: string | undefined;
   readonly site: number;
   readonly compare: Compare;
@@ -32,9 +32,9 @@ export interface Step {
 export async function optimize(
   resolved: readonly Site[],
   context: Omit<RuleContext, 'sites'>,
-): Promise<{ sites: Site[]; steps: Step[] }> {
+): Promise<{ sites: Site[]; steps: RuleStep[] }> {
   const sites = resolved.map((site): ReadSite => ({ ...site, readers: readersOf(site, context.tree) }));
-  const steps: Step[] = [];
+  const steps: RuleStep[] = [];
   for (const rule of RULES.filter((candidate) => context.switches[candidate.switch])) {
     for (const [index, site] of sites.entries()) {
       const compare = await rule.apply(site, { ...context, sites });

@@ -13,7 +13,7 @@ import type { Bindings } from '../../sql/binder/bindings.ts';
 import type { Field } from '../../sql/binder/casts/record.ts';
 import { allOf, bareName, column, conjuncts, ownColumns } from '../../sql/build.ts';
 import { print } from '../../sql/print.ts';
-import type { Facts } from '../facts.ts';
+import type { DatabaseFacts } from '../facts.ts';
 import type { Compare, Input, Side } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
@@ -50,7 +50,7 @@ function detach(input: Input, dimension: JoinedTable, bindings: Bindings): Detac
   return isMovable && detached.from.length > 0 ? detached : undefined;
 }
 
-async function isKey({ table }: JoinedTable, name: string | undefined, facts: Facts): Promise<boolean> {
+async function isKey({ table }: JoinedTable, name: string | undefined, facts: DatabaseFacts): Promise<boolean> {
   if (name === undefined) return false;
   return table.keys.some((key) => key.length === 1 && key[0] === name) || facts.isUnique(table, name);
 }
@@ -58,7 +58,7 @@ async function isKey({ table }: JoinedTable, name: string | undefined, facts: Fa
 async function belowJoin(
   compare: Compare,
   dimension: JoinedTable,
-  facts: Facts,
+  facts: DatabaseFacts,
   bindings: Bindings,
 ): Promise<Compare | undefined> {
   const detached = detach(compare.input, dimension, bindings);

@@ -24,7 +24,7 @@ import { flatten } from './plain-sql/flatten.ts';
 import { guarded } from './plain-sql/guard.ts';
 import { rewritten, SCORE } from './plain-sql/rewrite.ts';
 import { oneSided, type Roles, rolesOf } from './plain-sql/roles.ts';
-import { groupedExpressions, type Join, joinOf, queryOf } from './plain-sql/self-join.ts';
+import { groupedExpressions, type InnerJoin, joinOf, queryOf } from './plain-sql/self-join.ts';
 import { type SelfJoin, selfJoinOf } from './plain-sql/twins.ts';
 import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
@@ -46,7 +46,7 @@ function countsPoints(call: Node, measure: Node, { grouping }: Roles, join: Self
 }
 
 /** Whether the query means the same if its relation is read once, ahead of the statement. */
-function standsAlone(query: SelectStmt, site: SelectStmt, join: Join, tree: Tree): boolean {
+function standsAlone(query: SelectStmt, site: SelectStmt, join: InnerJoin, tree: Tree): boolean {
   const { targetList, havingClause, sortClause, distinctClause, windowClause } = query;
   const expressions = [targetList, havingClause, sortClause, distinctClause, windowClause, join.conditions];
   if (findAll('SubLink', expressions).length + findAll('GroupingFunc', expressions).length > 0) return false;

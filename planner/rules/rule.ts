@@ -1,4 +1,4 @@
-import type { Facts } from '../facts.ts';
+import type { DatabaseFacts } from '../facts.ts';
 import type { Compare } from '../logical.ts';
 import type { Reader } from '../readers.ts';
 import type { Site } from '../resolve/statement.ts';
@@ -11,7 +11,7 @@ export interface ReadSite extends Site {
 
 export interface RuleContext {
   readonly tree: Tree;
-  readonly facts: Facts;
+  readonly facts: DatabaseFacts;
   readonly switches: Switches;
   /** Every COMPARE of the statement, as the rules before have left it. */
   readonly sites: readonly ReadSite[];

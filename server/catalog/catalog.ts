@@ -6,9 +6,9 @@ import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
 import type { Sources } from '../../operators/remote/sources.ts';
 import { adopt } from './adopt.ts';
+import { CommitLog } from './commit-log.ts';
 import { indexesOf } from './entries.ts';
 import type { CatalogHost } from './host.ts';
-import { Ledger } from './ledger.ts';
 import { Mirror } from './mirror/mirror.ts';
 import { SessionCatalog } from './session-catalog.ts';
 import { CatalogState } from './state.ts';
@@ -27,7 +27,7 @@ const OID_STEP = 3;
 
 /** What all sessions share: the committed objects, and the mirror that shows them as PostgreSQL would. */
 export class Catalog {
-  readonly ledger: Ledger;
+  readonly commitLog: CommitLog;
   readonly mirror: Mirror;
   readonly options: CatalogOptions;
   /** DuckDB's name for the user's database. */
@@ -37,7 +37,7 @@ export class Catalog {
   private constructor(options: CatalogOptions, databaseName: string, state: CatalogState) {
     this.options = options;
     this.databaseName = databaseName;
-    this.ledger = new Ledger(state);
+    this.commitLog = new CommitLog(state);
     this.mirror = new Mirror(this);
     for (const entry of state.entries()) {
       const parts = entry.kind === 'table' ? [...entry.constraints, ...indexesOf(entry)] : [];
@@ -58,7 +58,7 @@ export class Catalog {
         await writeEntries(connection, delta);
         await connection.run('COMMIT');
       }
-      catalog.ledger.state = known.with(delta);
+      catalog.commitLog.state = known.with(delta);
       return catalog;
     } finally {
       await connection.close();

@@ -9,7 +9,7 @@ import { quoteText } from '../../sql/quote.ts';
 import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
 import type { SessionCatalog } from './session-catalog.ts';
-import type { CatalogState, Reference } from './state.ts';
+import type { CatalogState, ReferencingKey } from './state.ts';
 import { Violations } from './violations.ts';
 
 export interface TableWrite {
@@ -126,7 +126,7 @@ class Enforcer {
   }
 
   /** Deals with the rows whose parent has just been deleted, or has had its key changed. */
-  private async follow({ child, key }: Reference, rekeyed: boolean): Promise<void> {
+  private async follow({ child, key }: ReferencingKey, rekeyed: boolean): Promise<void> {
     const action = rekeyed ? key.onUpdate : key.onDelete;
     if (action === 'NO ACTION' && this.isDeferred(key)) return this.defer(child, key);
     if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);

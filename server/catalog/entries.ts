@@ -89,13 +89,13 @@ export interface TableEntry extends InSchema {
   /** Made by another program: a DuckDB view, or a table with constraints or indexes that we cannot recreate. */
   readonly foreign?: 'view' | 'constrained';
   /** Present for a materialized view. */
-  readonly source?: Definition;
+  readonly source?: StoredQuery;
   /** A materialized view that was last made or refreshed WITH NO DATA. */
   readonly unfilled?: boolean;
 }
 
 /** A query as PostgreSQL text with every relation schema-qualified, and the local relations that it names. */
-export interface Definition {
+export interface StoredQuery {
   readonly text: string;
   /** The parse tree itself, in the rare case that the printer does not give it back faithfully. */
   readonly tree?: SelectStmt;
@@ -105,7 +105,7 @@ export interface Definition {
 export interface ViewEntry extends InSchema {
   readonly kind: 'view';
   readonly columns: readonly ColumnEntry[];
-  readonly source: Definition;
+  readonly source: StoredQuery;
 }
 
 /** The numbers are 64-bit integers as text. */
@@ -150,7 +150,7 @@ export function keysOf(table: TableEntry): (readonly string[])[] {
   return [...keys, ...table.indexes.flatMap((index) => (index.key ? [index.key] : []))];
 }
 
-export function sourceOf(entry: Entry): Definition | undefined {
+export function sourceOf(entry: Entry): StoredQuery | undefined {
   return 'source' in entry ? entry.source : undefined;
 }
 

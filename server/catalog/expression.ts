@@ -10,7 +10,7 @@ import { parse } from '../../sql/parse.ts';
 import { parenthesised, print } from '../../sql/print.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import type { Column } from '../../sql/types.ts';
-import type { ColumnEntry, Definition } from './entries.ts';
+import type { ColumnEntry, StoredQuery } from './entries.ts';
 
 function parseQuery(text: string): SelectStmt {
   const statements = parse(text);
@@ -45,14 +45,14 @@ function meansTheSame(text: string, query: SelectStmt): boolean {
   }
 }
 
-export function definitionOf(query: SelectStmt, reads: readonly number[]): Definition {
+export function definitionOf(query: SelectStmt, reads: readonly number[]): StoredQuery {
   const plain = print({ SelectStmt: query });
   if (meansTheSame(plain, query)) return { text: plain, reads };
   const text = print(parenthesised({ SelectStmt: query }));
   return { text, tree: meansTheSame(text, query) ? undefined : query, reads };
 }
 
-export function queryOf({ text, tree }: Definition): SelectStmt {
+export function queryOf({ text, tree }: StoredQuery): SelectStmt {
   return tree ?? parseQuery(text);
 }
 

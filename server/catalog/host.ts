@@ -1,6 +1,6 @@
 import type { SessionValues } from '../../sql/schema.ts';
 
-export interface Activity {
+export interface ActivityEntry {
   readonly pid: number;
   readonly user: string;
   readonly database: string;
@@ -18,7 +18,7 @@ export interface Activity {
 /** What the catalogs show of a session and its server. */
 export interface CatalogHost extends SessionValues {
   settings(): readonly { name: string; value: string; description: string }[];
-  activity(): readonly Activity[];
+  activity(): readonly ActivityEntry[];
   preparedStatements?(): readonly {
     name: string;
     statement: string;

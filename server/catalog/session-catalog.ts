@@ -5,14 +5,14 @@ import type { Statement } from '../../sql/parse.ts';
 import { describeSetval, isSetval, runSetval } from '../ddl/setval.ts';
 import type { RowBatch, RowSource } from '../result.ts';
 import type { Catalog } from './catalog.ts';
+import type { CatalogTransaction } from './commit-log.ts';
 import { enforceWrites } from './enforce.ts';
 import { type Entry, isTemporary, storedSequence } from './entries.ts';
 import type { CatalogHost } from './host.ts';
 import { withKeyName } from './key-name.ts';
-import type { Transaction } from './ledger.ts';
 import { inlineCatalogs } from './mirror/inline.ts';
 import { catalogUse } from './mirror/routing.ts';
-import type { Binding, Description } from './mirror/wire.ts';
+import type { Binding, MirrorDescription } from './mirror/wire.ts';
 import { StateSchema } from './schema.ts';
 import { CatalogState } from './state.ts';
 import { readEntries, writeEntries } from './storage.ts';
@@ -25,7 +25,7 @@ export class SessionCatalog {
   /** Counts DDL's writes. A statement that failed and left it unchanged has had no effect. */
   changes = 0;
   private temporary: ReadonlyMap<number, Entry> = new Map();
-  private open: Transaction | undefined;
+  private open: CatalogTransaction | undefined;
   private cached: { base: CatalogState; schema: StateSchema } | undefined;
 
   constructor(shared: Catalog, connection: Connection, host: CatalogHost) {
@@ -37,7 +37,7 @@ export class SessionCatalog {
   /** What the next statement sees. It asks DuckDB only if another session's DDL may be in the snapshot. */
   async schema(): Promise<StateSchema> {
     const { open } = this;
-    const { state } = this.shared.ledger;
+    const { state } = this.shared.commitLog;
     if (open && !open.isPinned && open.base !== state) {
       const known = (entry: Entry): Entry =>
         [state, open.base].map((s) => s.get(entry.oid)).find((e) => JSON.stringify(e) === JSON.stringify(entry)) ??
@@ -50,7 +50,7 @@ export class SessionCatalog {
 
   /** The same within a statement, with its changes so far. */
   get current(): StateSchema {
-    const base = this.open?.base ?? this.shared.ledger.state;
+    const base = this.open?.base ?? this.shared.commitLog.state;
     if (this.cached?.base !== base) {
       const state = base.with(new Map([...this.temporary, ...(this.open?.delta ?? [])]));
       const { options, databaseName } = this.shared;
@@ -59,7 +59,7 @@ export class SessionCatalog {
     return this.cached.schema;
   }
 
-  get transaction(): Transaction {
+  get transaction(): CatalogTransaction {
     if (!this.open) throw new Error('a write needs an open transaction');
     return this.open;
   }
@@ -73,7 +73,7 @@ export class SessionCatalog {
 
   /** Call just before DuckDB's BEGIN. */
   begin(): void {
-    this.open = this.shared.ledger.begin();
+    this.open = this.shared.commitLog.begin();
   }
 
   /** Commits the DuckDB transaction together with the metadata. After a failure it has been rolled back. */
@@ -82,7 +82,7 @@ export class SessionCatalog {
     try {
       for (const check of transaction.deferred.values()) await check();
       await this.applyOnCommit();
-      await this.shared.ledger.commit(transaction, async (delta) => {
+      await this.shared.commitLog.commit(transaction, async (delta) => {
         await writeEntries(connection, delta);
         await connection.run('COMMIT');
       });
@@ -113,7 +113,7 @@ export class SessionCatalog {
   /** Call after DuckDB's ROLLBACK. */
   rollback(): void {
     if (this.open?.delta.size) this.cached = undefined;
-    if (this.open) this.shared.ledger.end(this.open);
+    if (this.open) this.shared.commitLog.end(this.open);
     this.open = undefined;
   }
 
@@ -136,7 +136,7 @@ export class SessionCatalog {
     return isSetval(ast) ? 'only' : catalogUse(ast, this.current);
   }
 
-  describe(statement: Statement, parameterTypes: readonly number[], context: QueryContext): Promise<Description> {
+  describe(statement: Statement, parameterTypes: readonly number[], context: QueryContext): Promise<MirrorDescription> {
     if (isSetval(statement.ast)) return describeSetval(statement, parameterTypes, context, this);
     return this.shared.mirror.ask(this, { statement, parameterTypes }, context);
   }

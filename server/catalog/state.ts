@@ -17,7 +17,7 @@ export interface IndexOfTable {
   readonly index: Named;
 }
 
-export interface Reference {
+export interface ReferencingKey {
   readonly child: TableEntry;
   readonly key: ForeignKey;
 }
@@ -26,7 +26,7 @@ interface Lookup {
   readonly schemas: Map<string, SchemaEntry>;
   readonly relations: Map<string, RelationEntry>;
   readonly indexes: Map<string, IndexOfTable>;
-  readonly references: Map<number, Reference[]>;
+  readonly references: Map<number, ReferencingKey[]>;
   clash: boolean;
 }
 
@@ -81,7 +81,7 @@ export class CatalogState {
   }
 
   /** The foreign keys that point at a table. */
-  referencesTo(table: number): readonly Reference[] {
+  referencesTo(table: number): readonly ReferencingKey[] {
     return this.lookup.references.get(table) ?? [];
   }
 

@@ -6,7 +6,7 @@ import { BARE_SCALE, decimalOf, storageOf } from '../../sql/binder/storage.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';
-import { type Definition, isTemporary, type TableEntry } from '../catalog/entries.ts';
+import { isTemporary, type StoredQuery, type TableEntry } from '../catalog/entries.ts';
 import { queryOf } from '../catalog/expression.ts';
 import { type Change, expectNoun, unsupported } from './change.ts';
 import { appendColumn } from './columns.ts';
@@ -84,5 +84,5 @@ export async function refreshView(change: Change, statement: RefreshMatViewStmt)
   change.catalog.transaction.writes.keys.add(table.oid);
   await change.run(`DELETE FROM ${change.schema.sqlOf(table)}`);
   if (table.unfilled !== statement.skipData) change.put({ ...table, unfilled: statement.skipData });
-  if (!statement.skipData) await fill(change, { SelectStmt: queryOf(table.source as Definition) }, async () => table);
+  if (!statement.skipData) await fill(change, { SelectStmt: queryOf(table.source as StoredQuery) }, async () => table);
 }

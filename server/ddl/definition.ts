@@ -8,7 +8,7 @@ import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { rewriteRelations } from '../../sql/relations.ts';
 import type { Column } from '../../sql/types.ts';
-import { type Definition, type RelationEntry, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
+import { type RelationEntry, type StoredQuery, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { columnsIn, definitionOf, queryOf, selectOf } from '../catalog/expression.ts';
 import { type Change, unsupported } from './change.ts';
 
@@ -17,7 +17,7 @@ type Reader = TableEntry | ViewEntry;
 const isNamed = (range: RangeVar, { schema, name }: RelationEntry): boolean =>
   range.schemaname === schema && range.relname === name;
 
-export async function define(change: Change, select: SelectStmt): Promise<{ source: Definition; columns: Column[] }> {
+export async function define(change: Change, select: SelectStmt): Promise<{ source: StoredQuery; columns: Column[] }> {
   const { context, schema } = change;
   if (select.intoClause) throw new SqlError('0A000', 'views must not contain SELECT INTO');
   const [parameter] = findAll('ParamRef', select);
@@ -96,7 +96,7 @@ export function readersOf(change: Change, relation: RelationEntry): Reader[] {
 /** Keeps the readers of a relation working under its new name or schema. */
 export function followMove(change: Change, before: RelationEntry, after: RelationEntry): void {
   for (const reader of readersOf(change, before)) {
-    const source = reader.source as Definition;
+    const source = reader.source as StoredQuery;
     const query = rewriteRelations(queryOf(source), (range) => {
       if (!isNamed(range, before)) return undefined;
       const alias = range.alias ?? (after.name === before.name ? undefined : { aliasname: before.name });
@@ -170,7 +170,7 @@ export function pin(change: Change, relation: Reader, name: string, formerName =
       return { ResTarget: { ...(alias !== now && { name: alias }), val: build.column(now) } };
     });
   for (const reader of readersOf(change, relation)) {
-    const source = reader.source as Definition;
+    const source = reader.source as StoredQuery;
     const query = queryOf(source);
     const usesAll = usesAllColumns(query, relation);
     if (!usesAll && !mentions(query, name) && !mentions(query, formerName)) continue;
@@ -194,7 +194,7 @@ export async function readersOfColumn(change: Change, table: TableEntry, name: s
   const schema = change.schema.over(change.state.with(new Map([[table.oid, without]])));
   const found: Reader[] = [];
   for (const reader of readersOf(change, table)) {
-    const query = queryOf(reader.source as Definition);
+    const query = queryOf(reader.source as StoredQuery);
     const fails = () =>
       describeQuery({ SelectStmt: query }, { ...change.context, schema }).then(
         () => false,

@@ -9,7 +9,7 @@ import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { SequenceEntry } from '../catalog/entries.ts';
 import { parseExpression, selectOf } from '../catalog/expression.ts';
-import type { Answer, Binding, Description } from '../catalog/mirror/wire.ts';
+import type { Answer, Binding, MirrorDescription } from '../catalog/mirror/wire.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { decodeParameter } from '../values/parameter.ts';
 import { Change, expectNoun } from './change.ts';
@@ -26,7 +26,7 @@ export function isSetval(ast: Node): boolean {
   return functionName(call) === 'setval' && [2, 3].includes(as('FuncCall', call)?.args?.length ?? 0);
 }
 
-function columnsOf(ast: Node): Description['columns'] {
+function columnsOf(ast: Node): MirrorDescription['columns'] {
   return [{ name: targetOf(ast)?.name ?? 'setval', type: pgType('int8') }];
 }
 
@@ -42,7 +42,7 @@ export async function describeSetval(
   declared: readonly number[],
   context: QueryContext,
   catalog: SessionCatalog,
-): Promise<Description> {
+): Promise<MirrorDescription> {
   const { parameterTypes } = await describeQuery(await argumentQuery(ast, context, catalog), context, declared);
   return { columns: columnsOf(ast), parameterTypes };
 }

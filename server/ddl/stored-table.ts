@@ -72,7 +72,7 @@ export async function reshape(
   const name = change.schema.sqlOf(before);
   const { host, shared, transaction } = change.catalog;
   // In DuckDB this fails the commit of whoever is writing the table, which a block that may yet roll back must not do.
-  if (host.isInWritableBlock) shared.ledger.checkUnwritten(before, transaction);
+  if (host.isInWritableBlock) shared.commitLog.checkUnwritten(before, transaction);
   change.relyOnRows(before);
   if (how.inPlace && isAlterable(before)) await change.run(`ALTER TABLE ${name} ${how.inPlace}`);
   else await rebuild(change, before, after, how.values);

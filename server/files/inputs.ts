@@ -8,7 +8,7 @@ import { FileError } from './job.ts';
 import { foldName } from './layout/names.ts';
 
 /** One `FILE` or `NAME=FILE` argument. */
-export interface Input {
+export interface FileInput {
   readonly table: string;
   /** The file, folder or glob as the user typed it. */
   readonly label: string;
@@ -22,8 +22,8 @@ const WILDCARD = /[*?[]/;
 const NOT_DATA = /^([._]|~\$)/;
 
 /** Checks every argument, so that a typo in the last is reported before the first takes its time to load. */
-export async function findInputs(args: readonly string[], connection: Connection): Promise<Input[]> {
-  const inputs: Input[] = [];
+export async function findInputs(args: readonly string[], connection: Connection): Promise<FileInput[]> {
+  const inputs: FileInput[] = [];
   for (const argument of args) {
     const input = await findInput(argument, connection);
     const rival = inputs.find(({ table }) => table === input.table);
@@ -35,7 +35,7 @@ export async function findInputs(args: readonly string[], connection: Connection
   return inputs;
 }
 
-async function findInput(argument: string, connection: Connection): Promise<Input> {
+async function findInput(argument: string, connection: Connection): Promise<FileInput> {
   const named = existsSync(argument) ? null : /^([^=/\\]+)=(.+)$/s.exec(argument);
   const label = named?.[2] ?? argument;
   if (/^[a-z][a-z\d]+:\/\//i.test(label)) {

@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
-import type { Input } from './inputs.ts';
+import type { FileInput } from './inputs.ts';
 import type { Job } from './job.ts';
 
-const LEDGER = `${HIDDEN_SCHEMA}.loaded_files`;
+const HISTORY = `${HIDDEN_SCHEMA}.loaded_files`;
 
 /** How the database's table of a name stands to the files of that name. */
 export type Standing = 'absent' | 'current' | 'stale' | 'edited' | 'foreign';
@@ -19,13 +19,13 @@ export function qualifiedName(table: string): string {
   return `public.${quoteName(table)}`;
 }
 
-export class Ledger {
+export class LoadHistory {
   private readonly job: Job;
   private readonly name: string;
   /** Taken before the files are read: one that changes meanwhile is read again at the next start. */
   private readonly source: string;
 
-  constructor(input: Input, job: Job) {
+  constructor(input: FileInput, job: Job) {
     this.job = job;
     this.name = quoteText(job.table);
     const files = input.paths.map((path) => {
@@ -38,12 +38,12 @@ export class Ledger {
   async standing(): Promise<Standing> {
     const { job, name } = this;
     await job.rows(`CREATE SCHEMA IF NOT EXISTS ${HIDDEN_SCHEMA};
-      CREATE TABLE IF NOT EXISTS ${LEDGER} (name VARCHAR, source VARCHAR, content VARCHAR)`);
+      CREATE TABLE IF NOT EXISTS ${HISTORY} (name VARCHAR, source VARCHAR, content VARCHAR)`);
     const [relation] = await job.rows(`SELECT table_type = 'BASE TABLE' FROM information_schema.tables
       WHERE table_catalog = current_database() AND table_schema = 'public' AND lower(table_name) = ${name}`);
     const { named, constrained } = await this.definitions();
     if (!relation) return named ? 'foreign' : 'absent';
-    const [entry] = await job.rows(`SELECT source, content FROM ${LEDGER} WHERE name = ${name}`);
+    const [entry] = await job.rows(`SELECT source, content FROM ${HISTORY} WHERE name = ${name}`);
     if (!entry || !relation[0]) return 'foreign';
     if (entry[0] === this.source) return 'current';
     return !constrained && entry[1] === (await this.content()) ? 'stale' : 'edited';
@@ -52,8 +52,8 @@ export class Ledger {
   /** Call it in the transaction that made the table. */
   async record(): Promise<void> {
     const { job, name } = this;
-    await job.rows(`DELETE FROM ${LEDGER} WHERE name = ${name};
-      INSERT INTO ${LEDGER} VALUES (${name}, '${this.source}', '${await this.content()}')`);
+    await job.rows(`DELETE FROM ${HISTORY} WHERE name = ${name};
+      INSERT INTO ${HISTORY} VALUES (${name}, '${this.source}', '${await this.content()}')`);
   }
 
   /** SQL views, checks and foreign keys are in the catalog's metadata only, where DuckDB does not see them. */

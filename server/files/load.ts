@@ -2,9 +2,9 @@
 // found among the rows (layout/) and each column gets a type (types/). The result is written in one transaction.
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
-import { findInputs, type Input } from './inputs.ts';
+import { type FileInput, findInputs } from './inputs.ts';
 import { FileError, Job } from './job.ts';
-import { Ledger, qualifiedName, type Standing } from './load-history.ts';
+import { LoadHistory, qualifiedName, type Standing } from './load-history.ts';
 import { type FileOptions, parseFileOptions } from './options.ts';
 import { type Terminal, withProgress } from './progress.ts';
 import { readInput } from './read.ts';
@@ -72,13 +72,13 @@ async function describeColumns({ connection, table }: Job): Promise<string[]> {
   return columns.map(({ name, storage }) => `${name} ${typeLabel(storage)}`);
 }
 
-async function loadTable(input: Input, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<void> {
+async function loadTable(input: FileInput, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<void> {
   const { table, label } = input;
   const [[persistent]] = await job.rows(
     'SELECT path IS NOT NULL FROM duckdb_databases() WHERE database_name = current_database()',
   );
-  const ledger = persistent ? new Ledger(input, job) : undefined;
-  const standing = (await ledger?.standing()) ?? 'absent';
+  const history = persistent ? new LoadHistory(input, job) : undefined;
+  const standing = (await history?.standing()) ?? 'absent';
   if (standing === 'current')
     return log.info({ table }, `kept table ${table}: ${label} is unchanged since it was loaded`);
   if (standing !== 'absent' && (standing !== 'stale' || readOnly)) {
@@ -89,7 +89,7 @@ async function loadTable(input: Input, job: Job, { log, readOnly, terminal }: Lo
     await job.rows('BEGIN');
     try {
       await job.rows(`CREATE OR REPLACE TABLE ${qualifiedName(table)} AS ${select}`);
-      await ledger?.record();
+      await history?.record();
     } catch (error) {
       await job.connection.run('ROLLBACK');
       throw error;

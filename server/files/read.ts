@@ -3,7 +3,7 @@ import { readCsv, readCsvInPlace } from './formats/csv.ts';
 import { readExcel } from './formats/excel.ts';
 import { type DataFile, openDataFile } from './formats/format.ts';
 import { readJson, readJsonInPlace } from './formats/json.ts';
-import type { Input } from './inputs.ts';
+import type { FileInput } from './inputs.ts';
 import { FileError, type Fill, type Job } from './job.ts';
 import { fillFromText, type TextTable } from './types/text-table.ts';
 import { fillFromTyped, parquetQuery } from './types/typed-table.ts';
@@ -21,7 +21,7 @@ const TEXT_READERS = {
 };
 
 /** Reads an input's files, whatever their format, and hands `fill` the query for their table. */
-export async function readInput(input: Input, job: Job, fill: Fill): Promise<void> {
+export async function readInput(input: FileInput, job: Job, fill: Fill): Promise<void> {
   const files = await eachFile(input, input.paths, (path) => openDataFile(path, job));
   const { format } = files[0];
   const other = files.find((file) => file.format !== format);
@@ -48,7 +48,7 @@ export async function readInput(input: Input, job: Job, fill: Fill): Promise<voi
 }
 
 async function readTextFiles(
-  input: Input,
+  input: FileInput,
   files: readonly DataFile[],
   reader: TextReader,
   job: Job,
@@ -75,7 +75,7 @@ async function readTextFiles(
 
 /** Works through an item for each file of the input, naming the file at fault if there are several. */
 async function eachFile<Item, Result>(
-  input: Input,
+  input: FileInput,
   items: readonly Item[],
   work: (item: Item, index: number) => Promise<Result>,
 ): Promise<Result[]> {

@@ -3,8 +3,8 @@
 import type { Node, RangeVar } from '@pgsql/types';
 import { as, walk } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
+import type { CatalogTransaction } from '../catalog/commit-log.ts';
 import { dependentsOf, writesOf } from '../catalog/enforce.ts';
-import type { Transaction } from '../catalog/ledger.ts';
 import { isCatalogRelation } from '../catalog/mirror/routing.ts';
 import type { StateSchema } from '../catalog/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
@@ -54,7 +54,7 @@ export class Reads {
   private readonly used = noParts();
   private usedEverything = false;
   /** The transaction that took the first snapshot, once that has been given up. */
-  private first: Transaction | undefined;
+  private first: CatalogTransaction | undefined;
   /** What may differ between that snapshot and the present one. */
   private moved = noParts();
 
@@ -96,17 +96,17 @@ export class Reads {
 
   /** Call once the new snapshot has been taken. */
   async enterSnapshot(catalog: SessionCatalog): Promise<void> {
-    await catalog.shared.ledger.settled();
+    await catalog.shared.commitLog.settled();
     this.moved = this.changes(catalog);
   }
 
   private changes(catalog: SessionCatalog): Parts {
-    const { ledger } = catalog.shared;
+    const { commitLog } = catalog.shared;
     const first = this.first ?? catalog.transaction;
-    const [before, now] = [first.base, ledger.state];
+    const [before, now] = [first.base, commitLog.state];
     const entries = before === now ? [] : [...before.entries(), ...now.entries()];
     const definitions = new Set(entries.map(({ oid }) => oid).filter((oid) => before.get(oid) !== now.get(oid)));
     if (definitions.size > 0) definitions.add(CATALOGS);
-    return { rows: ledger.writtenSince(first), definitions };
+    return { rows: commitLog.writtenSince(first), definitions };
   }
 }

@@ -78,7 +78,7 @@ export class StorageTransaction {
     try {
       await (wrote ? versions.change(() => catalog.commit()) : catalog.commit());
     } catch (error) {
-      throw await catalog.shared.ledger.explainDuplicate(error, transaction);
+      throw await catalog.shared.commitLog.explainDuplicate(error, transaction);
     }
   }
 

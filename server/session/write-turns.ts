@@ -1,5 +1,5 @@
 // Statements outside a transaction block queue for what they write, so that they do not conflict with each other.
-// A turn only spares them a 40001: what keeps the data right is the row claims and the ledger.
+// A turn only spares them a 40001: what keeps the data right is the row claims and the commit log.
 
 /** What a statement needs, by name: true for what it needs to itself, false for what it can share. */
 export type Needs = ReadonlyMap<string, boolean>;

@@ -15,7 +15,7 @@ import {
 } from './domains.ts';
 import { timeZone } from './time-zone.ts';
 
-export interface Definition {
+export interface SettingDefinition {
   readonly name: string;
   readonly initial: string;
   /** Without one, clients cannot change it. */
@@ -167,7 +167,7 @@ const FACTS: Readonly<Record<string, string>> = {
   wal_level: 'minimal',
 };
 
-const ALL: readonly Definition[] = [
+const ALL: readonly SettingDefinition[] = [
   ...HONOURED.map(([name, initial, domain, description]) => ({ name, initial, domain, description })),
   ...Object.entries(PINNED).map(([name, [initial, domain]]) => ({
     name,
@@ -197,7 +197,7 @@ const ALL: readonly Definition[] = [
 ];
 
 /** By name in lower case, sorted. */
-export const DEFINITIONS: ReadonlyMap<string, Definition> = new Map(
+export const DEFINITIONS: ReadonlyMap<string, SettingDefinition> = new Map(
   ALL.map((definition) => [definition.name.toLowerCase(), definition] as const).sort(([a], [b]) => (a < b ? -1 : 1)),
 );
 

@@ -1,7 +1,7 @@
 // A session's settings, with their transactional rules. definitions.ts lists them, and domains.ts reads their values.
 import { DEFAULT_SWITCHES, type Switches } from '../../planner/switches.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { DEFINITIONS, type Definition, REPORTED } from './definitions.ts';
+import { DEFINITIONS, REPORTED, type SettingDefinition } from './definitions.ts';
 import { anyText, milliseconds } from './domains.ts';
 
 type Values = ReadonlyMap<string, string>;
@@ -34,7 +34,7 @@ export class Settings {
   /** What RESET goes back to, where that is not the definition's own value. */
   private readonly defaults: Map<string, string>;
   /** Names with a dot, which an application may invent. */
-  private readonly custom = new Map<string, Definition>();
+  private readonly custom = new Map<string, SettingDefinition>();
   private readonly serverIsReadOnly: boolean;
   private readonly reported = new Map<string, string>();
   private reportedState: SettingsState | undefined;
@@ -123,7 +123,7 @@ export class Settings {
     return changed;
   }
 
-  private find(key: string): Definition | undefined {
+  private find(key: string): SettingDefinition | undefined {
     return DEFINITIONS.get(key) ?? this.custom.get(key);
   }
 
@@ -143,7 +143,7 @@ export class Settings {
     return this.serverIsReadOnly && key.endsWith('transaction_read_only') ? 'on' : value;
   }
 
-  private invent(key: string): Definition {
+  private invent(key: string): SettingDefinition {
     if (!/^[^.]+(\.[^.]+)+$/.test(key) || key.length > 256 || key.startsWith('trendwise.')) throw unrecognized(key);
     if (this.custom.size >= MAX_CUSTOM_SETTINGS) {
       throw new SqlError('54000', `the limit of ${MAX_CUSTOM_SETTINGS} custom settings a session is reached`);

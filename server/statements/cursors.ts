@@ -9,7 +9,7 @@ import type { Session } from '../session/session.ts';
 import { RowEncoder } from '../values/rows.ts';
 import { CANONICAL, valueStyle } from '../values/style.ts';
 import { type Call, type Outcome, statementOf } from './call.ts';
-import { survey } from './query.ts';
+import { effectsOf } from './query.ts';
 import { outsideBlock } from './transaction-control.ts';
 
 const OPTION = { binary: 0x1, scroll: 0x2, noScroll: 0x4, hold: 0x20 };
@@ -24,7 +24,7 @@ export async function declareCursor(session: Session, statement: DeclareCursorSt
     throw new SqlError('42P11', 'cannot specify both SCROLL and NO SCROLL');
   if (!has(OPTION.hold) && session.transaction.block === 'none') throw outsideBlock('DECLARE CURSOR');
   if (as('SelectStmt', query)?.intoClause) throw new SqlError('42601', 'SELECT ... INTO is not allowed here');
-  if (survey(query).modifies)
+  if (effectsOf(query).modifies)
     throw new SqlError('0A000', 'DECLARE CURSOR must not contain data-modifying statements in WITH');
   // Each FETCH may want another format, so the rows are kept as text that loses nothing.
   const portal = new Portal(

@@ -7,7 +7,7 @@ import { fixedRows } from '../portals/blocks.ts';
 import type { ResultColumn, RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
 import { boolean } from '../settings/domains.ts';
-import { isQuery, survey } from './query.ts';
+import { effectsOf, isQuery } from './query.ts';
 
 /** Options that ask for figures of PostgreSQL's executor, which tools send by habit. */
 const IGNORED = new Set(['costs', 'buffers', 'timing', 'summary', 'settings', 'wal', 'memory', 'serialize']);
@@ -58,7 +58,7 @@ export async function explainRows(session: Session, statement: ExplainStmt, sign
   }
   const context = await session.context(signal, true);
   const ast = catalog.reads(query) ? await catalog.inline(query, context) : query;
-  const writes = analyze && survey(ast).modifies > 0;
+  const writes = analyze && effectsOf(ast).modifies > 0;
   if (writes) storage.writes++;
   const lines = await explainQuery(ast, context, { analyze, verbose });
   if (writes) await catalog.afterWrite(ast, context);

@@ -36,7 +36,7 @@ export function isQuery(ast: Node): boolean {
 }
 
 /** `modifies` counts the INSERTs, UPDATEs, DELETEs and MERGEs in a statement. */
-export function survey(ast: Node): { modifies: number; namesRelation: boolean; locks: boolean } {
+export function effectsOf(ast: Node): { modifies: number; namesRelation: boolean; locks: boolean } {
   const found = { modifies: 0, namesRelation: false, locks: false };
   walk(ast, (node) => {
     if (kindOf(node) in DML_TAGS) found.modifies++;
@@ -78,7 +78,7 @@ export async function openRows(
     return openRows(session, statementOf(main), [], resultFormats, signal);
   }
   const { catalog, storage } = session;
-  const { modifies, namesRelation, locks } = survey(statement.ast);
+  const { modifies, namesRelation, locks } = effectsOf(statement.ast);
   // A query that names no table has no snapshot to keep, and is spared two calls into DuckDB.
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
   const route = catalog.reads(statement.ast);
@@ -138,7 +138,7 @@ async function explainFailure({ catalog }: Session, error: unknown, ast: Node): 
   const { relation, onConflictClause } = as('InsertStmt', ast) ?? {};
   const table = onConflictClause && catalog.current.entry(relation?.relname ?? '', relation?.schemaname);
   const named = catalog.explain(error, ast);
-  return table ? catalog.shared.ledger.explainDuplicate(named, catalog.transaction, [table.oid]) : named;
+  return table ? catalog.shared.commitLog.explainDuplicate(named, catalog.transaction, [table.oid]) : named;
 }
 
 /** A SELECT with a small LIMIT, or with no FROM and no call that might return a set. */

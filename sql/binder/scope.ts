@@ -10,7 +10,7 @@ import type { TranslateContext } from './translation.ts';
 const MAX_NESTING = 900;
 
 /** What a whole statement reads, writes and asks for. */
-export interface Statement {
+export interface StatementScope {
   readonly context: TranslateContext;
   readonly relations: Set<Relation>;
   /** Undefined for a parameter whose type is not known yet. */
@@ -50,7 +50,7 @@ interface CommonTable {
 }
 
 export interface Scope {
-  readonly statement: Statement;
+  readonly statement: StatementScope;
   readonly parent: Scope | undefined;
   readonly depth: number;
   items: RangeItem[];
@@ -75,7 +75,7 @@ export interface Scope {
   aliases: number;
 }
 
-export function newStatement(context: TranslateContext): Statement {
+export function newStatement(context: TranslateContext): StatementScope {
   return {
     context,
     relations: new Set(),
@@ -86,7 +86,7 @@ export function newStatement(context: TranslateContext): Statement {
   };
 }
 
-export function newScope(outer: Scope | Statement): Scope {
+export function newScope(outer: Scope | StatementScope): Scope {
   const parent = 'statement' in outer ? outer : undefined;
   return {
     statement: 'statement' in outer ? outer.statement : outer,
@@ -151,6 +151,6 @@ export function tooDeep(): never {
   return fail('54001', 'stack depth limit exceeded', undefined, 'The statement is nested too deeply.');
 }
 
-export function descend(statement: Statement): void {
+export function descend(statement: StatementScope): void {
   if (++statement.nesting > MAX_NESTING) tooDeep();
 }

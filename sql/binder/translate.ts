@@ -17,7 +17,7 @@ import { tableFields } from './queries/from.ts';
 import { outputsOf } from './queries/query.ts';
 import { bindQuery } from './queries/select.ts';
 import { bindWith } from './queries/with.ts';
-import { newScope, newStatement, type Scope, type Statement, tooDeep } from './scope.ts';
+import { newScope, newStatement, type Scope, type StatementScope, tooDeep } from './scope.ts';
 import { decimalOf, nestingOf } from './storage.ts';
 import type { TranslateContext, Translation } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
@@ -33,7 +33,7 @@ interface Bound {
   render(columns: readonly string[]): string;
 }
 
-function bindSelect(select: SelectStmt, statement: Statement): Bound {
+function bindSelect(select: SelectStmt, statement: StatementScope): Bound {
   const query = bindQuery(select, statement);
   const fields = outputsOf(query, 'result');
   const render = (columns: readonly string[]): string => {
@@ -46,7 +46,7 @@ function bindSelect(select: SelectStmt, statement: Statement): Bound {
 function bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>>(
   node: T,
   bind: (node: T, scope: Scope) => Write,
-  statement: Statement,
+  statement: StatementScope,
 ): Bound {
   const scope = newScope(statement);
   const prefix = bindWith(node.withClause, scope);
@@ -55,7 +55,7 @@ function bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>>
   return { fields, render: (columns) => prefix + sql + (columns.length > 0 ? ` RETURNING ${columns.join(', ')}` : '') };
 }
 
-function bindStatement(ast: Node, statement: Statement): Bound {
+function bindStatement(ast: Node, statement: StatementScope): Bound {
   if ('SelectStmt' in ast) return bindSelect(ast.SelectStmt, statement);
   if ('InsertStmt' in ast) return bindWrite(ast.InsertStmt, bindInsert, statement);
   if ('UpdateStmt' in ast) return bindWrite(ast.UpdateStmt, bindUpdate, statement);
@@ -64,7 +64,7 @@ function bindStatement(ast: Node, statement: Statement): Bound {
   return unsupported(`a statement of the kind ${kindOf(ast)} in this place`);
 }
 
-function parameterTypesOf({ parameters, context }: Statement): PgType[] {
+function parameterTypesOf({ parameters, context }: StatementScope): PgType[] {
   const declared = context.parameterTypes ?? [];
   return Array.from({ length: Math.max(parameters.length, declared.length) }, (_, index) => {
     const oid = parameters[index]?.oid ?? declared[index];

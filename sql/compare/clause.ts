@@ -2,7 +2,7 @@ import type { Node } from '@pgsql/types';
 import { as, make } from '../ast.ts';
 import { SqlError } from '../errors.ts';
 import { parsePlain } from '../parse-plain.ts';
-import type { Span, Tokens } from '../tokens.ts';
+import type { TokenSpan, Tokens } from '../tokens.ts';
 import type { Fold, OptionSyntax, RangeCompare, ScorerSyntax, SideItem, Term, ViewSyntax } from './ast.ts';
 
 export type Clause = Omit<RangeCompare, 'from' | 'where'>;
@@ -19,11 +19,11 @@ const MAX_SPLITS = 16;
 /** The grammar of the clause. PostgreSQL's parser reads each expression in it. */
 export class ClauseParser {
   private readonly tokens: Tokens;
-  private readonly parseExpression: (span: Span) => Node;
+  private readonly parseExpression: (span: TokenSpan) => Node;
   /** The next token to read; after `clause`, the first one past it. */
   position: number;
 
-  constructor(tokens: Tokens, compare: number, parseExpression: (span: Span) => Node) {
+  constructor(tokens: Tokens, compare: number, parseExpression: (span: TokenSpan) => Node) {
     this.tokens = tokens;
     this.position = compare;
     this.parseExpression = parseExpression;
@@ -58,7 +58,7 @@ export class ClauseParser {
   }
 
   /** Reads a pair of brackets, and gives what they hold. */
-  private group(open: '[' | '(', hint: string): Span {
+  private group(open: '[' | '(', hint: string): TokenSpan {
     const { tokens, position } = this;
     if (!tokens.is(position, open)) throw tokens.syntaxError(position, hint);
     const close = tokens.closer(position);
@@ -91,7 +91,7 @@ export class ClauseParser {
   }
 
   /** `vs` is also a legal name, so the split is the first one that follows a complete side. */
-  private sides(span: Span): Pick<Clause, 'left' | 'right'> {
+  private sides(span: TokenSpan): Pick<Clause, 'left' | 'right'> {
     const { tokens } = this;
     const splits = tokens
       .outermost(span)
@@ -115,18 +115,18 @@ export class ClauseParser {
   }
 
   /** The parts in parentheses that open a side or a view: those that hold a comma or AS. */
-  private parts(span: Span): Span[] | undefined {
+  private parts(span: TokenSpan): TokenSpan[] | undefined {
     const inner = this.tokens.unwrap(span);
     if (!inner || this.tokens.is(inner.from, 'select', 'with')) return undefined;
     const opens = this.tokens.outermost(inner).some((index) => this.tokens.is(index, ',', 'as'));
     return opens ? this.tokens.split(inner) : undefined;
   }
 
-  private side(span: Span): SideItem[] {
+  private side(span: TokenSpan): SideItem[] {
     return (this.parts(span) ?? [span]).map((part) => this.item(part));
   }
 
-  private item(span: Span): SideItem {
+  private item(span: TokenSpan): SideItem {
     const { tokens } = this;
     const whole = { from: span.from, to: this.aliasAt(span) ?? span.to };
     let bare = whole;
@@ -140,11 +140,11 @@ export class ClauseParser {
     return { kind: 'expression', ...this.term(span), parenthesised: bare !== whole, lastWord };
   }
 
-  private aliasAt(span: Span): number | undefined {
+  private aliasAt(span: TokenSpan): number | undefined {
     return this.tokens.outermost(span).find((index) => this.tokens.is(index, 'as') && !this.tokens.is(index - 1, '.'));
   }
 
-  private term(span: Span): Term {
+  private term(span: TokenSpan): Term {
     const keyword = this.aliasAt(span);
     const body = { from: span.from, to: keyword ?? span.to };
     const expr = this.expression(body);
@@ -153,7 +153,7 @@ export class ClauseParser {
     return { expr, alias, text: this.tokens.text(body), location: this.tokens.at(span.from).start };
   }
 
-  private expression(span: Span): Node {
+  private expression(span: TokenSpan): Node {
     const { tokens } = this;
     if (span.from >= span.to || tokens.is(span.from, 'select', 'with', 'table')) throw tokens.syntaxError(span.from);
     const [first, second] = tokens.split(span);
@@ -177,7 +177,7 @@ export class ClauseParser {
     return as('ResTarget', target)?.name ?? '';
   }
 
-  private views(span: Span): ViewSyntax[] {
+  private views(span: TokenSpan): ViewSyntax[] {
     const parts = this.tokens.split(span);
     if (!this.parts(parts[0])) return [this.view(parts)];
     return parts.map((part) => {
@@ -188,7 +188,7 @@ export class ClauseParser {
     });
   }
 
-  private view([first, second, third]: readonly Span[]): ViewSyntax {
+  private view([first, second, third]: readonly TokenSpan[]): ViewSyntax {
     const grouping = this.term(first);
     if (!second) throw this.tokens.syntaxError(first.to, 'A view is a grouping, a comma and a measure.');
     const measure = this.term(second);

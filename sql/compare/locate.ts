@@ -1,4 +1,4 @@
-import type { Span, Tokens } from '../tokens.ts';
+import type { TokenSpan, Tokens } from '../tokens.ts';
 
 /** Where a clause starts, and the WHERE that filters its input. Both are token indexes. */
 export interface ClauseStart {
@@ -40,7 +40,7 @@ function advance(level: Level, tokens: Tokens, index: number): void {
  * Calls `read` on each clause of a span, in the order of the text; it gives the index after the clause, so clauses
  * inside a clause's own expressions are left to it.
  */
-export function forEachClause(tokens: Tokens, span: Span, read: (start: ClauseStart) => number): void {
+export function forEachClause(tokens: Tokens, span: TokenSpan, read: (start: ClauseStart) => number): void {
   const levels: Level[] = [{ part: 'none' }];
   for (let index = span.from; index < span.to; index++) {
     const level = levels[levels.length - 1];
@@ -57,8 +57,8 @@ export function forEachClause(tokens: Tokens, span: Span, read: (start: ClauseSt
 }
 
 /** The joins that the paper writes without ON, around a subquery that holds one of `clauses`. */
-export function joinsWithoutOn(tokens: Tokens, span: Span, clauses: readonly number[]): Span[] {
-  const joins: Span[] = [];
+export function joinsWithoutOn(tokens: Tokens, span: TokenSpan, clauses: readonly number[]): TokenSpan[] {
+  const joins: TokenSpan[] = [];
   for (let index = span.from; index < span.to; index++) {
     const close = tokens.is(index, 'join') && tokens.is(index + 1, '(') ? tokens.closer(index + 1) : undefined;
     if (close === undefined || !clauses.some((clause) => clause > index && clause < close)) continue;

@@ -7,7 +7,7 @@ import type { Node, RawStmt, SelectStmt } from '@pgsql/types';
 import { as, make, walk } from '../ast.ts';
 import { SqlError } from '../errors.ts';
 import { parsePlain, tooDeep } from '../parse-plain.ts';
-import type { Span, Tokens } from '../tokens.ts';
+import type { TokenSpan, Tokens } from '../tokens.ts';
 import { type Clause, ClauseParser } from './clause.ts';
 import { forEachClause, joinsWithoutOn, opensClause } from './locate.ts';
 
@@ -84,9 +84,9 @@ function attach(statements: RawStmt[], clauses: Map<number, Clause>): void {
   }
 }
 
-function parseSpan(tokens: Tokens, span: Span, around: readonly [Edit, Edit], nesting: number): RawStmt[] {
+function parseSpan(tokens: Tokens, span: TokenSpan, around: readonly [Edit, Edit], nesting: number): RawStmt[] {
   const edits: Edit[] = [];
-  const replace = ({ from, to }: Span, text: string): number =>
+  const replace = ({ from, to }: TokenSpan, text: string): number =>
     edits.push({ start: tokens.at(from).start, end: tokens.at(to - 1).end, text });
   const clauses = new Map<number, Clause>();
   const starts: number[] = [];
@@ -123,7 +123,7 @@ function insertion(offset: number, text: string): Edit {
   return { start: offset, end: offset, text };
 }
 
-function parseExpression(tokens: Tokens, span: Span, nesting: number): Node {
+function parseExpression(tokens: Tokens, span: TokenSpan, nesting: number): Node {
   // An unmatched bracket would reach out of the parentheses that are put around the expression.
   const stray = tokens.outermost(span).find((index) => tokens.is(index, ')', ']', ';'));
   if (stray !== undefined) throw tokens.syntaxError(stray);

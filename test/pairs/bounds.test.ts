@@ -6,11 +6,11 @@ import { Arena } from '../../operators/pairs/memory/arena.ts';
 import { SCRATCH_BYTES, Workspace } from '../../operators/pairs/memory/workspace.ts';
 import { planJob } from '../../operators/pairs/search/plan.ts';
 import { arrangeMatrix } from '../../operators/pairs/search/search.ts';
-import { Sink } from '../../operators/pairs/search/sink.ts';
+import { ScoreSink } from '../../operators/pairs/search/sink.ts';
 import { LOOSE } from '../../operators/pairs/search/tree.ts';
-import { View } from '../../operators/pairs/search/view.ts';
-import { Effort } from '../../operators/pairs/threads/effort.ts';
+import { ScanView } from '../../operators/pairs/search/view.ts';
 import { Pool } from '../../operators/pairs/threads/pool.ts';
+import { StepRunner } from '../../operators/pairs/threads/step-runner.ts';
 import { scoreOf } from './brute-force.ts';
 import { AS_IS, diff, jobOf, makeTrends, NEVER, pointsOf, randomOf, SHAPES, top } from './trends.ts';
 
@@ -81,11 +81,16 @@ test.each(CASES)('run bounds enclose %s over DIFF(%i) at every node', async (fol
       goal: top(1, descending),
       minOverlap: 1 + random.below(6),
     });
-    const effort = new Effort(resources, NEVER);
-    const plan = planJob(job, effort.lease, effort.halt);
-    const arranged = await arrangeMatrix(effort, plan, matrix, 0);
-    const { runs, rows } = new View(resources.workspace, plan, arranged, new Sink(resources.workspace, plan, false));
-    projected += arranged.survey.axisPeaks.length;
+    const runner = new StepRunner(resources, NEVER);
+    const plan = planJob(job, runner.lease, runner.halt);
+    const arranged = await arrangeMatrix(runner, plan, matrix, 0);
+    const { runs, rows } = new ScanView(
+      resources.workspace,
+      plan,
+      arranged,
+      new ScoreSink(resources.workspace, plan, false),
+    );
+    projected += arranged.measured.axisPeaks.length;
     for (let round = 0; round < 1500; round++) {
       const leaf = random.pick(rows.leaves);
       const position = random.below(rows.order.length);
@@ -101,7 +106,7 @@ test.each(CASES)('run bounds enclose %s over DIFF(%i) at every node', async (fol
         if (rows.secondChild(node) === 0) break;
       }
     }
-    await effort.end();
+    await runner.end();
   }
   await resources.pool.close();
   expect(projected > 0).toBe(fold !== 'min');

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { RowBinaryReader } from '../../operators/remote/engines/row-binary.ts';
-import { Rows } from '../../operators/remote/rows.ts';
+import { FetchedRows } from '../../operators/remote/rows.ts';
 
 const LONG = 'é'.repeat(100);
 /** The rows (7, LONG) and (NULL, 'ab'). */
@@ -12,7 +12,7 @@ const BODY = Buffer.concat([
 const FIRST_ROW_BYTES = 208;
 
 function read(bytes, pieceSize) {
-  const rows = new Rows([{ kind: 'int4' }, { kind: 'text' }]);
+  const rows = new FetchedRows([{ kind: 'int4' }, { kind: 'text' }]);
   const reader = new RowBinaryReader(rows);
   for (let at = 0; at < bytes.length; at += pieceSize) reader.push(bytes.subarray(at, at + pieceSize));
   return { rows, trailer: reader.trailer() };

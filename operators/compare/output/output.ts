@@ -9,11 +9,11 @@ import { RawVector, StringVector } from '../../duck/vector.ts';
 import { CHUNK_ROWS } from '../../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
+import type { CompareHost } from '../host.ts';
 import { itemColumn } from '../job.ts';
 import { averageDisplaySql, plainScoreSql } from '../plain-score.ts';
 import type { Obtained } from '../trends/obtain.ts';
 import { type Axis, labelFeed, labelsOf, range, relationOver } from '../trends/trends.ts';
-import type { Work } from '../work.ts';
 import type { CompareBatch, CompareFeed, FeedType } from './feed.ts';
 import type { FeedColumn } from './feed-column.ts';
 import { type Head, passesOver } from './pair-buffer.ts';
@@ -38,14 +38,14 @@ function slice({ view, left, right, score }: PairBatch, from: number, to: number
 }
 
 /** PostgreSQL's text for the grouping value at each position of an axis. */
-async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work): Promise<string[]> {
+async function keyTexts(axis: Axis, compare: Compare, view: number, host: CompareHost): Promise<string[]> {
   const { dictionary, order } = axis;
-  const feed = work.feed(labelFeed([{ dictionary, codes: order }], range(order.length)));
+  const feed = host.feed(labelFeed([{ dictionary, codes: order }], range(order.length)));
   const from = [
     relationOver(feed, [plainColumn('position', OID.int4), { ...compare.views[view].grouping, name: 'key' }], 'axis'),
   ];
-  const { sql } = await work.translate(select([column('position'), cast(column('key'), 'text')], { from }));
-  const result = await work.context.connection.run(sql, work.context.signal);
+  const { sql } = await host.translate(select([column('position'), cast(column('key'), 'text')], { from }));
+  const result = await host.context.connection.run(sql, host.context.signal);
   const texts = new Array<string>(order.length).fill('');
   const readChunk = (index: number): void => {
     const chunk = result.getChunk(index);
@@ -54,38 +54,38 @@ async function keyTexts(axis: Axis, compare: Compare, view: number, work: Work):
     for (const [row, position] of chunk.getColumnValues(0).entries())
       texts[Number(position)] = keys.bytes(row).toString();
   };
-  await new TimeSlicer(work.context.signal).blocks(result.chunkCount, readChunk, 1);
+  await new TimeSlicer(host.context.signal).blocks(result.chunkCount, readChunk, 1);
   return texts;
 }
 
 export class Output {
   private readonly compare: Compare;
   private readonly obtained: Obtained;
-  private readonly work: Work;
+  private readonly host: CompareHost;
   /** By view; empty without details. */
   private readonly keyTexts: readonly (readonly string[])[];
 
-  private constructor(compare: Compare, obtained: Obtained, work: Work, keyTexts: readonly string[][]) {
-    this.work = work;
+  private constructor(compare: Compare, obtained: Obtained, host: CompareHost, keyTexts: readonly string[][]) {
+    this.host = host;
     this.compare = compare;
     this.obtained = obtained;
     this.keyTexts = keyTexts;
   }
 
-  static async of(compare: Compare, obtained: Obtained, work: Work): Promise<Output> {
+  static async of(compare: Compare, obtained: Obtained, host: CompareHost): Promise<Output> {
     const byAxis = new Map<Axis, string[]>();
     const views = compare.options.details ? obtained.trends.views : [];
     for (const [view, { axis }] of views.entries()) {
-      if (!byAxis.has(axis)) byAxis.set(axis, await keyTexts(axis, compare, view, work));
+      if (!byAxis.has(axis)) byAxis.set(axis, await keyTexts(axis, compare, view, host));
     }
     const texts = views.map(({ axis }) => byAxis.get(axis) ?? []);
-    return new Output(compare, obtained, work, texts);
+    return new Output(compare, obtained, host, texts);
   }
 
   /** A query for the output columns, then `PAIR_COLUMNS` if `identified`. `rerun` serves a second pass over a long job. */
   query(head: Head, rerun: () => PairStream, identified = false): string {
     const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
-    const rows = this.work.feed(this.feed(passesOver(head, rerun), estimatedRows), !head.rest);
+    const rows = this.host.feed(this.feed(passesOver(head, rerun), estimatedRows), !head.rest);
     const identity = identified ? PAIR_COLUMNS.map((_, index) => `c${index}`) : [];
     return `SELECT ${[...this.columns(), ...identity, ...this.displays()].join(', ')} FROM (${rows})`;
   }

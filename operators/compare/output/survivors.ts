@@ -4,7 +4,7 @@ import type { Compare, Cut, Top } from '../../../planner/logical.ts';
 import { make } from '../../../sql/ast.ts';
 import { allOf, binary, column, integer, select } from '../../../sql/build.ts';
 import type { PairStream } from '../../pairs/job.ts';
-import type { Work } from '../work.ts';
+import type { CompareHost } from '../host.ts';
 import { type Output, PAIR_COLUMNS } from './output.ts';
 import { HEAD_PAIRS, type Head, pairsIn, readHead } from './pair-buffer.ts';
 
@@ -26,12 +26,12 @@ function isBeforeLastTie(rounded: Node, descending: boolean, pairs: Node): Node 
 export class Survivors {
   private readonly compare: Compare;
   private readonly output: Output;
-  private readonly work: Work;
+  private readonly host: CompareHost;
 
-  constructor(compare: Compare, output: Output, work: Work) {
+  constructor(compare: Compare, output: Output, host: CompareHost) {
     this.compare = compare;
     this.output = output;
-    this.work = work;
+    this.host = host;
   }
 
   private relation(head: Head, rerun: () => PairStream): Node {
@@ -40,8 +40,8 @@ export class Survivors {
   }
 
   private async read(query: SelectStmt): Promise<Head> {
-    const { connection, signal } = this.work.context;
-    const result = await connection.run((await this.work.translate(query)).sql, signal);
+    const { connection, signal } = this.host.context;
+    const result = await connection.run((await this.host.translate(query)).sql, signal);
     const batches = Array.from({ length: result.chunkCount }, (_, index) => pairsIn(result.getChunk(index)));
     return { batches, count: result.rowCount };
   }

@@ -3,7 +3,7 @@ import { randomInt } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
 import type { QueryContext } from '../../context.ts';
 import { isNull, RawVector } from '../../duck/vector.ts';
-import type { Work } from '../work.ts';
+import type { CompareHost } from '../host.ts';
 import type { Dictionary } from './dictionary.ts';
 import { ScratchColumn } from './scratch.ts';
 import { SINK_FUNCTION, type Sink } from './sink.ts';
@@ -110,7 +110,7 @@ class Collector {
 /** The columns are valid until the end that `atEnd` waits for. */
 export async function readCoded(
   union: Union,
-  { context, atEnd }: Pick<Work, 'context' | 'atEnd'>,
+  { context, atEnd }: Pick<CompareHost, 'context' | 'atEnd'>,
 ): Promise<CodedRows[]> {
   const { connection, signal, runtime } = context;
   const { parts, firstToken } = union;

@@ -3,8 +3,8 @@ import type { Trendset } from '../../../planner/physical/trendsets.ts';
 import { plainColumn } from '../../../planner/resolve/compare.ts';
 import { allOf, binary, cast, column, select } from '../../../sql/build.ts';
 import { OID } from '../../../sql/types.ts';
+import type { CompareHost } from '../host.ts';
 import { labelFeed, ROW_NUMBER, range, relationOver, type TrendColumn, type TrendTable } from '../trends/trends.ts';
-import type { Work } from '../work.ts';
 import { readCoded, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
 
@@ -13,23 +13,23 @@ export async function joinDimension(
   table: TrendTable,
   trendset: Trendset,
   dimension: Dimension,
-  work: Work,
+  host: CompareHost,
 ): Promise<TrendTable> {
   const supplied = trendset.columns.filter(({ key }) => dimension.supplies.has(key));
   const columns = [plainColumn(ROW_NUMBER, OID.int4), { ...dimension.foreignKey, name: 'foreign key' }];
   const trends = relationOver(
-    work.feed(labelFeed(table.columns.slice(0, 1), range(table.count))),
+    host.feed(labelFeed(table.columns.slice(0, 1), range(table.count))),
     columns,
     'the trends',
   );
-  const { sql } = await work.translate(
+  const { sql } = await host.translate(
     select([...supplied.map(({ node }) => node), cast(column(ROW_NUMBER), 'float8')], {
       from: [trends, dimension.from],
       where: allOf([binary(column('foreign key'), '=', dimension.key), dimension.where]),
     }),
   );
   const dictionaries = supplied.map(({ storage }) => new Dictionary(storage));
-  const [rows] = await readCoded(new Union([], [{ sql, dictionaries, valueCount: 1 }]), work);
+  const [rows] = await readCoded(new Union([], [{ sql, dictionaries, valueCount: 1 }]), host);
   const lookedUp = dictionaries.map((dictionary, index): TrendColumn => {
     const codes = new Int32Array(table.count).fill(-1);
     for (let row = 0; row < rows.count; row++) codes[rows.values[0][row]] = rows.codes[index][row];

@@ -2,8 +2,8 @@
 import type { Compare, View } from '../../../planner/logical.ts';
 import type { Trendset } from '../../../planner/physical/trendsets.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
+import type { CompareHost } from '../host.ts';
 import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from '../trends/trends.ts';
-import type { Work } from '../work.ts';
 import { type CodedRows, readCoded } from './coded.ts';
 import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
@@ -116,11 +116,11 @@ export async function loadTrends(
   compare: Compare,
   trendsets: readonly Trendset[],
   scan: TrendScan,
-  work: Work,
+  host: CompareHost,
 ): Promise<Trends> {
   const { union, partitions } = scan;
-  const coded = await readCoded(union, work);
-  const slicer = new TimeSlicer(work.context.signal);
+  const coded = await readCoded(union, host);
+  const slicer = new TimeSlicer(host.context.signal);
   const axes = new Map<string, Axis>();
   for (const [index, { grouping }] of partitions.entries()) {
     const dictionary = union.parts[index].dictionaries.at(-1) as Dictionary;
@@ -142,7 +142,7 @@ export async function loadTrends(
       numbered.set(index, await compact(coded[index], numbers[position], first, axis, slicer));
     }
     const table = { first, count, columns };
-    tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, work) : table);
+    tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, host) : table);
     first += count;
   }
   const viewOf = ({ grouping, measure }: View): ViewTrends => {

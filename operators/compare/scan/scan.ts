@@ -7,11 +7,11 @@ import type { Partition } from '../../../planner/physical/group-by.ts';
 import { planGroupBys } from '../../../planner/physical/merge.ts';
 import { pinnedInput } from '../../../planner/physical/pinned.ts';
 import { scanOf } from '../../../planner/physical/scan.ts';
-import type { Source } from '../../../planner/physical/source.ts';
+import type { ScanInput } from '../../../planner/physical/source.ts';
 import type { Trendset } from '../../../planner/physical/trendsets.ts';
 import { expressionsOf } from '../../../planner/rules/inner-joins.ts';
 import { make } from '../../../sql/ast.ts';
-import type { Work } from '../work.ts';
+import type { CompareHost } from '../host.ts';
 import { type Part, Union } from './coded.ts';
 import { Dictionary } from './dictionary.ts';
 
@@ -21,22 +21,29 @@ export interface TrendScan {
   readonly partitions: readonly Partition[];
 }
 
-export async function planScan(written: Compare, trendsets: readonly Trendset[], work: Work): Promise<TrendScan> {
-  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, work.tree.bindings) }));
+export async function planScan(
+  written: Compare,
+  trendsets: readonly Trendset[],
+  host: CompareHost,
+): Promise<TrendScan> {
+  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, host.tree.bindings) }));
   const compare = { ...written, views };
-  const { merging } = work.context.switches;
-  const mayRaise = work.tree.bindings.mayRaise(expressionsOf(written));
-  const groupBys = await planGroupBys(compare, trendsets, { merging, mayRaise }, work.facts);
-  work.report(() => groupBys.flatMap(groupByLines));
+  const { merging } = host.context.switches;
+  const mayRaise = host.tree.bindings.mayRaise(expressionsOf(written));
+  const groupBys = await planGroupBys(compare, trendsets, { merging, mayRaise }, host.facts);
+  host.report(() => groupBys.flatMap(groupByLines));
   const ctes: string[] = [];
   const materialize = async (query: SelectStmt): Promise<Node> => {
-    const { sql, columns } = await work.translate(query);
+    const { sql, columns } = await host.translate(query);
     const name = `trendwise_groups_${ctes.length}`;
     ctes.push(`${name} AS MATERIALIZED (${sql})`);
     return make('RawRelation', { sql: `SELECT * FROM ${name}`, columns });
   };
-  const pinned = pinnedInput(groupBys, compare, work.tree);
-  const source: Source = pinned?.source(await materialize(pinned.query)) ?? { ...compare.input, read: (node) => node };
+  const pinned = pinnedInput(groupBys, compare, host.tree);
+  const source: ScanInput = pinned?.source(await materialize(pinned.query)) ?? {
+    ...compare.input,
+    read: (node) => node,
+  };
 
   const ofTrendsets = new Map(
     trendsets.map((trendset) => [trendset, trendset.scanned.map(({ storage }) => new Dictionary(storage))]),
@@ -51,10 +58,10 @@ export async function planScan(written: Compare, trendsets: readonly Trendset[],
         ...((trendset && ofTrendsets.get(trendset)) ?? []),
         ofGroupings.get(grouping.key) as Dictionary,
       ];
-      parts.push({ sql: (await work.translate(queries[index])).sql, dictionaries, valueCount: measures.length });
+      parts.push({ sql: (await host.translate(queries[index])).sql, dictionaries, valueCount: measures.length });
     }
   }
   const union = new Union(ctes, parts);
-  work.report(() => [`DuckDB: ${union.sql}`]);
+  host.report(() => [`DuckDB: ${union.sql}`]);
   return { union, partitions: groupBys.flatMap(({ partitions }) => partitions) };
 }

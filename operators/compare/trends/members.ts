@@ -7,8 +7,8 @@ import { plainColumn } from '../../../planner/resolve/compare.ts';
 import { as } from '../../../sql/ast.ts';
 import { allOf, asBinary, bareName, column, conjuncts, select } from '../../../sql/build.ts';
 import { OID } from '../../../sql/types.ts';
+import type { CompareHost } from '../host.ts';
 import { readIntegers } from '../scan/coded.ts';
-import type { Work } from '../work.ts';
 import { labelFeed, ROW_NUMBER, range, relationOver, type Trends } from './trends.ts';
 
 /** Looking through more labels than this is DuckDB's work. */
@@ -31,7 +31,7 @@ function labelOf(condition: Node, items: readonly Item[]): { item: Item; label: 
 export async function membersOf(
   { trendset, columnOf, filter }: PlacedSide,
   trends: Trends,
-  work: Work,
+  host: CompareHost,
 ): Promise<Int32Array> {
   const { first, count, columns } = trends.tables[trendset];
   const items = [...columnOf.keys()];
@@ -48,7 +48,7 @@ export async function membersOf(
     rows = rows.filter((row) => dictionary.text(codes[row]) === fixed.label);
   }
   if (remaining.length > 0) {
-    const feed = work.feed(
+    const feed = host.feed(
       labelFeed(
         [...columnOf.values()].map((index) => columns[index]),
         rows,
@@ -56,8 +56,8 @@ export async function membersOf(
     );
     const typed = items.map(({ name, expression }) => ({ ...expression, name }));
     const from = [relationOver(feed, [plainColumn(ROW_NUMBER, OID.int4), ...typed], 'trends')];
-    const { sql } = await work.translate(select([column(ROW_NUMBER)], { from, where: allOf(remaining) }));
-    rows = (await readIntegers(sql, work.context)).sort();
+    const { sql } = await host.translate(select([column(ROW_NUMBER)], { from, where: allOf(remaining) }));
+    rows = (await readIntegers(sql, host.context)).sort();
   }
   return first === 0 ? rows : rows.map((row) => first + row);
 }

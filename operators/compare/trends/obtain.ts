@@ -6,9 +6,9 @@ import { findAll, treeKey } from '../../../sql/ast.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import type { TrendMatrix } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
+import type { CompareHost } from '../host.ts';
 import { loadTrends } from '../scan/load.ts';
 import { planScan } from '../scan/scan.ts';
-import type { Work } from '../work.ts';
 import { TrendStore } from './cache.ts';
 import { copied, type Trends } from './trends.ts';
 
@@ -25,13 +25,13 @@ export function since(start: number): string {
 }
 
 /** Undefined where the data version does not cover all that the trends depend on. */
-async function cacheKey(compare: Compare, { trendsets }: Trendsets, work: Work): Promise<string | undefined> {
-  const { session } = work.context;
-  const { bindings } = work.tree;
-  const { key, parts } = signatureOf(compare, trendsets, work.tree);
+async function cacheKey(compare: Compare, { trendsets }: Trendsets, host: CompareHost): Promise<string | undefined> {
+  const { session } = host.context;
+  const { bindings } = host.tree;
+  const { key, parts } = signatureOf(compare, trendsets, host.tree);
   const relations = bindings.relationsIn(parts);
   if (bindings.volatility(parts) !== 'immutable' || relations.some(({ kind }) => kind !== 'table')) return undefined;
-  const rows = findAll('RawRelation', await work.filled(parts)).map(({ sql }) => sql);
+  const rows = findAll('RawRelation', await host.filled(parts)).map(({ sql }) => sql);
   const owner = relations.some(({ schema }) => schema === 'pg_temp') && session.pid;
   return JSON.stringify([key, rows, owner, SETTINGS.map((name) => session.setting(name))]);
 }
@@ -41,9 +41,9 @@ interface Found {
   readonly store: TrendStore;
 }
 
-async function findTrends(compare: Compare, work: Work): Promise<Found> {
-  const { runtime, switches } = work.context;
-  const version = switches.cache ? work.context.dataVersion() : undefined;
+async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
+  const { runtime, switches } = host.context;
+  const version = switches.cache ? host.context.dataVersion() : undefined;
   const sets = trendsetsOf(compare, 'filters');
   let key: string | undefined;
   if (version !== undefined) {
@@ -53,28 +53,28 @@ async function findTrends(compare: Compare, work: Work): Promise<Found> {
       candidates.map((candidate) => [treeKey(candidate.trendsets.map(({ filter }) => filter)), candidate]),
     );
     for (const candidate of distinct.values()) {
-      key = await cacheKey(compare, candidate, work);
+      key = await cacheKey(compare, candidate, host);
       const store = key === undefined ? undefined : runtime.cache.get(version, key);
       if (!store) continue;
-      work.report(() => ['Scan: none, the trends were in the cache']);
+      host.report(() => ['Scan: none, the trends were in the cache']);
       return { sets: candidate, store };
     }
   }
   const start = performance.now();
-  const trends = await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, work), work);
+  const trends = await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, host), host);
   const time = since(start);
-  work.report(() => [`Scan: ${time}`]);
+  host.report(() => [`Scan: ${time}`]);
   if (version === undefined || key === undefined || trends.bytes > runtime.cache.limit)
     return { sets, store: new TrendStore(trends) };
-  const store = new TrendStore(await copied(trends, new TimeSlicer(work.context.signal)));
+  const store = new TrendStore(await copied(trends, new TimeSlicer(host.context.signal)));
   runtime.cache.put(version, key, store);
   return { sets, store };
 }
 
-export async function obtainTrends(compare: Compare, work: Work): Promise<Obtained> {
-  const { runtime, signal } = work.context;
-  const { sets, store } = await findTrends(compare, work);
-  work.atEnd(() => store.release());
+export async function obtainTrends(compare: Compare, host: CompareHost): Promise<Obtained> {
+  const { runtime, signal } = host.context;
+  const { sets, store } = await findTrends(compare, host);
+  host.atEnd(() => store.release());
   const start = performance.now();
   const build = (): Promise<TrendMatrix[]> => store.matrices(runtime.pairs, compare.options, signal);
   const matrices = await build().catch((error: unknown) => {
@@ -86,6 +86,6 @@ export async function obtainTrends(compare: Compare, work: Work): Promise<Obtain
   const { trends } = store;
   const time = since(start);
   const points = trends.views.reduce((sum, view) => sum + view.points.value.length, 0);
-  work.report(() => [`Trends: ${trends.count * trends.views.length} with ${points} points, laid out in ${time}`]);
+  host.report(() => [`Trends: ${trends.count * trends.views.length} with ${points} points, laid out in ${time}`]);
   return { ...sets, trends, matrices };
 }

@@ -1,7 +1,7 @@
 // The principal axes of a sample of trends, and each trend's coordinates on them.
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { AXES } from '../search/tree.ts';
-import { type Rows, sampleOf } from './radii.ts';
+import { sampleOf, type TrendRows } from './radii.ts';
 import { roundingOf } from './space.ts';
 
 const SAMPLE = 48;
@@ -51,7 +51,7 @@ export function fullestOf(trends: Int32Array, counts: Int32Array): Int32Array {
  * Writes the directions in which a sample of the trends varies most to `target`.
  * Returns how many of them stand out from the noise, or 0 if together they explain too little.
  */
-export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, target: Float64Array): number {
+export function findAxes(rows: TrendRows, trends: Int32Array, centre: Float64Array, target: Float64Array): number {
   const sample = Array.from(sampleOf(trends, SAMPLE), (trend) => {
     const offsets = rows.values.slice(rows.start(trend), rows.start(trend + 1));
     for (let key = 0; key < offsets.length; key++) offsets[key] = offsets[key] - centre[key] || 0;
@@ -77,7 +77,7 @@ export function findAxes(rows: Rows, trends: Int32Array, centre: Float64Array, t
 /** Sets the features RESIDUAL and PROJECTIONS, which are given in that order. */
 export function project(
   { kernels, pairScores }: Workspace,
-  rows: Rows,
+  rows: TrendRows,
   trends: Int32Array,
   { centre, axes }: { centre: Span; axes: Span },
   [residuals, ...coordinates]: readonly Float64Array[],

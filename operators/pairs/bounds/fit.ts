@@ -1,6 +1,6 @@
 // Coordinates for trends with gaps. Real data has few complete trends, so bounds for those alone would seldom apply.
 import { AXES } from '../search/tree.ts';
-import type { Rows } from './radii.ts';
+import type { TrendRows } from './radii.ts';
 
 /** Gaps that hide more of the axes than this leave too little to fit. */
 const MOST_LEVERAGE = 0.75;
@@ -15,7 +15,7 @@ export class AxisFit {
   leverage = 0;
   /** The greatest error of the fit at one of its points, times that key's weight. */
   misfit = 0;
-  private readonly rows: Rows;
+  private readonly rows: TrendRows;
   private readonly centre: Float64Array;
   private readonly count: number;
   /** For each key, its `count` entries, and their length. */
@@ -26,7 +26,7 @@ export class AxisFit {
   private readonly fitted = new Float64Array(AXES);
   private readonly next = new Float64Array(AXES);
 
-  constructor(rows: Rows, centre: Float64Array, axes: Float64Array, count: number) {
+  constructor(rows: TrendRows, centre: Float64Array, axes: Float64Array, count: number) {
     this.rows = rows;
     this.centre = centre;
     this.count = count;

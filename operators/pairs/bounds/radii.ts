@@ -1,17 +1,17 @@
 // The centre of the trends, and each one's distance from it. The loops are kernels: in JavaScript they dominate a small
 // job.
-import { type Layout, strideOf } from '../matrix/layout.ts';
+import { type MatrixLayout, strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 
 /** Either layout's trends as runs of values. Without `keys`, a value's key is its place in the run. */
-export class Rows {
+export class TrendRows {
   readonly values: Float64Array;
   readonly keys?: Int32Array;
   readonly stride: number;
   private readonly keyCount: number;
   private readonly offsets?: Int32Array;
 
-  constructor(workspace: Workspace, layout: Layout, source: Span) {
+  constructor(workspace: Workspace, layout: MatrixLayout, source: Span) {
     const sparse = layout.kind === 'sparse';
     this.values = workspace.floats(source);
     this.keys = sparse ? workspace.ints(layout.keys) : undefined;
@@ -42,7 +42,7 @@ interface KeySums {
   readonly squares: Float64Array;
 }
 
-function addTrend(rows: Rows, trend: number, { counts, origins, sums, squares }: KeySums): void {
+function addTrend(rows: TrendRows, trend: number, { counts, origins, sums, squares }: KeySums): void {
   const { values, keys } = rows;
   const start = rows.start(trend);
   for (let i = 0, length = rows.length(trend); i < length; i++) {
@@ -57,7 +57,7 @@ function addTrend(rows: Rows, trend: number, { counts, origins, sums, squares }:
 }
 
 /** Writes each key's mean to `centre` and returns its variance. The bounds hold for any centre, so a sample will do. */
-export function measureKeys(rows: Rows, trends: Int32Array, centre: Float64Array): Float64Array {
+export function measureKeys(rows: TrendRows, trends: Int32Array, centre: Float64Array): Float64Array {
   const { length } = centre;
   const counts = new Int32Array(length);
   const sums = new Float64Array(length);
@@ -86,7 +86,7 @@ export function measureKeys(rows: Rows, trends: Int32Array, centre: Float64Array
 /** Sets each trend's Lp and L∞ distance from the centre, over its own points. */
 export function measureRadii(
   { kernels, pairScores }: Workspace,
-  rows: Rows,
+  rows: TrendRows,
   trends: Int32Array,
   centre: Span,
   power: number,

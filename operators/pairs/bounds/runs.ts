@@ -1,10 +1,10 @@
 // The inequalities that rule out two nodes' pairs at once; docs/pruning.md lists them. Pythagoras alone is too loose
 // for the farthest pairs of z-scored trends, whose radii are all alike.
 import { AXES, COUNT, LEVERAGE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import type { Measurements } from './features.ts';
 import { areRegular, fewestShared, roundingOf, type Space, summedPower } from './space.ts';
-import type { Survey } from './survey.ts';
 
-type Findings = Survey['findings'];
+type Findings = Measurements['findings'];
 
 /** Where gaps leave less of the axes than this, a fit says too little, and its rounding grows. */
 const LEAST_VISIBLE = 1 / 16;

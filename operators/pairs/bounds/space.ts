@@ -1,6 +1,6 @@
 // What every bound needs to know of a view and its scorer.
 import type { Geometry } from '../../scorers/scorer.ts';
-import { COUNT, LOOSE, type Tree } from '../search/tree.ts';
+import { COUNT, LOOSE, type TrendTree } from '../search/tree.ts';
 
 /** One view's trends, as the bounds see them. */
 export interface Space {
@@ -9,8 +9,8 @@ export interface Space {
   /** The points of a regular trend. All regular trends have theirs at the same keys. */
   readonly regularCount: number;
   readonly minOverlap: number;
-  readonly rows: Tree;
-  readonly columns: Tree;
+  readonly rows: TrendTree;
+  readonly columns: TrendTree;
 }
 
 /** A relative error that no sum over the keys reaches. */

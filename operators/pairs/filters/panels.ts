@@ -1,12 +1,13 @@
 // Packs a leaf's trends for the SIMD scan.
+
+import type { MeasuringPlan } from '../bounds/features.ts';
 import { isAngular, summedPower } from '../bounds/space.ts';
-import type { SurveyPlan } from '../bounds/survey.ts';
 import { strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { GROUP, PEAK, RADIUS, type Tree } from '../search/tree.ts';
+import { GROUP, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded } from '../search/view.ts';
-import type { Shelf } from './plan.ts';
-import { fillOnce } from './shelf.ts';
+import { fillOnce } from './leaf-cache.ts';
+import type { LeafCache } from './plan.ts';
 
 /** Gives the byte offset of a leaf's panel, which it packs on first use. */
 export type PanelOf = (leaf: number) => number;
@@ -24,14 +25,14 @@ export class Packer {
   /** Takes a panel's values to those of a coarse panel. */
   readonly coarseFactor: number;
   private readonly workspace: Workspace;
-  private readonly survey: SurveyPlan;
+  private readonly measured: MeasuringPlan;
   private readonly angular: boolean;
   private readonly keyCount: number;
 
-  constructor(workspace: Workspace, { space, survey }: Bounded) {
+  constructor(workspace: Workspace, { space, measured }: Bounded) {
     const widest = Math.max(space.rows.most(0, PEAK) + space.columns.most(0, PEAK), 1e-150);
     this.workspace = workspace;
-    this.survey = survey;
+    this.measured = measured;
     this.angular = isAngular(space.geometry);
     this.keyCount = space.keyCount;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
@@ -39,64 +40,64 @@ export class Packer {
     this.coarseFactor = COARSE_LENGTH / (longest * this.scale);
   }
 
-  panels(tree: Tree, shelf: Shelf): PanelOf {
-    const { source, keyOrder, centre } = this.survey;
+  panels(tree: TrendTree, cache: LeafCache): PanelOf {
+    const { source, keyOrder, centre } = this.measured;
     const { angular, scale } = this;
     const centreAt = angular ? 0 : centre.at;
-    return this.packing(tree, shelf, (leaf, panel) => {
+    return this.packing(tree, cache, (leaf, panel) => {
       const { kernels } = this.workspace;
       kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, scale, angular);
     });
   }
 
-  coarsePanels(tree: Tree, shelf: Shelf, panelOf: PanelOf): PanelOf {
+  coarsePanels(tree: TrendTree, cache: LeafCache, panelOf: PanelOf): PanelOf {
     const pack = (leaf: number, target: number): void =>
       this.workspace.kernels.packCoarse(target, panelOf(leaf), tree.size(leaf), this.coarseFactor);
-    return this.packing(tree, shelf, pack, Math.ceil(this.keyCount / 2));
+    return this.packing(tree, cache, pack, Math.ceil(this.keyCount / 2));
   }
 
   /** The matrix's own values in key order, scaled to within ±1. */
-  plainPanels(tree: Tree, shelf: Shelf, values: Span, magnitude: number): PanelOf {
+  plainPanels(tree: TrendTree, cache: LeafCache, values: Span, magnitude: number): PanelOf {
     const scale = 1 / Math.max(magnitude, 1e-300);
-    return this.packing(tree, shelf, (leaf, panel) => {
+    return this.packing(tree, cache, (leaf, panel) => {
       this.workspace.kernels.packPanel(panel, values.at, tree.addressOf(leaf), tree.size(leaf), 0, 0, scale, false);
     });
   }
 
   /** The least and greatest value within `band` points of each of a trend's points; the tops fill the second half. */
-  envelopes(tree: Tree, shelf: Shelf, band: number): PanelOf {
-    const { workspace, survey, keyCount, scale } = this;
-    const panels = workspace.singles(shelf.room);
-    const source = workspace.floats(survey.source);
-    const centre = workspace.floats(survey.centre);
-    const keyOrder = workspace.ints(survey.keyOrder);
+  envelopes(tree: TrendTree, cache: LeafCache, band: number): PanelOf {
+    const { workspace, measured, keyCount, scale } = this;
+    const panels = workspace.singles(cache.room);
+    const source = workspace.floats(measured.source);
+    const centre = workspace.floats(measured.centre);
+    const keyOrder = workspace.ints(measured.keyOrder);
     const edge = new Float64Array(keyCount);
     const queue = new Int32Array(keyCount);
     const packEdge = (at: number): void => {
       for (let i = 0; i < keyCount; i++) panels[at + GROUP * i] = (edge[keyOrder[i]] - centre[keyOrder[i]]) * scale;
     };
-    return this.packing(tree, shelf, (leaf) => {
+    return this.packing(tree, cache, (leaf) => {
       for (let lane = 0, size = tree.size(leaf); lane < size || lane % GROUP !== 0; lane++) {
         const start = tree.order[tree.start(leaf) + Math.min(lane, size - 1)] * strideOf(keyCount);
         const row = source.subarray(start, start + keyCount);
-        const reach = row.reduce((widened, value) => (Number.isNaN(value) ? widened + 1 : widened), band);
+        const window = row.reduce((widened, value) => (Number.isNaN(value) ? widened + 1 : widened), band);
         const at = (tree.firstGroup(leaf) + Math.floor(lane / GROUP)) * GROUP * keyCount + (lane % GROUP);
-        slidingExtreme(row, reach, -1, queue, edge);
+        slidingExtreme(row, window, -1, queue, edge);
         packEdge(at);
-        slidingExtreme(row, reach, 1, queue, edge);
+        slidingExtreme(row, window, 1, queue, edge);
         packEdge(at + panels.length / 2);
       }
     });
   }
 
   private packing(
-    tree: Tree,
-    shelf: Shelf,
+    tree: TrendTree,
+    cache: LeafCache,
     pack: (leaf: number, panel: number) => void,
     lanes = this.keyCount,
   ): PanelOf {
-    const panelOf = (leaf: number): number => shelf.room.at + 4 * GROUP * lanes * tree.firstGroup(leaf);
-    const fill = fillOnce(this.workspace, shelf, (leaf) => pack(leaf, panelOf(leaf)));
+    const panelOf = (leaf: number): number => cache.room.at + 4 * GROUP * lanes * tree.firstGroup(leaf);
+    const fill = fillOnce(this.workspace, cache, (leaf) => pack(leaf, panelOf(leaf)));
     return (leaf) => {
       fill(leaf);
       return panelOf(leaf);
@@ -105,17 +106,23 @@ export class Packer {
 }
 
 /** The greatest (`sign` 1) or least (−1) value within `reach` keys of each point, in linear time. NaN at a gap. */
-function slidingExtreme(row: Float64Array, reach: number, sign: number, queue: Int32Array, target: Float64Array): void {
+function slidingExtreme(
+  row: Float64Array,
+  window: number,
+  sign: number,
+  queue: Int32Array,
+  target: Float64Array,
+): void {
   let head = 0;
   let tail = 0;
   let next = 0;
   for (let key = 0; key < row.length; key++) {
-    for (; next < row.length && next <= key + reach; next++) {
+    for (; next < row.length && next <= key + window; next++) {
       if (Number.isNaN(row[next])) continue;
       while (tail > head && sign * row[queue[tail - 1]] <= sign * row[next]) tail--;
       queue[tail++] = next;
     }
-    while (head < tail && queue[head] < key - reach) head++;
+    while (head < tail && queue[head] < key - window) head++;
     target[key] = Number.isNaN(row[key]) ? Number.NaN : row[queue[head]];
   }
 }

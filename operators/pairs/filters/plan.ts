@@ -3,42 +3,42 @@ import { summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span } from '../memory/workspace.ts';
-import { geometryOf, leafSizeOf, type Plan } from '../search/plan.ts';
+import { geometryOf, type JobPlan, leafSizeOf } from '../search/plan.ts';
 import { GROUP, type TreeOf } from '../search/tree.ts';
+import { CHOOSER_LENGTH } from './route-chooser.ts';
 import { SUMMARY_LENGTH, sturges } from './segments.ts';
-import { TRIAL_LENGTH } from './trial.ts';
 
 /** Room for something of each leaf, which the first thread to need it fills. */
-export interface Shelf {
+export interface LeafCache {
   readonly room: Span;
   /** A flag for each node. */
   readonly filled: Span;
 }
 
-export interface Shelves {
-  readonly rows: Shelf;
-  readonly columns: Shelf;
+export interface LeafCaches {
+  readonly rows: LeafCache;
+  readonly columns: LeafCache;
 }
 
 /** The memory of the stages that judge single pairs. A stage that is switched off has none. */
 export interface FiltersPlan {
-  readonly panels?: Shelves;
+  readonly panels?: LeafCaches;
   /** The panels in 16 bits. */
-  readonly coarsePanels?: Shelves;
+  readonly coarsePanels?: LeafCaches;
   /** All the bottoms, then all the tops. They allow for the gaps of a regular partner, or of any partner. */
-  readonly envelopes?: { readonly narrow: Shelves; readonly wide: Shelves };
+  readonly envelopes?: { readonly narrow: LeafCaches; readonly wide: LeafCaches };
   /** Panels of the values as they are, from which running shares are taken pair by pair. */
-  readonly plainPanels?: Shelves;
-  readonly summaries?: Shelves;
+  readonly plainPanels?: LeafCaches;
+  readonly summaries?: LeafCaches;
   readonly segments: number;
-  readonly trial: Span;
+  readonly chooser: Span;
 }
 
 /** Past this many keys and powers together, float32 keeps too few digits to rule a pair out. */
 const FLOAT32_STEPS = 200_000;
 
 export function planFilters(
-  plan: Plan,
+  plan: JobPlan,
   { keyCount }: DenseLayout,
   rows: TreeOf<Span>,
   columns: TreeOf<Span>,
@@ -47,29 +47,29 @@ export function planFilters(
 ): FiltersPlan {
   const { switches } = plan;
   const geometry = geometryOf(plan.scorer);
-  const shelf = (tree: TreeOf<Span>, room: Span): Shelf => ({
+  const cache = (tree: TreeOf<Span>, room: Span): LeafCache => ({
     room,
     filled: lease.zeros(tree.nodes.length / tree.nodeLength),
   });
-  const shelves = (roomFor: (tree: TreeOf<Span>) => Span): Shelves => {
-    const first = shelf(rows, roomFor(rows));
-    return { rows: first, columns: columns === rows ? first : shelf(columns, roomFor(columns)) };
+  const caches = (roomFor: (tree: TreeOf<Span>) => Span): LeafCaches => {
+    const first = cache(rows, roomFor(rows));
+    return { rows: first, columns: columns === rows ? first : cache(columns, roomFor(columns)) };
   };
   const panelLength = (tree: TreeOf<Span>): number => tree.groups * GROUP * keyCount;
   const segments = Math.min(keyCount, switches.segments || sturges(keyCount));
   const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
   const packs = switches.early_abandon && precise && leafSizeOf(plan.scorer, keyCount) >= GROUP / 2;
-  const panels = (layers: number): Shelves => shelves((tree) => lease.ints(layers * panelLength(tree)));
+  const panels = (layers: number): LeafCaches => caches((tree) => lease.ints(layers * panelLength(tree)));
   const coarseRoom = (tree: TreeOf<Span>): Span => lease.ints(tree.groups * GROUP * Math.ceil(keyCount / 2));
   return {
     panels: packs ? panels(1) : undefined,
-    coarsePanels: packs && geometry && summedPower(geometry) === 2 ? shelves(coarseRoom) : undefined,
+    coarsePanels: packs && geometry && summedPower(geometry) === 2 ? caches(coarseRoom) : undefined,
     envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries: switches.segment_pruning
-      ? shelves((tree) => lease.floats(tree.order.length * segments * SUMMARY_LENGTH))
+      ? caches((tree) => lease.floats(tree.order.length * segments * SUMMARY_LENGTH))
       : undefined,
     segments,
-    trial: lease.zeros(2 * TRIAL_LENGTH),
+    chooser: lease.zeros(2 * CHOOSER_LENGTH),
   };
 }

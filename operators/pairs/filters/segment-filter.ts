@@ -3,11 +3,11 @@ import { raise } from '../../scorers/diff.ts';
 import { summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';
 import { BY_CONDITIONS, BY_OVERLAP, BY_REFINEMENT, BY_SEGMENTS } from '../search/tally.ts';
-import type { Tree } from '../search/tree.ts';
-import type { Bounded, View } from '../search/view.ts';
-import type { Shelf, Shelves } from './plan.ts';
+import type { TrendTree } from '../search/tree.ts';
+import type { Bounded, ScanView } from '../search/view.ts';
+import { fillOnce } from './leaf-cache.ts';
+import type { LeafCache, LeafCaches } from './plan.ts';
 import { SegmentBounds, SUMMARY_LENGTH } from './segments.ts';
-import { fillOnce } from './shelf.ts';
 
 /** Totals this small may have lost terms to underflow. */
 const UNDERFLOW = 1e-300;
@@ -21,7 +21,7 @@ interface Side {
 export class SegmentFilter {
   /** The segments that the last tile read point by point. */
   refined = 0;
-  private readonly view: View;
+  private readonly view: ScanView;
   private readonly bounded: Bounded;
   private readonly bounds: SegmentBounds;
   private readonly stride: number;
@@ -29,22 +29,22 @@ export class SegmentFilter {
   private readonly rows: Side;
   private readonly columns: Side;
 
-  constructor(view: View, bounded: Bounded, shelves: Shelves, segments: number) {
+  constructor(view: ScanView, bounded: Bounded, caches: LeafCaches, segments: number) {
     const { geometry, keyCount } = bounded.space;
-    const values = view.workspace.floats(bounded.survey.source);
+    const values = view.workspace.floats(bounded.measured.source);
     this.view = view;
     this.bounded = bounded;
     this.bounds = new SegmentBounds(values, keyCount, segments, geometry.fold, summedPower(geometry));
     this.stride = strideOf(keyCount);
     this.summaryLength = segments * SUMMARY_LENGTH;
-    this.rows = this.side(view.rows, shelves.rows);
-    this.columns = this.side(view.columns, shelves.columns);
+    this.rows = this.side(view.rows, caches.rows);
+    this.columns = this.side(view.columns, caches.columns);
   }
 
   /** Lists the pairs that may qualify, and returns their number. */
   filter(leaf: number, node: number, skew: number): number {
     const { rows, columns, sink, workspace } = this.view;
-    const { reach, space } = this.bounded;
+    const { window, space } = this.bounded;
     const power = summedPower(space.geometry);
     this.rows.summarise(leaf);
     this.columns.summarise(node);
@@ -52,9 +52,9 @@ export class SegmentFilter {
     let listed = 0;
     for (let i = 0; i < rows.size(leaf); i++) {
       const row = rows.start(leaf) + i;
-      reach.aim(rows.order[row]);
-      const low = raise(reach.low, power) - UNDERFLOW;
-      const high = reach.high < 0 ? -1 : raise(reach.high, power) + UNDERFLOW;
+      window.aim(rows.order[row]);
+      const low = raise(window.low, power) - UNDERFLOW;
+      const high = window.high < 0 ? -1 : raise(window.high, power) + UNDERFLOW;
       for (let column = columns.start(node) + Math.max(0, i + skew); column < columns.end(node); column++) {
         const stage = this.judge(row, column, low, high);
         if (stage !== undefined) sink.tally[stage]++;
@@ -89,9 +89,9 @@ export class SegmentFilter {
     return undefined;
   }
 
-  private side(tree: Tree, shelf: Shelf): Side {
-    const summaries = this.view.workspace.floats(shelf.room);
-    const summarise = fillOnce(this.view.workspace, shelf, (leaf) => {
+  private side(tree: TrendTree, cache: LeafCache): Side {
+    const summaries = this.view.workspace.floats(cache.room);
+    const summarise = fillOnce(this.view.workspace, cache, (leaf) => {
       for (let position = tree.start(leaf); position < tree.end(leaf); position++) {
         this.bounds.summarise(tree.order[position] * this.stride, summaries, position * this.summaryLength);
       }

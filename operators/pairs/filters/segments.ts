@@ -83,21 +83,21 @@ export class SegmentBounds {
         const fewest = left[a] + right[b] - width;
         const above = left[a + GREATEST] - right[b + LEAST];
         const below = right[b + GREATEST] - left[a + LEAST];
-        const reach = Math.max(above, below);
+        const window = Math.max(above, below);
         let gap = Math.max(0, -Math.min(above, below));
         if (fewest === width && fold !== 'min') {
-          const rounding = 2 ** -50 * (Math.abs(left[a + MEAN]) + 2 * (width + 1) * reach);
+          const rounding = 2 ** -50 * (Math.abs(left[a + MEAN]) + 2 * (width + 1) * window);
           gap = Math.max(gap, Math.abs(left[a + MEAN] - right[b + MEAN]) - rounding);
         }
         if (fold === 'min') {
           lower = Math.min(lower, gap);
-          if (fewest > 0) upper = Math.min(upper, reach);
+          if (fewest > 0) upper = Math.min(upper, window);
         } else if (fold === 'max') {
           if (fewest > 0) lower = Math.max(lower, gap);
-          upper = Math.max(upper, reach);
+          upper = Math.max(upper, window);
         } else {
           if (fewest > 0) lower += fewest * raise(gap, power);
-          upper += most * raise(reach, power);
+          upper += most * raise(window, power);
         }
       }
       lowers[segment + 1] = lower;

@@ -1,12 +1,12 @@
 // The route by the scan: which kernel runs over a tile, and at what cut.
 import { diffGeometry, raise } from '../../scorers/diff.ts';
-import { Reach } from '../bounds/reach.ts';
+import { DistanceWindow } from '../bounds/distance-window.ts';
 import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
-import { COUNT, GROUP, LOOSE, PEAK, RADIUS, type Tree } from '../search/tree.ts';
-import type { Bounded, View } from '../search/view.ts';
+import { COUNT, GROUP, LOOSE, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
+import type { Bounded, ScanView } from '../search/view.ts';
 import { Packer, type PanelOf } from './panels.ts';
-import type { FiltersPlan, Shelves } from './plan.ts';
+import type { FiltersPlan, LeafCaches } from './plan.ts';
 
 /** Four times the relative error of rounding to float32. */
 const SINGLE = 2 ** -22;
@@ -28,7 +28,7 @@ interface Sides {
  * Rounding the values moves a distance by under SINGLE · (radius(a) + radius(b)), and the cuts allow for that.
  */
 export class TileFilter {
-  private readonly view: View;
+  private readonly view: ScanView;
   private readonly bounded: Bounded;
   private readonly scale: number;
   private readonly power: number;
@@ -37,11 +37,16 @@ export class TileFilter {
   private readonly panels: Sides;
   private readonly coarse?: Sides & { readonly factor: number };
   private readonly plainPanels?: Sides;
-  private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly reach: Reach };
+  private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly window: DistanceWindow };
   /** For the kernels: a low cut for each row, then a high cut. */
   private readonly cuts: Float32Array;
 
-  constructor(view: View, bounded: Bounded, panels: Shelves, { coarsePanels, envelopes, plainPanels }: FiltersPlan) {
+  constructor(
+    view: ScanView,
+    bounded: Bounded,
+    panels: LeafCaches,
+    { coarsePanels, envelopes, plainPanels }: FiltersPlan,
+  ) {
     const { geometry, keyCount, regularCount, minOverlap } = bounded.space;
     const packer = new Packer(view.workspace, bounded);
     this.view = view;
@@ -50,25 +55,25 @@ export class TileFilter {
     this.power = summedPower(geometry);
     this.rounding = (SINGLE / 2) * (keyCount + 3 * this.power + 8);
     this.cuts = view.workspace.singles({ at: view.workspace.spareAt, length: 2 * LEAF });
-    const sides = (shelves: Shelves, pack: (tree: Tree, shelf: Shelves['rows']) => PanelOf): Sides => ({
-      rows: pack(view.rows, shelves.rows),
-      columns: pack(view.columns, shelves.columns),
+    const sides = (caches: LeafCaches, pack: (tree: TrendTree, cache: LeafCaches['rows']) => PanelOf): Sides => ({
+      rows: pack(view.rows, caches.rows),
+      columns: pack(view.columns, caches.columns),
     });
     const { layout, magnitude } = view.plan;
-    const allowing = (shelves: Shelves, points: number): Sides =>
-      sides(shelves, (tree, shelf) => packer.envelopes(tree, shelf, (geometry.band ?? 0) + keyCount - points));
-    this.panels = sides(panels, (tree, shelf) => packer.panels(tree, shelf));
+    const allowing = (caches: LeafCaches, points: number): Sides =>
+      sides(caches, (tree, cache) => packer.envelopes(tree, cache, (geometry.band ?? 0) + keyCount - points));
+    this.panels = sides(panels, (tree, cache) => packer.panels(tree, cache));
     this.coarse = coarsePanels && {
       rows: packer.coarsePanels(view.rows, coarsePanels.rows, this.panels.rows),
       columns: packer.coarsePanels(view.columns, coarsePanels.columns, this.panels.columns),
       factor: packer.coarseFactor,
     };
     this.plainPanels =
-      plainPanels && sides(plainPanels, (tree, shelf) => packer.plainPanels(tree, shelf, layout.values, magnitude));
+      plainPanels && sides(plainPanels, (tree, cache) => packer.plainPanels(tree, cache, layout.values, magnitude));
     this.envelopes = envelopes && {
       narrow: allowing(envelopes.narrow, regularCount),
       wide: allowing(envelopes.wide, minOverlap),
-      reach: new Reach(diffGeometry('sum', 2), keyCount, view.sink),
+      window: new DistanceWindow(diffGeometry('sum', 2), keyCount, view.sink),
     };
   }
 
@@ -80,25 +85,25 @@ export class TileFilter {
     const { geometry, keyCount } = space;
     const gaps = !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
-    const reach = this.envelopes?.reach ?? this.bounded.reach;
-    reach.aimAtLeaf(rows, leaf);
-    if (reach.low === 0 && reach.high === Infinity && !this.view.sink.perRow) return undefined;
+    const window = this.envelopes?.window ?? this.bounded.window;
+    window.aimAtLeaf(rows, leaf);
+    if (window.low === 0 && window.high === Infinity && !this.view.sink.perRow) return undefined;
     const keysPerCheck = keyCount > 64 ? 8 : 4;
     if (this.envelopes) {
-      this.cutTotals(leaf, node, reach, true);
+      this.cutTotals(leaf, node, window, true);
       return this.filterEnvelopes(this.envelopes, leaf, node, skew, keysPerCheck);
     }
     if (gaps && this.plainPanels) {
       this.bind(this.plainPanels.rows, leaf, this.plainPanels.columns, node, skew);
-      this.cutShares(leaf, node, reach);
+      this.cutShares(leaf, node, window);
       return kernels.filterShares();
     }
     this.bind(this.panels.rows, leaf, this.panels.columns, node, skew);
     if (gaps && isAngular(geometry)) {
-      this.cutCosines(leaf, reach);
+      this.cutCosines(leaf, window);
       return kernels.filterAngles(geometry.gaps === 'recentred');
     }
-    const abandons = geometry.fold === 'min' ? reach.low > 0 : reach.high < Infinity;
+    const abandons = geometry.fold === 'min' ? window.low > 0 : window.high < Infinity;
     const averages = geometry.fold === 'avg';
     const fewest = averages ? fewestShared(space, leaf, node) : 1;
     const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
@@ -110,7 +115,7 @@ export class TileFilter {
       }
       kernels.screenTile(keysPerCheck, gaps);
     }
-    this.cutTotals(leaf, node, reach, false);
+    this.cutTotals(leaf, node, window, false);
     if (coarse && this.isCoarseEnough(coarse.factor, most * this.cuts[abandons ? LEAF : 0])) {
       if (!kernels.screenCoarsely(abandons ? COARSE_KEYS_PER_CHECK : keyCount, most, false)) return 0;
     }
@@ -157,13 +162,13 @@ export class TileFilter {
    */
   private cutMirrored(leaf: number, node: number, terms: number): boolean {
     const { rows, columns } = this.view;
-    const { reach, space } = this.bounded;
-    if (this.power !== 2 || reach.low === 0) return false;
+    const { window, space } = this.bounded;
+    if (this.power !== 2 || window.low === 0) return false;
     const angular = isAngular(space.geometry);
     const a = angular ? 1 : rows.most(leaf, RADIUS) * this.scale;
     const b = angular ? 1 : columns.most(node, RADIUS) * this.scale;
     const typical = a * a + b * b;
-    const room = 2 * typical * (1 + SINGLE) - (reach.low * this.scale) ** 2 * terms;
+    const room = 2 * typical * (1 + SINGLE) - (window.low * this.scale) ** 2 * terms;
     if (room > MIRROR_SHARE * typical) return false;
     const cut = this.highCut(Math.sqrt(Math.max(0, room)) + SINGLE * (a + b) + UNDERFLOW);
     for (let i = LEAF; i < 2 * LEAF; i++) this.cuts[i] = cut;
@@ -174,7 +179,7 @@ export class TileFilter {
     return raise(distance, this.power) * (1 + this.rounding) + UNDERFLOW;
   }
 
-  private cutTotals(leaf: number, node: number, reach: Reach, highOnly: boolean): void {
+  private cutTotals(leaf: number, node: number, window: DistanceWindow, highOnly: boolean): void {
     const { rows, columns, sink } = this.view;
     const { geometry } = this.bounded.space;
     const { cuts, scale, power, rounding } = this;
@@ -183,33 +188,33 @@ export class TileFilter {
     const slack = SINGLE * sizes * scale + UNDERFLOW;
 
     for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      reach.aim(rows.order[rows.start(leaf) + i]);
-      const low = highOnly ? 0 : Math.max(0, reach.low * scale - slack);
+      window.aim(rows.order[rows.start(leaf) + i]);
+      const low = highOnly ? 0 : Math.max(0, window.low * scale - slack);
       cuts[i] = raise(low, power) * (1 - rounding) - UNDERFLOW;
-      cuts[LEAF + i] = reach.high < 0 ? -1 : this.highCut(reach.high * scale + slack);
+      cuts[LEAF + i] = window.high < 0 ? -1 : this.highCut(window.high * scale + slack);
     }
     this.repeatCuts(leaf);
   }
 
-  private cutCosines(leaf: number, reach: Reach): void {
+  private cutCosines(leaf: number, window: DistanceWindow): void {
     const { rows, sink } = this.view;
     for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      reach.aim(rows.order[rows.start(leaf) + i]);
-      this.cuts[i] = reach.high < 0 ? Infinity : 1 - reach.high ** 2 / 2 - SINGLE;
-      this.cuts[LEAF + i] = 1 - reach.low ** 2 / 2 + SINGLE;
+      window.aim(rows.order[rows.start(leaf) + i]);
+      this.cuts[i] = window.high < 0 ? Infinity : 1 - window.high ** 2 / 2 - SINGLE;
+      this.cuts[LEAF + i] = 1 - window.low ** 2 / 2 + SINGLE;
     }
     this.repeatCuts(leaf);
   }
 
   /** In float32, over n common keys, each running difference is off by under (n + 4) · SINGLE, and the total adds n. */
-  private cutShares(leaf: number, node: number, reach: Reach): void {
+  private cutShares(leaf: number, node: number, window: DistanceWindow): void {
     const { rows, columns, sink } = this.view;
     const keys = Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT));
     const slack = 1.5 * keys * (keys + 4) * SINGLE;
     for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      reach.aim(rows.order[rows.start(leaf) + i]);
-      this.cuts[i] = reach.low - slack;
-      this.cuts[LEAF + i] = reach.high + slack;
+      window.aim(rows.order[rows.start(leaf) + i]);
+      this.cuts[i] = window.low - slack;
+      this.cuts[LEAF + i] = window.high + slack;
     }
     this.repeatCuts(leaf);
   }

@@ -26,7 +26,7 @@ export interface SparseLayout extends Shape {
   readonly keys: Span;
 }
 
-export type Layout = DenseLayout | SparseLayout;
+export type MatrixLayout = DenseLayout | SparseLayout;
 
 /** Even, since the kernels read two keys at a time. */
 export const strideOf = (keyCount: number): number => keyCount + (keyCount & 1);
@@ -45,7 +45,7 @@ export class CommonPoints {
   private readonly rescalings?: Float64Array;
   private readonly lists?: { readonly offsets: Int32Array; readonly keys: Int32Array };
 
-  constructor(workspace: Workspace, layout: Layout) {
+  constructor(workspace: Workspace, layout: MatrixLayout) {
     this.keyCount = layout.keyCount;
     this.counts = workspace.ints(layout.counts);
     this.values = workspace.floats(layout.values);

@@ -4,8 +4,8 @@ import { SqlError } from '../../../sql/errors.ts';
 import type { Points, Preparation, TrendMatrix } from '../job.ts';
 import { Lease } from '../memory/arena.ts';
 import type { Workspace } from '../memory/workspace.ts';
-import { Effort, type Resources } from '../threads/effort.ts';
-import { CommonPoints, type Layout } from './layout.ts';
+import { type Resources, StepRunner } from '../threads/step-runner.ts';
+import { CommonPoints, type MatrixLayout } from './layout.ts';
 import { scatter } from './scatter.ts';
 
 /** Up to this many cells, a pass over a matrix is over before a worker would have answered. */
@@ -13,7 +13,7 @@ export const SMALL_CELLS = 100_000;
 const CELLS_PER_STEP = 1 << 18;
 
 export class SharedMatrix implements TrendMatrix {
-  readonly layout: Layout;
+  readonly layout: MatrixLayout;
   /** The largest absolute value. */
   readonly magnitude: number;
   readonly trendCount: number;
@@ -25,7 +25,7 @@ export class SharedMatrix implements TrendMatrix {
   private holders = 1;
   private released = false;
 
-  constructor(workspace: Workspace, lease: Lease, layout: Layout, magnitude: number) {
+  constructor(workspace: Workspace, lease: Lease, layout: MatrixLayout, magnitude: number) {
     this.layout = layout;
     this.magnitude = magnitude;
     this.trendCount = layout.trendCount;
@@ -68,22 +68,22 @@ export async function buildMatrix(
   { missing, normalize }: Preparation,
   signal: AbortSignal,
 ): Promise<SharedMatrix> {
-  const effort = new Effort(resources, signal);
+  const runner = new StepRunner(resources, signal);
   const lease = new Lease(resources.arena);
   try {
     const rescalings = normalize === 'none' ? undefined : lease.floats(2 * points.trendCount);
-    const layout = { ...(await scatter(effort, lease, points, missing)), rescalings };
+    const layout = { ...(await scatter(runner, lease, points, missing)), rescalings };
     const cells = layout.values.length;
     const steps = Math.min(layout.trendCount, Math.ceil((cells + 1) / CELLS_PER_STEP));
     const edge = (step: number): number => Math.floor((layout.trendCount * step) / steps);
-    const magnitudes = await effort.inLanes(steps, resources.pool.size, (step) => {
+    const magnitudes = await runner.inLanes(steps, resources.pool.size, (step) => {
       const rows = { layout, missing, normalize, from: edge(step), to: edge(step + 1) };
-      return effort.perform('finishRows', rows, cells <= SMALL_CELLS);
+      return runner.perform('finishRows', rows, cells <= SMALL_CELLS);
     });
-    await effort.end();
+    await runner.end();
     return new SharedMatrix(resources.workspace, lease, layout, Math.max(0, ...magnitudes));
   } catch (error) {
-    await effort.end();
+    await runner.end();
     lease.release();
     throw error;
   }

@@ -3,10 +3,10 @@ import type { Normalize } from '../../../planner/scorer.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import type { Preparation } from '../job.ts';
 import type { Workspace } from '../memory/workspace.ts';
-import { bitmapInts, type DenseLayout, type Layout, type SparseLayout, strideOf } from './layout.ts';
+import { bitmapInts, type DenseLayout, type MatrixLayout, type SparseLayout, strideOf } from './layout.ts';
 import { fillGaps, NORMALIZERS, rewritePoints } from './preparation.ts';
 
-interface Rows<Kind extends Layout> extends Preparation {
+interface Rows<Kind extends MatrixLayout> extends Preparation {
   readonly layout: Kind;
   readonly from: number;
   readonly to: number;
@@ -15,7 +15,7 @@ interface Rows<Kind extends Layout> extends Preparation {
 export const overflow = (): SqlError => new SqlError('22003', 'value out of range: overflow');
 
 /** Fills, normalises and counts the trends `from` to `to`. Returns their largest absolute value. */
-export function finishRows(workspace: Workspace, rows: Rows<Layout>): number {
+export function finishRows(workspace: Workspace, rows: Rows<MatrixLayout>): number {
   const { layout } = rows;
   const magnitude =
     layout.kind === 'dense'
@@ -28,7 +28,7 @@ export function finishRows(workspace: Workspace, rows: Rows<Layout>): number {
 /** Normalises a trend's points and notes how. False drops the trend. */
 function normalizer(
   workspace: Workspace,
-  { rescalings }: Layout,
+  { rescalings }: MatrixLayout,
   normalize: Normalize,
 ): ((points: Float64Array, trend: number) => boolean) | undefined {
   if (normalize === 'none' || !rescalings) return undefined;

@@ -2,8 +2,8 @@
 import type { Missing } from '../../../planner/scorer.ts';
 import type { Points } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
-import type { Effort } from '../threads/effort.ts';
-import { bitmapInts, type DenseLayout, type Layout, type SparseLayout, strideOf } from './layout.ts';
+import type { StepRunner } from '../threads/step-runner.ts';
+import { bitmapInts, type DenseLayout, type MatrixLayout, type SparseLayout, strideOf } from './layout.ts';
 
 /** A matrix is dense while it has at most this many cells a point, so its memory stays linear in the points. */
 const CELLS_PER_POINT = 16;
@@ -19,24 +19,29 @@ interface Extents {
  * Puts each point in its place. The main thread does this in short turns: it costs about as much as
  * copying the points would, and no worker then holds on to their buffers.
  */
-export async function scatter(effort: Effort, lease: Lease, points: Points, missing: Missing): Promise<Layout> {
+export async function scatter(
+  runner: StepRunner,
+  lease: Lease,
+  points: Points,
+  missing: Missing,
+): Promise<MatrixLayout> {
   const suitsDense = (count: number): boolean => points.trendCount * points.keyCount <= CELLS_PER_POINT * count;
-  if (missing === 'zero' || suitsDense(points.value.length)) return scatterDense(effort, lease, points);
+  if (missing === 'zero' || suitsDense(points.value.length)) return scatterDense(runner, lease, points);
   const spans = missing === 'interpolate';
-  const extents = await measure(effort, points, spans);
-  if (suitsDense(extents.total)) return scatterDense(effort, lease, points);
-  return scatterSparse(effort, lease, points, extents, spans);
+  const extents = await measure(runner, points, spans);
+  if (suitsDense(extents.total)) return scatterDense(runner, lease, points);
+  return scatterSparse(runner, lease, points, extents, spans);
 }
 
-async function scatterDense(effort: Effort, lease: Lease, points: Points): Promise<DenseLayout> {
+async function scatterDense(runner: StepRunner, lease: Lease, points: Points): Promise<DenseLayout> {
   const { trendCount, keyCount } = points;
   const stride = strideOf(keyCount);
   const values = lease.floats(trendCount * stride);
   const bitmaps = lease.ints(trendCount * bitmapInts(keyCount));
   const counts = lease.ints(trendCount);
-  const cells = effort.resources.workspace.floats(values);
-  await effort.slicer.blocks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
-  await effort.slicer.blocks(points.value.length, (from, to) => place(points, cells, stride, from, to));
+  const cells = runner.resources.workspace.floats(values);
+  await runner.slicer.blocks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
+  await runner.slicer.blocks(points.value.length, (from, to) => place(points, cells, stride, from, to));
   return { kind: 'dense', trendCount, keyCount, values, bitmaps, counts };
 }
 
@@ -45,12 +50,12 @@ function place({ trend, key, value }: Points, cells: Float64Array, stride: numbe
 }
 
 /** With `spans`, a trend needs room for every key from its first to its last. */
-async function measure(effort: Effort, points: Points, spans: boolean): Promise<Extents> {
+async function measure(runner: StepRunner, points: Points, spans: boolean): Promise<Extents> {
   const { trendCount, trend, key, value } = points;
   const lengths = new Int32Array(trendCount);
   const firstKeys = new Int32Array(trendCount);
   let total = 0;
-  await effort.slicer.blocks(value.length, (from, to) => {
+  await runner.slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {
       if (Number.isNaN(value[i])) continue;
       const owner = trend[i];
@@ -66,7 +71,7 @@ async function measure(effort: Effort, points: Points, spans: boolean): Promise<
 }
 
 async function scatterSparse(
-  effort: Effort,
+  runner: StepRunner,
   lease: Lease,
   { trendCount, keyCount, trend, key, value }: Points,
   { lengths, firstKeys, total }: Extents,
@@ -81,16 +86,16 @@ async function scatterSparse(
     offsets: lease.ints(trendCount + 1),
     counts: lease.ints(trendCount),
   };
-  const { workspace } = effort.resources;
+  const { workspace } = runner.resources;
   const offsets = workspace.ints(layout.offsets);
   const keys = workspace.ints(layout.keys);
   const values = workspace.floats(layout.values);
   offsets[0] = 0;
-  await effort.slicer.blocks(trendCount, (from, to) => {
+  await runner.slicer.blocks(trendCount, (from, to) => {
     for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + lengths[i];
   });
-  if (spans) await effort.slicer.blocks(total, (from, to) => values.fill(Number.NaN, from, to));
-  await effort.slicer.blocks(value.length, (from, to) => {
+  if (spans) await runner.slicer.blocks(total, (from, to) => values.fill(Number.NaN, from, to));
+  await runner.slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {
       if (Number.isNaN(value[i])) continue;
       const owner = trend[i];

@@ -1,18 +1,18 @@
 // The step before the scan: which trends take part, and in what order.
 import { SqlError } from '../../../sql/errors.ts';
-import { type Survey, type SurveyPlan, surveyTrends } from '../bounds/survey.ts';
-import type { Layout } from '../matrix/layout.ts';
+import { type Measurements, type MeasuringPlan, measureTrends } from '../bounds/features.ts';
+import type { MatrixLayout } from '../matrix/layout.ts';
 import { LEAF, type Workspace } from '../memory/workspace.ts';
 import { growTree } from './grow.ts';
-import { leafSizeOf, type Plan } from './plan.ts';
+import { type JobPlan, leafSizeOf } from './plan.ts';
 import { invert, type Postings } from './postings.ts';
 import { CONDITIONS, COUNT, LOOSE, type TreeOf } from './tree.ts';
 
 export interface ArrangeInput {
-  readonly plan: Plan;
-  readonly layout: Layout;
+  readonly plan: JobPlan;
+  readonly layout: MatrixLayout;
   /** Present if bounds apply. */
-  readonly survey?: SurveyPlan;
+  readonly measured?: MeasuringPlan;
   /** Present if the matrix is sparse. */
   readonly postings?: Postings;
 }
@@ -21,7 +21,7 @@ export interface Arrangement {
   readonly rows: TreeOf<Int32Array>;
   /** Absent if they are the rows. */
   readonly columns?: TreeOf<Int32Array>;
-  readonly findings?: Survey['findings'];
+  readonly findings?: Measurements['findings'];
 }
 
 /** Puts one view's trends in trees, such that pairs which one test can rule out together form runs. */
@@ -36,9 +36,9 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
   for (const side of [workspace.ints(plan.rows), workspace.ints(plan.columns)]) {
     for (let i = 0; i < side.length; i++) taking[side[i]] = counts[side[i]] >= plan.minOverlap ? 1 : 0;
   }
-  const survey = input.survey && surveyTrends(workspace, plan, layout, input.survey, taking, checkpoint);
+  const measured = input.measured && measureTrends(workspace, plan, layout, input.measured, taking, checkpoint);
 
-  const features = survey?.features ?? [];
+  const features = measured?.features ?? [];
   features[COUNT] = new Float64Array(counts);
   features.length = CONDITIONS;
   for (const { row, column } of plan.conditions) {
@@ -50,8 +50,8 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
     return growTree(takenOf(trends, taking), {
       features,
       classes: [...comparing(/^=$/), LOOSE],
-      coordinates: survey?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
-      farthestFirst: input.survey?.farthest ?? false,
+      coordinates: measured?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
+      farthestFirst: input.measured?.farthest ?? false,
       leafSize: layout.kind === 'dense' ? leafSizeOf(plan.scorer, layout.keyCount) : LEAF,
       checkpoint,
     });
@@ -59,7 +59,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
   const rows = grow(workspace.ints(plan.rows), 0);
   const columns = plan.square ? undefined : grow(workspace.ints(plan.columns), 1);
   if (layout.kind === 'sparse' && input.postings) invert(workspace, layout, (columns ?? rows).order, input.postings);
-  return { rows, columns, findings: survey?.findings };
+  return { rows, columns, findings: measured?.findings };
 }
 
 function takenOf(trends: Int32Array, taking: Uint8Array): Int32Array {

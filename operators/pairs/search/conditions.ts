@@ -1,8 +1,8 @@
 // `a < b` and shared items, as comparisons of ranks.
 import type { Comparison } from '../../../planner/logical.ts';
 import type { Workspace } from '../memory/workspace.ts';
-import type { Plan } from './plan.ts';
-import { CONDITIONS, type Tree } from './tree.ts';
+import type { JobPlan } from './plan.ts';
+import { CONDITIONS, type TrendTree } from './tree.ts';
 
 export const FORWARD = 1;
 export const BACKWARD = 2;
@@ -25,7 +25,7 @@ export class Conditions {
   private readonly tests: readonly { outcomes: number; row: Int32Array; column: Int32Array }[];
   private readonly triangle: boolean;
 
-  constructor(workspace: Workspace, plan: Plan) {
+  constructor(workspace: Workspace, plan: JobPlan) {
     this.triangle = plan.triangle;
     this.tests = plan.conditions.map(({ op, row, column }) => ({
       outcomes: plan.swapped ? mirrored(ACCEPTS[op]) : ACCEPTS[op],
@@ -45,7 +45,7 @@ export class Conditions {
   }
 
   /** False if no trend of node `a` gives a pair with one of node `b`. */
-  mayAllow(rows: Tree, a: number, columns: Tree, b: number): boolean {
+  mayAllow(rows: TrendTree, a: number, columns: TrendTree, b: number): boolean {
     return this.mayHold(rows, a, columns, b) || (this.triangle && this.mayHold(columns, b, rows, a));
   }
 
@@ -57,7 +57,7 @@ export class Conditions {
     return true;
   }
 
-  private mayHold(rows: Tree, a: number, columns: Tree, b: number): boolean {
+  private mayHold(rows: TrendTree, a: number, columns: TrendTree, b: number): boolean {
     for (let i = 0; i < this.tests.length; i++) {
       const feature = CONDITIONS + 2 * i;
       const below = columns.most(b, feature + 1) - rows.least(a, feature);

@@ -5,17 +5,17 @@ import type { DenseLayout } from '../matrix/layout.ts';
 import { pairsOf } from './plan.ts';
 import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, SCORED } from './tally.ts';
 import { RADIUS } from './tree.ts';
-import { OPEN, type Scan, type View } from './view.ts';
+import { OPEN, type PairScan, type ScanView } from './view.ts';
 
 const UNORDERED_TRENDS = 512;
 
 /** Walks the columns' tree, most promising branch first, and scans each tile that no run bound rules out. */
-export class DenseScan implements Scan {
-  private readonly view: View;
+export class DenseScan implements PairScan {
+  private readonly view: ScanView;
   private readonly layout: DenseLayout;
   private readonly filters: Filters;
 
-  constructor(view: View, layout: DenseLayout) {
+  constructor(view: ScanView, layout: DenseLayout) {
     this.view = view;
     this.layout = layout;
     this.filters = new Filters(view);
@@ -27,7 +27,7 @@ export class DenseScan implements Scan {
 
   advance(leaf: number, stack: number[]): void {
     const { view } = this;
-    view.bounded?.reach.aimAtLeaf(view.rows, leaf);
+    view.bounded?.window.aimAtLeaf(view.rows, leaf);
     for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
       const pairs = this.pairsWith(leaf, node);
       if (pairs === 0) continue;
@@ -54,7 +54,7 @@ export class DenseScan implements Scan {
   /** Good pairs found early tighten the threshold for the rest. Once there is one, the order of a few tiles is no matter. */
   private isSecondBetter(leaf: number, node: number, second: number): boolean {
     const { bounded, columns, sink } = this.view;
-    const hasThreshold = bounded && (bounded.reach.low > 0 || bounded.reach.high < Infinity);
+    const hasThreshold = bounded && (bounded.window.low > 0 || bounded.window.high < Infinity);
     if (hasThreshold && !sink.perRow && columns.size(node) <= UNORDERED_TRENDS) return false;
     return this.promise(leaf, second) > this.promise(leaf, node + 1);
   }
@@ -62,7 +62,7 @@ export class DenseScan implements Scan {
   private promise(leaf: number, node: number): number {
     const { runs, plan, columns } = this.view;
     if (!runs) return 0;
-    if (!plan.survey?.farthest) return -runs.lower(leaf, node);
+    if (!plan.measured?.farthest) return -runs.lower(leaf, node);
     const upper = runs.upper(leaf, node);
     return upper < Infinity ? upper : columns.most(node, RADIUS);
   }

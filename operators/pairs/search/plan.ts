@@ -15,7 +15,7 @@ import { type HeapsPlan, planHeaps } from './heaps.ts';
  * A job as the threads see it. Each row trend meets each column trend. The rows are the left side,
  * unless the right side's trends have a threshold each.
  */
-export interface Plan {
+export interface JobPlan {
   readonly rows: Span;
   readonly columns: Span;
   readonly swapped: boolean;
@@ -40,7 +40,7 @@ export interface Plan {
 const TILE_STEPS = 2e7;
 const KERNEL_STEPS_PER_SCRIPT_STEP = 10;
 
-export function planJob(job: PairJob, lease: Lease, halt: Span): Plan {
+export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
   const heaps = planHeaps(job, lease);
   const perTrend = heaps && job.goal.kind === 'topEach' ? job.goal.side : undefined;
   const swapped = perTrend === 'right';
@@ -82,7 +82,7 @@ function sameTrends({ left, right, views }: PairJob): boolean {
 }
 
 /** The pairs that so many rows and columns make. */
-export function pairsOf(plan: Plan, rows: number, columns: number): number {
+export function pairsOf(plan: JobPlan, rows: number, columns: number): number {
   return plan.triangle ? (rows * rows + (plan.diagonal ? rows : -rows)) / 2 : rows * columns;
 }
 
@@ -97,9 +97,9 @@ export function extremesOf(scorer: WorkerScorer): Window | undefined {
 
 /** Costly pairs get smaller tiles, so that a worker is never held for long. */
 export function leafSizeOf(scorer: WorkerScorer, keyCount: number): number {
-  const effort =
+  const runner =
     scorer.kind === 'diff'
       ? 1
-      : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).effort ?? 1, keyCount);
-  return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (effort * keyCount)) / 2)));
+      : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).pointCost ?? 1, keyCount);
+  return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (runner * keyCount)) / 2)));
 }

@@ -1,17 +1,17 @@
 // One job, from its matrices to its pairs. Each view's trends are put in trees (arrange.ts). Workers then take slices
 // (slice.ts), in which a leaf of rows walks the columns' tree (dense.ts, sparse.ts). Scores go through sink.ts, into
 // the heaps of the best k or straight into a batch.
-import { cannotOverflow, planSurvey } from '../bounds/survey.ts';
+import { cannotOverflow, planMeasuring } from '../bounds/features.ts';
 import { planFilters } from '../filters/plan.ts';
 import type { PairBatch, PairJob, PairStats } from '../job.ts';
 import { type SharedMatrix, SMALL_CELLS } from '../matrix/matrix.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
-import type { Effort } from '../threads/effort.ts';
+import type { StepRunner } from '../threads/step-runner.ts';
 import { BATCH_PAIRS, BatchBuilder } from './batch.ts';
 import { Heaps } from './heaps.ts';
-import { geometryOf, leafSizeOf, type Plan, pairsOf, planJob } from './plan.ts';
+import { geometryOf, type JobPlan, leafSizeOf, pairsOf, planJob } from './plan.ts';
 import { leasePostings } from './postings.ts';
-import type { Cursor } from './slice.ts';
+import type { UnfinishedTask } from './slice.ts';
 import { BY_OVERLAP, BY_RUNS, newTally, SCORED, STAGES } from './tally.ts';
 import type { TreeOf } from './tree.ts';
 import type { ViewPlan } from './view.ts';
@@ -27,22 +27,22 @@ type Emit = (batch: PairBatch) => Promise<void>;
 export class Search {
   private readonly job: PairJob;
   private readonly matrices: readonly SharedMatrix[];
-  private readonly effort: Effort;
+  private readonly runner: StepRunner;
   private readonly emit: Emit;
-  private readonly plan: Plan;
+  private readonly plan: JobPlan;
   private readonly pairs: number;
   private readonly maxLanes: number;
   private tally = newTally();
   private workers = 1;
 
-  constructor(job: PairJob, matrices: readonly SharedMatrix[], effort: Effort, emit: Emit) {
+  constructor(job: PairJob, matrices: readonly SharedMatrix[], runner: StepRunner, emit: Emit) {
     this.job = job;
     this.matrices = matrices;
-    this.effort = effort;
+    this.runner = runner;
     this.emit = emit;
-    this.plan = planJob(job, effort.lease, effort.halt);
+    this.plan = planJob(job, runner.lease, runner.halt);
     this.pairs = matrices.length * pairsOf(this.plan, this.plan.rows.length, this.plan.columns.length);
-    this.maxLanes = Math.min(job.switches.workers || Infinity, effort.resources.pool.size);
+    this.maxLanes = Math.min(job.switches.workers || Infinity, runner.resources.pool.size);
   }
 
   stats(): PairStats {
@@ -51,18 +51,18 @@ export class Search {
   }
 
   async run(): Promise<void> {
-    const { plan, effort } = this;
+    const { plan, runner } = this;
     if (this.pairs === 0 || plan.heaps?.k === 0) {
       this.tally[BY_RUNS] = this.pairs;
       return;
     }
-    const arranged = await effort.inLanes(this.matrices.length, this.maxLanes, (index) =>
-      arrangeMatrix(effort, plan, this.matrices[index], index),
+    const arranged = await runner.inLanes(this.matrices.length, this.maxLanes, (index) =>
+      arrangeMatrix(runner, plan, this.matrices[index], index),
     );
     const views = arranged.filter((view) => this.pairsIn(view) > 0);
     await this.scan(views, false);
     if (!plan.heaps) return;
-    const heaps = new Heaps(effort.resources.workspace, plan.heaps, plan.halt);
+    const heaps = new Heaps(runner.resources.workspace, plan.heaps, plan.halt);
     // Ties were not stored. With the k-th pair now known, a second scan streams all that reach it.
     if (heaps.droppedTies()) await this.scan(views, true);
     else await this.drain(heaps);
@@ -73,22 +73,22 @@ export class Search {
   }
 
   private async scan(views: readonly ViewPlan[], replay: boolean): Promise<void> {
-    const { plan, effort } = this;
-    effort.check();
+    const { plan, runner } = this;
+    runner.check();
     this.tally = newTally();
     this.tally[BY_OVERLAP] = views.reduce((rest, view) => rest - this.pairsIn(view), this.pairs);
     if (views.length === 0) return;
-    const counter = effort.lease.zeros(1);
+    const counter = runner.lease.zeros(1);
     let lanes = 0;
 
-    const slice = async (cursor: Cursor | undefined, inline: boolean) => {
+    const slice = async (cursor: UnfinishedTask | undefined, inline: boolean) => {
       const input = { plan, views, counter, replay, cursor, milliseconds: inline ? INLINE_MS : SLICE_MS };
-      const output = await effort.perform('scanSlice', input, inline);
+      const output = await runner.perform('scanSlice', input, inline);
       for (let i = 0; i < output.tally.length; i++) this.tally[i] += output.tally[i];
       if (output.batch) await this.emit(output.batch);
       return output;
     };
-    const lane = async (start: Cursor | undefined): Promise<unknown> => {
+    const lane = async (start: UnfinishedTask | undefined): Promise<unknown> => {
       this.workers = Math.max(this.workers, ++lanes);
       let output = await slice(start, false);
       while (output.cursor && !(lanes < this.maxLanes && output.cursor.stack.length > 1)) {
@@ -114,7 +114,7 @@ export class Search {
     const flush = async (): Promise<void> => {
       const batch = builder.take();
       if (batch) await this.emit(batch);
-      await this.effort.slicer.yieldIfDue();
+      await this.runner.slicer.yieldIfDue();
     };
     for (let partition = 0; partition < heaps.thresholds.length; partition++) {
       for (let index = 0; index < heaps.sizeOf(partition); index++) {
@@ -128,18 +128,18 @@ export class Search {
 
 /** Has a thread arrange the view, and keeps what it made where all threads can read it. */
 export async function arrangeMatrix(
-  effort: Effort,
-  plan: Plan,
+  runner: StepRunner,
+  plan: JobPlan,
   matrix: SharedMatrix,
   index: number,
 ): Promise<ViewPlan> {
-  const { lease } = effort;
-  effort.check();
+  const { lease } = runner;
+  runner.check();
   const { layout } = matrix;
-  const survey = planSurvey(plan, matrix, lease);
+  const measured = planMeasuring(plan, matrix, lease);
   const postings = layout.kind === 'sparse' ? leasePostings(lease, layout) : undefined;
-  const found = await effort.perform('arrangeView', { plan, layout, survey, postings }, isSmall(matrix));
-  effort.check();
+  const found = await runner.perform('arrangeView', { plan, layout, measured, postings }, isSmall(matrix));
+  runner.check();
   const store = (tree: TreeOf<Int32Array>): TreeOf<Span> => ({
     ...tree,
     order: lease.copy(tree.order),
@@ -155,9 +155,11 @@ export async function arrangeMatrix(
     rows,
     columns,
     mayAbandon: plan.switches.early_abandon && cannotOverflow(geometryOf(plan.scorer), matrix),
-    survey: survey && found.findings && { ...survey, ...found.findings },
+    measured: measured && found.findings && { ...measured, ...found.findings },
     filters:
-      survey && layout.kind === 'dense' ? planFilters(plan, layout, rows, columns, survey.farthest, lease) : undefined,
+      measured && layout.kind === 'dense'
+        ? planFilters(plan, layout, rows, columns, measured.farthest, lease)
+        : undefined,
     postings,
   };
 }
@@ -167,6 +169,6 @@ function isSmall({ layout }: SharedMatrix): boolean {
 }
 
 /** Shares the last tasks with workers that have run out. */
-function halves(cursor: Cursor): Cursor[] {
+function halves(cursor: UnfinishedTask): UnfinishedTask[] {
   return [0, 1].map((parity) => ({ ...cursor, stack: cursor.stack.filter((_, index) => index % 2 === parity) }));
 }

@@ -1,15 +1,15 @@
 // Takes each scored pair to a heap or a batch.
-import type { Limits } from '../../scorers/scorer.ts';
+import type { ScoreLimits } from '../../scorers/scorer.ts';
 import { overflow } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { BatchBuilder } from './batch.ts';
 import { BACKWARD, Conditions, FORWARD } from './conditions.ts';
 import { Heaps } from './heaps.ts';
-import { extremesOf, type Plan } from './plan.ts';
+import { extremesOf, type JobPlan } from './plan.ts';
 import { newTally } from './tally.ts';
 
 /** Where one thread's scores go, and what they must beat: `low` to `high`, for the row last aimed at. */
-export class Sink implements Limits {
+export class ScoreSink implements ScoreLimits {
   low: number;
   high: number;
   readonly conditions: Conditions;
@@ -17,7 +17,7 @@ export class Sink implements Limits {
   readonly tally = newTally();
   /** Whether rows differ in their thresholds. */
   readonly perRow: boolean;
-  private readonly plan: Plan;
+  private readonly plan: JobPlan;
   private readonly heaps?: Heaps;
   private readonly replay: boolean;
   /** The score that none can beat, if there is one. */
@@ -25,7 +25,7 @@ export class Sink implements Limits {
   private readonly halt: Int32Array;
 
   /** In a `replay` the heaps are final, and the pairs that they admit go to the batch. */
-  constructor(workspace: Workspace, plan: Plan, replay: boolean) {
+  constructor(workspace: Workspace, plan: JobPlan, replay: boolean) {
     this.plan = plan;
     this.replay = replay;
     this.low = plan.range.low;

@@ -5,7 +5,7 @@ import type { SparseLayout } from '../matrix/layout.ts';
 import { lowerBound } from '../matrix/rows.ts';
 import type { Postings } from './postings.ts';
 import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
-import { OPEN, type Scan, type View } from './view.ts';
+import { OPEN, type PairScan, type ScanView } from './view.ts';
 
 /** By column position, for the row in hand. Each thread keeps one set: making it anew would cost more than a slice. */
 class Meetings {
@@ -36,8 +36,8 @@ interface Spans {
 }
 
 /** Follows a row's keys to the columns that share them, so that pairs with no common key cost nothing. */
-export class SparseScan implements Scan {
-  private readonly view: View;
+export class SparseScan implements PairScan {
+  private readonly view: ScanView;
   private readonly offsets: Int32Array;
   private readonly keys: Int32Array;
   private readonly values: Float64Array;
@@ -46,7 +46,7 @@ export class SparseScan implements Scan {
   private readonly posted: Float64Array;
   private spans?: Spans;
 
-  constructor(view: View, layout: SparseLayout, postings: Postings) {
+  constructor(view: ScanView, layout: SparseLayout, postings: Postings) {
     const { workspace, columns } = view;
     this.view = view;
     this.offsets = workspace.ints(layout.offsets);
@@ -96,7 +96,7 @@ export class SparseScan implements Scan {
     const { rows, columns, bounded } = view;
     const first = view.job.triangle ? rows.start(leaf) : 0;
     const allowed = this.span(first, (node) => view.sink.conditions.mayAllow(rows, leaf, columns, node));
-    bounded?.reach.aimAtLeaf(rows, leaf);
+    bounded?.window.aimAtLeaf(rows, leaf);
     return { leaf, allowed, open: bounded ? this.span(first, (node) => view.judge(leaf, node) === OPEN) : allowed };
   }
 

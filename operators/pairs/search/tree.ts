@@ -34,7 +34,7 @@ export interface TreeOf<Column> {
 }
 
 /** A binary tree over one side's trends. Node 0 is the root. */
-export class Tree {
+export class TrendTree {
   readonly order: Int32Array;
   /** In the order in which they should be scanned. */
   readonly leaves: Int32Array;

@@ -1,35 +1,35 @@
 // One thread's hold on a view while it scans.
 import { createScorer } from '../../scorers/index.ts';
-import { ABANDONED, type Geometry, type Limits, type Scorer } from '../../scorers/scorer.ts';
-import { Reach } from '../bounds/reach.ts';
+import { ABANDONED, type Geometry, type ScoreLimits, type Scorer } from '../../scorers/scorer.ts';
+import { DistanceWindow } from '../bounds/distance-window.ts';
+import type { Measurements, MeasuringPlan } from '../bounds/features.ts';
 import { RunBounds } from '../bounds/runs.ts';
 import type { Space } from '../bounds/space.ts';
-import type { Survey, SurveyPlan } from '../bounds/survey.ts';
 import type { FiltersPlan } from '../filters/plan.ts';
-import { CommonPoints, type Layout } from '../matrix/layout.ts';
+import { CommonPoints, type MatrixLayout } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { geometryOf, type Plan } from './plan.ts';
+import { geometryOf, type JobPlan } from './plan.ts';
 import type { Postings } from './postings.ts';
-import type { Sink } from './sink.ts';
+import type { ScoreSink } from './sink.ts';
 import { BY_ABANDONING, BY_CONDITIONS, BY_RUNS, SCORED } from './tally.ts';
-import { Tree, type TreeOf } from './tree.ts';
+import { type TreeOf, TrendTree } from './tree.ts';
 
 /** One view, arranged for a job. */
 export interface ViewPlan {
   readonly index: number;
-  readonly layout: Layout;
+  readonly layout: MatrixLayout;
   /** The largest absolute value. */
   readonly magnitude: number;
   readonly rows: TreeOf<Span>;
   readonly columns: TreeOf<Span>;
   readonly mayAbandon: boolean;
-  readonly survey?: SurveyPlan & Survey['findings'];
+  readonly measured?: MeasuringPlan & Measurements['findings'];
   readonly filters?: FiltersPlan;
   readonly postings?: Postings;
 }
 
 /** A task is one leaf of the rows against all columns. What is left of it is a stack of numbers. */
-export interface Scan {
+export interface PairScan {
   begin(leaf: number): number[];
   /** Takes at least one entry off the stack, and returns after a short time. */
   advance(leaf: number, stack: number[]): void;
@@ -37,45 +37,45 @@ export interface Scan {
 
 /** What the bounds of a view work from. */
 export interface Bounded {
-  readonly survey: SurveyPlan;
+  readonly measured: MeasuringPlan;
   readonly space: Space;
-  readonly reach: Reach;
+  readonly window: DistanceWindow;
 }
 
 export const OPEN = -1;
 
 /** What the scans of both layouts do alike: judge runs of pairs, and score a pair by a named scorer. */
-export class View {
+export class ScanView {
   readonly workspace: Workspace;
-  readonly job: Plan;
+  readonly job: JobPlan;
   readonly plan: ViewPlan;
-  readonly sink: Sink;
-  readonly rows: Tree;
-  readonly columns: Tree;
+  readonly sink: ScoreSink;
+  readonly rows: TrendTree;
+  readonly columns: TrendTree;
   readonly bounded?: Bounded;
   readonly runs?: RunBounds;
-  private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: Limits };
+  private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: ScoreLimits };
 
-  constructor(workspace: Workspace, job: Plan, plan: ViewPlan, sink: Sink) {
+  constructor(workspace: Workspace, job: JobPlan, plan: ViewPlan, sink: ScoreSink) {
     this.workspace = workspace;
     this.job = job;
     this.plan = plan;
     this.sink = sink;
-    this.rows = new Tree(workspace, plan.rows);
-    this.columns = new Tree(workspace, plan.columns);
-    if (plan.survey) {
+    this.rows = new TrendTree(workspace, plan.rows);
+    this.columns = new TrendTree(workspace, plan.columns);
+    if (plan.measured) {
       const geometry = geometryOf(job.scorer) as Geometry;
       const { keyCount } = plan.layout;
       const space = {
         geometry,
         keyCount,
-        regularCount: plan.survey.regularCount,
+        regularCount: plan.measured.regularCount,
         minOverlap: job.minOverlap,
         rows: this.rows,
         columns: this.columns,
       };
-      this.bounded = { survey: plan.survey, space, reach: new Reach(geometry, keyCount, sink) };
-      if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.survey);
+      this.bounded = { measured: plan.measured, space, window: new DistanceWindow(geometry, keyCount, sink) };
+      if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.measured);
     }
     if (job.scorer.kind === 'named') {
       this.named = {
@@ -91,9 +91,9 @@ export class View {
     if (!this.sink.conditions.mayAllow(this.rows, leaf, this.columns, node)) return BY_CONDITIONS;
     const { runs, bounded } = this;
     if (!runs || !bounded) return OPEN;
-    const { reach } = bounded;
-    if (reach.low > 0 && runs.upper(leaf, node) < reach.low) return BY_RUNS;
-    return reach.high < Infinity && runs.lower(leaf, node) > reach.high ? BY_RUNS : OPEN;
+    const { window } = bounded;
+    if (window.low > 0 && runs.upper(leaf, node) < window.low) return BY_RUNS;
+    return window.high < Infinity && runs.lower(leaf, node) > window.high ? BY_RUNS : OPEN;
   }
 
   /** Returns false if the pair overlaps too little. */

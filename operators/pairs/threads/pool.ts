@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import type { WorkspaceSetup } from '../memory/workspace.ts';
-import type { Outcome, Step } from './steps.ts';
+import type { Step, StepResult } from './steps.ts';
 
 /** More workers start when there is work for them. */
 const STARTED_AHEAD = 4;
@@ -12,7 +12,7 @@ export interface Request {
   readonly owner: object;
   /** The earliest goes first. */
   readonly due: number;
-  settle(outcome: Outcome): void;
+  settle(outcome: StepResult): void;
 }
 
 interface Seat {
@@ -21,8 +21,8 @@ interface Seat {
   request?: Request;
 }
 
-const CLOSED: Outcome = { code: '57P01', message: 'terminating COMPARE because the server is shutting down' };
-const WITHDRAWN: Outcome = { code: '57014', message: 'canceling COMPARE' };
+const CLOSED: StepResult = { code: '57P01', message: 'terminating COMPARE because the server is shutting down' };
+const WITHDRAWN: StepResult = { code: '57014', message: 'canceling COMPARE' };
 
 /** Worker threads that take one step at a time. A worker that dies fails that step alone. */
 export class Pool {
@@ -78,7 +78,7 @@ export class Pool {
     const entry = createRequire(import.meta.url).resolve('#dist/operators/pairs/threads/worker.js');
     const worker = new Worker(entry, { workerData: { ...this.setup, thread: seat.thread }, execArgv: [] });
     let cause = 'it was stopped';
-    worker.on('message', (outcome: Outcome) => {
+    worker.on('message', (outcome: StepResult) => {
       if (!this.closed) worker.unref();
       this.vacate(seat, outcome);
     });
@@ -94,7 +94,7 @@ export class Pool {
     return worker;
   }
 
-  private vacate(seat: Seat, outcome: Outcome): void {
+  private vacate(seat: Seat, outcome: StepResult): void {
     const { request } = seat;
     seat.request = undefined;
     this.dispatch();

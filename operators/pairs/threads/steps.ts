@@ -18,9 +18,9 @@ export interface Step {
 }
 
 /** An error crosses threads as its fields. */
-export type Outcome = { readonly output: unknown } | { readonly code: string; readonly message: string };
+export type StepResult = { readonly output: unknown } | { readonly code: string; readonly message: string };
 
-export function runStep(workspace: Workspace, { name, input }: Step): Outcome {
+export function runStep(workspace: Workspace, { name, input }: Step): StepResult {
   try {
     return { output: STEPS[name](workspace, input as never) };
   } catch (error) {

@@ -5,7 +5,7 @@ import { heldType, MAX_DIGITS } from '../../../planner/remote/dialects/clickhous
 import type { ValueType } from '../../../planner/remote/expression.ts';
 import { numericType, storageOf } from '../../../sql/binder/storage.ts';
 import { type PgType, pgType } from '../../../sql/types.ts';
-import type { Layout } from '../rows.ts';
+import type { ColumnLayout } from '../rows.ts';
 
 const TYPES = new Map<string, PgType>([
   ['Bool', pgType('bool')],
@@ -28,9 +28,14 @@ const TYPES = new Map<string, PgType>([
 ]);
 
 /** How a value of each type that `heldType` gives is read. */
-const LAYOUTS: Record<string, Layout['kind']> = { UInt8: 'bool', Int32: 'int4', Int64: 'int8', Float64: 'float8' };
+const LAYOUTS: Record<string, ColumnLayout['kind']> = {
+  UInt8: 'bool',
+  Int32: 'int4',
+  Int64: 'int8',
+  Float64: 'float8',
+};
 
-export function layoutOf(type: ValueType): Layout {
+export function layoutOf(type: ValueType): ColumnLayout {
   const { kind, scale } = type;
   if (kind === 'numeric') return { kind: 'decimal', scale };
   if (kind === 'date' || kind === 'timestamp' || kind === 'timestamptz') return { kind };

@@ -7,8 +7,8 @@ import type { SourceColumn, SourceTable } from '../../../planner/remote/dialect.
 import { clickHouseDialect } from '../../../planner/remote/dialects/clickhouse.ts';
 import { literal } from '../../../planner/remote/dialects/clickhouse-numbers.ts';
 import { SqlError } from '../../../sql/errors.ts';
-import type { Engine } from '../engine.ts';
-import type { Rows } from '../rows.ts';
+import type { SourceEngine } from '../engine.ts';
+import type { FetchedRows } from '../rows.ts';
 import { FOR_ASKING, type Overrides, only, PREFERRED, REQUIRED, settingsClause } from './clickhouse-settings.ts';
 import { columnOf, layoutOf } from './clickhouse-types.ts';
 import { RowBinaryReader } from './row-binary.ts';
@@ -80,7 +80,7 @@ function reported(error: unknown): unknown {
   return new SqlError(state, message);
 }
 
-export class ClickHouseEngine implements Engine {
+export class ClickHouseEngine implements SourceEngine {
   dialect = clickHouseDialect(true);
   readonly layout = layoutOf;
   private readonly client: ClickHouseClient;
@@ -121,7 +121,7 @@ export class ClickHouseEngine implements Engine {
     return [...tables.values()];
   }
 
-  async read(sql: string, _timeZone: string, rows: Rows, signal: AbortSignal): Promise<void> {
+  async read(sql: string, _timeZone: string, rows: FetchedRows, signal: AbortSignal): Promise<void> {
     const reader = new RowBinaryReader(rows);
     const check = (): void => {
       const trailer = reader.trailer();

@@ -10,8 +10,8 @@ import { storageOf } from '../../../sql/binder/storage.ts';
 import { SqlError } from '../../../sql/errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
-import type { Engine } from '../engine.ts';
-import type { Layout, Rows } from '../rows.ts';
+import type { SourceEngine } from '../engine.ts';
+import type { ColumnLayout, FetchedRows } from '../rows.ts';
 
 type TextRow = readonly (string | null)[];
 
@@ -29,7 +29,7 @@ JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
 WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname = ANY (pg_catalog.current_schemas(false))
   AND pg_catalog.pg_table_is_visible(c.oid)`;
 
-const WRITERS: Partial<Record<Layout['kind'], (vector: VectorBuffer, row: number, text: string) => void>> = {
+const WRITERS: Partial<Record<ColumnLayout['kind'], (vector: VectorBuffer, row: number, text: string) => void>> = {
   bool: ({ view }, row, text) => view.setUint8(row, text === 't' ? 1 : 0),
   int4: ({ view }, row, text) => view.setInt32(row * 4, Number(text), true),
   int8: ({ view }, row, text) => view.setBigInt64(row * 8, BigInt(text), true),
@@ -106,7 +106,7 @@ function reported(error: unknown): unknown {
   return new SqlError(error.code as string, error.message, { detail: error.detail, hint: error.hint });
 }
 
-export class PostgresEngine implements Engine {
+export class PostgresEngine implements SourceEngine {
   readonly dialect = POSTGRES;
   private readonly pool: pg.Pool;
 
@@ -136,13 +136,13 @@ export class PostgresEngine implements Engine {
     return [...tables.values()];
   }
 
-  layout(type: ValueType): Layout {
+  layout(type: ValueType): ColumnLayout {
     if (isFloat(type)) return { kind: 'float8' };
     if (type.kind === 'int2') return { kind: 'int4' };
-    return { kind: type.kind in WRITERS ? (type.kind as Layout['kind']) : 'text' };
+    return { kind: type.kind in WRITERS ? (type.kind as ColumnLayout['kind']) : 'text' };
   }
 
-  read(sql: string, timeZone: string, rows: Rows, signal: AbortSignal): Promise<void> {
+  read(sql: string, timeZone: string, rows: FetchedRows, signal: AbortSignal): Promise<void> {
     const writers = rows.layouts.map(({ kind }) => WRITERS[kind] ?? writeText);
     const receive = (fields: TextRow): void => {
       for (let column = 0; column < writers.length; column++) {

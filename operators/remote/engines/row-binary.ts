@@ -1,10 +1,10 @@
 // ClickHouse's RowBinary format, with every column Nullable: a byte 1 for NULL, or a byte 0 and the value.
 // Fixed-width values are little-endian, as in DuckDB; a string is a varint length and its bytes.
-import type { Rows } from '../rows.ts';
+import type { FetchedRows } from '../rows.ts';
 
 /** Decodes a response that arrives in pieces of any size. */
 export class RowBinaryReader {
-  private readonly rows: Rows;
+  private readonly rows: FetchedRows;
   private readonly isText: readonly boolean[];
   private pending: Buffer[] = [];
   private pendingBytes = 0;
@@ -14,7 +14,7 @@ export class RowBinaryReader {
   /** True once the bytes stopped being rows: an error after the status 200 is sent as text behind them. */
   private broken = false;
 
-  constructor(rows: Rows) {
+  constructor(rows: FetchedRows) {
     this.rows = rows;
     this.isText = rows.layouts.map(({ kind }) => kind === 'text');
   }

@@ -1,7 +1,7 @@
 // Dates and times in ClickHouse, as integer arithmetic on days and microseconds since 1970.
 // Its own functions go wrong near 1970 and differ between versions, so only the offset of a time zone is asked of it.
-import type { Site, Spelling } from '../dialect.ts';
-import { type Expression, isFloat } from '../expression.ts';
+import type { CallSite, CallSpelling } from '../dialect.ts';
+import { isFloat, type RemoteExpression } from '../expression.ts';
 import { literal } from './clickhouse-numbers.ts';
 
 const SECOND = 1_000_000;
@@ -67,12 +67,12 @@ const PERIOD_STARTS: Record<string, (days: string) => string> = {
   year: newYear,
 };
 
-export function isUtc(site: Site): boolean {
+export function isUtc(site: CallSite): boolean {
   return UTC.test(site.timeZone);
 }
 
 /** The wall-clock time of an instant. `modern` servers have `timeZoneOffset`, and instants before 1970. */
-export function localTime(micros: string, site: Site, modern: boolean): string | undefined {
+export function localTime(micros: string, site: CallSite, modern: boolean): string | undefined {
   if (isUtc(site)) return micros;
   if (!REGION.test(site.timeZone)) return undefined;
   const zone = literal(site.timeZone);
@@ -91,7 +91,7 @@ function sinceStartOf(micros: string, unit: number): string {
   return `(${micros} - ${floorDiv(micros, unit)} * ${int64(unit)})`;
 }
 
-export const extract: Spelling = ([value], { unit = '', args: [{ type }] }) => {
+export const extract: CallSpelling = ([value], { unit = '', args: [{ type }] }) => {
   const isDate = type.kind === 'date';
   const whole = (sql: string): string => `toDecimal128(${sql}, 0)`;
   if (unit in DATE_FIELDS) return whole(DATE_FIELDS[unit](isDate ? value : daysOf(value)));
@@ -101,7 +101,7 @@ export const extract: Spelling = ([value], { unit = '', args: [{ type }] }) => {
   return whole(`intDiv(${sinceStartOf(value, within)}, ${int64(MICROSECONDS[unit])})`);
 };
 
-export function truncate(modern: boolean): Spelling {
+export function truncate(modern: boolean): CallSpelling {
   return ([value], { unit = '', type }, site) => {
     if (unit in PERIOD_STARTS) return midnightOf(PERIOD_STARTS[unit](daysOf(value)));
     const local = type.kind === 'timestamptz' ? localTime(value, site, modern) : value;
@@ -115,14 +115,14 @@ export function intervalLength(text: string): bigint | undefined {
   return months === '0' ? BigInt(days) * BigInt(DAY) + BigInt(micros) : undefined;
 }
 
-function hasDays(interval: Expression): boolean {
+function hasDays(interval: RemoteExpression): boolean {
   if (interval.kind === 'call') return interval.args.some((arg) => arg.type.kind === 'interval' && hasDays(arg));
   return interval.kind !== 'constant' || interval.value?.split(' ')[2] !== '0';
 }
 
 /** A day is not always 24 hours, except in UTC. */
-export const addInterval: Spelling = ([time, interval], { type, args }, site) =>
+export const addInterval: CallSpelling = ([time, interval], { type, args }, site) =>
   type.kind === 'timestamptz' && !isUtc(site) && hasDays(args[1]) ? undefined : `(${time} + ${interval})`;
 
-export const scaleInterval: Spelling = ([interval, factor], { args: [, { type }] }) =>
+export const scaleInterval: CallSpelling = ([interval, factor], { args: [, { type }] }) =>
   isFloat(type) || type.scale > 0 ? undefined : `(${interval} * toInt64(${factor}))`;

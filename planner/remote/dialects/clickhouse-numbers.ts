@@ -1,7 +1,14 @@
 // Arithmetic and aggregates in ClickHouse with PostgreSQL's answers. Left alone, its integers wrap around, its division
 // gives floats and infinities, its NaN is unordered, and an aggregate of no rows is 0.
-import type { Site, Spelling } from '../dialect.ts';
-import { type Call, type Expression, isFloat, isInteger, type Kind, type ValueType } from '../expression.ts';
+import type { CallSite, CallSpelling } from '../dialect.ts';
+import {
+  isFloat,
+  isInteger,
+  type Kind,
+  type RemoteCall,
+  type RemoteExpression,
+  type ValueType,
+} from '../expression.ts';
 
 export const MAX_DIGITS = 38;
 const INTEGER_BITS: Partial<Record<Kind, bigint>> = { int2: 15n, int4: 31n, int8: 63n };
@@ -22,17 +29,17 @@ export function literal(text: string): string {
 }
 
 /** 1 where a fault matters: ClickHouse computes every branch for every row. */
-function arises(fault: string, site: Site): string {
+function arises(fault: string, site: CallSite): string {
   return `ifNull(${[...site.guards(), fault].join(' AND ')}, 0)`;
 }
 
 /** 0, or the error that the engine reports as a value out of range. */
-function failIf(fault: string, site: Site): string {
+function failIf(fault: string, site: CallSite): string {
   return `throwIf(${arises(fault, site)})`;
 }
 
 /** `wide` is an Int64, or a Decimal128 where `isDecimal`. */
-export function narrowed(wide: string, isDecimal: boolean, type: ValueType, site: Site): string {
+export function narrowed(wide: string, isDecimal: boolean, type: ValueType, site: CallSite): string {
   const bound = 2n ** (INTEGER_BITS[type.kind] as bigint);
   const number = (value: bigint | number): string => (isDecimal ? `toDecimal128('${value}', 1)` : String(value));
   // The range is symmetric about -0.5. Naming `wide` only once here keeps nested arithmetic short.
@@ -41,22 +48,22 @@ export function narrowed(wide: string, isDecimal: boolean, type: ValueType, site
 }
 
 /** Computes in the next wider type, where nothing wraps. */
-function checked(compute: (widen: (sql: string) => string) => string, type: ValueType, site: Site): string {
+function checked(compute: (widen: (sql: string) => string) => string, type: ValueType, site: CallSite): string {
   const isDecimal = type.kind === 'int8';
   const wide = compute((sql) => (isDecimal ? `toDecimal128(${sql}, 0)` : `toInt64(${sql})`));
   return narrowed(wide, isDecimal, type, site);
 }
 
-export const arithmetic: Spelling = ([a, b], { operation, type }, site) => {
+export const arithmetic: CallSpelling = ([a, b], { operation, type }, site) => {
   if (isInteger(type)) return checked((widen) => `(${widen(a)} ${operation} ${widen(b)})`, type, site);
   return type.width > MAX_DIGITS ? undefined : `(${a} ${operation} ${b})`;
 };
 
-export const abs: Spelling = ([x], { type }, site) => {
+export const abs: CallSpelling = ([x], { type }, site) => {
   return isInteger(type) ? checked((widen) => `abs(${widen(x)})`, type, site) : `abs(${x})`;
 };
 
-export const division: Spelling = ([a, b], { operation, type, args }, site) => {
+export const division: CallSpelling = ([a, b], { operation, type, args }, site) => {
   if (type.kind === 'numeric') return undefined;
   const divide = (divisor: string): string => {
     if (isFloat(type)) return `(${a} / ${divisor})`;
@@ -79,8 +86,8 @@ export function canonicalFloat(sql: string): string {
 }
 
 /** In PostgreSQL NaN equals itself and is above every number. The bit functions pass NULL on in all versions. */
-export function compareFloats(a: string, b: string, { operation, args }: Call): string {
-  const mayBeNaN = (arg: Expression): boolean => arg.kind !== 'constant' || arg.value === 'NaN';
+export function compareFloats(a: string, b: string, { operation, args }: RemoteCall): string {
+  const mayBeNaN = (arg: RemoteExpression): boolean => arg.kind !== 'constant' || arg.value === 'NaN';
   const plain = `(${a} ${operation} ${b})`;
   if (!mayBeNaN(args[1]) && ['=', '<>', '<', '<='].includes(operation)) return plain;
   const eitherNaN = `ifNull(bitOr(isNaN(${a}), isNaN(${b})), 0)`;
@@ -92,7 +99,7 @@ const orNull = (name: string, x: string): string => `${name}(toNullable(${x}))`;
 const known = (x: string): string => `groupArrayIf(assumeNotNull(${x}), isNotNull(${x}))`;
 const nullUnless = (condition: string, value: string): string => `if(${condition}, ${value}, NULL)`;
 
-export const sum: Spelling = ([x], { type, args: [arg] }, site) => {
+export const sum: CallSpelling = ([x], { type, args: [arg] }, site) => {
   if (type.kind === 'float4') return `toFloat64(toFloat32(${orNull('sum', x)}))`;
   if (type.kind === 'int8') return `toInt64(${orNull('sum', x)})`;
   if (isInteger(arg.type)) return orNull('sum', `toDecimal128(${x}, 0)`);
@@ -111,9 +118,9 @@ function sumInParts(x: string): string {
   return `(${orNull('sum', leading)} + ${orNull('sum', `${x} - ${leading}`)})`;
 }
 
-export const compensatedSum: Spelling = ([x]) => sumInParts(x);
+export const compensatedSum: CallSpelling = ([x]) => sumInParts(x);
 
-export const average: Spelling = ([x], { args: [{ type }] }) => {
+export const average: CallSpelling = ([x], { args: [{ type }] }) => {
   const count = `nullIf(count(${x}), 0)`;
   if (type.width > MAX_DIGITS - 10 || type.scale > FIXED_SCALE) return `(${sumInParts(`toFloat64(${x})`)} / ${count})`;
   const total = `toFloat64(sum(${type.kind === 'int8' ? `toDecimal128(${x}, 0)` : x}))`;
@@ -121,7 +128,7 @@ export const average: Spelling = ([x], { args: [{ type }] }) => {
   return type.scale ? `(round(${total} * 1e${type.scale}) / (${count} * 1e${type.scale}))` : `(${total} / ${count})`;
 };
 
-export const extreme: Spelling = ([x], { operation, type }) => {
+export const extreme: CallSpelling = ([x], { operation, type }) => {
   if (!isFloat(type)) return orNull(operation, x);
   const isNumber = `ifNull(isNaN(${x}) = 0, 0)`;
   const ofNumbers = `${operation}(${nullUnless(isNumber, x)})`;
@@ -132,7 +139,7 @@ export const extreme: Spelling = ([x], { operation, type }) => {
 };
 
 /** Old servers cannot send the state of a `…Stable` aggregate between shards, so there the values are gathered. */
-export function statistic(name: string, modern: boolean): Spelling {
+export function statistic(name: string, modern: boolean): CallSpelling {
   return ([value], { operation }) => {
     const x = `toFloat64(${value})`;
     const result = modern ? `${name}Stable(${x})` : `arrayReduce('${name}Stable', ${known(x)})`;
@@ -140,7 +147,7 @@ export function statistic(name: string, modern: boolean): Spelling {
   };
 }
 
-export const percentile: Spelling = ([x, fraction]) => {
+export const percentile: CallSpelling = ([x, fraction]) => {
   const position = `(${fraction} * (count(${x}) - 1))`;
   const at = (rounding: string): string => `arraySort(${known(x)})[toInt64(${rounding}(${position})) + 1]`;
   const between = `${at('floor')} + (${position} - floor(${position})) * (${at('ceil')} - ${at('floor')})`;

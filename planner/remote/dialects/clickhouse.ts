@@ -1,6 +1,13 @@
 // ClickHouse's spelling of each operation, for version 18.16 and for current ones.
-import type { Dialect, Site, SourceColumn, Spelling } from '../dialect.ts';
-import { type Call, type Constant, type Expression, isFloat, isInteger, valueTypeOf } from '../expression.ts';
+import type { CallSite, CallSpelling, Dialect, SourceColumn } from '../dialect.ts';
+import {
+  type Constant,
+  isFloat,
+  isInteger,
+  type RemoteCall,
+  type RemoteExpression,
+  valueTypeOf,
+} from '../expression.ts';
 import * as calendar from './clickhouse-calendar.ts';
 import * as numbers from './clickhouse-numbers.ts';
 import { epochDays, epochMicroseconds } from './iso-time.ts';
@@ -51,7 +58,7 @@ function constant({ value, type }: Constant): string | undefined {
 }
 
 /** A constant in a column's own type, where that holds it: only then can the primary key and partitions prune. */
-function nativeConstant(expression: Expression, native: string | undefined): string | undefined {
+function nativeConstant(expression: RemoteExpression, native: string | undefined): string | undefined {
   if (expression.kind !== 'constant' || expression.value === null) return undefined;
   const { value } = expression;
   if (native === 'UInt64') return /^\d{1,19}$/.test(value) ? value : undefined;
@@ -63,7 +70,7 @@ function nativeConstant(expression: Expression, native: string | undefined): str
 }
 
 /** An operand that is a table's column, beside constants, all in the column's own type. */
-function nativeOperands({ operation, args }: Call, site: Site): string[] | undefined {
+function nativeOperands({ operation, args }: RemoteCall, site: CallSite): string[] | undefined {
   const [first, ...rest] = args;
   const native = first.kind === 'reference' ? first.column?.native : undefined;
   if (native === 'UUID' && operation !== '=' && operation !== 'in') return undefined;
@@ -71,12 +78,12 @@ function nativeOperands({ operation, args }: Call, site: Site): string[] | undef
   return operands.every((operand) => operand !== undefined) ? operands : undefined;
 }
 
-const comparison: Spelling = (args, call, site) => {
+const comparison: CallSpelling = (args, call, site) => {
   const [a, b] = nativeOperands(call, site) ?? args;
   return isFloat(call.args[0].type) ? numbers.compareFloats(a, b, call) : `(${a} ${call.operation} ${b})`;
 };
 
-function membership([value, ...list]: readonly string[], call: Call, site: Site): string {
+function membership([value, ...list]: readonly string[], call: RemoteCall, site: CallSite): string {
   const { kind } = call.args[0].type;
   const native = nativeOperands(call, site);
   if (native) return `(${native[0]} IN (${native.slice(1).join(', ')}))`;
@@ -87,21 +94,21 @@ function membership([value, ...list]: readonly string[], call: Call, site: Site)
 }
 
 /** Its IN is false for NULL. */
-const isIn: Spelling = (args, call, site) => {
+const isIn: CallSpelling = (args, call, site) => {
   if (isFloat(call.args[0].type)) return undefined;
   const test = membership(args, call, site);
   return call.nullable ? `if(isNull(${args[0]}), NULL, ${test})` : test;
 };
 
 /** Old servers make `NULL AND false` NULL. With false < NULL < true, AND is the least and OR the greatest. */
-function logical(word: string, pick: string): Spelling {
+function logical(word: string, pick: string): CallSpelling {
   return ([a, b], { nullable }) => {
     if (!nullable) return `(${a} ${word} ${b})`;
     return `(nullIf(${pick}(ifNull(2 * ${a}, 1), ifNull(2 * ${b}, 1)), 1) = 2)`;
   };
 }
 
-function castSpelling(modern: boolean): Spelling {
+function castSpelling(modern: boolean): CallSpelling {
   return ([x], { type: to, args: [arg] }, site) => {
     const from = arg.type;
     const isExact = isInteger(from) || from.kind === 'numeric';
@@ -121,24 +128,24 @@ function castSpelling(modern: boolean): Spelling {
   };
 }
 
-const rounding: Spelling = ([x], { operation, type }) => {
+const rounding: CallSpelling = ([x], { operation, type }) => {
   // How it rounds a float's halves depends on the version. A ratio is rounded only when it is nearly whole.
   if (isFloat(type)) return operation === 'round' && type.kind !== 'ratio' ? undefined : `${operation}(${x})`;
   return `toDecimal128(${operation}(${x}, ${type.scale}), ${type.scale})`;
 };
 
-function text(expression: Expression): string | undefined {
+function text(expression: RemoteExpression): string | undefined {
   return expression.kind === 'constant' ? (expression.value ?? undefined) : undefined;
 }
 
 /** Old servers read past the end of a string that is shorter than the start. */
-function substring(modern: boolean): Spelling {
+function substring(modern: boolean): CallSpelling {
   return ([x], { args: [, start, count] }) =>
     modern ? `substringUTF8(${x}, ${text(start)}, ${count ? text(count) : 2 ** 30})` : undefined;
 }
 
 /** Only `\%`, `\_` and `\\` are escapes in both engines. */
-const like: Spelling = ([value, pattern], { args }) =>
+const like: CallSpelling = ([value, pattern], { args }) =>
   /^([^\\]|\\[%_\\])*$/.test(text(args[1]) ?? '\\') ? `(${value} LIKE ${pattern})` : undefined;
 
 /** A Decimal128 among several keys crashes old servers. */

@@ -1,6 +1,6 @@
 // PostgreSQL's spelling of each operation. Only collation and quotients differ from the text that the user wrote.
 import { quoteName, quoteText } from '../../../sql/quote.ts';
-import type { Dialect, Spelling } from '../dialect.ts';
+import type { CallSpelling, Dialect } from '../dialect.ts';
 import { isFloat, isInteger, type ValueType } from '../expression.ts';
 
 /** Beyond this scale a numeric column is a bare one, whose values have scales of their own. */
@@ -21,21 +21,21 @@ function ordered(sql: string, { kind }: ValueType): string {
   return kind === 'text' || kind === 'bpchar' ? `(${sql} COLLATE "C")` : sql;
 }
 
-const infix: Spelling = ([a, b], { operation }) => `(${a} ${operation} ${b})`;
-const inequality: Spelling = ([a, b], { operation, args }) => `(${ordered(a, args[0].type)} ${operation} ${b})`;
-const sameName: Spelling = (args, { operation }) => `${operation}(${args.join(', ')})`;
-const statistic: Spelling = ([x], { operation }) => `${operation}(${x})::float8`;
+const infix: CallSpelling = ([a, b], { operation }) => `(${a} ${operation} ${b})`;
+const inequality: CallSpelling = ([a, b], { operation, args }) => `(${ordered(a, args[0].type)} ${operation} ${b})`;
+const sameName: CallSpelling = (args, { operation }) => `${operation}(${args.join(', ')})`;
+const statistic: CallSpelling = ([x], { operation }) => `${operation}(${x})::float8`;
 
-function operator(symbol: string): Spelling {
+function operator(symbol: string): CallSpelling {
   return (args) => `(${args.join(` ${symbol} `)})`;
 }
 
-const extreme: Spelling = ([x], { operation, type }) => {
+const extreme: CallSpelling = ([x], { operation, type }) => {
   if (type.kind === 'bool') return `${operation === 'min' ? 'bool_and' : 'bool_or'}(${x})`;
   return type.kind === 'uuid' ? undefined : `${operation}(${ordered(x, type)})`;
 };
 
-const average: Spelling = ([x], { args: [{ type }] }) => {
+const average: CallSpelling = ([x], { args: [{ type }] }) => {
   if (isFloat(type) || type.scale > FIXED_SCALE) return `avg(${x})::float8`;
   // One division of whole numbers, as locally, so that equal averages are equal to the last bit.
   const unit = isInteger(type) ? '' : ` * 1e${type.scale}`;
@@ -43,7 +43,7 @@ const average: Spelling = ([x], { args: [{ type }] }) => {
 };
 
 /** The leading 24 bits of the values add up almost without rounding, and the rest is too small for its rounding to show. */
-const compensatedSum: Spelling = ([x]) => {
+const compensatedSum: CallSpelling = ([x]) => {
   const leading = `CASE WHEN abs(${x}) BETWEEN 1e-30 AND 1e30 THEN (${x})::float4::float8 ELSE 0 END`;
   return `(sum(${leading}) + sum(${x} - ${leading}))`;
 };

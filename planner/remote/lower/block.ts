@@ -4,7 +4,7 @@ import type { Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../../sql/ast.ts';
 import * as build from '../../../sql/build.ts';
 import { pgType } from '../../../sql/types.ts';
-import { type Expression, isInteger, type Query, type Sort } from '../expression.ts';
+import { isInteger, type RemoteExpression, type Sort, type SourceQuery } from '../expression.ts';
 import { isComparable } from './coercion.ts';
 import { lower } from './expressions.ts';
 import { type Lowering, refuse } from './lowering.ts';
@@ -82,7 +82,7 @@ export function meaningOf(item: Node, { targets }: QueryBlock): Node {
   return ordinal === undefined ? item : targets[ordinal - 1];
 }
 
-export function lowerKey(item: Node, block: QueryBlock, lowering: Lowering): Expression {
+export function lowerKey(item: Node, block: QueryBlock, lowering: Lowering): RemoteExpression {
   const key = lower(meaningOf(item, block), lowering);
   return isComparable(key.type) ? key : refuse();
 }
@@ -97,7 +97,7 @@ export function lowerOrder(block: QueryBlock, lowering: Lowering): Sort[] {
   });
 }
 
-export function lowerLimit({ select }: QueryBlock, lowering: Lowering): Pick<Query, 'limit' | 'offset'> {
+export function lowerLimit({ select }: QueryBlock, lowering: Lowering): Pick<SourceQuery, 'limit' | 'offset'> {
   const [limit, offset] = [select.limitCount, select.limitOffset].map((node) => {
     const value = node && lower(node, lowering, pgType('int8'));
     if (value && (value.kind !== 'constant' || !isInteger(value.type) || value.value?.startsWith('-'))) refuse();

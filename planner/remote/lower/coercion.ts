@@ -5,11 +5,11 @@ import { OID, type PgType } from '../../../sql/types.ts';
 import {
   call,
   constant,
-  type Expression,
   isFloat,
   isInteger,
   numeric,
   RATIO,
+  type RemoteExpression,
   TIMESTAMP,
   type ValueType,
   valueTypeOf,
@@ -30,7 +30,7 @@ export function isComparable({ kind }: ValueType): boolean {
 }
 
 /** What holds all these values as `type`. A numeric gets only the digits that they need: a source has few to spare. */
-export function holding(values: readonly Expression[], type: PgType): ValueType {
+export function holding(values: readonly RemoteExpression[], type: PgType): ValueType {
   if (type.oid !== OID.numeric) return valueTypeOf(typed('', type));
   if (values.some((value) => isFloat(value.type))) return RATIO;
   const most = (digits: (type: ValueType) => number): number =>
@@ -46,7 +46,7 @@ function converts(from: ValueType, to: ValueType): boolean {
   return isNumber(to) ? isNumber(from) && to.kind !== 'float4' : isTime(from) && isTime(to);
 }
 
-export function convert(value: Expression, to: ValueType): Expression {
+export function convert(value: RemoteExpression, to: ValueType): RemoteExpression {
   const from = value.type;
   if (from.kind === to.kind && from.scale === to.scale) return value;
   if (value.kind === 'constant') {
@@ -60,13 +60,13 @@ export function convert(value: Expression, to: ValueType): Expression {
 }
 
 /** Values that are compared or chosen from, all in one type. */
-export function unify(values: readonly Expression[], type: PgType): Expression[] {
+export function unify(values: readonly RemoteExpression[], type: PgType): RemoteExpression[] {
   const to = holding(values, type);
   return isComparable(to) ? values.map((value) => convert(value, to)) : refuse();
 }
 
 /** `CAST(value AS type)`, unless that may cut text or round to fewer decimals. */
-export function castTo(value: Expression, type: PgType): Expression {
+export function castTo(value: RemoteExpression, type: PgType): RemoteExpression {
   const { kind, width, scale } = value.type;
   const to = holding([value], type);
   if (to.kind === 'opaque' || (type.oid === OID.numeric && width === 0 && kind !== 'ratio')) refuse();

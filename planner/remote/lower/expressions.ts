@@ -1,4 +1,5 @@
 // One expression of a statement as a remote expression.
+
 import type { A_Expr, CaseExpr, FuncCall, Node } from '@pgsql/types';
 import { as, make, names } from '../../../sql/ast.ts';
 import { coerce, known } from '../../../sql/binder/casts/cast.ts';
@@ -8,17 +9,8 @@ import { COMPARISONS, comparedAs } from '../../../sql/binder/overloads/compariso
 import { isUnknown } from '../../../sql/binder/typed.ts';
 import { functionName } from '../../../sql/build.ts';
 import { OID, type PgType, pgType } from '../../../sql/types.ts';
-import {
-  BOOL,
-  type Comparison,
-  call,
-  constant,
-  type Expression,
-  INT8,
-  isFloat,
-  RATIO,
-  valueTypeOf,
-} from '../expression.ts';
+import type { Comparison } from '../../logical.ts';
+import { BOOL, call, constant, INT8, isFloat, RATIO, type RemoteExpression, valueTypeOf } from '../expression.ts';
 import { castTo, holding, isComparable, isNumber, isTime, unify } from './coercion.ts';
 import { isConstant, lowerConstant } from './constants.ts';
 import { AGGREGATES, SCALARS } from './functions.ts';
@@ -26,10 +18,10 @@ import { isSupported, type Lowering, refuse, typedOf } from './lowering.ts';
 import { compare, connect, not, OPERATORS } from './operators.ts';
 
 /** A value whose context asks for `type`. Only a constant is converted here, and a number keeps its digits. */
-function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): Expression {
+function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): RemoteExpression {
   const typed = typedOf(node, lowering);
   const wanted = type && !isNumber(valueTypeOf(typed)) && { oid: type.oid, typmod: -1 };
-  const converted = (value: Typed): Expression =>
+  const converted = (value: Typed): RemoteExpression =>
     lowerConstant(wanted ? coerce(value, wanted) : known(value), lowering);
   if (isConstant(node, lowering)) return converted(typed);
   const value = buildVarying(node, typed.type, lowering);
@@ -39,16 +31,16 @@ function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): Expr
 }
 
 /** As `lower`, without asking whether the dialect can compute it. */
-export function build(node: Node, lowering: Lowering): Expression {
+export function build(node: Node, lowering: Lowering): RemoteExpression {
   return buildAs(node, undefined, lowering);
 }
 
-export function lower(node: Node, lowering: Lowering, type?: PgType): Expression {
+export function lower(node: Node, lowering: Lowering, type?: PgType): RemoteExpression {
   const expression = buildAs(node, type, lowering);
   return isSupported(expression, lowering) ? expression : refuse();
 }
 
-export function lowerCondition(node: Node, lowering: Lowering): Expression {
+export function lowerCondition(node: Node, lowering: Lowering): RemoteExpression {
   return lower(node, lowering, pgType('bool'));
 }
 
@@ -56,18 +48,18 @@ export function comparedType(values: readonly Typed[]): PgType {
   return { oid: comparedAs(values) ?? refuse(), typmod: -1 };
 }
 
-function buildCompared(nodes: readonly Node[], lowering: Lowering): [Expression[], PgType] {
+function buildCompared(nodes: readonly Node[], lowering: Lowering): [RemoteExpression[], PgType] {
   const type = comparedType(nodes.map((node) => typedOf(node, lowering)));
   return [nodes.map((node) => buildAs(node, type, lowering)), type];
 }
 
-function buildChoices(nodes: readonly Node[], type: PgType, lowering: Lowering): Expression[] {
+function buildChoices(nodes: readonly Node[], type: PgType, lowering: Lowering): RemoteExpression[] {
   const values = nodes.map((node) => buildAs(node, type, lowering));
   return unify(values, type);
 }
 
 /** Without a value after the last condition, the ELSE is NULL. */
-function choose(conditions: readonly Expression[], values: readonly Expression[]): Expression {
+function choose(conditions: readonly RemoteExpression[], values: readonly RemoteExpression[]): RemoteExpression {
   const { type } = values[0];
   const branches = conditions.flatMap((condition, index) => [condition, values[index]]);
   return isComparable(type)
@@ -75,13 +67,13 @@ function choose(conditions: readonly Expression[], values: readonly Expression[]
     : refuse();
 }
 
-function buildIn(nodes: readonly Node[], lowering: Lowering): Expression {
+function buildIn(nodes: readonly Node[], lowering: Lowering): RemoteExpression {
   const [values, type] = buildCompared(nodes, lowering);
   // A list takes the type of a `real` on its left, unlike a single `=`.
   const narrows = (node: Node): boolean => ![OID.float4, OID.float8].includes(typedOf(node, lowering).type.oid);
   if (values[0].type.kind === 'float4' && type.oid !== OID.float4 && nodes.some(narrows)) refuse();
   const [value, ...list] = unify(values, type);
-  const isListed = (member: Expression): boolean =>
+  const isListed = (member: RemoteExpression): boolean =>
     member.kind === 'constant' && member.value !== null && !isFloat(value.type);
   const listed = list.filter(isListed);
   const tests = list.filter((member) => !isListed(member)).map((member) => call('=', [value, member], BOOL));
@@ -99,11 +91,11 @@ function arrayMembers(node: Node, lowering: Lowering): Node[] {
   });
 }
 
-function buildOperator(node: A_Expr, type: PgType, lowering: Lowering): Expression {
+function buildOperator(node: A_Expr, type: PgType, lowering: Lowering): RemoteExpression {
   const symbol = names(node.name).at(-1) as string;
   const [left, right] = [node.lexpr as Node, node.rexpr as Node];
   const list = as('List', right)?.items ?? [];
-  const test = (operator: Comparison | 'same', other = right): Expression =>
+  const test = (operator: Comparison | 'same', other = right): RemoteExpression =>
     compare(operator, ...buildCompared([left, other], lowering));
   switch (node.kind) {
     case 'AEXPR_OP':
@@ -142,7 +134,7 @@ function buildOperator(node: A_Expr, type: PgType, lowering: Lowering): Expressi
   }
 }
 
-function buildCase({ arg, args = [], defresult }: CaseExpr, type: PgType, lowering: Lowering): Expression {
+function buildCase({ arg, args = [], defresult }: CaseExpr, type: PgType, lowering: Lowering): RemoteExpression {
   const branches = args.map((node) => as('CaseWhen', node) as { expr: Node; result: Node });
   const conditions = branches.map(({ expr }) =>
     arg ? compare('=', ...buildCompared([arg, expr], lowering)) : buildAs(expr, pgType('bool'), lowering),
@@ -152,14 +144,14 @@ function buildCase({ arg, args = [], defresult }: CaseExpr, type: PgType, loweri
 }
 
 /** Power BI sums floats as `sum(CAST(x AS decimal))`, whose rounding to 15 digits is lost in a sum of doubles. */
-function buildSummand(node: Node, lowering: Lowering): Expression | undefined {
+function buildSummand(node: Node, lowering: Lowering): RemoteExpression | undefined {
   const arg = as('TypeCast', node)?.arg;
   const { oid, typmod } = typedOf(node, lowering).type;
   const isOfFloat = arg && oid === OID.numeric && typmod < 0 && typedOf(arg, lowering).type.oid === OID.float8;
   return isOfFloat ? call('cast', [build(arg, lowering)], RATIO) : undefined;
 }
 
-function buildCall(name: string, node: FuncCall, type: PgType, lowering: Lowering): Expression {
+function buildCall(name: string, node: FuncCall, type: PgType, lowering: Lowering): RemoteExpression {
   const table = Object.hasOwn(AGGREGATES, name) ? AGGREGATES : SCALARS;
   if (!Object.hasOwn(table, name) || node.over || node.func_variadic) refuse();
   const ordered = (node.agg_order ?? []).map((item) => as('SortBy', item) ?? {});
@@ -178,8 +170,8 @@ function buildCall(name: string, node: FuncCall, type: PgType, lowering: Lowerin
   return name === 'count' && isComparable(args[0].type) ? call('countDistinct', args, INT8) : refuse();
 }
 
-function buildVarying(node: Node, type: PgType, lowering: Lowering): Expression {
-  const condition = (arg: Node | undefined): Expression => buildAs(arg as Node, pgType('bool'), lowering);
+function buildVarying(node: Node, type: PgType, lowering: Lowering): RemoteExpression {
+  const condition = (arg: Node | undefined): RemoteExpression => buildAs(arg as Node, pgType('bool'), lowering);
   if ('ColumnRef' in node)
     return (lowering.columns.get((lowering.bindings.column(node) ?? refuse()).value) ?? refuse())();
   if ('SubLink' in node) return (lowering.subquery ?? refuse())(node);

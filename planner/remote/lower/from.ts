@@ -6,13 +6,13 @@ import { conjuncts } from '../../../sql/build.ts';
 import {
   BOOL,
   call,
-  type Expression,
   type From,
-  type Join,
-  type Query,
+  type RemoteExpression,
+  type RemoteJoin,
   reference,
   SelectList,
   type Sort,
+  type SourceQuery,
   type Subquery,
   valueTypeOf,
 } from '../expression.ts';
@@ -26,14 +26,14 @@ import { compare, not } from './operators.ts';
 interface RowSource {
   readonly from: From;
   /** The conditions of the subqueries that were merged into it. */
-  readonly where: readonly Expression[];
+  readonly where: readonly RemoteExpression[];
   /** The ORDER BY of a lone subquery, which users expect an outer query to keep. */
   readonly order?: readonly Sort[];
 }
 
 /** A table or subquery, with its columns by position. */
 interface LoweredRelation extends RowSource {
-  readonly outputs: readonly (() => Expression)[];
+  readonly outputs: readonly (() => RemoteExpression)[];
 }
 
 export interface LoweredFrom extends RowSource {
@@ -80,8 +80,8 @@ function lowerSubquery(node: Node | undefined, outer: Lowering, padded: boolean)
   }
 
   const list = new SelectList(lowering.fresh);
-  const expose = (value: Expression): Expression => list.expose(value, padded || value.nullable);
-  const query: Query = {
+  const expose = (value: RemoteExpression): RemoteExpression => list.expose(value, padded || value.nullable);
+  const query: SourceQuery = {
     outputs: list.outputs,
     from: input.from,
     where,
@@ -98,7 +98,7 @@ function lowerSubquery(node: Node | undefined, outer: Lowering, padded: boolean)
   };
 }
 
-function joined(left: LoweredFrom, right: LoweredFrom, type: Join['type'], on: Expression[]): LoweredFrom {
+function joined(left: LoweredFrom, right: LoweredFrom, type: RemoteJoin['type'], on: RemoteExpression[]): LoweredFrom {
   return {
     from: { kind: 'join', type, left: left.from, right: right.from, on },
     where: [...left.where, ...right.where],
@@ -128,7 +128,7 @@ function lowerJoin(join: JoinExpr, lowering: Lowering, padded: boolean): Lowered
   const type = jointype === 'JOIN_INNER' ? 'INNER' : jointype === 'JOIN_FULL' ? 'FULL' : 'LEFT';
   const result = jointype === 'JOIN_RIGHT' ? joined(right, left, type, on) : joined(left, right, type, on);
   if ((type !== 'INNER' && on.length === 0) || !on.every((condition) => isSupported(condition, lowering))) refuse();
-  if (lowering.dialect.joins === 'keys' && !joinsPairwise(result.from as Join)) refuse();
+  if (lowering.dialect.joins === 'keys' && !joinsPairwise(result.from as RemoteJoin)) refuse();
   return { ...result, columns };
 }
 
@@ -149,10 +149,15 @@ export function lowerFromClause({ fromClause }: SelectStmt, lowering: Lowering):
 }
 
 /** `alone` says that it is a whole condition of WHERE, where NULL is as good as false. */
-function lowerSubLink(link: SubLink, lowering: Lowering, alone: boolean): Expression {
+function lowerSubLink(link: SubLink, lowering: Lowering, alone: boolean): RemoteExpression {
   const full = lowering.dialect.subqueries.any !== undefined;
   const input = lowerSubquery(link.subselect, full ? lowering : { ...lowering, columns: new Map() }, false);
-  const subquery = (form: Subquery['form'], args: Expression[], output?: Expression, where = input.where): Subquery => {
+  const subquery = (
+    form: Subquery['form'],
+    args: RemoteExpression[],
+    output?: RemoteExpression,
+    where = input.where,
+  ): Subquery => {
     const name = lowering.fresh();
     const query = { outputs: output ? [{ name, value: output }] : [], from: input.from, where };
     const type = form === 'scalar' && output ? output.type : BOOL;
@@ -171,13 +176,13 @@ function lowerSubLink(link: SubLink, lowering: Lowering, alone: boolean): Expres
 
   const [key, memberKey] = [value, member].map((each) => call('joinKey', [each], each.type));
   if (!alone || !isSupported(key, lowering) || !isSupported(memberKey, lowering)) refuse();
-  const present = (each: Expression): Expression => not(call('isNull', [each], BOOL));
+  const present = (each: RemoteExpression): RemoteExpression => not(call('isNull', [each], BOOL));
   const isMember = subquery('in', [key], memberKey, [...input.where, present(member)]);
   return { ...call('and', [present(value), isMember], BOOL), nullable: false };
 }
 
 /** One of the conditions that AND joins in a WHERE, which may hold subqueries. */
-export function lowerFilter(condition: Node, lowering: Lowering): Expression {
+export function lowerFilter(condition: Node, lowering: Lowering): RemoteExpression {
   const subquery = (node: Node) => lowerSubLink(as('SubLink', node) as SubLink, lowering, node === condition);
   return lowerCondition(condition, { ...lowering, subquery });
 }

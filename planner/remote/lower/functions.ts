@@ -3,14 +3,14 @@ import { OID, pgType } from '../../../sql/types.ts';
 import {
   call,
   constant,
-  type Expression,
   FLOAT8,
   INT4,
   INT8,
   isInteger,
   numeric,
-  type Operation,
   RATIO,
+  type RemoteExpression,
+  type RemoteOperation,
   TEXT,
   TIMESTAMP,
 } from '../expression.ts';
@@ -26,11 +26,11 @@ const PERIODS = ['year', 'quarter', 'month', 'week', 'day'];
 const CLOCK_UNITS = ['hour', 'minute', 'second'];
 const DATE_FIELDS = [...PERIODS, 'isoyear', 'dow', 'isodow', 'doy'];
 
-function constantText(value: Expression | undefined): string {
+function constantText(value: RemoteExpression | undefined): string {
   return value?.kind === 'constant' && value.value !== null ? value.value : refuse();
 }
 
-function extract([field, time]: readonly Expression[]): Expression {
+function extract([field, time]: readonly RemoteExpression[]): RemoteExpression {
   const unit = constantText(field).toLowerCase();
   const isDate = time.type.kind === 'date';
   if (!isTime(time.type) || !['epoch', ...DATE_FIELDS, ...(isDate ? [] : CLOCK_UNITS)].includes(unit)) refuse();
@@ -58,7 +58,7 @@ function rounding(operation: 'floor' | 'ceil' | 'trunc' | 'round'): CallLowering
   };
 }
 
-function ofTexts(operation: Operation): CallLowering {
+function ofTexts(operation: RemoteOperation): CallLowering {
   return (args, returns) => call(operation, unify(args, pgType('text')), holding([], returns));
 }
 
@@ -106,7 +106,7 @@ const sum: CallLowering = (args, returns) => {
 };
 
 /** The mean or spread of exact numbers is computed as a double. */
-function statistic(operation: Operation): CallLowering {
+function statistic(operation: RemoteOperation): CallLowering {
   return (args, returns) =>
     returns.oid === OID.numeric ? call(operation, args, RATIO) : call(operation, unify(args, returns), FLOAT8);
 }
@@ -115,7 +115,7 @@ function extreme(operation: 'min' | 'max'): CallLowering {
   return ([value, count]) => (isComparable(value.type) && !count ? call(operation, [value], value.type) : refuse());
 }
 
-function percentile(values: readonly Expression[]): Expression {
+function percentile(values: readonly RemoteExpression[]): RemoteExpression {
   const args = unify(values, pgType('float8'));
   const share = Number(constantText(args[1]));
   return share >= 0 && share <= 1 ? call('percentile', args, FLOAT8) : refuse();

@@ -3,12 +3,12 @@
 import type { Node } from '@pgsql/types';
 import type { Bindings } from '../../../sql/binder/bindings.ts';
 import type { Typed } from '../../../sql/binder/overload.ts';
-import type { Expression } from '../expression.ts';
+import type { RemoteExpression } from '../expression.ts';
 import { type Printer, renderExpression } from '../render.ts';
 import type { RemoteTables } from '../tables.ts';
 
 /** By the binder's value for a column. Lowered on demand, so that one that cannot be matters only to its readers. */
-export type LoweredColumns = ReadonlyMap<Typed, () => Expression>;
+export type LoweredColumns = ReadonlyMap<Typed, () => RemoteExpression>;
 
 export interface Lowering extends Printer {
   readonly bindings: Bindings;
@@ -18,7 +18,7 @@ export interface Lowering extends Printer {
   /** The text of a constant expression in DuckDB's SQL. */
   evaluate(sql: string): string | null;
   /** Present where subqueries may stand. */
-  readonly subquery?: (node: Node) => Expression;
+  readonly subquery?: (node: Node) => RemoteExpression;
 }
 
 const REFUSAL = new Error('this part of the statement cannot run on its source');
@@ -37,7 +37,7 @@ export function attempt<T>(work: () => T): T | undefined {
   }
 }
 
-export function isSupported(expression: Expression, lowering: Lowering): boolean {
+export function isSupported(expression: RemoteExpression, lowering: Lowering): boolean {
   return renderExpression(expression, lowering) !== undefined;
 }
 

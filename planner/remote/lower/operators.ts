@@ -1,34 +1,35 @@
 // The operators that can run remotely. Their operands and results have the types of the binder's overload.
+
 import { OID, type PgType, pgType } from '../../../sql/types.ts';
+import type { Comparison } from '../../logical.ts';
 import {
   type Arithmetic,
   BOOL,
-  type Comparison,
   call,
   constant,
-  type Expression,
   FLOAT8,
   INT4,
   isInteger,
   numeric,
   plain,
   RATIO,
+  type RemoteExpression,
   TEXT,
 } from '../expression.ts';
 import { convert, holding, isNumber, isTime, unify } from './coercion.ts';
 import { refuse } from './lowering.ts';
 
-export type CallLowering = (args: readonly Expression[], returns: PgType) => Expression;
+export type CallLowering = (args: readonly RemoteExpression[], returns: PgType) => RemoteExpression;
 
 const MIRRORED: Partial<Record<string, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 const MIDNIGHT = ' 00:00:00';
 
-export function not(condition: Expression): Expression {
+export function not(condition: RemoteExpression): RemoteExpression {
   return call('not', [condition], BOOL);
 }
 
 /** Balanced, so that a long chain nests shallowly. */
-export function connect(operation: 'and' | 'or', conditions: readonly Expression[]): Expression {
+export function connect(operation: 'and' | 'or', conditions: readonly RemoteExpression[]): RemoteExpression {
   if (conditions.length === 1) return conditions[0];
   const half = conditions.length >> 1;
   const args = [connect(operation, conditions.slice(0, half)), connect(operation, conditions.slice(half))];
@@ -36,7 +37,11 @@ export function connect(operation: 'and' | 'or', conditions: readonly Expression
 }
 
 /** A column stays as it is where possible, and comes first, since only then can the source use an index. */
-export function compare(operator: Comparison | 'same', [a, b]: readonly Expression[], type: PgType): Expression {
+export function compare(
+  operator: Comparison | 'same',
+  [a, b]: readonly RemoteExpression[],
+  type: PgType,
+): RemoteExpression {
   if (a.kind === 'constant' && b.kind !== 'constant') return compare(MIRRORED[operator] ?? operator, [b, a], type);
   if (isInteger(a.type) && isInteger(b.type)) return call(operator, [a, b], BOOL);
   if (a.type.kind === 'date' && b.kind === 'constant' && b.value?.endsWith(MIDNIGHT)) {
@@ -45,7 +50,7 @@ export function compare(operator: Comparison | 'same', [a, b]: readonly Expressi
   return call(operator, unify([a, b], type), BOOL);
 }
 
-function calculate(operator: Arithmetic, values: readonly Expression[], returns: PgType): Expression {
+function calculate(operator: Arithmetic, values: readonly RemoteExpression[], returns: PgType): RemoteExpression {
   const [a, b] = values.map((value) => value.type);
   const type = holding(values, returns);
   if (!isNumber(type) || type.kind === 'float4' || (operator === '%' && type.kind === 'ratio')) refuse();
@@ -58,17 +63,17 @@ function calculate(operator: Arithmetic, values: readonly Expression[], returns:
   if (operator !== '/') return call(operator, unify(values, returns), numeric(type.width + 1, type.scale));
   const args = values.map((value) => convert(value, RATIO));
   // As whole numbers both are exact in a double, so 0.3 / 0.1 is 3.
-  const whole = (arg: Expression): Expression =>
+  const whole = (arg: RemoteExpression): RemoteExpression =>
     call('round', [call('*', [arg, constant(String(10 ** type.scale), RATIO)], RATIO)], RATIO);
   return call('/', type.scale > 0 && type.scale <= 9 ? args.map(whole) : args, RATIO);
 }
 
-function negate(value: Expression, returns: PgType): Expression {
+function negate(value: RemoteExpression, returns: PgType): RemoteExpression {
   if (value.type.kind === 'interval') return call('scaleInterval', [value, constant('-1', INT4)], value.type);
   return calculate('*', [value, constant('-1', plain('int2'))], returns);
 }
 
-function shift(time: Expression, by: Expression, returns: PgType): Expression {
+function shift(time: RemoteExpression, by: RemoteExpression, returns: PgType): RemoteExpression {
   const type = holding([], returns);
   if (isInteger(by.type)) return call('addDays', [time, by], type);
   return by.type.kind === 'interval' ? call('addInterval', [convert(time, type), by], type) : refuse();

@@ -9,12 +9,12 @@ import { comparisons } from '../conditions.ts';
 import type { Difference } from './difference.ts';
 import { restateResults } from './flatten.ts';
 import type { Roles } from './roles.ts';
-import type { Reference, SelfJoin } from './twins.ts';
+import type { SelfJoin, SideReference } from './twins.ts';
 
 export const SCORE = 'pair score';
 const NO_LOCATION = { location: -1 };
 
-export interface Comparison {
+export interface PlainComparison {
   readonly join: SelfJoin;
   readonly roles: Roles;
   readonly aggregate: Node;
@@ -35,7 +35,7 @@ function unboxed(arg: Node): Node {
   return make('A_Indirection', { arg, indirection: [make('A_Indices', { uidx: integer(1) })] });
 }
 
-function itemName({ side, name }: Reference, { items, shared }: Roles): string {
+function itemName({ side, name }: SideReference, { items, shared }: Roles): string {
   return `${side === 0 || shared.includes(name) ? 'left' : 'right'} ${items.indexOf(name) + 1}`;
 }
 
@@ -58,7 +58,7 @@ function pointOf(measure: Node): Node {
   return make('CoalesceExpr', { args: [only, cast(make('A_Const', { sval: { sval: 'NaN' } }), 'float8')] });
 }
 
-function clauseOf({ join, roles, difference, measure }: Comparison, options: OptionSyntax[]): RangeCompare {
+function clauseOf({ join, roles, difference, measure }: PlainComparison, options: OptionSyntax[]): RangeCompare {
   const keys = roles.grouping.map((name) => column(name));
   const grouping = keys.length === 1 ? keys[0] : make('RowExpr', { args: keys, row_format: 'COERCE_EXPLICIT_CALL' });
   return {
@@ -84,7 +84,7 @@ function leastOverlap(condition: Node, counts: readonly Node[]): number | undefi
 }
 
 /** The query's new clauses; undefined if it reads something that the COMPARE does not give. */
-export function rewritten(query: SelectStmt, comparison: Comparison): [SelectStmt, RangeCompare] | undefined {
+export function rewritten(query: SelectStmt, comparison: PlainComparison): [SelectStmt, RangeCompare] | undefined {
   const { join, roles, aggregate, counts, having } = comparison;
   let isCovered = true;
   let readsOverlap = false;

@@ -2,7 +2,7 @@
 import type { Node } from '@pgsql/types';
 import { as, names, sameTree } from '../../../sql/ast.ts';
 import { asBinary, column, ownColumns, replaceColumns } from '../../../sql/build.ts';
-import type { Reference, SelfJoin } from './twins.ts';
+import type { SelfJoin, SideReference } from './twins.ts';
 
 export interface Roles {
   /** The columns that the query groups its pairs by, and those of them that are equal on both sides. */
@@ -62,7 +62,7 @@ function asRowCondition(condition: Node, equal: readonly string[], join: SelfJoi
 
 export function rolesOf(join: SelfJoin, groupKeys: readonly Node[], having: readonly Node[]): Roles | undefined {
   const grouped = groupKeys.map(join.referenceOf);
-  if (!grouped.every((reference): reference is Reference => reference !== undefined)) return undefined;
+  if (!grouped.every((reference): reference is SideReference => reference !== undefined)) return undefined;
   const items = [...new Set(grouped.map(({ name }) => name))];
   const equal = [...new Set(join.conditions.flatMap((condition) => comparedColumn(condition, ['='], join) ?? []))];
   const shared = items.filter((name) => equal.includes(name));

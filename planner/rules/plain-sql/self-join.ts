@@ -5,7 +5,7 @@ import { asBinary, conjuncts, ownNodes } from '../../../sql/build.ts';
 import type { Schema } from '../../../sql/schema.ts';
 import type { Tree } from '../../tree.ts';
 
-export interface Join {
+export interface InnerJoin {
   readonly items: readonly [Node, Node];
   readonly conditions: readonly Node[];
   /** The columns that USING joins on, which `conditions` leaves out. */
@@ -13,7 +13,7 @@ export interface Join {
 }
 
 /** The inner join of two tables or subqueries that a SELECT reads. */
-export function joinOf({ fromClause = [], whereClause }: SelectStmt): Join | undefined {
+export function joinOf({ fromClause = [], whereClause }: SelectStmt): InnerJoin | undefined {
   const join = fromClause.length === 1 ? as('JoinExpr', fromClause[0]) : undefined;
   if (join && (join.jointype !== 'JOIN_INNER' || join.isNatural || join.alias)) return undefined;
   const [item, twin, third] = join ? [join.larg, join.rarg] : fromClause;

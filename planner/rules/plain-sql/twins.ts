@@ -4,17 +4,17 @@ import { as, sameTree } from '../../../sql/ast.ts';
 import { binary, ownNodes } from '../../../sql/build.ts';
 import { expandsRows } from '../../readers.ts';
 import type { Tree } from '../../tree.ts';
-import { groupedExpressions, type Join, queryOf } from './self-join.ts';
+import { groupedExpressions, type InnerJoin, queryOf } from './self-join.ts';
 
 /** A column of one side, by the name that the left side has for it. */
-export interface Reference {
+export interface SideReference {
   readonly side: number;
   readonly name: string;
 }
 
 /** Its conditions include those of USING. */
-export interface SelfJoin extends Omit<Join, 'using'> {
-  referenceOf(node: Node | undefined): Reference | undefined;
+export interface SelfJoin extends Omit<InnerJoin, 'using'> {
+  referenceOf(node: Node | undefined): SideReference | undefined;
 }
 
 /** Texts that are equal for two queries that yield the same rows, and for their columns that hold the same values. */
@@ -51,18 +51,18 @@ function identityOf(item: Node): unknown {
 }
 
 /** For the column at a position of the right side, the position of the same on the left. */
-function twinPositions({ items: [item, twin] }: Join, tree: Tree): ((index: number) => number) | undefined {
+function twinPositions({ items: [item, twin] }: InnerJoin, tree: Tree): ((index: number) => number) | undefined {
   if (sameTree(identityOf(item), identityOf(twin))) return (index) => index;
   const [left, right] = [shapeOf(item, tree), shapeOf(twin, tree)];
   return left && left.rows === right?.rows ? (index) => left.columns.indexOf(right.columns[index]) : undefined;
 }
 
-export function selfJoinOf(join: Join, tree: Tree): SelfJoin | undefined {
+export function selfJoinOf(join: InnerJoin, tree: Tree): SelfJoin | undefined {
   const onLeft = twinPositions(join, tree);
   if (!onLeft) return undefined;
   const { bindings } = tree;
   const sides = join.items.map((item) => bindings.items.get(item) ?? []);
-  const referenceOf = (node: Node | undefined): Reference | undefined => {
+  const referenceOf = (node: Node | undefined): SideReference | undefined => {
     const { item, index = -1 } = bindings.column(node) ?? {};
     const side = join.items.indexOf(item as Node);
     const own = side < 0 ? undefined : sides[0][side === 0 ? index : onLeft(index)];

@@ -29,12 +29,12 @@ import {
   typeText,
 } from './twin.ts';
 import { viewTwin } from './view-twin.ts';
-import type { Step } from './worker.ts';
+import type { Alternatives } from './worker.ts';
 
 function schemaTwin(schema: SchemaEntry): Twin {
   const name = quoteName(schema.name);
   const isPublic = schema.oid === PUBLIC_OID;
-  const create: Step[] = [
+  const create: Alternatives[] = [
     [`CREATE SCHEMA ${name}; UPDATE pg_namespace SET oid = ${schema.oid} WHERE nspname = ${quoteText(schema.name)}`],
     [
       `ALTER SCHEMA ${name} OWNER TO ${isPublic ? `pg_database_owner; GRANT USAGE ON SCHEMA ${name} TO PUBLIC` : OWNER}`,
@@ -78,7 +78,7 @@ function sequenceTwins(sequence: SequenceEntry, state: CatalogState): Twin[] {
   ];
 }
 
-function columnSteps(table: TableEntry, column: ColumnEntry, state: CatalogState): Step[] {
+function columnSteps(table: TableEntry, column: ColumnEntry, state: CatalogState): Alternatives[] {
   const alter = `ALTER TABLE ${qualifiedName(table)} ALTER ${quoteName(column.name)}`;
   const { expression, storedExpression, type } = column;
   if (column.generated) return [];
@@ -97,7 +97,7 @@ function columnSteps(table: TableEntry, column: ColumnEntry, state: CatalogState
   ];
 }
 
-function constraintSteps(table: TableEntry, constraint: ConstraintEntry, ...bodies: string[]): Step[] {
+function constraintSteps(table: TableEntry, constraint: ConstraintEntry, ...bodies: string[]): Alternatives[] {
   const [name, on] = [quoteName(constraint.name), qualifiedName(table)];
   const start = constraint.kind === 'primary' || constraint.kind === 'unique' ? nextIndex(constraint.oid) : '';
   return [
@@ -133,7 +133,7 @@ function tableTwins(table: TableEntry, state: CatalogState): Twin[] {
     const kind = table.unlogged ? 'UNLOGGED TABLE' : 'TABLE';
     return `${nextRelation(table.oid, columns.length)} CREATE ${kind} ${qualifiedName(table)} (${columns.join(', ')})`;
   };
-  const steps: Step[] = [
+  const steps: Alternatives[] = [
     [create(false), create(true)],
     ...finish(table),
     ...table.columns.flatMap((column) => columnSteps(table, column, state)),

@@ -9,7 +9,7 @@ import { positionsOf } from '../sequence-position.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import { isSequence } from './routing.ts';
 import { CLIENT_DATABASE, CLIENT_ROLE, SESSION_SETTING } from './template.ts';
-import type { Step } from './worker.ts';
+import type { Alternatives } from './worker.ts';
 
 const STARTED = new Date();
 const PAGE_BYTES = 8192;
@@ -75,7 +75,11 @@ export async function dataChanges(catalog: SessionCatalog, statement: Statement,
   return [...(await estimates(catalog, statement.text, signal)), ...(await positions(catalog, statement, signal))];
 }
 
-async function positions(catalog: SessionCatalog, { ast, text }: Statement, signal: AbortSignal): Promise<Step[][]> {
+async function positions(
+  catalog: SessionCatalog,
+  { ast, text }: Statement,
+  signal: AbortSignal,
+): Promise<Alternatives[][]> {
   const { current, connection } = catalog;
   const namesOne = findAll('RangeVar', ast).some((range) => isSequence(range, current));
   if (!namesOne && !/pg_sequences|pg_sequence_last_value|pg_get_sequence_data/i.test(text)) return [];
@@ -84,7 +88,7 @@ async function positions(catalog: SessionCatalog, { ast, text }: Statement, sign
   return calls.length > 0 ? [calls] : [];
 }
 
-async function estimates(catalog: SessionCatalog, text: string, signal: AbortSignal): Promise<Step[][]> {
+async function estimates(catalog: SessionCatalog, text: string, signal: AbortSignal): Promise<Alternatives[][]> {
   if (!/reltuples|relpages|_size|n_live_tup|pg_stat_\w+_tables|[\s.,]\*[\s\S]*pg_class/i.test(text)) return [];
   const rows = await catalog.connection.rows(
     'SELECT temporary, schema_name, table_name, estimated_size FROM duckdb_tables()',

@@ -7,7 +7,7 @@ import type { CatalogState } from '../state.ts';
 import { twinsOf } from './scripts.ts';
 import { CLIENT_DATABASE, CLIENT_ROLE } from './template.ts';
 import { NEW_FILE, named, OWNER, type Twin } from './twin.ts';
-import type { Step } from './worker.ts';
+import type { Alternatives } from './worker.ts';
 
 /** The mirror has no autovacuum. */
 const CHANGES_PER_VACUUM = 500;
@@ -33,7 +33,7 @@ const isSame = (a: Twin, b: Twin | undefined): boolean => a === b || a.create.jo
 export class MirrorContents {
   /** What PostgreSQL refused of each twin that it holds in part, by key. */
   private readonly gaps = new Map<string, string>();
-  private readonly creating = new WeakMap<readonly Step[], Twin>();
+  private readonly creating = new WeakMap<readonly Alternatives[], Twin>();
   private state: CatalogState | undefined;
   private twins = new Map<string, Twin>();
   private role = 'trendwise_client';
@@ -41,7 +41,7 @@ export class MirrorContents {
   private lastFile = FIRST_FILE;
   private sinceVacuum = 0;
 
-  changesFor(state: CatalogState, session: SessionValues): Step[][] {
+  changesFor(state: CatalogState, session: SessionValues): Alternatives[][] {
     const changes = [...this.rename(session), ...(state === this.state ? [] : this.replaceTwins(state))];
     this.state = state;
     this.sinceVacuum += changes.length;
@@ -54,7 +54,7 @@ export class MirrorContents {
   }
 
   /** Notes why one of those changes was made in part, and gives the words for it. */
-  failed(change: readonly Step[], reason: string): string {
+  failed(change: readonly Alternatives[], reason: string): string {
     const twin = this.creating.get(change);
     if (!twin) return reason;
     const gap = `${quoteName(twin.name)}: ${reason}`;
@@ -66,8 +66,8 @@ export class MirrorContents {
     return this.gaps.values().next().value;
   }
 
-  private rename({ user, database }: SessionValues): Step[][] {
-    const changes: Step[][] = [];
+  private rename({ user, database }: SessionValues): Alternatives[][] {
+    const changes: Alternatives[][] = [];
     // PostgreSQL has roles and databases of these names itself.
     if (user !== this.role && !/^(pg_|(trendwise_system|public|none)$)/.test(user) && Buffer.byteLength(user) < 64) {
       this.role = user;
@@ -80,7 +80,7 @@ export class MirrorContents {
     return changes;
   }
 
-  private replaceTwins(state: CatalogState): Step[][] {
+  private replaceTwins(state: CatalogState): Alternatives[][] {
     const old = this.twins;
     const wanted = new Map(
       state.entries().flatMap((entry) => cachedTwins(entry, state).map((twin) => [twin.key, twin])),
@@ -104,7 +104,7 @@ export class MirrorContents {
     creations.sort((a, b) => a.phase - b.phase);
     const fill = (script: string): string =>
       script.replaceAll(NEW_FILE, () => `${++this.lastFile}`).replaceAll(OWNER, () => quoteName(this.role));
-    const create = (twin: Twin): Step[] => {
+    const create = (twin: Twin): Alternatives[] => {
       const change = twin.create.map((step) => step.map(fill));
       this.creating.set(change, twin);
       return change;

@@ -6,7 +6,7 @@ import { type IndexEntry, nounOf, qualifiedName, type RelationEntry, type TableE
 import { printExpression } from '../expression.ts';
 import { SYSTEM_COLUMNS } from '../names.ts';
 import { standIn } from './stand-in.ts';
-import type { Step } from './worker.ts';
+import type { Alternatives } from './worker.ts';
 
 /** One thing in the mirror. */
 export interface Twin {
@@ -16,7 +16,7 @@ export interface Twin {
   readonly phase: number;
   /** The twins without which it cannot stay, by key or by `named`. */
   readonly needs: readonly string[];
-  readonly create: readonly Step[];
+  readonly create: readonly Alternatives[];
   readonly drop: string;
 }
 
@@ -48,7 +48,7 @@ export function nextIndex(oid: number): string {
   return `SELECT binary_upgrade_set_next_index_pg_class_oid(${oid}), binary_upgrade_set_next_index_relfilenode(${NEW_FILE});`;
 }
 
-export function commentOn(target: string, { comment }: { comment?: string }): Step[] {
+export function commentOn(target: string, { comment }: { comment?: string }): Alternatives[] {
   return comment ? [[`COMMENT ON ${target} IS ${quoteText(comment)}`]] : [];
 }
 
@@ -57,7 +57,7 @@ export function firstName(name: string): string {
   return SYSTEM_COLUMNS.includes(name) ? `${name} for now` : name;
 }
 
-function renameColumns(relation: number, columns: readonly { name: string }[]): Step[] {
+function renameColumns(relation: number, columns: readonly { name: string }[]): Alternatives[] {
   const where = (name: string): string => `WHERE attrelid = ${relation} AND attname = ${quoteText(name)}`;
   return columns
     .filter(({ name }) => firstName(name) !== name)
@@ -66,7 +66,7 @@ function renameColumns(relation: number, columns: readonly { name: string }[]): 
     ]);
 }
 
-export function finish(entry: RelationEntry): Step[] {
+export function finish(entry: RelationEntry): Alternatives[] {
   const target = `${nounOf(entry)} ${qualifiedName(entry)}`;
   const columns = entry.kind === 'sequence' ? [] : entry.columns;
   return [
@@ -82,7 +82,7 @@ export function finish(entry: RelationEntry): Step[] {
 export function relationTwin(
   entry: RelationEntry,
   phase: number,
-  create: Step[],
+  create: Alternatives[],
   needs: readonly (number | string)[],
 ): Twin {
   const drop = `DROP ${nounOf(entry)} IF EXISTS ${qualifiedName(entry)} CASCADE`;
@@ -96,7 +96,7 @@ export function relationTwin(
   };
 }
 
-export function indexSteps(table: TableEntry, index: IndexEntry): Step[] {
+export function indexSteps(table: TableEntry, index: IndexEntry): Alternatives[] {
   const { oid, name, unique, method, elements, include, where, columns } = index;
   const start = `${nextIndex(oid)} CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${qualifiedName(table)}`;
   const keys = elements.map(({ expression, order }) => `(${expression})${order}`).join(', ');

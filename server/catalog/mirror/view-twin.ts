@@ -30,7 +30,7 @@ import {
   type Twin,
   typeText,
 } from './twin.ts';
-import type { Step } from './worker.ts';
+import type { Alternatives } from './worker.ts';
 
 /** How many views deep an entry is. */
 function depthOf(entry: Entry | undefined, state: CatalogState, known: Map<number, number>): number {
@@ -93,7 +93,7 @@ export function viewTwin(view: ViewEntry | TableEntry, state: CatalogState): Twi
   const scripts = selects.map((select) => `${create(select)}; ${keepText}; ${keys}`);
   if (source && !source.tree && findAll('RangeCompare', query).length === 0) scripts.unshift(create(source.text));
 
-  const steps: Step[] = [scripts, ...finish(view)];
+  const steps: Alternatives[] = [scripts, ...finish(view)];
   if (view.kind === 'table') {
     if (!view.unfilled) steps.push([`UPDATE pg_class SET relispopulated = true WHERE oid = ${oid}`]);
     steps.push(...view.indexes.flatMap((index) => indexSteps(view, index)));

@@ -5,7 +5,7 @@ import type { PgType } from '../../../sql/types.ts';
 import { FieldReader } from '../../protocol/fields.ts';
 import type { MixedRow, ResultColumn } from '../../result.ts';
 
-export interface Parameter {
+export interface MirrorParameter {
   readonly oid: number;
   readonly format: number;
   readonly bytes: Buffer | null;
@@ -13,16 +13,16 @@ export interface Parameter {
 
 /** A Bind message's values and result format codes, as the client sent them. */
 export interface Binding {
-  readonly parameters?: readonly Parameter[];
+  readonly parameters?: readonly MirrorParameter[];
   readonly resultFormats?: readonly number[];
 }
 
-export interface Description {
+export interface MirrorDescription {
   readonly columns: readonly ResultColumn[];
   readonly parameterTypes: readonly PgType[];
 }
 
-export interface Answer extends Description {
+export interface Answer extends MirrorDescription {
   readonly rows: readonly MixedRow[];
 }
 

@@ -5,11 +5,11 @@ import { PGlite } from '@electric-sql/pglite';
 import { savedDirectory } from './saved.ts';
 
 /** Scripts of which the first that PostgreSQL accepts is kept. */
-export type Step = readonly string[];
+export type Alternatives = readonly string[];
 
 /** Run as the superuser, and committed. The reply says, for each change, why it first left out a step. */
 export interface Changes {
-  readonly changes: readonly (readonly Step[])[];
+  readonly changes: readonly (readonly Alternatives[])[];
 }
 
 export type Failures = (string | undefined)[];
@@ -46,7 +46,7 @@ async function attempt(script: string): Promise<string | undefined> {
 }
 
 /** All steps at once where that works; otherwise each by itself, so that one odd default hides no table. */
-async function apply(steps: readonly Step[]): Promise<string | undefined> {
+async function apply(steps: readonly Alternatives[]): Promise<string | undefined> {
   if ((await attempt(steps.map(([first]) => first).join(';\n'))) === undefined) return undefined;
   let firstFailure: string | undefined;
   for (const step of steps) {

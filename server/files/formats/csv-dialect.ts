@@ -1,7 +1,7 @@
 import { FileError } from '../job.ts';
 import { commonest, findHeader, isBlank, isComment } from '../layout/layout.ts';
 import type { FileOptions } from '../options.ts';
-import { CsvParser, type Dialect, type Row } from './csv-parser.ts';
+import { type CsvDialect, CsvParser, type Row } from './csv-parser.ts';
 
 /** The rarer in running text, the earlier: a tie goes to the first. */
 const DELIMITERS = ['\t', ';', '|', ','];
@@ -11,13 +11,13 @@ export const NO_DELIMITER = '\x1f';
 const SAMPLE_ROWS = 500;
 
 /** Finds how the first lines of a file separate and quote their fields. */
-export function detectDialect(head: string, options: FileOptions): Dialect {
+export function detectDialect(head: string, options: FileOptions): CsvDialect {
   const declared = /^"?sep=(.)"?[ ,;\t]*\n/i.exec(head)?.[1];
   const delimiter = options.delimiter ?? declared ?? detectDelimiter(head, options);
   return { delimiter, quote: options.quote ?? detectQuote(head, delimiter) };
 }
 
-function tryParse(head: string, dialect: Dialect): { rows: Row[]; faults: number } {
+function tryParse(head: string, dialect: CsvDialect): { rows: Row[]; faults: number } {
   const parser = new CsvParser(dialect);
   try {
     return { rows: parser.push(`${head}\n`), faults: parser.strayQuotes };
@@ -27,8 +27,8 @@ function tryParse(head: string, dialect: Dialect): { rows: Row[]; faults: number
   }
 }
 
-function detectQuote(head: string, delimiter: string): Dialect['quote'] {
-  const faults = (quote: Dialect['quote']): number => tryParse(head, { delimiter, quote }).faults;
+function detectQuote(head: string, delimiter: string): CsvDialect['quote'] {
+  const faults = (quote: CsvDialect['quote']): number => tryParse(head, { delimiter, quote }).faults;
   if (head.includes('\\"') && faults('double') > faults('backslash')) return 'backslash';
   const firstCells = head.slice(0, head.indexOf('\n')).split(delimiter);
   return firstCells.every((cell) => /^ *'.*' *$/.test(cell)) ? 'single' : 'double';

@@ -1,7 +1,7 @@
 import { FileError } from '../job.ts';
 import type { FileOptions } from '../options.ts';
 
-export interface Dialect {
+export interface CsvDialect {
   readonly delimiter: string;
   readonly quote: NonNullable<FileOptions['quote']>;
 }
@@ -26,12 +26,12 @@ export class CsvParser {
   strayQuotes = 0;
   /** How many quoted fields had spaces outside the quotes. */
   paddedQuotes = 0;
-  private readonly dialect: Dialect;
+  private readonly dialect: CsvDialect;
   private readonly quote: string | undefined;
   private rest = '';
   private line = 1;
 
-  constructor(dialect: Dialect) {
+  constructor(dialect: CsvDialect) {
     this.dialect = dialect;
     this.quote = QUOTES[dialect.quote];
   }

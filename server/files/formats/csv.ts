@@ -2,24 +2,24 @@ import { statSync } from 'node:fs';
 import { quoteText } from '../../../sql/quote.ts';
 import type { Job } from '../job.ts';
 import { copyBody, csvQuery, hasTotalLabel } from '../layout/body.ts';
-import { filledCells, findLayout, isBlank, type Layout } from '../layout/layout.ts';
+import { filledCells, findLayout, isBlank, type TableLayout } from '../layout/layout.ts';
 import type { TextTable } from '../types/text-table.ts';
 import { detectDialect, NO_DELIMITER } from './csv-dialect.ts';
-import { CsvParser, type Dialect, type Row } from './csv-parser.ts';
+import { type CsvDialect, CsvParser, type Row } from './csv-parser.ts';
 import { detectEncoding, plainText, readText, startsAsUtf8 } from './encoding.ts';
 import { readBytes } from './format.ts';
 
 const HEAD_BYTES = 1 << 17;
 const TAIL_BYTES = 1 << 13;
 
-function noteDialect({ delimiter, quote }: Dialect, job: Job): void {
+function noteDialect({ delimiter, quote }: CsvDialect, job: Job): void {
   if (!job.options.delimiter && delimiter !== ',' && delimiter !== NO_DELIMITER) {
     job.note(`delimiter ${delimiter === '\t' ? 'tab' : delimiter}`);
   }
   if (!job.options.quote && quote !== 'double') job.note(`quote ${quote}`);
 }
 
-function textTable(query: string, { headers }: Layout, { delimiter }: Dialect): TextTable {
+function textTable(query: string, { headers }: TableLayout, { delimiter }: CsvDialect): TextTable {
   return { query, headers, origin: delimiter === ';' ? 'semicolons' : delimiter === ',' ? 'commas' : 'text' };
 }
 

@@ -2,7 +2,7 @@
 import { appendFile } from 'node:fs/promises';
 import { MAX_ROW_LENGTH, type Row } from '../formats/csv-parser.ts';
 import { FileError, type Job, quotePath } from '../job.ts';
-import { describeRow, filledCells, isBlank, isComment, isFilled, type Layout } from './layout.ts';
+import { describeRow, filledCells, isBlank, isComment, isFilled, type TableLayout } from './layout.ts';
 
 /** Rows are held back this long, since only the end of the file shows which are its footer. */
 const FOOTER_ROWS = 20;
@@ -21,7 +21,11 @@ export function csvQuery(path: string, width: number, settings: string): string 
 }
 
 /** Copies the data rows to a regular CSV file, and returns the query that reads it. */
-export async function copyBody(batches: AsyncIterable<Row[]> | Row[][], layout: Layout, job: Job): Promise<string> {
+export async function copyBody(
+  batches: AsyncIterable<Row[]> | Row[][],
+  layout: TableLayout,
+  job: Job,
+): Promise<string> {
   const body = new Body(layout, job);
   const path = job.scratch();
   const width = layout.headers.length;
@@ -55,14 +59,14 @@ function amount(cell: string, decimal: string): number {
 }
 
 class Body {
-  private readonly layout: Layout;
+  private readonly layout: TableLayout;
   private readonly job: Job;
   private readonly held: Row[] = [];
   /** The first rows of data, against which a row of totals is checked. */
   private readonly first: Row[] = [];
   private readonly oddities = new Map<string, { count: number; example: Row }>();
 
-  constructor(layout: Layout, job: Job) {
+  constructor(layout: TableLayout, job: Job) {
     this.layout = layout;
     this.job = job;
   }

@@ -4,7 +4,7 @@ import { FileError, type Job, show } from '../job.ts';
 import { UNIT } from '../types/numbers.ts';
 import { MISSING_MARKERS } from '../types/spellings.ts';
 
-export interface Layout {
+export interface TableLayout {
   /** One for each column; empty where it has no name. */
   readonly headers: readonly string[];
   /** Rows that start before this line are not data. */
@@ -108,7 +108,7 @@ function isUnitsRow({ cells }: Row, below: readonly Row[]): boolean {
   return overValues.some(isWord) && overValues.every((cell) => isUnit(cell) || isMissing(cell));
 }
 
-export function findLayout(head: readonly Row[], job: Job): Layout {
+export function findLayout(head: readonly Row[], job: Job): TableLayout {
   const { skip, header: given } = job.options;
   const rows = head.filter((row) => row.line > (skip ?? 0) && !isBlank(row));
   if (rows.length === 0) throw new FileError(skip ? `nothing follows the ${skip} skipped lines` : 'the file is empty');

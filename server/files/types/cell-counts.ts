@@ -20,7 +20,7 @@ export interface Fit {
   readonly respelled: string | null;
 }
 
-export interface Survey {
+export interface CellCounts {
   /** Cells that are neither NULL nor a missing marker. */
   readonly values: number;
   readonly example: string | null;
@@ -38,7 +38,7 @@ export interface Survey {
   readonly shortYear: boolean;
 }
 
-const EMPTY: Survey = {
+const EMPTY: CellCounts = {
   values: 0,
   example: null,
   markers: [],
@@ -73,13 +73,13 @@ function fitOf(spelling: Spelling): string {
     respelled: min(v) FILTER (${read} <> v)}`;
 }
 
-/** Surveys the given columns of a query whose columns are `c0`, `c1`, … */
-export async function surveyColumns(
+/** Counts the cells of the given columns of a query whose columns are `c0`, `c1`, … */
+export async function countCells(
   query: string,
   columns: readonly number[],
   spellings: readonly Spelling[],
   job: Job,
-): Promise<Survey[]> {
+): Promise<CellCounts[]> {
   const cells = `SELECT unnest([${columns.join(', ')}]) AS col, unnest([${columns.map((column) => `c${column}`).join(', ')}]) AS cell
     FROM (${query})`;
   const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, count(*) AS cells FROM (${cells})
@@ -102,6 +102,6 @@ export async function surveyColumns(
     FROM (SELECT *, CASE WHEN ${matches('^[-\\d.,]+$')} THEN '' WHEN ${matches('\\d')} THEN ${unitOf('v')} END AS unit
       ${readings.join('')} FROM (${marked}))
     GROUP BY col`);
-  const surveys = new Map(rows.map(([column, survey]) => [Number(column), survey as unknown as Survey]));
-  return columns.map((column) => surveys.get(column) ?? EMPTY);
+  const allCounts = new Map(rows.map(([column, counts]) => [Number(column), counts as unknown as CellCounts]));
+  return columns.map((column) => allCounts.get(column) ?? EMPTY);
 }

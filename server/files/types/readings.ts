@@ -1,16 +1,16 @@
-// Chooses each text column's type and spelling from its survey.
+// Chooses each text column's type and spelling from the counts of its cells.
 import { FileError, type Guess, type Job, show } from '../job.ts';
-import type { Fit, Survey } from './cell-counts.ts';
+import type { CellCounts, Fit } from './cell-counts.ts';
 import type { Spelling } from './spellings.ts';
 
 /** What kind of file the text came from, as far as that hints at how it is spelled. */
-export type Origin = 'commas' | 'semicolons' | 'text' | 'json' | 'excel';
+export type TextOrigin = 'commas' | 'semicolons' | 'text' | 'json' | 'excel';
 
 export interface TextColumn {
   readonly name: string;
   /** The DuckDB type that the user gave it. */
   readonly given: string | undefined;
-  readonly survey: Survey;
+  readonly counts: CellCounts;
 }
 
 export interface Reading {
@@ -40,17 +40,17 @@ const EXACT_DIGITS = 15;
 const DATE_NAME = /(^|_)(date|datum|fecha|day|time|timestamp|datetime|at|on|ts|epoch)$|^date_/i;
 
 /** The spellings worth trying on a table. */
-export function spellingsFor(origin: Origin, { options }: Job): Spelling[] {
+export function spellingsFor(origin: TextOrigin, { options }: Job): Spelling[] {
   const decimals = options.decimal ? [options.decimal] : DECIMALS;
   const orders = options.dates ? [options.dates] : ORDERS;
   return ['boolean', ...decimals, 'iso', ...orders, 'time', ...(origin === 'json' ? (['json'] as const) : [])];
 }
 
-function fitting<Choice extends Spelling>({ values, fits }: Survey, choices: readonly Choice[]): Choice[] {
+function fitting<Choice extends Spelling>({ values, fits }: CellCounts, choices: readonly Choice[]): Choice[] {
   return values === 0 ? [] : choices.filter((choice) => fits[choice]?.misfits === 0);
 }
 
-function agree({ fits }: Survey, choices: readonly Spelling[]): boolean {
+function agree({ fits }: CellCounts, choices: readonly Spelling[]): boolean {
   return choices.every((choice) => fits[choice]?.digest === fits[choices[0]]?.digest);
 }
 
@@ -61,33 +61,33 @@ function fileHabit<Choice extends Spelling>(
 ): Choice | undefined {
   const habits = columns
     .filter(({ given }) => given !== 'VARCHAR')
-    .map(({ survey }) => fitting(survey, choices))
+    .map(({ counts }) => fitting(counts, choices))
     .filter((fit) => fit.length === 1);
   return new Set(habits.flat()).size === 1 ? habits[0][0] : undefined;
 }
 
-export function chooseReadings(columns: readonly TextColumn[], origin: Origin, job: Job): Reading[] {
-  const uncoded = columns.filter(({ survey }) => !survey.code);
+export function chooseReadings(columns: readonly TextColumn[], origin: TextOrigin, job: Job): Reading[] {
+  const uncoded = columns.filter(({ counts }) => !counts.code);
   const habits = { origin, decimal: fileHabit(uncoded, DECIMALS), order: fileHabit(columns, ORDERS) };
   return columns.map((column) => new Choice(column, habits, job).reading());
 }
 
 interface Habits {
-  readonly origin: Origin;
+  readonly origin: TextOrigin;
   readonly decimal: (typeof DECIMALS)[number] | undefined;
   readonly order: (typeof ORDERS)[number] | undefined;
 }
 
 class Choice {
   private readonly column: TextColumn;
-  private readonly survey: Survey;
+  private readonly counts: CellCounts;
   private readonly habits: Habits;
   private readonly job: Job;
   private readonly guesses: Guess[] = [];
 
   constructor(column: TextColumn, habits: Habits, job: Job) {
     this.column = column;
-    this.survey = column.survey;
+    this.counts = column.counts;
     this.habits = habits;
     this.job = job;
   }
@@ -95,7 +95,7 @@ class Choice {
   reading(): Reading {
     const { given } = this.column;
     const reading = given ? this.declared(given) : this.guessed();
-    const { markers } = this.survey;
+    const { markers } = this.counts;
     if (reading.storage !== 'VARCHAR' && markers.length > 0) {
       const text = `read ${markers.map(show).sort().join(', ')} as NULL`;
       this.say(
@@ -125,11 +125,11 @@ class Choice {
   }
 
   private guessed(): Omit<Reading, 'guesses'> {
-    const { survey } = this;
-    if (survey.values === 0) return { storage: 'VARCHAR' };
-    const [simple] = fitting(survey, ['boolean', 'time', 'json']);
+    const { counts } = this;
+    if (counts.values === 0) return { storage: 'VARCHAR' };
+    const [simple] = fitting(counts, ['boolean', 'time', 'json']);
     if (simple) return { storage: simple.toUpperCase(), spelling: simple };
-    if (survey.hasDigit && fitting(survey, DECIMALS).length > 0) return this.number();
+    if (counts.hasDigit && fitting(counts, DECIMALS).length > 0) return this.number();
     const order = this.order();
     if (order === 'ambiguous') {
       this.say(`left as text: ${this.ambiguity()}`, true);
@@ -141,13 +141,13 @@ class Choice {
   }
 
   private closest<Among extends Spelling>(choices: readonly Among[]): Among {
-    const misfits = (choice: Among): number => this.survey.fits[choice]?.misfits ?? Number.MAX_VALUE;
+    const misfits = (choice: Among): number => this.counts.fits[choice]?.misfits ?? Number.MAX_VALUE;
     return choices.toSorted((a, b) => misfits(a) - misfits(b))[0];
   }
 
   /** Names the cell that keeps a column of mostly numbers or dates from being one. */
   private explainText(): void {
-    const { fits, values, code } = this.survey;
+    const { fits, values, code } = this.counts;
     const spelling = this.closest(Object.keys(fits) as Spelling[]);
     const { misfits, misfit } = fits[spelling] as Fit;
     const kind = KIND_WORDS[spelling] ?? 'dates';
@@ -159,14 +159,14 @@ class Choice {
   }
 
   private number(): Omit<Reading, 'guesses'> {
-    const { code, units } = this.survey;
+    const { code, units } = this.counts;
     if (code)
       this.say(`left as text, since ${show(code)} looks like a code; for numbers, use ${this.typeFlag('numeric')}`);
     else if (units.length > 1)
       this.say(`left as text, since its units differ: ${units.map(show).sort().join(', ')}`, true);
     if (code || units.length > 1) return { storage: 'VARCHAR', settled: true };
     const spelling = this.decimal() as Spelling;
-    const { digits, scale, floating, beyondBigint } = this.survey.fits[spelling] as Fit;
+    const { digits, scale, floating, beyondBigint } = this.counts.fits[spelling] as Fit;
     if (!floating && scale === 0 && digits > 38) return { storage: 'VARCHAR', settled: true };
     this.suspectDate();
     if (!floating && scale === 0) return { storage: beyondBigint ? 'DECIMAL(38,0)' : 'BIGINT', spelling };
@@ -175,7 +175,7 @@ class Choice {
   }
 
   private suspectDate(): void {
-    const { example } = this.survey;
+    const { example } = this.counts;
     if (!DATE_NAME.test(this.column.name) || !/^([34]\d{4}|(19|20)\d{6}|1\d{9}|1\d{12})(\.\d+)?$/.test(example ?? ''))
       return;
     const cure = `if it counts days or seconds, use ${this.typeFlag('date')} (or timestamp)`;
@@ -183,24 +183,24 @@ class Choice {
   }
 
   private decimal(): Habits['decimal'] {
-    const { survey, habits } = this;
-    const choices = fitting(survey, DECIMALS);
+    const { counts, habits } = this;
+    const choices = fitting(counts, DECIMALS);
     if (choices.length === 0) return undefined;
-    if (survey.units.length === 1 && survey.units[0] !== '') this.say(`dropped the unit ${survey.units[0]}`);
-    if (agree(survey, choices)) {
-      const { respelled } = survey.fits[choices[0]] as Fit;
+    if (counts.units.length === 1 && counts.units[0] !== '') this.say(`dropped the unit ${counts.units[0]}`);
+    if (agree(counts, choices)) {
+      const { respelled } = counts.fits[choices[0]] as Fit;
       if (respelled && !this.job.options.decimal)
         this.say(`read numbers such as ${show(respelled)} with a decimal ${choices[0]}`);
       return choices[0];
     }
     // Every value is like 1,234 or like 1.234, which may be a thousand times more or less.
     const { origin } = habits;
-    if (survey.hasPoint && (origin === 'json' || origin === 'excel')) return 'point';
-    const choice = habits.decimal ?? (origin === 'semicolons' && !survey.hasPoint ? 'comma' : 'point');
-    const isUsual = choice === 'point' && survey.hasPoint && (origin === 'commas' || habits.decimal === 'point');
+    if (counts.hasPoint && (origin === 'json' || origin === 'excel')) return 'point';
+    const choice = habits.decimal ?? (origin === 'semicolons' && !counts.hasPoint ? 'comma' : 'point');
+    const isUsual = choice === 'point' && counts.hasPoint && (origin === 'commas' || habits.decimal === 'point');
     if (!isUsual) {
       const other = choice === 'point' ? 'comma' : 'point';
-      const example = show((survey.fits[survey.hasPoint ? 'comma' : 'point'] as Fit).respelled ?? '');
+      const example = show((counts.fits[counts.hasPoint ? 'comma' : 'point'] as Fit).respelled ?? '');
       const reason = habits.decimal ? ', as in other columns' : '';
       const text = `${example} is ambiguous: read with a decimal ${choice}${reason}`;
       this.say(`${text}; if wrong, use ${this.job.flag(`decimal=${other}`)}`, true);
@@ -209,31 +209,31 @@ class Choice {
   }
 
   private order(): Spelling | 'ambiguous' | undefined {
-    const { survey, habits } = this;
-    if (survey.shortYear && fitting(survey, ['iso', ...ORDERS]).length > 0)
+    const { counts, habits } = this;
+    if (counts.shortYear && fitting(counts, ['iso', ...ORDERS]).length > 0)
       this.say('two-digit years are 1969 to 2068');
-    if (fitting(survey, ['iso']).length > 0) return 'iso';
-    const choices = fitting(survey, ORDERS);
+    if (fitting(counts, ['iso']).length > 0) return 'iso';
+    const choices = fitting(counts, ORDERS);
     if (choices.length === 0 || this.job.options.dates) return choices[0];
-    const own = agree(survey, choices) ? choices[0] : undefined;
+    const own = agree(counts, choices) ? choices[0] : undefined;
     // No locale writes the month first with dots.
-    const choice = own ?? choices.find((order) => order === (habits.order ?? (survey.dotted ? 'dmy' : undefined)));
+    const choice = own ?? choices.find((order) => order === (habits.order ?? (counts.dotted ? 'dmy' : undefined)));
     if (!choice) return 'ambiguous';
     const reason = own ? '' : `, as ${habits.order ? 'in other columns' : 'usual with dots'}`;
     const cure = own ? '' : `; if wrong, use ${this.job.flag('dates=ORDER')}`;
-    this.say(`read dates such as ${show(survey.example ?? '')} ${ORDER_WORDS[choice]}${reason}${cure}`, !own);
+    this.say(`read dates such as ${show(counts.example ?? '')} ${ORDER_WORDS[choice]}${reason}${cure}`, !own);
     return choice;
   }
 
   private ambiguity(): string {
-    const choices = fitting(this.survey, ORDERS);
+    const choices = fitting(this.counts, ORDERS);
     const readings = choices.map((order) => ORDER_WORDS[order]).join(' or ');
     const flags = choices.map((order) => this.job.flag(`dates=${order}`)).join(' or ');
-    return `dates such as ${show(this.survey.example ?? '')} are ambiguous, ${readings}; say which with ${flags}`;
+    return `dates such as ${show(this.counts.example ?? '')} are ambiguous, ${readings}; say which with ${flags}`;
   }
 
   private dateStorage(): string {
-    const { values, withTime, withZone } = this.survey;
+    const { values, withTime, withZone } = this.counts;
     if (withZone > 0 && withZone < values) this.say('times without a zone are taken as UTC', true);
     return withZone > 0 ? 'TIMESTAMPTZ' : withTime > 0 ? 'TIMESTAMP' : 'DATE';
   }

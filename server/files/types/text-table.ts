@@ -2,10 +2,10 @@
 import { quoteName } from '../../../sql/quote.ts';
 import { FileError, type Fill, type Job, show } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
-import { type Survey, surveyColumns } from './cell-counts.ts';
+import { type CellCounts, countCells } from './cell-counts.ts';
 import { MISFIT, orMisfit, regularValue, spelledValue } from './conversion.ts';
 import { reportLookalikes } from './lookalikes.ts';
-import { chooseReadings, type Origin, type Reading, spellingsFor } from './readings.ts';
+import { chooseReadings, type Reading, spellingsFor, type TextOrigin } from './readings.ts';
 import { tidy } from './spellings.ts';
 import { typeLabel } from './type-label.ts';
 
@@ -13,7 +13,7 @@ export interface TextTable {
   /** Yields a text column for each header: `c0`, `c1`, … */
   readonly query: string;
   readonly headers: readonly string[];
-  readonly origin: Origin;
+  readonly origin: TextOrigin;
 }
 
 const SAMPLE_CELLS = 16_000;
@@ -52,23 +52,23 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
   const sampleRows = Math.max(100, Math.floor(SAMPLE_CELLS / names.length));
   await job.rows(`CREATE OR REPLACE TEMP TABLE file_sample AS FROM (${query}) LIMIT ${sampleRows}`);
   const [[sampled]] = await job.rows('SELECT count(*) FROM temp.file_sample');
-  const surveys = await surveyColumns('FROM temp.file_sample', all, spellings, job);
-  /** The columns whose survey covers every row. */
+  const allCounts = await countCells('FROM temp.file_sample', all, spellings, job);
+  /** The columns whose counts cover every row. */
   const known = new Set(Number(sampled) < sampleRows ? all : []);
 
-  async function surveyWhole(columns: readonly number[]): Promise<void> {
+  async function countWhole(columns: readonly number[]): Promise<void> {
     const possible = spellings.filter((spelling) =>
-      columns.some((column) => given[column] || mayFit(surveys[column], spelling)),
+      columns.some((column) => given[column] || mayFit(allCounts[column], spelling)),
     );
-    const whole = await surveyColumns(query, columns, possible, job);
+    const whole = await countCells(query, columns, possible, job);
     for (const [index, column] of columns.entries()) {
-      surveys[column] = whole[index];
+      allCounts[column] = whole[index];
       known.add(column);
     }
   }
 
   for (;;) {
-    const columns = all.map((column) => ({ name: names[column], given: given[column], survey: surveys[column] }));
+    const columns = all.map((column) => ({ name: names[column], given: given[column], counts: allCounts[column] }));
     const readings = chooseReadings(columns, origin, job);
     const open = all.filter((column) => !known.has(column) && !readings[column].settled);
     const isRegular = (column: number): boolean =>
@@ -78,10 +78,10 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
       regularValue('c', readings[column]) !== undefined;
     const doubtful = open.filter((column) => !isRegular(column));
     if (doubtful.length > 0) {
-      await surveyWhole(doubtful);
+      await countWhole(doubtful);
       continue;
     }
-    const isEmpty = (column: number): boolean => surveys[column].values + surveys[column].markers.length === 0;
+    const isEmpty = (column: number): boolean => allCounts[column].values + allCounts[column].markers.length === 0;
     const kept = all.filter((column) => !(unnamed.has(names[column]) && isEmpty(column)));
     try {
       await fill(conversion(query, kept, names, readings, new Set(open), job));
@@ -98,12 +98,12 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
           `column ${names[column]}: ${show(misfit[2])} is no ${typeLabel(readings[column].storage)}; ${cure}`,
         );
       }
-      await surveyWhole(await irregularColumns(query, open, readings, job));
+      await countWhole(await irregularColumns(query, open, readings, job));
     }
   }
 }
 
-function mayFit({ values, fits }: Survey, spelling: keyof Survey['fits']): boolean {
+function mayFit({ values, fits }: CellCounts, spelling: keyof CellCounts['fits']): boolean {
   return values === 0 || fits[spelling]?.misfits === 0;
 }
 

@@ -8,7 +8,7 @@ import { formula } from '../numeric/formula.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
-import type { Statement } from '../scope.ts';
+import type { StatementScope } from '../scope.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
 import { typed } from '../typed.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
@@ -79,7 +79,7 @@ function sumOfIntervals(value: Typed, apply: Apply): string {
   );
 }
 
-function averageOfIntervals([value]: readonly Typed[], apply: Apply, statement: Statement): Typed {
+function averageOfIntervals([value]: readonly Typed[], apply: Apply, statement: StatementScope): Typed {
   const count = typed(`CAST(nullif(${apply('count', value.sql)}, 0) AS DOUBLE)`, 'float8');
   return callOperator('/', [typed(sumOfIntervals(value, apply), 'interval'), count], statement);
 }

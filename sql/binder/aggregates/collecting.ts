@@ -7,7 +7,7 @@ import { once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callFunction } from '../overloads/builtin.ts';
 import { raise } from '../raise.ts';
-import type { Statement } from '../scope.ts';
+import type { StatementScope } from '../scope.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 
 type JsonType = 'json' | 'jsonb';
@@ -24,7 +24,7 @@ function joined(value: string, separator: string, apply: Apply): string {
   return `substr(${apply('string_agg', `${before} || ${value}`, "''")}, length(${first}) + 1)`;
 }
 
-function jsonText(value: Typed, type: JsonType, statement: Statement): string {
+function jsonText(value: Typed, type: JsonType, statement: StatementScope): string {
   return `coalesce(CAST(${callFunction(`to_${type}`, [value], statement).sql} AS VARCHAR), 'null')`;
 }
 

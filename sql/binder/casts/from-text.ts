@@ -5,7 +5,7 @@ import { note } from '../facts.ts';
 import { toJsonb } from '../functions/jsonb.ts';
 import { instantOf } from '../input/datetime.ts';
 import { invalidInputError } from '../input/invalid.ts';
-import type { Reading } from '../input/plain-text.ts';
+import type { InputOptions } from '../input/plain-text.ts';
 import { REFUSED, respelled } from '../input/respell.ts';
 import { approximateNumeric } from '../numeric/display.ts';
 import { bind, mapList, once } from '../once.ts';
@@ -61,7 +61,7 @@ function usualValue(text: string, name: TypeName, storage: string): string {
 }
 
 /** Without `reading`, the SQL must not call back, and takes the usual spellings only. */
-function otherValue(text: string, name: TypeName, storage: string, reading: Reading | undefined): string {
+function otherValue(text: string, name: TypeName, storage: string, reading: InputOptions | undefined): string {
   if (!reading) {
     const { code, prefix } = invalidInputError(name);
     return raise(code, `${quoteText(`${prefix}"`)} || ${text} || '"'`);
@@ -73,7 +73,7 @@ function otherValue(text: string, name: TypeName, storage: string, reading: Read
   });
 }
 
-function checked(sql: string, name: TypeName, storage: string, reading: Reading | undefined): string {
+function checked(sql: string, name: TypeName, storage: string, reading: InputOptions | undefined): string {
   return once([sql], (text) => {
     const values = `${usualValue(text, name, storage)}, ${otherValue(text, name, storage, reading)}`;
     return `CASE WHEN ${text} IS NOT NULL THEN coalesce(${values}) END`;
@@ -101,7 +101,7 @@ export function listFromText(sql: string, dimensions: number, read: (text: strin
   });
 }
 
-function arrayFromText(sql: string, type: PgType, element: number, reading: Reading | undefined): Typed {
+function arrayFromText(sql: string, type: PgType, element: number, reading: InputOptions | undefined): Typed {
   let storage = '';
   const list = listFromText(sql, 1, (text) => {
     const value = fromText(text, { oid: element, typmod: -1 }, reading);
@@ -119,7 +119,7 @@ export function bareNumericFromText(sql: string, column: Column): string {
 }
 
 /** The type's modifier is yet to be applied. */
-export function fromText(sql: string, modified: PgType, reading?: Reading): Typed {
+export function fromText(sql: string, modified: PgType, reading?: InputOptions): Typed {
   const type = withoutTypmod(modified);
   const element = elementOid(type.oid);
   if (element) return arrayFromText(sql, type, element, reading);

@@ -6,7 +6,7 @@ import { note } from '../facts.ts';
 import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { raiseText } from '../raise.ts';
-import type { Scope, Statement } from '../scope.ts';
+import type { Scope, StatementScope } from '../scope.ts';
 import { typed } from '../typed.ts';
 
 export function isSequenceFunction(name: string): boolean {
@@ -17,7 +17,7 @@ function textOf(node: Node | undefined): string | undefined {
   return node && 'TypeCast' in node ? textOf(node.TypeCast.arg) : as('A_Const', node)?.sval?.sval;
 }
 
-function currentValue(sequence: string | undefined, what: string, { context, sequences }: Statement): Typed {
+function currentValue(sequence: string | undefined, what: string, { context, sequences }: StatementScope): Typed {
   const drawn = sequence && !sequences.has(sequence) ? context.session.drawn?.current(sequence) : undefined;
   const failing = (code: string, message: string) => typed(`CAST(${raiseText(code, message)} AS BIGINT)`, 'int8');
   if (!sequence || drawn === 'none') return failing('55000', `${what} is not yet defined in this session`);

@@ -1,6 +1,6 @@
 // 'FMDDth "of" Month' -> [DD with FM and th, ' of ', Month]: the templates of to_char, to_date and to_timestamp.
 
-export interface Field {
+export interface DateField {
   /** Upper case, except that a name keeps the case that it asks for: `MONTH`, `Month` or `month`. */
   readonly key: string;
   /** FM or TM: no padding. */
@@ -41,9 +41,9 @@ export function keyOf(spelling: string): string {
   return numbers.includes(spelling.toUpperCase()) ? spelling.toUpperCase() : spelling;
 }
 
-export function parseDatePattern(template: string): (Field | Literal)[] {
+export function parseDatePattern(template: string): (DateField | Literal)[] {
   return [...template.matchAll(new RegExp(DATE_TOKEN, 'gsu'))]
-    .map(([, prefix, spelling, suffix, quoted, other]): Field | Literal => {
+    .map(([, prefix, spelling, suffix, quoted, other]): DateField | Literal => {
       if (spelling) {
         const key = keyOf(spelling);
         const fill = /fm/i.test(prefix ?? '') || (prefix !== undefined && !numbers.includes(key));

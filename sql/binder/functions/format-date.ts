@@ -7,7 +7,7 @@ import type { Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
 import {
   DATE_TOKEN,
-  type Field,
+  type DateField,
   keyOf,
   type Literal,
   parseDatePattern,
@@ -104,7 +104,7 @@ function numberOf(key: string, { clock, interval }: Source): [string, number] | 
   return numbers[key];
 }
 
-function formatNumber({ key, fill, ordinal }: Field, [value, width]: [string, number]): string {
+function formatNumber({ key, fill, ordinal }: DateField, [value, width]: [string, number]): string {
   const fraction = /^(MS|US|FF\d)$/.test(key);
   const digits = once([`(${value})`], (n) => {
     if (key === 'Y,YYY') return `printf('%d,%03d', ${n} // 1000, ${n} % 1000)`;
@@ -130,7 +130,7 @@ function formatZone(key: string, fill: boolean, { offset, session }: Source): st
   return names.length ? `CASE ${offset} ${names.join(' ')} ELSE ${numeric('')} END` : numeric('');
 }
 
-function formatWord({ key, fill }: Field, source: Source): string {
+function formatWord({ key, fill }: DateField, source: Source): string {
   const { clock } = source;
   const upper = key.toUpperCase();
   const padded = (sql: string, width: number): string => (fill ? sql : `rpad(${sql}, ${width}, ' ')`);
@@ -147,7 +147,7 @@ function formatWord({ key, fill }: Field, source: Source): string {
   return key === upper ? `upper(${text})` : text;
 }
 
-function formatField(field: Field, source: Source): string {
+function formatField(field: DateField, source: Source): string {
   if (field.key === 'FX') return "''";
   if (source.interval && CALENDAR_ONLY.test(field.key)) return raiseText('22007', NOT_FOR_INTERVALS);
   const number = numberOf(field.key, source);
@@ -156,12 +156,12 @@ function formatField(field: Field, source: Source): string {
   return field.key === field.key.toLowerCase() ? `lower(${word})` : word;
 }
 
-function formatEach(nodes: (Field | Literal)[], source: Source): string {
+function formatEach(nodes: (DateField | Literal)[], source: Source): string {
   return `concat(${nodes.map((node) => (node.key === undefined ? quoteText(node.text) : formatField(node, source)))})`;
 }
 
 /** Prints each run of plain fields with one strftime. */
-function formatRuns(nodes: (Field | Literal)[], source: Source): string {
+function formatRuns(nodes: (DateField | Literal)[], source: Source): string {
   const pieces: string[] = [];
   let run = '';
   const flush = (): void => {
@@ -176,7 +176,7 @@ function formatRuns(nodes: (Field | Literal)[], source: Source): string {
     if (specifier) run += specifier;
     else {
       flush();
-      pieces.push(formatField(node as Field, source));
+      pieces.push(formatField(node as DateField, source));
     }
   }
   flush();

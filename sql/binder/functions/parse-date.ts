@@ -4,12 +4,12 @@ import { quoteText } from '../../quote.ts';
 import { bind } from '../once.ts';
 import type { CallContext, Overloads } from '../overload.ts';
 import { raise } from '../raise.ts';
-import { DAYS, type Field, type Literal, MONTHS, parseDatePattern, ROMAN_MONTHS } from './date-pattern.ts';
+import { DAYS, type DateField, type Literal, MONTHS, parseDatePattern, ROMAN_MONTHS } from './date-pattern.ts';
 import { type Body, fn, needsConstant, type Operand, strict } from './define.ts';
 import { checkedDate, fieldOverflow } from './make-date.ts';
 import { fromUtcClock, toInstant } from './time-zone.ts';
 
-type Node = Field | Literal;
+type Node = DateField | Literal;
 type Slot =
   | 'year'
   | 'century'
@@ -70,7 +70,7 @@ function literalPattern({ text, quoted }: Literal, next: Node | undefined, fixed
   return `\\s*${separator}?\\s*`;
 }
 
-function valuePattern(field: Field, next: Node | undefined): string {
+function valuePattern(field: DateField, next: Node | undefined): string {
   const words = WORDS[field.key.toUpperCase()]?.[1];
   if (words)
     return `(?i:${words
@@ -86,7 +86,7 @@ function valuePattern(field: Field, next: Node | undefined): string {
 }
 
 /** The number in a field's text: NULL if the input ended before it, an error if something else stands there. */
-function fieldValue(field: Field, text: string, pattern: string): string {
+function fieldValue(field: DateField, text: string, pattern: string): string {
   const words = WORDS[field.key.toUpperCase()]?.[1];
   let value = `coalesce(TRY_CAST(replace(${text}, ',', '') AS INTEGER), ${fieldOverflow()})`;
   const slot = NUMBERS[field.key]?.[0];
@@ -155,7 +155,7 @@ function timeOf(slots: Slots, keys: string[]): string {
 
 /** Reads `text`, and gives `finish` the timestamp and, if the template has one, the offset as an interval. */
 function parse(text: Operand, nodes: Node[], finish: (clock: string, offset?: string) => string): string {
-  const fields = nodes.filter((node): node is Field => node.key !== undefined && node.key !== 'FX');
+  const fields = nodes.filter((node): node is DateField => node.key !== undefined && node.key !== 'FX');
   const keys = fields.map((field) => field.key);
   const iso = keys.some((key) => ISO_FIELD.test(key));
   if (iso && keys.some((key) => GREGORIAN_FIELD.test(key)))

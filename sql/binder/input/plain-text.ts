@@ -7,7 +7,7 @@ import { invalidInput } from './invalid.ts';
 import { jsonText } from './json.ts';
 import { floatText, integerText, numericLiteral } from './number.ts';
 
-export interface Reading {
+export interface InputOptions {
   /** Whether 1/2/2024 is in February. */
   readonly dayFirst?: boolean;
   /** Only an interval's has a say. */
@@ -17,7 +17,11 @@ export interface Reading {
 
 const UUID = /^(\{([\da-f]{4}-?){7}[\da-f]{4}\}|([\da-f]{4}-?){7}[\da-f]{4})$/i;
 
-export function plainText(text: string, name: TypeName, { dayFirst = false, typmod = -1, location }: Reading): string {
+export function plainText(
+  text: string,
+  name: TypeName,
+  { dayFirst = false, typmod = -1, location }: InputOptions,
+): string {
   switch (name) {
     case 'bool':
       return booleanText(text, location);

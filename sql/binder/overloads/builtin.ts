@@ -7,7 +7,7 @@ import { note } from '../facts.ts';
 import { mergeOverloads } from '../functions/define.ts';
 import { FUNCTIONS, OPERATORS } from '../functions/index.ts';
 import type { CallContext, Overload, Typed } from '../overload.ts';
-import type { Statement } from '../scope.ts';
+import type { StatementScope } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { typed } from '../typed.ts';
 import { ARITHMETIC } from './arithmetic.ts';
@@ -48,7 +48,11 @@ export function resolveFunction<T extends Signature>(
   return noteCall(resolved);
 }
 
-export function callContext(args: readonly Typed[], statement: Statement, location: number | undefined): CallContext {
+export function callContext(
+  args: readonly Typed[],
+  statement: StatementScope,
+  location: number | undefined,
+): CallContext {
   return {
     session: statement.context.session,
     location,
@@ -56,21 +60,26 @@ export function callContext(args: readonly Typed[], statement: Statement, locati
   };
 }
 
-export function emitCall(resolved: Resolved<Overload>, statement: Statement, location: number | undefined): Typed {
+export function emitCall(resolved: Resolved<Overload>, statement: StatementScope, location: number | undefined): Typed {
   const { signature, args, returns } = resolved;
   const result = signature.emit(args, callContext(args, statement, location));
   if (typeof result === 'string') return typed(result, returns);
   return result.type.typmod < 0 || signature.set ? result : coerce(result, { ...result.type, typmod: -1 }, 'explicit');
 }
 
-export function callFunction(name: string, args: readonly Typed[], statement: Statement, location?: number): Typed {
+export function callFunction(
+  name: string,
+  args: readonly Typed[],
+  statement: StatementScope,
+  location?: number,
+): Typed {
   return emitCall(resolveFunction(name, FUNCTIONS[name] ?? [], args, location), statement, location);
 }
 
 export function callOperator(
   symbol: string,
   operands: readonly Typed[],
-  statement: Statement,
+  statement: StatementScope,
   location?: number,
   written?: A_Expr,
 ): Typed {

@@ -5,7 +5,7 @@ import { known } from '../casts/cast.ts';
 import { note } from '../facts.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
-import type { Statement } from '../scope.ts';
+import type { StatementScope } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { nullOf, withoutTypmod } from '../typed.ts';
 import { MissingFunction } from './builtin.ts';
@@ -59,7 +59,7 @@ export function callDuckDb(
   name: string,
   given: readonly Typed[],
   spell: (operands: string[]) => string,
-  statement: Statement,
+  statement: StatementScope,
   location: number | undefined,
 ): Typed {
   checkAllowed(name, given, location);

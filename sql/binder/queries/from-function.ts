@@ -17,7 +17,7 @@ import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { typed } from '../typed.ts';
-import { aliased, type Source } from './from.ts';
+import { aliased, type FromItem } from './from.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 
 /** These name their one column `value`, whatever the alias. */
@@ -93,7 +93,7 @@ function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope)
   return { sql: `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
 }
 
-export function bindFromFunction(node: RangeFunction, scope: Scope): Source {
+export function bindFromFunction(node: RangeFunction, scope: Scope): FromItem {
   const calls = callsOf(node);
   const call = calls.length === 1 ? as('FuncCall', calls[0]) : undefined;
   const query = temporarily(scope, { clause: 'functions in FROM' }, () =>

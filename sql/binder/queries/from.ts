@@ -18,7 +18,7 @@ import { jsonRecords } from './json-records.ts';
 import { outputsOf, renamed } from './query.ts';
 import { bindQuery } from './select.ts';
 
-export interface Source {
+export interface FromItem {
   readonly sql: string;
   /** What DuckDB calls it, unless it is a join. */
   readonly alias?: string;
@@ -44,7 +44,7 @@ export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): stri
   });
 }
 
-export function bindSource(node: AnyNode, scope: Scope): Source {
+export function bindSource(node: AnyNode, scope: Scope): FromItem {
   const [source, facts] = collect(() => bindEntry(node, scope));
   note(facts);
   for (const { name } of source.items) if (name) scope.entryNames.add(name);
@@ -54,7 +54,7 @@ export function bindSource(node: AnyNode, scope: Scope): Source {
   return 'JoinExpr' in node ? source : { ...source, alias: lastAlias(scope) };
 }
 
-function bindEntry(node: AnyNode, scope: Scope): Source {
+function bindEntry(node: AnyNode, scope: Scope): FromItem {
   if ('RangeVar' in node) return bindName(node.RangeVar, scope);
   if ('RawRelation' in node) return bindRaw(node.RawRelation, scope);
   // Its rows are made ahead of the query that reads them, which takes on none of its facts.
@@ -72,7 +72,7 @@ function bindEntry(node: AnyNode, scope: Scope): Source {
   return join;
 }
 
-export function aliased(sql: string, columns: readonly Field[], alias: Alias | undefined, name?: string): Source {
+export function aliased(sql: string, columns: readonly Field[], alias: Alias | undefined, name?: string): FromItem {
   return { sql, items: [{ name: alias?.aliasname ?? name, columns: renamed(columns, alias) }] };
 }
 
@@ -115,7 +115,7 @@ export function relationItem(relation: Relation, alias: Alias | undefined, prefi
   };
 }
 
-function bindName(node: RangeVar, scope: Scope): Source {
+function bindName(node: RangeVar, scope: Scope): FromItem {
   const { relname = '', schemaname } = node;
   const alias = newAlias(scope);
   const common =
@@ -139,7 +139,7 @@ function bindName(node: RangeVar, scope: Scope): Source {
   return { sql: `(SELECT ${columns.join(', ')}) AS ${alias}`, items };
 }
 
-function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): Source {
+function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): FromItem {
   const alias = newAlias(scope);
   const fields = columns.map(({ name, type, storage, hasDisplay }, index) => ({
     name,
@@ -149,7 +149,7 @@ function bindRaw({ sql, columns, alias: written }: RawRelation, scope: Scope): S
   return aliased(`(${sql}) AS ${alias}${list && `(${list})`}`, fields, written);
 }
 
-function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, scope: Scope): Source {
+function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, scope: Scope): FromItem {
   const query = temporarily(scope, { items: lateral ? scope.items : [] }, () =>
     bindQuery(as('SelectStmt', subquery) ?? {}, scope),
   );
@@ -158,7 +158,7 @@ function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, sc
 }
 
 /** SYSTEM samples rows as BERNOULLI does: DuckDB's blocks are so large that small tables would give all or nothing. */
-function bindSample({ relation, method, args = [], repeatable, location }: RangeTableSample, scope: Scope): Source {
+function bindSample({ relation, method, args = [], repeatable, location }: RangeTableSample, scope: Scope): FromItem {
   const name = names(method).join('.');
   if (name !== 'system' && name !== 'bernoulli') fail('42704', `tablesample method ${name} does not exist`, location);
   const numberOf = (node: Node | undefined): number => {

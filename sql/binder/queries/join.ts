@@ -8,19 +8,19 @@ import { coalesce } from '../expressions/conditional.ts';
 import { fail } from '../fail.ts';
 import { compare } from '../overloads/comparison.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
-import { aliased, bindSource, checkDistinctNames, type Source } from './from.ts';
+import { aliased, bindSource, checkDistinctNames, type FromItem } from './from.ts';
 
 const KEYWORDS: Record<string, string> = { JOIN_LEFT: 'LEFT JOIN', JOIN_RIGHT: 'RIGHT JOIN', JOIN_FULL: 'FULL JOIN' };
 
-const columnsOf = ({ items }: Source): readonly Field[] => items[items.length - 1].columns;
+const columnsOf = ({ items }: FromItem): readonly Field[] => items[items.length - 1].columns;
 
-function usingColumn(source: Source, name: string, side: string): Field {
+function usingColumn(source: FromItem, name: string, side: string): Field {
   const [column, other] = columnsOf(source).filter((one) => one.name === name);
   if (other) fail('42702', `common column name "${name}" appears more than once in ${side} table`);
   return column ?? fail('42703', `column "${name}" specified in USING clause does not exist in ${side} table`);
 }
 
-function sharedNames({ isNatural, usingClause }: JoinExpr, left: Source, right: Source): string[] {
+function sharedNames({ isNatural, usingClause }: JoinExpr, left: FromItem, right: FromItem): string[] {
   const shared = isNatural
     ? columnsOf(left).flatMap(({ name }) => (columnsOf(right).some((column) => column.name === name) ? name : []))
     : names(usingClause);
@@ -29,7 +29,7 @@ function sharedNames({ isNatural, usingClause }: JoinExpr, left: Source, right: 
   return shared;
 }
 
-function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: Source, condition: string): string {
+function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: FromItem, condition: string): string {
   if (jointype === 'JOIN_INNER' && condition === 'TRUE') return `CROSS JOIN ${right.sql}`;
   // DuckDB refuses most subqueries in the condition of an outer join.
   if (jointype === 'JOIN_LEFT' && right.alias && findAll('SubLink', quals).length > 0) {
@@ -38,7 +38,7 @@ function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: Source, c
   return `${KEYWORDS[jointype] ?? 'JOIN'} ${right.sql} ON ${condition}`;
 }
 
-export function bindJoin(join: JoinExpr, scope: Scope): Source {
+export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
   const { jointype = 'JOIN_INNER', quals, larg, rarg } = join;
   const left = bindSource(larg as Node, scope);
   const right = temporarily(scope, { items: [...scope.items, ...left.items] }, () => bindSource(rarg as Node, scope));
@@ -69,7 +69,7 @@ export function bindJoin(join: JoinExpr, scope: Scope): Source {
     ...[...columnsOf(left), ...columnsOf(right)].filter(({ name }) => !shared.includes(name)),
   ];
   if (join.alias) return aliased(sql, columns, join.alias);
-  const sideOf = ({ items }: Source, optional: boolean): RangeItem[] =>
+  const sideOf = ({ items }: FromItem, optional: boolean): RangeItem[] =>
     items
       .filter((item) => item.name)
       .map((item) => ({ ...item, qualifiedOnly: true, optional: optional || item.optional }));

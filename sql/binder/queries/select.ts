@@ -8,7 +8,7 @@ import { dependentColumns } from '../expressions/grouped.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
-import { descend, newAlias, newScope, type Scope, type Statement, temporarily } from '../scope.ts';
+import { descend, newAlias, newScope, type Scope, type StatementScope, temporarily } from '../scope.ts';
 import { lockingRows } from '../writes/lock.ts';
 import { bindFrom } from './from.ts';
 import { bindGroups, type GroupingSets, groupText } from './group.ts';
@@ -27,7 +27,7 @@ interface Body {
   clauses(): string;
 }
 
-export function bindQuery(select: SelectStmt, outer: Scope | Statement): Query {
+export function bindQuery(select: SelectStmt, outer: Scope | StatementScope): Query {
   const scope = newScope(outer);
   scope.holdsCompare = as('RangeCompare', select.fromClause?.[0]) !== undefined;
   descend(scope.statement);

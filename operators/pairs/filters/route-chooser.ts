@@ -1,6 +1,6 @@
 // The choice between the two routes.
 
-export const TRIAL_LENGTH = 3;
+export const CHOOSER_LENGTH = 3;
 
 const SCAN_COST = 0;
 const SEGMENT_COST = 1;
@@ -13,7 +13,7 @@ const MEMORY = 0.75;
  * Chooses for each tile between the segment bounds and the scan, by what each has lately cost a pair.
  * The threads share the figures without a lock: a lost update can change the route, never the answer.
  */
-export class Trial {
+export class RouteChooser {
   private readonly state: Float64Array;
   private readonly leastSegmentCost: number;
 

@@ -5,7 +5,7 @@ import { TimeSlicer } from '../../time-slicer.ts';
 import { type Arena, Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import type { Pool } from './pool.ts';
-import { type Outcome, runStep, type StepInput, type StepName, type StepOutput } from './steps.ts';
+import { runStep, type StepInput, type StepName, type StepOutput, type StepResult } from './steps.ts';
 
 /** A step yields to newer ones by the time that its job has had, up to this. So neither light nor heavy jobs starve. */
 const MAX_HANDICAP_MS = 200;
@@ -19,14 +19,14 @@ export interface Resources {
 }
 
 /** The steps of one build or job, and the memory that they use. The first failure stops them all. */
-export class Effort {
+export class StepRunner {
   readonly resources: Resources;
   readonly lease: Lease;
   /** Becomes 1 when the steps should return early. */
   readonly halt: Span;
   readonly slicer = new TimeSlicer({ throwIfAborted: () => this.check() });
   private readonly signal: AbortSignal;
-  private readonly running = new Set<Promise<Outcome>>();
+  private readonly running = new Set<Promise<StepResult>>();
   private failure?: { readonly reason: unknown };
   private servedMs = 0;
 
@@ -85,10 +85,10 @@ export class Effort {
     this.resources.pool.withdraw(this);
   }
 
-  private async delegate(name: StepName, input: unknown): Promise<Outcome> {
+  private async delegate(name: StepName, input: unknown): Promise<StepResult> {
     const began = performance.now();
     const due = began + Math.min(this.servedMs, MAX_HANDICAP_MS);
-    const pending = new Promise<Outcome>((settle) => {
+    const pending = new Promise<StepResult>((settle) => {
       this.resources.pool.submit({ step: { name, input }, owner: this, due, settle });
     });
     this.running.add(pending);

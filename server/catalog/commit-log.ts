@@ -8,7 +8,7 @@ import type { CatalogState, Delta } from './state.ts';
 type WriteKind = 'rows' | 'keys';
 
 /** What one open transaction has done. */
-export class Transaction {
+export class CatalogTransaction {
   /** The committed state that it sees. */
   base: CatalogState;
   /** Whether `base` is known to be what its DuckDB snapshot holds. */
@@ -44,10 +44,10 @@ export class Transaction {
 
 const WRITE_KINDS = ['rows', 'keys'] as const;
 
-export class Ledger {
+export class CommitLog {
   state: CatalogState;
   private clock = 0;
-  private readonly open = new Set<Transaction>();
+  private readonly open = new Set<CatalogTransaction>();
   private readonly lastWrite: Record<WriteKind, Map<number, number>> = { rows: new Map(), keys: new Map() };
   private queue: Promise<unknown> = Promise.resolve();
 
@@ -55,23 +55,23 @@ export class Ledger {
     this.state = state;
   }
 
-  begin(): Transaction {
-    const transaction = new Transaction(this.state, this.clock);
+  begin(): CatalogTransaction {
+    const transaction = new CatalogTransaction(this.state, this.clock);
     this.open.add(transaction);
     return transaction;
   }
 
-  end(transaction: Transaction): void {
+  end(transaction: CatalogTransaction): void {
     this.open.delete(transaction);
   }
 
   /** Throws if another open transaction has written the table. */
-  checkUnwritten(table: TableEntry, own: Transaction): void {
+  checkUnwritten(table: TableEntry, own: CatalogTransaction): void {
     for (const other of this.open) if (other !== own && other.hasWritten(table.oid)) throw conflict('update', table);
   }
 
   /** Runs `commit` unless the transaction clashes with an earlier one. Commits that write take turns. */
-  commit(transaction: Transaction, commit: (delta: Delta) => Promise<void>): Promise<void> {
+  commit(transaction: CatalogTransaction, commit: (delta: Delta) => Promise<void>): Promise<void> {
     const delta = transaction.lasting();
     const written = [...transaction.writes.rows, ...transaction.writes.keys].filter((oid) => transaction.base.get(oid));
     if (delta.size === 0 && written.length === 0) return commit(delta);
@@ -93,7 +93,7 @@ export class Ledger {
   }
 
   /** The tables whose rows others have changed since a transaction began. */
-  writtenSince({ startedAt }: Transaction): Set<number> {
+  writtenSince({ startedAt }: CatalogTransaction): Set<number> {
     const writes = WRITE_KINDS.flatMap((kind) => [...this.lastWrite[kind]]);
     return new Set(writes.filter(([, time]) => time > startedAt).map(([oid]) => oid));
   }
@@ -101,7 +101,7 @@ export class Ledger {
   /** To DuckDB, a key that an upsert could not see is a duplicate. It is a conflict: a retry would see the key. */
   async explainDuplicate(
     error: unknown,
-    transaction: Transaction,
+    transaction: CatalogTransaction,
     upserts = [...transaction.upserts],
   ): Promise<unknown> {
     if (!(error instanceof SqlError) || error.code !== '23505' || upserts.length === 0) return error;
@@ -111,7 +111,7 @@ export class Ledger {
     return raced === undefined ? error : conflict('update', transaction.base.get(raced));
   }
 
-  private record(transaction: Transaction): void {
+  private record(transaction: CatalogTransaction): void {
     this.clock++;
     for (const kind of WRITE_KINDS) {
       for (const oid of transaction.writes[kind]) if (this.state.get(oid)) this.lastWrite[kind].set(oid, this.clock);
@@ -119,7 +119,7 @@ export class Ledger {
     }
   }
 
-  private checkRows({ base, relies, startedAt }: Transaction, written: readonly number[]): void {
+  private checkRows({ base, relies, startedAt }: CatalogTransaction, written: readonly number[]): void {
     const constraintsOn = (state: CatalogState, oid: number): string =>
       [
         (state.get(oid) as TableEntry | undefined)?.revision,

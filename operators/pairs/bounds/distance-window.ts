@@ -1,21 +1,21 @@
 // The threshold on the score, as a range of distances.
 import type { Geometry, Window } from '../../scorers/scorer.ts';
-import type { Sink } from '../search/sink.ts';
-import type { Tree } from '../search/tree.ts';
+import type { ScoreSink } from '../search/sink.ts';
+import type { TrendTree } from '../search/tree.ts';
 import { roundingOf } from './space.ts';
 
 /** The distances at which a pair can still qualify, widened by what rounding may have done to a score. */
-export class Reach implements Window {
+export class DistanceWindow implements Window {
   low = 0;
   high = Infinity;
   private readonly geometry: Geometry;
-  private readonly sink: Sink;
+  private readonly sink: ScoreSink;
   private readonly relative: number;
   private readonly absolute: number;
   /** What `low` and `high` were derived from. */
   private readonly scores: Window = { low: Number.NaN, high: Number.NaN };
 
-  constructor(geometry: Geometry, keyCount: number, sink: Sink) {
+  constructor(geometry: Geometry, keyCount: number, sink: ScoreSink) {
     this.geometry = geometry;
     this.sink = sink;
     this.relative = roundingOf(keyCount);
@@ -29,7 +29,7 @@ export class Reach implements Window {
   }
 
   /** At the loosest threshold of a leaf's trends. */
-  aimAtLeaf(rows: Tree, leaf: number): void {
+  aimAtLeaf(rows: TrendTree, leaf: number): void {
     const { sink } = this;
     const start = rows.start(leaf);
     let low = Infinity;

@@ -1,14 +1,14 @@
 import type { SelectStmt } from '@pgsql/types';
-import type { Facts } from '../../planner/facts.ts';
+import type { DatabaseFacts } from '../../planner/facts.ts';
 import type { Tree } from '../../planner/tree.ts';
 import type { Translation } from '../../sql/binder/translation.ts';
 import type { QueryContext } from '../context.ts';
 import type { CompareFeed } from './output/feed.ts';
 
 /** What the stages of one COMPARE need of the statement that it is in. */
-export interface Work {
+export interface CompareHost {
   readonly context: QueryContext;
-  readonly facts: Facts;
+  readonly facts: DatabaseFacts;
   readonly tree: Tree;
   /** DuckDB's SQL for a query over parts of the statement. The COMPAREs and remote queries that it reads are run. */
   translate(query: SelectStmt): Promise<Translation>;

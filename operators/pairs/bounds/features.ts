@@ -3,20 +3,20 @@
 // from which runs.ts bounds all the distances between two nodes.
 import { raise } from '../../scorers/diff.ts';
 import type { Geometry } from '../../scorers/scorer.ts';
-import { type DenseLayout, type Layout, strideOf } from '../matrix/layout.ts';
+import { type DenseLayout, type MatrixLayout, strideOf } from '../matrix/layout.ts';
 import type { SharedMatrix } from '../matrix/matrix.ts';
 import { rewritePoints } from '../matrix/preparation.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { geometryOf, type Plan } from '../search/plan.ts';
+import { geometryOf, type JobPlan } from '../search/plan.ts';
 import { AXES, LEVERAGE, LOOSE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
 import { findAxes, fullestOf, project } from './axes.ts';
 import { AxisFit } from './fit.ts';
-import { measureKeys, measureRadii, Rows, sampleOf } from './radii.ts';
+import { measureKeys, measureRadii, sampleOf, TrendRows } from './radii.ts';
 import { isAngular, summedPower } from './space.ts';
 
-/** Where a survey of one view leaves what the scan reads. */
-export interface SurveyPlan {
+/** Where the measuring of one view leaves what the scan reads. */
+export interface MeasuringPlan {
   /** The values that distances are taken over: the matrix's, or their embedding. */
   readonly source: Span;
   readonly centre: Span;
@@ -28,7 +28,7 @@ export interface SurveyPlan {
   readonly farthest: boolean;
 }
 
-export interface Survey {
+export interface Measurements {
   readonly features: (Float64Array | undefined)[];
   /** The features to arrange the trends by. */
   readonly coordinates: readonly number[];
@@ -56,7 +56,7 @@ export function cannotOverflow(geometry: Geometry | undefined, { magnitude, keyC
 }
 
 /** Undefined where bounds cannot help. */
-export function planSurvey(plan: Plan, matrix: SharedMatrix, lease: Lease): SurveyPlan | undefined {
+export function planMeasuring(plan: JobPlan, matrix: SharedMatrix, lease: Lease): MeasuringPlan | undefined {
   const { heaps, range, switches } = plan;
   const { layout } = matrix;
   const geometry = geometryOf(plan.scorer);
@@ -85,17 +85,17 @@ export function planSurvey(plan: Plan, matrix: SharedMatrix, lease: Lease): Surv
 }
 
 /** Measures the trends that are `taking` part, and clears the flag of those that can have no score. */
-export function surveyTrends(
+export function measureTrends(
   workspace: Workspace,
-  plan: Plan,
-  layout: Layout,
-  target: SurveyPlan,
+  plan: JobPlan,
+  layout: MatrixLayout,
+  target: MeasuringPlan,
   taking: Uint8Array,
   checkpoint: () => void,
-): Survey {
+): Measurements {
   const geometry = geometryOf(plan.scorer) as Geometry;
   const column = (): Float64Array => new Float64Array(layout.trendCount);
-  const rows = new Rows(workspace, layout, target.source);
+  const rows = new TrendRows(workspace, layout, target.source);
   const placed = taking.slice();
   if (geometry.embed) embedTrends(workspace.floats(layout.values), rows, geometry.embed, placed, checkpoint);
   if (isAngular(geometry)) taking.set(placed);
@@ -109,7 +109,7 @@ export function surveyTrends(
   for (let i = 0; i < regular.length; i++) loose[regular[i]] = 0;
   checkpoint();
   measureRadii(workspace, rows, trends, target.centre, summedPower(geometry), { radii, peaks });
-  const features: Survey['features'] = [];
+  const features: Measurements['features'] = [];
   features[LOOSE] = loose;
   features[RADIUS] = radii;
   features[PEAK] = peaks;
@@ -168,7 +168,7 @@ function flagged(flags: Uint8Array): Int32Array {
 /** Writes the embedding of each flagged trend to `target`. One that has none becomes NaN and loses its flag. */
 function embedTrends(
   values: Float64Array,
-  target: Rows,
+  target: TrendRows,
   embed: (points: Float64Array) => boolean,
   flags: Uint8Array,
   checkpoint: () => void,
@@ -210,7 +210,7 @@ function regularTrends(workspace: Workspace, layout: DenseLayout, trends: Int32A
 }
 
 /** The keys of the regular trends first, and within that by falling variance. */
-function orderKeys(order: Int32Array, variances: Float64Array, rows: Rows, regular: number | undefined): void {
+function orderKeys(order: Int32Array, variances: Float64Array, rows: TrendRows, regular: number | undefined): void {
   // Sorting numbers is many times faster than sorting with a comparator: each key rides in the low half of its rank.
   const packed = new Float64Array(order.length);
   const words = new Int32Array(packed.buffer);
