@@ -1,13 +1,17 @@
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
-import { SqlError } from '../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../sql/errors.ts';
 import { type Engine, openEngine } from './engine.ts';
 import type { ServerOptions } from './options.ts';
 import { serveClient } from './session/serve.ts';
 
-const RESTARTING = new SqlError('57P02', 'terminating connection because the database restarts after a fault', {
-  hint: 'In a moment you should be able to reconnect. Every acknowledged commit is kept.',
-});
+const RESTARTING = new SqlError(
+  SQLSTATE.crash_shutdown,
+  'terminating connection because the database restarts after a fault',
+  {
+    hint: 'In a moment you should be able to reconnect. Every acknowledged commit is kept.',
+  },
+);
 
 /**
  * Hands clients to the engine. If DuckDB gives up after a fault, this does what PostgreSQL does after a crash: it ends

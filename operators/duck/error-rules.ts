@@ -1,4 +1,4 @@
-import type { ErrorFields } from '../../sql/errors.ts';
+import { type ErrorFields, SQLSTATE } from '../../sql/errors.ts';
 import { fileDenied } from './sandbox.ts';
 
 type Translated = readonly [code: string, message: string, fields?: ErrorFields];
@@ -26,7 +26,7 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
 const INTEGER = /^\s*[+-]?\d+\s*$/;
 const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
 const CONFLICT: Translated = [
-  '40001',
+  SQLSTATE.serialization_failure,
   'could not serialize access due to concurrent update',
   { hint: 'Retry the transaction.' },
 ];
@@ -36,32 +36,38 @@ function typeName(storage: string): string {
 }
 
 function badSyntax(type: string, value: string): Translated {
-  const code = /^(date|time|interval)/.test(type) ? '22007' : '22P02';
+  const code = /^(date|time|interval)/.test(type)
+    ? SQLSTATE.invalid_datetime_format
+    : SQLSTATE.invalid_text_representation;
   return [code, `invalid input syntax for type ${type}: "${value}"`];
 }
 
 function badText(value: string, storage: string): Translated {
   const type = typeName(storage);
   if (/^U?INT\d/.test(storage) && INTEGER.test(value))
-    return ['22003', `value "${value}" is out of range for type ${type}`];
+    return [SQLSTATE.numeric_value_out_of_range, `value "${value}" is out of range for type ${type}`];
   if (/^(FLOAT|DOUBLE)$/.test(storage) && NUMBER.test(value))
-    return ['22003', `"${value}" is out of range for type ${type}`];
+    return [SQLSTATE.numeric_value_out_of_range, `"${value}" is out of range for type ${type}`];
   return badSyntax(type, value);
 }
 
 function outOfRange(storage: string): Translated {
-  if (/^(FLOAT|DOUBLE)$/i.test(storage)) return ['22003', 'value out of range: overflow'];
+  if (/^(FLOAT|DOUBLE)$/i.test(storage)) return [SQLSTATE.numeric_value_out_of_range, 'value out of range: overflow'];
   if (/^(DECIMAL|U?INT128|U?HUGEINT)/i.test(storage)) {
-    return ['22003', 'value overflows numeric format', { detail: 'A numeric holds at most 38 digits.' }];
+    return [
+      SQLSTATE.numeric_value_out_of_range,
+      'value overflows numeric format',
+      { detail: 'A numeric holds at most 38 digits.' },
+    ];
   }
-  return ['22003', `${typeName(storage)} out of range`];
+  return [SQLSTATE.numeric_value_out_of_range, `${typeName(storage)} out of range`];
 }
 
 function fieldOverflow(width: string, scale: string): Translated {
   const digits = Number(width) - Number(scale);
   const limit = digits === 0 ? '1' : `10^${digits}`;
   const detail = `A field with precision ${width}, scale ${scale} must round to an absolute value less than ${limit}.`;
-  return ['22003', 'numeric field overflow', { detail }];
+  return [SQLSTATE.numeric_value_out_of_range, 'numeric field overflow', { detail }];
 }
 
 /** `key` is `a: 1, b: 2`, or the values alone for a duplicate within the transaction's own rows. */
@@ -69,7 +75,7 @@ function duplicate(key: string, named: boolean): Translated {
   const parts = named ? key.split(/(?:^|, )([^,:]+): /).slice(1) : [];
   const every = (parity: number): string => parts.filter((_, index) => index % 2 === parity).join(', ');
   const detail = named ? `Key (${every(0)})=(${every(1)}) already exists.` : `Key (${key}) already exists.`;
-  return ['23505', 'duplicate key value violates unique constraint', { detail }];
+  return [SQLSTATE.unique_violation, 'duplicate key value violates unique constraint', { detail }];
 }
 
 /** The first rule that matches applies. */
@@ -79,13 +85,13 @@ export const RULES: readonly Rule[] = [
   [
     CONSTRAINT,
     /^Data contains duplicates/,
-    () => ['23505', 'could not create unique index', { detail: 'A key is duplicated.' }],
+    () => [SQLSTATE.unique_violation, 'could not create unique index', { detail: 'A key is duplicated.' }],
   ],
   [
     CONSTRAINT,
     /^NOT NULL constraint failed: (.*?)\.(.*)$/s,
     (table, column) => [
-      '23502',
+      SQLSTATE.not_null_violation,
       `null value in column "${column}" of relation "${table}" violates not-null constraint`,
       { objects: { table, column } },
     ],
@@ -93,43 +99,58 @@ export const RULES: readonly Rule[] = [
   [
     CONSTRAINT,
     /^CHECK constraint failed on table "(.*?)" with expression/s,
-    (table) => ['23514', `new row for relation "${table}" violates check constraint`, { objects: { table } }],
+    (table) => [
+      SQLSTATE.check_violation,
+      `new row for relation "${table}" violates check constraint`,
+      { objects: { table } },
+    ],
   ],
   [
     CONSTRAINT,
     /^Violates foreign key constraint because (.*)/,
-    (detail) => ['23503', 'the change violates a foreign key constraint', { detail }],
+    (detail) => [SQLSTATE.foreign_key_violation, 'the change violates a foreign key constraint', { detail }],
   ],
   [/^TransactionContext$/, /conflict|another transaction has|has been altered/i, () => CONFLICT],
   [
     ANY,
     /^Current transaction is aborted/,
-    () => ['25P02', 'current transaction is aborted, commands ignored until end of transaction block'],
+    () => [
+      SQLSTATE.in_failed_sql_transaction,
+      'current transaction is aborted, commands ignored until end of transaction block',
+    ],
   ],
-  [/^INTERRUPT$/, ANY, () => ['57014', 'canceling statement due to user request']],
-  [/^Out of Memory$/, /^failed to offload/, () => ['53100', 'no room on disk for temporary files']],
-  [/^Out of Memory$/, /^(.*)/, (detail) => ['53200', 'out of memory', { detail, hint: 'Raise --memory-limit.' }]],
+  [/^INTERRUPT$/, ANY, () => [SQLSTATE.query_canceled, 'canceling statement due to user request']],
+  [/^Out of Memory$/, /^failed to offload/, () => [SQLSTATE.disk_full, 'no room on disk for temporary files']],
+  [
+    /^Out of Memory$/,
+    /^(.*)/,
+    (detail) => [SQLSTATE.out_of_memory, 'out of memory', { detail, hint: 'Raise --memory-limit.' }],
+  ],
   [
     /^(IO|TransactionContext|FATAL)$/,
     /(No space left on device|Disk quota exceeded|File too large)/,
-    (reason) => ['53100', `could not write to file: ${reason}`],
+    (reason) => [SQLSTATE.disk_full, `could not write to file: ${reason}`],
   ],
   [
     /^Permission$/,
     /^Cannot access (?:\w+ )?"(.*)" - /s,
-    (path) => ['42501', fileDenied(path).message, { hint: fileDenied(path).hint }],
+    (path) => [SQLSTATE.insufficient_privilege, fileDenied(path).message, { hint: fileDenied(path).hint }],
   ],
   [
     DATA,
     /^Cannot change configuration option "+(\w+)"/,
-    (name) => ['42501', `permission denied to set parameter "${name}"`],
+    (name) => [SQLSTATE.insufficient_privilege, `permission denied to set parameter "${name}"`],
   ],
   [
     /^IO$/,
     /^No files found that match the pattern "(.*)"/s,
-    (path) => ['58P01', `could not open file "${path}" for reading: No such file or directory`],
+    (path) => [SQLSTATE.undefined_file, `could not open file "${path}" for reading: No such file or directory`],
   ],
-  [/^Not implemented$/, /^Unknown TimeZone '(.*?)'/, (zone) => ['22023', `time zone "${zone}" not recognized`]],
+  [
+    /^Not implemented$/,
+    /^Unknown TimeZone '(.*?)'/,
+    (zone) => [SQLSTATE.invalid_parameter_value, `time zone "${zone}" not recognized`],
+  ],
 
   [DATA, /^Could not convert string '(.*)' to ([\w ]+)$/s, badText],
   [
@@ -143,106 +164,139 @@ export const RULES: readonly Rule[] = [
   [
     DATA,
     /^\w+ field value out of range: "(.*)"/s,
-    (value) => ['22008', `date/time field value out of range: "${value}"`],
+    (value) => [SQLSTATE.datetime_field_overflow, `date/time field value out of range: "${value}"`],
   ],
   [
     DATA,
     /^(Date|Time) out of range: (.*)/,
-    (type, value) => ['22008', `${type.toLowerCase()} field value out of range: ${value}`],
+    (type, value) => [SQLSTATE.datetime_field_overflow, `${type.toLowerCase()} field value out of range: ${value}`],
   ],
   [
     DATA,
     /^Malformed JSON at byte \d+ of input: (.*?)\. /,
-    (detail) => ['22P02', 'invalid input syntax for type json', { detail }],
+    (detail) => [SQLSTATE.invalid_text_representation, 'invalid input syntax for type json', { detail }],
   ],
   [
     DATA,
     /^Type VARCHAR with value '(.*)' can't be cast to .*\]$/s,
-    (value) => ['22P02', `malformed array literal: "${value}"`],
+    (value) => [SQLSTATE.invalid_text_representation, `malformed array literal: "${value}"`],
   ],
   [DATA, /^Type \w+ with value .* out of range for the destination type (\w+)/, outOfRange],
   [DATA, /^Failed to cast decimal value .* to type (\w+)/, outOfRange],
   [
     DATA,
     /^(?:Date and time not in|Overflow in|Could not convert) timestamp|^Timestamp .*out of range/i,
-    () => ['22008', 'timestamp out of range'],
+    () => [SQLSTATE.datetime_field_overflow, 'timestamp out of range'],
   ],
-  [DATA, /^Date out of range/, () => ['22008', 'date out of range']],
-  [DATA, /^Interval .*out of range|^Overflow in \w+ of interval/i, () => ['22008', 'interval out of range']],
+  [DATA, /^Date out of range/, () => [SQLSTATE.datetime_field_overflow, 'date out of range']],
+  [
+    DATA,
+    /^Interval .*out of range|^Overflow in \w+ of interval/i,
+    () => [SQLSTATE.datetime_field_overflow, 'interval out of range'],
+  ],
   [DATA, /^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
   [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
   [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
   [DATA, /^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
-  [DATA, /^Division by zero/, () => ['22012', 'division by zero']],
+  [DATA, /^Division by zero/, () => [SQLSTATE.division_by_zero, 'division by zero']],
   [
     DATA,
     /^More than one row returned by a subquery/,
-    () => ['21000', 'more than one row returned by a subquery used as an expression'],
+    () => [SQLSTATE.cardinality_violation, 'more than one row returned by a subquery used as an expression'],
   ],
   [
     DATA,
     /can not update the same row twice/,
-    () => ['21000', 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
+    () => [SQLSTATE.cardinality_violation, 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
   ],
   [
     DATA,
     /^Argument for (\w+) must be greater than zero/,
-    (name) => ['22014', `argument of ${name} must be greater than zero`],
+    (name) => [SQLSTATE.invalid_argument_for_ntile_function, `argument of ${name} must be greater than zero`],
   ],
   [
     DATA,
     /^(missing [)\]]|unexpected \)|trailing \\|no argument for repetition operator|bad repetition operator|invalid (?:escape sequence|character class|perl operator|repetition|named capture)[\w ]*)/,
-    (reason) => ['2201B', `invalid regular expression: ${reason}`],
+    (reason) => [SQLSTATE.invalid_regular_expression, `invalid regular expression: ${reason}`],
   ],
-  [ANY, /^Like pattern must not end with escape/, () => ['22025', 'LIKE pattern must not end with escape character']],
-  [/^Sequence$/, /^(nextval: reached .*)/, (message) => ['2200H', message.replaceAll('""', '"')]],
+  [
+    ANY,
+    /^Like pattern must not end with escape/,
+    () => [SQLSTATE.invalid_escape_sequence, 'LIKE pattern must not end with escape character'],
+  ],
+  [
+    /^Sequence$/,
+    /^(nextval: reached .*)/,
+    (message) => [SQLSTATE.sequence_generator_limit_exceeded, message.replaceAll('""', '"')],
+  ],
   [
     /^Conversion$/,
     /^Unimplemented type for cast \((.*) -> (.*)\)/,
-    (from, to) => ['42846', `cannot cast type ${typeName(from)} to ${typeName(to)}`],
+    (from, to) => [SQLSTATE.cannot_coerce, `cannot cast type ${typeName(from)} to ${typeName(to)}`],
   ],
 
-  [NAME, /^LIMIT\/OFFSET cannot be negative/, () => ['2201W', 'LIMIT must not be negative']],
+  [
+    NAME,
+    /^LIMIT\/OFFSET cannot be negative/,
+    () => [SQLSTATE.invalid_row_count_in_limit_clause, 'LIMIT must not be negative'],
+  ],
   [
     NAME,
     /^Max expression depth limit of (\d+)/,
-    (limit) => ['54001', `the statement is nested more than ${limit} levels deep`],
+    (limit) => [SQLSTATE.statement_too_complex, `the statement is nested more than ${limit} levels deep`],
   ],
   [
     NAME,
     /^(?:\w+ )?Function with name "?([^\s"]+)"? (?:does not exist|is not in)/,
-    (name) => ['42883', `function ${name} does not exist`],
+    (name) => [SQLSTATE.undefined_function, `function ${name} does not exist`],
   ],
   [
     NAME,
     /^No function matches the given name and argument types '(.*?)\((.*)\)'/,
-    (name, types) => ['42883', `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`],
+    (name, types) => [
+      SQLSTATE.undefined_function,
+      `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`,
+    ],
   ],
   [
     NAME,
     /^(?:Table|View|Sequence) with name "?(.*?)"? does not exist/,
-    (name) => ['42P01', `relation "${name}" does not exist`],
+    (name) => [SQLSTATE.undefined_table, `relation "${name}" does not exist`],
   ],
   [
     NAME,
     /^(?:Table|View|Sequence|Index) with name "(.*)" already exists/,
-    (name) => ['42P07', `relation "${name}" already exists`],
+    (name) => [SQLSTATE.duplicate_table, `relation "${name}" already exists`],
   ],
-  [NAME, /^Schema with name "?(.*?)"? does not exist/, (name) => ['3F000', `schema "${name}" does not exist`]],
-  [NAME, /^Referenced column "(.*?)" not found/, (name) => ['42703', `column "${name}" does not exist`]],
+  [
+    NAME,
+    /^Schema with name "?(.*?)"? does not exist/,
+    (name) => [SQLSTATE.invalid_schema_name, `schema "${name}" does not exist`],
+  ],
+  [
+    NAME,
+    /^Referenced column "(.*?)" not found/,
+    (name) => [SQLSTATE.undefined_column, `column "${name}" does not exist`],
+  ],
   [
     NAME,
     /^column "?(.*?)"? must appear in the GROUP BY/,
-    (name) => ['42803', `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`],
+    (name) => [
+      SQLSTATE.grouping_error,
+      `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
+    ],
   ],
   [
     NAME,
     /conflict target are not referenced by a UNIQUE/,
-    () => ['42P10', 'there is no unique or exclusion constraint matching the ON CONFLICT specification'],
+    () => [
+      SQLSTATE.invalid_column_reference,
+      'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+    ],
   ],
   [
     NAME,
     /^(Cannot (?:compare values|mix values|combine types).*?)(?: - an explicit.*)?$/m,
-    (message) => ['42804', message],
+    (message) => [SQLSTATE.datatype_mismatch, message],
   ],
 ];

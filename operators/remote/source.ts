@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SourceTable } from '../../planner/remote/dialect.ts';
 import { INT8 } from '../../planner/remote/expression.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { SourceEngine } from './engine.ts';
 import { FetchedRows } from './rows.ts';
@@ -86,7 +86,7 @@ export class Source {
     } catch (error) {
       signal.throwIfAborted();
       this.checkedAt.clear();
-      throw this.fault(error, '08006', `the query on source "${this.name}" failed`);
+      throw this.fault(error, SQLSTATE.connection_failure, `the query on source "${this.name}" failed`);
     } finally {
       clearInterval(watch);
     }
@@ -119,7 +119,11 @@ export class Source {
       this.store(await untilAborted((await this.engine()).tables(names, stop), stop), names ?? [...this.tables.keys()]);
     } catch (error) {
       signal.throwIfAborted();
-      throw this.fault(error, '08001', `could not connect to source "${this.name}"`);
+      throw this.fault(
+        error,
+        SQLSTATE.sqlclient_unable_to_establish_sqlconnection,
+        `could not connect to source "${this.name}"`,
+      );
     } finally {
       clearTimeout(timer);
     }

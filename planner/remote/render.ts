@@ -1,5 +1,5 @@
 // A remote query as SQL text in one dialect.
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { CallSite, Dialect } from './dialect.ts';
 import {
   BOOL,
@@ -94,7 +94,8 @@ function columnName(expression: RemoteExpression, dialect: Dialect): string | un
 
 function render(expression: RemoteExpression, printer: Printer, around = ANYWHERE): string {
   const sql = renderExpression(expression, printer, around);
-  if (sql === undefined) throw new SqlError('54001', 'an expression is too complex to send to its source');
+  if (sql === undefined)
+    throw new SqlError(SQLSTATE.statement_too_complex, 'an expression is too complex to send to its source');
   return sql;
 }
 

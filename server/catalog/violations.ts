@@ -1,6 +1,6 @@
 // Finds the rows that break a constraint, for a write and for a constraint that is being added.
 import type { QueryContext } from '../../operators/context.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
 import {
   type Check,
@@ -37,7 +37,7 @@ export class Violations {
   async validateCheck(table: TableEntry, check: Check): Promise<void> {
     if (!(await this.breaksCheck(table, check, 'all'))) return;
     throw new SqlError(
-      '23514',
+      SQLSTATE.check_violation,
       `check constraint "${check.name}" of relation "${table.name}" is violated by some row`,
       {
         objects: { table: table.name, constraint: check.name },
@@ -59,7 +59,7 @@ export class Violations {
        AND ${conditions.join(' AND ')} GROUP BY ${values.map((_, at) => at + 1).join(', ')} HAVING count(*) > 1)`,
     );
     if (duplicate === undefined) return;
-    throw new SqlError('23505', message, {
+    throw new SqlError(SQLSTATE.unique_violation, message, {
       detail: `Key (${index.elements.map(({ expression }) => expression).join(', ')})=(${duplicate}) is duplicated.`,
       objects: { table: table.name, constraint: index.name },
     });
@@ -80,7 +80,7 @@ export class Violations {
     if (value === undefined) return;
     const parent = this.catalog.current.state.table(key.parent);
     throw new SqlError(
-      '23503',
+      SQLSTATE.foreign_key_violation,
       `insert or update on table "${child.name}" violates foreign key constraint "${key.name}"`,
       {
         detail: `Key (${key.columns.join(', ')})=(${value}) is not present in table "${parent.name}".`,
@@ -99,8 +99,17 @@ export class Violations {
       detail: `Key (${key.parentColumns.join(', ')})=(${value}) is still referenced from table "${child.name}".`,
       objects: { table: child.name, constraint: key.name },
     };
-    if (unsupported) throw new SqlError('0A000', `${unsupported} is not supported, and ${constraint} needs it`, fields);
-    throw new SqlError('23503', `update or delete on table "${parent.name}" violates ${constraint}`, fields);
+    if (unsupported)
+      throw new SqlError(
+        SQLSTATE.feature_not_supported,
+        `${unsupported} is not supported, and ${constraint} needs it`,
+        fields,
+      );
+    throw new SqlError(
+      SQLSTATE.foreign_key_violation,
+      `update or delete on table "${parent.name}" violates ${constraint}`,
+      fields,
+    );
   }
 
   private orphan(child: TableEntry, key: ForeignKey, scope: Scope): Promise<string | undefined> {

@@ -1,6 +1,6 @@
 import type { CopyStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Table } from '../../sql/schema.ts';
 import { FieldBatch } from './batch.ts';
 import { BinaryParser } from './binary-parser.ts';
@@ -82,12 +82,18 @@ function targetTable({ relation: target = {} }: CopyStmt, context: QueryContext)
   const { relname = '', schemaname } = target;
   const relation = context.schema.relation(relname, schemaname);
   if (!relation)
-    throw new SqlError('42P01', `relation "${schemaname ? `${schemaname}.` : ''}${relname}" does not exist`);
+    throw new SqlError(
+      SQLSTATE.undefined_table,
+      `relation "${schemaname ? `${schemaname}.` : ''}${relname}" does not exist`,
+    );
   if (relation.kind === 'table') {
     if (context.readOnly && relation.schema !== 'pg_temp') {
-      throw new SqlError('25006', 'cannot execute COPY FROM in a read-only transaction');
+      throw new SqlError(SQLSTATE.read_only_sql_transaction, 'cannot execute COPY FROM in a read-only transaction');
     }
     return relation;
   }
-  throw new SqlError('42809', `cannot copy to ${relation.kind === 'view' ? 'view' : 'foreign table'} "${relname}"`);
+  throw new SqlError(
+    SQLSTATE.wrong_object_type,
+    `cannot copy to ${relation.kind === 'view' ? 'view' : 'foreign table'} "${relname}"`,
+  );
 }

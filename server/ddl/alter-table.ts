@@ -1,6 +1,6 @@
 import type { AlterTableCmd, AlterTableStmt, ColumnDef, Constraint, RangeVar } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { type ConstraintEntry, isKey, nounOf, storedColumn, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, defaultSql, parseExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
@@ -70,7 +70,10 @@ export async function alterTable(change: Change, statement: AlterTableStmt): Pro
       .toUpperCase();
     if (!action) throw unsupported(`${change.command} … ${words}`);
     if (nounOf(entry) !== 'table') {
-      throw new SqlError('42809', `ALTER action ${words} cannot be performed on relation "${entry.name}"`);
+      throw new SqlError(
+        SQLSTATE.wrong_object_type,
+        `ALTER action ${words} cannot be performed on relation "${entry.name}"`,
+      );
     }
     await action(change, change.state.table(entry.oid), command);
   }
@@ -82,7 +85,7 @@ async function addColumn(change: Change, table: TableEntry, command: AlterTableC
   if (table.columns.some((column) => column.name === name)) {
     return change.skipOrThrow(
       command.missing_ok,
-      '42701',
+      SQLSTATE.duplicate_column,
       `column "${name}" of relation "${table.name}" already exists`,
     );
   }
@@ -107,7 +110,7 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
   if (!column) {
     return change.skipOrThrow(
       command.missing_ok,
-      '42703',
+      SQLSTATE.undefined_column,
       `column "${name}" of relation "${table.name}" does not exist`,
     );
   }
@@ -117,9 +120,13 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
     (c) => c.generated && columnsIn(parseExpression(c.expression as string)).includes(name),
   );
   if (derived) {
-    throw new SqlError('2BP01', `cannot drop ${subject} because other objects depend on it`, {
-      hint: `Drop the generated column "${derived.name}" first.`,
-    });
+    throw new SqlError(
+      SQLSTATE.dependent_objects_still_exist,
+      `cannot drop ${subject} because other objects depend on it`,
+      {
+        hint: `Drop the generated column "${derived.name}" first.`,
+      },
+    );
   }
   for (const reader of await readersOfColumn(change, table, name)) removal.addDependent(reader, subject);
   for (const { child, key } of change.state.referencesTo(table.oid)) {
@@ -163,7 +170,8 @@ async function addConstraint(change: Change, table: TableEntry, constraint: Cons
 
 export function constraintNamed(table: TableEntry, name: string | undefined): ConstraintEntry {
   const constraint = table.constraints.find((candidate) => candidate.name === name);
-  if (!constraint) throw new SqlError('42704', `constraint "${name}" of relation "${table.name}" does not exist`);
+  if (!constraint)
+    throw new SqlError(SQLSTATE.undefined_object, `constraint "${name}" of relation "${table.name}" does not exist`);
   return constraint;
 }
 

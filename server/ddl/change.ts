@@ -1,6 +1,6 @@
 import type { RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import {
   type Entry,
   isTemporary,
@@ -15,7 +15,7 @@ import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import type { CatalogState } from '../catalog/state.ts';
 
 export function unsupported(what: string, hint?: string, location?: number): SqlError {
-  return new SqlError('0A000', `${what} is not supported`, { hint, location });
+  return new SqlError(SQLSTATE.feature_not_supported, `${what} is not supported`, { hint, location });
 }
 
 /** A dotted name, such as DROP and COMMENT give, as a RangeVar. */
@@ -75,7 +75,10 @@ export class Change {
 
   mayWrite(temporary: boolean): void {
     if (this.base.readOnly && !temporary) {
-      throw new SqlError('25006', `cannot execute ${this.command} in a read-only transaction`);
+      throw new SqlError(
+        SQLSTATE.read_only_sql_transaction,
+        `cannot execute ${this.command} in a read-only transaction`,
+      );
     }
   }
 
@@ -93,7 +96,12 @@ export class Change {
   /** Throws the error, or under IF [NOT] EXISTS sends it as a notice. */
   skipOrThrow(skip: boolean | undefined, code: string, message: string): undefined {
     if (!skip) throw new SqlError(code, message);
-    this.notice(`${message}, skipping`, code === '42P07' || code === '42P06' || code === '42701' ? code : undefined);
+    this.notice(
+      `${message}, skipping`,
+      code === SQLSTATE.duplicate_table || code === SQLSTATE.duplicate_schema || code === SQLSTATE.duplicate_column
+        ? code
+        : undefined,
+    );
     return undefined;
   }
 
@@ -110,15 +118,15 @@ export class Change {
     const entry = this.schema.entry(relname, schemaname);
     if (entry) return entry;
     if (isCatalogRelation(range, this.schema)) {
-      throw new SqlError('42501', `permission denied: "${relname}" is a system catalog`);
+      throw new SqlError(SQLSTATE.insufficient_privilege, `permission denied: "${relname}" is a system catalog`);
     }
     this.refuseSource(this.schema.relation(relname, schemaname)?.schema ?? schemaname);
     if (schemaname && !this.schema.path(schemaname).some((name) => name === TEMP_SCHEMA || this.state.schema(name))) {
-      return this.skipOrThrow(missingOk, '3F000', `schema "${schemaname}" does not exist`);
+      return this.skipOrThrow(missingOk, SQLSTATE.invalid_schema_name, `schema "${schemaname}" does not exist`);
     }
     return this.skipOrThrow(
       missingOk,
-      '42P01',
+      SQLSTATE.undefined_table,
       `${noun} "${noun === 'relation' ? spell(range) : relname}" does not exist`,
     );
   }
@@ -135,18 +143,30 @@ export class Change {
     this.checkDatabase(range);
     const written = range.schemaname && this.schema.path(range.schemaname)[0];
     if (range.relpersistence === 't' && written && written !== TEMP_SCHEMA) {
-      throw new SqlError('42P16', 'cannot create temporary relation in non-temporary schema', {
-        location: range.location,
-      });
+      throw new SqlError(
+        SQLSTATE.invalid_table_definition,
+        'cannot create temporary relation in non-temporary schema',
+        {
+          location: range.location,
+        },
+      );
     }
     const exists = (name: string): boolean => name === TEMP_SCHEMA || this.state.schema(name) !== undefined;
     const schema = range.relpersistence === 't' ? TEMP_SCHEMA : (written ?? this.base.session.searchPath.find(exists));
-    if (!schema) throw new SqlError('3F000', 'no schema has been selected to create in', { location: range.location });
+    if (!schema)
+      throw new SqlError(SQLSTATE.invalid_schema_name, 'no schema has been selected to create in', {
+        location: range.location,
+      });
     if (schema === 'pg_catalog' || schema === 'information_schema') {
-      throw new SqlError('42501', `permission denied for schema ${schema}`, { location: range.location });
+      throw new SqlError(SQLSTATE.insufficient_privilege, `permission denied for schema ${schema}`, {
+        location: range.location,
+      });
     }
     this.refuseSource(schema);
-    if (!exists(schema)) throw new SqlError('3F000', `schema "${schema}" does not exist`, { location: range.location });
+    if (!exists(schema))
+      throw new SqlError(SQLSTATE.invalid_schema_name, `schema "${schema}" does not exist`, {
+        location: range.location,
+      });
     this.mayWrite(schema === TEMP_SCHEMA);
     return schema;
   }
@@ -154,25 +174,29 @@ export class Change {
   /** False if the name is taken and the statement said IF NOT EXISTS. */
   claim(schema: string, name: string, ifNotExists?: boolean): boolean {
     if (!this.state.isTaken(schema, name)) return true;
-    this.skipOrThrow(ifNotExists, '42P07', `relation "${name}" already exists`);
+    this.skipOrThrow(ifNotExists, SQLSTATE.duplicate_table, `relation "${name}" already exists`);
     return false;
   }
 
   refuseSource(schema: string | undefined): void {
     if (schema && this.schema.isSource(schema)) {
-      throw new SqlError('25006', `cannot execute ${this.command} in source "${schema}", which is read-only`);
+      throw new SqlError(
+        SQLSTATE.read_only_sql_transaction,
+        `cannot execute ${this.command} in source "${schema}", which is read-only`,
+      );
     }
   }
 
   private checkDatabase({ catalogname, schemaname, relname }: RangeVar): void {
     if (!catalogname || catalogname === this.base.session.database) return;
     throw new SqlError(
-      '0A000',
+      SQLSTATE.feature_not_supported,
       `cross-database references are not implemented: "${catalogname}.${schemaname}.${relname}"`,
     );
   }
 }
 
 export function expectNoun(entry: RelationEntry, noun: string, hint?: string): void {
-  if (nounOf(entry) !== noun) throw new SqlError('42809', `"${entry.name}" is not a ${noun}`, { hint });
+  if (nounOf(entry) !== noun)
+    throw new SqlError(SQLSTATE.wrong_object_type, `"${entry.name}" is not a ${noun}`, { hint });
 }

@@ -4,7 +4,7 @@ import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { functionName } from '../../sql/build.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
@@ -27,7 +27,8 @@ const SERIALS = new Map([
 
 export function columnNamed(table: Pick<TableEntry, 'name' | 'columns'>, name: string | undefined): ColumnEntry {
   const column = table.columns.find((candidate) => candidate.name === name);
-  if (!column) throw new SqlError('42703', `column "${name}" of relation "${table.name}" does not exist`);
+  if (!column)
+    throw new SqlError(SQLSTATE.undefined_column, `column "${name}" of relation "${table.name}" does not exist`);
   return column;
 }
 
@@ -39,20 +40,20 @@ export function replaceColumn<T extends Pick<TableEntry, 'columns'>>(table: T, n
 export function checkColumnName(change: Change, name: string): void {
   const isRestore = change.context.session.setting('check_function_bodies') === 'off';
   if (SYSTEM_COLUMNS.includes(name) && !isRestore) {
-    throw new SqlError('42701', `column name "${name}" conflicts with a system column name`);
+    throw new SqlError(SQLSTATE.duplicate_column, `column name "${name}" conflicts with a system column name`);
   }
 }
 
 export function appendColumn(change: Change, table: TableEntry, column: ColumnEntry): TableEntry {
   const { name, type } = column;
   if (table.columns.some((other) => other.name === name)) {
-    throw new SqlError('42701', `column "${name}" specified more than once`);
+    throw new SqlError(SQLSTATE.duplicate_column, `column "${name}" specified more than once`);
   }
   if (table.columns.length >= MAX_COLUMNS)
-    throw new SqlError('54011', `tables can have at most ${MAX_COLUMNS} columns`);
+    throw new SqlError(SQLSTATE.too_many_columns, `tables can have at most ${MAX_COLUMNS} columns`);
   checkColumnName(change, name);
   if ([OID.record, OID.void, OID.unknown].includes(elementOid(type.oid) ?? type.oid)) {
-    throw new SqlError('42P16', `column "${name}" has pseudo-type ${spellType(type.oid)}`);
+    throw new SqlError(SQLSTATE.invalid_table_definition, `column "${name}" has pseudo-type ${spellType(type.oid)}`);
   }
   return { ...table, columns: [...table.columns, withStoredName(column, table.columns)] };
 }
@@ -74,7 +75,8 @@ export function typeOfColumn(definition: ColumnDef): Pick<ColumnEntry, 'type' | 
 
 function serialType({ typeName }: ColumnDef): PgType | undefined {
   const type = SERIALS.get(names(typeName?.names).join('.'));
-  if (type && typeName?.arrayBounds) throw new SqlError('0A000', 'array of serial is not implemented');
+  if (type && typeName?.arrayBounds)
+    throw new SqlError(SQLSTATE.feature_not_supported, 'array of serial is not implemented');
   return type;
 }
 
@@ -90,9 +92,10 @@ export function declareColumn(change: Change, table: TableEntry, definition: Col
   const notNull = serial !== undefined || kinds.includes('CONSTR_NOTNULL') || kinds.includes('CONSTR_IDENTITY');
   const where = `for column "${definition.colname}" of table "${table.name}"`;
   if (notNull && kinds.includes('CONSTR_NULL'))
-    throw new SqlError('42601', `conflicting NULL/NOT NULL declarations ${where}`);
+    throw new SqlError(SQLSTATE.syntax_error, `conflicting NULL/NOT NULL declarations ${where}`);
   const values = kinds.filter((k) => k === 'CONSTR_DEFAULT' || k === 'CONSTR_IDENTITY' || k === 'CONSTR_GENERATED');
-  if (values.length + (serial ? 1 : 0) > 1) throw new SqlError('42601', `multiple default values specified ${where}`);
+  if (values.length + (serial ? 1 : 0) > 1)
+    throw new SqlError(SQLSTATE.syntax_error, `multiple default values specified ${where}`);
   const generated = kinds.includes('CONSTR_GENERATED') || undefined;
   if (generated && notNull) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
   return appendColumn(change, table, { name: definition.colname as string, ...typed, notNull, generated });
@@ -112,7 +115,10 @@ export async function completeColumn(change: Change, table: TableEntry, definiti
 
 export function refuseSubquery(tree: unknown, place: string): void {
   const [subquery] = findAll('SubLink', tree);
-  if (subquery) throw new SqlError('0A000', `cannot use subquery in ${place}`, { location: subquery.location });
+  if (subquery)
+    throw new SqlError(SQLSTATE.feature_not_supported, `cannot use subquery in ${place}`, {
+      location: subquery.location,
+    });
 }
 
 /** The relation that a name inside a string means, as in `nextval('public."Ids"')`. */
@@ -144,7 +150,9 @@ export async function withDefault(
   refuseSubquery(node, 'DEFAULT expression');
   const [reference] = findAll('ColumnRef', node);
   if (reference) {
-    throw new SqlError('0A000', 'cannot use column reference in DEFAULT expression', { location: reference.location });
+    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot use column reference in DEFAULT expression', {
+      location: reference.location,
+    });
   }
   let used = sequence;
   const qualified = rewrite(node, (part) => {
@@ -170,7 +178,7 @@ export async function withIdentity(
   { generated_when, options = [] }: Pick<Constraint, 'generated_when' | 'options'>,
 ): Promise<ColumnEntry> {
   if (![OID.int2, OID.int4, OID.int8].includes(column.type.oid)) {
-    throw new SqlError('22023', 'identity column type must be smallint, integer, or bigint');
+    throw new SqlError(SQLSTATE.invalid_parameter_value, 'identity column type must be smallint, integer, or bigint');
   }
   const identity = generated_when === 'a' ? 'always' : 'default';
   return drawingFrom({ ...column, identity }, await ownSequence(change, table, column, options));
@@ -190,7 +198,7 @@ export async function withGenerated(change: Change, table: TableEntry, column: C
   const { sql, volatility, hasLambda, callsBack } = await bindExpression(node, table.columns, change.context, column);
   const location = locationOf(node);
   if (volatility !== 'immutable') {
-    throw new SqlError('42P17', 'generation expression is not immutable', { location });
+    throw new SqlError(SQLSTATE.invalid_object_definition, 'generation expression is not immutable', { location });
   }
   // DuckDB takes no lambda here, and reads the table's definition before our own functions are registered.
   if (hasLambda || callsBack) {

@@ -1,5 +1,5 @@
 import type { CommentStmt } from '@pgsql/types';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { RelationEntry, SchemaEntry } from '../catalog/entries.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
 import { constraintNamed } from './alter-table.ts';
@@ -26,9 +26,10 @@ export function comment(change: Change, { objtype = 'OBJECT_TABLE', object, comm
     const table = change.table(rangeOf(parts.slice(0, -1)));
     change.put(withPart(table, constraintNamed(table, parts.at(-1)).oid, fields));
   } else if (objtype === 'OBJECT_COLUMN') {
-    if (parts.length < 2) throw new SqlError('42601', 'column name must be qualified');
+    if (parts.length < 2) throw new SqlError(SQLSTATE.syntax_error, 'column name must be qualified');
     const entry = change.target(rangeOf(parts.slice(0, -1))) as RelationEntry;
-    if (entry.kind === 'sequence') throw new SqlError('42809', `cannot set comment on relation "${entry.name}"`);
+    if (entry.kind === 'sequence')
+      throw new SqlError(SQLSTATE.wrong_object_type, `cannot set comment on relation "${entry.name}"`);
     const column = columnNamed(entry, parts.at(-1));
     change.put(replaceColumn(entry, column.name, { ...column, ...fields }));
   } else throw unsupported('a comment on this kind of object');

@@ -1,7 +1,7 @@
 import type { ColumnDef, Constraint, ConstraintsSetStmt, Node, RangeVar } from '@pgsql/types';
 import { findAll, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { OID } from '../../sql/types.ts';
 import {
   type Check,
@@ -65,7 +65,10 @@ export async function withConstraint(change: Change, table: TableEntry, constrai
   const add = (entry: ConstraintEntry): TableEntry => ({ ...table, constraints: [...table.constraints, entry] });
   const { contype, conname, location } = constraint;
   if (table.constraints.some(({ name }) => name === conname)) {
-    throw new SqlError('42710', `constraint "${conname}" for relation "${table.name}" already exists`);
+    throw new SqlError(
+      SQLSTATE.duplicate_object,
+      `constraint "${conname}" for relation "${table.name}" already exists`,
+    );
   }
   if ((contype === 'CONSTR_CHECK' || contype === 'CONSTR_FOREIGN') && !constraint.is_enforced) {
     throw unsupported('NOT ENFORCED', undefined, location);
@@ -91,9 +94,11 @@ export async function withConstraint(change: Change, table: TableEntry, constrai
 function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role: string): string[] {
   const columns = names(nodes);
   const missing = columns.find((name) => !table.columns.some((column) => column.name === name));
-  if (missing !== undefined) throw new SqlError('42703', `column "${missing}" ${role} does not exist`);
+  if (missing !== undefined)
+    throw new SqlError(SQLSTATE.undefined_column, `column "${missing}" ${role} does not exist`);
   const repeated = columns.find((name, at) => columns.indexOf(name) < at);
-  if (repeated !== undefined) throw new SqlError('42701', `column "${repeated}" appears twice in a key`);
+  if (repeated !== undefined)
+    throw new SqlError(SQLSTATE.duplicate_column, `column "${repeated}" appears twice in a key`);
   return columns;
 }
 
@@ -101,7 +106,7 @@ function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role:
 export function indexName(change: Change, table: TableEntry, written: string | undefined, stem: string, label: string) {
   const isTaken = (name: string): boolean =>
     name === table.name || change.state.isTaken(table.schema, name) || indexesOf(table).some((i) => i.name === name);
-  if (written && isTaken(written)) throw new SqlError('42P07', `relation "${written}" already exists`);
+  if (written && isTaken(written)) throw new SqlError(SQLSTATE.duplicate_table, `relation "${written}" already exists`);
   return written ?? freeName(stem, label, (name) => isTaken(name) || table.constraints.some((c) => c.name === name));
 }
 
@@ -122,7 +127,11 @@ function keyOf(change: Change, table: TableEntry, constraint: Constraint): Key {
     return { kind: 'unique', oid: change.nextOid(), name, columns };
   }
   if (table.constraints.some(({ kind }) => kind === 'primary')) {
-    throw new SqlError('42P16', `multiple primary keys for table "${table.name}" are not allowed`, { location });
+    throw new SqlError(
+      SQLSTATE.invalid_table_definition,
+      `multiple primary keys for table "${table.name}" are not allowed`,
+      { location },
+    );
   }
   return {
     kind: 'primary',
@@ -147,7 +156,10 @@ function parentOf(change: Change, table: TableEntry, range: RangeVar): TableEntr
   expectNoun(parent, 'table');
   if (isTemporary(parent) === isTemporary(table)) return parent;
   const kind = isTemporary(table) ? 'temporary' : 'permanent';
-  throw new SqlError('42P16', `constraints on ${kind} tables may reference only ${kind} tables`);
+  throw new SqlError(
+    SQLSTATE.invalid_table_definition,
+    `constraints on ${kind} tables may reference only ${kind} tables`,
+  );
 }
 
 export function isSameSet(a: readonly string[], b: readonly string[]): boolean {
@@ -162,15 +174,19 @@ function foreignKeyOf(change: Change, table: TableEntry, constraint: Constraint)
   const columns = keyColumns(table, constraint.fk_attrs, role);
   const primary = parent.constraints.find(({ kind }) => kind === 'primary')?.columns;
   const parentColumns = constraint.pk_attrs ? keyColumns(parent, constraint.pk_attrs, role) : primary;
-  if (!parentColumns) throw new SqlError('42704', `there is no primary key for referenced table "${parent.name}"`);
+  if (!parentColumns)
+    throw new SqlError(SQLSTATE.undefined_object, `there is no primary key for referenced table "${parent.name}"`);
   if (!keysOf(parent).some((key) => isSameSet(key, parentColumns))) {
     throw new SqlError(
-      '42830',
+      SQLSTATE.invalid_foreign_key,
       `there is no unique constraint matching given keys for referenced table "${parent.name}"`,
     );
   }
   if (columns.length !== parentColumns.length) {
-    throw new SqlError('42830', 'number of referencing and referenced columns for foreign key disagree');
+    throw new SqlError(
+      SQLSTATE.invalid_foreign_key,
+      'number of referencing and referenced columns for foreign key disagree',
+    );
   }
   const key: ForeignKey = {
     kind: 'foreign',
@@ -194,7 +210,7 @@ export function checkKeyTypes(child: TableEntry, parent: TableEntry, key: Foreig
   key.columns.forEach((name, at) => {
     const [own, other] = [typeOf(child, name), typeOf(parent, key.parentColumns[at])];
     if (own === other || FAMILIES.some((family) => family.includes(own) && family.includes(other))) return;
-    throw new SqlError('42804', `foreign key constraint "${key.name}" cannot be implemented`, {
+    throw new SqlError(SQLSTATE.datatype_mismatch, `foreign key constraint "${key.name}" cannot be implemented`, {
       detail:
         `Key columns "${name}" and "${key.parentColumns[at]}" are of incompatible types: ` +
         `${spellType(own)} and ${spellType(other)}.`,
@@ -208,9 +224,9 @@ export async function setConstraints(change: Change, { constraints, deferred = f
     constraint.kind === 'foreign' && !!constraint.deferrable;
   const named = findAll('RangeVar', constraints).flatMap(({ relname }) => {
     const found = all.filter(({ name }) => name === relname);
-    if (found.length === 0) throw new SqlError('42704', `constraint "${relname}" does not exist`);
+    if (found.length === 0) throw new SqlError(SQLSTATE.undefined_object, `constraint "${relname}" does not exist`);
     if (deferred && !found.every(isDeferrable))
-      throw new SqlError('42809', `constraint "${relname}" is not deferrable`);
+      throw new SqlError(SQLSTATE.wrong_object_type, `constraint "${relname}" is not deferrable`);
     return found;
   });
   const { transaction } = change.catalog;

@@ -3,7 +3,7 @@ import type { CreateTableAsStmt, IntoClause, Node, RangeVar, RefreshMatViewStmt,
 import { describeQuery, prepareQuery } from '../../operators/query.ts';
 import { as, names } from '../../sql/ast.ts';
 import { BARE_SCALE, decimalOf, storageOf } from '../../sql/binder/storage.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';
 import { isTemporary, type StoredQuery, type TableEntry } from '../catalog/entries.ts';
@@ -43,11 +43,12 @@ export async function createTableAs(change: Change, statement: CreateTableAsStmt
   if (!blank) return undefined;
   const source = statement.objtype === 'OBJECT_MATVIEW' ? (await define(change, select)).source : undefined;
   if (source?.reads.some((oid) => isTemporary(change.state.table(oid)))) {
-    throw new SqlError('0A000', 'materialized views must not use temporary tables or views');
+    throw new SqlError(SQLSTATE.feature_not_supported, 'materialized views must not use temporary tables or views');
   }
   const create = async (columns: readonly Column[]): Promise<TableEntry> => {
     const written = names(into.colNames);
-    if (written.length > columns.length) throw new SqlError('42601', 'too many column names were specified');
+    if (written.length > columns.length)
+      throw new SqlError(SQLSTATE.syntax_error, 'too many column names were specified');
     let table: TableEntry = { ...blank, source, unfilled: source && into.skipData };
     columns.forEach((column, at) => {
       table = appendColumn(change, table, { name: written[at] ?? column.name, ...tableColumn(column), notNull: false });

@@ -1,6 +1,6 @@
 import type { ColumnDef, Constraint, CreateStmt, OnCommitAction, RangeVar, TableLikeClause } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { type ColumnEntry, type SequenceEntry, type TableEntry, TEMP_SCHEMA } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
@@ -21,7 +21,7 @@ export function blankTable(
 ): TableEntry | undefined {
   const [schema, name] = [change.creationSchema(range), range.relname as string];
   if (onCommitAction && onCommitAction !== 'ONCOMMIT_NOOP' && schema !== TEMP_SCHEMA) {
-    throw new SqlError('42P16', 'ON COMMIT can only be used on temporary tables');
+    throw new SqlError(SQLSTATE.invalid_table_definition, 'ON COMMIT can only be used on temporary tables');
   }
   if (!change.claim(schema, name, ifNotExists)) return undefined;
   return {
@@ -90,7 +90,7 @@ async function modelOf(change: Change, like: TableLikeClause): Promise<Model> {
   const relation = change.schema.relation(range.relname as string, range.schemaname);
   const model = relation?.kind === 'remote' ? relation : change.find(range);
   if (!model || model.kind === 'sequence')
-    throw new SqlError('42809', `relation "${range.relname}" is invalid in LIKE clause`);
+    throw new SqlError(SQLSTATE.wrong_object_type, `relation "${range.relname}" is invalid in LIKE clause`);
   return model;
 }
 

@@ -2,6 +2,7 @@
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, kindOf, type NodeKind, type NodeOf } from '../../sql/ast.ts';
+import { SQLSTATE } from '../../sql/errors.ts';
 import { isCatalogRelation } from '../catalog/mirror/routing.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { alterTable } from './alter-table.ts';
@@ -34,7 +35,7 @@ function ignorePrivileges(change: Change): void {
   change.mayWrite(false);
   change.context.notice({
     severity: 'WARNING',
-    code: change.command === 'REVOKE' ? '01006' : '01007',
+    code: change.command === 'REVOKE' ? SQLSTATE.privilege_not_revoked : SQLSTATE.privilege_not_granted,
     message: `${change.command} has no effect: every user has the same rights`,
   });
 }

@@ -1,7 +1,7 @@
 // DROP, and the objects that a drop takes with it.
 import type { DropStmt, Node } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type Entry, nounOf, type SchemaEntry, storedSequence, type TableEntry } from '../catalog/entries.ts';
 import { displayName } from '../catalog/names.ts';
@@ -96,7 +96,10 @@ export class Removal {
         ? `cannot drop ${subject} because other objects depend on it`
         : 'cannot drop desired object(s) because other objects depend on them';
       const detail = dependents.map(({ label, on }) => `${label} depends on ${on}`).join('\n');
-      throw new SqlError('2BP01', message, { detail, hint: 'Use DROP ... CASCADE to drop the dependent objects too.' });
+      throw new SqlError(SQLSTATE.dependent_objects_still_exist, message, {
+        detail,
+        hint: 'Use DROP ... CASCADE to drop the dependent objects too.',
+      });
     }
     if (dependents.length === 1) change.notice(`drop cascades to ${dependents[0].label}`);
     if (dependents.length > 1) change.notice(`drop cascades to ${dependents.length} other objects`);
@@ -139,7 +142,8 @@ export class Removal {
       for (const column of table.columns.filter(({ sequence }) => sequence === entry.oid)) {
         if (ownerIsChanging && entry.owner?.table === table.oid && entry.owner.column === column.name) continue;
         const place = `column ${displayName(column.name)} of ${this.label(table)}`;
-        if (column.identity) throw new SqlError('2BP01', `cannot drop ${on} because ${place} requires it`);
+        if (column.identity)
+          throw new SqlError(SQLSTATE.dependent_objects_still_exist, `cannot drop ${on} because ${place} requires it`);
         const bare = { ...column, expression: undefined, sequence: undefined };
         const remove = () => void change.put(replaceColumn(change.state.table(table.oid), column.name, bare));
         this.dependents.push({ label: `default value for ${place}`, on, remove });

@@ -2,7 +2,7 @@
 import type { IndexElem, IndexStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type IndexEntry, isTemporary, keysOf, type Named, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, keepExpression, printExpression } from '../catalog/expression.ts';
@@ -26,10 +26,11 @@ const ORDERS: Record<string, string | undefined> = {
 export async function createIndex(change: Change, statement: IndexStmt): Promise<void> {
   const table = change.target(statement.relation as RangeVar);
   if (table?.kind !== 'table' || table.foreign === 'view') {
-    throw new SqlError('42809', `cannot create index on relation "${table?.name}"`);
+    throw new SqlError(SQLSTATE.wrong_object_type, `cannot create index on relation "${table?.name}"`);
   }
   const { idxname, accessMethod: method = 'btree', unique = false } = statement;
-  if (!METHODS.includes(method)) throw new SqlError('42704', `access method "${method}" does not exist`);
+  if (!METHODS.includes(method))
+    throw new SqlError(SQLSTATE.undefined_object, `access method "${method}" does not exist`);
   if (statement.nulls_not_distinct) throw unsupported('NULLS NOT DISTINCT');
   if (idxname && !change.claim(table.schema, idxname, statement.if_not_exists)) return;
   refuseSubquery(statement, 'index expression');
@@ -86,9 +87,9 @@ export function indexToChange(change: Change, range: RangeVar, missingOk?: boole
   const found = findIndex(change, range);
   if (found) return found;
   if (change.schema.entry(range.relname as string, range.schemaname)) {
-    throw new SqlError('42809', `"${range.relname}" is not an index`);
+    throw new SqlError(SQLSTATE.wrong_object_type, `"${range.relname}" is not an index`);
   }
-  return change.skipOrThrow(missingOk, '42704', `index "${range.relname}" does not exist`);
+  return change.skipOrThrow(missingOk, SQLSTATE.undefined_object, `index "${range.relname}" does not exist`);
 }
 
 /** The table with some fields of one index or constraint changed. */
@@ -102,9 +103,13 @@ export async function dropIndex(change: Change, range: RangeVar, missingOk: bool
   if (!found) return;
   const [name, table] = [displayName(found.index.name), displayName(found.table.name)];
   if ('kind' in found.index) {
-    throw new SqlError('2BP01', `cannot drop index ${name} because constraint ${name} on table ${table} requires it`, {
-      hint: `You can drop constraint ${name} on table ${table} instead.`,
-    });
+    throw new SqlError(
+      SQLSTATE.dependent_objects_still_exist,
+      `cannot drop index ${name} because constraint ${name} on table ${table} requires it`,
+      {
+        hint: `You can drop constraint ${name} on table ${table} instead.`,
+      },
+    );
   }
   await dropPart(change, found.table, found.index, `index ${name}`, cascade);
 }

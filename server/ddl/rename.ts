@@ -1,6 +1,6 @@
 // RENAME and SET SCHEMA.
 import type { AlterObjectSchemaStmt, RangeVar, RenameStmt } from '@pgsql/types';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import {
   indexesOf,
@@ -38,7 +38,8 @@ export async function rename(change: Change, statement: RenameStmt): Promise<voi
     change.claim(entry.schema, newname);
     return move(change, entry, entry.schema, newname);
   }
-  if (entry.kind === 'sequence') throw new SqlError('42809', `cannot rename columns of relation "${entry.name}"`);
+  if (entry.kind === 'sequence')
+    throw new SqlError(SQLSTATE.wrong_object_type, `cannot rename columns of relation "${entry.name}"`);
   await renameColumn(change, entry, subname, newname);
 }
 
@@ -55,7 +56,7 @@ function renameConstraint(change: Change, range: RangeVar, from: string, to: str
   const constraint = constraintNamed(table, from);
   if (isKey(constraint)) change.claim(table.schema, to);
   if (table.constraints.some(({ name }) => name === to)) {
-    throw new SqlError('42710', `constraint "${to}" for relation "${table.name}" already exists`);
+    throw new SqlError(SQLSTATE.duplicate_object, `constraint "${to}" for relation "${table.name}" already exists`);
   }
   change.put(withPart(table, constraint.oid, { name: to }));
 }
@@ -90,15 +91,15 @@ export async function setSchema(change: Change, statement: AlterObjectSchemaStmt
   if (!entry) return;
   const schema = change.creationSchema({ schemaname: newschema });
   if (isTemporary(entry) || schema === TEMP_SCHEMA) {
-    throw new SqlError('0A000', 'cannot move objects into or out of temporary schemas');
+    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot move objects into or out of temporary schemas');
   }
   if (entry.kind === 'sequence' && entry.owner)
-    throw new SqlError('0A000', 'cannot move an owned sequence into another schema');
+    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot move an owned sequence into another schema');
   if (schema === entry.schema) return;
   const movers = [entry, ...(entry.kind === 'table' ? sequencesOwnedBy(change, entry) : [])];
   for (const { name } of [...movers, ...(entry.kind === 'table' ? indexesOf(entry) : [])]) {
     if (change.state.isTaken(schema, name))
-      throw new SqlError('42P07', `relation "${name}" already exists in schema "${schema}"`);
+      throw new SqlError(SQLSTATE.duplicate_table, `relation "${name}" already exists in schema "${schema}"`);
   }
   for (const mover of movers) await move(change, mover, schema, mover.name);
 }

@@ -1,5 +1,5 @@
 import type { CreateSchemaStmt } from '@pgsql/types';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { PUBLIC_OID } from '../catalog/adopt.ts';
 import type { SchemaEntry } from '../catalog/entries.ts';
@@ -12,12 +12,12 @@ const RESERVED_IN_DUCKDB = ['main', 'temp', 'system', 'information_schema'];
 /** False if the name is taken and the statement said IF NOT EXISTS. */
 export function claimSchema(change: Change, name: string, ifNotExists?: boolean): boolean {
   if (name.startsWith('pg_')) {
-    throw new SqlError('42939', `unacceptable schema name "${name}"`, {
+    throw new SqlError(SQLSTATE.reserved_name, `unacceptable schema name "${name}"`, {
       detail: 'The prefix "pg_" is reserved for system schemas.',
     });
   }
   if (!change.state.schema(name) && !change.schema.isSource(name) && name !== 'information_schema') return true;
-  change.skipOrThrow(ifNotExists, '42P06', `schema "${name}" already exists`);
+  change.skipOrThrow(ifNotExists, SQLSTATE.duplicate_schema, `schema "${name}" already exists`);
   return false;
 }
 
@@ -41,6 +41,9 @@ export function schemaToChange(change: Change, name: string, missingOk?: boolean
   change.mayWrite(false);
   change.refuseSource(name);
   if (name === 'pg_catalog' || name === 'information_schema')
-    throw new SqlError('42501', `must be owner of schema ${name}`);
-  return change.state.schema(name) ?? change.skipOrThrow(missingOk, '3F000', `schema "${name}" does not exist`);
+    throw new SqlError(SQLSTATE.insufficient_privilege, `must be owner of schema ${name}`);
+  return (
+    change.state.schema(name) ??
+    change.skipOrThrow(missingOk, SQLSTATE.invalid_schema_name, `schema "${name}" does not exist`)
+  );
 }

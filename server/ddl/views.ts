@@ -1,7 +1,7 @@
 import type { RangeVar, SelectStmt, ViewStmt } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, isTemporary, sourceOf, TEMP_SCHEMA, type ViewEntry } from '../catalog/entries.ts';
 import { type Change, expectNoun, unsupported } from './change.ts';
@@ -21,7 +21,7 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
 
   const aliases = names(statement.aliases);
   if (aliases.length > found.length)
-    throw new SqlError('42601', 'CREATE VIEW specifies more column names than columns');
+    throw new SqlError(SQLSTATE.syntax_error, 'CREATE VIEW specifies more column names than columns');
   const columns = found.map(({ name, type, storage }, at): ColumnEntry => {
     return {
       name: aliases[at] ?? name,
@@ -31,7 +31,7 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
     };
   });
   const repeated = columns.find(({ name }, at) => columns.findIndex((column) => column.name === name) < at);
-  if (repeated) throw new SqlError('42701', `column "${repeated.name}" specified more than once`);
+  if (repeated) throw new SqlError(SQLSTATE.duplicate_column, `column "${repeated.name}" specified more than once`);
 
   const old = statement.replace ? change.state.relation(schema, name) : undefined;
   if (!old) {
@@ -43,7 +43,10 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
     throw unsupported(`replacing "${name}", which was made outside Trendwise,`, 'Drop it first.');
   checkReplacement(old, columns);
   if (reaches(change, source.reads, old.oid)) {
-    throw new SqlError('42P17', `infinite recursion detected in rules for relation "${name}"`);
+    throw new SqlError(
+      SQLSTATE.invalid_object_definition,
+      `infinite recursion detected in rules for relation "${name}"`,
+    );
   }
   for (const added of columns.slice(old.columns.length)) pin(change, old, added.name);
   change.put({
@@ -54,17 +57,22 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
 }
 
 function checkReplacement(old: ViewEntry, columns: readonly ColumnEntry[]): void {
-  if (columns.length < old.columns.length) throw new SqlError('42P16', 'cannot drop columns from view');
+  if (columns.length < old.columns.length)
+    throw new SqlError(SQLSTATE.invalid_table_definition, 'cannot drop columns from view');
   old.columns.forEach((before, at) => {
     const { name, type } = columns[at];
     if (name !== before.name) {
-      throw new SqlError('42P16', `cannot change name of view column "${before.name}" to "${name}"`, {
-        hint: 'Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.',
-      });
+      throw new SqlError(
+        SQLSTATE.invalid_table_definition,
+        `cannot change name of view column "${before.name}" to "${name}"`,
+        {
+          hint: 'Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.',
+        },
+      );
     }
     if (type.oid === before.type.oid && type.typmod === before.type.typmod) return;
     const types = `from ${spellType(before.type.oid)} to ${spellType(type.oid)}`;
-    throw new SqlError('42P16', `cannot change data type of view column "${name}" ${types}`);
+    throw new SqlError(SQLSTATE.invalid_table_definition, `cannot change data type of view column "${name}" ${types}`);
   });
 }
 

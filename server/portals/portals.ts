@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Limits } from '../limits.ts';
 import type { CursorOptions, Portal } from './portal.ts';
 import type { SpoolBudget } from './spool.ts';
@@ -32,9 +32,11 @@ export class Portals {
   /** The unnamed portal is replaced without ceremony. */
   async add(name: string, portal: Portal): Promise<void> {
     if (name === '') await this.close(name);
-    else if (this.byName.has(name)) throw new SqlError('42P03', `cursor "${name}" already exists`);
+    else if (this.byName.has(name)) throw new SqlError(SQLSTATE.duplicate_cursor, `cursor "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= this.limit) {
-      throw new SqlError('54000', `the limit of ${this.limit} cursors a session is reached`, { hint: 'CLOSE some.' });
+      throw new SqlError(SQLSTATE.program_limit_exceeded, `the limit of ${this.limit} cursors a session is reached`, {
+        hint: 'CLOSE some.',
+      });
     }
     this.byName.set(name, { portal, serial: this.nextSerial++ });
   }
@@ -45,7 +47,7 @@ export class Portals {
 
   get(name: string, noun: 'portal' | 'cursor'): Portal {
     const portal = this.find(name);
-    if (!portal) throw new SqlError('34000', `${noun} "${name}" does not exist`);
+    if (!portal) throw new SqlError(SQLSTATE.invalid_cursor_name, `${noun} "${name}" does not exist`);
     return portal;
   }
 

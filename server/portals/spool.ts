@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Block } from './blocks.ts';
 
 /** A block with the index, from 0, of its first row in the result. */
@@ -61,7 +61,7 @@ export class Spool {
     if (Buffer.isBuffer(place)) return { first, count, bytes: place };
     const bytes = Buffer.allocUnsafe(place.length);
     if (readSync(this.file as number, bytes, 0, place.length, place.offset) < place.length) {
-      throw new SqlError('58030', "could not read a cursor's rows back from their temporary file");
+      throw new SqlError(SQLSTATE.io_error, "could not read a cursor's rows back from their temporary file");
     }
     return { first, count, bytes };
   }
@@ -79,9 +79,13 @@ export class Spool {
   private write(bytes: Buffer): Entry['place'] {
     const { length } = bytes;
     if (length > this.budget.disk) {
-      throw new SqlError('54000', `open cursors hold more than the limit of ${this.budget.diskLimit} bytes a session`, {
-        hint: 'Read a large cursor to its end, or close it, before running another statement.',
-      });
+      throw new SqlError(
+        SQLSTATE.program_limit_exceeded,
+        `open cursors hold more than the limit of ${this.budget.diskLimit} bytes a session`,
+        {
+          hint: 'Read a large cursor to its end, or close it, before running another statement.',
+        },
+      );
     }
     const offset = this.fileBytes;
     try {
@@ -89,9 +93,13 @@ export class Spool {
       for (let done = 0; done < length; ) done += writeSync(this.file, bytes, done, length - done, offset + done);
     } catch (cause) {
       const reason = (cause as NodeJS.ErrnoException).code;
-      throw new SqlError(reason === 'ENOSPC' ? '53100' : '58030', `could not write a temporary file: ${reason}`, {
-        cause,
-      });
+      throw new SqlError(
+        reason === 'ENOSPC' ? SQLSTATE.disk_full : SQLSTATE.io_error,
+        `could not write a temporary file: ${reason}`,
+        {
+          cause,
+        },
+      );
     }
     this.budget.disk -= length;
     this.fileBytes += length;

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { protocolViolation } from './fields.ts';
 
 export interface Frame {
@@ -33,7 +33,10 @@ export class FrameQueue {
     const declared = this.head(start + 4).readInt32BE(start);
     if (declared < 4) throw protocolViolation('invalid message length');
     if (declared > maxBytes) {
-      throw new SqlError('54000', `a message of ${declared} bytes is over the message size limit of ${maxBytes} bytes`);
+      throw new SqlError(
+        SQLSTATE.program_limit_exceeded,
+        `a message of ${declared} bytes is over the message size limit of ${maxBytes} bytes`,
+      );
     }
     const size = start + declared;
     if (this.length < size) return undefined;

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { parameterStatus, readyForQuery } from '../protocol/backend.ts';
 import type { Frame } from '../protocol/frames.ts';
 import { decodeMessage, type FrontendMessage } from '../protocol/frontend.ts';
@@ -59,7 +59,7 @@ async function answer(session: Session, message: FrontendMessage): Promise<void>
     case 'sync':
       return session.transaction.isExplicit ? undefined : session.step(() => session.transaction.commit());
     case 'functionCall':
-      throw new SqlError('0A000', 'fast-path function calls are not supported');
+      throw new SqlError(SQLSTATE.feature_not_supported, 'fast-path function calls are not supported');
     default:
       // What is left of a COPY that failed.
       return;
@@ -73,7 +73,10 @@ async function recover(session: Session, thrown: unknown): Promise<void> {
   services.log.debug({ session: session.pid, code: error.code }, 'statement failed');
   // psqlODBC hides a failed ROLLBACK TO from its application, which would then take those writes for kept.
   if (await transaction.losesGuardedWrites()) {
-    session.warn('40000', 'this error undoes the whole transaction, including the writes before the savepoint');
+    session.warn(
+      SQLSTATE.transaction_rollback,
+      'this error undoes the whole transaction, including the writes before the savepoint',
+    );
   }
   wire.send(errorResponse('ERROR', error, activity.text));
   await transaction.fail();
@@ -95,8 +98,8 @@ function announceReady(session: Session): NodeJS.Timeout | undefined {
 
   const [setting, code, cause] =
     status === 'I'
-      ? ['idle_session_timeout', '57P05', 'idle-session']
-      : ['idle_in_transaction_session_timeout', '25P03', 'idle-in-transaction'];
+      ? ['idle_session_timeout', SQLSTATE.idle_session_timeout, 'idle-session']
+      : ['idle_in_transaction_session_timeout', SQLSTATE.idle_in_transaction_session_timeout, 'idle-in-transaction'];
   const timeout = settings.milliseconds(setting);
   if (timeout === 0) return undefined;
   return setTimeout(

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { notification } from '../protocol/backend.ts';
 import type { Session } from './session.ts';
 
@@ -29,12 +29,17 @@ export class Listener {
 
   queue(action: Action): void {
     if (action.kind === 'notify') {
-      if (action.channel === '') throw new SqlError('22023', 'channel name cannot be empty');
-      if (Buffer.byteLength(action.channel) > 63) throw new SqlError('22023', 'channel name too long');
-      if (Buffer.byteLength(action.payload) > MAX_PAYLOAD_BYTES) throw new SqlError('22023', 'payload string too long');
+      if (action.channel === '') throw new SqlError(SQLSTATE.invalid_parameter_value, 'channel name cannot be empty');
+      if (Buffer.byteLength(action.channel) > 63)
+        throw new SqlError(SQLSTATE.invalid_parameter_value, 'channel name too long');
+      if (Buffer.byteLength(action.payload) > MAX_PAYLOAD_BYTES)
+        throw new SqlError(SQLSTATE.invalid_parameter_value, 'payload string too long');
     }
     if (this.actions.length + this.channels.size >= MAX_ACTIONS && action.kind !== 'unlisten') {
-      throw new SqlError('54000', `the limit of ${MAX_ACTIONS} channels and pending notifications is reached`);
+      throw new SqlError(
+        SQLSTATE.program_limit_exceeded,
+        `the limit of ${MAX_ACTIONS} channels and pending notifications is reached`,
+      );
     }
     this.actions.push(action);
   }
@@ -75,7 +80,10 @@ export class Listener {
     const isIdle = activity.state === 'idle';
     if (this.inboxBytes + (isIdle ? wire.backlog : 0) > MAX_UNREAD_BYTES) {
       interrupts.terminate(
-        new SqlError('54000', `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`),
+        new SqlError(
+          SQLSTATE.program_limit_exceeded,
+          `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`,
+        ),
       );
     } else if (isIdle) {
       this.deliver();

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { PgType } from '../../sql/types.ts';
 import type { Limits } from '../limits.ts';
@@ -29,7 +29,8 @@ export class PreparedStatements {
   add(name: string, prepared: Prepared): void {
     const { preparedStatements, preparedBytes } = this.limits;
     if (name === '') this.delete(name);
-    else if (this.byName.has(name)) throw new SqlError('42P05', `prepared statement "${name}" already exists`);
+    else if (this.byName.has(name))
+      throw new SqlError(SQLSTATE.duplicate_prepared_statement, `prepared statement "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= preparedStatements) {
       throw overLimit(`${preparedStatements} prepared statements`);
     } else if (this.characters + prepared.source.length > preparedBytes) {
@@ -47,7 +48,7 @@ export class PreparedStatements {
     const prepared = this.byName.get(name);
     if (prepared) return prepared;
     const subject = name === '' ? 'unnamed prepared statement' : `prepared statement "${name}"`;
-    throw new SqlError('26000', `${subject} does not exist`);
+    throw new SqlError(SQLSTATE.invalid_sql_statement_name, `${subject} does not exist`);
   }
 
   delete(name: string): void {
@@ -73,5 +74,7 @@ export class PreparedStatements {
 }
 
 function overLimit(limit: string): SqlError {
-  return new SqlError('54000', `the limit of ${limit} a session is reached`, { hint: 'DEALLOCATE some.' });
+  return new SqlError(SQLSTATE.program_limit_exceeded, `the limit of ${limit} a session is reached`, {
+    hint: 'DEALLOCATE some.',
+  });
 }

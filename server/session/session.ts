@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { QueryContext } from '../../operators/context.ts';
 import type { Connection } from '../../operators/duck/connection.ts';
-import { type Notice, SqlError } from '../../sql/errors.ts';
+import { type Notice, SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
@@ -136,7 +136,8 @@ export class Session {
     const timeout = this.settings.milliseconds('lock_timeout');
     if (timeout === 0) return wait(signal);
     const deadline = new AbortController();
-    const expire = (): void => deadline.abort(new SqlError('55P03', 'canceling statement due to lock timeout'));
+    const expire = (): void =>
+      deadline.abort(new SqlError(SQLSTATE.lock_not_available, 'canceling statement due to lock timeout'));
     const timer = setTimeout(expire, timeout);
     try {
       return await wait(AbortSignal.any([signal, deadline.signal]));
@@ -172,7 +173,14 @@ export class Session {
   notice({ severity = 'NOTICE', code, message, hint }: Notice): void {
     const lowest = this.settings.show('client_min_messages').value;
     if (MESSAGE_LEVELS.indexOf(severity.toLowerCase()) < MESSAGE_LEVELS.indexOf(lowest)) return;
-    this.wire.send(report({ severity, code: code ?? (severity === 'NOTICE' ? '00000' : '01000'), message, hint }));
+    this.wire.send(
+      report({
+        severity,
+        code: code ?? (severity === 'NOTICE' ? SQLSTATE.successful_completion : SQLSTATE.warning),
+        message,
+        hint,
+      }),
+    );
   }
 
   warn(code: string, message: string): void {

@@ -1,7 +1,7 @@
 import type { ExplainStmt, Node } from '@pgsql/types';
 import { explainQuery } from '../../operators/query.ts';
 import { as } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
 import { fixedRows } from '../portals/blocks.ts';
 import type { ResultColumn, RowSource } from '../result.ts';
@@ -19,9 +19,10 @@ function readOptions(statement: ExplainStmt): { analyze: boolean; verbose: boole
     const text = as('String', arg)?.sval ?? (arg ? String(as('Integer', arg)?.ival ?? 0) : 'on');
     if (defname === 'analyze' || defname === 'verbose') options[defname] = boolean(text, defname, '') === 'on';
     else if (defname === 'format' && (text === 'text' || text === 'json')) options.json = text === 'json';
-    else if (defname === 'format') throw new SqlError('0A000', 'EXPLAIN has the formats TEXT and JSON', { location });
+    else if (defname === 'format')
+      throw new SqlError(SQLSTATE.feature_not_supported, 'EXPLAIN has the formats TEXT and JSON', { location });
     else if (!IGNORED.has(defname))
-      throw new SqlError('42601', `unrecognized EXPLAIN option "${defname}"`, { location });
+      throw new SqlError(SQLSTATE.syntax_error, `unrecognized EXPLAIN option "${defname}"`, { location });
   }
   return options;
 }
@@ -54,7 +55,10 @@ export async function explainRows(session: Session, statement: ExplainStmt, sign
   const { analyze, verbose, json } = readOptions(statement);
   const query = innerQuery(statement.query as Node);
   if (!isQuery(query) || (analyze && query !== statement.query)) {
-    throw new SqlError('0A000', `EXPLAIN${analyze ? ' ANALYZE' : ''} takes a SELECT, INSERT, UPDATE, DELETE or MERGE`);
+    throw new SqlError(
+      SQLSTATE.feature_not_supported,
+      `EXPLAIN${analyze ? ' ANALYZE' : ''} takes a SELECT, INSERT, UPDATE, DELETE or MERGE`,
+    );
   }
   const context = await session.context(signal, true);
   const ast = catalog.reads(query) ? await catalog.inline(query, context) : query;

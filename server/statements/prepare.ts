@@ -2,7 +2,7 @@ import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/type
 import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
 import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { cast } from '../../sql/build.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -45,7 +45,7 @@ export function executedStatement(session: Session, { name = '' }: ExecuteStmt):
   if (statement && !as('ExecuteStmt', as('ExplainStmt', ast)?.query ?? as('CreateTableAsStmt', ast)?.query ?? ast)) {
     return statement;
   }
-  throw new SqlError('0A000', `prepared statement "${name}" cannot be run by EXECUTE`);
+  throw new SqlError(SQLSTATE.feature_not_supported, `prepared statement "${name}" cannot be run by EXECUTE`);
 }
 
 /** The statement that EXECUTE names, with its arguments evaluated once. */
@@ -59,7 +59,7 @@ export async function resolveExecute(
   const statement = executedStatement(session, execute);
   const types = session.prepared.get(name).parameterTypes;
   if (params.length !== types.length) {
-    throw new SqlError('42601', `wrong number of parameters for prepared statement "${name}"`, {
+    throw new SqlError(SQLSTATE.syntax_error, `wrong number of parameters for prepared statement "${name}"`, {
       detail: `Expected ${types.length} parameters but got ${params.length}.`,
     });
   }
@@ -73,7 +73,10 @@ export async function resolveExecute(
     const batch = await rows.next();
     const [texts, ...others] = batch ? textRows(batch, rows.columns, CANONICAL) : [];
     if (!texts || others.length > 0)
-      throw new SqlError('0A000', 'set-returning functions are not allowed in EXECUTE parameters');
+      throw new SqlError(
+        SQLSTATE.feature_not_supported,
+        'set-returning functions are not allowed in EXECUTE parameters',
+      );
     const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));
     return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
   } finally {

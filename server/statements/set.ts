@@ -1,6 +1,6 @@
 import type { Node, VariableSetStmt, VariableShowStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { pgType } from '../../sql/types.ts';
 import { fixedRows } from '../portals/blocks.ts';
@@ -14,7 +14,7 @@ function constantText(node: Node | undefined): string {
   const interval = as('TypeCast', node);
   if (interval) return intervalHours(constantText(interval.arg));
   const { sval, fval, ival } = as('A_Const', node) ?? {};
-  if (!sval && !fval && !ival) throw new SqlError('42601', 'SET takes only constants');
+  if (!sval && !fval && !ival) throw new SqlError(SQLSTATE.syntax_error, 'SET takes only constants');
   return sval ? (sval.sval ?? '') : (fval?.fval ?? String(ival?.ival ?? 0));
 }
 
@@ -25,7 +25,8 @@ function intervalHours(text: string): string {
 }
 
 function valueText(name: string, args: readonly Node[]): string {
-  if (args.length > 1 && !LISTS.has(name)) throw new SqlError('22023', `SET ${name} takes only one argument`);
+  if (args.length > 1 && !LISTS.has(name))
+    throw new SqlError(SQLSTATE.invalid_parameter_value, `SET ${name} takes only one argument`);
   const quoted = (text: string): string => (/^[a-z_][a-z0-9_]*$/.test(text) ? text : quoteName(text));
   const texts = args.map(constantText);
   return (name === 'search_path' ? texts.map(quoted) : texts).join(', ');
@@ -37,7 +38,7 @@ export function setSetting(session: Session, name: string, text: string | undefi
   settings.set(name, text, local);
   if (readOnly && !settings.readOnly && storage.isOpen && !services.readOnly) {
     settings.state = state;
-    throw new SqlError('25001', 'transaction read-write mode must be set before any query');
+    throw new SqlError(SQLSTATE.active_sql_transaction, 'transaction read-write mode must be set before any query');
   }
 }
 
@@ -53,13 +54,17 @@ export function setTransactionModes(session: Session, modes: readonly Node[], sc
 export function runSet(session: Session, { kind, name = '', args = [], is_local = false }: VariableSetStmt): Outcome {
   const { settings, transaction } = session;
   if (transaction.block === 'none' && (is_local || name === 'TRANSACTION')) {
-    session.warn('25P01', `SET ${is_local ? 'LOCAL' : name} can only be used in transaction blocks`);
+    session.warn(
+      SQLSTATE.no_active_sql_transaction,
+      `SET ${is_local ? 'LOCAL' : name} can only be used in transaction blocks`,
+    );
   }
   if (kind === 'VAR_RESET_ALL') settings.resetAll();
   else if (kind === 'VAR_SET_CURRENT') setSetting(session, name, settings.show(name).value, is_local);
   else if (kind === 'VAR_SET_VALUE') setSetting(session, name, valueText(name.toLowerCase(), args), is_local);
   else if (kind !== 'VAR_SET_MULTI') setSetting(session, name, undefined, is_local);
-  else if (name === 'TRANSACTION SNAPSHOT') throw new SqlError('0A000', 'SET TRANSACTION SNAPSHOT is not supported');
+  else if (name === 'TRANSACTION SNAPSHOT')
+    throw new SqlError(SQLSTATE.feature_not_supported, 'SET TRANSACTION SNAPSHOT is not supported');
   else setTransactionModes(session, args, name === 'TRANSACTION' ? 'transaction' : 'session');
   return { tag: kind === 'VAR_RESET' || kind === 'VAR_RESET_ALL' ? 'RESET' : 'SET' };
 }

@@ -1,6 +1,6 @@
 import type { DiscardStmt, Node, TransactionStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Session } from '../session/session.ts';
 import type { Outcome } from './call.ts';
 import { setTransactionModes } from './set.ts';
@@ -10,11 +10,14 @@ const EXITS = new Set(['TRANS_STMT_COMMIT', 'TRANS_STMT_ROLLBACK', 'TRANS_STMT_R
 /** A failed transaction takes only the statements that end it or go back to a savepoint. */
 export function refuseIfFailed(session: Session, ast: Node | undefined): void {
   if (session.transaction.block !== 'failed' || !ast || EXITS.has(as('TransactionStmt', ast)?.kind ?? '')) return;
-  throw new SqlError('25P02', 'current transaction is aborted, commands ignored until end of transaction block');
+  throw new SqlError(
+    SQLSTATE.in_failed_sql_transaction,
+    'current transaction is aborted, commands ignored until end of transaction block',
+  );
 }
 
 export function outsideBlock(command: string): SqlError {
-  return new SqlError('25P01', `${command} can only be used in transaction blocks`);
+  return new SqlError(SQLSTATE.no_active_sql_transaction, `${command} can only be used in transaction blocks`);
 }
 
 export async function runTransactionControl(session: Session, statement: TransactionStmt): Promise<Outcome> {
@@ -23,7 +26,8 @@ export async function runTransactionControl(session: Session, statement: Transac
   switch (kind) {
     case 'TRANS_STMT_BEGIN':
     case 'TRANS_STMT_START':
-      if (transaction.isExplicit) session.warn('25001', 'there is already a transaction in progress');
+      if (transaction.isExplicit)
+        session.warn(SQLSTATE.active_sql_transaction, 'there is already a transaction in progress');
       setTransactionModes(session, options, 'transaction');
       if (!transaction.isExplicit && session.storage.isOpen) transaction.reads.noteEverything();
       transaction.block = 'explicit';
@@ -32,9 +36,13 @@ export async function runTransactionControl(session: Session, statement: Transac
       if (transaction.hasHiddenLoss) {
         // Drivers take the tag ROLLBACK for success.
         await transaction.rollback();
-        throw new SqlError('40000', 'the transaction was rolled back, because an error undid its earlier writes', {
-          hint: 'Run the transaction again.',
-        });
+        throw new SqlError(
+          SQLSTATE.transaction_rollback,
+          'the transaction was rolled back, because an error undid its earlier writes',
+          {
+            hint: 'Run the transaction again.',
+          },
+        );
       }
       return end(session, transaction.block === 'failed' ? 'ROLLBACK' : 'COMMIT', chain);
     case 'TRANS_STMT_ROLLBACK':
@@ -52,7 +60,7 @@ export async function runTransactionControl(session: Session, statement: Transac
       await transaction.rollbackTo(name);
       return { tag: 'ROLLBACK' };
     default:
-      throw new SqlError('0A000', 'prepared transactions are not supported');
+      throw new SqlError(SQLSTATE.feature_not_supported, 'prepared transactions are not supported');
   }
 }
 
@@ -60,7 +68,7 @@ async function end(session: Session, tag: 'COMMIT' | 'ROLLBACK', chain: boolean)
   const { transaction, settings } = session;
   if (!transaction.isExplicit) {
     if (chain) throw outsideBlock(`${tag} AND CHAIN`);
-    session.warn('25P01', 'there is no transaction in progress');
+    session.warn(SQLSTATE.no_active_sql_transaction, 'there is no transaction in progress');
   }
   const readOnly = settings.get('transaction_read_only');
   await (tag === 'COMMIT' ? transaction.commit() : transaction.rollback());
@@ -74,7 +82,7 @@ async function end(session: Session, tag: 'COMMIT' | 'ROLLBACK', chain: boolean)
 export async function runDiscard(session: Session, { target }: DiscardStmt, signal: AbortSignal): Promise<Outcome> {
   if (target === 'DISCARD_ALL') {
     if (session.transaction.block !== 'none' || session.storage.writes > 0) {
-      throw new SqlError('25001', 'DISCARD ALL cannot run inside a transaction block');
+      throw new SqlError(SQLSTATE.active_sql_transaction, 'DISCARD ALL cannot run inside a transaction block');
     }
     await session.portals.closeAll();
     session.settings.resetAll();

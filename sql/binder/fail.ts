@@ -1,4 +1,4 @@
-import { SqlError } from '../errors.ts';
+import { SQLSTATE, SqlError } from '../errors.ts';
 
 /** Refuses the statement while it is bound. `raise` does so while it runs. */
 export function fail(code: string, message: string, location?: number, hint?: string): never {
@@ -6,5 +6,5 @@ export function fail(code: string, message: string, location?: number, hint?: st
 }
 
 export function unsupported(what: string, location?: number): never {
-  return fail('0A000', `${what} is not supported`, location);
+  return fail(SQLSTATE.feature_not_supported, `${what} is not supported`, location);
 }

@@ -1,5 +1,6 @@
 // What one level of a query can see, and what has been learnt about it so far.
 import type { ColumnRef, WindowDef } from '@pgsql/types';
+import { SQLSTATE } from '../errors.ts';
 import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
@@ -128,7 +129,12 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
   for (let inner = scope; inner !== level; inner = inner.parent ?? level) {
     if (inner.holdsCompare) {
       const hint = 'Make the outer value an item that both sides share, and join on it.';
-      fail('0A000', "a SELECT with COMPARE cannot refer to an outer query's row", reference.location, hint);
+      fail(
+        SQLSTATE.feature_not_supported,
+        "a SELECT with COMPARE cannot refer to an outer query's row",
+        reference.location,
+        hint,
+      );
     }
     inner.outerReferences.set(reference, level);
   }
@@ -148,7 +154,12 @@ export function temporarily<T>(
 }
 
 export function tooDeep(): never {
-  return fail('54001', 'stack depth limit exceeded', undefined, 'The statement is nested too deeply.');
+  return fail(
+    SQLSTATE.statement_too_complex,
+    'stack depth limit exceeded',
+    undefined,
+    'The statement is nested too deeply.',
+  );
 }
 
 export function descend(statement: StatementScope): void {

@@ -1,6 +1,7 @@
 // PostgreSQL's parse tree in, one DuckDB statement with the same answer out.
 import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
 import { kindOf } from '../ast.ts';
+import { SQLSTATE } from '../errors.ts';
 import type { SessionValues, TableColumn } from '../schema.ts';
 import { type Column, elementOid, OID, type PgType } from '../types.ts';
 import { assign, known } from './casts/cast.ts';
@@ -68,7 +69,8 @@ function parameterTypesOf({ parameters, context }: StatementScope): PgType[] {
   const declared = context.parameterTypes ?? [];
   return Array.from({ length: Math.max(parameters.length, declared.length) }, (_, index) => {
     const oid = parameters[index]?.oid ?? declared[index];
-    if (!oid || oid === OID.unknown) fail('42P18', `could not determine data type of parameter $${index + 1}`);
+    if (!oid || oid === OID.unknown)
+      fail(SQLSTATE.indeterminate_datatype, `could not determine data type of parameter $${index + 1}`);
     return { oid, typmod: -1 };
   });
 }

@@ -1,6 +1,7 @@
 // The worker threads, and the queue of steps that wait for one.
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { SQLSTATE } from '../../../sql/errors.ts';
 import type { WorkspaceSetup } from '../memory/workspace.ts';
 import type { Step, StepResult } from './steps.ts';
 
@@ -21,8 +22,11 @@ interface Seat {
   request?: Request;
 }
 
-const CLOSED: StepResult = { code: '57P01', message: 'terminating COMPARE because the server is shutting down' };
-const WITHDRAWN: StepResult = { code: '57014', message: 'canceling COMPARE' };
+const CLOSED: StepResult = {
+  code: SQLSTATE.admin_shutdown,
+  message: 'terminating COMPARE because the server is shutting down',
+};
+const WITHDRAWN: StepResult = { code: SQLSTATE.query_canceled, message: 'canceling COMPARE' };
 
 /** Worker threads that take one step at a time. A worker that dies fails that step alone. */
 export class Pool {
@@ -87,7 +91,10 @@ export class Pool {
     });
     worker.on('exit', () => {
       seat.worker = undefined;
-      this.vacate(seat, this.closed ? CLOSED : { code: 'XX000', message: `a COMPARE worker crashed: ${cause}` });
+      this.vacate(
+        seat,
+        this.closed ? CLOSED : { code: SQLSTATE.internal_error, message: `a COMPARE worker crashed: ${cause}` },
+      );
     });
     worker.unref();
     seat.worker = worker;

@@ -1,5 +1,5 @@
 // The steps that a thread can run, by name, since a message cannot carry a function.
-import { SqlError } from '../../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
 import { finishRows } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { arrangeView } from '../search/arrange.ts';
@@ -25,6 +25,6 @@ export function runStep(workspace: Workspace, { name, input }: Step): StepResult
     return { output: STEPS[name](workspace, input as never) };
   } catch (error) {
     if (error instanceof SqlError) return { code: error.code, message: error.message };
-    return { code: 'XX000', message: `COMPARE failed: ${String(error)}` };
+    return { code: SQLSTATE.internal_error, message: `COMPARE failed: ${String(error)}` };
   }
 }

@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { SqlError } from '../../../sql/errors.ts';
+import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
 import { workerFile } from './saved.ts';
 import type { Changes, ClientStatement, Failures } from './worker.ts';
 
@@ -56,5 +56,8 @@ export class MirrorThread {
 
 function crashed(cause?: unknown): SqlError {
   const detail = cause instanceof Error ? cause.message : undefined;
-  return new SqlError('XX000', 'the catalog mirror stopped, and starts again with the next query', { detail, cause });
+  return new SqlError(SQLSTATE.internal_error, 'the catalog mirror stopped, and starts again with the next query', {
+    detail,
+    cause,
+  });
 }

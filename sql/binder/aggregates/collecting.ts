@@ -1,4 +1,6 @@
 // json_agg(city) -> '[' || string_agg(to_json(city), ', ') || ']': the aggregates that keep every value.
+
+import { SQLSTATE } from '../../errors.ts';
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { strict } from '../functions/define.ts';
@@ -13,8 +15,8 @@ import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 type JsonType = 'json' | 'jsonb';
 
 const NULL_KEY = {
-  json: () => raise('22004', "'null value not allowed for object key'"),
-  jsonb: () => raise('22023', "'field name must not be null'"),
+  json: () => raise(SQLSTATE.null_value_not_allowed, "'null value not allowed for object key'"),
+  jsonb: () => raise(SQLSTATE.invalid_parameter_value, "'field name must not be null'"),
 };
 
 /** Each value but the first is preceded by the separator of its own row. */

@@ -1,4 +1,6 @@
 // CAST(x AS type), written or implied: constants are converted here, the rest by DuckDB.
+
+import { SQLSTATE } from '../../errors.ts';
 import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
 import { collect, note, noted } from '../facts.ts';
 import { fail } from '../fail.ts';
@@ -37,7 +39,7 @@ export function coerce(value: Typed, type: PgType, mode: CastMode = 'implicit'):
 
 export function explicitCast(value: Typed, type: PgType, location?: number): Typed {
   if (!canCast(value.type.oid, type.oid, 'explicit')) {
-    fail('42846', `cannot cast type ${spellType(value.type.oid)} to ${spellType(type.oid)}`, location);
+    fail(SQLSTATE.cannot_coerce, `cannot cast type ${spellType(value.type.oid)} to ${spellType(type.oid)}`, location);
   }
   return coerce(value, type, 'explicit');
 }
@@ -79,7 +81,7 @@ export function assign(value: Typed, column: Column): string {
   if (!canCast(value.type.oid, column.type.oid, 'assignment')) {
     const types = `is of type ${spellType(column.type.oid)} but expression is of type ${spellType(value.type.oid)}`;
     fail(
-      '42804',
+      SQLSTATE.datatype_mismatch,
       `column "${column.name}" ${types}`,
       value.location,
       'You will need to rewrite or cast the expression.',
@@ -94,7 +96,12 @@ export function assign(value: Typed, column: Column): string {
     /[1-9]/.test(converted.constant.split('.')[1]?.slice(shape.scale) ?? '');
   if (lost && column.type.typmod < 0) {
     const hint = `A numeric column without a precision keeps ${shape.scale} digits after the point. Declare its scale.`;
-    fail('22003', `value has more digits than column "${column.name}" can keep`, value.location, hint);
+    fail(
+      SQLSTATE.numeric_value_out_of_range,
+      `value has more digits than column "${column.name}" can keep`,
+      value.location,
+      hint,
+    );
   }
   return toDecimal(converted, shape);
 }
@@ -187,7 +194,10 @@ function fromJsonb(value: Typed, type: PgType): Typed {
   const kinds = type.oid === OID.bool ? "'BOOLEAN'" : "'BIGINT', 'UBIGINT', 'DOUBLE'";
   const text = once([value.sql], (json) => {
     const kind = `replace(lower(json_type(${json})), 'varchar', 'string')`;
-    const refusal = raise('22023', `'cannot cast jsonb ' || ${kind} || ' to type ${spellType(type.oid)}'`);
+    const refusal = raise(
+      SQLSTATE.invalid_parameter_value,
+      `'cannot cast jsonb ' || ${kind} || ' to type ${spellType(type.oid)}'`,
+    );
     return `CASE WHEN json_type(${json}) NOT IN (${kinds}, 'NULL') THEN ${refusal} ELSE nullif(CAST(${json} AS VARCHAR), 'null') END`;
   });
   return coerce(fromText(text, type.oid === OID.bool ? type : pgType('numeric')), type);

@@ -1,4 +1,6 @@
 // Which casts PostgreSQL has, where it applies each unasked, and how it finds one type for several values.
+
+import { SQLSTATE } from '../../errors.ts';
 import { elementOid, OID, type PgType, pgType, type TypeName, typeNameOf } from '../../types.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
@@ -96,13 +98,17 @@ export function commonType(values: readonly Typed[], construct: string): PgType 
   for (const { type, location } of values) {
     oid =
       widerType(oid, type.oid) ??
-      fail('42804', `${construct} types ${spellType(oid)} and ${spellType(type.oid)} cannot be matched`, location);
+      fail(
+        SQLSTATE.datatype_mismatch,
+        `${construct} types ${spellType(oid)} and ${spellType(type.oid)} cannot be matched`,
+        location,
+      );
   }
   if (oid === OID.unknown) return pgType('text');
   const stray = values.find(({ type }) => !canCast(type.oid, oid, 'implicit'));
   if (stray) {
     const message = `${construct} could not convert type ${spellType(stray.type.oid)} to ${spellType(oid)}`;
-    fail('42846', message, stray.location);
+    fail(SQLSTATE.cannot_coerce, message, stray.location);
   }
   const { typmod } = values[0].type;
   return { oid, typmod: values.every(({ type }) => type.oid === oid && type.typmod === typmod) ? typmod : -1 };

@@ -1,6 +1,7 @@
 // sum(DISTINCT x ORDER BY y) FILTER (WHERE z) OVER w: where a call may stand, and the clauses that go with it.
 
 import type { FuncCall } from '@pgsql/types';
+import { SQLSTATE } from '../../errors.ts';
 import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
@@ -40,11 +41,17 @@ function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 
 function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const { location } = node;
-  if (scope.within === 'window') fail('42P20', 'window function calls cannot be nested', location);
-  if (scope.within) fail('42803', 'aggregate function calls cannot contain window function calls', location);
-  if (!WITH_WINDOWS.has(scope.clause)) fail('42P20', `window functions are not allowed in ${scope.clause}`, location);
+  if (scope.within === 'window') fail(SQLSTATE.windowing_error, 'window function calls cannot be nested', location);
+  if (scope.within)
+    fail(SQLSTATE.grouping_error, 'aggregate function calls cannot contain window function calls', location);
+  if (!WITH_WINDOWS.has(scope.clause))
+    fail(SQLSTATE.windowing_error, `window functions are not allowed in ${scope.clause}`, location);
   if (!isAggregate(name) && !isWindowFunction(name)) {
-    fail('42809', `OVER specified, but ${name} is not a window function nor an aggregate function`, location);
+    fail(
+      SQLSTATE.wrong_object_type,
+      `OVER specified, but ${name} is not a window function nor an aggregate function`,
+      location,
+    );
   }
   if (node.agg_within_group) unsupported(`OVER for the ordered-set aggregate ${name}`, location);
   if (node.agg_filter && !isAggregate(name)) unsupported('FILTER for a window function that is no aggregate', location);
@@ -54,7 +61,8 @@ function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 /** An aggregate belongs to the innermost level whose columns it reads. */
 function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const { location } = node;
-  if (scope.within === 'aggregate') fail('42803', 'aggregate function calls cannot be nested', location);
+  if (scope.within === 'aggregate')
+    fail(SQLSTATE.grouping_error, 'aggregate function calls cannot be nested', location);
   const all = levels(scope);
   const usesBefore = all.map((level) => level.uses.length);
   // Uses of grouped columns must be counted too, so the keys are set aside.
@@ -68,7 +76,7 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   );
   const owner = all[place];
   if (!AFTER_GROUPING.has(owner.clause))
-    fail('42803', `aggregate functions are not allowed in ${owner.clause}`, location);
+    fail(SQLSTATE.grouping_error, `aggregate functions are not allowed in ${owner.clause}`, location);
   owner.uses.length = usesBefore[place];
   owner.aggregates++;
   return inputs;
@@ -76,15 +84,19 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 
 function checkForm(name: string, { over, agg_within_group: withinGroup, agg_star, args, location }: FuncCall): void {
   if (withinGroup && !ORDERED_SET_AGGREGATES.has(name) && !HYPOTHETICAL_AGGREGATES.has(name)) {
-    fail('42809', `${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`, location);
+    fail(
+      SQLSTATE.wrong_object_type,
+      `${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`,
+      location,
+    );
   }
   if (!withinGroup && ORDERED_SET_AGGREGATES.has(name) && !(name === 'mode' && args)) {
-    fail('42809', `WITHIN GROUP is required for ordered-set aggregate ${name}`, location);
+    fail(SQLSTATE.wrong_object_type, `WITHIN GROUP is required for ordered-set aggregate ${name}`, location);
   }
   if (!over && !withinGroup && isWindowFunction(name))
-    fail('42809', `window function ${name} requires an OVER clause`, location);
+    fail(SQLSTATE.wrong_object_type, `window function ${name} requires an OVER clause`, location);
   if (name === 'count' && !args && !agg_star) {
-    fail('42809', 'count(*) must be used to call a parameterless aggregate function', location);
+    fail(SQLSTATE.wrong_object_type, 'count(*) must be used to call a parameterless aggregate function', location);
   }
 }
 
@@ -119,7 +131,7 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => settle(arg).sql === key.value.sql));
   if (stray)
     fail(
-      '42P10',
+      SQLSTATE.invalid_column_reference,
       'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list',
       stray.value.location,
     );

@@ -2,6 +2,7 @@
 
 import type { A_ArrayExpr, A_Indices, A_Indirection, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, pgType } from '../../types.ts';
 import { coerce, explicitCast, unify } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
@@ -24,7 +25,8 @@ const LAST_INDEX = '2147483647';
 export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope, target?: PgType): Typed {
   if (elements.length === 0) {
     const hint = 'Explicitly cast to the desired type, for example ARRAY[]::integer[].';
-    const type = target ?? fail('42P18', 'cannot determine type of empty array', location, hint);
+    const type =
+      target ?? fail(SQLSTATE.indeterminate_datatype, 'cannot determine type of empty array', location, hint);
     return { sql: `CAST([] AS ${storageOf(type)})`, type, storage: storageOf(type), constant: '{}' };
   }
   const given = elements.map((node) => {
@@ -39,7 +41,10 @@ export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope
   const [{ type, storage }] = values;
   const nested = elementOid(type.oid) !== undefined;
   if (nested && new Set(values.flatMap((value) => value.elements?.length ?? [])).size > 1) {
-    fail('2202E', 'multidimensional arrays must have array expressions with matching dimensions');
+    fail(
+      SQLSTATE.array_subscript_error,
+      'multidimensional arrays must have array expressions with matching dimensions',
+    );
   }
   return {
     sql: `[${sqlList(values)}]`,
@@ -57,7 +62,7 @@ function leavesOf(arrays: readonly Typed[]): Typed[] | undefined {
 function subscript(node: Node, least: number, scope: Scope): string {
   const given = bindExpression(node, scope);
   if (!canCast(given.type.oid, OID.int4, 'assignment'))
-    fail('42804', 'array subscript must have type integer', given.location);
+    fail(SQLSTATE.datatype_mismatch, 'array subscript must have type integer', given.location);
   const { sql, constant } = coerce(given, pgType('int4'), 'assignment');
   if (typeof constant === 'string') return String(Math.max(least, Number(constant)));
   return once([sql], (index) => `CASE WHEN ${index} < ${least} THEN ${least} ELSE ${index} END`);
@@ -71,14 +76,16 @@ function slice(sql: string, [[from, to], ...inner]: readonly (readonly [string, 
 function bindSubscripts(value: Typed, indices: readonly A_Indices[], scope: Scope): Typed {
   if (value.type.oid === OID.jsonb) {
     return indices.reduce((json, { uidx, is_slice }) => {
-      const key = is_slice ? fail('42804', 'jsonb subscript does not support slices') : bindExpression(uidx, scope);
+      const key = is_slice
+        ? fail(SQLSTATE.datatype_mismatch, 'jsonb subscript does not support slices')
+        : bindExpression(uidx, scope);
       return callOperator('->', [json, isInteger(key.type.oid) ? coerce(key, pgType('int4')) : key], scope.statement);
     }, value);
   }
   const element = elementOid(value.type.oid);
   if (!element) {
     const message = `cannot subscript type ${spellType(value.type.oid)} because it does not support subscripting`;
-    fail('42804', message, value.location);
+    fail(SQLSTATE.datatype_mismatch, message, value.location);
   }
   if (indices.some((index) => index.is_slice)) {
     const bounds = indices.map(
@@ -102,12 +109,14 @@ function selectField(value: Typed, name: string): Typed {
   const fields =
     fieldsOf(value) ??
     fail(
-      '42809',
+      SQLSTATE.wrong_object_type,
       `column notation .${name} applied to type ${spellType(value.type.oid)}, which is not a composite type`,
       location,
     );
   const field = fields.find((one) => one.name === name);
-  return field?.value ?? fail('42703', `could not identify column "${name}" in record data type`, location);
+  return (
+    field?.value ?? fail(SQLSTATE.undefined_column, `could not identify column "${name}" in record data type`, location)
+  );
 }
 
 export function bindIndirection({ arg, indirection = [] }: A_Indirection, scope: Scope): Typed {

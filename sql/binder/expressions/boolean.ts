@@ -1,6 +1,7 @@
 // WHERE quantity -> 42804: a condition must be a boolean, where DuckDB would take any number.
 import type { BoolExpr, BooleanTest, Node, NullTest } from '@pgsql/types';
 import { as } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
@@ -24,7 +25,7 @@ const TESTS: Record<string, string> = {
 export function asBoolean(value: Typed, construct: string): string {
   if (value.type.oid !== OID.bool && !isUnknown(value)) {
     fail(
-      '42804',
+      SQLSTATE.datatype_mismatch,
       `argument of ${construct} must be type boolean, not type ${spellType(value.type.oid)}`,
       value.location,
     );

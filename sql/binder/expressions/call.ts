@@ -1,6 +1,7 @@
 // upper(city), date(sold_at), current_date, and unnest(tags) in a select list: calls that are not aggregates.
 import type { FuncCall, Node, SQLValueFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { OID, pgType, type TypeName } from '../../types.ts';
 import { isAggregate } from '../aggregates.ts';
 import { explicitCast } from '../casts/cast.ts';
@@ -44,7 +45,7 @@ const PARAMETER_NAMES = new Map([
 export function calledName({ funcname, location }: FuncCall): string {
   const [name, schema] = names(funcname).reverse();
   if (schema && schema !== 'pg_catalog' && schema !== 'public') {
-    fail('42883', `function ${schema}.${name} does not exist`, location);
+    fail(SQLSTATE.undefined_function, `function ${schema}.${name} does not exist`, location);
   }
   return name;
 }
@@ -57,13 +58,13 @@ function positional(name: string, { args = [], location }: FuncCall): Node[] {
     const named = as('NamedArgExpr', arg);
     const place = named ? parameters.indexOf(named.name ?? '') : index;
     if (place < 0 || placed[place])
-      fail('42883', `function ${name} takes no such argument: ${named?.name}`, named?.location);
+      fail(SQLSTATE.undefined_function, `function ${name} takes no such argument: ${named?.name}`, named?.location);
     placed[place] = named?.arg ?? arg;
   }
   const omitted = (): Node =>
     name === 'make_interval'
       ? { A_Const: { ival: {} } }
-      : fail('42883', `function ${name} lacks an argument`, location);
+      : fail(SQLSTATE.undefined_function, `function ${name} lacks an argument`, location);
   return Array.from(placed, (arg) => arg ?? omitted());
 }
 
@@ -92,7 +93,8 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
       : node.agg_order
         ? 'ORDER BY'
         : node.agg_filter && 'FILTER';
-  if (modifier) fail('42809', `${modifier} specified, but ${name} is not an aggregate function`, location);
+  if (modifier)
+    fail(SQLSTATE.wrong_object_type, `${modifier} specified, but ${name} is not an aggregate function`, location);
   const overloads = FUNCTIONS[name];
   if (!overloads && isSequenceFunction(name)) return { value: bindSequenceCall(name, node, scope), set: false };
   const args = bindArguments(name, node, scope);
@@ -117,9 +119,13 @@ export function bindCall(node: FuncCall, scope: Scope): Typed {
   const { value, set } = bindFunction(node, scope);
   if (!set) return { ...value, location: node.location };
   if (scope.within)
-    fail('0A000', `${scope.within} function calls cannot contain set-returning function calls`, node.location);
+    fail(
+      SQLSTATE.feature_not_supported,
+      `${scope.within} function calls cannot contain set-returning function calls`,
+      node.location,
+    );
   if (!WITH_SETS.has(scope.clause))
-    fail('0A000', `set-returning functions are not allowed in ${scope.clause}`, node.location);
+    fail(SQLSTATE.feature_not_supported, `set-returning functions are not allowed in ${scope.clause}`, node.location);
   note({ hasSubquery: true });
   const { groupedSets } = scope;
   if (scope.clause === 'GROUP BY' && !groupedSets.includes(value.sql)) groupedSets.push(value.sql);

@@ -1,6 +1,7 @@
 // "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
 import type { ColumnRef } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { note } from '../facts.ts';
@@ -21,7 +22,7 @@ export function useColumn({ name, value, level }: Found, location: number | unde
 }
 
 function visible(item: RangeItem, location: number | undefined): readonly Field[] {
-  return item.refusal ? fail('0A000', item.refusal, location) : item.columns;
+  return item.refusal ? fail(SQLSTATE.feature_not_supported, item.refusal, location) : item.columns;
 }
 
 function only(items: readonly RangeItem[], name: string, location: number | undefined): Field | undefined {
@@ -29,7 +30,7 @@ function only(items: readonly RangeItem[], name: string, location: number | unde
   for (const item of items) {
     for (const column of item.columns) {
       if (column.name !== name) continue;
-      if (found) fail('42702', `column reference "${name}" is ambiguous`, location);
+      if (found) fail(SQLSTATE.ambiguous_column, `column reference "${name}" is ambiguous`, location);
       visible(item, location);
       found = column;
     }
@@ -50,7 +51,7 @@ function findItem(qualifier: readonly string[], scope: Scope, location?: number)
   const [name, schema] = qualifier.toReversed();
   for (const level of levels(scope)) {
     const [item, other] = level.items.filter((one) => one.name === name && (!schema || one.schema === schema));
-    if (other) fail('42P09', `table reference "${name}" is ambiguous`, location);
+    if (other) fail(SQLSTATE.ambiguous_alias, `table reference "${name}" is ambiguous`, location);
     if (item) return [item, level];
   }
   return undefined;
@@ -58,9 +59,10 @@ function findItem(qualifier: readonly string[], scope: Scope, location?: number)
 
 function requireItem(qualifier: readonly string[], scope: Scope, location?: number): [RangeItem, Scope] {
   const written = qualifier.join('.');
-  if (qualifier.length > 3) fail('42601', `improper qualified name (too many dotted names): ${written}`, location);
+  if (qualifier.length > 3)
+    fail(SQLSTATE.syntax_error, `improper qualified name (too many dotted names): ${written}`, location);
   if (qualifier.length === 3 && qualifier[0] !== scope.statement.context.session.database) {
-    fail('0A000', `cross-database references are not implemented: ${written}`, location);
+    fail(SQLSTATE.feature_not_supported, `cross-database references are not implemented: ${written}`, location);
   }
   const found = findItem(qualifier, scope, location);
   if (found) return found;
@@ -69,12 +71,12 @@ function requireItem(qualifier: readonly string[], scope: Scope, location?: numb
     .flatMap((level) => level.items)
     .find((item) => item.table?.name === name);
   if (!renamed && !levels(scope).some((level) => level.entryNames.has(name))) {
-    fail('42P01', `missing FROM-clause entry for table "${name}"`, location);
+    fail(SQLSTATE.undefined_table, `missing FROM-clause entry for table "${name}"`, location);
   }
   const hint = renamed
     ? `Perhaps you meant to reference the table alias "${renamed.name}".`
     : `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;
-  return fail('42P01', `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
+  return fail(SQLSTATE.undefined_table, `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
 }
 
 /** Notes that a reference reads these columns of `level`. */
@@ -99,7 +101,7 @@ export function expandStar(reference: ColumnRef, scope: Scope): Found[] | undefi
     return record(reference, 'star', visible(item, location), level, scope);
   }
   const items = scope.items.filter((item) => !item.qualifiedOnly);
-  if (items.length === 0) fail('42601', 'SELECT * with no tables specified is not valid', location);
+  if (items.length === 0) fail(SQLSTATE.syntax_error, 'SELECT * with no tables specified is not valid', location);
   const columns = items.flatMap((item) => visible(item, location));
   return record(reference, 'star', columns, scope, scope);
 }
@@ -128,7 +130,8 @@ export function bindColumn(reference: ColumnRef, scope: Scope): Typed {
   if (qualifier.length > 0) {
     const [item, level] = requireItem(qualifier, scope, location);
     const column =
-      only([item], name, location) ?? fail('42703', `column ${item.name}.${name} does not exist`, location);
+      only([item], name, location) ??
+      fail(SQLSTATE.undefined_column, `column ${item.name}.${name} does not exist`, location);
     return use(column, level);
   }
   for (const level of levels(scope)) {
@@ -142,5 +145,5 @@ function noColumn(name: string, scope: Scope, location: number | undefined): nev
   const isAlike = (column: Field): boolean => column.name.toLowerCase() === name.toLowerCase();
   const item = scope.items.find((one) => one.name && one.columns.some(isAlike));
   const hint = item && `Perhaps you meant to reference the column "${item.name}.${item.columns.find(isAlike)?.name}".`;
-  return fail('42703', `column "${name}" does not exist`, location, hint);
+  return fail(SQLSTATE.undefined_column, `column "${name}" does not exist`, location, hint);
 }

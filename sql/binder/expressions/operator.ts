@@ -1,6 +1,7 @@
 // a + b, a IN (…), a BETWEEN b AND c, a = ANY(array), a IS DISTINCT FROM b: whatever is written as an operator.
 import type { A_Expr, Node } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, isString } from '../casts/rules.ts';
@@ -118,7 +119,8 @@ function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string
       isUnknown(left) || (isString(left.type.oid) && left.type.oid !== OID.bpchar) ? OID.text : left.type.oid;
     array = coerce(array, { oid: arrayOid(element) ?? pgType('text').oid, typmod: -1 });
   }
-  if (!elementOid(array.type.oid)) fail('42809', 'op ANY/ALL (array) requires array on right side', location);
+  if (!elementOid(array.type.oid))
+    fail(SQLSTATE.wrong_object_type, 'op ANY/ALL (array) requires array on right side', location);
   const test = (value: Typed, element: Typed): string =>
     asBoolean(callOperator(symbol, [value, element], scope.statement, location), 'ANY/ALL');
   if (array.elements?.length) {

@@ -1,5 +1,6 @@
 // OVER w -> OVER (PARTITION BY … ORDER BY … DESC NULLS FIRST ROWS BETWEEN …): named windows are written out.
 import type { Node, WindowDef } from '@pgsql/types';
+import { SQLSTATE } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, categoryOf } from '../casts/rules.ts';
@@ -32,7 +33,7 @@ const EXCLUSIONS: [number, string][] = [
 
 function windowNamed(name: string, candidates: readonly WindowDef[], location: number | undefined): WindowDef {
   const place = candidates.findIndex((window) => window.name === name);
-  if (place < 0) fail('42704', `window "${name}" does not exist`, location);
+  if (place < 0) fail(SQLSTATE.undefined_object, `window "${name}" does not exist`, location);
   return inherit(candidates[place], candidates.slice(0, place));
 }
 
@@ -40,18 +41,23 @@ function inherit(window: WindowDef, candidates: readonly WindowDef[]): WindowDef
   const { refname, location } = window;
   if (!refname) return window;
   const base = windowNamed(refname, candidates, location);
-  if (window.partitionClause) fail('42P20', `cannot override PARTITION BY clause of window "${refname}"`, location);
+  if (window.partitionClause)
+    fail(SQLSTATE.windowing_error, `cannot override PARTITION BY clause of window "${refname}"`, location);
   if (window.orderClause && base.orderClause)
-    fail('42P20', `cannot override ORDER BY clause of window "${refname}"`, location);
+    fail(SQLSTATE.windowing_error, `cannot override ORDER BY clause of window "${refname}"`, location);
   if ((base.frameOptions ?? 0) & FRAME.written) {
-    fail('42P20', `cannot copy window "${refname}" because it has a frame clause`, location);
+    fail(SQLSTATE.windowing_error, `cannot copy window "${refname}" because it has a frame clause`, location);
   }
   return { ...window, partitionClause: base.partitionClause, orderClause: window.orderClause ?? base.orderClause };
 }
 
 function rangeOffset(given: Typed, keys: readonly SortKey[], location: number | undefined): Typed {
   if (keys.length !== 1)
-    fail('42P20', 'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column', location);
+    fail(
+      SQLSTATE.windowing_error,
+      'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column',
+      location,
+    );
   note({ mayRaise: true });
   const { oid } = keys[0].value.type;
   const isNumber = categoryOf(oid) === 'number';
@@ -59,7 +65,11 @@ function rangeOffset(given: Typed, keys: readonly SortKey[], location: number | 
   const fits = isNumber ? categoryOf(given.type.oid) === 'number' : canCast(given.type.oid, OID.interval, 'implicit');
   if (!(isNumber || oid === OID.interval || categoryOf(oid) === 'datetime') || !(fits || isUnknown(given))) {
     const types = `column type ${spellType(oid)} and offset type ${spellType(given.type.oid)}`;
-    fail('0A000', `RANGE with offset PRECEDING/FOLLOWING is not supported for ${types}`, given.location);
+    fail(
+      SQLSTATE.feature_not_supported,
+      `RANGE with offset PRECEDING/FOLLOWING is not supported for ${types}`,
+      given.location,
+    );
   }
   return isUnknown(given) ? coerce(given, wanted) : given;
 }
@@ -68,15 +78,17 @@ function frameText(window: WindowDef, keys: readonly SortKey[], scope: Scope): s
   const { frameOptions: options = 0, location } = window;
   if (!(options & FRAME.written)) return '';
   const mode = options & FRAME.range ? 'RANGE' : options & FRAME.groups ? 'GROUPS' : 'ROWS';
-  if (mode === 'GROUPS' && keys.length === 0) fail('42P20', 'GROUPS mode requires an ORDER BY clause', location);
+  if (mode === 'GROUPS' && keys.length === 0)
+    fail(SQLSTATE.windowing_error, 'GROUPS mode requires an ORDER BY clause', location);
   const bound = (bits: number, node: Node | undefined, side: string): string => {
     if (bits & FRAME.unboundedPreceding) return 'UNBOUNDED PRECEDING';
     if (bits & FRAME.unboundedFollowing) return 'UNBOUNDED FOLLOWING';
     if (bits & FRAME.currentRow || !node) return 'CURRENT ROW';
     const offset =
       mode === 'RANGE' ? rangeOffset(bindExpression(node, scope), keys, location) : bindCount(node, mode, scope);
-    if (offset.constant === null) fail('22004', `frame ${side} offset must not be null`);
-    if (Number(offset.constant) < 0) fail('22013', `frame ${side} offset must not be negative`);
+    if (offset.constant === null) fail(SQLSTATE.null_value_not_allowed, `frame ${side} offset must not be null`);
+    if (Number(offset.constant) < 0)
+      fail(SQLSTATE.invalid_preceding_or_following_size, `frame ${side} offset must not be negative`);
     return `${offset.sql} ${bits & FRAME.offsetPreceding ? 'PRECEDING' : 'FOLLOWING'}`;
   };
   const bounds = `${bound(options, window.startOffset, 'starting')} AND ${bound(options >> 1, window.endOffset, 'ending')}`;

@@ -1,4 +1,6 @@
 // Functions on bytea, hashes, encodings and the bits of integers.
+
+import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { mapList } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
@@ -24,7 +26,7 @@ const INTEGERS = Object.keys(BITS) as Integer[];
 
 function byEncoding(name: Operand, forms: Record<string, string>): string {
   const branches = Object.entries(forms).map(([key, sql]) => `WHEN '${key}' THEN ${sql}`);
-  const unknown = raise('22023', `'unrecognized encoding: "' || ${name} || '"'`);
+  const unknown = raise(SQLSTATE.invalid_parameter_value, `'unrecognized encoding: "' || ${name} || '"'`);
   return `CASE lower(${name}) ${branches.join(' ')} ELSE ${unknown} END`;
 }
 
@@ -44,7 +46,7 @@ function unescaped(text: Operand): string {
   const pieces = mapList(
     `regexp_extract_all(${text}, '[^\\\\]+|\\\\[0-3][0-7][0-7]|\\\\\\\\?')`,
     (token) =>
-      `CASE WHEN ${token} = '\\' THEN ${raiseText('22P02', 'invalid input syntax for type bytea')} ` +
+      `CASE WHEN ${token} = '\\' THEN ${raiseText(SQLSTATE.invalid_text_representation, 'invalid input syntax for type bytea')} ` +
       `WHEN ${token} = '\\\\' THEN '5c' WHEN ${token}[1] <> '\\' THEN hex(${token}) ` +
       `ELSE printf('%02x', ${digit(token, 2)} * 64 + ${digit(token, 3)} * 8 + ${digit(token, 4)}) END`,
   );
@@ -61,7 +63,12 @@ const encode: Body = ([bytes, name]) =>
 const decode: Body = ([text, name]) => {
   const compact = `regexp_replace(${text}, '\\s', '', 'g')`;
   const checked = (pattern: string, what: string, value: string): string =>
-    raiseIf(`NOT regexp_full_match(${compact}, '${pattern}')`, '22023', `invalid ${what} data`, value);
+    raiseIf(
+      `NOT regexp_full_match(${compact}, '${pattern}')`,
+      SQLSTATE.invalid_parameter_value,
+      `invalid ${what} data`,
+      value,
+    );
   return byEncoding(name, {
     hex: checked('([[:xdigit:]]{2})*', 'hexadecimal', `unhex(${compact})`),
     base64: checked('([[:alnum:]+/]{4})*([[:alnum:]+/]{2}[[:alnum:]+/=]=)?', 'base64', `from_base64(${compact})`),
@@ -71,14 +78,20 @@ const decode: Body = ([text, name]) => {
 
 function inUtf8(encoding: Operand, value: string): string {
   const other = `upper(replace(${encoding}, '-', '')) NOT IN ('UTF8', 'UNICODE')`;
-  return strict([encoding], raiseIf(other, '0A000', 'only the encoding UTF8 is supported', value));
+  return strict(
+    [encoding],
+    raiseIf(other, SQLSTATE.feature_not_supported, 'only the encoding UTF8 is supported', value),
+  );
 }
 
 /** Bytes are valid if replacing the invalid ones changes nothing. */
 const convertFrom: Body = ([bytes, encoding]) => {
   const text = `decode(${bytes}, 'replace')`;
   const invalid = `encode(${text}) <> ${bytes} OR contains(${text}, chr(0))`;
-  return inUtf8(encoding, raiseIf(invalid, '22021', 'invalid byte sequence for encoding "UTF8"', text));
+  return inUtf8(
+    encoding,
+    raiseIf(invalid, SQLSTATE.character_not_in_repertoire, 'invalid byte sequence for encoding "UTF8"', text),
+  );
 };
 
 function sliceBytes(bytes: Sql, start: string, count?: string): string {
@@ -87,7 +100,12 @@ function sliceBytes(bytes: Sql, start: string, count?: string): string {
 
 const getByte: Body = ([bytes, index]) => {
   const value = `CAST('0x' || hex(${sliceBytes(bytes, `(${index} + 1)`, '1')}) AS INTEGER)`;
-  return raiseIf(`${index} NOT BETWEEN 0 AND octet_length(${bytes}) - 1`, '2202E', 'index out of valid range', value);
+  return raiseIf(
+    `${index} NOT BETWEEN 0 AND octet_length(${bytes}) - 1`,
+    SQLSTATE.array_subscript_error,
+    'index out of valid range',
+    value,
+  );
 };
 
 function unsigned(value: Sql, bits: number): string {

@@ -1,4 +1,6 @@
 // Sums and differences of dates, times and intervals.
+
+import { SQLSTATE } from '../../errors.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
 import { type Body, fn, infix, native, raiseIf, type Sql, STABLE, swapped } from './define.ts';
@@ -15,7 +17,12 @@ function addToInstant(instant: Sql, span: Sql, session: SessionValues): string {
 }
 
 function finite([a, b]: Sql[], what: string, value: string): string {
-  return raiseIf(`isinf(${a}) OR isinf(${b})`, '22008', `cannot subtract infinite ${what}`, value);
+  return raiseIf(
+    `isinf(${a}) OR isinf(${b})`,
+    SQLSTATE.datetime_field_overflow,
+    `cannot subtract infinite ${what}`,
+    value,
+  );
 }
 
 const plusInterval: Body = ([instant, span], { session }) => addToInstant(instant, span, session);

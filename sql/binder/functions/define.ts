@@ -1,4 +1,6 @@
 // What every family of functions is written with.
+
+import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { arrayOid, OID, type PgType, pgType, type TypeName } from '../../types.ts';
 import { once } from '../once.ts';
@@ -69,7 +71,7 @@ export function strict(args: readonly Sql[], value: Sql): string {
 
 /** Fails when it runs and not sooner, because a parameter is no constant until it is bound. */
 export function needsConstant(arg: Operand, what: string): string {
-  return strict([arg], raiseText('0A000', `${what} must be a constant`));
+  return strict([arg], raiseText(SQLSTATE.feature_not_supported, `${what} must be a constant`));
 }
 
 /** Joins the elements that are not NULL; an empty list gives the empty string. `separator` is SQL for a constant. */

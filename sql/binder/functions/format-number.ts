@@ -1,4 +1,6 @@
 // to_char and to_number for numbers, in the C locale.
+
+import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
 import { bind } from '../once.ts';
@@ -171,7 +173,7 @@ function numberIn(text: Sql, pattern: NumberPattern): string {
     const digits = `regexp_extract(${kept}, '^\\d*(\\.\\d{0,${Math.min(pattern.after, BARE_SCALE)}})?')`;
     const minus = signed ? '-' : `^\\D*[-${pattern.has('PR') ? '<' : ''}]`;
     const sign = `CASE WHEN regexp_matches(${read}, '${minus}') THEN '-0' ELSE '0' END`;
-    const invalid = raiseText('22P02', 'invalid input syntax for type numeric: " "');
+    const invalid = raiseText(SQLSTATE.invalid_text_representation, 'invalid input syntax for type numeric: " "');
     return `CASE WHEN NOT regexp_matches(${read}, '\\d') THEN ${invalid} ELSE ${sign} || ${digits} || 'e-${pattern.shift}' END`;
   });
 }
@@ -181,7 +183,9 @@ const toNumber: Body = ([text, template]) => {
     return exact(needsConstant(template, 'the template of to_number()'), MAX_WIDTH, BARE_SCALE);
   const pattern = parseNumberPattern(template.text);
   const unsupported = ['RN', 'rn', 'EEEE'].find(pattern.has);
-  const value = unsupported ? raiseText('0A000', `"${unsupported}" not supported for input`) : numberIn(text, pattern);
+  const value = unsupported
+    ? raiseText(SQLSTATE.feature_not_supported, `"${unsupported}" not supported for input`)
+    : numberIn(text, pattern);
   return exact(template.text === '' ? 'NULL' : value, MAX_WIDTH, BARE_SCALE);
 };
 

@@ -1,5 +1,5 @@
 // Values of any type as json or jsonb. The spaces are PostgreSQL's, which differ from function to function.
-import { SqlError } from '../../errors.ts';
+import { SQLSTATE, SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { elementOid, OID, typeNameOf } from '../../types.ts';
 import { type Field, fieldsOf, writtenFields } from '../casts/record.ts';
@@ -13,7 +13,7 @@ import type { JsonType } from './json-read.ts';
 import { arrayOf, objectOf, quoted } from './json-text.ts';
 import { toJsonb } from './jsonb.ts';
 
-const nullKey = (): string => raiseText('22004', 'null value not allowed for object key');
+const nullKey = (): string => raiseText(SQLSTATE.null_value_not_allowed, 'null value not allowed for object key');
 
 const SPACE = { json: '', jsonb: ' ' };
 
@@ -90,7 +90,7 @@ function pair(key: string, json: string): string {
 
 function keyText(key: Operand): string {
   if (elementOid(key.type.oid) || [OID.json, OID.jsonb, OID.record].includes(key.type.oid)) {
-    throw new SqlError('22023', 'key value must be scalar, not array, composite, or json');
+    throw new SqlError(SQLSTATE.invalid_parameter_value, 'key value must be scalar, not array, composite, or json');
   }
   return key.type.oid === OID.text ? key.sql : `json_extract_string(${jsonOf(key, 'json')}, '$')`;
 }
@@ -109,7 +109,8 @@ function converting(from: 'any' | 'record', type: JsonType): Overload {
 
 function functionsFor(type: JsonType): Overloads {
   const buildObject: Body = (args) => {
-    if (args.length % 2) throw new SqlError('22023', 'argument list must have even number of elements');
+    if (args.length % 2)
+      throw new SqlError(SQLSTATE.invalid_parameter_value, 'argument list must have even number of elements');
     const pairs = args.flatMap((key, i) => (i % 2 ? [] : pair(keyText(key), jsonOf(args[i + 1], type))));
     return pairList(type, `[${pairs}]`);
   };
@@ -118,14 +119,24 @@ function functionsFor(type: JsonType): Overloads {
     const pairs = mapList(`range(1, len(${list}), 2)`, (at) => pair(`${list}[${at}]`, quoted(`${list}[${at} + 1]`)));
     return strict(
       [array],
-      raiseIf(`len(${list}) % 2 = 1`, '2202E', 'array must have even number of elements', pairList(type, pairs)),
+      raiseIf(
+        `len(${list}) % 2 = 1`,
+        SQLSTATE.array_subscript_error,
+        'array must have even number of elements',
+        pairList(type, pairs),
+      ),
     );
   };
   const fromTwo: Body = ([keys, values]) => {
     const pairs = mapList(keys, (key, at) => pair(key, quoted(`${values}[${at}]`)));
     return strict(
       [keys, values],
-      raiseIf(`len(${keys}) <> len(${values})`, '2202E', 'mismatched array dimensions', pairList(type, pairs)),
+      raiseIf(
+        `len(${keys}) <> len(${values})`,
+        SQLSTATE.array_subscript_error,
+        'mismatched array dimensions',
+        pairList(type, pairs),
+      ),
     );
   };
   return {

@@ -1,4 +1,6 @@
 // Reading json and jsonb: paths, members, elements and containment.
+
+import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
 import { bind, filterList, lambda, mapList } from '../once.ts';
@@ -60,7 +62,7 @@ const kindOf: Body = ([json]) =>
   `WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean' ELSE ${strict([json], "'number'")} END`;
 
 function expecting(test: (raw: Sql) => string, json: Operand, problem: string, value: string): string {
-  return `CASE WHEN NOT ${test(raw(json))} THEN ${raiseText('22023', problem)} ELSE ${value} END`;
+  return `CASE WHEN NOT ${test(raw(json))} THEN ${raiseText(SQLSTATE.invalid_parameter_value, problem)} ELSE ${value} END`;
 }
 
 const elementsOf = (json: Operand): string =>
@@ -107,7 +109,10 @@ function entries(text: string): string {
 
 function containsAt(whole: string, part: string, depth: number): string {
   const trimmed = (text: string): string => `regexp_replace(${text}, '^(-?\\d+)(?:(\\.\\d*[1-9])|\\.)0*$', '\\1\\2')`;
-  let nested = raiseText('0A000', `@> looks ${CONTAINMENT_DEPTH} levels deep into a value that is not a constant`);
+  let nested = raiseText(
+    SQLSTATE.feature_not_supported,
+    `@> looks ${CONTAINMENT_DEPTH} levels deep into a value that is not a constant`,
+  );
   if (depth > 0) {
     const missing = filterList(entries(part), (wanted) => {
       const found = filterList(

@@ -1,5 +1,5 @@
 // '\mcat|dog.' -> '(?s)\bcat|dog.': PostgreSQL's regular expressions in the syntax of RE2, which DuckDB runs.
-import { SqlError } from '../../errors.ts';
+import { SQLSTATE, SqlError } from '../../errors.ts';
 
 interface Regex {
   readonly source: string;
@@ -32,11 +32,11 @@ const MAX_REPEAT = 255;
 const MAX_NESTING = 500;
 
 function invalid(reason: string): SqlError {
-  return new SqlError('2201B', `invalid regular expression: ${reason}`);
+  return new SqlError(SQLSTATE.invalid_regular_expression, `invalid regular expression: ${reason}`);
 }
 
 function unsupported(feature: string): SqlError {
-  return new SqlError('0A000', `${feature} in regular expressions are not supported`);
+  return new SqlError(SQLSTATE.feature_not_supported, `${feature} in regular expressions are not supported`);
 }
 
 function literal(character: string): string {
@@ -70,7 +70,8 @@ function optionsOf(flags: string): Options {
   const options: Options = { ignoreCase: false, stop: false, anchor: false, expanded: false, quoted: false };
   for (const flag of flags) {
     if (flag === 'b' || flag === 'e') throw unsupported('the basic and extended flavors');
-    if (!FLAGS[flag]) throw new SqlError('22023', `invalid regular expression option: "${flag}"`);
+    if (!FLAGS[flag])
+      throw new SqlError(SQLSTATE.invalid_parameter_value, `invalid regular expression option: "${flag}"`);
     Object.assign(options, FLAGS[flag]);
   }
   return options;
@@ -254,7 +255,7 @@ export function translateRegex(pattern: string, flags: string): Regex {
 
 /** SIMILAR TO as a regular expression. A part between two escaped double quotes is captured, for `substring`. */
 export function similarToRegex(pattern: string, escapeCharacter: string): string {
-  if ([...escapeCharacter].length > 1) throw new SqlError('22025', 'invalid escape string');
+  if ([...escapeCharacter].length > 1) throw new SqlError(SQLSTATE.invalid_escape_sequence, 'invalid escape string');
   const separators = ['){1,1}?(', '){1,1}(?:'];
   let [result, escaped, inBracket] = ['^(?:', false, false];
   for (const character of pattern) {
@@ -262,7 +263,7 @@ export function similarToRegex(pattern: string, escapeCharacter: string): string
       const piece = character === '"' && !inBracket ? separators.shift() : `\\${character}`;
       if (!piece)
         throw new SqlError(
-          '2200C',
+          SQLSTATE.invalid_use_of_escape_character,
           'SQL regular expression may not contain more than two escape-double-quote separators',
         );
       result += piece;

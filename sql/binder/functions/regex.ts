@@ -1,5 +1,5 @@
 // The regular expression operators and functions. PostgreSQL's text never holds chr(0), so that marks matches here.
-import { SqlError } from '../../errors.ts';
+import { SQLSTATE, SqlError } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { bind, filterList, mapList, once } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
@@ -43,7 +43,12 @@ function compile(pattern: Operand, flags: Operand = NO_FLAGS): Pattern {
   if (flags.text === undefined) {
     const other = `regexp_matches(${flags}, '[^gi]')`;
     const prefix = `CASE WHEN contains(${flags}, 'i') THEN '(?i)' WHEN ${flags} IS NOT NULL THEN '' END`;
-    const checked = raiseIf(other, '0A000', 'regular expression flags other than g and i must be a constant', prefix);
+    const checked = raiseIf(
+      other,
+      SQLSTATE.feature_not_supported,
+      'regular expression flags other than g and i must be a constant',
+      prefix,
+    );
     const plain = compile(pattern);
     return { ...plain, sql: `(${checked} || ${plain.sql})` };
   }
@@ -57,7 +62,8 @@ function compile(pattern: Operand, flags: Operand = NO_FLAGS): Pattern {
 }
 
 function compileOnce(name: string, pattern: Operand, flags?: Operand): Pattern {
-  if (flags?.text?.includes('g')) throw new SqlError('22023', `${name}() does not support the "global" option`);
+  if (flags?.text?.includes('g'))
+    throw new SqlError(SQLSTATE.invalid_parameter_value, `${name}() does not support the "global" option`);
   return compile(pattern, flags);
 }
 
@@ -154,7 +160,7 @@ function within(
   const given = ranges.filter(([, arg]) => arg);
   const checks = given.map(([name, arg, least, most]) => {
     const message = `'invalid value for parameter "${name}": ' || ${arg}`;
-    return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise('22023', message)}`;
+    return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise(SQLSTATE.invalid_parameter_value, message)}`;
   });
   return checks.length ? `CASE ${checks.join(' ')} ELSE ${value} END` : value;
 }
@@ -234,7 +240,7 @@ const instr: Body = ([text, source, start, nth, end, flags, group]) => {
     return `CASE WHEN len(${list}) // 2 >= ${nth ?? 1} THEN ${found} WHEN ${list} IS NOT NULL THEN 0 END`;
   });
   const value = group
-    ? raiseIf(`${group} > 0`, '0A000', 'regexp_instr() cannot locate a subexpression', position)
+    ? raiseIf(`${group} > 0`, SQLSTATE.feature_not_supported, 'regexp_instr() cannot locate a subexpression', position)
     : position;
   return within(
     [
@@ -274,7 +280,12 @@ const substringSimilar: Body = ([text, pattern, escapeCharacter], context) => {
   if (regex.text === undefined) {
     const separated = `contains(${pattern}, ${escapeCharacter} || '"')`;
     const whole = once([regex], (sql) => substringOf([text, typed(sql, 'text')], context) as string);
-    return raiseIf(separated, '0A000', 'a SIMILAR pattern with separators must be a constant', whole);
+    return raiseIf(
+      separated,
+      SQLSTATE.feature_not_supported,
+      'a SIMILAR pattern with separators must be a constant',
+      whole,
+    );
   }
   const lazy = regex.text.replace(/^.*?\)\{1,1\}\?\(/s, (head) => head.replaceAll('.*', '.*?'));
   return substringOf([text, textConstant(lazy)], context);

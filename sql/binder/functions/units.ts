@@ -1,4 +1,6 @@
 // The names of date and time fields, as extract and date_trunc take them.
+
+import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { raise } from '../raise.ts';
 import { spellType } from '../type-name.ts';
@@ -51,12 +53,12 @@ export function chooseUnit(name: Operand, source: Operand, choices: ByUnit, know
     strict([source], raise(code, `'unit "' || lower(${name}) || '" not ${problem} for type ${type}'`));
   if (name.text !== undefined) {
     const unit = unitOf(name);
-    if (!unit || !known.includes(unit)) return refusal('22023', 'recognized');
-    return choices[unit]?.() ?? refusal('0A000', 'supported');
+    if (!unit || !known.includes(unit)) return refusal(SQLSTATE.invalid_parameter_value, 'recognized');
+    return choices[unit]?.() ?? refusal(SQLSTATE.feature_not_supported, 'supported');
   }
   const branches = known.map(
     (unit) =>
-      `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal('0A000', 'supported')}`,
+      `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal(SQLSTATE.feature_not_supported, 'supported')}`,
   );
-  return `CASE ${branches.join(' ')} ELSE ${refusal('22023', 'recognized')} END`;
+  return `CASE ${branches.join(' ')} ELSE ${refusal(SQLSTATE.invalid_parameter_value, 'recognized')} END`;
 }

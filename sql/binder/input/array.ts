@@ -1,4 +1,6 @@
 // '{1, "a b", NULL}' -> ['1', 'a b', null]
+
+import { SQLSTATE } from '../../errors.ts';
 import { fail, unsupported } from '../fail.ts';
 
 export type ArrayText = (string | null | ArrayText)[];
@@ -6,7 +8,8 @@ export type ArrayText = (string | null | ArrayText)[];
 const MAX_DIMENSIONS = 6;
 
 export function parseArray(text: string, location: number | undefined): ArrayText {
-  const malformed = (): never => fail('22P02', `malformed array literal: "${text}"`, location);
+  const malformed = (): never =>
+    fail(SQLSTATE.invalid_text_representation, `malformed array literal: "${text}"`, location);
   const bounds = /^\s*(\[-?\d+:-?\d+\])+\s*=/.exec(text)?.[0] ?? '';
   if (/\[(?!1:)/.test(bounds)) unsupported('an array whose lower bound is not 1', location);
   let at = bounds.length;
@@ -36,7 +39,11 @@ export function parseArray(text: string, location: number | undefined): ArrayTex
 
   function list(depth: number): ArrayText {
     if (depth > MAX_DIMENSIONS)
-      fail('54000', `number of array dimensions exceeds the maximum allowed (${MAX_DIMENSIONS})`, location);
+      fail(
+        SQLSTATE.program_limit_exceeded,
+        `number of array dimensions exceeds the maximum allowed (${MAX_DIMENSIONS})`,
+        location,
+      );
     if (peek() !== '{') malformed();
     at++;
     const items: ArrayText = [];

@@ -1,3 +1,4 @@
+import { SQLSTATE } from '../../errors.ts';
 import { OID, type TypeName } from '../../types.ts';
 import { fail } from '../fail.ts';
 import { spellType } from '../type-name.ts';
@@ -7,7 +8,10 @@ const TEMPORAL: TypeName[] = ['date', 'time', 'timetz', 'timestamp', 'timestampt
 /** The SQLSTATE, and the message up to the quoted text, for a text that is no value of this type. */
 export function invalidInputError(name: TypeName): { code: string; prefix: string } {
   const label = name === 'time' || name === 'timestamp' ? name : spellType(OID[name]);
-  return { code: TEMPORAL.includes(name) ? '22007' : '22P02', prefix: `invalid input syntax for type ${label}: ` };
+  return {
+    code: TEMPORAL.includes(name) ? SQLSTATE.invalid_datetime_format : SQLSTATE.invalid_text_representation,
+    prefix: `invalid input syntax for type ${label}: `,
+  };
 }
 
 export function invalidInput(name: TypeName, text: string, location: number | undefined): never {

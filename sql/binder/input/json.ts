@@ -1,4 +1,6 @@
 // '{"b":1, "a":2e0, "b":3}' as jsonb -> '{"a": 2, "b": 3}'
+
+import { SQLSTATE } from '../../errors.ts';
 import { fail } from '../fail.ts';
 import { numericLiteral } from './number.ts';
 
@@ -15,7 +17,8 @@ export function jsonText(text: string, binary: boolean, location: number | undef
   try {
     JSON.parse(text);
   } catch (error) {
-    if (error instanceof SyntaxError) fail('22P02', 'invalid input syntax for type json', location);
+    if (error instanceof SyntaxError)
+      fail(SQLSTATE.invalid_text_representation, 'invalid input syntax for type json', location);
     throw error;
   }
   if (!binary) return text;

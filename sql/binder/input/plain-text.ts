@@ -1,4 +1,6 @@
 // ' YES' as boolean -> 'true'; 'a\001' as bytea -> '\x61\x01': any spelling of a value into the one DuckDB reads.
+
+import { SQLSTATE } from '../../errors.ts';
 import type { TypeName } from '../../types.ts';
 import { fail, unsupported } from '../fail.ts';
 import { dateTimeText } from './datetime.ts';
@@ -55,7 +57,9 @@ export function plainText(
     case 'record':
       return unsupported('input of anonymous composite types', location);
     default:
-      return text.includes('\0') ? fail('22021', 'invalid byte sequence for encoding "UTF8": 0x00', location) : text;
+      return text.includes('\0')
+        ? fail(SQLSTATE.character_not_in_repertoire, 'invalid byte sequence for encoding "UTF8": 0x00', location)
+        : text;
   }
 }
 
@@ -70,14 +74,15 @@ function byteaHex(text: string, location: number | undefined): string {
   if (text.startsWith('\\x')) {
     const hex = text.slice(2).replace(/\s/g, '');
     const stray = /[^\da-f]/i.exec(hex);
-    if (stray) fail('22023', `invalid hexadecimal digit: "${stray[0]}"`, location);
-    if (hex.length % 2) fail('22023', 'invalid hexadecimal data: odd number of digits', location);
+    if (stray) fail(SQLSTATE.invalid_parameter_value, `invalid hexadecimal digit: "${stray[0]}"`, location);
+    if (hex.length % 2)
+      fail(SQLSTATE.invalid_parameter_value, 'invalid hexadecimal data: odd number of digits', location);
     return hex;
   }
   const bytes = Buffer.from(text)
     .toString('latin1')
     .replace(/\\(\\|[0-3][0-7]{2})?/g, (_, code?: string) => {
-      if (!code) fail('22P02', 'invalid input syntax for type bytea', location);
+      if (!code) fail(SQLSTATE.invalid_text_representation, 'invalid input syntax for type bytea', location);
       return code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8));
     });
   return Buffer.from(bytes, 'latin1').toString('hex');
@@ -87,7 +92,12 @@ function bitDigits(text: string, location: number | undefined): string {
   const hexadecimal = /^x/i.test(text);
   const digits = text.replace(/^[bx]/i, '');
   const stray = (hexadecimal ? /[^\da-f]/i : /[^01]/).exec(digits);
-  if (stray) fail('22P02', `"${stray[0]}" is not a valid ${hexadecimal ? 'hexadecimal' : 'binary'} digit`, location);
+  if (stray)
+    fail(
+      SQLSTATE.invalid_text_representation,
+      `"${stray[0]}" is not a valid ${hexadecimal ? 'hexadecimal' : 'binary'} digit`,
+      location,
+    );
   return hexadecimal
     ? digits.replace(/./g, (digit) => Number.parseInt(digit, 16).toString(2).padStart(4, '0'))
     : digits;

@@ -1,5 +1,5 @@
 // median(delay) or read_parquet('x'): what only DuckDB has is passed through, and DuckDB is asked for its type.
-import { SqlError } from '../../errors.ts';
+import { SQLSTATE, SqlError } from '../../errors.ts';
 import type { Column } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { note } from '../facts.ts';
@@ -42,7 +42,7 @@ function checkAllowed(name: string, args: readonly Typed[], location: number | u
   if (!/^[a-z_][a-z\d_]*$/.test(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
     throw new MissingFunction(name, args, location);
   }
-  if (FORBIDDEN.has(name)) fail('42501', `permission denied for function ${name}`, location);
+  if (FORBIDDEN.has(name)) fail(SQLSTATE.insufficient_privilege, `permission denied for function ${name}`, location);
 }
 
 function isConstant(value: Typed): boolean {
@@ -72,7 +72,8 @@ export function callDuckDb(
   try {
     return probedValue(spell(args.map((arg) => arg.sql)), statement.context.probe(query)[0]);
   } catch (error) {
-    const isRefused = error instanceof SqlError && error.code.startsWith('42') && error.code !== '42501';
+    const isRefused =
+      error instanceof SqlError && error.code.startsWith('42') && error.code !== SQLSTATE.insufficient_privilege;
     throw isRefused ? new MissingFunction(name, given, location) : error;
   }
 }

@@ -1,4 +1,6 @@
 // round(quantity) -> round(double precision): picks one signature, in the steps of PostgreSQL's "Type Conversion".
+
+import { SQLSTATE } from '../../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, type TypeName } from '../../types.ts';
 import { coerce, known, regular } from '../casts/cast.ts';
 import { canCast, categoryOf, isPreferred, widerType } from '../casts/rules.ts';
@@ -101,7 +103,7 @@ export function resolve<T extends Signature>(
       ? `operator is not unique: ${call.describe()}`
       : `function ${call.describe()} is not unique`;
     fail(
-      '42725',
+      SQLSTATE.ambiguous_function,
       message,
       call.location,
       `Could not choose a best candidate ${kind}. You might need to add explicit type casts.`,

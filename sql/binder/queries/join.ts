@@ -1,6 +1,7 @@
 // a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
 import type { JoinExpr, Node } from '@pgsql/types';
 import { findAll, names } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, junction } from '../expressions/boolean.ts';
@@ -16,8 +17,11 @@ const columnsOf = ({ items }: FromItem): readonly Field[] => items[items.length 
 
 function usingColumn(source: FromItem, name: string, side: string): Field {
   const [column, other] = columnsOf(source).filter((one) => one.name === name);
-  if (other) fail('42702', `common column name "${name}" appears more than once in ${side} table`);
-  return column ?? fail('42703', `column "${name}" specified in USING clause does not exist in ${side} table`);
+  if (other) fail(SQLSTATE.ambiguous_column, `common column name "${name}" appears more than once in ${side} table`);
+  return (
+    column ??
+    fail(SQLSTATE.undefined_column, `column "${name}" specified in USING clause does not exist in ${side} table`)
+  );
 }
 
 function sharedNames({ isNatural, usingClause }: JoinExpr, left: FromItem, right: FromItem): string[] {
@@ -25,7 +29,8 @@ function sharedNames({ isNatural, usingClause }: JoinExpr, left: FromItem, right
     ? columnsOf(left).flatMap(({ name }) => (columnsOf(right).some((column) => column.name === name) ? name : []))
     : names(usingClause);
   const repeated = shared.find((name, index) => shared.indexOf(name) < index);
-  if (repeated && !isNatural) fail('42701', `column name "${repeated}" appears more than once in USING clause`);
+  if (repeated && !isNatural)
+    fail(SQLSTATE.duplicate_column, `column name "${repeated}" appears more than once in USING clause`);
   return shared;
 }
 

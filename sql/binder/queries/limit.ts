@@ -1,5 +1,6 @@
 // FETCH FIRST 3 ROWS WITH TIES -> QUALIFY rank() OVER (ORDER BY …) <= 3
 import type { Node, SelectStmt } from '@pgsql/types';
+import { SQLSTATE } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
@@ -17,10 +18,18 @@ export function bindCount(node: Node, clause: string, scope: Scope): Typed {
   const usesBefore = scope.uses.length;
   const value = temporarily(scope, { clause }, () => bindExpression(node, scope));
   if (!canCast(value.type.oid, OID.int8, 'assignment')) {
-    fail('42804', `argument of ${clause} must be type bigint, not type ${spellType(value.type.oid)}`, value.location);
+    fail(
+      SQLSTATE.datatype_mismatch,
+      `argument of ${clause} must be type bigint, not type ${spellType(value.type.oid)}`,
+      value.location,
+    );
   }
   if (scope.uses.length > usesBefore)
-    fail('42P10', `argument of ${clause} must not contain variables`, scope.uses[usesBefore].location);
+    fail(
+      SQLSTATE.invalid_column_reference,
+      `argument of ${clause} must not contain variables`,
+      scope.uses[usesBefore].location,
+    );
   // It may turn out negative.
   note({ mayRaise: value.constant === undefined });
   return coerce(value, pgType('int8'), 'assignment');
@@ -29,7 +38,13 @@ export function bindCount(node: Node, clause: string, scope: Scope): Typed {
 function countText(node: Node | undefined, clause: 'LIMIT' | 'OFFSET', scope: Scope): string | undefined {
   if (!node) return undefined;
   const { sql, constant } = bindCount(node, clause, scope);
-  if (Number(constant) < 0) fail(clause === 'LIMIT' ? '2201W' : '2201X', `${clause} must not be negative`);
+  if (Number(constant) < 0)
+    fail(
+      clause === 'LIMIT'
+        ? SQLSTATE.invalid_row_count_in_limit_clause
+        : SQLSTATE.invalid_row_count_in_result_offset_clause,
+      `${clause} must not be negative`,
+    );
   if (constant === undefined) return sql;
   // DuckDB refuses a count near the largest bigint, which some clients send for "no limit".
   return constant === null ? undefined : Number(constant) < 2 ** 61 ? constant : String(2n ** 61n);
@@ -49,7 +64,7 @@ export function withTies(rows: Query, keys: readonly SortKey[], select: SelectSt
   const offset = countText(select.limitOffset, 'OFFSET', scope) ?? '0';
   const limit =
     countText(select.limitCount, 'LIMIT', scope) ??
-    fail('2201W', 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
+    fail(SQLSTATE.invalid_row_count_in_limit_clause, 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
   const cut = `QUALIFY ${limit} > 0 AND rank() OVER (ORDER BY ${order}) <= ${offset} + ${limit}`;
   return `SELECT ${selectList(values.slice(0, width))} FROM (${rows.sql}) AS ranked ${cut} ORDER BY ${order} OFFSET ${offset}`;
 }

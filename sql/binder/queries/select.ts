@@ -2,6 +2,7 @@
 import type { SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
+import { SQLSTATE } from '../../errors.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
@@ -52,7 +53,8 @@ function bindCompound(select: SelectStmt, scope: Scope): Query {
   const computed = select.sortClause
     ?.map((key) => as('SortBy', key)?.node)
     .find((node) => !bareName(node) && !as('A_Const', node));
-  if (computed && select.larg) fail('0A000', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', locationOf(computed));
+  if (computed && select.larg)
+    fail(SQLSTATE.feature_not_supported, 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', locationOf(computed));
   const alias = newAlias(scope);
   const columns = outputsOf(query, alias);
   scope.items = [{ columns }];
@@ -126,10 +128,18 @@ function distinctText(
   for (const { value } of keys) {
     if (!values.some(({ sql }) => sql === value.sql)) {
       if (isPlain)
-        fail('42P10', 'for SELECT DISTINCT, ORDER BY expressions must appear in select list', value.location);
+        fail(
+          SQLSTATE.invalid_column_reference,
+          'for SELECT DISTINCT, ORDER BY expressions must appear in select list',
+          value.location,
+        );
       const early = values.find(({ sql }) => unsorted.has(sql));
       if (early)
-        fail('42P10', 'SELECT DISTINCT ON expressions must match initial ORDER BY expressions', early.location);
+        fail(
+          SQLSTATE.invalid_column_reference,
+          'SELECT DISTINCT ON expressions must match initial ORDER BY expressions',
+          early.location,
+        );
     }
     unsorted.delete(value.sql);
   }

@@ -1,5 +1,6 @@
 // SELECT 1 UNION SELECT 2.5 -> both sides cast to the one type of each column
 import type { SelectStmt } from '@pgsql/types';
+import { SQLSTATE } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
@@ -20,7 +21,11 @@ export function projected(query: Query, own: readonly Typed[], values: readonly 
 
 export function branchValues(query: Query, width: number, operator: string): Typed[] {
   if (query.columns.length !== width) {
-    fail('42601', `each ${operator} query must have the same number of columns`, query.columns[0]?.value.location);
+    fail(
+      SQLSTATE.syntax_error,
+      `each ${operator} query must have the same number of columns`,
+      query.columns[0]?.value.location,
+    );
   }
   return openOutputsOf(query, ALIAS);
 }

@@ -1,6 +1,7 @@
 // WITH RECURSIVE r(n) AS (…) -> WITH RECURSIVE t0_1 AS (…), whose column types the first branch decides
 import type { CommonTableExpr, Node, SelectStmt, WithClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import { relationsIn, withQueriesOf } from '../../relations.ts';
 import { OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
@@ -50,13 +51,17 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
   const { ctename, location } = table;
   if (select.op !== 'SETOP_UNION' || !select.larg || !select.rarg) {
     fail(
-      '42P19',
+      SQLSTATE.invalid_recursion,
       `recursive query "${ctename}" does not have the form non-recursive-term UNION [ALL] recursive-term`,
       location,
     );
   }
   if (reads(select.larg, ctename)) {
-    fail('42P19', `recursive reference to query "${ctename}" must not appear within its non-recursive term`, location);
+    fail(
+      SQLSTATE.invalid_recursion,
+      `recursive reference to query "${ctename}" must not appear within its non-recursive term`,
+      location,
+    );
   }
   if (select.sortClause ?? select.limitCount ?? select.limitOffset)
     unsupported('ORDER BY or LIMIT in a recursive query', location);
@@ -87,7 +92,7 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
     if (overall === type.oid) continue;
     const types = `has type ${spellType(type.oid)} in non-recursive term but type ${spellType(overall)} overall`;
     fail(
-      '42804',
+      SQLSTATE.datatype_mismatch,
       `recursive query "${ctename}" column ${index + 1} ${types}`,
       at,
       'Cast the output of the non-recursive term to the correct type.',
@@ -122,7 +127,12 @@ function inDependencyOrder(tables: readonly CommonTableExpr[]): CommonTableExpr[
     const ready = waiting.findIndex(
       (table) => !waiting.some((other) => other !== table && reads(table.ctequery, other.ctename)),
     );
-    if (ready < 0) fail('0A000', 'mutual recursion between WITH items is not implemented', waiting[0].location);
+    if (ready < 0)
+      fail(
+        SQLSTATE.feature_not_supported,
+        'mutual recursion between WITH items is not implemented',
+        waiting[0].location,
+      );
     ordered.push(...waiting.splice(ready, 1));
   }
   return ordered;
@@ -135,7 +145,7 @@ export function bindWith(clause: WithClause | undefined, scope: Scope): string {
   const definitions = (clause.recursive ? inDependencyOrder(tables) : tables).map((table) => {
     const { ctename = '', location } = table;
     if (scope.commonTables.has(ctename))
-      fail('42712', `WITH query name "${ctename}" specified more than once`, location);
+      fail(SQLSTATE.duplicate_alias, `WITH query name "${ctename}" specified more than once`, location);
     if (table.search_clause ?? table.cycle_clause) unsupported('a SEARCH or CYCLE clause', location);
     const select = as('SelectStmt', table.ctequery) ?? unsupported('a data-modifying WITH in this place', location);
     const sql = newAlias(scope);

@@ -1,6 +1,7 @@
 // ON CONFLICT ON CONSTRAINT t_pkey DO UPDATE SET n = t.n + excluded.n -> ON CONFLICT (id) DO UPDATE SET …
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
+import { SQLSTATE } from '../../errors.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { bindCondition } from '../expressions/boolean.ts';
 import { fail } from '../fail.ts';
@@ -16,16 +17,19 @@ function keyNamed(name: string, table: Table): readonly string[] {
     (name === `${table.name}_pkey`
       ? table.primaryKey
       : table.keys.find((one) => name === [table.name, ...one, 'key'].join('_')));
-  return key ?? fail('42704', `constraint "${name}" for table "${table.name}" does not exist`);
+  return key ?? fail(SQLSTATE.undefined_object, `constraint "${name}" for table "${table.name}" does not exist`);
 }
 
 /** The columns of the key that decides what a conflict is. */
 export function arbiterColumns({ conname, indexElems = [], location }: InferClause, table: Table): TableColumn[] {
   const wanted = new Set(conname ? keyNamed(conname, table) : indexElems.map((node) => as('IndexElem', node)?.name));
   const unknown = [...wanted].find((name) => name && !table.columns.some((column) => column.name === name));
-  if (unknown) fail('42703', `column "${unknown}" does not exist`, location);
+  if (unknown) fail(SQLSTATE.undefined_column, `column "${unknown}" does not exist`, location);
   if (!table.keys.some((key) => key.length === wanted.size && key.every((name) => wanted.has(name)))) {
-    fail('42P10', 'there is no unique or exclusion constraint matching the ON CONFLICT specification');
+    fail(
+      SQLSTATE.invalid_column_reference,
+      'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+    );
   }
   return table.columns.filter((column) => wanted.has(column.name));
 }
@@ -36,7 +40,7 @@ export function conflictText(clause: OnConflictClause, { table, item, claim }: W
   if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
   if (!arbiter) {
     const message = 'ON CONFLICT DO UPDATE requires inference specification or constraint name';
-    fail('42601', message, clause.location, 'For example, ON CONFLICT (column_name).');
+    fail(SQLSTATE.syntax_error, message, clause.location, 'For example, ON CONFLICT (column_name).');
   }
   const items = [item, { name: 'excluded', columns: tableFields(table.columns, 'excluded.') }];
   return temporarily(scope, { items }, () => {

@@ -1,7 +1,7 @@
 // INSERT INTO t VALUES ('1', DEFAULT) -> INSERT INTO t (a, b) VALUES (1, DEFAULT), each value cast as on assignment
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
-import { SqlError } from '../../errors.ts';
+import { SQLSTATE, SqlError } from '../../errors.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
 import { fail } from '../fail.ts';
@@ -44,12 +44,16 @@ function columnsFor({ table, cols }: Insertion, locations: readonly (number | un
   const columns = cols?.map((node) => targetColumn(as('ResTarget', node) ?? {}, table)) ?? table.columns;
   const repeated = columns.findIndex((column, index) => columns.indexOf(column) < index);
   if (repeated >= 0)
-    fail('42701', `column "${columns[repeated].name}" specified more than once`, locationOf(cols?.[repeated]));
+    fail(
+      SQLSTATE.duplicate_column,
+      `column "${columns[repeated].name}" specified more than once`,
+      locationOf(cols?.[repeated]),
+    );
   const width = locations.length;
   if (width > columns.length)
-    fail('42601', 'INSERT has more expressions than target columns', locations[columns.length]);
+    fail(SQLSTATE.syntax_error, 'INSERT has more expressions than target columns', locations[columns.length]);
   if (cols && width < cols.length)
-    fail('42601', 'INSERT has more target columns than expressions', locationOf(cols[width]));
+    fail(SQLSTATE.syntax_error, 'INSERT has more target columns than expressions', locationOf(cols[width]));
   return columns.slice(0, width);
 }
 
@@ -65,7 +69,7 @@ function checkWritable(row: Row, columns: readonly TableColumn[], { override }: 
     ({ generated, identity }, index) => row[index] && (generated || (identity === 'always' && !overrides)),
   );
   if (!fixed) return;
-  throw new SqlError('428C9', `cannot insert a non-DEFAULT value into column "${fixed.name}"`, {
+  throw new SqlError(SQLSTATE.generated_always, `cannot insert a non-DEFAULT value into column "${fixed.name}"`, {
     detail: `Column "${fixed.name}" is ${fixed.generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS'}.`,
     hint: fixed.generated ? undefined : 'Use OVERRIDING SYSTEM VALUE to override.',
   });
@@ -99,7 +103,7 @@ export function valuesText(rows: readonly (readonly Node[])[], insertion: Insert
   const bindRow = (row: readonly Node[]): Row => row.map((node) => bindCell(node, scope));
   const bound = temporarily(scope, { clause: 'VALUES' }, () => rows.map(bindRow));
   const keys = bound.map((row) => String(keyOf(row, columns, insertion))).filter(Boolean);
-  if (new Set(keys).size < keys.length) fail('21000', TWICE);
+  if (new Set(keys).size < keys.length) fail(SQLSTATE.cardinality_violation, TWICE);
   const { list, cells } = layoutOf(columns, insertion, scope);
   return `${list} VALUES ${bound.map((row) => `(${cells(row)})`).join(', ')}`;
 }
@@ -118,7 +122,10 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
   const repeated = [`count(*) OVER (PARTITION BY ${key}) > 1`, ...key.map((part) => `${part} IS NOT NULL`)].join(
     ' AND ',
   );
-  const check = key.length > 0 ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText('21000', TWICE)} ELSE TRUE END` : '';
+  const check =
+    key.length > 0
+      ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText(SQLSTATE.cardinality_violation, TWICE)} ELSE TRUE END`
+      : '';
   return `${list} SELECT ${cells(values)} FROM (${query.sql}) AS source${check}`;
 }
 
