@@ -10,8 +10,8 @@ import { type Change, expectNoun, unsupported } from './change.ts';
 import { columnNamed, completeColumn, declareColumn } from './columns.ts';
 import { tableConstraintsOf, withConstraint } from './constraints.ts';
 import { pin, readersOfColumn } from './definition.ts';
-import { NOUNS, Removal } from './drop.ts';
-import { checkUnique, dropPart, indexToChange } from './indexes.ts';
+import { dropPart, NOUNS, Removal } from './drop.ts';
+import { checkUnique, indexToChange } from './indexes.ts';
 import { sequencesOwnedBy } from './sequences.ts';
 import { reshape } from './stored-table.ts';
 

@@ -1,16 +1,26 @@
 // DROP, and the objects that a drop takes with it.
-import type { DropStmt, Node } from '@pgsql/types';
+import type { DropStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
-import { type Entry, nounOf, type SchemaEntry, storedSequence, type TableEntry } from '../catalog/entries.ts';
+import {
+  type Entry,
+  keysOf,
+  type Named,
+  nounOf,
+  type SchemaEntry,
+  storedSequence,
+  type TableEntry,
+} from '../catalog/entries.ts';
 import { displayName } from '../catalog/names.ts';
 import { type Change, expectNoun, rangeOf, unsupported } from './change.ts';
 import { replaceColumn } from './columns.ts';
+import { isSameSet } from './constraints.ts';
 import { readersOf } from './definition.ts';
-import { dropIndex } from './indexes.ts';
+import { indexToChange } from './indexes.ts';
 import { schemaToChange } from './schemas.ts';
 import { sequencesOwnedBy } from './sequences.ts';
+import { reshape } from './stored-table.ts';
 
 export const NOUNS: Record<string, string | undefined> = {
   OBJECT_TABLE: 'table',
@@ -158,4 +168,50 @@ export class Removal {
     if (isUsed || storedName === 'public' || storedName === 'main') return;
     await change.run(`DROP SCHEMA ${quoteName(storedName)} CASCADE`);
   }
+}
+
+async function dropIndex(
+  change: Change,
+  range: RangeVar,
+  missingOk: boolean | undefined,
+  cascade: boolean,
+): Promise<void> {
+  const found = indexToChange(change, range, missingOk);
+  if (!found) return;
+  const [name, table] = [displayName(found.index.name), displayName(found.table.name)];
+  if ('kind' in found.index) {
+    throw new SqlError(
+      SQLSTATE.dependent_objects_still_exist,
+      `cannot drop index ${name} because constraint ${name} on table ${table} requires it`,
+      {
+        hint: `You can drop constraint ${name} on table ${table} instead.`,
+      },
+    );
+  }
+  await dropPart(change, found.table, found.index, `index ${name}`, cascade);
+}
+
+/** Drops an index or a constraint, with the foreign keys that rest on it. */
+export async function dropPart(
+  change: Change,
+  table: TableEntry,
+  part: Named,
+  subject: string,
+  cascade: boolean,
+): Promise<void> {
+  const without = (entry: TableEntry): TableEntry => ({
+    ...entry,
+    constraints: entry.constraints.filter(({ oid }) => oid !== part.oid),
+    indexes: entry.indexes.filter(({ oid }) => oid !== part.oid),
+  });
+  const remaining = keysOf(without(table));
+  const removal = new Removal(change);
+  for (const { child, key } of change.state.referencesTo(table.oid)) {
+    if (remaining.some((columns) => isSameSet(columns, key.parentColumns))) continue;
+    removal.addForeignKey(child, key, `index ${displayName(part.name)}`);
+  }
+  await removal.run(subject, cascade);
+  const before = change.state.table(table.oid);
+  if (remaining.length < keysOf(table).length) await reshape(change, before, without(before));
+  else change.put(without(before));
 }

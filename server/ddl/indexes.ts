@@ -4,15 +4,13 @@ import { as, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
-import { type IndexEntry, isTemporary, keysOf, type Named, type TableEntry } from '../catalog/entries.ts';
+import { type IndexEntry, isTemporary, type Named, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, keepExpression, printExpression } from '../catalog/expression.ts';
-import { displayName } from '../catalog/names.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
 import { CONDITION, Violations } from '../catalog/violations.ts';
 import { type Change, unsupported } from './change.ts';
 import { refuseSubquery } from './columns.ts';
-import { indexName, isSameSet } from './constraints.ts';
-import { Removal } from './drop.ts';
+import { indexName } from './constraints.ts';
 import { unqualify } from './rename-column.ts';
 import { reshape } from './stored-table.ts';
 
@@ -96,39 +94,4 @@ export function indexToChange(change: Change, range: RangeVar, missingOk?: boole
 export function withPart(table: TableEntry, oid: number, fields: Partial<Named>): TableEntry {
   const update = <T extends Named>(part: T): T => (part.oid === oid ? { ...part, ...fields } : part);
   return { ...table, constraints: table.constraints.map(update), indexes: table.indexes.map(update) };
-}
-
-export async function dropIndex(change: Change, range: RangeVar, missingOk: boolean | undefined, cascade: boolean) {
-  const found = indexToChange(change, range, missingOk);
-  if (!found) return;
-  const [name, table] = [displayName(found.index.name), displayName(found.table.name)];
-  if ('kind' in found.index) {
-    throw new SqlError(
-      SQLSTATE.dependent_objects_still_exist,
-      `cannot drop index ${name} because constraint ${name} on table ${table} requires it`,
-      {
-        hint: `You can drop constraint ${name} on table ${table} instead.`,
-      },
-    );
-  }
-  await dropPart(change, found.table, found.index, `index ${name}`, cascade);
-}
-
-/** Drops an index or a constraint, with the foreign keys that rest on it. */
-export async function dropPart(change: Change, table: TableEntry, part: Named, subject: string, cascade: boolean) {
-  const without = (entry: TableEntry): TableEntry => ({
-    ...entry,
-    constraints: entry.constraints.filter(({ oid }) => oid !== part.oid),
-    indexes: entry.indexes.filter(({ oid }) => oid !== part.oid),
-  });
-  const remaining = keysOf(without(table));
-  const removal = new Removal(change);
-  for (const { child, key } of change.state.referencesTo(table.oid)) {
-    if (remaining.some((columns) => isSameSet(columns, key.parentColumns))) continue;
-    removal.addForeignKey(child, key, `index ${displayName(part.name)}`);
-  }
-  await removal.run(subject, cascade);
-  const before = change.state.table(table.oid);
-  if (remaining.length < keysOf(table).length) await reshape(change, before, without(before));
-  else change.put(without(before));
 }

@@ -1,5 +1,4 @@
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
-import { Portal } from '../portals/portal.ts';
 import * as backend from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { type BindMessage, type ParseMessage, spreadFormats, type TargetMessage } from '../protocol/frontend.ts';
@@ -54,7 +53,7 @@ export async function bindMessage(session: Session, message: BindMessage): Promi
   );
   const promised = await columnsOf(session, prepared);
   const formats = promised ? spreadFormats(message.resultFormats, promised.length, 'result') : [];
-  await session.portals.add(message.portal, new Portal(session, { statement, source, parameters, formats, promised }));
+  await session.portals.add(message.portal, session.newPortal({ statement, source, parameters, formats, promised }));
   session.wire.send(backend.BIND_COMPLETE);
 }
 

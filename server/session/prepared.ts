@@ -1,3 +1,5 @@
+import type { ExecuteStmt } from '@pgsql/types';
+import { as } from '../../sql/ast.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { PgType } from '../../sql/types.ts';
@@ -38,6 +40,16 @@ export class PreparedStatements {
     }
     this.byName.set(name, prepared);
     this.characters += prepared.source.length;
+  }
+
+  /** The statement that EXECUTE names. One that is itself an EXECUTE could name itself. */
+  executed({ name = '' }: ExecuteStmt): Statement {
+    const { statement } = this.get(name);
+    const ast = statement?.ast;
+    if (statement && !as('ExecuteStmt', as('ExplainStmt', ast)?.query ?? as('CreateTableAsStmt', ast)?.query ?? ast)) {
+      return statement;
+    }
+    throw new SqlError(SQLSTATE.feature_not_supported, `prepared statement "${name}" cannot be run by EXECUTE`);
   }
 
   find(name: string): Prepared | undefined {

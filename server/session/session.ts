@@ -5,6 +5,7 @@ import { type Notice, SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import { type CursorOptions, Portal } from '../portals/portal.ts';
 import { Portals } from '../portals/portals.ts';
 import { report } from '../protocol/backend.ts';
 import { convertMessage } from '../protocol/client-encoding.ts';
@@ -14,6 +15,7 @@ import type { Wire } from '../protocol/wire.ts';
 import { MESSAGE_LEVELS } from '../settings/definitions.ts';
 import { splitNames } from '../settings/domains.ts';
 import { Settings } from '../settings/settings.ts';
+import type { Call } from '../statements/call.ts';
 import { type Transcoder, transcoder } from '../values/encoding.ts';
 import { Activity, type ActivityRow } from './activity.ts';
 import { Interrupts } from './interrupts.ts';
@@ -124,6 +126,10 @@ export class Session {
   begin(text: string): void {
     this.activity.start(text);
     this.transaction.startedAt ??= this.activity.queryStart;
+  }
+
+  newPortal(call: Call, options?: CursorOptions): Portal {
+    return new Portal(this, call, options);
   }
 
   /** Runs one step of a statement under `statement_timeout` and within reach of a cancel. */

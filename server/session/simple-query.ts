@@ -1,6 +1,5 @@
 import { as } from '../../sql/ast.ts';
 import type { Statement } from '../../sql/parse.ts';
-import { Portal } from '../portals/portal.ts';
 import { commandComplete, EMPTY_QUERY, rowDescription } from '../protocol/backend.ts';
 import type { Format } from '../protocol/frontend.ts';
 import { commandTag } from '../statements/call.ts';
@@ -34,7 +33,7 @@ async function run(session: Session, statement: Statement, source: string): Prom
   const { portals, wire } = session;
   refuseIfFailed(session, statement.ast);
   const formats = formatsOf(session, statement);
-  const portal = new Portal(session, { statement, source, parameters: [], formats });
+  const portal = session.newPortal({ statement, source, parameters: [], formats });
   await portals.add('', portal);
   try {
     const outcome = await portal.start();

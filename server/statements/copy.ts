@@ -9,10 +9,13 @@ import { protocolViolation } from '../protocol/fields.ts';
 import { decodeMessage } from '../protocol/frontend.ts';
 import type { Session } from '../session/session.ts';
 import { type Outcome, statementOf } from './call.ts';
+import type { SelectSession } from './select-list.ts';
 import { openSelect } from './select-list.ts';
 
+type CopySession = SelectSession & Pick<Session, 'wire' | 'read' | 'transcoder'>;
+
 /** Whatever the client still sends after a failure is dropped by the conversation, as the protocol asks. */
-async function* receive(session: Session, binary: boolean, columnCount: number, signal: AbortSignal) {
+async function* receive(session: CopySession, binary: boolean, columnCount: number, signal: AbortSignal) {
   const { wire } = session;
   wire.send(copyInResponse(binary ? 1 : 0, columnCount));
   wire.flush();
@@ -31,7 +34,7 @@ async function* receive(session: Session, binary: boolean, columnCount: number, 
 }
 
 /** The sequences that fill the columns which a COPY FROM leaves out. */
-async function sequencesOf({ catalog }: Session, { relation, attlist }: CopyStmt): Promise<NamedSequence[]> {
+async function sequencesOf({ catalog }: CopySession, { relation, attlist }: CopyStmt): Promise<NamedSequence[]> {
   const schema = await catalog.schema();
   const table = schema.entry(relation?.relname ?? '', relation?.schemaname);
   if (table?.kind !== 'table' || !attlist) return [];
@@ -43,7 +46,11 @@ async function sequencesOf({ catalog }: Session, { relation, attlist }: CopyStmt
     .map((entry) => ({ ...entry, stored: storedSequence(entry) }));
 }
 
-export async function runCopyStatement(session: Session, statement: CopyStmt, signal: AbortSignal): Promise<Outcome> {
+export async function runCopyStatement(
+  session: CopySession,
+  statement: CopyStmt,
+  signal: AbortSignal,
+): Promise<Outcome> {
   const channel: CopyChannel = {
     receive: (binary, columnCount) => receive(session, binary, columnCount, signal),
     send(messages) {

@@ -3,7 +3,6 @@ import type { ClosePortalStmt, DeclareCursorStmt, FetchStmt, Node } from '@pgsql
 import { as } from '../../sql/ast.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import { type Block, blockRows } from '../portals/blocks.ts';
-import { Portal } from '../portals/portal.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { Session } from '../session/session.ts';
 import { RowEncoder } from '../values/rows.ts';
@@ -12,11 +11,17 @@ import { type Call, type Outcome, statementOf } from './call.ts';
 import { effectsOf } from './query.ts';
 import { outsideBlock } from './transaction-control.ts';
 
+type CursorSession = Pick<Session, 'portals' | 'newPortal' | 'transaction' | 'wire' | 'interrupts' | 'values'>;
+
 const OPTION = { binary: 0x1, scroll: 0x2, noScroll: 0x4, hold: 0x20 };
 /** How the parser spells ALL. */
 const ALL_ROWS = 2 ** 31 - 1;
 
-export async function declareCursor(session: Session, statement: DeclareCursorStmt, call: Call): Promise<Outcome> {
+export async function declareCursor(
+  session: CursorSession,
+  statement: DeclareCursorStmt,
+  call: Call,
+): Promise<Outcome> {
   const { portalname = '', options = 0 } = statement;
   const query = statement.query as Node;
   const has = (option: number): boolean => (options & option) !== 0;
@@ -31,8 +36,7 @@ export async function declareCursor(session: Session, statement: DeclareCursorSt
       'DECLARE CURSOR must not contain data-modifying statements in WITH',
     );
   // Each FETCH may want another format, so the rows are kept as text that loses nothing.
-  const portal = new Portal(
-    session,
+  const portal = session.newPortal(
     { statement: statementOf(query), source: call.source, parameters: call.parameters, formats: [], style: CANONICAL },
     { holdable: has(OPTION.hold), binary: has(OPTION.binary), scrollable: !has(OPTION.noScroll) },
   );
@@ -41,7 +45,11 @@ export async function declareCursor(session: Session, statement: DeclareCursorSt
   return { tag: 'DECLARE CURSOR' };
 }
 
-export async function runFetch(session: Session, statement: FetchStmt, formats: readonly Format[]): Promise<Outcome> {
+export async function runFetch(
+  session: CursorSession,
+  statement: FetchStmt,
+  formats: readonly Format[],
+): Promise<Outcome> {
   const { portalname = '', direction = 'FETCH_FORWARD', howMany = 0, ismove } = statement;
   const portal = session.portals.get(portalname, 'cursor');
   if (as('FetchStmt', portal.call.statement?.ast))
@@ -77,7 +85,7 @@ export async function runFetch(session: Session, statement: FetchStmt, formats: 
   return { tag: 'FETCH', rows: { columns, next, close: async () => {} }, movesCursor: true };
 }
 
-export async function closeCursor({ portals }: Session, { portalname }: ClosePortalStmt): Promise<Outcome> {
+export async function closeCursor({ portals }: CursorSession, { portalname }: ClosePortalStmt): Promise<Outcome> {
   if (portalname === undefined) {
     await portals.closeAll();
     return { tag: 'CLOSE CURSOR ALL' };

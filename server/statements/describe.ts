@@ -6,14 +6,16 @@ import type { ResultColumn } from '../result.ts';
 import type { Session } from '../session/session.ts';
 import { type Description, statementOf } from './call.ts';
 import { explainColumns, innerQuery } from './explain.ts';
-import { executedStatement } from './prepare.ts';
 import { isQuery } from './query.ts';
+import type { SelectSession } from './select-list.ts';
 import { describeSelect } from './select-list.ts';
 import { showRows } from './set.ts';
 
+export type DescribingSession = SelectSession & Pick<Session, 'portals' | 'prepared'>;
+
 /** `declared` holds the OIDs that the client gave its parameters, with 0 for those to infer. */
 export async function describeStatement(
-  session: Session,
+  session: DescribingSession,
   statement: Statement,
   declared: readonly number[],
   signal: AbortSignal,
@@ -30,7 +32,7 @@ export async function describeStatement(
 
 /** The columns of a statement other than a query, which may depend on what the session holds just now. */
 export async function utilityColumns(
-  session: Session,
+  session: DescribingSession,
   ast: Node,
   signal: AbortSignal,
 ): Promise<readonly ResultColumn[] | undefined> {
@@ -45,5 +47,5 @@ export async function utilityColumns(
   const prepared = execute && session.prepared.find(execute.name ?? '');
   if (!execute || !prepared) return undefined;
   const oids = prepared.parameterTypes.map((type) => type.oid);
-  return (await describeStatement(session, executedStatement(session, execute), oids, signal)).columns;
+  return (await describeStatement(session, session.prepared.executed(execute), oids, signal)).columns;
 }

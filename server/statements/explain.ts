@@ -50,7 +50,11 @@ function withoutInto(ast: Node): Node {
 }
 
 /** The statement's parameters have been bound. */
-export async function explainRows(session: Session, statement: ExplainStmt, signal: AbortSignal): Promise<RowSource> {
+export async function explainRows(
+  session: Pick<Session, 'catalog' | 'storage' | 'context'>,
+  statement: ExplainStmt,
+  signal: AbortSignal,
+): Promise<RowSource> {
   const { catalog, storage } = session;
   const { analyze, verbose, json } = readOptions(statement);
   const query = innerQuery(statement.query as Node);

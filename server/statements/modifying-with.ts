@@ -151,7 +151,7 @@ async function allRows(source: RowSource): Promise<TextRow[]> {
 
 /** Runs the parts of a statement whose parameters have been bound, and gives the main statement. */
 export async function runParts(
-  session: Session,
+  session: Pick<Session, 'catalog' | 'context'>,
   ast: Node,
   open: (part: Node) => Promise<RowSource | undefined>,
   signal: AbortSignal,

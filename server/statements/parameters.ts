@@ -14,7 +14,10 @@ import type { Parameter } from './call.ts';
 const CHECKED_BYTES = 256;
 
 /** A parameter of Bind in UTF-8. Throws if it is no value of its type. */
-export function receiveParameter({ transcoder, values }: Session, parameter: Parameter): Parameter {
+export function receiveParameter(
+  { transcoder, values }: Pick<Session, 'transcoder' | 'values'>,
+  parameter: Parameter,
+): Parameter {
   const { type, format, bytes: sent } = parameter;
   const bytes = sent && transcoder ? convertValue(sent, type.oid, format, transcoder.decode) : sent;
   if (bytes && bytes.length <= CHECKED_BYTES && typeNameOf(type.oid)) {

@@ -5,15 +5,15 @@ import { cast } from '../../sql/build.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { RowSource } from '../result.ts';
-import type { Session } from '../session/session.ts';
 import { textRows } from '../values/rows.ts';
 import { CANONICAL } from '../values/style.ts';
 import { type Call, type Outcome, type Parameter, statementOf } from './call.ts';
+import type { DescribingSession } from './describe.ts';
 import { describeStatement } from './describe.ts';
 import { openRows } from './query.ts';
 
 export async function runPrepare(
-  session: Session,
+  session: DescribingSession,
   { name = '', argtypes = [], query }: PrepareStmt,
   call: Call,
   signal: AbortSignal,
@@ -38,25 +38,15 @@ function withoutLocations(ast: Node): Node {
   return rewrite(ast, strip);
 }
 
-/** The statement that EXECUTE names. One that is itself an EXECUTE could name itself. */
-export function executedStatement(session: Session, { name = '' }: ExecuteStmt): Statement {
-  const { statement } = session.prepared.get(name);
-  const ast = statement?.ast;
-  if (statement && !as('ExecuteStmt', as('ExplainStmt', ast)?.query ?? as('CreateTableAsStmt', ast)?.query ?? ast)) {
-    return statement;
-  }
-  throw new SqlError(SQLSTATE.feature_not_supported, `prepared statement "${name}" cannot be run by EXECUTE`);
-}
-
 /** The statement that EXECUTE names, with its arguments evaluated once. */
 export async function resolveExecute(
-  session: Session,
+  session: DescribingSession,
   execute: ExecuteStmt,
   outer: readonly Parameter[],
   signal: AbortSignal,
 ): Promise<{ statement: Statement; parameters: Parameter[] }> {
   const { name = '', params = [] } = execute;
-  const statement = executedStatement(session, execute);
+  const statement = session.prepared.executed(execute);
   const types = session.prepared.get(name).parameterTypes;
   if (params.length !== types.length) {
     throw new SqlError(SQLSTATE.syntax_error, `wrong number of parameters for prepared statement "${name}"`, {
@@ -84,7 +74,7 @@ export async function resolveExecute(
   }
 }
 
-export function runDeallocate({ prepared }: Session, { name }: DeallocateStmt): Outcome {
+export function runDeallocate({ prepared }: DescribingSession, { name }: DeallocateStmt): Outcome {
   if (name === undefined) {
     prepared.deleteNamed();
     return { tag: 'DEALLOCATE ALL' };

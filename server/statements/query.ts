@@ -12,6 +12,8 @@ import { type Description, type Outcome, type Parameter, statementOf } from './c
 import { describeParts, hasModifyingWith, runParts } from './modifying-with.ts';
 import { bindParameters } from './parameters.ts';
 
+export type QuerySession = Pick<Session, 'catalog' | 'storage' | 'sequences' | 'transaction' | 'context'>;
+
 const SHORT_ROWS = 100;
 
 const DML_TAGS: Partial<Record<NodeKind, string>> = {
@@ -47,7 +49,7 @@ export function effectsOf(ast: Node): { modifies: number; namesRelation: boolean
 }
 
 export async function describeRows(
-  session: Session,
+  session: QuerySession,
   statement: Statement,
   declared: readonly number[],
   signal: AbortSignal,
@@ -66,7 +68,7 @@ export async function describeRows(
 }
 
 export async function openRows(
-  session: Session,
+  session: QuerySession,
   statement: Statement,
   parameters: readonly Parameter[],
   resultFormats: readonly Format[],
@@ -134,7 +136,7 @@ export async function openRows(
 }
 
 /** The error to report for a write that failed. */
-async function explainFailure({ catalog }: Session, error: unknown, ast: Node): Promise<unknown> {
+async function explainFailure({ catalog }: QuerySession, error: unknown, ast: Node): Promise<unknown> {
   const { relation, onConflictClause } = as('InsertStmt', ast) ?? {};
   const table = onConflictClause && catalog.current.entry(relation?.relname ?? '', relation?.schemaname);
   const named = catalog.explain(error, ast);

@@ -15,7 +15,10 @@ import { textRows } from '../values/rows.ts';
 import { CANONICAL } from '../values/style.ts';
 import { type Call, type Outcome, statementOf } from './call.ts';
 import { bindParameters } from './parameters.ts';
+import type { QuerySession } from './query.ts';
 import { openRows } from './query.ts';
+
+export type RecordingSession = QuerySession & Pick<Session, 'settings' | 'interrupts'>;
 
 const REPEATABLE_DDL = new Set<NodeKind>([
   'CreateStmt',
@@ -57,7 +60,7 @@ function copiesRows(ast: Node): boolean {
 }
 
 /** A SQL view may hide a choice, and the rows of a source or a catalog may change at any time. */
-async function readsOwnTables({ catalog }: Session, ast: Node): Promise<boolean> {
+async function readsOwnTables({ catalog }: RecordingSession, ast: Node): Promise<boolean> {
   const schema = await catalog.schema();
   return findAll('RangeVar', ast).every(
     ({ relname = '', schemaname }) => schema.relation(relname, schemaname)?.kind === 'table',
@@ -82,7 +85,7 @@ function hasCall(tree: unknown): boolean {
 type Recorder = (ast: Node, blind: boolean, bytes?: number, drawnDefaults?: string[]) => void;
 
 /** Gives the function that records the coming write once it has run, or nothing where the journal cannot take it. */
-function recorder(session: Session, bytes: number): Recorder | undefined {
+function recorder(session: RecordingSession, bytes: number): Recorder | undefined {
   const { storage, transaction } = session;
   const [{ writes }, settings] = [storage, session.settings.state];
   if (!transaction.isExplicit || !storage.journal.hasRoom(writes, bytes)) return undefined;
@@ -97,7 +100,12 @@ function sizeOf({ statement, parameters }: Call): number {
 }
 
 /** Runs DDL whose parameters have been bound, and gives its tag. */
-export async function runRecordedDdl(session: Session, ast: Node, call: Call, signal: AbortSignal): Promise<string> {
+export async function runRecordedDdl(
+  session: RecordingSession,
+  ast: Node,
+  call: Call,
+  signal: AbortSignal,
+): Promise<string> {
   const record = isRepeatableDdl(ast) ? recorder(session, sizeOf(call)) : undefined;
   const context = await session.context(signal, true);
   const tag = await session.storage.countingChanges(() => runDdl(ast, context, session.catalog));
@@ -107,7 +115,7 @@ export async function runRecordedDdl(session: Session, ast: Node, call: Call, si
 
 /** `openRows` for an INSERT, UPDATE, DELETE or MERGE. */
 export async function openRecordedWrite(
-  session: Session,
+  session: RecordingSession,
   statement: Statement,
   call: Call,
   signal: AbortSignal,
@@ -142,7 +150,7 @@ export async function openRecordedWrite(
 
 /** Where `nextval()` or `now()` may fill a column, what must be repeated is the rows, which RETURNING shows. */
 async function insertAndSee(
-  session: Session,
+  session: RecordingSession,
   insert: InsertStmt,
   columns: readonly TableColumn[],
   signal: AbortSignal,
@@ -188,7 +196,10 @@ function insertOf({ relation }: InsertStmt, columns: readonly TableColumn[], row
 }
 
 /** Runs a recorded write again, under the settings that it had, and without a word to the client. */
-export async function repeatWrite(session: Session, { ast, settings, drawnDefaults }: JournalEntry): Promise<void> {
+export async function repeatWrite(
+  session: RecordingSession,
+  { ast, settings, drawnDefaults }: JournalEntry,
+): Promise<void> {
   const { signal } = session.interrupts;
   session.settings.state = settings;
   if (REPEATABLE_DDL.has(kindOf(ast))) {

@@ -8,12 +8,15 @@ import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { ResultColumn, RowSource, TextRow } from '../result.ts';
-import type { Session } from '../session/session.ts';
 import { textRows } from '../values/rows.ts';
 import { CANONICAL } from '../values/style.ts';
 import { type Description, type Outcome, type Parameter, statementOf } from './call.ts';
+import type { QuerySession } from './query.ts';
 import { describeRows, openRows } from './query.ts';
+import type { FunctionSession } from './session-functions.ts';
 import { SESSION_FUNCTIONS, type SessionFunction } from './session-functions.ts';
+
+export type SelectSession = QuerySession & FunctionSession;
 
 interface Split {
   readonly statement: Statement;
@@ -79,7 +82,7 @@ function shownColumns(columns: readonly ResultColumn[], { width, calls }: Split)
 
 /** `describeRows` for a statement whose select list may call session functions. */
 export async function describeSelect(
-  session: Session,
+  session: SelectSession,
   statement: Statement,
   declared: readonly number[],
   signal: AbortSignal,
@@ -91,7 +94,7 @@ export async function describeSelect(
 
 /** `openRows` for such a statement. */
 export async function openSelect(
-  session: Session,
+  session: SelectSession,
   statement: Statement,
   parameters: readonly Parameter[],
   formats: readonly Format[],

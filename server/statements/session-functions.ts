@@ -5,7 +5,10 @@ import type { TextRow } from '../result.ts';
 import type { LockScope } from '../session/advisory-locks.ts';
 import type { Session } from '../session/session.ts';
 import { ADMIN_SHUTDOWN } from '../session/sessions.ts';
+import type { SettingSession } from './set.ts';
 import { setSetting } from './set.ts';
+
+export type FunctionSession = SettingSession & Pick<Session, 'pid' | 'listener' | 'waitForLock'>;
 
 type Value = string | null;
 
@@ -15,7 +18,7 @@ export interface SessionFunction {
   readonly returns: TypeName;
   /** It is called with NULL arguments too. */
   readonly lenient?: boolean;
-  call(session: Session, args: TextRow, signal: AbortSignal): Value | Promise<Value>;
+  call(session: FunctionSession, args: TextRow, signal: AbortSignal): Value | Promise<Value>;
 }
 
 const VOID = '';

@@ -8,6 +8,8 @@ import type { RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
 import type { Outcome } from './call.ts';
 
+export type SettingSession = Pick<Session, 'settings' | 'storage' | 'services' | 'transaction' | 'warn'>;
+
 const LISTS = new Set(['search_path', 'datestyle', 'temp_tablespaces']);
 
 function constantText(node: Node | undefined): string {
@@ -32,7 +34,7 @@ function valueText(name: string, args: readonly Node[]): string {
   return (name === 'search_path' ? texts.map(quoted) : texts).join(', ');
 }
 
-export function setSetting(session: Session, name: string, text: string | undefined, local: boolean): void {
+export function setSetting(session: SettingSession, name: string, text: string | undefined, local: boolean): void {
   const { settings, storage, services } = session;
   const { state, readOnly } = settings;
   settings.set(name, text, local);
@@ -43,7 +45,11 @@ export function setSetting(session: Session, name: string, text: string | undefi
 }
 
 /** Applies `ISOLATION LEVEL …`, `READ ONLY` and `DEFERRABLE`, to this transaction or as the session's defaults. */
-export function setTransactionModes(session: Session, modes: readonly Node[], scope: 'transaction' | 'session'): void {
+export function setTransactionModes(
+  session: SettingSession,
+  modes: readonly Node[],
+  scope: 'transaction' | 'session',
+): void {
   for (const mode of modes) {
     const { defname = '', arg } = as('DefElem', mode) ?? {};
     const text = constantText(arg).replace(/^1$/, 'on').replace(/^0$/, 'off');
@@ -51,7 +57,10 @@ export function setTransactionModes(session: Session, modes: readonly Node[], sc
   }
 }
 
-export function runSet(session: Session, { kind, name = '', args = [], is_local = false }: VariableSetStmt): Outcome {
+export function runSet(
+  session: SettingSession,
+  { kind, name = '', args = [], is_local = false }: VariableSetStmt,
+): Outcome {
   const { settings, transaction } = session;
   if (transaction.block === 'none' && (is_local || name === 'TRANSACTION')) {
     session.warn(
@@ -69,7 +78,7 @@ export function runSet(session: Session, { kind, name = '', args = [], is_local 
   return { tag: kind === 'VAR_RESET' || kind === 'VAR_RESET_ALL' ? 'RESET' : 'SET' };
 }
 
-export function showRows({ settings }: Session, { name = '' }: VariableShowStmt): RowSource {
+export function showRows({ settings }: SettingSession, { name = '' }: VariableShowStmt): RowSource {
   const column = (title: string) => ({ name: title, type: pgType('text') });
   if (name.toLowerCase() === 'all') {
     const rows = settings.all().map((setting) => [setting.name, setting.value, setting.description]);

@@ -3,12 +3,16 @@ import { as } from '../../sql/ast.ts';
 import { SQLSTATE, SqlError } from '../../sql/errors.ts';
 import type { Session } from '../session/session.ts';
 import type { Outcome } from './call.ts';
+import type { RecordingSession } from './recording.ts';
+import type { SettingSession } from './set.ts';
 import { setTransactionModes } from './set.ts';
+
+type ControlSession = RecordingSession & SettingSession & Pick<Session, 'portals' | 'prepared' | 'listener' | 'pid'>;
 
 const EXITS = new Set(['TRANS_STMT_COMMIT', 'TRANS_STMT_ROLLBACK', 'TRANS_STMT_ROLLBACK_TO']);
 
 /** A failed transaction takes only the statements that end it or go back to a savepoint. */
-export function refuseIfFailed(session: Session, ast: Node | undefined): void {
+export function refuseIfFailed(session: ControlSession, ast: Node | undefined): void {
   if (session.transaction.block !== 'failed' || !ast || EXITS.has(as('TransactionStmt', ast)?.kind ?? '')) return;
   throw new SqlError(
     SQLSTATE.in_failed_sql_transaction,
@@ -20,7 +24,7 @@ export function outsideBlock(command: string): SqlError {
   return new SqlError(SQLSTATE.no_active_sql_transaction, `${command} can only be used in transaction blocks`);
 }
 
-export async function runTransactionControl(session: Session, statement: TransactionStmt): Promise<Outcome> {
+export async function runTransactionControl(session: ControlSession, statement: TransactionStmt): Promise<Outcome> {
   const { transaction } = session;
   const { kind, savepoint_name: name = '', options = [], chain = false } = statement;
   switch (kind) {
@@ -64,7 +68,7 @@ export async function runTransactionControl(session: Session, statement: Transac
   }
 }
 
-async function end(session: Session, tag: 'COMMIT' | 'ROLLBACK', chain: boolean): Promise<Outcome> {
+async function end(session: ControlSession, tag: 'COMMIT' | 'ROLLBACK', chain: boolean): Promise<Outcome> {
   const { transaction, settings } = session;
   if (!transaction.isExplicit) {
     if (chain) throw outsideBlock(`${tag} AND CHAIN`);
@@ -79,7 +83,11 @@ async function end(session: Session, tag: 'COMMIT' | 'ROLLBACK', chain: boolean)
   return { tag };
 }
 
-export async function runDiscard(session: Session, { target }: DiscardStmt, signal: AbortSignal): Promise<Outcome> {
+export async function runDiscard(
+  session: ControlSession,
+  { target }: DiscardStmt,
+  signal: AbortSignal,
+): Promise<Outcome> {
   if (target === 'DISCARD_ALL') {
     if (session.transaction.block !== 'none' || session.storage.writes > 0) {
       throw new SqlError(SQLSTATE.active_sql_transaction, 'DISCARD ALL cannot run inside a transaction block');
