@@ -1,7 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { translate } from '../sql/binder/translate.ts';
 import { type TranslateContext, type Translation, Unprobed } from '../sql/binder/translation.ts';
-import { SQLSTATE, SqlError } from '../sql/errors.ts';
+import { fail } from '../sql/errors.ts';
 import type { QueryContext } from './context.ts';
 
 export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'connection' | 'signal'> &
@@ -34,8 +34,8 @@ export function bind(ast: Node, context: BindContext, parameterTypes?: readonly 
 export function refuseWrite(ast: Node, { writes }: Translation, { readOnly }: QueryContext): void {
   if (!writes || !readOnly) return;
   const command = Object.keys(ast)[0].replace(/Stmt$/, '').toUpperCase();
-  throw new SqlError(
-    SQLSTATE.read_only_sql_transaction,
+  fail(
+    'read_only_sql_transaction',
     `cannot execute ${command === 'SELECT' ? 'nextval()' : command} in a read-only transaction`,
   );
 }

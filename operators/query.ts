@@ -7,7 +7,7 @@ import { plan } from '../planner/plan.ts';
 import { bindStatement } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/binder/translation.ts';
-import { SQLSTATE, SqlError } from '../sql/errors.ts';
+import { SqlError } from '../sql/errors.ts';
 import { bind, refuseWrite } from './bind.ts';
 import { factsOf } from './compare/facts.ts';
 import { NotEquivalent } from './compare/plain-score.ts';
@@ -49,7 +49,7 @@ async function start(ast: Node, context: QueryContext, runs: boolean): Promise<S
     // The query as written needs none of the operator's memory.
     const isTooLarge =
       error instanceof SqlError &&
-      error.code === SQLSTATE.program_limit_exceeded &&
+      error.is('program_limit_exceeded') &&
       planned.sites.some(({ compare }) => compare.plain);
     if (!(error instanceof NotEquivalent) && !isTooLarge) throw error;
     return start(ast, { ...context, switches: { ...context.switches, r5: false } }, runs);

@@ -7,7 +7,7 @@
 import type { CommonTableExpr, Node, RangeVar, SelectStmt } from '@pgsql/types';
 import { type AnyNode, as, make, names, walk } from '../sql/ast.ts';
 import { nameList } from '../sql/build.ts';
-import { SQLSTATE, SqlError } from '../sql/errors.ts';
+import { fail } from '../sql/errors.ts';
 import { fromNamesIn, withQueriesOf } from '../sql/relations.ts';
 import type { Schema, SqlView } from '../sql/schema.ts';
 import { mayCompare } from './rules/plain-sql/self-join.ts';
@@ -62,9 +62,7 @@ class Inliner {
     for (const cte of ctes) {
       const { ctename: name = '', location } = cte;
       if (ctes.find((other) => other.ctename === name) !== cte) {
-        throw new SqlError(SQLSTATE.duplicate_alias, `WITH query name "${name}" specified more than once`, {
-          location,
-        });
+        fail('duplicate_alias', `WITH query name "${name}" specified more than once`, location);
       }
       let fresh = name;
       for (let n = this.taken.size; this.taken.has(fresh) || this.schema.relation(fresh); n++) fresh = `${name} ${n}`;
@@ -89,11 +87,7 @@ class Inliner {
   private body(view: SqlView, { depth }: Part, location = -1): Node {
     if (depth >= MAX_VIEW_DEPTH || ++this.inlined > MAX_INLINED) {
       const limits = `${MAX_VIEW_DEPTH} deep, or ${MAX_INLINED} in all`;
-      throw new SqlError(
-        SQLSTATE.statement_too_complex,
-        `the statement reads too many SQL views (the limit is ${limits})`,
-        { location },
-      );
+      fail('statement_too_complex', `the statement reads too many SQL views (the limit is ${limits})`, location);
     }
     return this.inline(make('SelectStmt', view.query), depth + 1, location);
   }

@@ -1,7 +1,7 @@
 // DuckDB does not count some of its memory against its limit, such as the long texts that an expression makes.
 // One such statement could make the system kill the server, so the process's real size is watched too.
 import { totalmem } from 'node:os';
-import { SQLSTATE, SqlError } from '../sql/errors.ts';
+import { SqlError } from '../sql/errors.ts';
 import type { Session } from './session/session.ts';
 import type { Sessions } from './session/sessions.ts';
 
@@ -57,13 +57,9 @@ export class MemoryGuard {
     if (!suspect) return;
     this.lows.clear();
     suspect.session.interrupts.cancel(
-      new SqlError(
-        SQLSTATE.out_of_memory,
-        `out of memory: the server has grown past ${Math.round(this.ceiling / MB)} MB`,
-        {
-          hint: 'Work on fewer or shorter values, or raise --memory-limit.',
-        },
-      ),
+      new SqlError('out_of_memory', `out of memory: the server has grown past ${Math.round(this.ceiling / MB)} MB`, {
+        hint: 'Work on fewer or shorter values, or raise --memory-limit.',
+      }),
     );
   }
 }

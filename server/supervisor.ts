@@ -1,12 +1,12 @@
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
-import { SQLSTATE, SqlError } from '../sql/errors.ts';
+import { SqlError } from '../sql/errors.ts';
 import { type Engine, openEngine } from './engine.ts';
 import type { ServerOptions } from './options.ts';
 import { serveClient } from './session/serve.ts';
 
 const RESTARTING = new SqlError(
-  SQLSTATE.crash_shutdown,
+  'crash_shutdown',
   'terminating connection because the database restarts after a fault',
   {
     hint: 'In a moment you should be able to reconnect. Every acknowledged commit is kept.',

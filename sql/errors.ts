@@ -1,7 +1,7 @@
 // Errors and notices as a client sees them.
 
 /** The codes that we raise or look for, by PostgreSQL's names for them. */
-export const SQLSTATE = {
+const SQLSTATES = {
   successful_completion: '00000',
   warning: '01000',
   privilege_not_revoked: '01006',
@@ -117,6 +117,14 @@ export const SQLSTATE = {
   data_corrupted: 'XX001',
 } as const;
 
+export type Sqlstate = `${number | 'F' | 'H' | 'P' | 'X'}${string}`;
+/** A condition's name, or its code as another engine or thread gave it. */
+export type Condition = keyof typeof SQLSTATES | Sqlstate;
+
+export function codeOf(condition: Condition): Sqlstate {
+  return SQLSTATES[condition as keyof typeof SQLSTATES] ?? condition;
+}
+
 export interface ErrorFields {
   /** Byte offset, from 0, into the text that the client sent: an AST node's `location`. */
   readonly location?: number;
@@ -131,29 +139,41 @@ export interface ErrorFields {
 
 /** An error that a client sees as an ErrorResponse. `code` is its SQLSTATE. */
 export class SqlError extends Error {
-  readonly code: string;
+  readonly code: Sqlstate;
   readonly location: number | undefined;
   readonly detail: string | undefined;
   readonly hint: string | undefined;
   readonly where: string | undefined;
   readonly objects: ErrorFields['objects'];
 
-  constructor(code: string, message: string, fields: ErrorFields = {}) {
+  constructor(condition: Condition, message: string, fields: ErrorFields = {}) {
     super(message, { cause: fields.cause });
     this.name = 'SqlError';
-    this.code = code;
+    this.code = codeOf(condition);
     this.location = fields.location !== undefined && fields.location >= 0 ? fields.location : undefined;
     this.detail = fields.detail;
     this.hint = fields.hint;
     this.where = fields.where;
     this.objects = fields.objects;
   }
+
+  is(...conditions: Condition[]): boolean {
+    return conditions.some((condition) => codeOf(condition) === this.code);
+  }
+}
+
+export function fail(condition: Condition, message: string, location?: number, hint?: string): never {
+  throw new SqlError(condition, message, { location, hint });
+}
+
+export function unsupported(what: string, location?: number, hint?: string): never {
+  return fail('feature_not_supported', `${what} is not supported`, location, hint);
 }
 
 /** A NoticeResponse. The severity defaults to NOTICE and the code to 00000. */
 export interface Notice {
   readonly message: string;
   readonly severity?: 'NOTICE' | 'WARNING';
-  readonly code?: string;
+  readonly code?: Condition;
   readonly hint?: string;
 }

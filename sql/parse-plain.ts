@@ -1,6 +1,6 @@
 import type { RawStmt } from '@pgsql/types';
 import { hasSqlDetails, loadModule, parseSync } from 'libpg-query';
-import { SQLSTATE, SqlError } from './errors.ts';
+import { fail, SqlError } from './errors.ts';
 
 await loadModule();
 
@@ -8,7 +8,7 @@ await loadModule();
 const MAX_DEPTH = 1500;
 
 export function tooDeep(): SqlError {
-  return new SqlError(SQLSTATE.statement_too_complex, 'statement is nested too deeply', {
+  return new SqlError('statement_too_complex', 'statement is nested too deeply', {
     hint: 'The limit is about 500 levels of expressions, or 200 of subqueries.',
   });
 }
@@ -29,8 +29,7 @@ function byteOffset(text: string, characters: number): number {
 
 /** PostgreSQL's own parser, which knows no COMPARE. */
 export function parsePlain(text: string): RawStmt[] {
-  if (text.includes('\0'))
-    throw new SqlError(SQLSTATE.character_not_in_repertoire, 'invalid byte sequence for encoding "UTF8": 0x00');
+  if (text.includes('\0')) fail('character_not_in_repertoire', 'invalid byte sequence for encoding "UTF8": 0x00');
   if (/^[ \t\n\r\f\v]*$/.test(text)) return [];
   let statements: RawStmt[];
   try {
@@ -38,9 +37,7 @@ export function parsePlain(text: string): RawStmt[] {
   } catch (error) {
     // Without details, the parser itself ran out of stack.
     if (!hasSqlDetails(error) || /^(memory exhausted|stack depth)/.test(error.message)) throw tooDeep();
-    throw new SqlError(SQLSTATE.syntax_error, error.message, {
-      location: byteOffset(text, error.sqlDetails?.cursorPosition ?? 0),
-    });
+    fail('syntax_error', error.message, byteOffset(text, error.sqlDetails?.cursorPosition ?? 0));
   }
   if (text.length > MAX_DEPTH / 4 && exceeds(statements, MAX_DEPTH)) throw tooDeep();
   return statements;

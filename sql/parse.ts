@@ -2,7 +2,7 @@
 // (compare/). binder/ types that tree and writes it for DuckDB.
 import type { Node, RawStmt } from '@pgsql/types';
 import { explainMistake, parseWithClauses } from './compare/splice.ts';
-import { SQLSTATE, SqlError } from './errors.ts';
+import { SqlError } from './errors.ts';
 import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
 import { Tokens } from './tokens.ts';
@@ -35,10 +35,7 @@ function parseStatements(text: string): RawStmt[] {
     return parsePlain(text);
   } catch (error) {
     const tokens =
-      error instanceof SqlError &&
-      error.code === SQLSTATE.syntax_error &&
-      /\[|compare/i.test(text) &&
-      Tokens.scan(text);
+      error instanceof SqlError && error.is('syntax_error') && /\[|compare/i.test(text) && Tokens.scan(text);
     if (!tokens) throw error;
     return parseClauses(tokens);
   }

@@ -1,5 +1,5 @@
 import { scanSync } from 'libpg-query';
-import { SQLSTATE, SqlError } from './errors.ts';
+import { SqlError } from './errors.ts';
 
 export interface Token {
   /** Byte offsets. */
@@ -104,6 +104,6 @@ export class Tokens {
   syntaxError(index: number, hint?: string): SqlError {
     const { text, start } = this.at(index);
     const place = text === '' ? 'at end of input' : `at or near "${text}"`;
-    return new SqlError(SQLSTATE.syntax_error, `syntax error ${place}`, { location: start, hint });
+    return new SqlError('syntax_error', `syntax error ${place}`, { location: start, hint });
   }
 }

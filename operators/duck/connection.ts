@@ -6,7 +6,7 @@ import type {
   DuckDBType,
   JS,
 } from '@duckdb/node-api';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
@@ -188,7 +188,7 @@ export class Connection {
 
   private async interruptible<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     signal?.throwIfAborted();
-    if (this.closing) throw new SqlError(SQLSTATE.connection_does_not_exist, 'the connection is closed');
+    if (this.closing) fail('connection_does_not_exist', 'the connection is closed');
     let repeat: NodeJS.Timeout | undefined;
     const interrupt = (): void => {
       repeat = this.keepInterrupting();
@@ -214,5 +214,5 @@ export class Connection {
 }
 
 function endedEarly(): SqlError {
-  return new SqlError(SQLSTATE.object_not_in_prerequisite_state, 'the result was ended before its last row');
+  return new SqlError('object_not_in_prerequisite_state', 'the result was ended before its last row');
 }

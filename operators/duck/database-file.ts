@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { type Condition, SqlError } from '../../sql/errors.ts';
 
 const MAGIC = 'DUCK';
 const MAGIC_OFFSET = 8;
@@ -10,11 +10,11 @@ export function checkDatabaseFile(path: string): void {
   const file = statSync(path, { throwIfNoEntry: false });
   if (!file) {
     if (!existsSync(dirname(path)))
-      throw refusal(SQLSTATE.undefined_file, path, `cannot be created: there is no folder ${dirname(path)}`);
-  } else if (file.isDirectory()) throw refusal(SQLSTATE.wrong_object_type, path, 'is a folder');
+      throw refusal('undefined_file', path, `cannot be created: there is no folder ${dirname(path)}`);
+  } else if (file.isDirectory()) throw refusal('wrong_object_type', path, 'is a folder');
   // An empty file, as mktemp leaves one, stands for a new database.
   else if (file.isFile() && file.size === 0) rmSync(path);
-  else if (!hasMagic(path)) throw refusal(SQLSTATE.wrong_object_type, path, 'is not a Trendwise or DuckDB database');
+  else if (!hasMagic(path)) throw refusal('wrong_object_type', path, 'is not a Trendwise or DuckDB database');
 }
 
 /** One line for DuckDB's failure to open a file. */
@@ -26,18 +26,18 @@ export function openingError(path: string, error: unknown): SqlError {
     return inUse(path, pid ? `process ${pid}` : 'another process');
   }
   if (/version number/.test(text))
-    return refusal(SQLSTATE.feature_not_supported, path, `was written by another version of DuckDB: ${text}`);
+    return refusal('feature_not_supported', path, `was written by another version of DuckDB: ${text}`);
   if (/corrupt|enough bytes|deserialize|replaying WAL/i.test(text)) {
-    return refusal(SQLSTATE.data_corrupted, path, `is damaged, restore it from a backup: ${text}`);
+    return refusal('data_corrupted', path, `is damaged, restore it from a backup: ${text}`);
   }
-  return refusal(SQLSTATE.io_error, path, `cannot be opened: ${text}`);
+  return refusal('io_error', path, `cannot be opened: ${text}`);
 }
 
 export function inUse(path: string, holder: string): SqlError {
-  return refusal(SQLSTATE.object_in_use, path, `is in use by ${holder}: stop that one, or name another file`);
+  return refusal('object_in_use', path, `is in use by ${holder}: stop that one, or name another file`);
 }
 
-function refusal(code: string, path: string, reason: string): SqlError {
+function refusal(code: Condition, path: string, reason: string): SqlError {
   return new SqlError(code, `the database file ${path} ${reason}`);
 }
 

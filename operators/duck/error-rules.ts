@@ -1,7 +1,7 @@
-import { type ErrorFields, SQLSTATE } from '../../sql/errors.ts';
+import type { Condition, ErrorFields } from '../../sql/errors.ts';
 import { fileDenied } from './sandbox.ts';
 
-type Translated = readonly [code: string, message: string, fields?: ErrorFields];
+type Translated = readonly [code: Condition, message: string, fields?: ErrorFields];
 /** The kinds of DuckDB error that it applies to, a pattern for the message, and PostgreSQL's error for the groups. */
 type Rule = readonly [kinds: RegExp, pattern: RegExp, translate: (...groups: string[]) => Translated];
 
@@ -26,7 +26,7 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
 const INTEGER = /^\s*[+-]?\d+\s*$/;
 const NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*$/i;
 const CONFLICT: Translated = [
-  SQLSTATE.serialization_failure,
+  'serialization_failure',
   'could not serialize access due to concurrent update',
   { hint: 'Retry the transaction.' },
 ];
@@ -36,38 +36,36 @@ function typeName(storage: string): string {
 }
 
 function badSyntax(type: string, value: string): Translated {
-  const code = /^(date|time|interval)/.test(type)
-    ? SQLSTATE.invalid_datetime_format
-    : SQLSTATE.invalid_text_representation;
+  const code = /^(date|time|interval)/.test(type) ? 'invalid_datetime_format' : 'invalid_text_representation';
   return [code, `invalid input syntax for type ${type}: "${value}"`];
 }
 
 function badText(value: string, storage: string): Translated {
   const type = typeName(storage);
   if (/^U?INT\d/.test(storage) && INTEGER.test(value))
-    return [SQLSTATE.numeric_value_out_of_range, `value "${value}" is out of range for type ${type}`];
+    return ['numeric_value_out_of_range', `value "${value}" is out of range for type ${type}`];
   if (/^(FLOAT|DOUBLE)$/.test(storage) && NUMBER.test(value))
-    return [SQLSTATE.numeric_value_out_of_range, `"${value}" is out of range for type ${type}`];
+    return ['numeric_value_out_of_range', `"${value}" is out of range for type ${type}`];
   return badSyntax(type, value);
 }
 
 function outOfRange(storage: string): Translated {
-  if (/^(FLOAT|DOUBLE)$/i.test(storage)) return [SQLSTATE.numeric_value_out_of_range, 'value out of range: overflow'];
+  if (/^(FLOAT|DOUBLE)$/i.test(storage)) return ['numeric_value_out_of_range', 'value out of range: overflow'];
   if (/^(DECIMAL|U?INT128|U?HUGEINT)/i.test(storage)) {
     return [
-      SQLSTATE.numeric_value_out_of_range,
+      'numeric_value_out_of_range',
       'value overflows numeric format',
       { detail: 'A numeric holds at most 38 digits.' },
     ];
   }
-  return [SQLSTATE.numeric_value_out_of_range, `${typeName(storage)} out of range`];
+  return ['numeric_value_out_of_range', `${typeName(storage)} out of range`];
 }
 
 function fieldOverflow(width: string, scale: string): Translated {
   const digits = Number(width) - Number(scale);
   const limit = digits === 0 ? '1' : `10^${digits}`;
   const detail = `A field with precision ${width}, scale ${scale} must round to an absolute value less than ${limit}.`;
-  return [SQLSTATE.numeric_value_out_of_range, 'numeric field overflow', { detail }];
+  return ['numeric_value_out_of_range', 'numeric field overflow', { detail }];
 }
 
 /** `key` is `a: 1, b: 2`, or the values alone for a duplicate within the transaction's own rows. */
@@ -75,7 +73,7 @@ function duplicate(key: string, named: boolean): Translated {
   const parts = named ? key.split(/(?:^|, )([^,:]+): /).slice(1) : [];
   const every = (parity: number): string => parts.filter((_, index) => index % 2 === parity).join(', ');
   const detail = named ? `Key (${every(0)})=(${every(1)}) already exists.` : `Key (${key}) already exists.`;
-  return [SQLSTATE.unique_violation, 'duplicate key value violates unique constraint', { detail }];
+  return ['unique_violation', 'duplicate key value violates unique constraint', { detail }];
 }
 
 /** The first rule that matches applies. */
@@ -85,13 +83,13 @@ export const RULES: readonly Rule[] = [
   [
     CONSTRAINT,
     /^Data contains duplicates/,
-    () => [SQLSTATE.unique_violation, 'could not create unique index', { detail: 'A key is duplicated.' }],
+    () => ['unique_violation', 'could not create unique index', { detail: 'A key is duplicated.' }],
   ],
   [
     CONSTRAINT,
     /^NOT NULL constraint failed: (.*?)\.(.*)$/s,
     (table, column) => [
-      SQLSTATE.not_null_violation,
+      'not_null_violation',
       `null value in column "${column}" of relation "${table}" violates not-null constraint`,
       { objects: { table, column } },
     ],
@@ -99,57 +97,53 @@ export const RULES: readonly Rule[] = [
   [
     CONSTRAINT,
     /^CHECK constraint failed on table "(.*?)" with expression/s,
-    (table) => [
-      SQLSTATE.check_violation,
-      `new row for relation "${table}" violates check constraint`,
-      { objects: { table } },
-    ],
+    (table) => ['check_violation', `new row for relation "${table}" violates check constraint`, { objects: { table } }],
   ],
   [
     CONSTRAINT,
     /^Violates foreign key constraint because (.*)/,
-    (detail) => [SQLSTATE.foreign_key_violation, 'the change violates a foreign key constraint', { detail }],
+    (detail) => ['foreign_key_violation', 'the change violates a foreign key constraint', { detail }],
   ],
   [/^TransactionContext$/, /conflict|another transaction has|has been altered/i, () => CONFLICT],
   [
     ANY,
     /^Current transaction is aborted/,
     () => [
-      SQLSTATE.in_failed_sql_transaction,
+      'in_failed_sql_transaction',
       'current transaction is aborted, commands ignored until end of transaction block',
     ],
   ],
-  [/^INTERRUPT$/, ANY, () => [SQLSTATE.query_canceled, 'canceling statement due to user request']],
-  [/^Out of Memory$/, /^failed to offload/, () => [SQLSTATE.disk_full, 'no room on disk for temporary files']],
+  [/^INTERRUPT$/, ANY, () => ['query_canceled', 'canceling statement due to user request']],
+  [/^Out of Memory$/, /^failed to offload/, () => ['disk_full', 'no room on disk for temporary files']],
   [
     /^Out of Memory$/,
     /^(.*)/,
-    (detail) => [SQLSTATE.out_of_memory, 'out of memory', { detail, hint: 'Raise --memory-limit.' }],
+    (detail) => ['out_of_memory', 'out of memory', { detail, hint: 'Raise --memory-limit.' }],
   ],
   [
     /^(IO|TransactionContext|FATAL)$/,
     /(No space left on device|Disk quota exceeded|File too large)/,
-    (reason) => [SQLSTATE.disk_full, `could not write to file: ${reason}`],
+    (reason) => ['disk_full', `could not write to file: ${reason}`],
   ],
   [
     /^Permission$/,
     /^Cannot access (?:\w+ )?"(.*)" - /s,
-    (path) => [SQLSTATE.insufficient_privilege, fileDenied(path).message, { hint: fileDenied(path).hint }],
+    (path) => ['insufficient_privilege', fileDenied(path).message, { hint: fileDenied(path).hint }],
   ],
   [
     DATA,
     /^Cannot change configuration option "+(\w+)"/,
-    (name) => [SQLSTATE.insufficient_privilege, `permission denied to set parameter "${name}"`],
+    (name) => ['insufficient_privilege', `permission denied to set parameter "${name}"`],
   ],
   [
     /^IO$/,
     /^No files found that match the pattern "(.*)"/s,
-    (path) => [SQLSTATE.undefined_file, `could not open file "${path}" for reading: No such file or directory`],
+    (path) => ['undefined_file', `could not open file "${path}" for reading: No such file or directory`],
   ],
   [
     /^Not implemented$/,
     /^Unknown TimeZone '(.*?)'/,
-    (zone) => [SQLSTATE.invalid_parameter_value, `time zone "${zone}" not recognized`],
+    (zone) => ['invalid_parameter_value', `time zone "${zone}" not recognized`],
   ],
 
   [DATA, /^Could not convert string '(.*)' to ([\w ]+)$/s, badText],
@@ -164,125 +158,121 @@ export const RULES: readonly Rule[] = [
   [
     DATA,
     /^\w+ field value out of range: "(.*)"/s,
-    (value) => [SQLSTATE.datetime_field_overflow, `date/time field value out of range: "${value}"`],
+    (value) => ['datetime_field_overflow', `date/time field value out of range: "${value}"`],
   ],
   [
     DATA,
     /^(Date|Time) out of range: (.*)/,
-    (type, value) => [SQLSTATE.datetime_field_overflow, `${type.toLowerCase()} field value out of range: ${value}`],
+    (type, value) => ['datetime_field_overflow', `${type.toLowerCase()} field value out of range: ${value}`],
   ],
   [
     DATA,
     /^Malformed JSON at byte \d+ of input: (.*?)\. /,
-    (detail) => [SQLSTATE.invalid_text_representation, 'invalid input syntax for type json', { detail }],
+    (detail) => ['invalid_text_representation', 'invalid input syntax for type json', { detail }],
   ],
   [
     DATA,
     /^Type VARCHAR with value '(.*)' can't be cast to .*\]$/s,
-    (value) => [SQLSTATE.invalid_text_representation, `malformed array literal: "${value}"`],
+    (value) => ['invalid_text_representation', `malformed array literal: "${value}"`],
   ],
   [DATA, /^Type \w+ with value .* out of range for the destination type (\w+)/, outOfRange],
   [DATA, /^Failed to cast decimal value .* to type (\w+)/, outOfRange],
   [
     DATA,
     /^(?:Date and time not in|Overflow in|Could not convert) timestamp|^Timestamp .*out of range/i,
-    () => [SQLSTATE.datetime_field_overflow, 'timestamp out of range'],
+    () => ['datetime_field_overflow', 'timestamp out of range'],
   ],
-  [DATA, /^Date out of range/, () => [SQLSTATE.datetime_field_overflow, 'date out of range']],
+  [DATA, /^Date out of range/, () => ['datetime_field_overflow', 'date out of range']],
   [
     DATA,
     /^Interval .*out of range|^Overflow in \w+ of interval/i,
-    () => [SQLSTATE.datetime_field_overflow, 'interval out of range'],
+    () => ['datetime_field_overflow', 'interval out of range'],
   ],
   [DATA, /^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
   [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
   [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
   [DATA, /^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
-  [DATA, /^Division by zero/, () => [SQLSTATE.division_by_zero, 'division by zero']],
+  [DATA, /^Division by zero/, () => ['division_by_zero', 'division by zero']],
   [
     DATA,
     /^More than one row returned by a subquery/,
-    () => [SQLSTATE.cardinality_violation, 'more than one row returned by a subquery used as an expression'],
+    () => ['cardinality_violation', 'more than one row returned by a subquery used as an expression'],
   ],
   [
     DATA,
     /can not update the same row twice/,
-    () => [SQLSTATE.cardinality_violation, 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
+    () => ['cardinality_violation', 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
   ],
   [
     DATA,
     /^Argument for (\w+) must be greater than zero/,
-    (name) => [SQLSTATE.invalid_argument_for_ntile_function, `argument of ${name} must be greater than zero`],
+    (name) => ['invalid_argument_for_ntile_function', `argument of ${name} must be greater than zero`],
   ],
   [
     DATA,
     /^(missing [)\]]|unexpected \)|trailing \\|no argument for repetition operator|bad repetition operator|invalid (?:escape sequence|character class|perl operator|repetition|named capture)[\w ]*)/,
-    (reason) => [SQLSTATE.invalid_regular_expression, `invalid regular expression: ${reason}`],
+    (reason) => ['invalid_regular_expression', `invalid regular expression: ${reason}`],
   ],
   [
     ANY,
     /^Like pattern must not end with escape/,
-    () => [SQLSTATE.invalid_escape_sequence, 'LIKE pattern must not end with escape character'],
+    () => ['invalid_escape_sequence', 'LIKE pattern must not end with escape character'],
   ],
   [
     /^Sequence$/,
     /^(nextval: reached .*)/,
-    (message) => [SQLSTATE.sequence_generator_limit_exceeded, message.replaceAll('""', '"')],
+    (message) => ['sequence_generator_limit_exceeded', message.replaceAll('""', '"')],
   ],
   [
     /^Conversion$/,
     /^Unimplemented type for cast \((.*) -> (.*)\)/,
-    (from, to) => [SQLSTATE.cannot_coerce, `cannot cast type ${typeName(from)} to ${typeName(to)}`],
+    (from, to) => ['cannot_coerce', `cannot cast type ${typeName(from)} to ${typeName(to)}`],
   ],
 
   [
     NAME,
     /^LIMIT\/OFFSET cannot be negative/,
-    () => [SQLSTATE.invalid_row_count_in_limit_clause, 'LIMIT must not be negative'],
+    () => ['invalid_row_count_in_limit_clause', 'LIMIT must not be negative'],
   ],
   [
     NAME,
     /^Max expression depth limit of (\d+)/,
-    (limit) => [SQLSTATE.statement_too_complex, `the statement is nested more than ${limit} levels deep`],
+    (limit) => ['statement_too_complex', `the statement is nested more than ${limit} levels deep`],
   ],
   [
     NAME,
     /^(?:\w+ )?Function with name "?([^\s"]+)"? (?:does not exist|is not in)/,
-    (name) => [SQLSTATE.undefined_function, `function ${name} does not exist`],
+    (name) => ['undefined_function', `function ${name} does not exist`],
   ],
   [
     NAME,
     /^No function matches the given name and argument types '(.*?)\((.*)\)'/,
     (name, types) => [
-      SQLSTATE.undefined_function,
+      'undefined_function',
       `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`,
     ],
   ],
   [
     NAME,
     /^(?:Table|View|Sequence) with name "?(.*?)"? does not exist/,
-    (name) => [SQLSTATE.undefined_table, `relation "${name}" does not exist`],
+    (name) => ['undefined_table', `relation "${name}" does not exist`],
   ],
   [
     NAME,
     /^(?:Table|View|Sequence|Index) with name "(.*)" already exists/,
-    (name) => [SQLSTATE.duplicate_table, `relation "${name}" already exists`],
+    (name) => ['duplicate_table', `relation "${name}" already exists`],
   ],
   [
     NAME,
     /^Schema with name "?(.*?)"? does not exist/,
-    (name) => [SQLSTATE.invalid_schema_name, `schema "${name}" does not exist`],
+    (name) => ['invalid_schema_name', `schema "${name}" does not exist`],
   ],
-  [
-    NAME,
-    /^Referenced column "(.*?)" not found/,
-    (name) => [SQLSTATE.undefined_column, `column "${name}" does not exist`],
-  ],
+  [NAME, /^Referenced column "(.*?)" not found/, (name) => ['undefined_column', `column "${name}" does not exist`]],
   [
     NAME,
     /^column "?(.*?)"? must appear in the GROUP BY/,
     (name) => [
-      SQLSTATE.grouping_error,
+      'grouping_error',
       `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
     ],
   ],
@@ -290,13 +280,13 @@ export const RULES: readonly Rule[] = [
     NAME,
     /conflict target are not referenced by a UNIQUE/,
     () => [
-      SQLSTATE.invalid_column_reference,
+      'invalid_column_reference',
       'there is no unique or exclusion constraint matching the ON CONFLICT specification',
     ],
   ],
   [
     NAME,
     /^(Cannot (?:compare values|mix values|combine types).*?)(?: - an explicit.*)?$/m,
-    (message) => [SQLSTATE.datatype_mismatch, message],
+    (message) => ['datatype_mismatch', message],
   ],
 ];

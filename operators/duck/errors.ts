@@ -1,29 +1,29 @@
 import { parseRaised } from '../../sql/binder/raise.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { type Condition, SqlError } from '../../sql/errors.ts';
 import { RULES } from './error-rules.ts';
 
 /** For a message that no rule knows: the SQLSTATE of its kind. */
-const CODES: Readonly<Record<string, string>> = {
-  Binder: SQLSTATE.syntax_error_or_access_rule_violation,
-  Catalog: SQLSTATE.undefined_object,
-  Constraint: SQLSTATE.integrity_constraint_violation,
-  Conversion: SQLSTATE.invalid_text_representation,
-  Dependency: SQLSTATE.dependent_objects_still_exist,
-  'Divide by Zero': SQLSTATE.division_by_zero,
-  'Invalid Input': SQLSTATE.invalid_parameter_value,
-  'Invalid type': SQLSTATE.datatype_mismatch,
-  'Invalid Type': SQLSTATE.datatype_mismatch,
-  IO: SQLSTATE.io_error,
-  'Mismatch Type': SQLSTATE.datatype_mismatch,
-  'Missing Extension': SQLSTATE.feature_not_supported,
-  'Not implemented': SQLSTATE.feature_not_supported,
-  'Out of Range': SQLSTATE.numeric_value_out_of_range,
-  'Parameter Not Allowed': SQLSTATE.undefined_parameter,
-  Parser: SQLSTATE.syntax_error,
-  Permission: SQLSTATE.insufficient_privilege,
-  Sequence: SQLSTATE.object_not_in_prerequisite_state,
-  Syntax: SQLSTATE.syntax_error,
-  TransactionContext: SQLSTATE.invalid_transaction_state,
+const CODES: Readonly<Record<string, Condition>> = {
+  Binder: 'syntax_error_or_access_rule_violation',
+  Catalog: 'undefined_object',
+  Constraint: 'integrity_constraint_violation',
+  Conversion: 'invalid_text_representation',
+  Dependency: 'dependent_objects_still_exist',
+  'Divide by Zero': 'division_by_zero',
+  'Invalid Input': 'invalid_parameter_value',
+  'Invalid type': 'datatype_mismatch',
+  'Invalid Type': 'datatype_mismatch',
+  IO: 'io_error',
+  'Mismatch Type': 'datatype_mismatch',
+  'Missing Extension': 'feature_not_supported',
+  'Not implemented': 'feature_not_supported',
+  'Out of Range': 'numeric_value_out_of_range',
+  'Parameter Not Allowed': 'undefined_parameter',
+  Parser: 'syntax_error',
+  Permission: 'insufficient_privilege',
+  Sequence: 'object_not_in_prerequisite_state',
+  Syntax: 'syntax_error',
+  TransactionContext: 'invalid_transaction_state',
 };
 
 /** An error that met a stream on another thread comes wrapped in this. */
@@ -44,7 +44,7 @@ export function fromDuckError(error: unknown): SqlError {
     const [code, wording, fields] = translate(...match.slice(1));
     return new SqlError(code, wording, { ...fields, cause: error });
   }
-  return new SqlError(CODES[kind] ?? SQLSTATE.internal_error, message.split('\n')[0], { cause: error });
+  return new SqlError(CODES[kind] ?? 'internal_error', message.split('\n')[0], { cause: error });
 }
 
 /** Whether DuckDB itself went wrong, as when it breaks an assertion or cannot write its file. */

@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 
 const MAX_LINKS = 40;
@@ -14,7 +14,7 @@ export class Sandbox {
     this.databasePath = databasePath;
     this.folders = folders.map((folder) => {
       if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-        throw new SqlError(SQLSTATE.undefined_file, `the allowed folder ${folder} does not exist`);
+        fail('undefined_file', `the allowed folder ${folder} does not exist`);
       }
       return join(realpathSync.native(folder), sep);
     });
@@ -57,7 +57,7 @@ function mayMatch(glob: readonly string[], file: readonly string[]): boolean {
 }
 
 export function fileDenied(path: string): SqlError {
-  return new SqlError(SQLSTATE.insufficient_privilege, `permission denied for file "${path}"`, {
+  return new SqlError('insufficient_privilege', `permission denied for file "${path}"`, {
     hint: "SQL can use files only under a folder named by --allow-dir. psql's \\copy uses the client's files.",
   });
 }

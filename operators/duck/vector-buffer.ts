@@ -1,7 +1,7 @@
 // Values on their way into DuckDB, laid out as its vectors are.
 import { isUtf8 } from 'node:buffer';
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { INLINE_LENGTH, STRING_WIDTH } from './vector.ts';
 
 /** The most rows in one of DuckDB's chunks. */
@@ -73,7 +73,7 @@ export class VectorBuffer {
       this.longRows.push(row);
     }
     if (highBits >= 0x80 && !isUtf8(bytes.subarray(start, end))) {
-      throw new SqlError(SQLSTATE.character_not_in_repertoire, 'a text value is not valid UTF-8');
+      fail('character_not_in_repertoire', 'a text value is not valid UTF-8');
     }
   }
 

@@ -2,7 +2,7 @@
 
 import type { RemoteQuery } from '../../planner/remote/plan.ts';
 import { assignText } from '../../sql/binder/translate.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
 import { openFeed } from '../duck/feed.ts';
@@ -14,7 +14,7 @@ const DEFAULT_FETCH_LIMIT = 5_000_000;
 
 function tooManyRows(source: string, limit: number, sql: string): SqlError {
   return new SqlError(
-    SQLSTATE.program_limit_exceeded,
+    'program_limit_exceeded',
     `part of this query cannot run on source "${source}", and needs more than ${limit} of its rows (trendwise.fetch_limit)`,
     {
       detail: `The source was asked for: ${sql}`,
@@ -42,7 +42,7 @@ function memoryMeter(source: string, { memory }: Sources, releases: (() => void)
     held = bytes;
     if (memory.used <= memory.limit) return;
     const message = `the rows from source "${source}" need more than the ${Math.round(memory.limit / 2 ** 20)} MB set aside for them`;
-    throw new SqlError(SQLSTATE.program_limit_exceeded, message, {
+    throw new SqlError('program_limit_exceeded', message, {
       hint: 'Add a filter or a LIMIT, or start the server with a higher --memory-limit.',
     });
   };

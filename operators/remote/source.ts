@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SourceTable } from '../../planner/remote/dialect.ts';
 import { INT8 } from '../../planner/remote/expression.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { type Condition, SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { SourceEngine } from './engine.ts';
 import { FetchedRows } from './rows.ts';
@@ -86,7 +86,7 @@ export class Source {
     } catch (error) {
       signal.throwIfAborted();
       this.checkedAt.clear();
-      throw this.fault(error, SQLSTATE.connection_failure, `the query on source "${this.name}" failed`);
+      throw this.fault(error, 'connection_failure', `the query on source "${this.name}" failed`);
     } finally {
       clearInterval(watch);
     }
@@ -121,7 +121,7 @@ export class Source {
       signal.throwIfAborted();
       throw this.fault(
         error,
-        SQLSTATE.sqlclient_unable_to_establish_sqlconnection,
+        'sqlclient_unable_to_establish_sqlconnection',
         `could not connect to source "${this.name}"`,
       );
     } finally {
@@ -150,7 +150,7 @@ export class Source {
   }
 
   /** The original error is not kept as a cause: a driver's may hold the password. */
-  private fault(error: unknown, code: string, what: string): SqlError {
+  private fault(error: unknown, code: Condition, what: string): SqlError {
     if (error instanceof SqlError) {
       const { detail, hint } = error;
       return new SqlError(error.code, error.message, { detail, hint, where: `on source "${this.name}"` });

@@ -1,5 +1,5 @@
 import type { Node } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { relationsIn } from '../../sql/relations.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
 import type { QueryContext } from '../context.ts';
@@ -25,7 +25,7 @@ const RESERVED = /^(public|information_schema|pg_.*)$/;
 
 /** The messages leave the URL out, since it may hold a password. */
 function parseUrl(name: string, text: string): { url: URL; open: Opener; patienceMs: number } {
-  const invalid = (why: string): SqlError => new SqlError(SQLSTATE.invalid_parameter_value, `source "${name}": ${why}`);
+  const invalid = (why: string): SqlError => new SqlError('invalid_parameter_value', `source "${name}": ${why}`);
   if (RESERVED.test(name)) throw invalid('that schema name is taken');
   const url = URL.canParse(text) ? new URL(text) : undefined;
   // An unescaped / ? or # in a password ends the host early, and would put the rest into error messages.
@@ -103,7 +103,7 @@ export class Sources {
   }
 
   async close(): Promise<void> {
-    this.closing.abort(new SqlError(SQLSTATE.admin_shutdown, 'the server is shutting down'));
+    this.closing.abort(new SqlError('admin_shutdown', 'the server is shutting down'));
     await Promise.allSettled([...this.sources.values()].map((source) => source.close()));
   }
 }

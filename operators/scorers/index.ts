@@ -1,7 +1,7 @@
 // The scorers that run in the workers, a file each. Each scores two trends' common points, and may say how its score
 // follows a distance (scorer.ts), by which pairs are pruned.
 import type { ScorerSignature } from '../../planner/scorer.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { correlation } from './correlation.ts';
 import { cosine } from './cosine.ts';
 import { dtw } from './dtw.ts';
@@ -18,6 +18,6 @@ export const SCORER_SIGNATURES: readonly ScorerSignature[] = SCORERS.map(({ name
 
 export function createScorer(name: string, args: readonly number[]): Scorer {
   const scorer = SCORERS.find((candidate) => candidate.name === name);
-  if (!scorer) throw new SqlError(SQLSTATE.undefined_function, `scorer ${name} does not exist`);
+  if (!scorer) fail('undefined_function', `scorer ${name} does not exist`);
   return scorer.create(args);
 }

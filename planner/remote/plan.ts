@@ -5,7 +5,7 @@ import type { Node, SelectStmt, WithClause } from '@pgsql/types';
 import { as, make, names, type RawRelation, rewrite } from '../../sql/ast.ts';
 import type { Bindings } from '../../sql/binder/bindings.ts';
 import * as build from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { Dialect } from './dialect.ts';
 import type { ValueType } from './expression.ts';
 import { attempt, type Lowering } from './lower/lowering.ts';
@@ -136,9 +136,7 @@ export function planRemote(statement: Node, { bindings, dialects, timeZone, cons
       if (kept) return { ...node, ctes: kept.length > 0 ? visit(kept) : undefined };
       const table = as('RangeVar', node);
       if (tables.remote(table)) {
-        throw new SqlError(SQLSTATE.feature_not_supported, 'a table of a source cannot be read in this way', {
-          location: table?.location,
-        });
+        fail('feature_not_supported', 'a table of a source cannot be read in this way', table?.location);
       }
       const cte = tables.inlinedCte(table);
       if (!cte) return undefined;

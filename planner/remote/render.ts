@@ -1,5 +1,5 @@
 // A remote query as SQL text in one dialect.
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { CallSite, Dialect } from './dialect.ts';
 import {
   BOOL,
@@ -94,8 +94,7 @@ function columnName(expression: RemoteExpression, dialect: Dialect): string | un
 
 function render(expression: RemoteExpression, printer: Printer, around = ANYWHERE): string {
   const sql = renderExpression(expression, printer, around);
-  if (sql === undefined)
-    throw new SqlError(SQLSTATE.statement_too_complex, 'an expression is too complex to send to its source');
+  if (sql === undefined) fail('statement_too_complex', 'an expression is too complex to send to its source');
   return sql;
 }
 

@@ -7,7 +7,7 @@ import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
 import type { Compare, Expression, Item, Measure, Side, View } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
@@ -75,7 +75,7 @@ function resolveViews(
     if (!shared.delete(identity(view))) continue;
     const values = flags.map(({ role, key }) => keyOf(view[role]) === key);
     if (!details && patterns.has(values.join())) {
-      throw new SqlError(SQLSTATE.duplicate_column, 'two views cannot be told apart in the output', {
+      throw new SqlError('duplicate_column', 'two views cannot be told apart in the output', {
         location: view.grouping.location,
         hint: 'Give their groupings or measures an alias with AS, or add WITH (details).',
       });
@@ -96,9 +96,7 @@ function resolveViews(
     });
   }
   if (views.length > 0) return { views, flags };
-  throw new SqlError(SQLSTATE.syntax_error, 'the two sides list no view in common', {
-    location: named.rightViews?.[0].grouping.location,
-  });
+  fail('syntax_error', 'the two sides list no view in common', named.rightViews?.[0].grouping.location);
 }
 
 function requireDistinct(outputs: readonly { name: string; location: number }[], details: boolean): void {
@@ -106,7 +104,7 @@ function requireDistinct(outputs: readonly { name: string; location: number }[],
   for (const { name, location } of outputs) {
     if (seen.has(name)) {
       const hint = 'Give one of them an alias with AS.';
-      throw new SqlError(SQLSTATE.duplicate_column, `COMPARE would output two columns named "${name}"`, {
+      throw new SqlError('duplicate_column', `COMPARE would output two columns named "${name}"`, {
         location,
         hint,
       });
@@ -119,7 +117,7 @@ function checkGeneralScorer(call: Node, scope: CompareScope, bindings: Bindings)
   const location = locationOf(call) ?? -1;
   scope.bindOver(call, POINT_COLUMNS);
   if (!isAggregate(functionName(call) ?? '')) {
-    throw new SqlError(SQLSTATE.grouping_error, `${functionName(call)} is not an aggregate function`, { location });
+    fail('grouping_error', `${functionName(call)} is not an aggregate function`, location);
   }
   requireNumeric(bindings.value(call).type, 'the score', location);
 }
@@ -131,9 +129,7 @@ export function resolveCompare(
   scorers: readonly ScorerSignature[],
 ): Compare {
   if (Math.max(clause.views.length, clause.rightViews?.length ?? 0) > MAX_VIEWS) {
-    throw new SqlError(SQLSTATE.program_limit_exceeded, `a COMPARE can have at most ${MAX_VIEWS} views`, {
-      location: clause.location,
-    });
+    fail('program_limit_exceeded', `a COMPARE can have at most ${MAX_VIEWS} views`, clause.location);
   }
   const named = resolveNames(clause, scope.hasColumn);
   const namedItems = [...new Set([...named.left, ...named.right])];

@@ -9,7 +9,7 @@ import { MissingFunction } from '../../sql/binder/overloads/builtin.ts';
 import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import { functionName, ownNodes } from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { OID, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 import type { NamedTerm } from './names.ts';
@@ -22,9 +22,7 @@ export function isNumeric({ oid }: PgType): boolean {
 
 export function requireNumeric(type: PgType, what: string, location: number): void {
   if (isNumeric(type)) return;
-  throw new SqlError(SQLSTATE.datatype_mismatch, `${what} must be numeric, not type ${spellType(type.oid)}`, {
-    location,
-  });
+  fail('datatype_mismatch', `${what} must be numeric, not type ${spellType(type.oid)}`, location);
 }
 
 /** A node that has been bound, as a select list would give it. */
@@ -37,10 +35,7 @@ export function expressionOf(node: Node, text: string, bindings: Bindings): Expr
 export function resolveMeasure({ expr, text, location }: NamedTerm, scope: CompareScope, bindings: Bindings): Measure {
   const nodes = ownNodes(expr);
   const window = nodes.find((node) => as('FuncCall', node)?.over);
-  if (window)
-    throw new SqlError(SQLSTATE.windowing_error, 'a measure cannot hold a window function', {
-      location: locationOf(window),
-    });
+  if (window) fail('windowing_error', 'a measure cannot hold a window function', locationOf(window));
   const calls = nodes.filter((node) => isAggregate(functionName(node) ?? ''));
   try {
     scope.bind(expr);
@@ -48,13 +43,11 @@ export function resolveMeasure({ expr, text, location }: NamedTerm, scope: Compa
     // PostgreSQL finds no `avg(text)`. For a measure, the cause is that it is not numeric.
     if (!(error instanceof MissingFunction)) throw error;
     if (!calls.some((call) => functionName(call) === error.called && locationOf(call) === error.location)) throw error;
-    throw new SqlError(SQLSTATE.datatype_mismatch, `a measure must be numeric: ${error.message}`, {
-      location: error.location,
-    });
+    fail('datatype_mismatch', `a measure must be numeric: ${error.message}`, error.location);
   }
   if (calls.length === 0) {
     const hint = `Use an aggregate, such as AVG(${text}).`;
-    throw new SqlError(SQLSTATE.grouping_error, `measure "${text}" aggregates nothing`, { location, hint });
+    throw new SqlError('grouping_error', `measure "${text}" aggregates nothing`, { location, hint });
   }
   const measure = expressionOf(expr, text, bindings);
   requireNumeric(measure.type, `measure "${text}"`, location);

@@ -4,7 +4,7 @@ import { as, locationOf, make } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
 import { asBinary, bareName, column, replaceColumns } from '../../sql/build.ts';
 import type { ExpressionItem, RangeCompare, SideItem, Term, ViewSyntax } from '../../sql/compare/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { isConstant } from '../constants.ts';
 
 /** A term whose `expr` reads only the input. */
@@ -34,7 +34,7 @@ export interface NamedClause {
 }
 
 function misplaced(message: string, location: number): SqlError {
-  return new SqlError(SQLSTATE.syntax_error, message, {
+  return new SqlError('syntax_error', message, {
     location,
     hint: 'Quote a column that is named overall or others.',
   });

@@ -2,7 +2,7 @@ import type { Node } from '@pgsql/types';
 import { findAll, locationOf, make } from '../../sql/ast.ts';
 import { cast, nameList } from '../../sql/build.ts';
 import type { OptionSyntax, ScorerSyntax } from '../../sql/compare/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { constantText } from '../constants.ts';
 import type { Options, ScorerCall } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
@@ -21,29 +21,27 @@ function integerOf(node: Node | undefined, what: string, least: number, location
   const value = /^\s*\+?\d+(\.0*)?\s*$/.test(text) ? Number(text) : Number.NaN;
   if (value >= least && value <= MAX_INTEGER) return value;
   const kind = least > 0 ? 'a positive integer' : 'an integer of at least 0';
-  throw new SqlError(SQLSTATE.invalid_parameter_value, `${what} must be ${kind}`, {
-    location: locationOf(node) ?? location,
-  });
+  fail('invalid_parameter_value', `${what} must be ${kind}`, locationOf(node) ?? location);
 }
 
 function wordOf<T extends string>(option: OptionSyntax | undefined, words: readonly T[]): T {
   if (!option || isUnbound(option.value)) return words[0];
   const word = words.find((candidate) => candidate === constantText(option.value)?.toLowerCase());
   if (word) return word;
-  throw new SqlError(SQLSTATE.invalid_parameter_value, `option "${option.name}" must be one of: ${words.join(', ')}`, {
-    location: locationOf(option.value) ?? option.location,
-  });
+  fail(
+    'invalid_parameter_value',
+    `option "${option.name}" must be one of: ${words.join(', ')}`,
+    locationOf(option.value) ?? option.location,
+  );
 }
 
 function flagOf(option: OptionSyntax | undefined): boolean {
   if (!option?.value) return option !== undefined;
   if (isUnbound(option.value)) {
-    throw new SqlError(
-      SQLSTATE.invalid_parameter_value,
+    fail(
+      'invalid_parameter_value',
       `option "${option.name}" decides the result's columns, so it cannot be a parameter`,
-      {
-        location: locationOf(option.value),
-      },
+      locationOf(option.value),
     );
   }
   return ['true', 'on'].includes(wordOf(option, ['true', 'false', 'on', 'off']));
@@ -54,13 +52,12 @@ export function resolveOptions(options: readonly OptionSyntax[]): Options {
   for (const option of options) {
     const { name, location } = option;
     if (!NAMES.includes(name)) {
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `COMPARE has no option "${name}"`, {
+      throw new SqlError('invalid_parameter_value', `COMPARE has no option "${name}"`, {
         location,
         hint: `Options: ${NAMES.join(', ')}.`,
       });
     }
-    if (given.has(name))
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `option "${name}" is given twice`, { location });
+    if (given.has(name)) fail('invalid_parameter_value', `option "${name}" is given twice`, location);
     given.set(name, option);
   }
   const overlap = given.get('min_overlap');
@@ -89,10 +86,10 @@ export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerS
       const signature = signatures.find(({ name }) => name === scorer.name);
       if (!signature) {
         const hint = `Scorers: SUM, AVG, MIN or MAX OVER DIFF(p); aggregate OVER (expression); ${signatures.map(spell).join(', ')}.`;
-        throw new SqlError(SQLSTATE.syntax_error, `there is no scorer "${scorer.name}"`, { location, hint });
+        throw new SqlError('syntax_error', `there is no scorer "${scorer.name}"`, { location, hint });
       }
       if (scorer.args.length !== signature.parameters.length) {
-        throw new SqlError(SQLSTATE.syntax_error, `this scorer is written ${spell(signature)}`, { location });
+        fail('syntax_error', `this scorer is written ${spell(signature)}`, location);
       }
       const args = scorer.args.map((arg, index) =>
         integerOf(arg, `${signature.parameters[index]} in ${spell(signature)}`, 0, location),

@@ -3,7 +3,7 @@ import type { Node } from '@pgsql/types';
 import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
 import type { Translation } from '../../sql/binder/translation.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { DatabaseFacts } from '../facts.ts';
 import type { Compare, PlainScore } from '../logical.ts';
 import type { Tree } from '../tree.ts';
@@ -28,15 +28,11 @@ function refuseUnreadable(clause: RangeCompare, tree: Tree): void {
   const ancestors = tree.ancestors(clause);
   for (const cte of tree.ctesOf(clause)) {
     if (ancestors.includes(cte)) {
-      throw new SqlError(SQLSTATE.feature_not_supported, 'COMPARE cannot read the recursive query that holds it', {
-        location: clause.location,
-      });
+      fail('feature_not_supported', 'COMPARE cannot read the recursive query that holds it', clause.location);
     }
     if (!as('SelectStmt', cte.ctequery)) {
       const location = locationOf({ CommonTableExpr: cte });
-      throw new SqlError(SQLSTATE.feature_not_supported, 'COMPARE cannot read a WITH query that changes data', {
-        location,
-      });
+      fail('feature_not_supported', 'COMPARE cannot read a WITH query that changes data', location);
     }
   }
 }

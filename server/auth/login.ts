@@ -1,5 +1,5 @@
 // From a connection's first message to a known user: TLS, then SCRAM if there is a password.
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import * as backend from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { decodeSaslInitial, decodeStartup, type StartupPacket } from '../protocol/frontend.ts';
@@ -29,11 +29,7 @@ export async function logIn(wire: Wire, { limits, verifier, tls }: Gate, signal:
   const unknownOptions = [...packet.parameters.keys()].filter((name) => name.startsWith('_pq_.'));
   if (packet.minorVersion > 0 || unknownOptions.length > 0) wire.send(backend.negotiateProtocol(unknownOptions));
   const user = packet.parameters.get('user');
-  if (!user)
-    throw new SqlError(
-      SQLSTATE.invalid_authorization_specification,
-      'no PostgreSQL user name specified in startup packet',
-    );
+  if (!user) fail('invalid_authorization_specification', 'no PostgreSQL user name specified in startup packet');
   if (!verifier) return packet;
 
   const ask = async (question: Buffer): Promise<Buffer> => {
@@ -47,7 +43,7 @@ export async function logIn(wire: Wire, { limits, verifier, tls }: Gate, signal:
   const { mechanism, response } = decodeSaslInitial(await ask(backend.saslMechanisms(exchange.mechanisms)));
   const proof = await ask(backend.saslContinue(exchange.challenge(mechanism, response)));
   const signature = exchange.verify(proof.toString());
-  if (!signature) throw new SqlError(SQLSTATE.invalid_password, `password authentication failed for user "${user}"`);
+  if (!signature) fail('invalid_password', `password authentication failed for user "${user}"`);
   wire.send(backend.saslFinal(signature));
   return packet;
 }

@@ -1,6 +1,6 @@
 // The committed state, and the rules by which a transaction may add to it. PostgreSQL keeps DDL and foreign keys
 // consistent with locks; here the later of two clashing transactions fails with 40001.
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { type Entry, isTemporary, referencesOf, type TableEntry } from './entries.ts';
 import type { CatalogState, Delta } from './state.ts';
 
@@ -104,7 +104,7 @@ export class CommitLog {
     transaction: CatalogTransaction,
     upserts = [...transaction.upserts],
   ): Promise<unknown> {
-    if (!(error instanceof SqlError) || error.code !== SQLSTATE.unique_violation || upserts.length === 0) return error;
+    if (!(error instanceof SqlError) || !error.is('unique_violation') || upserts.length === 0) return error;
     await this.settled();
     const written = this.writtenSince(transaction);
     const raced = upserts.find((oid) => written.has(oid));
@@ -150,7 +150,7 @@ export class CommitLog {
 function conflict(kind: 'change' | 'update', entry: Entry | undefined): SqlError {
   const subject = entry ? `"${entry.name}"` : 'an object of the same name';
   const detail = kind === 'change' ? `changed the definition of ${subject} or of what it needs` : `wrote to ${subject}`;
-  return new SqlError(SQLSTATE.serialization_failure, 'could not serialize access due to concurrent update', {
+  return new SqlError('serialization_failure', 'could not serialize access due to concurrent update', {
     detail: `Another transaction ${detail}.`,
     hint: 'The transaction might succeed if retried.',
   });

@@ -4,7 +4,7 @@ import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { claiming } from '../../sql/binder/writes/claim.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
@@ -67,7 +67,7 @@ export async function enforceWrites(ast: Node, context: QueryContext, catalog: S
   for (const [target, write] of writesOf(ast)) {
     const table = catalog.current.entry(target?.relname ?? '', target?.schemaname);
     if (table?.kind !== 'table') continue;
-    if (table.source) throw new SqlError(SQLSTATE.wrong_object_type, `cannot change materialized view "${table.name}"`);
+    if (table.source) fail('wrong_object_type', `cannot change materialized view "${table.name}"`);
     if (write.merges && !('MergeStmt' in ast)) catalog.transaction.upserts.add(table.oid);
     await new Enforcer(context, catalog).enforce(table, write);
   }
@@ -101,7 +101,7 @@ class Enforcer {
       const scope = scopeOf(check.columns);
       if (scope && (await this.violations.breaksCheck(table, check, scope))) {
         const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
-        throw new SqlError(SQLSTATE.check_violation, message, {
+        throw new SqlError('check_violation', message, {
           objects: { table: table.name, constraint: check.name },
         });
       }

@@ -5,7 +5,7 @@ import { as, findAll, locationOf, names, treeKey } from '../../sql/ast.ts';
 import type { Facts } from '../../sql/binder/facts.ts';
 import type { Typed } from '../../sql/binder/overload.ts';
 import { translateExpression } from '../../sql/binder/translate.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { parse } from '../../sql/parse.ts';
 import { parenthesised, print } from '../../sql/print.ts';
 import type { TableColumn } from '../../sql/schema.ts';
@@ -14,7 +14,7 @@ import type { ColumnEntry, StoredQuery } from './entries.ts';
 
 function parseQuery(text: string): SelectStmt {
   const statements = parse(text);
-  if (statements.length !== 1) throw new SqlError(SQLSTATE.syntax_error, 'a stored definition must be one statement');
+  if (statements.length !== 1) fail('syntax_error', 'a stored definition must be one statement');
   return as('SelectStmt', statements[0].ast) as SelectStmt;
 }
 
@@ -67,7 +67,7 @@ export async function keepExpression(
   const text = printExpression(node);
   if (meansTheSame(`SELECT ${text}`, selectOf(node))) return text;
   if ((await bindExpression(parseExpression(text), columns, context, target)).sql === sql) return text;
-  throw new SqlError(SQLSTATE.feature_not_supported, 'this expression cannot be stored as it is written', {
+  throw new SqlError('feature_not_supported', 'this expression cannot be stored as it is written', {
     location: locationOf(node),
     hint: 'Write it with casts and function calls instead.',
   });

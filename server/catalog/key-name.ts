@@ -1,7 +1,7 @@
 // DuckDB does not know the names of keys, and of a duplicate within one transaction it tells only the values.
 import type { Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { OID } from '../../sql/types.ts';
 import { writesOf } from './enforce.ts';
 import { type ColumnEntry, isKey, type TableEntry } from './entries.ts';
@@ -43,8 +43,7 @@ function isDrawn({ columns }: Candidate, ast: Node): boolean {
 
 /** The error with the name of the violated key, where that can be told. */
 export function withKeyName(error: unknown, ast: Node, schema: StateSchema): unknown {
-  if (!(error instanceof SqlError) || error.code !== SQLSTATE.unique_violation || error.objects?.constraint)
-    return error;
+  if (!(error instanceof SqlError) || !error.is('unique_violation') || error.objects?.constraint) return error;
   const { detail = '', where } = error;
   const all = keysWritten(ast, schema);
   const named = all.find((key) => detail.startsWith(`Key (${listOf(key)})=`));

@@ -1,7 +1,7 @@
 // The metadata tables in the user's DuckDB database.
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { Entry } from './entries.ts';
@@ -46,8 +46,8 @@ export async function prepareStorage(database: Database): Promise<void> {
 async function checkVersion(connection: Connection): Promise<void> {
   const [[version]] = await connection.rows(`SELECT max(version) FROM ${FORMAT}`);
   if (Number(version) <= FORMAT_VERSION) return;
-  throw new SqlError(
-    SQLSTATE.object_not_in_prerequisite_state,
+  fail(
+    'object_not_in_prerequisite_state',
     `the database has format version ${version}, and this Trendwise reads up to version ${FORMAT_VERSION}: ` +
       'open it with a newer Trendwise',
   );

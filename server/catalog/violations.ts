@@ -1,6 +1,6 @@
 // Finds the rows that break a constraint, for a write and for a constraint that is being added.
 import type { QueryContext } from '../../operators/context.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
 import {
   type Check,
@@ -37,7 +37,7 @@ export class Violations {
   async validateCheck(table: TableEntry, check: Check): Promise<void> {
     if (!(await this.breaksCheck(table, check, 'all'))) return;
     throw new SqlError(
-      SQLSTATE.check_violation,
+      'check_violation',
       `check constraint "${check.name}" of relation "${table.name}" is violated by some row`,
       {
         objects: { table: table.name, constraint: check.name },
@@ -59,7 +59,7 @@ export class Violations {
        AND ${conditions.join(' AND ')} GROUP BY ${values.map((_, at) => at + 1).join(', ')} HAVING count(*) > 1)`,
     );
     if (duplicate === undefined) return;
-    throw new SqlError(SQLSTATE.unique_violation, message, {
+    throw new SqlError('unique_violation', message, {
       detail: `Key (${index.elements.map(({ expression }) => expression).join(', ')})=(${duplicate}) is duplicated.`,
       objects: { table: table.name, constraint: index.name },
     });
@@ -80,7 +80,7 @@ export class Violations {
     if (value === undefined) return;
     const parent = this.catalog.current.state.table(key.parent);
     throw new SqlError(
-      SQLSTATE.foreign_key_violation,
+      'foreign_key_violation',
       `insert or update on table "${child.name}" violates foreign key constraint "${key.name}"`,
       {
         detail: `Key (${key.columns.join(', ')})=(${value}) is not present in table "${parent.name}".`,
@@ -101,12 +101,12 @@ export class Violations {
     };
     if (unsupported)
       throw new SqlError(
-        SQLSTATE.feature_not_supported,
+        'feature_not_supported',
         `${unsupported} is not supported, and ${constraint} needs it`,
         fields,
       );
     throw new SqlError(
-      SQLSTATE.foreign_key_violation,
+      'foreign_key_violation',
       `update or delete on table "${parent.name}" violates ${constraint}`,
       fields,
     );

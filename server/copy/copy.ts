@@ -2,7 +2,7 @@
 // encoded line by line (to.ts).
 import type { CopyStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { CopyChannel } from './channel.ts';
 import { copyFrom } from './from.ts';
 import { copyOptions } from './options.ts';
@@ -13,7 +13,7 @@ export type { CopyChannel };
 /** Returns the number of rows copied. After a failed COPY FROM, the caller must roll its transaction back. */
 export async function runCopy(statement: CopyStmt, context: QueryContext, channel: CopyChannel): Promise<number> {
   if (statement.is_program) {
-    throw new SqlError(SQLSTATE.insufficient_privilege, 'permission denied to COPY to or from an external program', {
+    throw new SqlError('insufficient_privilege', 'permission denied to COPY to or from an external program', {
       hint: "psql's \\copy can run a program on the client.",
     });
   }

@@ -1,6 +1,6 @@
 import type { CopyStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Table } from '../../sql/schema.ts';
 import { FieldBatch } from './batch.ts';
 import { BinaryParser } from './binary-parser.ts';
@@ -81,19 +81,12 @@ async function* batchesOf(
 function targetTable({ relation: target = {} }: CopyStmt, context: QueryContext): Table {
   const { relname = '', schemaname } = target;
   const relation = context.schema.relation(relname, schemaname);
-  if (!relation)
-    throw new SqlError(
-      SQLSTATE.undefined_table,
-      `relation "${schemaname ? `${schemaname}.` : ''}${relname}" does not exist`,
-    );
+  if (!relation) fail('undefined_table', `relation "${schemaname ? `${schemaname}.` : ''}${relname}" does not exist`);
   if (relation.kind === 'table') {
     if (context.readOnly && relation.schema !== 'pg_temp') {
-      throw new SqlError(SQLSTATE.read_only_sql_transaction, 'cannot execute COPY FROM in a read-only transaction');
+      fail('read_only_sql_transaction', 'cannot execute COPY FROM in a read-only transaction');
     }
     return relation;
   }
-  throw new SqlError(
-    SQLSTATE.wrong_object_type,
-    `cannot copy to ${relation.kind === 'view' ? 'view' : 'foreign table'} "${relname}"`,
-  );
+  fail('wrong_object_type', `cannot copy to ${relation.kind === 'view' ? 'view' : 'foreign table'} "${relname}"`);
 }

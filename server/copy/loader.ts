@@ -3,7 +3,7 @@ import type { QueryContext } from '../../operators/context.ts';
 import { prepareQuery } from '../../operators/query.ts';
 import { make } from '../../sql/ast.ts';
 import { assignText } from '../../sql/binder/translate.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Table, TableColumn } from '../../sql/schema.ts';
 import { type BadValue, badValues, isDataError } from './bad-values.ts';
 import { DEFAULT, FieldBatch, type Selection, withFeed } from './batch.ts';
@@ -56,7 +56,7 @@ export class Loader {
     for await (const value of badValues(selection, columns, context)) {
       if (++this.skipped > options.rejectLimit) {
         const message = `skipped more than REJECT_LIMIT (${options.rejectLimit}) rows due to data type incompatibility`;
-        throw this.atValue(batch, { ...value, error: new SqlError(SQLSTATE.invalid_text_representation, message) });
+        throw this.atValue(batch, { ...value, error: new SqlError('invalid_text_representation', message) });
       }
       bad.add(value.row);
       if (options.verbosity !== 'verbose') continue;
@@ -126,11 +126,11 @@ export class Loader {
   private violatingRow(error: SqlError, { batch, rows }: Selection): number | undefined {
     const { table, columns } = this.load;
     const indexOf = (name: string | undefined): number => columns.findIndex((column) => column.name === name);
-    if (error.code === SQLSTATE.not_null_violation) {
+    if (error.is('not_null_violation')) {
       const column = indexOf(error.objects?.column);
       return rows.find((row) => column < 0 || batch.field(row, column) === null);
     }
-    if (error.code !== SQLSTATE.unique_violation) return undefined;
+    if (!error.is('unique_violation')) return undefined;
     for (const key of table.keys.map((names) => names.map(indexOf))) {
       if (key.includes(-1)) continue;
       const keyText = (row: number): string => key.map((column) => batch.field(row, column)).join(', ');

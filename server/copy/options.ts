@@ -1,6 +1,6 @@
 import type { CopyStmt, DefElem } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { type Transcoder, transcoder } from '../values/encoding.ts';
 
 /** Column names, or all columns. */
@@ -67,15 +67,14 @@ export function copyOptions(statement: CopyStmt, clientEncoding: string): CopyOp
     verbosity: given.word('log_verbosity', ['default', 'silent', 'verbose']),
   };
   if (format === 'binary' && transcoder(clientEncoding)) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'COPY in BINARY mode needs the client encoding UTF8');
+    fail('feature_not_supported', 'COPY in BINARY mode needs the client encoding UTF8');
   }
-  if (format === 'binary' && options.header)
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot specify HEADER in BINARY mode');
+  if (format === 'binary' && options.header) fail('feature_not_supported', 'cannot specify HEADER in BINARY mode');
   if (format === 'binary' && options.rejectLimit > 0) {
-    throw new SqlError(SQLSTATE.syntax_error, 'only ON_ERROR STOP is allowed in BINARY mode');
+    fail('syntax_error', 'only ON_ERROR STOP is allowed in BINARY mode');
   }
   if (options.header === 'match' && !statement.is_from) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot use "match" with HEADER in COPY TO');
+    fail('feature_not_supported', 'cannot use "match" with HEADER in COPY TO');
   }
   checkUnambiguous(options);
   return options;
@@ -84,14 +83,13 @@ export function copyOptions(statement: CopyStmt, clientEncoding: string): CopyOp
 /** For each of `columns`, whether `choice` names it. */
 export function chosen(choice: ColumnChoice, columns: readonly { name: string }[], option: string): boolean[] {
   const stray = choice === '*' ? undefined : choice.find((name) => !columns.some((column) => column.name === name));
-  if (stray !== undefined)
-    throw new SqlError(SQLSTATE.invalid_column_reference, `${option} column "${stray}" not referenced by COPY`);
+  if (stray !== undefined) fail('invalid_column_reference', `${option} column "${stray}" not referenced by COPY`);
   return columns.map(({ name }) => choice === '*' || choice.includes(name));
 }
 
 function checkUnambiguous({ format, delimiter, quote, nullText, defaultText }: CopyOptions): void {
   const refuseIf = (fault: boolean, message: string): void => {
-    if (fault) throw new SqlError(SQLSTATE.invalid_parameter_value, message);
+    if (fault) fail('invalid_parameter_value', message);
   };
   const csv = format === 'csv';
   const separator = String.fromCharCode(delimiter);
@@ -114,10 +112,8 @@ class GivenOptions {
     for (const node of statement.options ?? []) {
       const option = as('DefElem', node) ?? {};
       const { defname = '', location } = option;
-      if (!Object.hasOwn(SCOPES, defname))
-        throw new SqlError(SQLSTATE.syntax_error, `option "${defname}" not recognized`, { location });
-      if (this.byName.has(defname))
-        throw new SqlError(SQLSTATE.syntax_error, 'conflicting or redundant options', { location });
+      if (!Object.hasOwn(SCOPES, defname)) fail('syntax_error', `option "${defname}" not recognized`, location);
+      if (this.byName.has(defname)) fail('syntax_error', 'conflicting or redundant options', location);
       this.byName.set(defname, option);
     }
   }
@@ -127,15 +123,11 @@ class GivenOptions {
       const scopes = SCOPES[name];
       const label = name.toUpperCase();
       if (scopes.includes('lines') && format === 'binary') {
-        throw new SqlError(SQLSTATE.syntax_error, `cannot specify ${label} in BINARY mode`);
+        fail('syntax_error', `cannot specify ${label} in BINARY mode`);
       }
-      if (scopes.includes('csv') && format !== 'csv')
-        throw new SqlError(SQLSTATE.feature_not_supported, `COPY ${label} requires CSV mode`);
+      if (scopes.includes('csv') && format !== 'csv') fail('feature_not_supported', `COPY ${label} requires CSV mode`);
       if (scopes.includes(isFrom ? 'to' : 'from')) {
-        throw new SqlError(
-          SQLSTATE.feature_not_supported,
-          `COPY ${label} cannot be used with COPY ${isFrom ? 'FROM' : 'TO'}`,
-        );
+        fail('feature_not_supported', `COPY ${label} cannot be used with COPY ${isFrom ? 'FROM' : 'TO'}`);
       }
     }
   }
@@ -147,7 +139,7 @@ class GivenOptions {
     const boolean = as('Boolean', arg);
     if (integer) return String(integer.ival ?? 0);
     if (boolean) return String(boolean.boolval ?? false);
-    if (!as('String', arg)) throw new SqlError(SQLSTATE.syntax_error, `${name} requires a parameter`);
+    if (!as('String', arg)) fail('syntax_error', `${name} requires a parameter`);
     return as('String', arg)?.sval ?? '';
   }
 
@@ -156,15 +148,12 @@ class GivenOptions {
     const text = this.text(name) ?? words[0];
     const word = words.find((candidate) => candidate === text.toLowerCase());
     if (word) return word;
-    throw new SqlError(SQLSTATE.invalid_parameter_value, `COPY ${name} "${text}" not recognized`, {
-      location: this.byName.get(name)?.location,
-    });
+    fail('invalid_parameter_value', `COPY ${name} "${text}" not recognized`, this.byName.get(name)?.location);
   }
 
   byte(name: string, fallback: string): number {
     const bytes = Buffer.from(this.text(name) ?? fallback);
-    if (bytes.length !== 1)
-      throw new SqlError(SQLSTATE.feature_not_supported, `COPY ${name} must be a single one-byte character`);
+    if (bytes.length !== 1) fail('feature_not_supported', `COPY ${name} must be a single one-byte character`);
     return bytes[0];
   }
 
@@ -172,7 +161,7 @@ class GivenOptions {
     if (!this.byName.get('header')?.arg) return this.byName.has('header');
     const text = this.text('header')?.toLowerCase() ?? '';
     const value = text === 'match' ? text : BOOLEANS.get(text);
-    if (value === undefined) throw new SqlError(SQLSTATE.syntax_error, 'header requires a Boolean value or "match"');
+    if (value === undefined) fail('syntax_error', 'header requires a Boolean value or "match"');
     return value;
   }
 
@@ -180,11 +169,7 @@ class GivenOptions {
     const option = this.byName.get(name);
     if (as('A_Star', option?.arg)) return '*';
     const list = as('List', option?.arg);
-    if (option && !list)
-      throw new SqlError(
-        SQLSTATE.invalid_parameter_value,
-        `argument to option "${name}" must be a list of column names`,
-      );
+    if (option && !list) fail('invalid_parameter_value', `argument to option "${name}" must be a list of column names`);
     return names(list?.items);
   }
 
@@ -192,10 +177,8 @@ class GivenOptions {
     const ignores = this.word('on_error', ['stop', 'ignore']) === 'ignore';
     const limit = this.text('reject_limit');
     if (limit === undefined) return ignores ? Infinity : 0;
-    if (!ignores)
-      throw new SqlError(SQLSTATE.invalid_parameter_value, 'COPY REJECT_LIMIT requires ON_ERROR to be set to IGNORE');
-    if (!(Number(limit) > 0))
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `REJECT_LIMIT (${limit}) must be greater than zero`);
+    if (!ignores) fail('invalid_parameter_value', 'COPY REJECT_LIMIT requires ON_ERROR to be set to IGNORE');
+    if (!(Number(limit) > 0)) fail('invalid_parameter_value', `REJECT_LIMIT (${limit}) must be greater than zero`);
     return Number(limit);
   }
 }

@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { FieldBatch } from './batch.ts';
 
 /** Turns the bytes of one format into rows, wherever they were cut. */
@@ -13,12 +13,12 @@ export const MAX_ROW_BYTES = 256 * 1024 * 1024;
 const MAX_SHOWN = 100;
 
 export function badFormat(message: string, hint?: string): SqlError {
-  return new SqlError(SQLSTATE.bad_copy_file_format, message, { hint });
+  return new SqlError('bad_copy_file_format', message, { hint });
 }
 
 export function rowTooLong(): SqlError {
   return new SqlError(
-    SQLSTATE.program_limit_exceeded,
+    'program_limit_exceeded',
     `a row of COPY data is longer than the limit of ${MAX_ROW_BYTES >> 20} MB`,
   );
 }

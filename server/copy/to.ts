@@ -1,7 +1,7 @@
 import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, make, names } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import type { RowBatch } from '../result.ts';
 import { RowEncoder, rowCount } from '../values/rows.ts';
 import { valueStyle } from '../values/style.ts';
@@ -52,12 +52,10 @@ export async function copyTo(
 function queryOf(statement: CopyStmt, context: QueryContext): Node {
   const { query, relation: target = {}, attlist } = statement;
   if (query) {
-    if (as('SelectStmt', query)?.intoClause)
-      throw new SqlError(SQLSTATE.feature_not_supported, 'COPY (SELECT INTO) is not supported');
+    if (as('SelectStmt', query)?.intoClause) unsupported('COPY (SELECT INTO)');
     const write =
       as('InsertStmt', query) ?? as('UpdateStmt', query) ?? as('DeleteStmt', query) ?? as('MergeStmt', query);
-    if (write && !write.returningClause)
-      throw new SqlError(SQLSTATE.feature_not_supported, 'COPY query must have a RETURNING clause');
+    if (write && !write.returningClause) fail('feature_not_supported', 'COPY query must have a RETURNING clause');
     return query;
   }
   // A catalog table is not in the schema, and the query reports a missing one.

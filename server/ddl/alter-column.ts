@@ -4,7 +4,7 @@ import type { AlterTableCmd, ColumnDef, Constraint } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import * as build from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import {
   type ColumnEntry,
   foreignKeysOf,
@@ -15,7 +15,7 @@ import {
 } from '../catalog/entries.ts';
 import { bindExpression, columnsIn, parseExpression } from '../catalog/expression.ts';
 import { Violations } from '../catalog/violations.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 import { columnNamed, refuseSubquery, replaceColumn, typeOfColumn, withDefault, withIdentity } from './columns.ts';
 import { checkKeyTypes, withNotNull } from './constraints.ts';
 import { readersOfColumn } from './definition.ts';
@@ -42,7 +42,7 @@ export async function checkNoNulls(change: Change, table: TableEntry, name: stri
     signal,
   );
   if (rows.length === 0) return;
-  throw new SqlError(SQLSTATE.not_null_violation, `${place(table, { name })} contains null values`, {
+  throw new SqlError('not_null_violation', `${place(table, { name })} contains null values`, {
     objects: { table: table.name, column: name },
   });
 }
@@ -62,9 +62,9 @@ const setNotNull: ColumnAction = async (change, table, column) => {
 };
 
 const dropNotNull: ColumnAction = async (change, table, column) => {
-  if (column.identity) throw new SqlError(SQLSTATE.syntax_error, `${place(table, column)} is an identity column`);
+  if (column.identity) fail('syntax_error', `${place(table, column)} is an identity column`);
   if (table.constraints.some(({ kind, columns }) => kind === 'primary' && columns.includes(column.name))) {
-    throw new SqlError(SQLSTATE.invalid_table_definition, `column "${column.name}" is in a primary key`);
+    fail('invalid_table_definition', `column "${column.name}" is in a primary key`);
   }
   if (!column.notNull) return;
   const after = replaceColumn(table, column.name, { ...column, notNull: false });
@@ -72,14 +72,14 @@ const dropNotNull: ColumnAction = async (change, table, column) => {
 };
 
 const setDefault: ColumnAction = async (change, table, column, { def }) => {
-  if (column.identity) throw new SqlError(SQLSTATE.syntax_error, `${place(table, column)} is an identity column`);
-  if (column.generated) throw new SqlError(SQLSTATE.syntax_error, `${place(table, column)} is a generated column`);
+  if (column.identity) fail('syntax_error', `${place(table, column)} is an identity column`);
+  if (column.generated) fail('syntax_error', `${place(table, column)} is a generated column`);
   await storeDefault(change, table, await withDefault(change, column, def));
 };
 
 const addIdentity: ColumnAction = async (change, table, column, { def }) => {
   const refuse = (why: string): SqlError =>
-    new SqlError(SQLSTATE.object_not_in_prerequisite_state, `${place(table, column)} ${why}`);
+    new SqlError('object_not_in_prerequisite_state', `${place(table, column)} ${why}`);
   if (!column.notNull) throw refuse('must be declared NOT NULL before identity can be added');
   if (column.identity) throw refuse('is already an identity column');
   if (column.expression ?? column.storedExpression) throw refuse('already has a default value');
@@ -88,8 +88,7 @@ const addIdentity: ColumnAction = async (change, table, column, { def }) => {
 };
 
 const setIdentity: ColumnAction = async (change, table, column, { def }) => {
-  if (!column.identity)
-    throw new SqlError(SQLSTATE.object_not_in_prerequisite_state, `${place(table, column)} is not an identity column`);
+  if (!column.identity) fail('object_not_in_prerequisite_state', `${place(table, column)} is not an identity column`);
   const options = optionsOf(as('List', def)?.items);
   const when = as('Integer', options.get('generated'))?.ival;
   const identity = when === undefined ? column.identity : String.fromCharCode(when) === 'a' ? 'always' : 'default';
@@ -101,7 +100,7 @@ const dropIdentity: ColumnAction = async (change, table, column, { missing_ok })
   if (!column.identity)
     return change.skipOrThrow(
       missing_ok,
-      SQLSTATE.object_not_in_prerequisite_state,
+      'object_not_in_prerequisite_state',
       `${place(table, column)} is not an identity column`,
     );
   const plain = await withDefault(change, { ...column, identity: undefined }, undefined);
@@ -116,13 +115,13 @@ const setType: ColumnAction = async (change, table, old, { def }) => {
   let column: ColumnEntry = { ...old, ...typeOfColumn(definition), leastScale: undefined };
   const [reader] = await readersOfColumn(change, table, name);
   if (reader) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot alter type of a column used by a view or rule', {
+    throw new SqlError('feature_not_supported', 'cannot alter type of a column used by a view or rule', {
       detail: `rule _RETURN on ${nounOf(reader)} ${reader.name} depends on column "${name}"`,
     });
   }
   const generated = table.columns.filter((c) => c.generated);
   if (generated.some((c) => c === old || columnsIn(parseExpression(c.expression as string)).includes(name))) {
-    throw unsupported('altering the type of a generated column, or of one that it uses,');
+    unsupported('altering the type of a generated column, or of one that it uses,');
   }
   const value = await conversion(change, table, column, definition);
   if (old.expression) column = await withDefault(change, column, parseExpression(old.expression));
@@ -139,15 +138,11 @@ async function conversion(change: Change, table: TableEntry, target: ColumnEntry
   try {
     return (await bindExpression(node, table.columns, change.context, target)).sql;
   } catch (error) {
-    if (!(error instanceof SqlError) || error.code !== SQLSTATE.datatype_mismatch) throw error;
+    if (!(error instanceof SqlError) || !error.is('datatype_mismatch')) throw error;
     const type = spellType(target.type.oid);
-    throw new SqlError(
-      SQLSTATE.datatype_mismatch,
-      `column "${target.name}" cannot be cast automatically to type ${type}`,
-      {
-        hint: `You might need to specify "USING ${target.name}::${type}".`,
-      },
-    );
+    throw new SqlError('datatype_mismatch', `column "${target.name}" cannot be cast automatically to type ${type}`, {
+      hint: `You might need to specify "USING ${target.name}::${type}".`,
+    });
   }
 }
 

@@ -1,12 +1,12 @@
 import type { AlterTableCmd, AlterTableStmt, ColumnDef, Constraint, RangeVar } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { type ConstraintEntry, isKey, nounOf, storedColumn, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, defaultSql, parseExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
 import { Violations } from '../catalog/violations.ts';
 import { ALTER_COLUMN, checkNoNulls } from './alter-column.ts';
-import { type Change, expectNoun, unsupported } from './change.ts';
+import { type Change, expectNoun } from './change.ts';
 import { columnNamed, completeColumn, declareColumn } from './columns.ts';
 import { tableConstraintsOf, withConstraint } from './constraints.ts';
 import { pin, readersOfColumn } from './definition.ts';
@@ -68,12 +68,9 @@ export async function alterTable(change: Change, statement: AlterTableStmt): Pro
       .slice('AT_'.length)
       .replace(/\B[A-Z]/g, ' $&')
       .toUpperCase();
-    if (!action) throw unsupported(`${change.command} … ${words}`);
+    if (!action) unsupported(`${change.command} … ${words}`);
     if (nounOf(entry) !== 'table') {
-      throw new SqlError(
-        SQLSTATE.wrong_object_type,
-        `ALTER action ${words} cannot be performed on relation "${entry.name}"`,
-      );
+      fail('wrong_object_type', `ALTER action ${words} cannot be performed on relation "${entry.name}"`);
     }
     await action(change, change.state.table(entry.oid), command);
   }
@@ -85,7 +82,7 @@ async function addColumn(change: Change, table: TableEntry, command: AlterTableC
   if (table.columns.some((column) => column.name === name)) {
     return change.skipOrThrow(
       command.missing_ok,
-      SQLSTATE.duplicate_column,
+      'duplicate_column',
       `column "${name}" of relation "${table.name}" already exists`,
     );
   }
@@ -110,7 +107,7 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
   if (!column) {
     return change.skipOrThrow(
       command.missing_ok,
-      SQLSTATE.undefined_column,
+      'undefined_column',
       `column "${name}" of relation "${table.name}" does not exist`,
     );
   }
@@ -120,13 +117,9 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
     (c) => c.generated && columnsIn(parseExpression(c.expression as string)).includes(name),
   );
   if (derived) {
-    throw new SqlError(
-      SQLSTATE.dependent_objects_still_exist,
-      `cannot drop ${subject} because other objects depend on it`,
-      {
-        hint: `Drop the generated column "${derived.name}" first.`,
-      },
-    );
+    throw new SqlError('dependent_objects_still_exist', `cannot drop ${subject} because other objects depend on it`, {
+      hint: `Drop the generated column "${derived.name}" first.`,
+    });
   }
   for (const reader of await readersOfColumn(change, table, name)) removal.addDependent(reader, subject);
   for (const { child, key } of change.state.referencesTo(table.oid)) {
@@ -170,8 +163,7 @@ async function addConstraint(change: Change, table: TableEntry, constraint: Cons
 
 export function constraintNamed(table: TableEntry, name: string | undefined): ConstraintEntry {
   const constraint = table.constraints.find((candidate) => candidate.name === name);
-  if (!constraint)
-    throw new SqlError(SQLSTATE.undefined_object, `constraint "${name}" of relation "${table.name}" does not exist`);
+  if (!constraint) fail('undefined_object', `constraint "${name}" of relation "${table.name}" does not exist`);
   return constraint;
 }
 

@@ -1,6 +1,6 @@
 import type { RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { type Condition, fail, SqlError } from '../../sql/errors.ts';
 import {
   type Entry,
   isTemporary,
@@ -13,10 +13,6 @@ import { isCatalogRelation } from '../catalog/mirror/routing.ts';
 import type { StateSchema } from '../catalog/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import type { CatalogState } from '../catalog/state.ts';
-
-export function unsupported(what: string, hint?: string, location?: number): SqlError {
-  return new SqlError(SQLSTATE.feature_not_supported, `${what} is not supported`, { hint, location });
-}
 
 /** A dotted name, such as DROP and COMMENT give, as a RangeVar. */
 export function rangeOf(parts: readonly string[]): RangeVar {
@@ -75,10 +71,7 @@ export class Change {
 
   mayWrite(temporary: boolean): void {
     if (this.base.readOnly && !temporary) {
-      throw new SqlError(
-        SQLSTATE.read_only_sql_transaction,
-        `cannot execute ${this.command} in a read-only transaction`,
-      );
+      fail('read_only_sql_transaction', `cannot execute ${this.command} in a read-only transaction`);
     }
   }
 
@@ -89,18 +82,16 @@ export class Change {
     relies.keys.add(table.oid);
   }
 
-  notice(message: string, code?: string): void {
+  notice(message: string, code?: Condition): void {
     this.base.notice({ message, code });
   }
 
   /** Throws the error, or under IF [NOT] EXISTS sends it as a notice. */
-  skipOrThrow(skip: boolean | undefined, code: string, message: string): undefined {
-    if (!skip) throw new SqlError(code, message);
+  skipOrThrow(skip: boolean | undefined, code: Condition, message: string): undefined {
+    if (!skip) fail(code, message);
     this.notice(
       `${message}, skipping`,
-      code === SQLSTATE.duplicate_table || code === SQLSTATE.duplicate_schema || code === SQLSTATE.duplicate_column
-        ? code
-        : undefined,
+      code === 'duplicate_table' || code === 'duplicate_schema' || code === 'duplicate_column' ? code : undefined,
     );
     return undefined;
   }
@@ -118,15 +109,15 @@ export class Change {
     const entry = this.schema.entry(relname, schemaname);
     if (entry) return entry;
     if (isCatalogRelation(range, this.schema)) {
-      throw new SqlError(SQLSTATE.insufficient_privilege, `permission denied: "${relname}" is a system catalog`);
+      fail('insufficient_privilege', `permission denied: "${relname}" is a system catalog`);
     }
     this.refuseSource(this.schema.relation(relname, schemaname)?.schema ?? schemaname);
     if (schemaname && !this.schema.path(schemaname).some((name) => name === TEMP_SCHEMA || this.state.schema(name))) {
-      return this.skipOrThrow(missingOk, SQLSTATE.invalid_schema_name, `schema "${schemaname}" does not exist`);
+      return this.skipOrThrow(missingOk, 'invalid_schema_name', `schema "${schemaname}" does not exist`);
     }
     return this.skipOrThrow(
       missingOk,
-      SQLSTATE.undefined_table,
+      'undefined_table',
       `${noun} "${noun === 'relation' ? spell(range) : relname}" does not exist`,
     );
   }
@@ -143,30 +134,16 @@ export class Change {
     this.checkDatabase(range);
     const written = range.schemaname && this.schema.path(range.schemaname)[0];
     if (range.relpersistence === 't' && written && written !== TEMP_SCHEMA) {
-      throw new SqlError(
-        SQLSTATE.invalid_table_definition,
-        'cannot create temporary relation in non-temporary schema',
-        {
-          location: range.location,
-        },
-      );
+      fail('invalid_table_definition', 'cannot create temporary relation in non-temporary schema', range.location);
     }
     const exists = (name: string): boolean => name === TEMP_SCHEMA || this.state.schema(name) !== undefined;
     const schema = range.relpersistence === 't' ? TEMP_SCHEMA : (written ?? this.base.session.searchPath.find(exists));
-    if (!schema)
-      throw new SqlError(SQLSTATE.invalid_schema_name, 'no schema has been selected to create in', {
-        location: range.location,
-      });
+    if (!schema) fail('invalid_schema_name', 'no schema has been selected to create in', range.location);
     if (schema === 'pg_catalog' || schema === 'information_schema') {
-      throw new SqlError(SQLSTATE.insufficient_privilege, `permission denied for schema ${schema}`, {
-        location: range.location,
-      });
+      fail('insufficient_privilege', `permission denied for schema ${schema}`, range.location);
     }
     this.refuseSource(schema);
-    if (!exists(schema))
-      throw new SqlError(SQLSTATE.invalid_schema_name, `schema "${schema}" does not exist`, {
-        location: range.location,
-      });
+    if (!exists(schema)) fail('invalid_schema_name', `schema "${schema}" does not exist`, range.location);
     this.mayWrite(schema === TEMP_SCHEMA);
     return schema;
   }
@@ -174,29 +151,25 @@ export class Change {
   /** False if the name is taken and the statement said IF NOT EXISTS. */
   claim(schema: string, name: string, ifNotExists?: boolean): boolean {
     if (!this.state.isTaken(schema, name)) return true;
-    this.skipOrThrow(ifNotExists, SQLSTATE.duplicate_table, `relation "${name}" already exists`);
+    this.skipOrThrow(ifNotExists, 'duplicate_table', `relation "${name}" already exists`);
     return false;
   }
 
   refuseSource(schema: string | undefined): void {
     if (schema && this.schema.isSource(schema)) {
-      throw new SqlError(
-        SQLSTATE.read_only_sql_transaction,
-        `cannot execute ${this.command} in source "${schema}", which is read-only`,
-      );
+      fail('read_only_sql_transaction', `cannot execute ${this.command} in source "${schema}", which is read-only`);
     }
   }
 
   private checkDatabase({ catalogname, schemaname, relname }: RangeVar): void {
     if (!catalogname || catalogname === this.base.session.database) return;
-    throw new SqlError(
-      SQLSTATE.feature_not_supported,
+    fail(
+      'feature_not_supported',
       `cross-database references are not implemented: "${catalogname}.${schemaname}.${relname}"`,
     );
   }
 }
 
 export function expectNoun(entry: RelationEntry, noun: string, hint?: string): void {
-  if (nounOf(entry) !== noun)
-    throw new SqlError(SQLSTATE.wrong_object_type, `"${entry.name}" is not a ${noun}`, { hint });
+  if (nounOf(entry) !== noun) throw new SqlError('wrong_object_type', `"${entry.name}" is not a ${noun}`, { hint });
 }

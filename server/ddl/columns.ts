@@ -4,13 +4,13 @@ import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { functionName } from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
 import { bindExpression, keepExpression, parseExpression, printExpression } from '../catalog/expression.ts';
 import { freeName, SYSTEM_COLUMNS } from '../catalog/names.ts';
-import { type Change, rangeOf, unsupported } from './change.ts';
+import { type Change, rangeOf } from './change.ts';
 import { addSequence, optionsOf } from './sequence-options.ts';
 import { withStoredName } from './stored-table.ts';
 
@@ -27,8 +27,7 @@ const SERIALS = new Map([
 
 export function columnNamed(table: Pick<TableEntry, 'name' | 'columns'>, name: string | undefined): ColumnEntry {
   const column = table.columns.find((candidate) => candidate.name === name);
-  if (!column)
-    throw new SqlError(SQLSTATE.undefined_column, `column "${name}" of relation "${table.name}" does not exist`);
+  if (!column) fail('undefined_column', `column "${name}" of relation "${table.name}" does not exist`);
   return column;
 }
 
@@ -40,20 +39,19 @@ export function replaceColumn<T extends Pick<TableEntry, 'columns'>>(table: T, n
 export function checkColumnName(change: Change, name: string): void {
   const isRestore = change.context.session.setting('check_function_bodies') === 'off';
   if (SYSTEM_COLUMNS.includes(name) && !isRestore) {
-    throw new SqlError(SQLSTATE.duplicate_column, `column name "${name}" conflicts with a system column name`);
+    fail('duplicate_column', `column name "${name}" conflicts with a system column name`);
   }
 }
 
 export function appendColumn(change: Change, table: TableEntry, column: ColumnEntry): TableEntry {
   const { name, type } = column;
   if (table.columns.some((other) => other.name === name)) {
-    throw new SqlError(SQLSTATE.duplicate_column, `column "${name}" specified more than once`);
+    fail('duplicate_column', `column "${name}" specified more than once`);
   }
-  if (table.columns.length >= MAX_COLUMNS)
-    throw new SqlError(SQLSTATE.too_many_columns, `tables can have at most ${MAX_COLUMNS} columns`);
+  if (table.columns.length >= MAX_COLUMNS) fail('too_many_columns', `tables can have at most ${MAX_COLUMNS} columns`);
   checkColumnName(change, name);
   if ([OID.record, OID.void, OID.unknown].includes(elementOid(type.oid) ?? type.oid)) {
-    throw new SqlError(SQLSTATE.invalid_table_definition, `column "${name}" has pseudo-type ${spellType(type.oid)}`);
+    fail('invalid_table_definition', `column "${name}" has pseudo-type ${spellType(type.oid)}`);
   }
   return { ...table, columns: [...table.columns, withStoredName(column, table.columns)] };
 }
@@ -61,11 +59,7 @@ export function appendColumn(change: Change, table: TableEntry, column: ColumnEn
 export function typeOfColumn(definition: ColumnDef): Pick<ColumnEntry, 'type' | 'storage'> {
   const collation = names(definition.collClause?.collname).at(-1);
   if (collation && !CODE_POINT_COLLATIONS.includes(collation)) {
-    throw unsupported(
-      `collation "${collation}" on a column`,
-      'Text sorts by code point.',
-      definition.collClause?.location,
-    );
+    unsupported(`collation "${collation}" on a column`, definition.collClause?.location, 'Text sorts by code point.');
   }
   const typeName = definition.typeName as TypeName;
   const type = resolveTypeName(typeName);
@@ -75,8 +69,7 @@ export function typeOfColumn(definition: ColumnDef): Pick<ColumnEntry, 'type' | 
 
 function serialType({ typeName }: ColumnDef): PgType | undefined {
   const type = SERIALS.get(names(typeName?.names).join('.'));
-  if (type && typeName?.arrayBounds)
-    throw new SqlError(SQLSTATE.feature_not_supported, 'array of serial is not implemented');
+  if (type && typeName?.arrayBounds) fail('feature_not_supported', 'array of serial is not implemented');
   return type;
 }
 
@@ -91,13 +84,11 @@ export function declareColumn(change: Change, table: TableEntry, definition: Col
   const kinds = constraintsOf(definition).map((constraint) => constraint.contype);
   const notNull = serial !== undefined || kinds.includes('CONSTR_NOTNULL') || kinds.includes('CONSTR_IDENTITY');
   const where = `for column "${definition.colname}" of table "${table.name}"`;
-  if (notNull && kinds.includes('CONSTR_NULL'))
-    throw new SqlError(SQLSTATE.syntax_error, `conflicting NULL/NOT NULL declarations ${where}`);
+  if (notNull && kinds.includes('CONSTR_NULL')) fail('syntax_error', `conflicting NULL/NOT NULL declarations ${where}`);
   const values = kinds.filter((k) => k === 'CONSTR_DEFAULT' || k === 'CONSTR_IDENTITY' || k === 'CONSTR_GENERATED');
-  if (values.length + (serial ? 1 : 0) > 1)
-    throw new SqlError(SQLSTATE.syntax_error, `multiple default values specified ${where}`);
+  if (values.length + (serial ? 1 : 0) > 1) fail('syntax_error', `multiple default values specified ${where}`);
   const generated = kinds.includes('CONSTR_GENERATED') || undefined;
-  if (generated && notNull) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
+  if (generated && notNull) unsupported('NOT NULL on a generated column', undefined, 'Use CHECK (… IS NOT NULL).');
   return appendColumn(change, table, { name: definition.colname as string, ...typed, notNull, generated });
 }
 
@@ -115,10 +106,7 @@ export async function completeColumn(change: Change, table: TableEntry, definiti
 
 export function refuseSubquery(tree: unknown, place: string): void {
   const [subquery] = findAll('SubLink', tree);
-  if (subquery)
-    throw new SqlError(SQLSTATE.feature_not_supported, `cannot use subquery in ${place}`, {
-      location: subquery.location,
-    });
+  if (subquery) fail('feature_not_supported', `cannot use subquery in ${place}`, subquery.location);
 }
 
 /** The relation that a name inside a string means, as in `nextval('public."Ids"')`. */
@@ -150,9 +138,7 @@ export async function withDefault(
   refuseSubquery(node, 'DEFAULT expression');
   const [reference] = findAll('ColumnRef', node);
   if (reference) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot use column reference in DEFAULT expression', {
-      location: reference.location,
-    });
+    fail('feature_not_supported', 'cannot use column reference in DEFAULT expression', reference.location);
   }
   let used = sequence;
   const qualified = rewrite(node, (part) => {
@@ -160,7 +146,7 @@ export async function withDefault(
     const name = functionName(part) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
     const named = name && (sequence ?? change.find(name));
     if (named?.kind !== 'sequence') return undefined;
-    if (used && used !== named) throw unsupported('a default with two sequences', undefined, locationOf(part));
+    if (used && used !== named) unsupported('a default with two sequences', locationOf(part));
     used = named;
     return parseExpression(nextval(named));
   });
@@ -178,7 +164,7 @@ export async function withIdentity(
   { generated_when, options = [] }: Pick<Constraint, 'generated_when' | 'options'>,
 ): Promise<ColumnEntry> {
   if (![OID.int2, OID.int4, OID.int8].includes(column.type.oid)) {
-    throw new SqlError(SQLSTATE.invalid_parameter_value, 'identity column type must be smallint, integer, or bigint');
+    fail('invalid_parameter_value', 'identity column type must be smallint, integer, or bigint');
   }
   const identity = generated_when === 'a' ? 'always' : 'default';
   return drawingFrom({ ...column, identity }, await ownSequence(change, table, column, options));
@@ -198,11 +184,11 @@ export async function withGenerated(change: Change, table: TableEntry, column: C
   const { sql, volatility, hasLambda, callsBack } = await bindExpression(node, table.columns, change.context, column);
   const location = locationOf(node);
   if (volatility !== 'immutable') {
-    throw new SqlError(SQLSTATE.invalid_object_definition, 'generation expression is not immutable', { location });
+    fail('invalid_object_definition', 'generation expression is not immutable', location);
   }
   // DuckDB takes no lambda here, and reads the table's definition before our own functions are registered.
   if (hasLambda || callsBack) {
-    throw unsupported('this expression in a generated column', 'Compute it in a SQL view instead.', location);
+    unsupported('this expression in a generated column', location, 'Compute it in a SQL view instead.');
   }
   return { ...column, expression: printExpression(node), storedExpression: sql };
 }

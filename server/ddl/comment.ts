@@ -1,9 +1,9 @@
 import type { CommentStmt } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import type { RelationEntry, SchemaEntry } from '../catalog/entries.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
 import { constraintNamed } from './alter-table.ts';
-import { type Change, expectNoun, rangeOf, unsupported } from './change.ts';
+import { type Change, expectNoun, rangeOf } from './change.ts';
 import { columnNamed, replaceColumn } from './columns.ts';
 import { NOUNS, partsOf } from './drop.ts';
 import { indexToChange, withPart } from './indexes.ts';
@@ -26,11 +26,10 @@ export function comment(change: Change, { objtype = 'OBJECT_TABLE', object, comm
     const table = change.table(rangeOf(parts.slice(0, -1)));
     change.put(withPart(table, constraintNamed(table, parts.at(-1)).oid, fields));
   } else if (objtype === 'OBJECT_COLUMN') {
-    if (parts.length < 2) throw new SqlError(SQLSTATE.syntax_error, 'column name must be qualified');
+    if (parts.length < 2) fail('syntax_error', 'column name must be qualified');
     const entry = change.target(rangeOf(parts.slice(0, -1))) as RelationEntry;
-    if (entry.kind === 'sequence')
-      throw new SqlError(SQLSTATE.wrong_object_type, `cannot set comment on relation "${entry.name}"`);
+    if (entry.kind === 'sequence') fail('wrong_object_type', `cannot set comment on relation "${entry.name}"`);
     const column = columnNamed(entry, parts.at(-1));
     change.put(replaceColumn(entry, column.name, { ...column, ...fields }));
-  } else throw unsupported('a comment on this kind of object');
+  } else unsupported('a comment on this kind of object');
 }

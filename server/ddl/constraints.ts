@@ -1,7 +1,7 @@
 import type { ColumnDef, Constraint, ConstraintsSetStmt, Node, RangeVar } from '@pgsql/types';
 import { findAll, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { OID } from '../../sql/types.ts';
 import {
   type Check,
@@ -17,7 +17,7 @@ import {
 import { columnsIn, keepExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
 import { CONDITION } from '../catalog/violations.ts';
-import { type Change, expectNoun, unsupported } from './change.ts';
+import { type Change, expectNoun } from './change.ts';
 import { constraintsOf, refuseSubquery } from './columns.ts';
 import { unqualify } from './rename-column.ts';
 
@@ -49,14 +49,14 @@ export function tableConstraintsOf(definition: ColumnDef): Constraint[] {
     if (contype === 'CONSTR_CHECK') found.push(constraint);
     if (contype === 'CONSTR_ATTR_DEFERRABLE' || contype === 'CONSTR_ATTR_DEFERRED') last.deferrable = true;
     if (contype === 'CONSTR_ATTR_DEFERRED') last.initdeferred = true;
-    if (contype === 'CONSTR_ATTR_NOT_ENFORCED') throw unsupported('NOT ENFORCED', undefined, constraint.location);
+    if (contype === 'CONSTR_ATTR_NOT_ENFORCED') unsupported('NOT ENFORCED', constraint.location);
   }
   return found;
 }
 
 export function withNotNull(table: TableEntry, columns: readonly string[]): TableEntry {
   const isGenerated = table.columns.some((column) => column.generated && columns.includes(column.name));
-  if (isGenerated) throw unsupported('NOT NULL on a generated column', 'Use CHECK (… IS NOT NULL).');
+  if (isGenerated) unsupported('NOT NULL on a generated column', undefined, 'Use CHECK (… IS NOT NULL).');
   return { ...table, columns: table.columns.map((c) => (columns.includes(c.name) ? { ...c, notNull: true } : c)) };
 }
 
@@ -65,13 +65,10 @@ export async function withConstraint(change: Change, table: TableEntry, constrai
   const add = (entry: ConstraintEntry): TableEntry => ({ ...table, constraints: [...table.constraints, entry] });
   const { contype, conname, location } = constraint;
   if (table.constraints.some(({ name }) => name === conname)) {
-    throw new SqlError(
-      SQLSTATE.duplicate_object,
-      `constraint "${conname}" for relation "${table.name}" already exists`,
-    );
+    fail('duplicate_object', `constraint "${conname}" for relation "${table.name}" already exists`);
   }
   if ((contype === 'CONSTR_CHECK' || contype === 'CONSTR_FOREIGN') && !constraint.is_enforced) {
-    throw unsupported('NOT ENFORCED', undefined, location);
+    unsupported('NOT ENFORCED', location);
   }
   switch (contype) {
     case 'CONSTR_NOTNULL':
@@ -87,18 +84,16 @@ export async function withConstraint(change: Change, table: TableEntry, constrai
     case 'CONSTR_FOREIGN':
       return add(foreignKeyOf(change, table, constraint));
     default:
-      throw unsupported('an exclusion constraint', undefined, location);
+      unsupported('an exclusion constraint', location);
   }
 }
 
 function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role: string): string[] {
   const columns = names(nodes);
   const missing = columns.find((name) => !table.columns.some((column) => column.name === name));
-  if (missing !== undefined)
-    throw new SqlError(SQLSTATE.undefined_column, `column "${missing}" ${role} does not exist`);
+  if (missing !== undefined) fail('undefined_column', `column "${missing}" ${role} does not exist`);
   const repeated = columns.find((name, at) => columns.indexOf(name) < at);
-  if (repeated !== undefined)
-    throw new SqlError(SQLSTATE.duplicate_column, `column "${repeated}" appears twice in a key`);
+  if (repeated !== undefined) fail('duplicate_column', `column "${repeated}" appears twice in a key`);
   return columns;
 }
 
@@ -106,7 +101,7 @@ function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role:
 export function indexName(change: Change, table: TableEntry, written: string | undefined, stem: string, label: string) {
   const isTaken = (name: string): boolean =>
     name === table.name || change.state.isTaken(table.schema, name) || indexesOf(table).some((i) => i.name === name);
-  if (written && isTaken(written)) throw new SqlError(SQLSTATE.duplicate_table, `relation "${written}" already exists`);
+  if (written && isTaken(written)) fail('duplicate_table', `relation "${written}" already exists`);
   return written ?? freeName(stem, label, (name) => isTaken(name) || table.constraints.some((c) => c.name === name));
 }
 
@@ -117,21 +112,17 @@ function constraintName(table: TableEntry, written: string | undefined, columns:
 
 function keyOf(change: Change, table: TableEntry, constraint: Constraint): Key {
   const { conname, location } = constraint;
-  if (constraint.deferrable) throw unsupported('a deferrable primary key or unique constraint', undefined, location);
-  if (constraint.nulls_not_distinct) throw unsupported('NULLS NOT DISTINCT', undefined, location);
-  if (constraint.without_overlaps) throw unsupported('WITHOUT OVERLAPS', undefined, location);
-  if (constraint.indexname) throw unsupported('USING INDEX', 'Name the columns instead.', location);
+  if (constraint.deferrable) unsupported('a deferrable primary key or unique constraint', location);
+  if (constraint.nulls_not_distinct) unsupported('NULLS NOT DISTINCT', location);
+  if (constraint.without_overlaps) unsupported('WITHOUT OVERLAPS', location);
+  if (constraint.indexname) unsupported('USING INDEX', location, 'Name the columns instead.');
   const columns = keyColumns(table, constraint.keys, 'named in key');
   if (constraint.contype === 'CONSTR_UNIQUE') {
     const name = indexName(change, table, conname, [table.name, ...columns].join('_'), 'key');
     return { kind: 'unique', oid: change.nextOid(), name, columns };
   }
   if (table.constraints.some(({ kind }) => kind === 'primary')) {
-    throw new SqlError(
-      SQLSTATE.invalid_table_definition,
-      `multiple primary keys for table "${table.name}" are not allowed`,
-      { location },
-    );
+    fail('invalid_table_definition', `multiple primary keys for table "${table.name}" are not allowed`, location);
   }
   return {
     kind: 'primary',
@@ -156,10 +147,7 @@ function parentOf(change: Change, table: TableEntry, range: RangeVar): TableEntr
   expectNoun(parent, 'table');
   if (isTemporary(parent) === isTemporary(table)) return parent;
   const kind = isTemporary(table) ? 'temporary' : 'permanent';
-  throw new SqlError(
-    SQLSTATE.invalid_table_definition,
-    `constraints on ${kind} tables may reference only ${kind} tables`,
-  );
+  fail('invalid_table_definition', `constraints on ${kind} tables may reference only ${kind} tables`);
 }
 
 export function isSameSet(a: readonly string[], b: readonly string[]): boolean {
@@ -167,26 +155,22 @@ export function isSameSet(a: readonly string[], b: readonly string[]): boolean {
 }
 
 function foreignKeyOf(change: Change, table: TableEntry, constraint: Constraint): ForeignKey {
-  if (constraint.fk_with_period) throw unsupported('PERIOD in a foreign key', undefined, constraint.location);
-  if (constraint.fk_del_set_cols) throw unsupported('a column list in ON DELETE', undefined, constraint.location);
+  if (constraint.fk_with_period) unsupported('PERIOD in a foreign key', constraint.location);
+  if (constraint.fk_del_set_cols) unsupported('a column list in ON DELETE', constraint.location);
   const parent = parentOf(change, table, constraint.pktable as RangeVar);
   const role = 'referenced in foreign key constraint';
   const columns = keyColumns(table, constraint.fk_attrs, role);
   const primary = parent.constraints.find(({ kind }) => kind === 'primary')?.columns;
   const parentColumns = constraint.pk_attrs ? keyColumns(parent, constraint.pk_attrs, role) : primary;
-  if (!parentColumns)
-    throw new SqlError(SQLSTATE.undefined_object, `there is no primary key for referenced table "${parent.name}"`);
+  if (!parentColumns) fail('undefined_object', `there is no primary key for referenced table "${parent.name}"`);
   if (!keysOf(parent).some((key) => isSameSet(key, parentColumns))) {
-    throw new SqlError(
-      SQLSTATE.invalid_foreign_key,
+    fail(
+      'invalid_foreign_key',
       `there is no unique constraint matching given keys for referenced table "${parent.name}"`,
     );
   }
   if (columns.length !== parentColumns.length) {
-    throw new SqlError(
-      SQLSTATE.invalid_foreign_key,
-      'number of referencing and referenced columns for foreign key disagree',
-    );
+    fail('invalid_foreign_key', 'number of referencing and referenced columns for foreign key disagree');
   }
   const key: ForeignKey = {
     kind: 'foreign',
@@ -210,7 +194,7 @@ export function checkKeyTypes(child: TableEntry, parent: TableEntry, key: Foreig
   key.columns.forEach((name, at) => {
     const [own, other] = [typeOf(child, name), typeOf(parent, key.parentColumns[at])];
     if (own === other || FAMILIES.some((family) => family.includes(own) && family.includes(other))) return;
-    throw new SqlError(SQLSTATE.datatype_mismatch, `foreign key constraint "${key.name}" cannot be implemented`, {
+    throw new SqlError('datatype_mismatch', `foreign key constraint "${key.name}" cannot be implemented`, {
       detail:
         `Key columns "${name}" and "${key.parentColumns[at]}" are of incompatible types: ` +
         `${spellType(own)} and ${spellType(other)}.`,
@@ -224,9 +208,8 @@ export async function setConstraints(change: Change, { constraints, deferred = f
     constraint.kind === 'foreign' && !!constraint.deferrable;
   const named = findAll('RangeVar', constraints).flatMap(({ relname }) => {
     const found = all.filter(({ name }) => name === relname);
-    if (found.length === 0) throw new SqlError(SQLSTATE.undefined_object, `constraint "${relname}" does not exist`);
-    if (deferred && !found.every(isDeferrable))
-      throw new SqlError(SQLSTATE.wrong_object_type, `constraint "${relname}" is not deferrable`);
+    if (found.length === 0) fail('undefined_object', `constraint "${relname}" does not exist`);
+    if (deferred && !found.every(isDeferrable)) fail('wrong_object_type', `constraint "${relname}" is not deferrable`);
     return found;
   });
   const { transaction } = change.catalog;

@@ -3,12 +3,12 @@ import type { CreateTableAsStmt, IntoClause, Node, RangeVar, RefreshMatViewStmt,
 import { describeQuery, prepareQuery } from '../../operators/query.ts';
 import { as, names } from '../../sql/ast.ts';
 import { BARE_SCALE, decimalOf, storageOf } from '../../sql/binder/storage.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import type { TableColumn } from '../../sql/schema.ts';
 import { type Column, OID, pgType } from '../../sql/types.ts';
 import { isTemporary, type StoredQuery, type TableEntry } from '../catalog/entries.ts';
 import { queryOf } from '../catalog/expression.ts';
-import { type Change, expectNoun, unsupported } from './change.ts';
+import { type Change, expectNoun } from './change.ts';
 import { appendColumn } from './columns.ts';
 import { blankTable } from './create-table.ts';
 import { define } from './definition.ts';
@@ -38,17 +38,16 @@ function tableColumn({ type, storage }: Column): Pick<TableColumn, 'type' | 'sto
 export async function createTableAs(change: Change, statement: CreateTableAsStmt): Promise<string | undefined> {
   const into = statement.into as IntoClause;
   const select = as('SelectStmt', statement.query);
-  if (!select) throw unsupported('CREATE TABLE AS EXECUTE', 'Write the query itself.');
+  if (!select) unsupported('CREATE TABLE AS EXECUTE', undefined, 'Write the query itself.');
   const blank = blankTable(change, into.rel as RangeVar, into.onCommit, statement.if_not_exists);
   if (!blank) return undefined;
   const source = statement.objtype === 'OBJECT_MATVIEW' ? (await define(change, select)).source : undefined;
   if (source?.reads.some((oid) => isTemporary(change.state.table(oid)))) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'materialized views must not use temporary tables or views');
+    fail('feature_not_supported', 'materialized views must not use temporary tables or views');
   }
   const create = async (columns: readonly Column[]): Promise<TableEntry> => {
     const written = names(into.colNames);
-    if (written.length > columns.length)
-      throw new SqlError(SQLSTATE.syntax_error, 'too many column names were specified');
+    if (written.length > columns.length) fail('syntax_error', 'too many column names were specified');
     let table: TableEntry = { ...blank, source, unfilled: source && into.skipData };
     columns.forEach((column, at) => {
       table = appendColumn(change, table, { name: written[at] ?? column.name, ...tableColumn(column), notNull: false });

@@ -1,10 +1,10 @@
 import type { ColumnDef, Constraint, CreateStmt, OnCommitAction, RangeVar, TableLikeClause } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { type ColumnEntry, type SequenceEntry, type TableEntry, TEMP_SCHEMA } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 import { appendColumn, completeColumn, declareColumn, replaceColumn, withGenerated, withIdentity } from './columns.ts';
 import { indexName, tableConstraintsOf, withConstraint } from './constraints.ts';
 import { createStored, storedName } from './stored-table.ts';
@@ -21,7 +21,7 @@ export function blankTable(
 ): TableEntry | undefined {
   const [schema, name] = [change.creationSchema(range), range.relname as string];
   if (onCommitAction && onCommitAction !== 'ONCOMMIT_NOOP' && schema !== TEMP_SCHEMA) {
-    throw new SqlError(SQLSTATE.invalid_table_definition, 'ON COMMIT can only be used on temporary tables');
+    fail('invalid_table_definition', 'ON COMMIT can only be used on temporary tables');
   }
   if (!change.claim(schema, name, ifNotExists)) return undefined;
   return {
@@ -41,9 +41,9 @@ export function blankTable(
 }
 
 export async function createTable(change: Change, statement: CreateStmt): Promise<void> {
-  if (statement.partspec || statement.partbound) throw unsupported('partitioning', 'One table serves as well.');
-  if (statement.inhRelations) throw unsupported('table inheritance', 'LIKE copies the columns of a table.');
-  if (statement.ofTypename) throw unsupported('a typed table');
+  if (statement.partspec || statement.partbound) unsupported('partitioning', undefined, 'One table serves as well.');
+  if (statement.inhRelations) unsupported('table inheritance', undefined, 'LIKE copies the columns of a table.');
+  if (statement.ofTypename) unsupported('a typed table');
   let table = blankTable(change, statement.relation as RangeVar, statement.oncommit, statement.if_not_exists);
   if (!table) return;
 
@@ -90,7 +90,7 @@ async function modelOf(change: Change, like: TableLikeClause): Promise<Model> {
   const relation = change.schema.relation(range.relname as string, range.schemaname);
   const model = relation?.kind === 'remote' ? relation : change.find(range);
   if (!model || model.kind === 'sequence')
-    throw new SqlError(SQLSTATE.wrong_object_type, `relation "${range.relname}" is invalid in LIKE clause`);
+    fail('wrong_object_type', `relation "${range.relname}" is invalid in LIKE clause`);
   return model;
 }
 

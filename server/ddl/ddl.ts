@@ -2,11 +2,11 @@
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, kindOf, type NodeKind, type NodeOf } from '../../sql/ast.ts';
-import { SQLSTATE } from '../../sql/errors.ts';
+import { unsupported } from '../../sql/errors.ts';
 import { isCatalogRelation } from '../catalog/mirror/routing.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { alterTable } from './alter-table.ts';
-import { Change, unsupported } from './change.ts';
+import { Change } from './change.ts';
 import { commandOf } from './command.ts';
 import { comment } from './comment.ts';
 import { setConstraints } from './constraints.ts';
@@ -35,7 +35,7 @@ function ignorePrivileges(change: Change): void {
   change.mayWrite(false);
   change.context.notice({
     severity: 'WARNING',
-    code: change.command === 'REVOKE' ? SQLSTATE.privilege_not_revoked : SQLSTATE.privilege_not_granted,
+    code: change.command === 'REVOKE' ? 'privilege_not_revoked' : 'privilege_not_granted',
     message: `${change.command} has no effect: every user has the same rights`,
   });
 }
@@ -81,7 +81,8 @@ export async function runDdl(ast: Node, context: QueryContext, catalog: SessionC
   const command = commandOf(ast) ?? 'SELECT INTO';
   const kind = kindOf(ast);
   const handler = HANDLERS[kind] as ((change: Change, statement: unknown) => unknown) | undefined;
-  if (!handler) throw unsupported(command, kind === 'CreateEnumStmt' ? 'Use text with a CHECK constraint.' : undefined);
+  if (!handler)
+    unsupported(command, undefined, kind === 'CreateEnumStmt' ? 'Use text with a CHECK constraint.' : undefined);
   await catalog.schema();
   const tag = await handler(new Change(command, context, catalog), as(kind, ast));
   return typeof tag === 'string' ? tag : command;

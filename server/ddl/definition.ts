@@ -5,12 +5,12 @@ import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { rewriteRelations } from '../../sql/relations.ts';
 import type { Column } from '../../sql/types.ts';
 import { type RelationEntry, type StoredQuery, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { columnsIn, definitionOf, queryOf, selectOf } from '../catalog/expression.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 
 type Reader = TableEntry | ViewEntry;
 
@@ -19,17 +19,14 @@ const isNamed = (range: RangeVar, { schema, name }: RelationEntry): boolean =>
 
 export async function define(change: Change, select: SelectStmt): Promise<{ source: StoredQuery; columns: Column[] }> {
   const { context, schema } = change;
-  if (select.intoClause) throw new SqlError(SQLSTATE.feature_not_supported, 'views must not contain SELECT INTO');
+  if (select.intoClause) fail('feature_not_supported', 'views must not contain SELECT INTO');
   const [parameter] = findAll('ParamRef', select);
-  if (parameter)
-    throw new SqlError(SQLSTATE.undefined_parameter, `there is no parameter $${parameter.number}`, {
-      location: parameter.location,
-    });
+  if (parameter) fail('undefined_parameter', `there is no parameter $${parameter.number}`, parameter.location);
   if ((['InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt'] as const).some((kind) => findAll(kind, select).length)) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'views must not contain data-modifying statements in WITH');
+    fail('feature_not_supported', 'views must not contain data-modifying statements in WITH');
   }
   if (change.catalog.reads({ SelectStmt: select })) {
-    throw unsupported('a view over system catalogs', 'CREATE TABLE … AS keeps a copy of their rows.');
+    unsupported('a view over system catalogs', undefined, 'CREATE TABLE … AS keeps a copy of their rows.');
   }
   const { columns } = await describeQuery({ SelectStmt: select }, context);
   const reads = new Set<number>();

@@ -1,7 +1,7 @@
 // DROP, and the objects that a drop takes with it.
 import type { DropStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import {
   type Entry,
@@ -13,7 +13,7 @@ import {
   type TableEntry,
 } from '../catalog/entries.ts';
 import { displayName } from '../catalog/names.ts';
-import { type Change, expectNoun, rangeOf, unsupported } from './change.ts';
+import { type Change, expectNoun, rangeOf } from './change.ts';
 import { replaceColumn } from './columns.ts';
 import { isSameSet } from './constraints.ts';
 import { readersOf } from './definition.ts';
@@ -49,7 +49,7 @@ export async function drop(change: Change, statement: DropStmt): Promise<void> {
       if (schema) targets.push(schema);
     } else if (removeType === 'OBJECT_INDEX') await dropIndex(change, rangeOf(partsOf(object)), missingOk, cascade);
     else if (missingOk) change.notice(`${change.command.slice('DROP '.length).toLowerCase()} does not exist, skipping`);
-    else throw unsupported(change.command);
+    else unsupported(change.command);
   }
   const removal = new Removal(change);
   removal.add(targets);
@@ -106,7 +106,7 @@ export class Removal {
         ? `cannot drop ${subject} because other objects depend on it`
         : 'cannot drop desired object(s) because other objects depend on them';
       const detail = dependents.map(({ label, on }) => `${label} depends on ${on}`).join('\n');
-      throw new SqlError(SQLSTATE.dependent_objects_still_exist, message, {
+      throw new SqlError('dependent_objects_still_exist', message, {
         detail,
         hint: 'Use DROP ... CASCADE to drop the dependent objects too.',
       });
@@ -152,8 +152,7 @@ export class Removal {
       for (const column of table.columns.filter(({ sequence }) => sequence === entry.oid)) {
         if (ownerIsChanging && entry.owner?.table === table.oid && entry.owner.column === column.name) continue;
         const place = `column ${displayName(column.name)} of ${this.label(table)}`;
-        if (column.identity)
-          throw new SqlError(SQLSTATE.dependent_objects_still_exist, `cannot drop ${on} because ${place} requires it`);
+        if (column.identity) fail('dependent_objects_still_exist', `cannot drop ${on} because ${place} requires it`);
         const bare = { ...column, expression: undefined, sequence: undefined };
         const remove = () => void change.put(replaceColumn(change.state.table(table.oid), column.name, bare));
         this.dependents.push({ label: `default value for ${place}`, on, remove });
@@ -181,7 +180,7 @@ async function dropIndex(
   const [name, table] = [displayName(found.index.name), displayName(found.table.name)];
   if ('kind' in found.index) {
     throw new SqlError(
-      SQLSTATE.dependent_objects_still_exist,
+      'dependent_objects_still_exist',
       `cannot drop index ${name} because constraint ${name} on table ${table} requires it`,
       {
         hint: `You can drop constraint ${name} on table ${table} instead.`,

@@ -2,13 +2,13 @@
 import type { IndexElem, IndexStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { type IndexEntry, isTemporary, type Named, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, keepExpression, printExpression } from '../catalog/expression.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
 import { CONDITION, Violations } from '../catalog/violations.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 import { refuseSubquery } from './columns.ts';
 import { indexName } from './constraints.ts';
 import { unqualify } from './rename-column.ts';
@@ -24,12 +24,11 @@ const ORDERS: Record<string, string | undefined> = {
 export async function createIndex(change: Change, statement: IndexStmt): Promise<void> {
   const table = change.target(statement.relation as RangeVar);
   if (table?.kind !== 'table' || table.foreign === 'view') {
-    throw new SqlError(SQLSTATE.wrong_object_type, `cannot create index on relation "${table?.name}"`);
+    fail('wrong_object_type', `cannot create index on relation "${table?.name}"`);
   }
   const { idxname, accessMethod: method = 'btree', unique = false } = statement;
-  if (!METHODS.includes(method))
-    throw new SqlError(SQLSTATE.undefined_object, `access method "${method}" does not exist`);
-  if (statement.nulls_not_distinct) throw unsupported('NULLS NOT DISTINCT');
+  if (!METHODS.includes(method)) fail('undefined_object', `access method "${method}" does not exist`);
+  if (statement.nulls_not_distinct) unsupported('NULLS NOT DISTINCT');
   if (idxname && !change.claim(table.schema, idxname, statement.if_not_exists)) return;
   refuseSubquery(statement, 'index expression');
 
@@ -85,9 +84,9 @@ export function indexToChange(change: Change, range: RangeVar, missingOk?: boole
   const found = findIndex(change, range);
   if (found) return found;
   if (change.schema.entry(range.relname as string, range.schemaname)) {
-    throw new SqlError(SQLSTATE.wrong_object_type, `"${range.relname}" is not an index`);
+    fail('wrong_object_type', `"${range.relname}" is not an index`);
   }
-  return change.skipOrThrow(missingOk, SQLSTATE.undefined_object, `index "${range.relname}" does not exist`);
+  return change.skipOrThrow(missingOk, 'undefined_object', `index "${range.relname}" does not exist`);
 }
 
 /** The table with some fields of one index or constraint changed. */

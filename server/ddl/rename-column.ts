@@ -1,7 +1,7 @@
 import type { Node } from '@pgsql/types';
 import { as, names, rewrite } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { type ConstraintEntry, storedColumn, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { parseExpression, printExpression } from '../catalog/expression.ts';
 import type { Change } from './change.ts';
@@ -20,10 +20,9 @@ export function unqualify(node: Node, table: string): Node {
 }
 
 export async function renameColumn(change: Change, relation: TableEntry | ViewEntry, from: string, to: string) {
-  if (!relation.columns.some(({ name }) => name === from))
-    throw new SqlError(SQLSTATE.undefined_column, `column "${from}" does not exist`);
+  if (!relation.columns.some(({ name }) => name === from)) fail('undefined_column', `column "${from}" does not exist`);
   if (relation.columns.some(({ name }) => name === to)) {
-    throw new SqlError(SQLSTATE.duplicate_column, `column "${to}" of relation "${relation.name}" already exists`);
+    fail('duplicate_column', `column "${to}" of relation "${relation.name}" already exists`);
   }
   const old = columnNamed(relation, from);
   if (relation.kind === 'table') checkColumnName(change, to);

@@ -1,6 +1,6 @@
 // RENAME and SET SCHEMA.
 import type { AlterObjectSchemaStmt, RangeVar, RenameStmt } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import {
   indexesOf,
@@ -11,7 +11,7 @@ import {
   TEMP_SCHEMA,
 } from '../catalog/entries.ts';
 import { constraintNamed } from './alter-table.ts';
-import { type Change, expectNoun, unsupported } from './change.ts';
+import { type Change, expectNoun } from './change.ts';
 import { followMove } from './definition.ts';
 import { NOUNS } from './drop.ts';
 import { findIndex, indexToChange, withPart } from './indexes.ts';
@@ -31,15 +31,14 @@ export async function rename(change: Change, statement: RenameStmt): Promise<voi
     return;
   }
   if (renameType === 'OBJECT_TABCONSTRAINT') return renameConstraint(change, range, subname, newname);
-  if (renameType !== 'OBJECT_COLUMN' && !NOUNS[renameType]) throw unsupported(change.command);
+  if (renameType !== 'OBJECT_COLUMN' && !NOUNS[renameType]) unsupported(change.command);
   const entry = relationToChange(change, range, renameType, missingOk);
   if (!entry) return;
   if (renameType !== 'OBJECT_COLUMN') {
     change.claim(entry.schema, newname);
     return move(change, entry, entry.schema, newname);
   }
-  if (entry.kind === 'sequence')
-    throw new SqlError(SQLSTATE.wrong_object_type, `cannot rename columns of relation "${entry.name}"`);
+  if (entry.kind === 'sequence') fail('wrong_object_type', `cannot rename columns of relation "${entry.name}"`);
   await renameColumn(change, entry, subname, newname);
 }
 
@@ -56,7 +55,7 @@ function renameConstraint(change: Change, range: RangeVar, from: string, to: str
   const constraint = constraintNamed(table, from);
   if (isKey(constraint)) change.claim(table.schema, to);
   if (table.constraints.some(({ name }) => name === to)) {
-    throw new SqlError(SQLSTATE.duplicate_object, `constraint "${to}" for relation "${table.name}" already exists`);
+    fail('duplicate_object', `constraint "${to}" for relation "${table.name}" already exists`);
   }
   change.put(withPart(table, constraint.oid, { name: to }));
 }
@@ -86,20 +85,20 @@ async function renameSchema(change: Change, from: string, to: string): Promise<v
 
 export async function setSchema(change: Change, statement: AlterObjectSchemaStmt): Promise<void> {
   const { objectType = '', newschema } = statement;
-  if (!NOUNS[objectType]) throw unsupported(change.command);
+  if (!NOUNS[objectType]) unsupported(change.command);
   const entry = relationToChange(change, statement.relation as RangeVar, objectType, statement.missing_ok);
   if (!entry) return;
   const schema = change.creationSchema({ schemaname: newschema });
   if (isTemporary(entry) || schema === TEMP_SCHEMA) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot move objects into or out of temporary schemas');
+    fail('feature_not_supported', 'cannot move objects into or out of temporary schemas');
   }
   if (entry.kind === 'sequence' && entry.owner)
-    throw new SqlError(SQLSTATE.feature_not_supported, 'cannot move an owned sequence into another schema');
+    fail('feature_not_supported', 'cannot move an owned sequence into another schema');
   if (schema === entry.schema) return;
   const movers = [entry, ...(entry.kind === 'table' ? sequencesOwnedBy(change, entry) : [])];
   for (const { name } of [...movers, ...(entry.kind === 'table' ? indexesOf(entry) : [])]) {
     if (change.state.isTaken(schema, name))
-      throw new SqlError(SQLSTATE.duplicate_table, `relation "${name}" already exists in schema "${schema}"`);
+      fail('duplicate_table', `relation "${name}" already exists in schema "${schema}"`);
   }
   for (const mover of movers) await move(change, mover, schema, mover.name);
 }

@@ -1,10 +1,10 @@
 import type { CreateSchemaStmt } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { PUBLIC_OID } from '../catalog/adopt.ts';
 import type { SchemaEntry } from '../catalog/entries.ts';
 import { freeName } from '../catalog/names.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 
 /** DuckDB reads these as its own databases and schemas. */
 const RESERVED_IN_DUCKDB = ['main', 'temp', 'system', 'information_schema'];
@@ -12,18 +12,18 @@ const RESERVED_IN_DUCKDB = ['main', 'temp', 'system', 'information_schema'];
 /** False if the name is taken and the statement said IF NOT EXISTS. */
 export function claimSchema(change: Change, name: string, ifNotExists?: boolean): boolean {
   if (name.startsWith('pg_')) {
-    throw new SqlError(SQLSTATE.reserved_name, `unacceptable schema name "${name}"`, {
+    throw new SqlError('reserved_name', `unacceptable schema name "${name}"`, {
       detail: 'The prefix "pg_" is reserved for system schemas.',
     });
   }
   if (!change.state.schema(name) && !change.schema.isSource(name) && name !== 'information_schema') return true;
-  change.skipOrThrow(ifNotExists, SQLSTATE.duplicate_schema, `schema "${name}" already exists`);
+  change.skipOrThrow(ifNotExists, 'duplicate_schema', `schema "${name}" already exists`);
   return false;
 }
 
 export async function createSchema(change: Change, statement: CreateSchemaStmt): Promise<void> {
   if (statement.schemaElts)
-    throw unsupported('CREATE SCHEMA with objects in it', 'Create them in statements of their own.');
+    unsupported('CREATE SCHEMA with objects in it', undefined, 'Create them in statements of their own.');
   const name = statement.schemaname ?? statement.authrole?.rolename ?? change.context.session.user;
   change.mayWrite(false);
   if (!claimSchema(change, name, statement.if_not_exists)) return;
@@ -41,9 +41,8 @@ export function schemaToChange(change: Change, name: string, missingOk?: boolean
   change.mayWrite(false);
   change.refuseSource(name);
   if (name === 'pg_catalog' || name === 'information_schema')
-    throw new SqlError(SQLSTATE.insufficient_privilege, `must be owner of schema ${name}`);
+    fail('insufficient_privilege', `must be owner of schema ${name}`);
   return (
-    change.state.schema(name) ??
-    change.skipOrThrow(missingOk, SQLSTATE.invalid_schema_name, `schema "${name}" does not exist`)
+    change.state.schema(name) ?? change.skipOrThrow(missingOk, 'invalid_schema_name', `schema "${name}" does not exist`)
   );
 }

@@ -1,7 +1,7 @@
 import type { DefElem, Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { type PgType, pgType } from '../../sql/types.ts';
 import { isTemporary, type SequenceEntry, type SequenceOptions, storedSequence } from '../catalog/entries.ts';
 import type { Change } from './change.ts';
@@ -20,12 +20,11 @@ export function integerOption(options: WrittenOptions, name: string): bigint | u
   const node = options.get(name);
   if (!node) return undefined;
   const text = as('Float', node)?.fval ?? String(as('Integer', node)?.ival ?? 0);
-  if (!/^-?\d+$/.test(text))
-    throw new SqlError(SQLSTATE.invalid_text_representation, `invalid input syntax for type bigint: "${text}"`);
+  if (!/^-?\d+$/.test(text)) fail('invalid_text_representation', `invalid input syntax for type bigint: "${text}"`);
   return BigInt(text);
 }
 
-const invalid = (message: string): SqlError => new SqlError(SQLSTATE.invalid_parameter_value, message);
+const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message);
 
 /** The options of a new sequence, or of `old` once altered. */
 export function resolveOptions(options: WrittenOptions, asType?: PgType, old?: SequenceOptions): SequenceOptions {

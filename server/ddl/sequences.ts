@@ -1,6 +1,6 @@
 import type { AlterSeqStmt, CreateSeqStmt, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { PgType } from '../../sql/types.ts';
 import { type SequenceEntry, storedSequence, type TableEntry } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
@@ -48,7 +48,7 @@ export async function applyOptions(change: Change, old: SequenceEntry, options: 
 
 function checkRestart({ min, max }: SequenceEntry, value: bigint): void {
   if (value >= BigInt(min) && value <= BigInt(max)) return;
-  throw new SqlError(SQLSTATE.invalid_parameter_value, `RESTART value (${value}) is out of bounds (${min}..${max})`);
+  fail('invalid_parameter_value', `RESTART value (${value}) is out of bounds (${min}..${max})`);
 }
 
 function ownerIn(change: Change, options: WrittenOptions, schema: string): SequenceEntry['owner'] {
@@ -56,10 +56,7 @@ function ownerIn(change: Change, options: WrittenOptions, schema: string): Seque
   if (parts.length < 2) return undefined;
   const table = change.table(rangeOf(parts.slice(0, -1)));
   if (table.schema !== schema)
-    throw new SqlError(
-      SQLSTATE.object_not_in_prerequisite_state,
-      'sequence must be in same schema as table it is linked to',
-    );
+    fail('object_not_in_prerequisite_state', 'sequence must be in same schema as table it is linked to');
   return { table: table.oid, column: columnNamed(table, parts.at(-1)).name };
 }
 

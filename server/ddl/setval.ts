@@ -4,7 +4,7 @@ import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery, prepareQuery } from '../../operators/query.ts';
 import { as, rewrite } from '../../sql/ast.ts';
 import { cast, functionName } from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { SequenceEntry } from '../catalog/entries.ts';
@@ -80,8 +80,8 @@ async function setval(change: Change, name: string, value: bigint, isCalled: boo
   expectNoun(sequence, 'sequence');
   const { min, max } = sequence;
   if (value < BigInt(min) || value > BigInt(max)) {
-    throw new SqlError(
-      SQLSTATE.numeric_value_out_of_range,
+    fail(
+      'numeric_value_out_of_range',
       `setval: value ${value} is out of bounds for sequence "${sequence.name}" (${min}..${max})`,
     );
   }

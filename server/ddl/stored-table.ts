@@ -1,4 +1,6 @@
 // A table entry's counterpart in DuckDB.
+
+import { unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import {
   type ColumnEntry,
@@ -9,7 +11,7 @@ import {
   TEMP_SCHEMA,
 } from '../catalog/entries.ts';
 import { freeName } from '../catalog/names.ts';
-import { type Change, unsupported } from './change.ts';
+import type { Change } from './change.ts';
 
 /** Where DuckDB can hold a table: its names ignore case, and it cannot move a table or rename a schema. */
 export function storedName(change: Change, schema: string, name: string, self?: TableEntry): TableEntry['stored'] {
@@ -38,7 +40,7 @@ function columnSql(column: ColumnEntry): string {
 }
 
 export async function createStored(change: Change, table: TableEntry): Promise<void> {
-  if (table.columns.length === 0) throw unsupported('a table without columns');
+  if (table.columns.length === 0) unsupported('a table without columns');
   const primary = table.constraints.find((constraint) => constraint.kind === 'primary')?.columns;
   const keys = new Map<string, string>();
   for (const key of keysOf(table)) {
@@ -81,8 +83,9 @@ export async function reshape(
 
 async function rebuild(change: Change, before: TableEntry, after: TableEntry, values: Reshaping['values']) {
   if (before.foreign) {
-    throw unsupported(
+    unsupported(
       `this change to "${before.name}", whose constraints or indexes were made outside Trendwise,`,
+      undefined,
       'Copy the table with CREATE TABLE … AS, and change the copy.',
     );
   }

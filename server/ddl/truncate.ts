@@ -1,7 +1,7 @@
 import type { RangeVar, TruncateStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { claimAll, claimText } from '../../sql/binder/writes/claim.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { claimOn, isTemporary } from '../catalog/entries.ts';
 import type { Change } from './change.ts';
 import { restart, sequencesOwnedBy } from './sequences.ts';
@@ -13,14 +13,10 @@ export async function truncate(change: Change, statement: TruncateStmt): Promise
     for (const { child } of change.state.referencesTo(table.oid)) {
       if (tables.has(child.oid)) continue;
       if (statement.behavior !== 'DROP_CASCADE') {
-        throw new SqlError(
-          SQLSTATE.feature_not_supported,
-          'cannot truncate a table referenced in a foreign key constraint',
-          {
-            detail: `Table "${child.name}" references "${table.name}".`,
-            hint: `Truncate table "${child.name}" at the same time, or use TRUNCATE ... CASCADE.`,
-          },
-        );
+        throw new SqlError('feature_not_supported', 'cannot truncate a table referenced in a foreign key constraint', {
+          detail: `Table "${child.name}" references "${table.name}".`,
+          hint: `Truncate table "${child.name}" at the same time, or use TRUNCATE ... CASCADE.`,
+        });
       }
       change.notice(`truncate cascades to table "${child.name}"`);
       tables.set(child.oid, child);

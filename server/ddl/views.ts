@@ -1,17 +1,17 @@
 import type { RangeVar, SelectStmt, ViewStmt } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, isTemporary, sourceOf, TEMP_SCHEMA, type ViewEntry } from '../catalog/entries.ts';
-import { type Change, expectNoun, unsupported } from './change.ts';
+import { type Change, expectNoun } from './change.ts';
 import { define, pin } from './definition.ts';
 
 export async function createView(change: Change, statement: ViewStmt): Promise<void> {
   const range = statement.view as RangeVar;
   const name = range.relname as string;
   if (statement.withCheckOption !== 'NO_CHECK_OPTION')
-    throw unsupported('WITH CHECK OPTION', 'SQL views are read-only.');
+    unsupported('WITH CHECK OPTION', undefined, 'SQL views are read-only.');
   const { source, columns: found } = await define(change, as('SelectStmt', statement.query) as SelectStmt);
   const readsTemporary = source.reads.some((oid) => isTemporary(change.state.table(oid)));
   if (readsTemporary && range.relpersistence !== 't' && range.schemaname !== TEMP_SCHEMA) {
@@ -20,8 +20,7 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
   const schema = change.creationSchema(readsTemporary ? { ...range, relpersistence: 't' } : range);
 
   const aliases = names(statement.aliases);
-  if (aliases.length > found.length)
-    throw new SqlError(SQLSTATE.syntax_error, 'CREATE VIEW specifies more column names than columns');
+  if (aliases.length > found.length) fail('syntax_error', 'CREATE VIEW specifies more column names than columns');
   const columns = found.map(({ name, type, storage }, at): ColumnEntry => {
     return {
       name: aliases[at] ?? name,
@@ -31,7 +30,7 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
     };
   });
   const repeated = columns.find(({ name }, at) => columns.findIndex((column) => column.name === name) < at);
-  if (repeated) throw new SqlError(SQLSTATE.duplicate_column, `column "${repeated.name}" specified more than once`);
+  if (repeated) fail('duplicate_column', `column "${repeated.name}" specified more than once`);
 
   const old = statement.replace ? change.state.relation(schema, name) : undefined;
   if (!old) {
@@ -40,13 +39,10 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
   }
   expectNoun(old, 'view');
   if (old.kind !== 'view')
-    throw unsupported(`replacing "${name}", which was made outside Trendwise,`, 'Drop it first.');
+    unsupported(`replacing "${name}", which was made outside Trendwise,`, undefined, 'Drop it first.');
   checkReplacement(old, columns);
   if (reaches(change, source.reads, old.oid)) {
-    throw new SqlError(
-      SQLSTATE.invalid_object_definition,
-      `infinite recursion detected in rules for relation "${name}"`,
-    );
+    fail('invalid_object_definition', `infinite recursion detected in rules for relation "${name}"`);
   }
   for (const added of columns.slice(old.columns.length)) pin(change, old, added.name);
   change.put({
@@ -57,13 +53,12 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
 }
 
 function checkReplacement(old: ViewEntry, columns: readonly ColumnEntry[]): void {
-  if (columns.length < old.columns.length)
-    throw new SqlError(SQLSTATE.invalid_table_definition, 'cannot drop columns from view');
+  if (columns.length < old.columns.length) fail('invalid_table_definition', 'cannot drop columns from view');
   old.columns.forEach((before, at) => {
     const { name, type } = columns[at];
     if (name !== before.name) {
       throw new SqlError(
-        SQLSTATE.invalid_table_definition,
+        'invalid_table_definition',
         `cannot change name of view column "${before.name}" to "${name}"`,
         {
           hint: 'Use ALTER VIEW ... RENAME COLUMN ... to change name of view column instead.',
@@ -72,7 +67,7 @@ function checkReplacement(old: ViewEntry, columns: readonly ColumnEntry[]): void
     }
     if (type.oid === before.type.oid && type.typmod === before.type.typmod) return;
     const types = `from ${spellType(before.type.oid)} to ${spellType(type.oid)}`;
-    throw new SqlError(SQLSTATE.invalid_table_definition, `cannot change data type of view column "${name}" ${types}`);
+    fail('invalid_table_definition', `cannot change data type of view column "${name}" ${types}`);
   });
 }
 

@@ -1,5 +1,5 @@
 import type { FetchDirection } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { type Block, type BlockSource, sliceBlock } from './blocks.ts';
 import { type PlacedBlock, Spool, type SpoolBudget } from './spool.ts';
 
@@ -100,7 +100,7 @@ export class Cursor {
 
   private needScroll(): void {
     if (this.scrollable) return;
-    throw new SqlError(SQLSTATE.object_not_in_prerequisite_state, 'cursor can only scan forward', {
+    throw new SqlError('object_not_in_prerequisite_state', 'cursor can only scan forward', {
       hint: 'Declare it with SCROLL option to enable backward scan.',
     });
   }

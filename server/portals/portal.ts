@@ -1,7 +1,7 @@
 // A running statement and its result. Rows are encoded in blocks (blocks.ts) as they are fetched (cursor.ts), and
 // spooled when the session needs its connection for another statement (spool.ts).
 import type { FetchDirection } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { inTurn } from '../session/autocommit.ts';
 import type { Session } from '../session/session.ts';
 import type { Call, Outcome } from '../statements/call.ts';
@@ -40,8 +40,7 @@ export class Portal {
 
   /** Runs the statement, the first time. */
   async start(): Promise<Outcome> {
-    if (this.failed)
-      throw new SqlError(SQLSTATE.object_not_in_prerequisite_state, 'portal cannot be run after an error');
+    if (this.failed) fail('object_not_in_prerequisite_state', 'portal cannot be run after an error');
     return this.outcome ?? inTurn(this.session, this.call.statement?.ast, () => this.run());
   }
 

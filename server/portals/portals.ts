@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Limits } from '../limits.ts';
 import type { CursorOptions, Portal } from './portal.ts';
 import type { SpoolBudget } from './spool.ts';
@@ -32,9 +32,9 @@ export class Portals {
   /** The unnamed portal is replaced without ceremony. */
   async add(name: string, portal: Portal): Promise<void> {
     if (name === '') await this.close(name);
-    else if (this.byName.has(name)) throw new SqlError(SQLSTATE.duplicate_cursor, `cursor "${name}" already exists`);
+    else if (this.byName.has(name)) fail('duplicate_cursor', `cursor "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= this.limit) {
-      throw new SqlError(SQLSTATE.program_limit_exceeded, `the limit of ${this.limit} cursors a session is reached`, {
+      throw new SqlError('program_limit_exceeded', `the limit of ${this.limit} cursors a session is reached`, {
         hint: 'CLOSE some.',
       });
     }
@@ -47,7 +47,7 @@ export class Portals {
 
   get(name: string, noun: 'portal' | 'cursor'): Portal {
     const portal = this.find(name);
-    if (!portal) throw new SqlError(SQLSTATE.invalid_cursor_name, `${noun} "${name}" does not exist`);
+    if (!portal) fail('invalid_cursor_name', `${noun} "${name}" does not exist`);
     return portal;
   }
 

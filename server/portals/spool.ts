@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Block } from './blocks.ts';
 
 /** A block with the index, from 0, of its first row in the result. */
@@ -61,7 +61,7 @@ export class Spool {
     if (Buffer.isBuffer(place)) return { first, count, bytes: place };
     const bytes = Buffer.allocUnsafe(place.length);
     if (readSync(this.file as number, bytes, 0, place.length, place.offset) < place.length) {
-      throw new SqlError(SQLSTATE.io_error, "could not read a cursor's rows back from their temporary file");
+      fail('io_error', "could not read a cursor's rows back from their temporary file");
     }
     return { first, count, bytes };
   }
@@ -80,7 +80,7 @@ export class Spool {
     const { length } = bytes;
     if (length > this.budget.disk) {
       throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
+        'program_limit_exceeded',
         `open cursors hold more than the limit of ${this.budget.diskLimit} bytes a session`,
         {
           hint: 'Read a large cursor to its end, or close it, before running another statement.',
@@ -94,7 +94,7 @@ export class Spool {
     } catch (cause) {
       const reason = (cause as NodeJS.ErrnoException).code;
       throw new SqlError(
-        reason === 'ENOSPC' ? SQLSTATE.disk_full : SQLSTATE.io_error,
+        reason === 'ENOSPC' ? 'disk_full' : 'io_error',
         `could not write a temporary file: ${reason}`,
         {
           cause,

@@ -1,5 +1,5 @@
 import { Writer } from 'pg-protocol/dist/buffer-writer.js';
-import type { ErrorFields } from '../../sql/errors.ts';
+import { type Condition, codeOf, type ErrorFields } from '../../sql/errors.ts';
 import { typeLength } from '../../sql/types.ts';
 import type { ResultColumn } from '../result.ts';
 import type { Format } from './frontend.ts';
@@ -8,7 +8,7 @@ export type TransactionStatus = 'I' | 'T' | 'E';
 
 export interface Report extends Pick<ErrorFields, 'detail' | 'hint' | 'where' | 'objects'> {
   readonly severity: 'FATAL' | 'ERROR' | 'WARNING' | 'NOTICE';
-  readonly code: string;
+  readonly code: Condition;
   readonly message: string;
   /** In characters, from 1. */
   readonly position?: number;
@@ -106,7 +106,7 @@ export function report({ severity, code, objects, ...parts }: Report): Buffer {
   const fields = {
     S: severity,
     V: severity,
-    C: code,
+    C: codeOf(code),
     M: parts.message,
     D: parts.detail,
     H: parts.hint,

@@ -1,5 +1,5 @@
 // The server works in UTF-8. For a client with another encoding, messages are converted as they pass.
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import type { ResultColumn } from '../result.ts';
 import type { Transcoder } from '../values/encoding.ts';
@@ -38,8 +38,7 @@ function convertEach(fields: FieldReader, convert: (bytes: Buffer, index: number
 export function convertValue(bytes: Buffer, oid: number, format: Format, convert: Convert): Buffer {
   if (format === 0 || TEXTUAL.has(oid)) return convert(bytes);
   const element = elementOid(oid);
-  if ((element ?? oid) === OID.record)
-    throw new SqlError(SQLSTATE.feature_not_supported, 'a row in binary needs the client encoding UTF8');
+  if ((element ?? oid) === OID.record) fail('feature_not_supported', 'a row in binary needs the client encoding UTF8');
   if (!element || !TEXTUAL.has(element)) return bytes;
   const fields = new FieldReader(bytes);
   const dimensions = fields.int32();

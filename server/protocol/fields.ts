@@ -1,9 +1,9 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Transcoder } from '../values/encoding.ts';
 import { decodeText } from '../values/reader.ts';
 
 export function protocolViolation(message: string): SqlError {
-  return new SqlError(SQLSTATE.protocol_violation, message);
+  return new SqlError('protocol_violation', message);
 }
 
 /** Reads the fields of one message body. Unlike pg-protocol's reader, it refuses to run past the end. */

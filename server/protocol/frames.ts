@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { protocolViolation } from './fields.ts';
 
 export interface Frame {
@@ -33,8 +33,8 @@ export class FrameQueue {
     const declared = this.head(start + 4).readInt32BE(start);
     if (declared < 4) throw protocolViolation('invalid message length');
     if (declared > maxBytes) {
-      throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
+      fail(
+        'program_limit_exceeded',
         `a message of ${declared} bytes is over the message size limit of ${maxBytes} bytes`,
       );
     }

@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { Transcoder } from '../values/encoding.ts';
 import { FieldReader, protocolViolation } from './fields.ts';
 import type { Frame } from './frames.ts';
@@ -55,10 +55,7 @@ export function decodeStartup(body: Buffer): StartupPacket {
   if (code === CANCEL_REQUEST) return { kind: 'cancel', pid: fields.int32(), secret: fields.bytes(fields.remaining) };
   const [major, minorVersion] = [code >>> 16, code & 0xffff];
   if (major !== 3) {
-    throw new SqlError(
-      SQLSTATE.feature_not_supported,
-      `unsupported frontend protocol ${major}.${minorVersion}: server supports 3.0 to 3.0`,
-    );
+    fail('feature_not_supported', `unsupported frontend protocol ${major}.${minorVersion}: server supports 3.0 to 3.0`);
   }
   const parameters = new Map<string, string>();
   for (let name = fields.string(); name !== ''; name = fields.string()) parameters.set(name, fields.string());
@@ -76,8 +73,7 @@ export function decodeSaslInitial(body: Buffer): { mechanism: string; response: 
 function formats(fields: FieldReader): Format[] {
   return fields.list(() => {
     const code = fields.uint16();
-    if (code !== 0 && code !== 1)
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `unsupported format code: ${code}`);
+    if (code !== 0 && code !== 1) fail('invalid_parameter_value', `unsupported format code: ${code}`);
     return code;
   });
 }

@@ -2,11 +2,11 @@
 // are written by backend.ts. Only this file touches the stream.
 import type { Duplex } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { protocolViolation } from './fields.ts';
 import { type Frame, FrameQueue, type Framing } from './frames.ts';
 
-export const CONNECTION_LOST = new SqlError(SQLSTATE.connection_failure, 'connection to client lost');
+export const CONNECTION_LOST = new SqlError('connection_failure', 'connection to client lost');
 
 /** Reading ahead of a running statement is how a dropped connection is noticed. */
 const READ_AHEAD_BYTES = 1 << 20;

@@ -1,5 +1,5 @@
 import { EventEmitter, once } from 'node:events';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 
 export type LockScope = 'session' | 'transaction';
 
@@ -16,7 +16,7 @@ export class AdvisoryLocks {
 
   tryLock(key: string, pid: number, scope: LockScope): boolean {
     if (!this.holds.has(key) && this.holds.size >= MAX_LOCKS) {
-      throw new SqlError(SQLSTATE.program_limit_exceeded, `the limit of ${MAX_LOCKS} advisory locks is reached`);
+      fail('program_limit_exceeded', `the limit of ${MAX_LOCKS} advisory locks is reached`);
     }
     const hold = this.holds.get(key) ?? { pid, session: 0, transaction: 0 };
     if (hold.pid !== pid) return false;
@@ -28,7 +28,7 @@ export class AdvisoryLocks {
   /** Rejects with the signal's reason. */
   async lock(key: string, pid: number, scope: LockScope, signal: AbortSignal): Promise<void> {
     while (!this.tryLock(key, pid, scope)) {
-      if (this.leadsTo(key, pid)) throw new SqlError(SQLSTATE.deadlock_detected, 'deadlock detected');
+      if (this.leadsTo(key, pid)) fail('deadlock_detected', 'deadlock detected');
       this.awaited.set(pid, key);
       await once(this.events, `free ${key}`, { signal }).catch(() => {});
       this.awaited.delete(pid);

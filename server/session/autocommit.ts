@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { isDdl } from '../ddl/ddl.ts';
 import { hasModifyingWith } from '../statements/modifying-with.ts';
 import type { Session } from './session.ts';
@@ -39,7 +39,7 @@ export async function inTurn<T>(session: Session, ast: Node | undefined, run: ()
     } catch (error) {
       // With the table to itself, it can only have met a transaction block.
       if (attempt > 0) deadline ??= performance.now() + PATIENCE_MS;
-      const isConflict = error instanceof SqlError && error.code === SQLSTATE.serialization_failure;
+      const isConflict = error instanceof SqlError && error.is('serialization_failure');
       if (!isConflict || copy || performance.now() > (deadline ?? Number.POSITIVE_INFINITY)) throw error;
     }
     session.sequences.release();

@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { parameterStatus, readyForQuery } from '../protocol/backend.ts';
 import type { Frame } from '../protocol/frames.ts';
 import { decodeMessage, type FrontendMessage } from '../protocol/frontend.ts';
@@ -59,7 +59,7 @@ async function answer(session: Session, message: FrontendMessage): Promise<void>
     case 'sync':
       return session.transaction.isExplicit ? undefined : session.step(() => session.transaction.commit());
     case 'functionCall':
-      throw new SqlError(SQLSTATE.feature_not_supported, 'fast-path function calls are not supported');
+      return fail('feature_not_supported', 'fast-path function calls are not supported');
     default:
       // What is left of a COPY that failed.
       return;
@@ -74,7 +74,7 @@ async function recover(session: Session, thrown: unknown): Promise<void> {
   // psqlODBC hides a failed ROLLBACK TO from its application, which would then take those writes for kept.
   if (await transaction.losesGuardedWrites()) {
     session.warn(
-      SQLSTATE.transaction_rollback,
+      'transaction_rollback',
       'this error undoes the whole transaction, including the writes before the savepoint',
     );
   }
@@ -96,14 +96,12 @@ function announceReady(session: Session): NodeJS.Timeout | undefined {
   activity.rest(STATES[status]);
   if (status === 'I' && services.sessions.draining) interrupts.terminate(ADMIN_SHUTDOWN);
 
-  const [setting, code, cause] =
-    status === 'I'
-      ? ['idle_session_timeout', SQLSTATE.idle_session_timeout, 'idle-session']
-      : ['idle_in_transaction_session_timeout', SQLSTATE.idle_in_transaction_session_timeout, 'idle-in-transaction'];
+  const setting = status === 'I' ? 'idle_session_timeout' : 'idle_in_transaction_session_timeout';
+  const cause = status === 'I' ? 'idle-session' : 'idle-in-transaction';
   const timeout = settings.milliseconds(setting);
   if (timeout === 0) return undefined;
   return setTimeout(
-    () => interrupts.terminate(new SqlError(code, `terminating connection due to ${cause} timeout`)),
+    () => interrupts.terminate(new SqlError(setting, `terminating connection due to ${cause} timeout`)),
     timeout,
   );
 }

@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import * as backend from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { type BindMessage, type ParseMessage, spreadFormats, type TargetMessage } from '../protocol/frontend.ts';
@@ -16,8 +16,7 @@ export async function parseMessage(session: Session, { name, text, parameterOids
   session.begin(text);
   if (name === '') session.prepared.delete(name);
   const [statement, ...others] = parseWithinLimit(session, text);
-  if (others.length > 0)
-    throw new SqlError(SQLSTATE.syntax_error, 'cannot insert multiple commands into a prepared statement');
+  if (others.length > 0) fail('syntax_error', 'cannot insert multiple commands into a prepared statement');
   refuseIfFailed(session, statement?.ast);
   const description = statement
     ? await session.step(() => describeStatement(session, statement, parameterOids, session.interrupts.signal))
@@ -81,7 +80,7 @@ export async function executeMessage(session: Session, name: string, maxRows: nu
   if (!statement) return wire.send(backend.EMPTY_QUERY);
   refuseIfFailed(session, statement.ast);
   if (portal.outcome && !portal.outcome.rows)
-    throw new SqlError(SQLSTATE.object_not_in_prerequisite_state, `portal "${name}" cannot be run`);
+    fail('object_not_in_prerequisite_state', `portal "${name}" cannot be run`);
   await session.step(async () => {
     const outcome = await portal.start();
     const max = maxRows > 0 ? maxRows : Number.POSITIVE_INFINITY;

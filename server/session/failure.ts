@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { report } from '../protocol/backend.ts';
 import { STALE_PLAN } from '../statements/dispatch.ts';
 
@@ -8,13 +8,10 @@ export function toSqlError(error: unknown, log: Logger): SqlError {
   if (error instanceof SqlError) return error;
   const { message, stack } = error instanceof Error ? error : new Error(String(error));
   if (error instanceof RangeError && message.includes('call stack')) {
-    return new SqlError(
-      SQLSTATE.statement_too_complex,
-      'stack depth limit exceeded: the statement is nested too deeply',
-    );
+    return new SqlError('statement_too_complex', 'stack depth limit exceeded: the statement is nested too deeply');
   }
   log.error({ stack }, 'internal error');
-  return new SqlError(SQLSTATE.internal_error, `internal error: ${message}`);
+  return new SqlError('internal_error', `internal error: ${message}`);
 }
 
 /** Locations count bytes from 0, whereas the protocol counts characters from 1. */

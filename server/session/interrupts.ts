@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 
 /**
  * Carries a cancel, a timeout or the end of the session to whatever is running. A portal outlives the statement that
@@ -19,7 +19,7 @@ export class Interrupts {
   async during<T>(timeoutMilliseconds: number, work: () => Promise<T>): Promise<T> {
     this.life.signal.throwIfAborted();
     const expire = (): void =>
-      this.interrupt(new SqlError(SQLSTATE.query_canceled, 'canceling statement due to statement timeout'));
+      this.interrupt(new SqlError('query_canceled', 'canceling statement due to statement timeout'));
     const timer = timeoutMilliseconds > 0 ? setTimeout(expire, timeoutMilliseconds) : undefined;
     this.statement = new AbortController();
     try {
@@ -41,7 +41,7 @@ export class Interrupts {
     }
   }
 
-  cancel(reason = new SqlError(SQLSTATE.query_canceled, 'canceling statement due to user request')): void {
+  cancel(reason = new SqlError('query_canceled', 'canceling statement due to user request')): void {
     this.interrupt(reason);
   }
 

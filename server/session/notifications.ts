@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { notification } from '../protocol/backend.ts';
 import type { Session } from './session.ts';
 
@@ -29,17 +29,13 @@ export class Listener {
 
   queue(action: Action): void {
     if (action.kind === 'notify') {
-      if (action.channel === '') throw new SqlError(SQLSTATE.invalid_parameter_value, 'channel name cannot be empty');
-      if (Buffer.byteLength(action.channel) > 63)
-        throw new SqlError(SQLSTATE.invalid_parameter_value, 'channel name too long');
+      if (action.channel === '') fail('invalid_parameter_value', 'channel name cannot be empty');
+      if (Buffer.byteLength(action.channel) > 63) fail('invalid_parameter_value', 'channel name too long');
       if (Buffer.byteLength(action.payload) > MAX_PAYLOAD_BYTES)
-        throw new SqlError(SQLSTATE.invalid_parameter_value, 'payload string too long');
+        fail('invalid_parameter_value', 'payload string too long');
     }
     if (this.actions.length + this.channels.size >= MAX_ACTIONS && action.kind !== 'unlisten') {
-      throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
-        `the limit of ${MAX_ACTIONS} channels and pending notifications is reached`,
-      );
+      fail('program_limit_exceeded', `the limit of ${MAX_ACTIONS} channels and pending notifications is reached`);
     }
     this.actions.push(action);
   }
@@ -80,10 +76,7 @@ export class Listener {
     const isIdle = activity.state === 'idle';
     if (this.inboxBytes + (isIdle ? wire.backlog : 0) > MAX_UNREAD_BYTES) {
       interrupts.terminate(
-        new SqlError(
-          SQLSTATE.program_limit_exceeded,
-          `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`,
-        ),
+        new SqlError('program_limit_exceeded', `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`),
       );
     } else if (isIdle) {
       this.deliver();

@@ -1,6 +1,6 @@
 import type { ExecuteStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { PgType } from '../../sql/types.ts';
 import type { Limits } from '../limits.ts';
@@ -31,8 +31,7 @@ export class PreparedStatements {
   add(name: string, prepared: Prepared): void {
     const { preparedStatements, preparedBytes } = this.limits;
     if (name === '') this.delete(name);
-    else if (this.byName.has(name))
-      throw new SqlError(SQLSTATE.duplicate_prepared_statement, `prepared statement "${name}" already exists`);
+    else if (this.byName.has(name)) fail('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= preparedStatements) {
       throw overLimit(`${preparedStatements} prepared statements`);
     } else if (this.characters + prepared.source.length > preparedBytes) {
@@ -49,7 +48,7 @@ export class PreparedStatements {
     if (statement && !as('ExecuteStmt', as('ExplainStmt', ast)?.query ?? as('CreateTableAsStmt', ast)?.query ?? ast)) {
       return statement;
     }
-    throw new SqlError(SQLSTATE.feature_not_supported, `prepared statement "${name}" cannot be run by EXECUTE`);
+    fail('feature_not_supported', `prepared statement "${name}" cannot be run by EXECUTE`);
   }
 
   find(name: string): Prepared | undefined {
@@ -60,7 +59,7 @@ export class PreparedStatements {
     const prepared = this.byName.get(name);
     if (prepared) return prepared;
     const subject = name === '' ? 'unnamed prepared statement' : `prepared statement "${name}"`;
-    throw new SqlError(SQLSTATE.invalid_sql_statement_name, `${subject} does not exist`);
+    fail('invalid_sql_statement_name', `${subject} does not exist`);
   }
 
   delete(name: string): void {
@@ -86,7 +85,7 @@ export class PreparedStatements {
 }
 
 function overLimit(limit: string): SqlError {
-  return new SqlError(SQLSTATE.program_limit_exceeded, `the limit of ${limit} a session is reached`, {
+  return new SqlError('program_limit_exceeded', `the limit of ${limit} a session is reached`, {
     hint: 'DEALLOCATE some.',
   });
 }

@@ -2,7 +2,7 @@
 // in the new one, and what does differ can no longer be read.
 import type { Node, RangeVar } from '@pgsql/types';
 import { as, walk } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { CatalogTransaction } from '../catalog/commit-log.ts';
 import { dependentsOf, writesOf } from '../catalog/enforce.ts';
 import { isCatalogRelation } from '../catalog/mirror/routing.ts';
@@ -68,7 +68,7 @@ export class Reads {
     collect(ast, schema, used);
     const changed = overlap(used, this.moved);
     if (changed !== undefined) {
-      throw new SqlError(SQLSTATE.serialization_failure, 'could not serialize access due to concurrent update', {
+      throw new SqlError('serialization_failure', 'could not serialize access due to concurrent update', {
         detail: `Another transaction changed "${schema.state.get(changed)?.name ?? 'pg_catalog'}", and ROLLBACK TO gave up the earlier snapshot.`,
         hint: 'Roll the transaction back and run it again.',
       });

@@ -1,7 +1,6 @@
 // One connection from start to end. After the login, conversation.ts reads messages and hands them to the simple or the
 // extended query protocol, which run statements within the session's transaction.
 import type { Duplex } from 'node:stream';
-import { SQLSTATE } from '../../sql/errors.ts';
 import { logIn } from '../auth/login.ts';
 import { AUTHENTICATION_OK, backendKey } from '../protocol/backend.ts';
 import { CONNECTION_LOST, Wire } from '../protocol/wire.ts';
@@ -24,7 +23,7 @@ export async function serveClient(stream: Duplex & Endpoints, services: Services
     else await runSession(wire, services, request.parameters, { remoteAddress, remotePort, localPort });
   } catch (thrown) {
     const error = toSqlError(thrown, log);
-    const isRoutine = error === CONNECTION_LOST || error.code === SQLSTATE.admin_shutdown;
+    const isRoutine = error === CONNECTION_LOST || error.is('admin_shutdown');
     log[isRoutine ? 'debug' : 'warn'](
       { client: remoteAddress, code: error.code },
       `connection ended: ${error.message}`,

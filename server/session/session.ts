@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { QueryContext } from '../../operators/context.ts';
 import type { Connection } from '../../operators/duck/connection.ts';
-import { type Notice, SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { type Condition, type Notice, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
@@ -143,7 +143,7 @@ export class Session {
     if (timeout === 0) return wait(signal);
     const deadline = new AbortController();
     const expire = (): void =>
-      deadline.abort(new SqlError(SQLSTATE.lock_not_available, 'canceling statement due to lock timeout'));
+      deadline.abort(new SqlError('lock_not_available', 'canceling statement due to lock timeout'));
     const timer = setTimeout(expire, timeout);
     try {
       return await wait(AbortSignal.any([signal, deadline.signal]));
@@ -182,14 +182,14 @@ export class Session {
     this.wire.send(
       report({
         severity,
-        code: code ?? (severity === 'NOTICE' ? SQLSTATE.successful_completion : SQLSTATE.warning),
+        code: code ?? (severity === 'NOTICE' ? 'successful_completion' : 'warning'),
         message,
         hint,
       }),
     );
   }
 
-  warn(code: string, message: string): void {
+  warn(code: Condition, message: string): void {
     this.notice({ severity: 'WARNING', code, message });
   }
 

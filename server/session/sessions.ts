@@ -1,13 +1,10 @@
 import { timingSafeEqual } from 'node:crypto';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Limits } from '../limits.ts';
 import type { Session } from './session.ts';
 
-export const ADMIN_SHUTDOWN = new SqlError(
-  SQLSTATE.admin_shutdown,
-  'terminating connection due to administrator command',
-);
-const SHUTTING_DOWN = new SqlError(SQLSTATE.cannot_connect_now, 'the database system is shutting down');
+export const ADMIN_SHUTDOWN = new SqlError('admin_shutdown', 'terminating connection due to administrator command');
+const SHUTTING_DOWN = new SqlError('cannot_connect_now', 'the database system is shutting down');
 
 /** The sessions of one server, by the number that stands in for a backend's process id. */
 export class Sessions {
@@ -30,13 +27,11 @@ export class Sessions {
     if (this.logins.size >= logins) {
       const [oldest] = this.logins;
       this.logins.delete(oldest);
-      oldest.abort(
-        new SqlError(SQLSTATE.too_many_connections, `more than the limit of ${logins} connections are logging in`),
-      );
+      oldest.abort(new SqlError('too_many_connections', `more than the limit of ${logins} connections are logging in`));
     }
     const controller = new AbortController();
     const late = (): SqlError =>
-      new SqlError(SQLSTATE.query_canceled, `login took longer than the limit of ${loginMilliseconds} ms`);
+      new SqlError('query_canceled', `login took longer than the limit of ${loginMilliseconds} ms`);
     const timer = setTimeout(() => controller.abort(late()), loginMilliseconds);
     this.logins.add(controller);
     try {
@@ -52,7 +47,7 @@ export class Sessions {
     if (this.draining) throw SHUTTING_DOWN;
     if (this.admitted >= this.limits.connections) {
       throw new SqlError(
-        SQLSTATE.too_many_connections,
+        'too_many_connections',
         `sorry, too many clients already: the limit is ${this.limits.connections} connections`,
         {
           hint: 'Raise it with --max-connections.',

@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { TransactionStatus } from '../protocol/backend.ts';
 import type { SettingsState } from '../settings/settings.ts';
 import { repeatWrite } from '../statements/recording.ts';
@@ -85,10 +85,7 @@ export class Transaction {
   savepoint(name: string): void {
     const { storage, settings, portals, listener, services } = this.session;
     if (this.savepoints.length >= services.limits.savepoints) {
-      throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
-        `the limit of ${services.limits.savepoints} savepoints a transaction is reached`,
-      );
+      fail('program_limit_exceeded', `the limit of ${services.limits.savepoints} savepoints a transaction is reached`);
     }
     this.savepoints.push({
       name,
@@ -137,7 +134,7 @@ export class Transaction {
     if (!entries) return cannotRollBack(name);
     if (!this.reads.isOutdated(this.session.catalog)) return undefined;
     if (entries.some((entry) => !entry.blind)) return cannotRollBack(name);
-    return new SqlError(SQLSTATE.serialization_failure, 'could not serialize access due to concurrent update', {
+    return new SqlError('serialization_failure', 'could not serialize access due to concurrent update', {
       detail: `A return to savepoint "${name}" needs a new snapshot, and a table that this transaction has used has changed.`,
       hint: 'Roll the transaction back and run it again.',
     });
@@ -171,7 +168,7 @@ export class Transaction {
 
   private indexOf(name: string): number {
     const index = this.savepoints.findLastIndex((savepoint) => savepoint.name === name);
-    if (index < 0) throw new SqlError(SQLSTATE.invalid_savepoint_specification, `savepoint "${name}" does not exist`);
+    if (index < 0) fail('invalid_savepoint_specification', `savepoint "${name}" does not exist`);
     return index;
   }
 
@@ -196,7 +193,7 @@ export class Transaction {
 
 function cannotRollBack(name: string, cause?: unknown): SqlError {
   return new SqlError(
-    SQLSTATE.feature_not_supported,
+    'feature_not_supported',
     `cannot roll back to savepoint "${name}" and keep the writes made before it`,
     {
       detail:

@@ -1,15 +1,15 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { encodingName } from '../values/encoding.ts';
 
 /** The values that a setting takes: it checks a client's text and gives the spelling that SHOW prints. */
 export type Domain = (text: string, name: string, current: string) => string;
 
 export function invalidValue(name: string, text: string, hint?: string): SqlError {
-  return new SqlError(SQLSTATE.invalid_parameter_value, `invalid value for parameter "${name}": "${text}"`, { hint });
+  return new SqlError('invalid_parameter_value', `invalid value for parameter "${name}": "${text}"`, { hint });
 }
 
 export function unsupportedValue(name: string, text: string, hint: string): SqlError {
-  return new SqlError(SQLSTATE.feature_not_supported, `value "${text}" of parameter "${name}" is not supported`, {
+  return new SqlError('feature_not_supported', `value "${text}" of parameter "${name}" is not supported`, {
     hint,
   });
 }
@@ -19,7 +19,7 @@ export const anyText: Domain = (text) => text;
 export const boolean: Domain = (text, name) => {
   if (/^(t(r(ue?)?)?|y(es?)?|on|1)$/i.test(text)) return 'on';
   if (/^(f(a(l(se?)?)?)?|no?|off?|0)$/i.test(text)) return 'off';
-  throw new SqlError(SQLSTATE.invalid_parameter_value, `parameter "${name}" requires a Boolean value`);
+  fail('invalid_parameter_value', `parameter "${name}" requires a Boolean value`);
 };
 
 export function oneOf(...values: string[]): Domain {
@@ -39,10 +39,7 @@ export function only(value: string, domain: Domain): Domain {
 
 function inRange(value: number, name: string, min: number, max: number): number {
   if (value >= min && value <= max) return value;
-  throw new SqlError(
-    SQLSTATE.invalid_parameter_value,
-    `${value} is outside the valid range for parameter "${name}" (${min} .. ${max})`,
-  );
+  fail('invalid_parameter_value', `${value} is outside the valid range for parameter "${name}" (${min} .. ${max})`);
 }
 
 export function integer(min: number, max: number): Domain {
@@ -98,7 +95,7 @@ export const dateStyle: Domain = (text, name, current) => {
 export const isolation: Domain = (text, name, current) => {
   const level = oneOf('serializable', 'repeatable read', 'read committed', 'read uncommitted')(text, name, current);
   if (level !== 'serializable') return 'repeatable read';
-  throw new SqlError(SQLSTATE.feature_not_supported, 'isolation level SERIALIZABLE is not supported', {
+  throw new SqlError('feature_not_supported', 'isolation level SERIALIZABLE is not supported', {
     hint: 'Every transaction runs at REPEATABLE READ (snapshot isolation).',
   });
 };

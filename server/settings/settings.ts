@@ -1,6 +1,6 @@
 // A session's settings, with their transactional rules. definitions.ts lists them, and domains.ts reads their values.
 import { DEFAULT_SWITCHES, type Switches } from '../../planner/switches.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { DEFINITIONS, REPORTED, type SettingDefinition } from './definitions.ts';
 import { anyText, milliseconds } from './domains.ts';
 
@@ -17,7 +17,7 @@ const MAX_CUSTOM_SETTINGS = 1000;
 const MAX_VALUE_LENGTH = 65_536;
 
 function unrecognized(name: string): SqlError {
-  return new SqlError(SQLSTATE.undefined_object, `unrecognized configuration parameter "${name}"`);
+  return new SqlError('undefined_object', `unrecognized configuration parameter "${name}"`);
 }
 
 function withValue(values: Values, key: string, value: string | undefined): Values {
@@ -134,13 +134,9 @@ export class Settings {
     if (key === 'session_authorization' && (text ?? initial) === initial) return initial;
     // The user's own role changes nothing.
     if (key === 'role' && text !== undefined && text === this.defaults.get('session_authorization')) return text;
-    if (!definition.domain)
-      throw new SqlError(SQLSTATE.cant_change_runtime_param, `parameter "${definition.name}" cannot be changed`);
+    if (!definition.domain) fail('cant_change_runtime_param', `parameter "${definition.name}" cannot be changed`);
     if (text !== undefined && text.length > MAX_VALUE_LENGTH) {
-      throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
-        `a setting's value is over the limit of ${MAX_VALUE_LENGTH} characters`,
-      );
+      fail('program_limit_exceeded', `a setting's value is over the limit of ${MAX_VALUE_LENGTH} characters`);
     }
     const value = text === undefined ? initial : definition.domain(text, definition.name, this.get(key) ?? '');
     // Drivers ask for READ WRITE unprompted, so the refusal waits for a write.
@@ -150,10 +146,7 @@ export class Settings {
   private invent(key: string): SettingDefinition {
     if (!/^[^.]+(\.[^.]+)+$/.test(key) || key.length > 256 || key.startsWith('trendwise.')) throw unrecognized(key);
     if (this.custom.size >= MAX_CUSTOM_SETTINGS) {
-      throw new SqlError(
-        SQLSTATE.program_limit_exceeded,
-        `the limit of ${MAX_CUSTOM_SETTINGS} custom settings a session is reached`,
-      );
+      fail('program_limit_exceeded', `the limit of ${MAX_CUSTOM_SETTINGS} custom settings a session is reached`);
     }
     const definition = { name: key, initial: '', domain: anyText, description: '' };
     this.custom.set(key, definition);

@@ -1,4 +1,4 @@
-import { type Notice, SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, type Notice, SqlError } from '../../sql/errors.ts';
 import type { Settings } from './settings.ts';
 
 const NOT_SETTINGS = new Set(['user', 'database', 'options', 'replication']);
@@ -10,11 +10,7 @@ function commandLineSettings(options: string): [string, string][] {
   for (let index = 0; index < words.length; index++) {
     const word = words[index] === '-c' ? `-c${words[++index]}` : words[index];
     const match = /^-[c-]([^=]+)=(.*)$/s.exec(word);
-    if (!match)
-      throw new SqlError(
-        SQLSTATE.syntax_error,
-        'invalid startup options: each must be "-c name=value" or "--name=value"',
-      );
+    if (!match) fail('syntax_error', 'invalid startup options: each must be "-c name=value" or "--name=value"');
     settings.push([match[1].replaceAll('-', '_'), match[2]]);
   }
   return settings;
@@ -23,7 +19,7 @@ function commandLineSettings(options: string): [string, string][] {
 /** Makes the startup packet's settings the session's defaults. Gives a warning for each that was passed over. */
 export function applyStartupSettings(settings: Settings, parameters: ReadonlyMap<string, string>): Notice[] {
   if (!/^(false|off|no|0)$/i.test(parameters.get('replication') ?? 'off')) {
-    throw new SqlError(SQLSTATE.feature_not_supported, 'replication connections are not supported');
+    fail('feature_not_supported', 'replication connections are not supported');
   }
   const named = [...parameters].filter(([name]) => !NOT_SETTINGS.has(name) && !name.startsWith('_pq_.'));
   const warnings: Notice[] = [];
@@ -35,7 +31,7 @@ export function applyStartupSettings(settings: Settings, parameters: ReadonlyMap
       if (!(error instanceof SqlError) || name !== 'client_encoding') throw error;
       warnings.push({
         severity: 'WARNING',
-        code: SQLSTATE.warning,
+        code: 'warning',
         message: `${error.message}; using ${settings.get(name)}`,
       });
     }

@@ -1,6 +1,6 @@
 import type { CopyStmt } from '@pgsql/types';
 import { names } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { NamedSequence } from '../../sql/schema.ts';
 import { type SequenceEntry, storedSequence } from '../catalog/entries.ts';
 import type { CopyChannel } from '../copy/channel.ts';
@@ -25,8 +25,7 @@ async function* receive(session: CopySession, binary: boolean, columnCount: numb
     const message = decodeMessage(frame, session.transcoder);
     if (message.kind === 'copyData') yield message.data;
     else if (message.kind === 'copyDone') return;
-    else if (message.kind === 'copyFail')
-      throw new SqlError(SQLSTATE.query_canceled, `COPY from stdin failed: ${message.reason}`);
+    else if (message.kind === 'copyFail') fail('query_canceled', `COPY from stdin failed: ${message.reason}`);
     else if (message.kind !== 'flush' && message.kind !== 'sync') {
       throw protocolViolation(`unexpected message type "${frame.type}" during COPY from stdin`);
     }
@@ -59,7 +58,7 @@ export async function runCopyStatement(
     },
     async query(ast) {
       const { rows } = await openSelect(session, statementOf(ast), [], [], signal);
-      if (!rows) throw new SqlError(SQLSTATE.feature_not_supported, 'COPY query must have a RETURNING clause');
+      if (!rows) fail('feature_not_supported', 'COPY query must have a RETURNING clause');
       return rows;
     },
   };

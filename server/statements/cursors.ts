@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ClosePortalStmt, DeclareCursorStmt, FetchStmt, Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { type Block, blockRows } from '../portals/blocks.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { Session } from '../session/session.ts';
@@ -26,15 +26,11 @@ export async function declareCursor(
   const query = statement.query as Node;
   const has = (option: number): boolean => (options & option) !== 0;
   if (has(OPTION.scroll) && has(OPTION.noScroll))
-    throw new SqlError(SQLSTATE.invalid_cursor_definition, 'cannot specify both SCROLL and NO SCROLL');
+    fail('invalid_cursor_definition', 'cannot specify both SCROLL and NO SCROLL');
   if (!has(OPTION.hold) && session.transaction.block === 'none') throw outsideBlock('DECLARE CURSOR');
-  if (as('SelectStmt', query)?.intoClause)
-    throw new SqlError(SQLSTATE.syntax_error, 'SELECT ... INTO is not allowed here');
+  if (as('SelectStmt', query)?.intoClause) fail('syntax_error', 'SELECT ... INTO is not allowed here');
   if (effectsOf(query).modifies)
-    throw new SqlError(
-      SQLSTATE.feature_not_supported,
-      'DECLARE CURSOR must not contain data-modifying statements in WITH',
-    );
+    fail('feature_not_supported', 'DECLARE CURSOR must not contain data-modifying statements in WITH');
   // Each FETCH may want another format, so the rows are kept as text that loses nothing.
   const portal = session.newPortal(
     { statement: statementOf(query), source: call.source, parameters: call.parameters, formats: [], style: CANONICAL },
@@ -53,7 +49,7 @@ export async function runFetch(
   const { portalname = '', direction = 'FETCH_FORWARD', howMany = 0, ismove } = statement;
   const portal = session.portals.get(portalname, 'cursor');
   if (as('FetchStmt', portal.call.statement?.ast))
-    throw new SqlError(SQLSTATE.object_not_in_prerequisite_state, `portal "${portalname}" cannot be run`);
+    fail('object_not_in_prerequisite_state', `portal "${portalname}" cannot be run`);
   const columns = (await portal.start()).rows?.columns ?? [];
   const blocks = portal.fetch(direction, Number(howMany) === ALL_ROWS ? Number.POSITIVE_INFINITY : Number(howMany));
   if (ismove) {
@@ -69,10 +65,7 @@ export async function runFetch(
   let convert = (block: Block): Block => block;
   if (portal.call.formats.includes(1)) {
     if (!isDeepStrictEqual(portal.call.formats, formats)) {
-      throw new SqlError(
-        SQLSTATE.feature_not_supported,
-        `portal "${portalname}" can only be fetched in the formats that it was bound with`,
-      );
+      fail('feature_not_supported', `portal "${portalname}" can only be fetched in the formats that it was bound with`);
     }
   } else if (formats.includes(1) || (portal.call.style && !isDeepStrictEqual(style, CANONICAL))) {
     const encoder = new RowEncoder(columns, formats, style);

@@ -2,7 +2,7 @@
 // and perhaps rows.
 import type { Node } from '@pgsql/types';
 import { as, kindOf } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { checkpoint } from '../checkpoint.ts';
 import { isDdl } from '../ddl/ddl.ts';
 import { encodeRows } from '../portals/blocks.ts';
@@ -22,7 +22,7 @@ import { runSet, showRows } from './set.ts';
 import { runDiscard, runTransactionControl } from './transaction-control.ts';
 
 /** Drivers recognise it, prepare the statement again and retry. */
-export const STALE_PLAN = new SqlError(SQLSTATE.feature_not_supported, 'cached plan must not change result type');
+export const STALE_PLAN = new SqlError('feature_not_supported', 'cached plan must not change result type');
 
 export async function runStatement(session: Session, call: Call, signal: AbortSignal): Promise<Outcome> {
   const { statement, parameters, formats } = call;
@@ -33,7 +33,7 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
 
   if (isDdl(ast)) {
     if (as('VacuumStmt', ast)?.is_vacuumcmd && session.transaction.isExplicit) {
-      throw new SqlError(SQLSTATE.active_sql_transaction, 'VACUUM cannot run inside a transaction block');
+      fail('active_sql_transaction', 'VACUUM cannot run inside a transaction block');
     }
     return { tag: await runRecordedDdl(session, await withConstants(session, ast, call, signal), call, signal) };
   }
@@ -113,5 +113,5 @@ async function runOther(session: Session, ast: Node, signal: AbortSignal): Promi
   const words = kindOf(ast)
     .replace(/Stmt$/, '')
     .replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
-  throw new SqlError(SQLSTATE.feature_not_supported, `${words.toUpperCase()} is not supported`);
+  unsupported(`${words.toUpperCase()}`);
 }

@@ -1,7 +1,7 @@
 import type { ExplainStmt, Node } from '@pgsql/types';
 import { explainQuery } from '../../operators/query.ts';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
 import { fixedRows } from '../portals/blocks.ts';
 import type { ResultColumn, RowSource } from '../result.ts';
@@ -19,10 +19,8 @@ function readOptions(statement: ExplainStmt): { analyze: boolean; verbose: boole
     const text = as('String', arg)?.sval ?? (arg ? String(as('Integer', arg)?.ival ?? 0) : 'on');
     if (defname === 'analyze' || defname === 'verbose') options[defname] = boolean(text, defname, '') === 'on';
     else if (defname === 'format' && (text === 'text' || text === 'json')) options.json = text === 'json';
-    else if (defname === 'format')
-      throw new SqlError(SQLSTATE.feature_not_supported, 'EXPLAIN has the formats TEXT and JSON', { location });
-    else if (!IGNORED.has(defname))
-      throw new SqlError(SQLSTATE.syntax_error, `unrecognized EXPLAIN option "${defname}"`, { location });
+    else if (defname === 'format') fail('feature_not_supported', 'EXPLAIN has the formats TEXT and JSON', location);
+    else if (!IGNORED.has(defname)) fail('syntax_error', `unrecognized EXPLAIN option "${defname}"`, location);
   }
   return options;
 }
@@ -59,8 +57,8 @@ export async function explainRows(
   const { analyze, verbose, json } = readOptions(statement);
   const query = innerQuery(statement.query as Node);
   if (!isQuery(query) || (analyze && query !== statement.query)) {
-    throw new SqlError(
-      SQLSTATE.feature_not_supported,
+    fail(
+      'feature_not_supported',
       `EXPLAIN${analyze ? ' ANALYZE' : ''} takes a SELECT, INSERT, UPDATE, DELETE or MERGE`,
     );
   }

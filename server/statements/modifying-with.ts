@@ -7,7 +7,7 @@ import { describeQuery } from '../../operators/query.ts';
 import { as, findAll, kindOf, make } from '../../sql/ast.ts';
 import { assignText } from '../../sql/binder/translate.ts';
 import { STAR, select } from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { relationsIn, withQueriesOf } from '../../sql/relations.ts';
 import { type Column, OID } from '../../sql/types.ts';
@@ -35,13 +35,12 @@ function partNamed(range: RangeVar, parts: readonly CommonTableExpr[]): CommonTa
 
 /** The parts in the order in which they run, each with those that it may read. */
 function schedule(ast: Node): { part: CommonTableExpr; visible: CommonTableExpr[] }[] {
-  if (withOf(ast)?.recursive)
-    throw new SqlError(SQLSTATE.feature_not_supported, 'WITH RECURSIVE cannot hold a data-modifying statement');
+  if (withOf(ast)?.recursive) fail('feature_not_supported', 'WITH RECURSIVE cannot hold a data-modifying statement');
   const steps = partsOf(ast).map((part, index, parts) => ({ part, visible: parts.slice(0, index) }));
   const late: CommonTableExpr[] = [];
   for (const { part, visible } of steps) {
     if (visible.some(({ ctename }) => ctename === part.ctename)) {
-      throw new SqlError(SQLSTATE.duplicate_alias, `WITH query name "${part.ctename}" specified more than once`);
+      fail('duplicate_alias', `WITH query name "${part.ctename}" specified more than once`);
     }
     if (isWrite(part) || relationsIn(part.ctequery).some((range) => partNamed(range, late))) late.push(part);
   }
@@ -65,11 +64,7 @@ async function resolve(ast: Node, evaluate: (part: Node) => Promise<Node | undef
     const read = new Set(relationsIn(statement).flatMap((range) => partNamed(range, visible) ?? []));
     const ctes = [...read].map((part) => {
       const ctequery = results.get(part);
-      if (!ctequery)
-        throw new SqlError(
-          SQLSTATE.feature_not_supported,
-          `WITH query "${part.ctename}" does not have a RETURNING clause`,
-        );
+      if (!ctequery) fail('feature_not_supported', `WITH query "${part.ctename}" does not have a RETURNING clause`);
       return make('CommonTableExpr', { ...part, ctequery });
     });
     const own = withOf(statement);
@@ -140,7 +135,7 @@ async function allRows(source: RowSource): Promise<TextRow[]> {
         for (const text of row) characters += (text?.length ?? 0) + 8;
       }
       if (characters > MAX_CHARACTERS) {
-        throw new SqlError(SQLSTATE.program_limit_exceeded, 'a part of a data-modifying WITH may return at most 64 MB');
+        fail('program_limit_exceeded', 'a part of a data-modifying WITH may return at most 64 MB');
       }
     }
   } finally {
@@ -163,7 +158,7 @@ export async function runParts(
     const dirty = tablesRead(statement, schema).find((oid) => changed.has(oid));
     if (dirty === undefined) return;
     throw new SqlError(
-      SQLSTATE.feature_not_supported,
+      'feature_not_supported',
       `"${schema.state.table(dirty).name}" cannot be read after a part of WITH has changed it`,
       {
         hint: 'Read it in a WITH query of its own, or use two statements.',

@@ -3,7 +3,7 @@ import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
 import { readsDayFirst } from '../../sql/binder/input/datetime.ts';
 import { literal } from '../../sql/binder/input/literal.ts';
 import { typeNameNode } from '../../sql/binder/type-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { typeNameOf } from '../../sql/types.ts';
 import { convertValue } from '../protocol/client-encoding.ts';
 import type { Session } from '../session/session.ts';
@@ -28,7 +28,7 @@ export function receiveParameter(
 }
 
 function noSuchParameter(number: number | undefined, location: number | undefined): SqlError {
-  return new SqlError(SQLSTATE.undefined_parameter, `there is no parameter $${number ?? 0}`, { location });
+  return new SqlError('undefined_parameter', `there is no parameter $${number ?? 0}`, { location });
 }
 
 /** A tree in which each `$n` has become a constant of its type, so that the planner sees its value. */

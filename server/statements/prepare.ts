@@ -2,7 +2,7 @@ import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/type
 import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
 import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { cast } from '../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { RowSource } from '../result.ts';
 import { textRows } from '../values/rows.ts';
@@ -49,7 +49,7 @@ export async function resolveExecute(
   const statement = session.prepared.executed(execute);
   const types = session.prepared.get(name).parameterTypes;
   if (params.length !== types.length) {
-    throw new SqlError(SQLSTATE.syntax_error, `wrong number of parameters for prepared statement "${name}"`, {
+    throw new SqlError('syntax_error', `wrong number of parameters for prepared statement "${name}"`, {
       detail: `Expected ${types.length} parameters but got ${params.length}.`,
     });
   }
@@ -63,10 +63,7 @@ export async function resolveExecute(
     const batch = await rows.next();
     const [texts, ...others] = batch ? textRows(batch, rows.columns, CANONICAL) : [];
     if (!texts || others.length > 0)
-      throw new SqlError(
-        SQLSTATE.feature_not_supported,
-        'set-returning functions are not allowed in EXECUTE parameters',
-      );
+      fail('feature_not_supported', 'set-returning functions are not allowed in EXECUTE parameters');
     const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));
     return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
   } finally {

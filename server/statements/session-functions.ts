@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { TypeName } from '../../sql/types.ts';
 import type { TextRow } from '../result.ts';
 import type { LockScope } from '../session/advisory-locks.ts';
@@ -34,7 +34,7 @@ function signalling(signatures: SessionFunction['signatures'], act: (target: Ses
     call(session, [pid]) {
       const target = session.services.sessions.get(Number(pid));
       if (target) act(target);
-      else session.warn(SQLSTATE.warning, `PID ${pid} is not a PostgreSQL backend process`);
+      else session.warn('warning', `PID ${pid} is not a PostgreSQL backend process`);
       return bool(target !== undefined);
     },
   };
@@ -69,7 +69,7 @@ export const SESSION_FUNCTIONS = new Map<string, SessionFunction>(
       returns: 'text',
       lenient: true,
       call(session, [name, value, local]) {
-        if (name === null) throw new SqlError(SQLSTATE.null_value_not_allowed, 'SET requires parameter name');
+        if (name === null) fail('null_value_not_allowed', 'SET requires parameter name');
         setSetting(session, name, value ?? undefined, local === 't');
         return session.settings.show(name).value;
       },
@@ -104,7 +104,7 @@ export const SESSION_FUNCTIONS = new Map<string, SessionFunction>(
       returns: 'bool',
       call(session, key) {
         const held = session.services.locks.unlock(key.join(), session.pid);
-        if (!held) session.warn(SQLSTATE.warning, "you don't own a lock of type ExclusiveLock");
+        if (!held) session.warn('warning', "you don't own a lock of type ExclusiveLock");
         return bool(held);
       },
     },

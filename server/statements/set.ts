@@ -1,6 +1,6 @@
 import type { Node, VariableSetStmt, VariableShowStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { pgType } from '../../sql/types.ts';
 import { fixedRows } from '../portals/blocks.ts';
@@ -16,7 +16,7 @@ function constantText(node: Node | undefined): string {
   const interval = as('TypeCast', node);
   if (interval) return intervalHours(constantText(interval.arg));
   const { sval, fval, ival } = as('A_Const', node) ?? {};
-  if (!sval && !fval && !ival) throw new SqlError(SQLSTATE.syntax_error, 'SET takes only constants');
+  if (!sval && !fval && !ival) fail('syntax_error', 'SET takes only constants');
   return sval ? (sval.sval ?? '') : (fval?.fval ?? String(ival?.ival ?? 0));
 }
 
@@ -27,8 +27,7 @@ function intervalHours(text: string): string {
 }
 
 function valueText(name: string, args: readonly Node[]): string {
-  if (args.length > 1 && !LISTS.has(name))
-    throw new SqlError(SQLSTATE.invalid_parameter_value, `SET ${name} takes only one argument`);
+  if (args.length > 1 && !LISTS.has(name)) fail('invalid_parameter_value', `SET ${name} takes only one argument`);
   const quoted = (text: string): string => (/^[a-z_][a-z0-9_]*$/.test(text) ? text : quoteName(text));
   const texts = args.map(constantText);
   return (name === 'search_path' ? texts.map(quoted) : texts).join(', ');
@@ -40,7 +39,7 @@ export function setSetting(session: SettingSession, name: string, text: string |
   settings.set(name, text, local);
   if (readOnly && !settings.readOnly && storage.isOpen && !services.readOnly) {
     settings.state = state;
-    throw new SqlError(SQLSTATE.active_sql_transaction, 'transaction read-write mode must be set before any query');
+    fail('active_sql_transaction', 'transaction read-write mode must be set before any query');
   }
 }
 
@@ -64,7 +63,7 @@ export function runSet(
   const { settings, transaction } = session;
   if (transaction.block === 'none' && (is_local || name === 'TRANSACTION')) {
     session.warn(
-      SQLSTATE.no_active_sql_transaction,
+      'no_active_sql_transaction',
       `SET ${is_local ? 'LOCAL' : name} can only be used in transaction blocks`,
     );
   }
@@ -72,8 +71,7 @@ export function runSet(
   else if (kind === 'VAR_SET_CURRENT') setSetting(session, name, settings.show(name).value, is_local);
   else if (kind === 'VAR_SET_VALUE') setSetting(session, name, valueText(name.toLowerCase(), args), is_local);
   else if (kind !== 'VAR_SET_MULTI') setSetting(session, name, undefined, is_local);
-  else if (name === 'TRANSACTION SNAPSHOT')
-    throw new SqlError(SQLSTATE.feature_not_supported, 'SET TRANSACTION SNAPSHOT is not supported');
+  else if (name === 'TRANSACTION SNAPSHOT') unsupported('SET TRANSACTION SNAPSHOT');
   else setTransactionModes(session, args, name === 'TRANSACTION' ? 'transaction' : 'session');
   return { tag: kind === 'VAR_RESET' || kind === 'VAR_RESET_ALL' ? 'RESET' : 'SET' };
 }

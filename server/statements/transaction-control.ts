@@ -1,6 +1,6 @@
 import type { DiscardStmt, Node, TransactionStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import type { Session } from '../session/session.ts';
 import type { Outcome } from './call.ts';
 import type { RecordingSession } from './recording.ts';
@@ -14,14 +14,11 @@ const EXITS = new Set(['TRANS_STMT_COMMIT', 'TRANS_STMT_ROLLBACK', 'TRANS_STMT_R
 /** A failed transaction takes only the statements that end it or go back to a savepoint. */
 export function refuseIfFailed(session: ControlSession, ast: Node | undefined): void {
   if (session.transaction.block !== 'failed' || !ast || EXITS.has(as('TransactionStmt', ast)?.kind ?? '')) return;
-  throw new SqlError(
-    SQLSTATE.in_failed_sql_transaction,
-    'current transaction is aborted, commands ignored until end of transaction block',
-  );
+  fail('in_failed_sql_transaction', 'current transaction is aborted, commands ignored until end of transaction block');
 }
 
 export function outsideBlock(command: string): SqlError {
-  return new SqlError(SQLSTATE.no_active_sql_transaction, `${command} can only be used in transaction blocks`);
+  return new SqlError('no_active_sql_transaction', `${command} can only be used in transaction blocks`);
 }
 
 export async function runTransactionControl(session: ControlSession, statement: TransactionStmt): Promise<Outcome> {
@@ -30,8 +27,7 @@ export async function runTransactionControl(session: ControlSession, statement: 
   switch (kind) {
     case 'TRANS_STMT_BEGIN':
     case 'TRANS_STMT_START':
-      if (transaction.isExplicit)
-        session.warn(SQLSTATE.active_sql_transaction, 'there is already a transaction in progress');
+      if (transaction.isExplicit) session.warn('active_sql_transaction', 'there is already a transaction in progress');
       setTransactionModes(session, options, 'transaction');
       if (!transaction.isExplicit && session.storage.isOpen) transaction.reads.noteEverything();
       transaction.block = 'explicit';
@@ -41,7 +37,7 @@ export async function runTransactionControl(session: ControlSession, statement: 
         // Drivers take the tag ROLLBACK for success.
         await transaction.rollback();
         throw new SqlError(
-          SQLSTATE.transaction_rollback,
+          'transaction_rollback',
           'the transaction was rolled back, because an error undid its earlier writes',
           {
             hint: 'Run the transaction again.',
@@ -64,7 +60,7 @@ export async function runTransactionControl(session: ControlSession, statement: 
       await transaction.rollbackTo(name);
       return { tag: 'ROLLBACK' };
     default:
-      throw new SqlError(SQLSTATE.feature_not_supported, 'prepared transactions are not supported');
+      fail('feature_not_supported', 'prepared transactions are not supported');
   }
 }
 
@@ -72,7 +68,7 @@ async function end(session: ControlSession, tag: 'COMMIT' | 'ROLLBACK', chain: b
   const { transaction, settings } = session;
   if (!transaction.isExplicit) {
     if (chain) throw outsideBlock(`${tag} AND CHAIN`);
-    session.warn(SQLSTATE.no_active_sql_transaction, 'there is no transaction in progress');
+    session.warn('no_active_sql_transaction', 'there is no transaction in progress');
   }
   const readOnly = settings.get('transaction_read_only');
   await (tag === 'COMMIT' ? transaction.commit() : transaction.rollback());
@@ -90,7 +86,7 @@ export async function runDiscard(
 ): Promise<Outcome> {
   if (target === 'DISCARD_ALL') {
     if (session.transaction.block !== 'none' || session.storage.writes > 0) {
-      throw new SqlError(SQLSTATE.active_sql_transaction, 'DISCARD ALL cannot run inside a transaction block');
+      fail('active_sql_transaction', 'DISCARD ALL cannot run inside a transaction block');
     }
     await session.portals.closeAll();
     session.settings.resetAll();

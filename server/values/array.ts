@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { ByteReader } from './reader.ts';
 import type { ByteWriter } from './writer.ts';
 
@@ -44,10 +44,7 @@ export function sendArray(
   while (Array.isArray(level[0])) {
     const size = level[0].length;
     if (!level.every((inner) => Array.isArray(inner) && inner.length === size)) {
-      throw new SqlError(
-        SQLSTATE.array_subscript_error,
-        'multidimensional arrays must have array expressions with matching dimensions',
-      );
+      fail('array_subscript_error', 'multidimensional arrays must have array expressions with matching dimensions');
     }
     dimensions.push(size);
     level = (level as Elements[]).flat();
@@ -66,18 +63,17 @@ export function sendArray(
 /** Lower bounds are dropped: every array here starts at 1. */
 export function receiveArray(input: ByteReader, receiver: (oid: number) => (bytes: Buffer) => string): Elements {
   const count = input.int32();
-  if (count < 0) throw new SqlError(SQLSTATE.invalid_binary_representation, `invalid number of dimensions: ${count}`);
+  if (count < 0) fail('invalid_binary_representation', `invalid number of dimensions: ${count}`);
   if (count > MAX_DIMENSIONS) {
-    throw new SqlError(
-      SQLSTATE.program_limit_exceeded,
+    fail(
+      'program_limit_exceeded',
       `number of array dimensions (${count}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
     );
   }
-  if (input.int32() >>> 1 !== 0) throw new SqlError(SQLSTATE.invalid_binary_representation, 'invalid array flags');
+  if (input.int32() >>> 1 !== 0) fail('invalid_binary_representation', 'invalid array flags');
   const receive = receiver(input.int32());
   const dimensions = Array.from({ length: count }, () => [input.int32(), input.int32()][0]);
-  if (dimensions.some((size) => size < 0))
-    throw new SqlError(SQLSTATE.program_limit_exceeded, 'array size exceeds the maximum allowed');
+  if (dimensions.some((size) => size < 0)) fail('program_limit_exceeded', 'array size exceeds the maximum allowed');
   if (count === 0 || dimensions.includes(0)) return [];
   const read = (depth: number): Elements[number] => {
     if (depth === count) {

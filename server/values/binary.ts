@@ -1,6 +1,6 @@
 import { parseArray } from '../../sql/binder/input/array.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { arrayOid, elementOid, OID, type TypeName, typeNameOf } from '../../sql/types.ts';
 import { arrayText, receiveArray, sendArray } from './array.ts';
 import { bitsText, byteaText, charText, parseBytea, uuidText } from './bytes.ts';
@@ -42,7 +42,7 @@ const objectId: BinaryCodec = {
   send(out, value) {
     const id = value === '-' ? 0 : Number(value);
     if (Number.isNaN(id)) {
-      throw new SqlError(SQLSTATE.feature_not_supported, `the object name "${value}" cannot be sent in binary format`, {
+      throw new SqlError('feature_not_supported', `the object name "${value}" cannot be sent in binary format`, {
         hint: 'Cast the column to text or to oid.',
       });
     }
@@ -70,7 +70,7 @@ const bits: BinaryCodec = {
   },
   receive(input) {
     const count = input.int32();
-    if (count < 0) throw new SqlError(SQLSTATE.invalid_binary_representation, 'invalid length in external bit string');
+    if (count < 0) fail('invalid_binary_representation', 'invalid length in external bit string');
     return bitsText(input.take(Math.ceil(count / 8))).slice(0, count);
   },
 };
@@ -99,8 +99,7 @@ const CODECS: Partial<Record<TypeName, BinaryCodec>> = {
     send: (out, value) => out.text(`\x01${value}`),
     receive(input) {
       const version = input.uint8();
-      if (version !== 1)
-        throw new SqlError(SQLSTATE.invalid_binary_representation, `unsupported jsonb version number ${version}`);
+      if (version !== 1) fail('invalid_binary_representation', `unsupported jsonb version number ${version}`);
       return text.receive(input);
     },
   },
@@ -109,8 +108,7 @@ const CODECS: Partial<Record<TypeName, BinaryCodec>> = {
     receive(input) {
       const days = input.int32();
       const infinite = days === INT32_MAX || days === -INT32_MAX - 1;
-      if (!infinite && days + EPOCH_DAYS < FIRST_DAY)
-        throw new SqlError(SQLSTATE.datetime_field_overflow, 'date out of range');
+      if (!infinite && days + EPOCH_DAYS < FIRST_DAY) fail('datetime_field_overflow', 'date out of range');
       return dateText(infinite ? days * Infinity : days + EPOCH_DAYS, CANONICAL);
     },
   },
@@ -125,7 +123,7 @@ const CODECS: Partial<Record<TypeName, BinaryCodec>> = {
       const time = receiveTime(input);
       const west = input.int32();
       if (Math.abs(west) >= 16 * 3600)
-        throw new SqlError(SQLSTATE.invalid_time_zone_displacement_value, 'time zone displacement out of range');
+        fail('invalid_time_zone_displacement_value', 'time zone displacement out of range');
       return time + offsetText(-west);
     },
   },
@@ -180,10 +178,7 @@ export function binaryCodec(oid: number): BinaryCodec {
   const element = elementOid(oid) ?? CATALOG_TYPES.find(([, array]) => array === oid)?.[0];
   if (element) return arrayCodec(element);
   const refuse = (direction: string) => (): never => {
-    throw new SqlError(
-      SQLSTATE.undefined_function,
-      `no binary ${direction} function available for type ${name ?? `with OID ${oid}`}`,
-    );
+    fail('undefined_function', `no binary ${direction} function available for type ${name ?? `with OID ${oid}`}`);
   };
   return { send: refuse('output'), receive: refuse('input') };
 }
@@ -194,7 +189,7 @@ export function binaryReceiver(oid: number): (bytes: Buffer) => string {
   return (bytes) => {
     const input = new ByteReader(bytes);
     const value = codec.receive(input);
-    if (input.remaining > 0) throw new SqlError(SQLSTATE.invalid_binary_representation, 'incorrect binary data format');
+    if (input.remaining > 0) fail('invalid_binary_representation', 'incorrect binary data format');
     return value;
   };
 }
@@ -203,10 +198,7 @@ function arrayCodec(oid: number): BinaryCodec {
   const { send } = binaryCodec(oid);
   const receiver = (sent: number): ((bytes: Buffer) => string) => {
     if (sent === oid) return binaryReceiver(oid);
-    throw new SqlError(
-      SQLSTATE.datatype_mismatch,
-      `binary data has array element type ${sent} instead of expected ${oid}`,
-    );
+    fail('datatype_mismatch', `binary data has array element type ${sent} instead of expected ${oid}`);
   };
   return {
     send: (out, value) => sendArray(out, parseArray(value, undefined), { oid, send }),
@@ -229,7 +221,7 @@ function timestampCodec(print: (moment: Moment, style: ValueStyle) => string): B
       const micros = input.int64();
       if (micros === INT64_MAX || micros === -INT64_MAX - 1n) return micros > 0 ? 'infinity' : '-infinity';
       const moment = momentOf(micros, EPOCH_DAYS);
-      if (moment.days < FIRST_DAY) throw new SqlError(SQLSTATE.datetime_field_overflow, 'timestamp out of range');
+      if (moment.days < FIRST_DAY) fail('datetime_field_overflow', 'timestamp out of range');
       return print(moment, CANONICAL);
     },
   };
@@ -241,26 +233,24 @@ export function sendDays(out: ByteWriter, days: number): void {
 
 export function sendMoment(out: ByteWriter, { days, micros }: Moment): void {
   if (!Number.isFinite(days)) out.int64(days > 0 ? INT64_MAX : -INT64_MAX - 1n);
-  else if (days < FIRST_DAY) throw new SqlError(SQLSTATE.datetime_field_overflow, 'timestamp out of range');
+  else if (days < FIRST_DAY) fail('datetime_field_overflow', 'timestamp out of range');
   else out.int64(BigInt(days - EPOCH_DAYS) * BigInt(DAY_MICROS) + BigInt(micros));
 }
 
 function receiveTime(input: ByteReader): string {
   const micros = Number(input.int64());
-  if (micros < 0 || micros > DAY_MICROS) throw new SqlError(SQLSTATE.datetime_field_overflow, 'time out of range');
+  if (micros < 0 || micros > DAY_MICROS) fail('datetime_field_overflow', 'time out of range');
   return timeText(micros);
 }
 
 function fitting(value: string, width: number, type: string): bigint {
   const integer = BigInt(value);
-  if (BigInt.asIntN(width, integer) !== integer)
-    throw new SqlError(SQLSTATE.numeric_value_out_of_range, `${type} out of range`);
+  if (BigInt.asIntN(width, integer) !== integer) fail('numeric_value_out_of_range', `${type} out of range`);
   return integer;
 }
 
 function parsed<T>(parse: (text: string) => T | undefined, value: string): T {
   const result = parse(value);
-  if (result === undefined)
-    throw new SqlError(SQLSTATE.invalid_datetime_format, `"${value}" cannot be sent in binary format`);
+  if (result === undefined) fail('invalid_datetime_format', `"${value}" cannot be sent in binary format`);
   return result;
 }

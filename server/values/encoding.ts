@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 
 /** Converts between UTF-8 and an encoding of one byte a character. */
 export interface Transcoder {
@@ -45,7 +45,7 @@ export function encodingName(spelling: string): string | undefined {
 export function transcoder(encoding: string): Transcoder | undefined {
   if (encoding === 'UTF8') return undefined;
   const name = encodingName(encoding);
-  if (!name) throw new SqlError(SQLSTATE.invalid_parameter_value, `the encoding "${encoding}" is not supported`);
+  if (!name) fail('invalid_parameter_value', `the encoding "${encoding}" is not supported`);
   const label = LABELS.get(name);
   if (label && !made.has(name)) made.set(name, singleByte(name, charactersOf(label)));
   return made.get(name);
@@ -54,10 +54,7 @@ export function transcoder(encoding: string): Transcoder | undefined {
 function singleByte(name: string, characters: string): Transcoder {
   const codes = new Map(Array.from(characters, (character, code) => [character, String.fromCharCode(code)]));
   const missing = (character: string): never => {
-    throw new SqlError(
-      SQLSTATE.untranslatable_character,
-      `character "${character}" has no equivalent in encoding "${name}"`,
-    );
+    fail('untranslatable_character', `character "${character}" has no equivalent in encoding "${name}"`);
   };
   return {
     decode: (bytes) =>

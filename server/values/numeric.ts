@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import { withoutExponent } from './float.ts';
 import type { ByteReader } from './reader.ts';
 import type { ByteWriter } from './writer.ts';
@@ -66,5 +66,5 @@ export function receiveNumeric(input: ByteReader): string {
 }
 
 function invalid(part: string): SqlError {
-  return new SqlError(SQLSTATE.invalid_binary_representation, `invalid ${part} in external "numeric" value`);
+  return new SqlError('invalid_binary_representation', `invalid ${part} in external "numeric" value`);
 }

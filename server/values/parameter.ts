@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { binaryReceiver } from './binary.ts';
 import { decodeText } from './reader.ts';
 
@@ -8,7 +8,6 @@ export function decodeParameter(bytes: Buffer, oid: number, format: number): str
 }
 
 export function isBinary(format: number): boolean {
-  if (format !== 0 && format !== 1)
-    throw new SqlError(SQLSTATE.invalid_parameter_value, `unsupported format code: ${format}`);
+  if (format !== 0 && format !== 1) fail('invalid_parameter_value', `unsupported format code: ${format}`);
   return format === 1;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 
 /** Text from a client, which must be UTF-8 without zero bytes. */
 export function decodeText(bytes: Buffer): string {
@@ -14,10 +14,7 @@ export function checkEncoding(bytes: Buffer): void {
     const width = lead < 0xc0 || lead >= 0xf8 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
     if (lead === 0 || (lead >= 0x80 && !isUtf8(bytes.subarray(at, at + width)))) {
       const sequence = Array.from(bytes.subarray(at, at + width), (byte) => `0x${byte.toString(16).padStart(2, '0')}`);
-      throw new SqlError(
-        SQLSTATE.character_not_in_repertoire,
-        `invalid byte sequence for encoding "UTF8": ${sequence.join(' ')}`,
-      );
+      fail('character_not_in_repertoire', `invalid byte sequence for encoding "UTF8": ${sequence.join(' ')}`);
     }
     at += width;
   }
@@ -66,8 +63,7 @@ export class ByteReader {
   }
 
   private advance(count: number): number {
-    if (count < 0 || count > this.remaining)
-      throw new SqlError(SQLSTATE.protocol_violation, 'insufficient data left in message');
+    if (count < 0 || count > this.remaining) fail('protocol_violation', 'insufficient data left in message');
     this.position += count;
     return this.position - count;
   }

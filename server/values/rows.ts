@@ -1,7 +1,7 @@
 // Values on the wire. DuckDB's chunks are written as DataRow messages, in text or binary, by a writer for each column
 // (cells.ts). Parameters come the other way (parameter.ts).
 import { isNull } from '../../operators/duck/vector.ts';
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { ResultColumn, RowBatch, TextRow } from '../result.ts';
 import { type Cells, cellsOf, writeCell } from './cells.ts';
 import { isBinary } from './parameter.ts';
@@ -29,7 +29,7 @@ export class RowEncoder {
   constructor(columns: readonly ResultColumn[], formats: readonly number[], style: ValueStyle) {
     if (formats.length > 1 && formats.length !== columns.length) {
       const counts = `${formats.length} result formats but query has ${columns.length} columns`;
-      throw new SqlError(SQLSTATE.protocol_violation, `bind message has ${counts}`);
+      fail('protocol_violation', `bind message has ${counts}`);
     }
     this.columns = columns;
     this.binary = columns.map((_, index) => isBinary(formats[formats.length > 1 ? index : 0] ?? 0));

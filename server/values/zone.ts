@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 
 /** Instants are seconds since 1970. */
 export interface TimeZone {
@@ -85,7 +85,7 @@ function zoneFormat(locale: string, timeZone: string, timeZoneName: 'short' | 'l
   try {
     return new Intl.DateTimeFormat(locale, { timeZone, timeZoneName });
   } catch (cause) {
-    throw new SqlError(SQLSTATE.invalid_parameter_value, `time zone "${timeZone}" not recognized`, { cause });
+    throw new SqlError('invalid_parameter_value', `time zone "${timeZone}" not recognized`, { cause });
   }
 }
 

@@ -1,10 +1,9 @@
 // What one level of a query can see, and what has been learnt about it so far.
 import type { ColumnRef, WindowDef } from '@pgsql/types';
-import { SQLSTATE } from '../errors.ts';
+import { fail } from '../errors.ts';
 import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
-import { fail } from './fail.ts';
 import type { Typed } from './overload.ts';
 import type { TranslateContext } from './translation.ts';
 
@@ -130,7 +129,7 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
     if (inner.holdsCompare) {
       const hint = 'Make the outer value an item that both sides share, and join on it.';
       fail(
-        SQLSTATE.feature_not_supported,
+        'feature_not_supported',
         "a SELECT with COMPARE cannot refer to an outer query's row",
         reference.location,
         hint,
@@ -154,12 +153,7 @@ export function temporarily<T>(
 }
 
 export function tooDeep(): never {
-  return fail(
-    SQLSTATE.statement_too_complex,
-    'stack depth limit exceeded',
-    undefined,
-    'The statement is nested too deeply.',
-  );
+  return fail('statement_too_complex', 'stack depth limit exceeded', undefined, 'The statement is nested too deeply.');
 }
 
 export function descend(statement: StatementScope): void {

@@ -1,7 +1,7 @@
 // PostgreSQL's parse tree in, one DuckDB statement with the same answer out.
 import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
 import { kindOf } from '../ast.ts';
-import { SQLSTATE } from '../errors.ts';
+import { fail, unsupported } from '../errors.ts';
 import type { SessionValues, TableColumn } from '../schema.ts';
 import { type Column, elementOid, OID, type PgType } from '../types.ts';
 import { assign, known } from './casts/cast.ts';
@@ -10,7 +10,6 @@ import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
 import { collect, type Facts } from './facts.ts';
-import { fail, unsupported } from './fail.ts';
 import { readsDayFirst } from './input/datetime.ts';
 import { repeatingUpTo } from './once.ts';
 import type { Typed } from './overload.ts';
@@ -70,7 +69,7 @@ function parameterTypesOf({ parameters, context }: StatementScope): PgType[] {
   return Array.from({ length: Math.max(parameters.length, declared.length) }, (_, index) => {
     const oid = parameters[index]?.oid ?? declared[index];
     if (!oid || oid === OID.unknown)
-      fail(SQLSTATE.indeterminate_datatype, `could not determine data type of parameter $${index + 1}`);
+      fail('indeterminate_datatype', `could not determine data type of parameter $${index + 1}`);
     return { oid, typmod: -1 };
   });
 }

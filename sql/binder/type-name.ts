@@ -1,7 +1,7 @@
 // `numeric(12, 2)[]` as written <-> { oid: 1231, typmod: 786438 }
 import type { Node, TypeName as TypeNameNode } from '@pgsql/types';
 import { as, names } from '../ast.ts';
-import { SQLSTATE, SqlError } from '../errors.ts';
+import { fail, SqlError } from '../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, type TypeName, typeNameOf } from '../types.ts';
 import { numericModifier, numericType } from './storage.ts';
 
@@ -39,9 +39,7 @@ export function resolveTypeName(node: TypeNameNode): PgType {
   const isArrayName = written.startsWith('_');
   const name = isArrayName ? written.slice(1) : written === 'bit' ? 'varbit' : written;
   if (!Object.hasOwn(OID, name) || (parts.length > 1 && parts[parts.length - 2] !== 'pg_catalog')) {
-    throw new SqlError(SQLSTATE.undefined_object, `type "${parts.join('.')}" does not exist`, {
-      location: node.location,
-    });
+    fail('undefined_object', `type "${parts.join('.')}" does not exist`, node.location);
   }
   const oid = OID[name as TypeName];
   const typmod = node.typmods ? typmodOf(name as TypeName, node.typmods, node.location) : -1;
@@ -49,11 +47,10 @@ export function resolveTypeName(node: TypeNameNode): PgType {
 }
 
 function typmodOf(name: TypeName, nodes: readonly Node[], location: number | undefined): number {
-  const invalid = (message: string): SqlError => new SqlError(SQLSTATE.invalid_parameter_value, message, { location });
+  const invalid = (message: string): SqlError => new SqlError('invalid_parameter_value', message, { location });
   const [first, second] = nodes.map((node) => {
     const integer = as('A_Const', node)?.ival;
-    if (!integer)
-      throw new SqlError(SQLSTATE.syntax_error, 'type modifiers must be simple constants or identifiers', { location });
+    if (!integer) fail('syntax_error', 'type modifiers must be simple constants or identifiers', location);
     return integer.ival ?? 0;
   });
   switch (name) {
@@ -78,7 +75,7 @@ function typmodOf(name: TypeName, nodes: readonly Node[], location: number | und
     case 'varbit':
       return first;
     default:
-      throw new SqlError(SQLSTATE.syntax_error, `type modifier is not allowed for type "${name}"`, { location });
+      fail('syntax_error', `type modifier is not allowed for type "${name}"`, location);
   }
 }
 

@@ -5,7 +5,7 @@
  */
 import type { Node, RawStmt, SelectStmt } from '@pgsql/types';
 import { as, make, walk } from '../ast.ts';
-import { SQLSTATE, SqlError } from '../errors.ts';
+import { fail, SqlError } from '../errors.ts';
 import { parsePlain, tooDeep } from '../parse-plain.ts';
 import type { TokenSpan, Tokens } from '../tokens.ts';
 import { type Clause, ClauseParser } from './clause.ts';
@@ -80,7 +80,7 @@ function attach(statements: RawStmt[], clauses: Map<number, Clause>): void {
     select.fromClause = [make('RangeCompare', { ...clause, from: from.slice(0, -1), where: marker.args?.[0] })];
   }
   for (const { location } of clauses.values()) {
-    throw new SqlError(SQLSTATE.syntax_error, 'COMPARE must follow the FROM or WHERE clause of a SELECT', { location });
+    fail('syntax_error', 'COMPARE must follow the FROM or WHERE clause of a SELECT', location);
   }
 }
 
@@ -112,7 +112,7 @@ function parseSpan(tokens: Tokens, span: TokenSpan, around: readonly [Edit, Edit
     if (!(error instanceof SqlError) || error.location === undefined) throw error;
     const location = edited.original(error.location);
     if (error.message.startsWith('syntax error')) throw tokens.syntaxError(tokens.indexAt(location));
-    throw new SqlError(error.code, error.message, { location });
+    fail(error.code, error.message, location);
   }
   relocate(statements, edited);
   attach(statements, clauses);
@@ -139,7 +139,7 @@ export function parseWithClauses(tokens: Tokens): RawStmt[] {
 
 /** PostgreSQL takes a clause that is mistyped for an alias, and stumbles just after it. This finds the real fault. */
 export function explainMistake(tokens: Tokens, error: SqlError): SqlError {
-  if (error.code !== SQLSTATE.syntax_error || error.location === undefined || error.hint) return error;
+  if (!error.is('syntax_error') || error.location === undefined || error.hint) return error;
   const failed = tokens.indexAt(error.location);
   const enclosing = tokens.outermost({ from: 0, to: failed }).findLast((index) => tokens.is(index, 'compare'));
   const aliasList = enclosing !== undefined && (tokens.closer(enclosing + 1) ?? -1) >= failed;

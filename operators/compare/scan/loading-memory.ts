@@ -1,4 +1,4 @@
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import type { PairEngine } from '../../pairs/job.ts';
 import type { TrendCache } from '../trends/cache.ts';
 
@@ -23,7 +23,7 @@ export class LoadingMemory {
     if (free() >= 0) return;
     const megabytes = Math.round(this.limit / 1e6);
     throw new SqlError(
-      SQLSTATE.program_limit_exceeded,
+      'program_limit_exceeded',
       `the trends do not fit in the operator's memory, which is ${megabytes} MB`,
       {
         hint: 'Filter the input, choose a coarser grouping, or raise --memory-limit.',

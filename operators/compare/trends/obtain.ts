@@ -3,7 +3,7 @@ import type { Compare } from '../../../planner/logical.ts';
 import { signatureOf } from '../../../planner/physical/signature.ts';
 import { type Trendsets, trendsetsOf } from '../../../planner/physical/trendsets.ts';
 import { findAll, treeKey } from '../../../sql/ast.ts';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import type { TrendMatrix } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import type { CompareHost } from '../host.ts';
@@ -78,7 +78,7 @@ export async function obtainTrends(compare: Compare, host: CompareHost): Promise
   const start = performance.now();
   const build = (): Promise<TrendMatrix[]> => store.matrices(runtime.pairs, compare.options, signal);
   const matrices = await build().catch((error: unknown) => {
-    if (!(error instanceof SqlError) || error.code !== SQLSTATE.program_limit_exceeded) throw error;
+    if (!(error instanceof SqlError) || !error.is('program_limit_exceeded')) throw error;
     runtime.cache.trim(0);
     return build();
   });

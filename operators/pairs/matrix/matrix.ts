@@ -1,6 +1,6 @@
 // One view's trends in shared memory. The points are put in their places (scatter.ts, layout.ts), and workers then
 // fill, normalise and count each row (rows.ts, preparation.ts).
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { fail } from '../../../sql/errors.ts';
 import type { Points, Preparation, TrendMatrix } from '../job.ts';
 import { Lease } from '../memory/arena.ts';
 import type { Workspace } from '../memory/workspace.ts';
@@ -58,7 +58,7 @@ export class SharedMatrix implements TrendMatrix {
 
   /** Its memory may by now hold other trends, which must never pass for these. */
   private checkHeld(): void {
-    if (this.holders === 0) throw new SqlError(SQLSTATE.internal_error, 'COMPARE read trends that had been released');
+    if (this.holders === 0) fail('internal_error', 'COMPARE read trends that had been released');
   }
 }
 

@@ -1,6 +1,6 @@
 // The workers' step that finishes a matrix's rows.
 import type { Normalize } from '../../../planner/scorer.ts';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import type { Preparation } from '../job.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { bitmapInts, type DenseLayout, type MatrixLayout, type SparseLayout, strideOf } from './layout.ts';
@@ -12,8 +12,7 @@ interface Rows<Kind extends MatrixLayout> extends Preparation {
   readonly to: number;
 }
 
-export const overflow = (): SqlError =>
-  new SqlError(SQLSTATE.numeric_value_out_of_range, 'value out of range: overflow');
+export const overflow = (): SqlError => new SqlError('numeric_value_out_of_range', 'value out of range: overflow');
 
 /** Fills, normalises and counts the trends `from` to `to`. Returns their largest absolute value. */
 export function finishRows(workspace: Workspace, rows: Rows<MatrixLayout>): number {

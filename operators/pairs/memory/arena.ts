@@ -1,6 +1,6 @@
 // The one WebAssembly memory that all threads share. The main thread hands out its blocks, here; each thread then reads
 // and writes them through its own workspace.ts.
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import type { Span } from './workspace.ts';
 
 const PAGE = 65536;
@@ -65,7 +65,7 @@ export class Arena {
   }
 
   private exhausted(bytes: number): SqlError {
-    return new SqlError(SQLSTATE.program_limit_exceeded, this.limitMessage, {
+    return new SqlError('program_limit_exceeded', this.limitMessage, {
       detail: `It asked for ${megabytes(bytes)} more, with ${megabytes(this.used)} in use.`,
       hint: 'Compare fewer trends or points, ask for fewer rows, or raise --memory-limit.',
     });
@@ -77,7 +77,7 @@ export class Arena {
     try {
       this.memory.grow(Math.min(this.maxPages, Math.ceil(end / PAGE) + GROWTH_PAGES) - pages);
     } catch (cause) {
-      throw new SqlError(SQLSTATE.out_of_memory, 'out of memory', {
+      throw new SqlError('out_of_memory', 'out of memory', {
         detail: `COMPARE could not get ${megabytes(end)}.`,
         cause,
       });

@@ -1,5 +1,5 @@
 // The step before the scan: which trends take part, and in what order.
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { fail } from '../../../sql/errors.ts';
 import { type Measurements, type MeasuringPlan, measureTrends } from '../bounds/features.ts';
 import type { MatrixLayout } from '../matrix/layout.ts';
 import { LEAF, type Workspace } from '../memory/workspace.ts';
@@ -29,7 +29,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
   const { plan, layout } = input;
   const halt = workspace.ints(plan.halt);
   const checkpoint = (): void => {
-    if (Atomics.load(halt, 0) !== 0) throw new SqlError(SQLSTATE.query_canceled, 'canceling COMPARE');
+    if (Atomics.load(halt, 0) !== 0) fail('query_canceled', 'canceling COMPARE');
   };
   const counts = workspace.ints(layout.counts);
   const taking = new Uint8Array(layout.trendCount);

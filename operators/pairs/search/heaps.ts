@@ -1,5 +1,5 @@
 // The best k pairs, whose worst is the threshold that all pruning works against.
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { fail } from '../../../sql/errors.ts';
 import type { PairJob, TieBreak } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
@@ -176,7 +176,7 @@ export class Heaps {
   private push(partition: number): void {
     const root = partition * this.plan.capacity;
     let index = this.sizeOf(partition);
-    if (index === this.plan.capacity) throw new SqlError(SQLSTATE.program_limit_exceeded, this.plan.limitMessage);
+    if (index === this.plan.capacity) fail('program_limit_exceeded', this.plan.limitMessage);
     const size = ++this.states[STATE_INTS * partition + SIZE];
     while (index > 0) {
       const parent = (index - 1) >> 1;

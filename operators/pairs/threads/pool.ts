@@ -1,7 +1,6 @@
 // The worker threads, and the queue of steps that wait for one.
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { SQLSTATE } from '../../../sql/errors.ts';
 import type { WorkspaceSetup } from '../memory/workspace.ts';
 import type { Step, StepResult } from './steps.ts';
 
@@ -23,10 +22,10 @@ interface Seat {
 }
 
 const CLOSED: StepResult = {
-  code: SQLSTATE.admin_shutdown,
+  code: 'admin_shutdown',
   message: 'terminating COMPARE because the server is shutting down',
 };
-const WITHDRAWN: StepResult = { code: SQLSTATE.query_canceled, message: 'canceling COMPARE' };
+const WITHDRAWN: StepResult = { code: 'query_canceled', message: 'canceling COMPARE' };
 
 /** Worker threads that take one step at a time. A worker that dies fails that step alone. */
 export class Pool {
@@ -93,7 +92,7 @@ export class Pool {
       seat.worker = undefined;
       this.vacate(
         seat,
-        this.closed ? CLOSED : { code: SQLSTATE.internal_error, message: `a COMPARE worker crashed: ${cause}` },
+        this.closed ? CLOSED : { code: 'internal_error', message: `a COMPARE worker crashed: ${cause}` },
       );
     });
     worker.unref();

@@ -1,6 +1,6 @@
 // How work gets to the threads. A build or job hands its steps (steps.ts) to a runner, here, which runs small ones
 // itself and queues the others for the pool's workers.
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import { type Arena, Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
@@ -9,7 +9,7 @@ import { runStep, type StepInput, type StepName, type StepOutput, type StepResul
 
 /** A step yields to newer ones by the time that its job has had, up to this. So neither light nor heavy jobs starve. */
 const MAX_HANDICAP_MS = 200;
-const CANCELLED = new SqlError(SQLSTATE.query_canceled, 'canceling COMPARE');
+const CANCELLED = new SqlError('query_canceled', 'canceling COMPARE');
 
 export interface Resources {
   readonly arena: Arena;

@@ -1,5 +1,5 @@
 // The steps that a thread can run, by name, since a message cannot carry a function.
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { type Condition, SqlError } from '../../../sql/errors.ts';
 import { finishRows } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { arrangeView } from '../search/arrange.ts';
@@ -18,13 +18,13 @@ export interface Step {
 }
 
 /** An error crosses threads as its fields. */
-export type StepResult = { readonly output: unknown } | { readonly code: string; readonly message: string };
+export type StepResult = { readonly output: unknown } | { readonly code: Condition; readonly message: string };
 
 export function runStep(workspace: Workspace, { name, input }: Step): StepResult {
   try {
     return { output: STEPS[name](workspace, input as never) };
   } catch (error) {
     if (error instanceof SqlError) return { code: error.code, message: error.message };
-    return { code: SQLSTATE.internal_error, message: `COMPARE failed: ${String(error)}` };
+    return { code: 'internal_error', message: `COMPARE failed: ${String(error)}` };
   }
 }

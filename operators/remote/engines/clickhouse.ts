@@ -6,7 +6,7 @@ import { type ClickHouseClient, ClickHouseError, ClickHouseLogLevel, createClien
 import type { SourceColumn, SourceTable } from '../../../planner/remote/dialect.ts';
 import { clickHouseDialect } from '../../../planner/remote/dialects/clickhouse.ts';
 import { literal } from '../../../planner/remote/dialects/clickhouse-numbers.ts';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { type Condition, fail, SqlError } from '../../../sql/errors.ts';
 import type { SourceEngine } from '../engine.ts';
 import type { FetchedRows } from '../rows.ts';
 import { FOR_ASKING, type Overrides, only, PREFERRED, REQUIRED, settingsClause } from './clickhouse-settings.ts';
@@ -40,23 +40,23 @@ interface BodyReader {
   check?(): void;
 }
 
-const OUT_OF_RANGE = [SQLSTATE.numeric_value_out_of_range, 'value out of range'];
+const OUT_OF_RANGE = ['numeric_value_out_of_range', 'value out of range'] as const;
 
 /** By ClickHouse's error code: the SQLSTATE, and a message where its own would mislead. */
-const ERRORS: Record<string, readonly string[]> = {
-  47: [SQLSTATE.undefined_column],
-  60: [SQLSTATE.undefined_table],
-  153: [SQLSTATE.division_by_zero, 'division by zero'],
-  158: [SQLSTATE.program_limit_exceeded],
-  159: [SQLSTATE.query_canceled],
-  191: [SQLSTATE.program_limit_exceeded],
-  241: [SQLSTATE.out_of_memory],
-  307: [SQLSTATE.program_limit_exceeded],
-  394: [SQLSTATE.query_canceled],
+const ERRORS: Record<string, readonly [Condition, message?: string]> = {
+  47: ['undefined_column'],
+  60: ['undefined_table'],
+  153: ['division_by_zero', 'division by zero'],
+  158: ['program_limit_exceeded'],
+  159: ['query_canceled'],
+  191: ['program_limit_exceeded'],
+  241: ['out_of_memory'],
+  307: ['program_limit_exceeded'],
+  394: ['query_canceled'],
   395: OUT_OF_RANGE,
-  396: [SQLSTATE.program_limit_exceeded],
+  396: ['program_limit_exceeded'],
   407: OUT_OF_RANGE,
-  497: [SQLSTATE.insufficient_privilege],
+  497: ['insufficient_privilege'],
 };
 
 /** Refused logins, unknown databases, and shards that are down, stale or broke off. */
@@ -73,14 +73,14 @@ function reported(error: unknown): unknown {
   if (CONNECTION_ERRORS.has(Number(code)) || code === '1000') return new Error(text.trim());
   if (REFUSED_SETTING.has(Number(code))) {
     return new SqlError(
-      SQLSTATE.object_not_in_prerequisite_state,
+      'object_not_in_prerequisite_state',
       `the source's settings allow a partial or different answer: ${text.trim()}`,
       {
         hint: "Take the setting out of the ClickHouse user's profile, or let the user change it, as readonly = 2 does.",
       },
     );
   }
-  const [state, message = text.trim()] = ERRORS[code] ?? [SQLSTATE.system_error];
+  const [state, message = text.trim()] = ERRORS[code] ?? ['system_error'];
   return new SqlError(state, message);
 }
 
@@ -159,7 +159,7 @@ export class ClickHouseEngine implements SourceEngine {
   private async knownSettings(overrides: Overrides, signal: AbortSignal): Promise<[string, string[]]> {
     const sql = `SELECT version(), arrayStringConcat(groupArray(name), ' ') ${among(REQUIRED)}`;
     const [[version, names] = []] = await this.strings(sql, { ...UNKNOWN_SERVER, overrides }, signal);
-    if (!names) throw new SqlError(SQLSTATE.system_error, 'ClickHouse did not list its settings');
+    if (!names) fail('system_error', 'ClickHouse did not list its settings');
     return [version, names.split(' ')];
   }
 

@@ -7,7 +7,7 @@ import { epochDays, epochMicroseconds } from '../../../planner/remote/dialects/i
 import { literal, POSTGRES } from '../../../planner/remote/dialects/postgres.ts';
 import { isFloat, type ValueType } from '../../../planner/remote/expression.ts';
 import { storageOf } from '../../../sql/binder/storage.ts';
-import { SqlError } from '../../../sql/errors.ts';
+import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
 import type { SourceEngine } from '../engine.ts';
@@ -103,7 +103,7 @@ function stream(
 /** A refused login and a shutdown are faults of the connection, not of the user's statement. */
 function reported(error: unknown): unknown {
   if (!(error instanceof pg.DatabaseError) || /^(08|28|3D|53300|57P)/.test(error.code ?? '08')) return error;
-  return new SqlError(error.code as string, error.message, { detail: error.detail, hint: error.hint });
+  return new SqlError(error.code as Sqlstate, error.message, { detail: error.detail, hint: error.hint });
 }
 
 export class PostgresEngine implements SourceEngine {

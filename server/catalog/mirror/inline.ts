@@ -7,7 +7,7 @@ import { columnName } from '../../../sql/binder/column-name.ts';
 import { storageOf } from '../../../sql/binder/storage.ts';
 import { assignText } from '../../../sql/binder/translate.ts';
 import { cast, functionName } from '../../../sql/build.ts';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { fail, SqlError } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
 import { quoteText } from '../../../sql/quote.ts';
 import { relationsIn } from '../../../sql/relations.ts';
@@ -78,9 +78,7 @@ class Inliner {
     const { current } = this.catalog;
     const [select, range, target] = [as('SelectStmt', node), as('RangeVar', node), targetOf(node)];
     if (target && isCatalogRelation(target, current)) {
-      throw new SqlError(SQLSTATE.insufficient_privilege, `permission denied for table ${target.relname}`, {
-        location: target.location,
-      });
+      fail('insufficient_privilege', `permission denied for table ${target.relname}`, target.location);
     }
     if (range && this.catalogs.has(range)) {
       const { alias = { aliasname: range.relname }, ...plain } = range;

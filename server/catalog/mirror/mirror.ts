@@ -1,7 +1,7 @@
 // Catalog queries are answered by a PostgreSQL in a worker thread, which holds an empty twin of each object. routing.ts
 // spots them, sync.ts brings the twins up to date, and the rows come back in PostgreSQL's own wire format (wire.ts).
 import type { QueryContext } from '../../../operators/context.ts';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { fail, SqlError } from '../../../sql/errors.ts';
 import type { Statement } from '../../../sql/parse.ts';
 import { print } from '../../../sql/print.ts';
 import type { Catalog } from '../catalog.ts';
@@ -68,8 +68,7 @@ export class Mirror {
     try {
       return readAnswer(messages, binding?.resultFormats ?? [], locate);
     } catch (error) {
-      const ast =
-        error instanceof SqlError && error.code === SQLSTATE.undefined_column && bridge(statement.ast, error.message);
+      const ast = error instanceof SqlError && error.is('undefined_column') && bridge(statement.ast, error.message);
       if (!ast) throw error;
       return this.ask(session, { ...question, statement: { ast, text: print(ast), location: -1 } }, context);
     }
@@ -105,7 +104,7 @@ export class Mirror {
 
   /** A statement's signal does not stop this: under a short timeout, a large schema would never get mirrored. */
   private async catchUp(thread: MirrorThread, contents: MirrorContents, changes: Changes['changes']): Promise<void> {
-    const hung = new SqlError(SQLSTATE.internal_error, 'the catalog mirror hung, and starts again with the next query');
+    const hung = new SqlError('internal_error', 'the catalog mirror hung, and starts again with the next query');
     const watchdog = setTimeout(() => thread.stop(hung), 3 * PATIENCE_MS + changes.length * MS_PER_CHANGE);
     const failures = await thread.change({ changes }).finally(() => clearTimeout(watchdog));
     const { log } = this.catalog.options;
@@ -129,11 +128,7 @@ export class Mirror {
     signal.addEventListener('abort', cancel);
     try {
       const messages = await thread.run(statement);
-      if (!messages)
-        throw new SqlError(
-          SQLSTATE.program_limit_exceeded,
-          'the result of a catalog query is over the limit of 256 MB',
-        );
+      if (!messages) fail('program_limit_exceeded', 'the result of a catalog query is over the limit of 256 MB');
       return messages;
     } finally {
       clearInterval(watchdog);
@@ -143,11 +138,11 @@ export class Mirror {
 }
 
 function shuttingDown(): SqlError {
-  return new SqlError(SQLSTATE.admin_shutdown, 'terminating connection due to administrator command');
+  return new SqlError('admin_shutdown', 'terminating connection due to administrator command');
 }
 
 function incompleteDump(gap: string): SqlError {
-  return new SqlError(SQLSTATE.feature_not_supported, `a dump would leave out a part of ${gap}`, {
+  return new SqlError('feature_not_supported', `a dump would leave out a part of ${gap}`, {
     hint: 'PostgreSQL cannot describe this object. Change or drop the part that it refuses.',
   });
 }
@@ -155,7 +150,7 @@ function incompleteDump(gap: string): SqlError {
 function tooSlow(): SqlError {
   const seconds = PATIENCE_MS / 1000;
   return new SqlError(
-    SQLSTATE.query_canceled,
+    'query_canceled',
     `canceling a catalog query that has run for over ${seconds} seconds while others wait`,
   );
 }

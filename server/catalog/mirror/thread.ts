@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError } from '../../../sql/errors.ts';
 import { workerFile } from './saved.ts';
 import type { Changes, ClientStatement, Failures } from './worker.ts';
 
@@ -56,7 +56,7 @@ export class MirrorThread {
 
 function crashed(cause?: unknown): SqlError {
   const detail = cause instanceof Error ? cause.message : undefined;
-  return new SqlError(SQLSTATE.internal_error, 'the catalog mirror stopped, and starts again with the next query', {
+  return new SqlError('internal_error', 'the catalog mirror stopped, and starts again with the next query', {
     detail,
     cause,
   });

@@ -1,6 +1,6 @@
 // The mirror is spoken to in PostgreSQL's protocol, so that parameters and results pass through in any format.
 import { Writer } from 'pg-protocol/dist/buffer-writer.js';
-import { SQLSTATE, SqlError } from '../../../sql/errors.ts';
+import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import type { PgType } from '../../../sql/types.ts';
 import { FieldReader } from '../../protocol/fields.ts';
 import type { MixedRow, ResultColumn } from '../../result.ts';
@@ -90,7 +90,7 @@ function errorOf(body: FieldReader, locate: (position: number) => number | undef
   const fields = new Map<string, string>();
   for (let field = body.string(); field !== ''; field = body.string()) fields.set(field[0], field.slice(1));
   const location = fields.has('P') ? locate(Number(fields.get('P'))) : undefined;
-  return new SqlError(fields.get('C') ?? SQLSTATE.internal_error, fields.get('M') ?? '', {
+  return new SqlError((fields.get('C') as Sqlstate) ?? 'internal_error', fields.get('M') ?? '', {
     detail: fields.get('D'),
     hint: fields.get('H'),
     location,

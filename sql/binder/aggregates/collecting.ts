@@ -1,6 +1,5 @@
 // json_agg(city) -> '[' || string_agg(to_json(city), ', ') || ']': the aggregates that keep every value.
 
-import { SQLSTATE } from '../../errors.ts';
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { strict } from '../functions/define.ts';
@@ -15,8 +14,8 @@ import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
 type JsonType = 'json' | 'jsonb';
 
 const NULL_KEY = {
-  json: () => raise(SQLSTATE.null_value_not_allowed, "'null value not allowed for object key'"),
-  jsonb: () => raise(SQLSTATE.invalid_parameter_value, "'field name must not be null'"),
+  json: () => raise('null_value_not_allowed', "'null value not allowed for object key'"),
+  jsonb: () => raise('invalid_parameter_value', "'field name must not be null'"),
 };
 
 /** Each value but the first is preceded by the separator of its own row. */

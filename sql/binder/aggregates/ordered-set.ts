@@ -1,9 +1,8 @@
 // percentile_cont(0.5) WITHIN GROUP (ORDER BY quantity) -> the same over CAST(quantity AS DOUBLE)
 // rank(5) WITHIN GROUP (ORDER BY quantity) -> 1 + the count of rows that sort before 5
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { arrayOid, elementOid, OID } from '../../types.ts';
-import { fail } from '../fail.ts';
 import { bind, filterList, mapList } from '../once.ts';
 import type { ParameterType, Typed } from '../overload.ts';
 import { MissingFunction, resolveFunction } from '../overloads/builtin.ts';
@@ -67,7 +66,7 @@ export function orderedSet(
 
   const [fraction] = args;
   const stray = (fraction.elements ?? [fraction]).find(({ constant }) => Number(constant) < 0 || Number(constant) > 1);
-  if (stray) fail(SQLSTATE.numeric_value_out_of_range, `percentile value ${stray.constant} is not between 0 and 1`);
+  if (stray) fail('numeric_value_out_of_range', `percentile value ${stray.constant} is not between 0 and 1`);
   const many = elementOid(fraction.type.oid) !== undefined;
   const result = many
     ? { type: { oid: arrayOid(type.oid) ?? type.oid, typmod: -1 }, storage: `${storage}[]` }

@@ -1,9 +1,8 @@
 // CAST(x AS type), written or implied: constants are converted here, the rest by DuckDB.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
 import { collect, note, noted } from '../facts.ts';
-import { fail } from '../fail.ts';
 import { toJsonb } from '../functions/jsonb.ts';
 import { toInstant, toLocal } from '../functions/time-zone.ts';
 import { readsDayFirst } from '../input/datetime.ts';
@@ -39,7 +38,7 @@ export function coerce(value: Typed, type: PgType, mode: CastMode = 'implicit'):
 
 export function explicitCast(value: Typed, type: PgType, location?: number): Typed {
   if (!canCast(value.type.oid, type.oid, 'explicit')) {
-    fail(SQLSTATE.cannot_coerce, `cannot cast type ${spellType(value.type.oid)} to ${spellType(type.oid)}`, location);
+    fail('cannot_coerce', `cannot cast type ${spellType(value.type.oid)} to ${spellType(type.oid)}`, location);
   }
   return coerce(value, type, 'explicit');
 }
@@ -81,7 +80,7 @@ export function assign(value: Typed, column: Column): string {
   if (!canCast(value.type.oid, column.type.oid, 'assignment')) {
     const types = `is of type ${spellType(column.type.oid)} but expression is of type ${spellType(value.type.oid)}`;
     fail(
-      SQLSTATE.datatype_mismatch,
+      'datatype_mismatch',
       `column "${column.name}" ${types}`,
       value.location,
       'You will need to rewrite or cast the expression.',
@@ -97,7 +96,7 @@ export function assign(value: Typed, column: Column): string {
   if (lost && column.type.typmod < 0) {
     const hint = `A numeric column without a precision keeps ${shape.scale} digits after the point. Declare its scale.`;
     fail(
-      SQLSTATE.numeric_value_out_of_range,
+      'numeric_value_out_of_range',
       `value has more digits than column "${column.name}" can keep`,
       value.location,
       hint,
@@ -195,7 +194,7 @@ function fromJsonb(value: Typed, type: PgType): Typed {
   const text = once([value.sql], (json) => {
     const kind = `replace(lower(json_type(${json})), 'varchar', 'string')`;
     const refusal = raise(
-      SQLSTATE.invalid_parameter_value,
+      'invalid_parameter_value',
       `'cannot cast jsonb ' || ${kind} || ' to type ${spellType(type.oid)}'`,
     );
     return `CASE WHEN json_type(${json}) NOT IN (${kinds}, 'NULL') THEN ${refusal} ELSE nullif(CAST(${json} AS VARCHAR), 'null') END`;

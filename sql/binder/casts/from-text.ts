@@ -1,6 +1,5 @@
 // CAST(code AS integer) -> an error for '1.5', which DuckDB would round: text that is known only row by row.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { type Column, elementOid, type PgType, type TypeName, typeNameOf } from '../../types.ts';
 import { note } from '../facts.ts';
@@ -52,7 +51,7 @@ function usualValue(text: string, name: TypeName, storage: string): string {
     case 'json':
       return `CASE WHEN NOT regexp_matches(${text}, '(?i)nan|inf|,\\s*[]}]') THEN ${plain} END`;
     case 'numeric': {
-      const overflow = raise(SQLSTATE.numeric_value_out_of_range, "'numeric field overflow'");
+      const overflow = raise('numeric_value_out_of_range', "'numeric field overflow'");
       return `coalesce(${plain}, CASE WHEN TRY_CAST(${text} AS DOUBLE) IS NOT NULL THEN ${overflow} END)`;
     }
     case 'timetz':
@@ -99,7 +98,7 @@ export function listFromText(sql: string, dimensions: number, read: (text: strin
       return read(`CASE WHEN ${item}[1] = '"' THEN ${unquoted} WHEN upper(${item}) <> 'NULL' THEN ${item} END`);
     });
     const wellFormed = matches(text, String.raw`\s*\{\s*((${pattern})\s*(,\s*(${pattern})\s*)*)?\}\s*`);
-    return `CASE WHEN NOT ${wellFormed} THEN ${raise(SQLSTATE.invalid_text_representation, `'malformed array literal: "' || ${text} || '"'`)} ELSE ${items} END`;
+    return `CASE WHEN NOT ${wellFormed} THEN ${raise('invalid_text_representation', `'malformed array literal: "' || ${text} || '"'`)} ELSE ${items} END`;
   });
 }
 
@@ -117,7 +116,7 @@ function arrayFromText(sql: string, type: PgType, element: number, reading: Inpu
 export function bareNumericFromText(sql: string, column: Column): string {
   const tooPrecise = String.raw`\.\d{${decimalOf(column.storage)?.scale},}[1-9]\d*\s*$`;
   const refusal = raise(
-    SQLSTATE.numeric_value_out_of_range,
+    'numeric_value_out_of_range',
     quoteText(`value has more digits than column "${column.name}" can keep`),
   );
   return `CASE WHEN regexp_matches(${sql}, '${tooPrecise}') THEN ${refusal} ELSE ${checked(sql, 'numeric', column.storage, {})} END`;

@@ -1,7 +1,8 @@
 // ROW(1, 'a') -> struct_pack(f1 := 1, f2 := 'a'); its fields' types are read back from the STRUCT.
+
+import { unsupported } from '../../errors.ts';
 import { quoteName, quoteText } from '../../quote.ts';
 import { pgType } from '../../types.ts';
-import { unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { typeOfStorage } from '../storage.ts';
 import { withoutTypmod } from '../typed.ts';

@@ -1,8 +1,7 @@
 // Which casts PostgreSQL has, where it applies each unasked, and how it finds one type for several values.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { elementOid, OID, type PgType, pgType, type TypeName, typeNameOf } from '../../types.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { spellType } from '../type-name.ts';
 
@@ -99,7 +98,7 @@ export function commonType(values: readonly Typed[], construct: string): PgType 
     oid =
       widerType(oid, type.oid) ??
       fail(
-        SQLSTATE.datatype_mismatch,
+        'datatype_mismatch',
         `${construct} types ${spellType(oid)} and ${spellType(type.oid)} cannot be matched`,
         location,
       );
@@ -108,7 +107,7 @@ export function commonType(values: readonly Typed[], construct: string): PgType 
   const stray = values.find(({ type }) => !canCast(type.oid, oid, 'implicit'));
   if (stray) {
     const message = `${construct} could not convert type ${spellType(stray.type.oid)} to ${spellType(oid)}`;
-    fail(SQLSTATE.cannot_coerce, message, stray.location);
+    fail('cannot_coerce', message, stray.location);
   }
   const { typmod } = values[0].type;
   return { oid, typmod: values.every(({ type }) => type.oid === oid && type.typmod === typmod) ? typmod : -1 };

@@ -1,9 +1,8 @@
 // 'abcd' into a varchar(3) column -> 22001, but CAST('abcd' AS varchar(3)) -> 'abc': applying a type's modifier.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { OID, type PgType, typeNameOf } from '../../types.ts';
-import { fail } from '../fail.ts';
 import { finestField } from '../input/interval.ts';
 import { toDecimal } from '../numeric/rounding.ts';
 import { once } from '../once.ts';
@@ -22,14 +21,14 @@ function withLength(value: Typed, type: PgType, explicit: boolean): Typed {
   if (typeof value.constant === 'string') {
     const characters = [...value.constant];
     if (!explicit && characters.slice(length).some((character) => character !== ' '))
-      fail(SQLSTATE.string_data_right_truncation, message);
+      fail('string_data_right_truncation', message);
     const padding = padded ? ' '.repeat(Math.max(0, length - characters.length)) : '';
     const constant = characters.slice(0, length).join('') + padding;
     return { ...typed(quoteText(constant), type), constant };
   }
   const fitted = (text: string): string => (padded ? `rpad(${text}, ${length}, ' ')` : `left(${text}, ${length})`);
   if (explicit) return typed(fitted(value.sql), type);
-  const tooLong = raise(SQLSTATE.string_data_right_truncation, quoteText(message));
+  const tooLong = raise('string_data_right_truncation', quoteText(message));
   const checked = (text: string): string =>
     `CASE WHEN length(rtrim(${text}, ' ')) > ${length} THEN ${tooLong} ELSE ${fitted(text)} END`;
   return typed(once([value.sql], checked), type);

@@ -1,13 +1,12 @@
 // sum(DISTINCT x ORDER BY y) FILTER (WHERE z) OVER w: where a call may stand, and the clauses that go with it.
 
 import type { FuncCall } from '@pgsql/types';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
 import { note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { resolveFunction } from '../overloads/builtin.ts';
@@ -41,14 +40,13 @@ function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 
 function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const { location } = node;
-  if (scope.within === 'window') fail(SQLSTATE.windowing_error, 'window function calls cannot be nested', location);
-  if (scope.within)
-    fail(SQLSTATE.grouping_error, 'aggregate function calls cannot contain window function calls', location);
+  if (scope.within === 'window') fail('windowing_error', 'window function calls cannot be nested', location);
+  if (scope.within) fail('grouping_error', 'aggregate function calls cannot contain window function calls', location);
   if (!WITH_WINDOWS.has(scope.clause))
-    fail(SQLSTATE.windowing_error, `window functions are not allowed in ${scope.clause}`, location);
+    fail('windowing_error', `window functions are not allowed in ${scope.clause}`, location);
   if (!isAggregate(name) && !isWindowFunction(name)) {
     fail(
-      SQLSTATE.wrong_object_type,
+      'wrong_object_type',
       `OVER specified, but ${name} is not a window function nor an aggregate function`,
       location,
     );
@@ -61,8 +59,7 @@ function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 /** An aggregate belongs to the innermost level whose columns it reads. */
 function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   const { location } = node;
-  if (scope.within === 'aggregate')
-    fail(SQLSTATE.grouping_error, 'aggregate function calls cannot be nested', location);
+  if (scope.within === 'aggregate') fail('grouping_error', 'aggregate function calls cannot be nested', location);
   const all = levels(scope);
   const usesBefore = all.map((level) => level.uses.length);
   // Uses of grouped columns must be counted too, so the keys are set aside.
@@ -76,7 +73,7 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   );
   const owner = all[place];
   if (!AFTER_GROUPING.has(owner.clause))
-    fail(SQLSTATE.grouping_error, `aggregate functions are not allowed in ${owner.clause}`, location);
+    fail('grouping_error', `aggregate functions are not allowed in ${owner.clause}`, location);
   owner.uses.length = usesBefore[place];
   owner.aggregates++;
   return inputs;
@@ -84,19 +81,15 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
 
 function checkForm(name: string, { over, agg_within_group: withinGroup, agg_star, args, location }: FuncCall): void {
   if (withinGroup && !ORDERED_SET_AGGREGATES.has(name) && !HYPOTHETICAL_AGGREGATES.has(name)) {
-    fail(
-      SQLSTATE.wrong_object_type,
-      `${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`,
-      location,
-    );
+    fail('wrong_object_type', `${name} is not an ordered-set aggregate, so it cannot have WITHIN GROUP`, location);
   }
   if (!withinGroup && ORDERED_SET_AGGREGATES.has(name) && !(name === 'mode' && args)) {
-    fail(SQLSTATE.wrong_object_type, `WITHIN GROUP is required for ordered-set aggregate ${name}`, location);
+    fail('wrong_object_type', `WITHIN GROUP is required for ordered-set aggregate ${name}`, location);
   }
   if (!over && !withinGroup && isWindowFunction(name))
-    fail(SQLSTATE.wrong_object_type, `window function ${name} requires an OVER clause`, location);
+    fail('wrong_object_type', `window function ${name} requires an OVER clause`, location);
   if (name === 'count' && !args && !agg_star) {
-    fail(SQLSTATE.wrong_object_type, 'count(*) must be used to call a parameterless aggregate function', location);
+    fail('wrong_object_type', 'count(*) must be used to call a parameterless aggregate function', location);
   }
 }
 
@@ -131,7 +124,7 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   const stray = node.agg_distinct && keys.find((key) => !args.some((arg) => settle(arg).sql === key.value.sql));
   if (stray)
     fail(
-      SQLSTATE.invalid_column_reference,
+      'invalid_column_reference',
       'in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list',
       stray.value.location,
     );

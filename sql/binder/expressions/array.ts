@@ -2,13 +2,12 @@
 
 import type { A_ArrayExpr, A_Indices, A_Indirection, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, pgType } from '../../types.ts';
 import { coerce, explicitCast, unify } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
 import { canCast, isInteger } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
-import { fail, unsupported } from '../fail.ts';
 import { asElement } from '../numeric/display.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
@@ -25,8 +24,7 @@ const LAST_INDEX = '2147483647';
 export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope, target?: PgType): Typed {
   if (elements.length === 0) {
     const hint = 'Explicitly cast to the desired type, for example ARRAY[]::integer[].';
-    const type =
-      target ?? fail(SQLSTATE.indeterminate_datatype, 'cannot determine type of empty array', location, hint);
+    const type = target ?? fail('indeterminate_datatype', 'cannot determine type of empty array', location, hint);
     return { sql: `CAST([] AS ${storageOf(type)})`, type, storage: storageOf(type), constant: '{}' };
   }
   const given = elements.map((node) => {
@@ -41,10 +39,7 @@ export function bindArray({ elements = [], location }: A_ArrayExpr, scope: Scope
   const [{ type, storage }] = values;
   const nested = elementOid(type.oid) !== undefined;
   if (nested && new Set(values.flatMap((value) => value.elements?.length ?? [])).size > 1) {
-    fail(
-      SQLSTATE.array_subscript_error,
-      'multidimensional arrays must have array expressions with matching dimensions',
-    );
+    fail('array_subscript_error', 'multidimensional arrays must have array expressions with matching dimensions');
   }
   return {
     sql: `[${sqlList(values)}]`,
@@ -62,7 +57,7 @@ function leavesOf(arrays: readonly Typed[]): Typed[] | undefined {
 function subscript(node: Node, least: number, scope: Scope): string {
   const given = bindExpression(node, scope);
   if (!canCast(given.type.oid, OID.int4, 'assignment'))
-    fail(SQLSTATE.datatype_mismatch, 'array subscript must have type integer', given.location);
+    fail('datatype_mismatch', 'array subscript must have type integer', given.location);
   const { sql, constant } = coerce(given, pgType('int4'), 'assignment');
   if (typeof constant === 'string') return String(Math.max(least, Number(constant)));
   return once([sql], (index) => `CASE WHEN ${index} < ${least} THEN ${least} ELSE ${index} END`);
@@ -77,7 +72,7 @@ function bindSubscripts(value: Typed, indices: readonly A_Indices[], scope: Scop
   if (value.type.oid === OID.jsonb) {
     return indices.reduce((json, { uidx, is_slice }) => {
       const key = is_slice
-        ? fail(SQLSTATE.datatype_mismatch, 'jsonb subscript does not support slices')
+        ? fail('datatype_mismatch', 'jsonb subscript does not support slices')
         : bindExpression(uidx, scope);
       return callOperator('->', [json, isInteger(key.type.oid) ? coerce(key, pgType('int4')) : key], scope.statement);
     }, value);
@@ -85,7 +80,7 @@ function bindSubscripts(value: Typed, indices: readonly A_Indices[], scope: Scop
   const element = elementOid(value.type.oid);
   if (!element) {
     const message = `cannot subscript type ${spellType(value.type.oid)} because it does not support subscripting`;
-    fail(SQLSTATE.datatype_mismatch, message, value.location);
+    fail('datatype_mismatch', message, value.location);
   }
   if (indices.some((index) => index.is_slice)) {
     const bounds = indices.map(
@@ -109,14 +104,12 @@ function selectField(value: Typed, name: string): Typed {
   const fields =
     fieldsOf(value) ??
     fail(
-      SQLSTATE.wrong_object_type,
+      'wrong_object_type',
       `column notation .${name} applied to type ${spellType(value.type.oid)}, which is not a composite type`,
       location,
     );
   const field = fields.find((one) => one.name === name);
-  return (
-    field?.value ?? fail(SQLSTATE.undefined_column, `could not identify column "${name}" in record data type`, location)
-  );
+  return field?.value ?? fail('undefined_column', `could not identify column "${name}" in record data type`, location);
 }
 
 export function bindIndirection({ arg, indirection = [] }: A_Indirection, scope: Scope): Typed {

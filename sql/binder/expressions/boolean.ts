@@ -1,12 +1,11 @@
 // WHERE quantity -> 42804: a condition must be a boolean, where DuckDB would take any number.
 import type { BoolExpr, BooleanTest, Node, NullTest } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
 import { noted } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
@@ -25,7 +24,7 @@ const TESTS: Record<string, string> = {
 export function asBoolean(value: Typed, construct: string): string {
   if (value.type.oid !== OID.bool && !isUnknown(value)) {
     fail(
-      SQLSTATE.datatype_mismatch,
+      'datatype_mismatch',
       `argument of ${construct} must be type boolean, not type ${spellType(value.type.oid)}`,
       value.location,
     );

@@ -1,14 +1,13 @@
 // upper(city), date(sold_at), current_date, and unnest(tags) in a select list: calls that are not aggregates.
 import type { FuncCall, Node, SQLValueFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { OID, pgType, type TypeName } from '../../types.ts';
 import { isAggregate } from '../aggregates.ts';
 import { explicitCast } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { columnName } from '../column-name.ts';
 import { note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { FUNCTIONS } from '../functions/index.ts';
 import type { Typed } from '../overload.ts';
 import { callContext, callFunction, emitCall, MissingFunction, resolveFunction } from '../overloads/builtin.ts';
@@ -45,7 +44,7 @@ const PARAMETER_NAMES = new Map([
 export function calledName({ funcname, location }: FuncCall): string {
   const [name, schema] = names(funcname).reverse();
   if (schema && schema !== 'pg_catalog' && schema !== 'public') {
-    fail(SQLSTATE.undefined_function, `function ${schema}.${name} does not exist`, location);
+    fail('undefined_function', `function ${schema}.${name} does not exist`, location);
   }
   return name;
 }
@@ -58,13 +57,13 @@ function positional(name: string, { args = [], location }: FuncCall): Node[] {
     const named = as('NamedArgExpr', arg);
     const place = named ? parameters.indexOf(named.name ?? '') : index;
     if (place < 0 || placed[place])
-      fail(SQLSTATE.undefined_function, `function ${name} takes no such argument: ${named?.name}`, named?.location);
+      fail('undefined_function', `function ${name} takes no such argument: ${named?.name}`, named?.location);
     placed[place] = named?.arg ?? arg;
   }
   const omitted = (): Node =>
     name === 'make_interval'
       ? { A_Const: { ival: {} } }
-      : fail(SQLSTATE.undefined_function, `function ${name} lacks an argument`, location);
+      : fail('undefined_function', `function ${name} lacks an argument`, location);
   return Array.from(placed, (arg) => arg ?? omitted());
 }
 
@@ -93,8 +92,7 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
       : node.agg_order
         ? 'ORDER BY'
         : node.agg_filter && 'FILTER';
-  if (modifier)
-    fail(SQLSTATE.wrong_object_type, `${modifier} specified, but ${name} is not an aggregate function`, location);
+  if (modifier) fail('wrong_object_type', `${modifier} specified, but ${name} is not an aggregate function`, location);
   const overloads = FUNCTIONS[name];
   if (!overloads && isSequenceFunction(name)) return { value: bindSequenceCall(name, node, scope), set: false };
   const args = bindArguments(name, node, scope);
@@ -120,12 +118,12 @@ export function bindCall(node: FuncCall, scope: Scope): Typed {
   if (!set) return { ...value, location: node.location };
   if (scope.within)
     fail(
-      SQLSTATE.feature_not_supported,
+      'feature_not_supported',
       `${scope.within} function calls cannot contain set-returning function calls`,
       node.location,
     );
   if (!WITH_SETS.has(scope.clause))
-    fail(SQLSTATE.feature_not_supported, `set-returning functions are not allowed in ${scope.clause}`, node.location);
+    fail('feature_not_supported', `set-returning functions are not allowed in ${scope.clause}`, node.location);
   note({ hasSubquery: true });
   const { groupedSets } = scope;
   if (scope.clause === 'GROUP BY' && !groupedSets.includes(value.sql)) groupedSets.push(value.sql);

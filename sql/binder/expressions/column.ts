@@ -1,11 +1,10 @@
 // "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
 import type { ColumnRef } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { note } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { levels, type RangeItem, readOuter, type Scope } from '../scope.ts';
 import { asGrouped } from './grouped.ts';
@@ -22,7 +21,7 @@ export function useColumn({ name, value, level }: Found, location: number | unde
 }
 
 function visible(item: RangeItem, location: number | undefined): readonly Field[] {
-  return item.refusal ? fail(SQLSTATE.feature_not_supported, item.refusal, location) : item.columns;
+  return item.refusal ? fail('feature_not_supported', item.refusal, location) : item.columns;
 }
 
 function only(items: readonly RangeItem[], name: string, location: number | undefined): Field | undefined {
@@ -30,7 +29,7 @@ function only(items: readonly RangeItem[], name: string, location: number | unde
   for (const item of items) {
     for (const column of item.columns) {
       if (column.name !== name) continue;
-      if (found) fail(SQLSTATE.ambiguous_column, `column reference "${name}" is ambiguous`, location);
+      if (found) fail('ambiguous_column', `column reference "${name}" is ambiguous`, location);
       visible(item, location);
       found = column;
     }
@@ -51,7 +50,7 @@ function findItem(qualifier: readonly string[], scope: Scope, location?: number)
   const [name, schema] = qualifier.toReversed();
   for (const level of levels(scope)) {
     const [item, other] = level.items.filter((one) => one.name === name && (!schema || one.schema === schema));
-    if (other) fail(SQLSTATE.ambiguous_alias, `table reference "${name}" is ambiguous`, location);
+    if (other) fail('ambiguous_alias', `table reference "${name}" is ambiguous`, location);
     if (item) return [item, level];
   }
   return undefined;
@@ -60,9 +59,9 @@ function findItem(qualifier: readonly string[], scope: Scope, location?: number)
 function requireItem(qualifier: readonly string[], scope: Scope, location?: number): [RangeItem, Scope] {
   const written = qualifier.join('.');
   if (qualifier.length > 3)
-    fail(SQLSTATE.syntax_error, `improper qualified name (too many dotted names): ${written}`, location);
+    fail('syntax_error', `improper qualified name (too many dotted names): ${written}`, location);
   if (qualifier.length === 3 && qualifier[0] !== scope.statement.context.session.database) {
-    fail(SQLSTATE.feature_not_supported, `cross-database references are not implemented: ${written}`, location);
+    fail('feature_not_supported', `cross-database references are not implemented: ${written}`, location);
   }
   const found = findItem(qualifier, scope, location);
   if (found) return found;
@@ -71,12 +70,12 @@ function requireItem(qualifier: readonly string[], scope: Scope, location?: numb
     .flatMap((level) => level.items)
     .find((item) => item.table?.name === name);
   if (!renamed && !levels(scope).some((level) => level.entryNames.has(name))) {
-    fail(SQLSTATE.undefined_table, `missing FROM-clause entry for table "${name}"`, location);
+    fail('undefined_table', `missing FROM-clause entry for table "${name}"`, location);
   }
   const hint = renamed
     ? `Perhaps you meant to reference the table alias "${renamed.name}".`
     : `There is an entry for table "${name}", but it cannot be referenced from this part of the query.`;
-  return fail(SQLSTATE.undefined_table, `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
+  return fail('undefined_table', `invalid reference to FROM-clause entry for table "${name}"`, location, hint);
 }
 
 /** Notes that a reference reads these columns of `level`. */
@@ -101,7 +100,7 @@ export function expandStar(reference: ColumnRef, scope: Scope): Found[] | undefi
     return record(reference, 'star', visible(item, location), level, scope);
   }
   const items = scope.items.filter((item) => !item.qualifiedOnly);
-  if (items.length === 0) fail(SQLSTATE.syntax_error, 'SELECT * with no tables specified is not valid', location);
+  if (items.length === 0) fail('syntax_error', 'SELECT * with no tables specified is not valid', location);
   const columns = items.flatMap((item) => visible(item, location));
   return record(reference, 'star', columns, scope, scope);
 }
@@ -130,8 +129,7 @@ export function bindColumn(reference: ColumnRef, scope: Scope): Typed {
   if (qualifier.length > 0) {
     const [item, level] = requireItem(qualifier, scope, location);
     const column =
-      only([item], name, location) ??
-      fail(SQLSTATE.undefined_column, `column ${item.name}.${name} does not exist`, location);
+      only([item], name, location) ?? fail('undefined_column', `column ${item.name}.${name} does not exist`, location);
     return use(column, level);
   }
   for (const level of levels(scope)) {
@@ -145,5 +143,5 @@ function noColumn(name: string, scope: Scope, location: number | undefined): nev
   const isAlike = (column: Field): boolean => column.name.toLowerCase() === name.toLowerCase();
   const item = scope.items.find((one) => one.name && one.columns.some(isAlike));
   const hint = item && `Perhaps you meant to reference the column "${item.name}.${item.columns.find(isAlike)?.name}".`;
-  return fail(SQLSTATE.undefined_column, `column "${name}" does not exist`, location, hint);
+  return fail('undefined_column', `column "${name}" does not exist`, location, hint);
 }

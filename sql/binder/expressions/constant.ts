@@ -1,11 +1,10 @@
 // 1 is an integer, 1.5 a numeric, and '1', NULL and $1 are of unknown type until their context gives them one.
 import type { A_Const, CollateClause, ParamRef, TypeCast } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../types.ts';
 import { explicitCast } from '../casts/cast.ts';
 import { isString } from '../casts/rules.ts';
-import { fail } from '../fail.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn, parseInteger } from '../input/number.ts';
 import type { Typed } from '../overload.ts';
@@ -37,8 +36,7 @@ export function bindConstant(node: A_Const): Typed {
 
 /** A parameter is only ever described, never run: a value is put in its place first. */
 export function bindParameter({ number = 0, location }: ParamRef, { statement }: Scope): Typed {
-  if (number < 1 || number > MAX_PARAMETERS)
-    fail(SQLSTATE.undefined_parameter, `there is no parameter $${number}`, location);
+  if (number < 1 || number > MAX_PARAMETERS) fail('undefined_parameter', `there is no parameter $${number}`, location);
   const { parameters, context } = statement;
   const declared = context.parameterTypes?.[number - 1];
   if (declared && declared !== OID.unknown) parameters[number - 1] = { oid: declared, typmod: -1 };
@@ -65,10 +63,10 @@ export function bindCollate({ arg, collname, location }: CollateClause, scope: S
   const value = bindExpression(arg, scope);
   const { oid } = value.type;
   if (!isUnknown(value) && !isString(elementOid(oid) ?? oid)) {
-    fail(SQLSTATE.datatype_mismatch, `collations are not supported by type ${spellType(oid)}`, location);
+    fail('datatype_mismatch', `collations are not supported by type ${spellType(oid)}`, location);
   }
   const name = names(collname).at(-1) ?? '';
   if (!BYTEWISE_COLLATIONS.has(name))
-    fail(SQLSTATE.undefined_object, `collation "${name}" for encoding "UTF8" does not exist`, location);
+    fail('undefined_object', `collation "${name}" for encoding "UTF8" does not exist`, location);
   return value;
 }

@@ -1,9 +1,8 @@
 // Binds any expression: each kind of node has its rule in a file of this folder.
 import type { Node } from '@pgsql/types';
 import { kindOf, locationOf } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { collect, type Facts, note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { descend, type Scope, tooDeep } from '../scope.ts';
@@ -31,7 +30,7 @@ function isWorthKeeping(display: string, { volatility }: Facts, scope: Scope): b
 
 /** With `nullIsFalse`, the caller cannot tell the two apart. */
 export function bindExpression(node: Node | undefined, scope: Scope, nullIsFalse = false): Typed & Facts {
-  if (!node) return fail(SQLSTATE.syntax_error, 'an expression is missing');
+  if (!node) return fail('syntax_error', 'an expression is missing');
   const usesBefore = scope.uses.length;
   descend(scope.statement);
   let [value, facts] = collect(() => bindNode(node, scope, nullIsFalse));
@@ -81,6 +80,6 @@ function bindNode(node: Node, scope: Scope, nullIsFalse: boolean): Typed {
   if ('CollateClause' in node) return bindCollate(node.CollateClause, scope);
   if ('GroupingFunc' in node) return bindGroupingFunction(node.GroupingFunc, scope);
   if ('MergeSupportFunc' in node && scope.clause === 'RETURNING') return typed('merge_action', 'text');
-  if ('SetToDefault' in node) fail(SQLSTATE.syntax_error, 'DEFAULT is not allowed in this context', locationOf(node));
+  if ('SetToDefault' in node) fail('syntax_error', 'DEFAULT is not allowed in this context', locationOf(node));
   return unsupported(`an expression of the kind ${kindOf(node)}`, locationOf(node));
 }

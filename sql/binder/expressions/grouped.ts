@@ -1,8 +1,7 @@
 // SELECT city, count(*) FROM sales GROUP BY region -> 42803, unless the grouped columns hold the primary key.
 
 import type { GroupingFunc } from '@pgsql/types';
-import { SQLSTATE } from '../../errors.ts';
-import { fail } from '../fail.ts';
+import { fail } from '../../errors.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
@@ -23,12 +22,12 @@ export function asGrouped(value: Typed, scope: Scope): Typed {
 
 export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Scope): Typed {
   if (!AFTER_GROUPING.has(scope.clause))
-    fail(SQLSTATE.grouping_error, `grouping operations are not allowed in ${scope.clause}`, location);
+    fail('grouping_error', `grouping operations are not allowed in ${scope.clause}`, location);
   const values = temporarily(scope, { within: 'aggregate' }, () => bindAll(args, scope).map(settle));
   const stray = values.find((value) => !scope.groupKeys.has(value.sql));
   if (stray)
     fail(
-      SQLSTATE.grouping_error,
+      'grouping_error',
       'arguments to GROUPING must be grouping expressions of the associated query level',
       stray.location,
     );
@@ -50,7 +49,7 @@ export function dependentColumns(scope: Scope, alwaysGrouped: ReadonlySet<string
     if (!item?.table?.primaryKey?.every(isGrouped)) {
       const label = item ? `${item.name}.${name}` : name;
       fail(
-        SQLSTATE.grouping_error,
+        'grouping_error',
         `column "${label}" must appear in the GROUP BY clause or be used in an aggregate function`,
         location,
       );

@@ -1,12 +1,11 @@
 // a + b, a IN (…), a BETWEEN b AND c, a = ANY(array), a IS DISTINCT FROM b: whatever is written as an operator.
 import type { A_Expr, Node } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { arrayOid, elementOid, OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, isString } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
-import { fail } from '../fail.ts';
 import { bind, mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
@@ -120,7 +119,7 @@ function bindQuantified({ kind, lexpr, rexpr, location }: A_Expr, symbol: string
     array = coerce(array, { oid: arrayOid(element) ?? pgType('text').oid, typmod: -1 });
   }
   if (!elementOid(array.type.oid))
-    fail(SQLSTATE.wrong_object_type, 'op ANY/ALL (array) requires array on right side', location);
+    fail('wrong_object_type', 'op ANY/ALL (array) requires array on right side', location);
   const test = (value: Typed, element: Typed): string =>
     asBoolean(callOperator(symbol, [value, element], scope.statement, location), 'ANY/ALL');
   if (array.elements?.length) {

@@ -1,10 +1,9 @@
 // (a, b) < (1, 2) -> a < 1 OR a = 1 AND b < 2: DuckDB would treat a NULL field as a value.
 import type { Node, RowExpr } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { known } from '../casts/cast.ts';
 import { recordOf } from '../casts/record.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { compare } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
@@ -37,9 +36,8 @@ export function compareRows(
   location: number | undefined,
   spelling = symbol,
 ): Typed {
-  if (left.length !== right.length)
-    fail(SQLSTATE.syntax_error, 'unequal number of entries in row expressions', location);
-  if (left.length === 0) fail(SQLSTATE.feature_not_supported, 'cannot compare rows of zero length', location);
+  if (left.length !== right.length) fail('syntax_error', 'unequal number of entries in row expressions', location);
+  if (left.length === 0) fail('feature_not_supported', 'cannot compare rows of zero length', location);
   const tests = left.map((value, index) => compare(symbol, value, right[index], location, spelling).sql);
   if (symbol === '=' || symbol === '<>') return junction(symbol === '=' ? 'AND' : 'OR', tests);
   const sql = tests.reduceRight((rest, _, index) => {

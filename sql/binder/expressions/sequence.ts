@@ -1,10 +1,9 @@
 // nextval('orders_id_seq'::regclass) -> nextval of the DuckDB sequence that the schema knows by that name
 import type { FuncCall, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { type Condition, fail, unsupported } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { raiseText } from '../raise.ts';
 import type { Scope, StatementScope } from '../scope.ts';
@@ -20,11 +19,11 @@ function textOf(node: Node | undefined): string | undefined {
 
 function currentValue(sequence: string | undefined, what: string, { context, sequences }: StatementScope): Typed {
   const drawn = sequence && !sequences.has(sequence) ? context.session.drawn?.current(sequence) : undefined;
-  const failing = (code: string, message: string) => typed(`CAST(${raiseText(code, message)} AS BIGINT)`, 'int8');
+  const failing = (code: Condition, message: string) => typed(`CAST(${raiseText(code, message)} AS BIGINT)`, 'int8');
   if (!sequence || drawn === 'none')
-    return failing(SQLSTATE.object_not_in_prerequisite_state, `${what} is not yet defined in this session`);
+    return failing('object_not_in_prerequisite_state', `${what} is not yet defined in this session`);
   if (drawn === 'mixed')
-    return failing(SQLSTATE.serialization_failure, `${what} is unknown: another session drew at the same time`);
+    return failing('serialization_failure', `${what} is unknown: another session drew at the same time`);
   return typed(typeof drawn === 'bigint' ? `CAST('${drawn}' AS BIGINT)` : `currval(${quoteText(sequence)})`, 'int8');
 }
 
@@ -42,7 +41,7 @@ export function bindSequenceCall(name: string, { args = [], location }: FuncCall
   );
   const [sequence, schema] = parts.toReversed();
   const stored = statement.context.schema.sequence(sequence, schema);
-  if (!stored) fail(SQLSTATE.undefined_table, `relation "${parts.join('.')}" does not exist`, location);
+  if (!stored) fail('undefined_table', `relation "${parts.join('.')}" does not exist`, location);
   if (name === 'currval') return currentValue(stored, `currval of sequence "${sequence}"`, statement);
   statement.sequences.set(stored, { name: sequence, schema, stored });
   statement.writes ||= stored !== statement.context.schema.sequence(sequence, 'pg_temp');

@@ -1,10 +1,9 @@
 // x IN (SELECT …), EXISTS (…), ARRAY(SELECT …) and the subquery that stands for one value.
 import type { SubLink } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { arrayOid } from '../../types.ts';
 import { note } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
 import { COMPARISONS, comparable, noOperator } from '../overloads/comparison.ts';
@@ -26,7 +25,7 @@ const WITHOUT_SUBQUERIES = new Set(['column definitions', 'RETURNING']);
 
 export function bindSubquery({ subselect, location }: SubLink, scope: Scope): Subquery {
   if (WITHOUT_SUBQUERIES.has(scope.clause))
-    fail(SQLSTATE.feature_not_supported, `cannot use subquery in ${scope.clause}`, location);
+    fail('feature_not_supported', `cannot use subquery in ${scope.clause}`, location);
   const query = bindQuery(as('SelectStmt', subselect) ?? {}, scope);
   note({ readsColumn: true, hasSubquery: true });
   const alias = `s${scope.depth}`;
@@ -45,7 +44,7 @@ export function scalarOf({ from }: Subquery, { sql, type, storage, display }: Ty
 
 function checkWidth(left: readonly Typed[], { values }: Subquery, location: number | undefined): void {
   if (left.length === values.length) return;
-  fail(SQLSTATE.syntax_error, `subquery has too ${values.length > left.length ? 'many' : 'few'} columns`, location);
+  fail('syntax_error', `subquery has too ${values.length > left.length ? 'many' : 'few'} columns`, location);
 }
 
 export function compareWithRowQuery(symbol: string, left: readonly Typed[], link: SubLink, scope: Scope): Typed {
@@ -64,7 +63,7 @@ export function bindSubLink(link: SubLink, scope: Scope, nullIsFalse: boolean): 
   if (kind === 'ANY_SUBLINK' || kind === 'ALL_SUBLINK') return bindQuantified(link, scope, nullIsFalse);
   const subquery = bindSubquery(link, scope);
   if (kind === 'EXISTS_SUBLINK') return typed(`EXISTS (SELECT 1 ${subquery.from})`, 'bool');
-  if (subquery.values.length !== 1) fail(SQLSTATE.syntax_error, 'subquery must return only one column', location);
+  if (subquery.values.length !== 1) fail('syntax_error', 'subquery must return only one column', location);
   const [value] = subquery.values;
   if (kind !== 'ARRAY_SUBLINK') return scalarOf(subquery, value);
   const type = { oid: arrayOid(value.type.oid) ?? value.type.oid, typmod: value.type.typmod };

@@ -1,11 +1,10 @@
 // OVER w -> OVER (PARTITION BY … ORDER BY … DESC NULLS FIRST ROWS BETWEEN …): named windows are written out.
 import type { Node, WindowDef } from '@pgsql/types';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, categoryOf } from '../casts/rules.ts';
 import { note } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { bindCount } from '../queries/limit.ts';
@@ -33,7 +32,7 @@ const EXCLUSIONS: [number, string][] = [
 
 function windowNamed(name: string, candidates: readonly WindowDef[], location: number | undefined): WindowDef {
   const place = candidates.findIndex((window) => window.name === name);
-  if (place < 0) fail(SQLSTATE.undefined_object, `window "${name}" does not exist`, location);
+  if (place < 0) fail('undefined_object', `window "${name}" does not exist`, location);
   return inherit(candidates[place], candidates.slice(0, place));
 }
 
@@ -42,22 +41,18 @@ function inherit(window: WindowDef, candidates: readonly WindowDef[]): WindowDef
   if (!refname) return window;
   const base = windowNamed(refname, candidates, location);
   if (window.partitionClause)
-    fail(SQLSTATE.windowing_error, `cannot override PARTITION BY clause of window "${refname}"`, location);
+    fail('windowing_error', `cannot override PARTITION BY clause of window "${refname}"`, location);
   if (window.orderClause && base.orderClause)
-    fail(SQLSTATE.windowing_error, `cannot override ORDER BY clause of window "${refname}"`, location);
+    fail('windowing_error', `cannot override ORDER BY clause of window "${refname}"`, location);
   if ((base.frameOptions ?? 0) & FRAME.written) {
-    fail(SQLSTATE.windowing_error, `cannot copy window "${refname}" because it has a frame clause`, location);
+    fail('windowing_error', `cannot copy window "${refname}" because it has a frame clause`, location);
   }
   return { ...window, partitionClause: base.partitionClause, orderClause: window.orderClause ?? base.orderClause };
 }
 
 function rangeOffset(given: Typed, keys: readonly SortKey[], location: number | undefined): Typed {
   if (keys.length !== 1)
-    fail(
-      SQLSTATE.windowing_error,
-      'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column',
-      location,
-    );
+    fail('windowing_error', 'RANGE with offset PRECEDING/FOLLOWING requires exactly one ORDER BY column', location);
   note({ mayRaise: true });
   const { oid } = keys[0].value.type;
   const isNumber = categoryOf(oid) === 'number';
@@ -66,7 +61,7 @@ function rangeOffset(given: Typed, keys: readonly SortKey[], location: number | 
   if (!(isNumber || oid === OID.interval || categoryOf(oid) === 'datetime') || !(fits || isUnknown(given))) {
     const types = `column type ${spellType(oid)} and offset type ${spellType(given.type.oid)}`;
     fail(
-      SQLSTATE.feature_not_supported,
+      'feature_not_supported',
       `RANGE with offset PRECEDING/FOLLOWING is not supported for ${types}`,
       given.location,
     );
@@ -79,16 +74,16 @@ function frameText(window: WindowDef, keys: readonly SortKey[], scope: Scope): s
   if (!(options & FRAME.written)) return '';
   const mode = options & FRAME.range ? 'RANGE' : options & FRAME.groups ? 'GROUPS' : 'ROWS';
   if (mode === 'GROUPS' && keys.length === 0)
-    fail(SQLSTATE.windowing_error, 'GROUPS mode requires an ORDER BY clause', location);
+    fail('windowing_error', 'GROUPS mode requires an ORDER BY clause', location);
   const bound = (bits: number, node: Node | undefined, side: string): string => {
     if (bits & FRAME.unboundedPreceding) return 'UNBOUNDED PRECEDING';
     if (bits & FRAME.unboundedFollowing) return 'UNBOUNDED FOLLOWING';
     if (bits & FRAME.currentRow || !node) return 'CURRENT ROW';
     const offset =
       mode === 'RANGE' ? rangeOffset(bindExpression(node, scope), keys, location) : bindCount(node, mode, scope);
-    if (offset.constant === null) fail(SQLSTATE.null_value_not_allowed, `frame ${side} offset must not be null`);
+    if (offset.constant === null) fail('null_value_not_allowed', `frame ${side} offset must not be null`);
     if (Number(offset.constant) < 0)
-      fail(SQLSTATE.invalid_preceding_or_following_size, `frame ${side} offset must not be negative`);
+      fail('invalid_preceding_or_following_size', `frame ${side} offset must not be negative`);
     return `${offset.sql} ${bits & FRAME.offsetPreceding ? 'PRECEDING' : 'FOLLOWING'}`;
   };
   const bounds = `${bound(options, window.startOffset, 'starting')} AND ${bound(options >> 1, window.endOffset, 'ending')}`;

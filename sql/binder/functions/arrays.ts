@@ -1,5 +1,5 @@
 // Arrays are DuckDB lists, nested for more dimensions. Every lower bound is 1.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { type Condition, fail } from '../../errors.ts';
 import { arrayOid, elementOid, OID } from '../../types.ts';
 import { elementOf, outputText } from '../casts/to-text.ts';
 import { alignNumerics } from '../numeric/display.ts';
@@ -35,8 +35,8 @@ export function flattened(array: Operand): Operand {
   return dimensions(array) > 1 ? flattened(like(array, `flatten(${array})`, storage)) : array;
 }
 
-function oneDimension(array: Operand, code: string, message: string): Operand {
-  if (dimensions(array) > 1) throw new SqlError(code, message);
+function oneDimension(array: Operand, code: Condition, message: string): Operand {
+  if (dimensions(array) > 1) fail(code, message);
   return array;
 }
 
@@ -74,7 +74,7 @@ const concatenate: Body = ([a, b]) => {
 function extend(order: (list: string, added: string) => string): Body {
   return ([array, element]) => {
     const storage = commonStorage(
-      oneDimension(array, SQLSTATE.data_exception, 'argument must be empty or one-dimensional array'),
+      oneDimension(array, 'data_exception', 'argument must be empty or one-dimensional array'),
       element,
     );
     return like(
@@ -96,11 +96,7 @@ const prepend = [fn(['anyelement', 'anyarray'], 'anyarray', swapped(extend((list
 const cat = [fn(['anyarray', 'anyarray'], 'anyarray', concatenate)];
 
 function positions(array: Operand, element: Operand, start?: Operand): string {
-  oneDimension(
-    array,
-    SQLSTATE.feature_not_supported,
-    'searching for elements in multidimensional arrays is not supported',
-  );
+  oneDimension(array, 'feature_not_supported', 'searching for elements in multidimensional arrays is not supported');
   return filterList(
     `generate_series(1, len(${array}))`,
     (at) => `${array}[${at}] IS NOT DISTINCT FROM ${element}${start ? ` AND ${at} >= ${start}` : ''}`,
@@ -108,11 +104,7 @@ function positions(array: Operand, element: Operand, start?: Operand): string {
 }
 
 const remove: Body = ([array, element]) => {
-  oneDimension(
-    array,
-    SQLSTATE.feature_not_supported,
-    'removing elements from multidimensional arrays is not supported',
-  );
+  oneDimension(array, 'feature_not_supported', 'removing elements from multidimensional arrays is not supported');
   return like(
     array,
     filterList(array, (item) => `${item} IS DISTINCT FROM ${element}`),
@@ -139,8 +131,8 @@ const joinElements: Body = ([array, separator, nullText]) => {
 const fill: Body = ([element, sizes]) => {
   const list = `CASE WHEN len(${sizes}) = 0 THEN [] ELSE ${mapList(`range(${sizes}[1])`, () => element)} END`;
   const checked =
-    `CASE WHEN len(${sizes}) > 1 THEN ${raiseText(SQLSTATE.feature_not_supported, 'array_fill() makes one dimension only')} ` +
-    `WHEN ${sizes}[1] NOT BETWEEN 0 AND 134217727 THEN ${raiseText(SQLSTATE.program_limit_exceeded, 'array size exceeds the maximum allowed')} ` +
+    `CASE WHEN len(${sizes}) > 1 THEN ${raiseText('feature_not_supported', 'array_fill() makes one dimension only')} ` +
+    `WHEN ${sizes}[1] NOT BETWEEN 0 AND 134217727 THEN ${raiseText('program_limit_exceeded', 'array size exceeds the maximum allowed')} ` +
     `ELSE ${list} END`;
   const type = { oid: arrayOid(element.type.oid) ?? element.type.oid, typmod: -1 };
   return { sql: checked, type, storage: `${element.storage}[]` };
@@ -149,7 +141,7 @@ const fill: Body = ([element, sizes]) => {
 const trim: Body = ([array, count]) => {
   const outside = `${count} NOT BETWEEN 0 AND len(${array})`;
   const message = 'number of elements to trim must be between 0 and the length of the array';
-  return like(array, raiseIf(outside, SQLSTATE.array_subscript_error, message, `${array}[1:len(${array}) - ${count}]`));
+  return like(array, raiseIf(outside, 'array_subscript_error', message, `${array}[1:len(${array}) - ${count}]`));
 };
 
 const unnest: Body = ([array]) => {

@@ -1,6 +1,5 @@
 // Functions on bytea, hashes, encodings and the bits of integers.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { mapList } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
@@ -26,7 +25,7 @@ const INTEGERS = Object.keys(BITS) as Integer[];
 
 function byEncoding(name: Operand, forms: Record<string, string>): string {
   const branches = Object.entries(forms).map(([key, sql]) => `WHEN '${key}' THEN ${sql}`);
-  const unknown = raise(SQLSTATE.invalid_parameter_value, `'unrecognized encoding: "' || ${name} || '"'`);
+  const unknown = raise('invalid_parameter_value', `'unrecognized encoding: "' || ${name} || '"'`);
   return `CASE lower(${name}) ${branches.join(' ')} ELSE ${unknown} END`;
 }
 
@@ -46,7 +45,7 @@ function unescaped(text: Operand): string {
   const pieces = mapList(
     `regexp_extract_all(${text}, '[^\\\\]+|\\\\[0-3][0-7][0-7]|\\\\\\\\?')`,
     (token) =>
-      `CASE WHEN ${token} = '\\' THEN ${raiseText(SQLSTATE.invalid_text_representation, 'invalid input syntax for type bytea')} ` +
+      `CASE WHEN ${token} = '\\' THEN ${raiseText('invalid_text_representation', 'invalid input syntax for type bytea')} ` +
       `WHEN ${token} = '\\\\' THEN '5c' WHEN ${token}[1] <> '\\' THEN hex(${token}) ` +
       `ELSE printf('%02x', ${digit(token, 2)} * 64 + ${digit(token, 3)} * 8 + ${digit(token, 4)}) END`,
   );
@@ -65,7 +64,7 @@ const decode: Body = ([text, name]) => {
   const checked = (pattern: string, what: string, value: string): string =>
     raiseIf(
       `NOT regexp_full_match(${compact}, '${pattern}')`,
-      SQLSTATE.invalid_parameter_value,
+      'invalid_parameter_value',
       `invalid ${what} data`,
       value,
     );
@@ -78,10 +77,7 @@ const decode: Body = ([text, name]) => {
 
 function inUtf8(encoding: Operand, value: string): string {
   const other = `upper(replace(${encoding}, '-', '')) NOT IN ('UTF8', 'UNICODE')`;
-  return strict(
-    [encoding],
-    raiseIf(other, SQLSTATE.feature_not_supported, 'only the encoding UTF8 is supported', value),
-  );
+  return strict([encoding], raiseIf(other, 'feature_not_supported', 'only the encoding UTF8 is supported', value));
 }
 
 /** Bytes are valid if replacing the invalid ones changes nothing. */
@@ -90,7 +86,7 @@ const convertFrom: Body = ([bytes, encoding]) => {
   const invalid = `encode(${text}) <> ${bytes} OR contains(${text}, chr(0))`;
   return inUtf8(
     encoding,
-    raiseIf(invalid, SQLSTATE.character_not_in_repertoire, 'invalid byte sequence for encoding "UTF8"', text),
+    raiseIf(invalid, 'character_not_in_repertoire', 'invalid byte sequence for encoding "UTF8"', text),
   );
 };
 
@@ -102,7 +98,7 @@ const getByte: Body = ([bytes, index]) => {
   const value = `CAST('0x' || hex(${sliceBytes(bytes, `(${index} + 1)`, '1')}) AS INTEGER)`;
   return raiseIf(
     `${index} NOT BETWEEN 0 AND octet_length(${bytes}) - 1`,
-    SQLSTATE.array_subscript_error,
+    'array_subscript_error',
     'index out of valid range',
     value,
   );

@@ -1,6 +1,5 @@
 // Sums and differences of dates, times and intervals.
 
-import { SQLSTATE } from '../../errors.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
 import { type Body, fn, infix, native, raiseIf, type Sql, STABLE, swapped } from './define.ts';
@@ -17,12 +16,7 @@ function addToInstant(instant: Sql, span: Sql, session: SessionValues): string {
 }
 
 function finite([a, b]: Sql[], what: string, value: string): string {
-  return raiseIf(
-    `isinf(${a}) OR isinf(${b})`,
-    SQLSTATE.datetime_field_overflow,
-    `cannot subtract infinite ${what}`,
-    value,
-  );
+  return raiseIf(`isinf(${a}) OR isinf(${b})`, 'datetime_field_overflow', `cannot subtract infinite ${what}`, value);
 }
 
 const plusInterval: Body = ([instant, span], { session }) => addToInstant(instant, span, session);

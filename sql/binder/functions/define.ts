@@ -1,6 +1,6 @@
 // What every family of functions is written with.
 
-import { SQLSTATE } from '../../errors.ts';
+import type { Condition } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { arrayOid, OID, type PgType, pgType, type TypeName } from '../../types.ts';
 import { once } from '../once.ts';
@@ -58,7 +58,7 @@ export function textOf(value: Typed, context: CallContext): string {
 }
 
 /** `value`, but an error where `condition` holds. */
-export function raiseIf(condition: string, code: string, message: string, value: Sql): string {
+export function raiseIf(condition: string, code: Condition, message: string, value: Sql): string {
   return `CASE WHEN ${condition} THEN ${raiseText(code, message)} ELSE ${value} END`;
 }
 
@@ -71,7 +71,7 @@ export function strict(args: readonly Sql[], value: Sql): string {
 
 /** Fails when it runs and not sooner, because a parameter is no constant until it is bound. */
 export function needsConstant(arg: Operand, what: string): string {
-  return strict([arg], raiseText(SQLSTATE.feature_not_supported, `${what} must be a constant`));
+  return strict([arg], raiseText('feature_not_supported', `${what} must be a constant`));
 }
 
 /** Joins the elements that are not NULL; an empty list gives the empty string. `separator` is SQL for a constant. */

@@ -1,6 +1,5 @@
 // extract gives a numeric with the scale of its field, and date_part the same as a float8.
 
-import { SQLSTATE } from '../../errors.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID, type TypeName } from '../../types.ts';
 import { collect, note } from '../facts.ts';
@@ -153,10 +152,7 @@ const extract: Body = ([name, value], { session }) => {
   if (mayBeInfinite(unit, value)) {
     // Infinite dates are too rare to keep the planner from moving every extract.
     const [refusal] = collect(() =>
-      raiseText(
-        SQLSTATE.feature_not_supported,
-        `cannot extract ${unit} from an infinite date as numeric: use date_part`,
-      ),
+      raiseText('feature_not_supported', `cannot extract ${unit} from an infinite date as numeric: use date_part`),
     );
     note({ hasCheck: true });
     field = `coalesce(${field}, CASE WHEN ${value} IS NOT NULL THEN ${refusal} END)`;

@@ -1,6 +1,5 @@
 // to_char(sold_at, 'YYYY-MM "Q"Q') -> strftime(sold_at, '%Y-%m Q') || quarter(sold_at)
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
@@ -151,8 +150,7 @@ function formatWord({ key, fill }: DateField, source: Source): string {
 
 function formatField(field: DateField, source: Source): string {
   if (field.key === 'FX') return "''";
-  if (source.interval && CALENDAR_ONLY.test(field.key))
-    return raiseText(SQLSTATE.invalid_datetime_format, NOT_FOR_INTERVALS);
+  if (source.interval && CALENDAR_ONLY.test(field.key)) return raiseText('invalid_datetime_format', NOT_FOR_INTERVALS);
   const number = numberOf(field.key, source);
   if (number) return formatNumber(field, number);
   const word = formatWord(field, source);

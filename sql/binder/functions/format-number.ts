@@ -1,6 +1,5 @@
 // to_char and to_number for numbers, in the C locale.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
 import { bind } from '../once.ts';
@@ -173,7 +172,7 @@ function numberIn(text: Sql, pattern: NumberPattern): string {
     const digits = `regexp_extract(${kept}, '^\\d*(\\.\\d{0,${Math.min(pattern.after, BARE_SCALE)}})?')`;
     const minus = signed ? '-' : `^\\D*[-${pattern.has('PR') ? '<' : ''}]`;
     const sign = `CASE WHEN regexp_matches(${read}, '${minus}') THEN '-0' ELSE '0' END`;
-    const invalid = raiseText(SQLSTATE.invalid_text_representation, 'invalid input syntax for type numeric: " "');
+    const invalid = raiseText('invalid_text_representation', 'invalid input syntax for type numeric: " "');
     return `CASE WHEN NOT regexp_matches(${read}, '\\d') THEN ${invalid} ELSE ${sign} || ${digits} || 'e-${pattern.shift}' END`;
   });
 }
@@ -184,7 +183,7 @@ const toNumber: Body = ([text, template]) => {
   const pattern = parseNumberPattern(template.text);
   const unsupported = ['RN', 'rn', 'EEEE'].find(pattern.has);
   const value = unsupported
-    ? raiseText(SQLSTATE.feature_not_supported, `"${unsupported}" not supported for input`)
+    ? raiseText('feature_not_supported', `"${unsupported}" not supported for input`)
     : numberIn(text, pattern);
   return exact(template.text === '' ? 'NULL' : value, MAX_WIDTH, BARE_SCALE);
 };

@@ -1,5 +1,5 @@
 // Text built from values of any type: concat, format and the quoting functions.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { outputText } from '../casts/to-text.ts';
 import { once } from '../once.ts';
@@ -43,7 +43,7 @@ const CONVERSIONS: Record<string, (text: string) => string> = {
   s: (text) => `coalesce(${text}, '')`,
   L: quoteNullable,
   I: (text) =>
-    `coalesce(${quoteIdentifier(text)}, ${raiseText(SQLSTATE.null_value_not_allowed, 'null values cannot be formatted as an SQL identifier')})`,
+    `coalesce(${quoteIdentifier(text)}, ${raiseText('null_value_not_allowed', 'null values cannot be formatted as an SQL identifier')})`,
 };
 
 /** A negative width aligns left. */
@@ -61,19 +61,14 @@ const format: Body = ([template, ...values]) => {
   let next = 0;
   function take(position: string | undefined): Operand {
     if (position) next = Number(position) - 1;
-    if (next < 0)
-      throw new SqlError(
-        SQLSTATE.invalid_parameter_value,
-        'format specifies argument 0, but arguments are numbered from 1',
-      );
-    if (next >= values.length) throw new SqlError(SQLSTATE.invalid_parameter_value, 'too few arguments for format()');
+    if (next < 0) fail('invalid_parameter_value', 'format specifies argument 0, but arguments are numbered from 1');
+    if (next >= values.length) fail('invalid_parameter_value', 'too few arguments for format()');
     return values[next++];
   }
   const pieces = [...template.text.matchAll(SPECIFIER)].map(([all, position, left, digits, star, starAt, letter]) => {
     if (letter === undefined) return quoteText(all === '%%' ? '%' : all);
-    if (letter === '') throw new SqlError(SQLSTATE.invalid_parameter_value, 'unterminated format() type specifier');
-    if (!CONVERSIONS[letter])
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `unrecognized format() type specifier "${letter}"`);
+    if (letter === '') fail('invalid_parameter_value', 'unterminated format() type specifier');
+    if (!CONVERSIONS[letter]) fail('invalid_parameter_value', `unrecognized format() type specifier "${letter}"`);
     const width = star ? `coalesce(CAST(${take(starAt)} AS INTEGER), 0)` : digits && `CAST(${digits} AS INTEGER)`;
     const text = CONVERSIONS[letter](outputText(take(position)));
     return width ? aligned(text, left ? `(-abs(${width}))` : width) : text;

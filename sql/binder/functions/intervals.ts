@@ -1,6 +1,5 @@
 // An interval is three independent numbers: months, days and microseconds.
 
-import { SQLSTATE } from '../../errors.ts';
 import { bind } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { type Body, CHECKS, fn, infix, optional, raiseIf, type Sql, swapped } from './define.ts';
@@ -39,7 +38,7 @@ const divide: Body = ([span, divisor]) => {
       ),
     ),
   );
-  return raiseIf(`${divisor} = 0`, SQLSTATE.division_by_zero, 'division by zero', value);
+  return raiseIf(`${divisor} = 0`, 'division_by_zero', 'division by zero', value);
 };
 
 /** Carries whole `size`s of `small` into `large`, and gives both the sign of their total. */

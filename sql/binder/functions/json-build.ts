@@ -1,5 +1,5 @@
 // Values of any type as json or jsonb. The spaces are PostgreSQL's, which differ from function to function.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { elementOid, OID, typeNameOf } from '../../types.ts';
 import { type Field, fieldsOf, writtenFields } from '../casts/record.ts';
@@ -13,7 +13,7 @@ import type { JsonType } from './json-read.ts';
 import { arrayOf, objectOf, quoted } from './json-text.ts';
 import { toJsonb } from './jsonb.ts';
 
-const nullKey = (): string => raiseText(SQLSTATE.null_value_not_allowed, 'null value not allowed for object key');
+const nullKey = (): string => raiseText('null_value_not_allowed', 'null value not allowed for object key');
 
 const SPACE = { json: '', jsonb: ' ' };
 
@@ -90,7 +90,7 @@ function pair(key: string, json: string): string {
 
 function keyText(key: Operand): string {
   if (elementOid(key.type.oid) || [OID.json, OID.jsonb, OID.record].includes(key.type.oid)) {
-    throw new SqlError(SQLSTATE.invalid_parameter_value, 'key value must be scalar, not array, composite, or json');
+    fail('invalid_parameter_value', 'key value must be scalar, not array, composite, or json');
   }
   return key.type.oid === OID.text ? key.sql : `json_extract_string(${jsonOf(key, 'json')}, '$')`;
 }
@@ -109,8 +109,7 @@ function converting(from: 'any' | 'record', type: JsonType): Overload {
 
 function functionsFor(type: JsonType): Overloads {
   const buildObject: Body = (args) => {
-    if (args.length % 2)
-      throw new SqlError(SQLSTATE.invalid_parameter_value, 'argument list must have even number of elements');
+    if (args.length % 2) fail('invalid_parameter_value', 'argument list must have even number of elements');
     const pairs = args.flatMap((key, i) => (i % 2 ? [] : pair(keyText(key), jsonOf(args[i + 1], type))));
     return pairList(type, `[${pairs}]`);
   };
@@ -121,7 +120,7 @@ function functionsFor(type: JsonType): Overloads {
       [array],
       raiseIf(
         `len(${list}) % 2 = 1`,
-        SQLSTATE.array_subscript_error,
+        'array_subscript_error',
         'array must have even number of elements',
         pairList(type, pairs),
       ),
@@ -133,7 +132,7 @@ function functionsFor(type: JsonType): Overloads {
       [keys, values],
       raiseIf(
         `len(${keys}) <> len(${values})`,
-        SQLSTATE.array_subscript_error,
+        'array_subscript_error',
         'mismatched array dimensions',
         pairList(type, pairs),
       ),

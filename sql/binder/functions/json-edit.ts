@@ -1,6 +1,5 @@
 // Changed copies of a jsonb: joined, with a member set or removed, stripped of nulls, indented.
 
-import { SQLSTATE } from '../../errors.ts';
 import { bind, filterList, lambda, mapList } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
@@ -27,7 +26,7 @@ const concatenate: Body = (args) => {
   );
 };
 
-const fromScalar = (): string => raiseText(SQLSTATE.invalid_parameter_value, 'cannot delete from scalar');
+const fromScalar = (): string => raiseText('invalid_parameter_value', 'cannot delete from scalar');
 
 function withoutKeys(json: Operand, keys: Sql): string {
   const raw = spelled(json);
@@ -63,9 +62,9 @@ function withChild(raw: string, step: string, value: string, edit: Edit): string
   const others = filterList(members(raw), (m) => `${m}['key'] <> ${step}`);
   const added = `CASE WHEN ${value} IS NOT NULL THEN [{'key': ${step}, 'value': ${value}}] END`;
   const object =
-    `CASE WHEN ${present} AND ${edit.insert} THEN ${raiseText(SQLSTATE.invalid_parameter_value, 'cannot replace existing key')} ` +
+    `CASE WHEN ${present} AND ${edit.insert} THEN ${raiseText('invalid_parameter_value', 'cannot replace existing key')} ` +
     `WHEN ${present} OR ${edit.create} THEN ${objectOf(`list_concat(${others}, ${added})`)} ELSE ${raw} END`;
-  const index = `coalesce(${indexIn(step)}, ${raiseText(SQLSTATE.invalid_text_representation, 'path element is not an integer')})`;
+  const index = `coalesce(${indexIn(step)}, ${raiseText('invalid_text_representation', 'path element is not an integer')})`;
   return byKind(
     raw,
     object,
@@ -88,8 +87,8 @@ function edited(json: Operand, path: Operand, value: string, edit: Edit): string
     return `[${withChild(`${level}[1]`, `${level}[2]`, `${child}[1]`, { create, insert, after })}]`;
   });
   return (
-    `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${raiseText(SQLSTATE.invalid_parameter_value, 'cannot set path in scalar')} ` +
-    `WHEN len(${path}) = 0 OR ${raw} = '[]' AND NOT ${edit.create} THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${raiseText(SQLSTATE.null_value_not_allowed, 'path element is null')} ` +
+    `CASE WHEN ${raw}[1] NOT IN ('{', '[') THEN ${raiseText('invalid_parameter_value', 'cannot set path in scalar')} ` +
+    `WHEN len(${path}) = 0 OR ${raw} = '[]' AND NOT ${edit.create} THEN ${raw} WHEN list_count(${path}) < len(${path}) THEN ${raiseText('null_value_not_allowed', 'path element is null')} ` +
     `ELSE list_reduce(list_reverse(${levels}), ${rebuild}, [${value}])[1] END`
   );
 }
@@ -108,7 +107,7 @@ const insert: Body = (args) => {
 };
 
 const withoutIndex: Body = ([json, index]) => {
-  const fromObject = raiseText(SQLSTATE.invalid_parameter_value, 'cannot delete from object using integer index');
+  const fromObject = raiseText('invalid_parameter_value', 'cannot delete from object using integer index');
   return strict(
     [json, index],
     byKind(spelled(json), fromObject, spliced(spelled(json), index, 'NULL', REPLACE), fromScalar()),

@@ -1,6 +1,5 @@
 // Reading json and jsonb: paths, members, elements and containment.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
 import { bind, filterList, lambda, mapList } from '../once.ts';
@@ -62,7 +61,7 @@ const kindOf: Body = ([json]) =>
   `WHEN 't' THEN 'boolean' WHEN 'f' THEN 'boolean' ELSE ${strict([json], "'number'")} END`;
 
 function expecting(test: (raw: Sql) => string, json: Operand, problem: string, value: string): string {
-  return `CASE WHEN NOT ${test(raw(json))} THEN ${raiseText(SQLSTATE.invalid_parameter_value, problem)} ELSE ${value} END`;
+  return `CASE WHEN NOT ${test(raw(json))} THEN ${raiseText('invalid_parameter_value', problem)} ELSE ${value} END`;
 }
 
 const elementsOf = (json: Operand): string =>
@@ -110,7 +109,7 @@ function entries(text: string): string {
 function containsAt(whole: string, part: string, depth: number): string {
   const trimmed = (text: string): string => `regexp_replace(${text}, '^(-?\\d+)(?:(\\.\\d*[1-9])|\\.)0*$', '\\1\\2')`;
   let nested = raiseText(
-    SQLSTATE.feature_not_supported,
+    'feature_not_supported',
     `@> looks ${CONTAINMENT_DEPTH} levels deep into a value that is not a constant`,
   );
   if (depth > 0) {

@@ -1,6 +1,5 @@
 // JSON is taken apart as text. DuckDB's parser would respell it: 1.50 as 1.5, and every space gone.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { bind, filterList, mapList, once } from '../once.ts';
 import { raiseText } from '../raise.ts';
@@ -9,7 +8,7 @@ import { joinList, type Sql } from './define.ts';
 export const STRING = String.raw`"(?:[^"\\]|\\.)*"`;
 export const MAX_DEPTH = 32;
 export const tooDeepJson = (): string =>
-  raiseText(SQLSTATE.statement_too_complex, `JSON that is nested more than ${MAX_DEPTH} levels deep is not supported`);
+  raiseText('statement_too_complex', `JSON that is nested more than ${MAX_DEPTH} levels deep is not supported`);
 
 /** The text is valid, so any closing bracket will do, and the pattern grows in step with the depth. */
 function container(depth: number): string {

@@ -1,6 +1,5 @@
 // Dates and times from numbers, and from the clock.
 
-import { SQLSTATE } from '../../errors.ts';
 import type { Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
 import {
@@ -21,8 +20,7 @@ import {
 import { DAY_MICROS } from './intervals.ts';
 import { instantIn, toInstant, toLocal } from './time-zone.ts';
 
-export const fieldOverflow = (): string =>
-  raiseText(SQLSTATE.datetime_field_overflow, 'date/time field value out of range');
+export const fieldOverflow = (): string => raiseText('datetime_field_overflow', 'date/time field value out of range');
 
 /** The date, or an error where the month has no such day. `year` counts 1 BC as 0. */
 export function checkedDate(year: Sql, month: Sql, day: Sql): string {
@@ -62,7 +60,7 @@ const fromEpoch: Body = ([seconds]) => {
   // PostgreSQL rounds in seconds since 2000.
   const micros = `CAST((${seconds} - 946684800) * 1e6 AS BIGINT) + 946684800000000`;
   const outside = `${seconds} NOT BETWEEN -210866803200 AND 9223372036854`;
-  return `CASE WHEN isinf(${seconds}) THEN ${infinite} ELSE ${raiseIf(outside, SQLSTATE.datetime_field_overflow, 'timestamp out of range', `make_timestamptz(${micros})`)} END`;
+  return `CASE WHEN isinf(${seconds}) THEN ${infinite} ELSE ${raiseIf(outside, 'datetime_field_overflow', 'timestamp out of range', `make_timestamptz(${micros})`)} END`;
 };
 
 const DATE = ['int4', 'int4', 'int4'] as const;

@@ -1,6 +1,5 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
 
-import { SQLSTATE } from '../../errors.ts';
 import { NET_FUNCTION, netSql } from '../../noise.ts';
 import { formula } from '../numeric/formula.ts';
 import { once } from '../once.ts';
@@ -28,7 +27,7 @@ import { approximate, double, exact, withDigits } from './rounding.ts';
 type Compute = (...args: string[]) => string;
 
 const NAN = "CAST('NaN' AS DOUBLE)";
-const outOfRange = (): string => raiseText(SQLSTATE.numeric_value_out_of_range, 'input is out of range');
+const outOfRange = (): string => raiseText('numeric_value_out_of_range', 'input is out of range');
 
 function float(compute: Compute): Overload {
   return fn(Array(compute.length).fill('float8'), 'float8', (args) => compute(...args.map(String)));
@@ -49,8 +48,8 @@ function both(compute: Compute, digits: Compute): Overload[] {
 
 function logarithm(name: string, x: string): string {
   return (
-    `CASE WHEN ${x} > 0 THEN ${name}(${x}) WHEN ${x} = 0 THEN ${raiseText(SQLSTATE.invalid_argument_for_logarithm, 'cannot take logarithm of zero')} ` +
-    `WHEN ${x} < 0 THEN ${raiseText(SQLSTATE.invalid_argument_for_logarithm, 'cannot take logarithm of a negative number')} END`
+    `CASE WHEN ${x} > 0 THEN ${name}(${x}) WHEN ${x} = 0 THEN ${raiseText('invalid_argument_for_logarithm', 'cannot take logarithm of zero')} ` +
+    `WHEN ${x} < 0 THEN ${raiseText('invalid_argument_for_logarithm', 'cannot take logarithm of a negative number')} END`
   );
 }
 
@@ -59,7 +58,7 @@ const logToBase: Compute = (base, x) =>
     [base, x],
     raiseIf(
       `${base} = 1 AND ${x} > 0`,
-      SQLSTATE.division_by_zero,
+      'division_by_zero',
       'division by zero',
       `${logarithm('log2', x)} / ${logarithm('log2', base)}`,
     ),
@@ -68,13 +67,13 @@ const logToBase: Compute = (base, x) =>
 const sqrt: Compute = (x) =>
   raiseIf(
     `${x} < 0`,
-    SQLSTATE.invalid_argument_for_power_function,
+    'invalid_argument_for_power_function',
     'cannot take square root of a negative number',
     `sqrt(${x})`,
   );
 
-const overflow = (): string => raiseText(SQLSTATE.numeric_value_out_of_range, 'value out of range: overflow');
-const underflow = (): string => raiseText(SQLSTATE.numeric_value_out_of_range, 'value out of range: underflow');
+const overflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: overflow');
+const underflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: underflow');
 
 const exp: Compute = (x) =>
   `CASE WHEN ${x} > 709.782712893384e0 AND isfinite(${x}) THEN ${overflow()} ` +
@@ -84,12 +83,12 @@ const exp: Compute = (x) =>
 const power: Compute = (x, y) =>
   once([`pow(${x}, ${y})`], (result) => {
     const complex = raiseText(
-      SQLSTATE.invalid_argument_for_power_function,
+      'invalid_argument_for_power_function',
       'a negative number raised to a non-integer power yields a complex result',
     );
     return (
       `CASE WHEN isfinite(${result}) AND ${result} <> 0 THEN ${result} ` +
-      `WHEN ${x} = 0 AND ${y} < 0 THEN ${raiseText(SQLSTATE.invalid_argument_for_power_function, 'zero raised to a negative power is undefined')} ` +
+      `WHEN ${x} = 0 AND ${y} < 0 THEN ${raiseText('invalid_argument_for_power_function', 'zero raised to a negative power is undefined')} ` +
       `WHEN ${x} < 0 AND floor(${y}) <> ${y} THEN ${complex} ` +
       `WHEN ${x} = 0 OR NOT isfinite(${x}) OR NOT isfinite(${y}) THEN ${result} ` +
       `WHEN ${result} = 0 THEN ${underflow()} WHEN isinf(${result}) THEN ${overflow()} END`
@@ -157,7 +156,7 @@ function inCommonUnit(a: Operand, b: Operand): [string, string] | undefined {
 
 const div: Body = ([a, b]) => {
   const units = inCommonUnit(a, b);
-  const checked = (sql: string): string => raiseIf(`${b} = 0`, SQLSTATE.division_by_zero, 'division by zero', sql);
+  const checked = (sql: string): string => raiseIf(`${b} = 0`, 'division_by_zero', 'division by zero', sql);
   if (units) return exact(checked(units.join(' // ')), MAX_WIDTH, 0);
   return approximate(checked(`trunc(${double(a)} / ${double(b)} * (1 + 4e-16)) + 0`));
 };
@@ -168,10 +167,10 @@ function widthBucket(fraction: (offset: string, span: string, count: Operand) =>
     const notNumber = [x, low, high].map((value) => `isnan(${double(value)})`).join(' OR ');
     return strict(
       [x, low, high, count],
-      `CASE WHEN ${count} <= 0 THEN ${raiseText(SQLSTATE.invalid_argument_for_width_bucket_function, 'count must be greater than zero')} ` +
-        `WHEN ${notNumber} THEN ${raiseText(SQLSTATE.invalid_argument_for_width_bucket_function, 'operand, lower bound, and upper bound cannot be NaN')} ` +
-        `WHEN isinf(${double(low)}) OR isinf(${double(high)}) THEN ${raiseText(SQLSTATE.invalid_argument_for_width_bucket_function, 'lower and upper bounds must be finite')} ` +
-        `WHEN ${low} = ${high} THEN ${raiseText(SQLSTATE.invalid_argument_for_width_bucket_function, 'lower bound cannot equal upper bound')} ` +
+      `CASE WHEN ${count} <= 0 THEN ${raiseText('invalid_argument_for_width_bucket_function', 'count must be greater than zero')} ` +
+        `WHEN ${notNumber} THEN ${raiseText('invalid_argument_for_width_bucket_function', 'operand, lower bound, and upper bound cannot be NaN')} ` +
+        `WHEN isinf(${double(low)}) OR isinf(${double(high)}) THEN ${raiseText('invalid_argument_for_width_bucket_function', 'lower and upper bounds must be finite')} ` +
+        `WHEN ${low} = ${high} THEN ${raiseText('invalid_argument_for_width_bucket_function', 'lower bound cannot equal upper bound')} ` +
         `WHEN (CASE WHEN ${low} < ${high} THEN ${x} < ${low} ELSE ${x} > ${low} END) THEN 0 ` +
         `WHEN (CASE WHEN ${low} < ${high} THEN ${x} >= ${high} ELSE ${x} <= ${high} END) THEN ${count} + 1 ` +
         `ELSE ${inside} END`,
@@ -186,7 +185,7 @@ const numericBucket = widthBucket(
 
 /** 33! is the last that fits in 38 digits. */
 const factorial: Body = ([n]) => {
-  const negative = raiseText(SQLSTATE.numeric_value_out_of_range, 'factorial of a negative number is undefined');
+  const negative = raiseText('numeric_value_out_of_range', 'factorial of a negative number is undefined');
   const value = `CASE WHEN ${n} < 0 THEN ${negative} WHEN ${n} > 33 THEN ${overflow()} ELSE factorial(CAST(${n} AS INTEGER)) END`;
   return exact(value, MAX_WIDTH, 0);
 };
@@ -209,7 +208,7 @@ const randomBetween: Body = ([low, high]) => {
   const value = `${low} + CAST(floor(random() * (${double(high)} - ${low} + 1)) AS HUGEINT)`;
   return raiseIf(
     `${low} > ${high}`,
-    SQLSTATE.invalid_parameter_value,
+    'invalid_parameter_value',
     'lower bound must be less than or equal to upper bound',
     value,
   );
@@ -305,7 +304,7 @@ export const MATH_FUNCTIONS: Overloads = {
       ([seed]) =>
         raiseIf(
           `abs(${seed}) > 1`,
-          SQLSTATE.invalid_parameter_value,
+          'invalid_parameter_value',
           'setseed parameter is out of allowed range [-1,1]',
           `concat(setseed(${seed}))`,
         ),

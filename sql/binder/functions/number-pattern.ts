@@ -1,5 +1,5 @@
 // 'FM9,990.00MI' -> its digits, separators and signs: the templates of to_char and to_number.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { SqlError } from '../../errors.ts';
 
 export interface NumberNode {
   /** Upper case but for `rn` and `th`; `G` is given as `,` and `D` as `.`. Absent for literal text. */
@@ -25,7 +25,7 @@ const TOKEN =
 const SAME_AS: Record<string, string> = { G: ',', D: '.' };
 
 function syntaxError(message: string): SqlError {
-  return new SqlError(SQLSTATE.syntax_error, message);
+  return new SqlError('syntax_error', message);
 }
 
 export function isDigit(node: NumberNode): boolean {

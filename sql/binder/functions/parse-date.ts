@@ -1,5 +1,5 @@
 // to_date and to_timestamp: the template becomes a regular expression with a group for each field.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { bind } from '../once.ts';
 import type { CallContext, Overloads } from '../overload.ts';
@@ -78,7 +78,7 @@ function valuePattern(field: DateField, next: Node | undefined): string {
       .join('|')
       .replaceAll('.', '\\.')})`;
   if (!NUMBERS[field.key])
-    throw new SqlError(SQLSTATE.feature_not_supported, `formatting field "${field.key}" is only supported in to_char`);
+    fail('feature_not_supported', `formatting field "${field.key}" is only supported in to_char`);
   if (field.key === 'Y,YYY') return '\\d+,\\d{3}';
   const digitFollows =
     next && (next.key === undefined ? /^\d/.test(next.text) : next.key in NUMBERS && next.key !== 'TZH');
@@ -101,7 +101,7 @@ function fieldValue(field: DateField, text: string, pattern: string): string {
     value = `${value} + CASE WHEN length(${text}) < 4 THEN ${nearest} ELSE 0 END`;
   } else if (slot === 'zoneHour') value = `(abs(${value}) * 2 + CAST(${text}[1] = '-' AS INTEGER))`;
   else if (field.key === 'ID') value = `${value} % 7 + 1`;
-  const invalid = raise(SQLSTATE.invalid_datetime_format, `'invalid value "' || ${text} || '" for "${field.key}"'`);
+  const invalid = raise('invalid_datetime_format', `'invalid value "' || ${text} || '" for "${field.key}"'`);
   return `CASE WHEN regexp_full_match(${text}, '${pattern}') THEN ${value} WHEN ${text} <> '' THEN ${invalid} END`;
 }
 
@@ -122,8 +122,7 @@ function dateOf(slots: Slots, year: string, iso: boolean): string {
   if (week && iso) return plus(start, `(${orFirst(week)} - 1) * 7 + (coalesce(${weekday ?? 2}, 2) + 5) % 7`);
   const dayOfYear = week ? `((${orFirst(week)} - 1) * 7 + 1)` : slots.dayOfYear && orFirst(slots.dayOfYear);
   if (dayOfYear && !(month && day)) {
-    if (!slots.year)
-      throw new SqlError(SQLSTATE.invalid_datetime_format, 'cannot calculate day of year without year information');
+    if (!slots.year) fail('invalid_datetime_format', 'cannot calculate day of year without year information');
     const date = plus(start, `${dayOfYear} - 1`);
     return iso ? date : `CASE WHEN year(${date}) = ${year} THEN ${date} ELSE ${fieldOverflow()} END`;
   }
@@ -137,10 +136,7 @@ function timeOf(slots: Slots, keys: string[]): string {
   let hour = given;
   let checks = '';
   if (slots.pm || keys.includes('HH') || keys.includes('HH12')) {
-    const invalid = raise(
-      SQLSTATE.invalid_datetime_format,
-      `'hour "' || ${given} || '" is invalid for the 12-hour clock'`,
-    );
+    const invalid = raise('invalid_datetime_format', `'hour "' || ${given} || '" is invalid for the 12-hour clock'`);
     checks = `WHEN ${slots.hour ?? slots.pm} IS NOT NULL AND ${given} NOT BETWEEN 1 AND 12 THEN ${invalid} `;
     hour = `(${given} % 12 + CASE ${slots.pm ?? 1} WHEN 2 THEN 12 ELSE 0 END)`;
   }
@@ -164,7 +160,7 @@ function parse(text: Operand, nodes: Node[], finish: (clock: string, offset?: st
   const keys = fields.map((field) => field.key);
   const iso = keys.some((key) => ISO_FIELD.test(key));
   if (iso && keys.some((key) => GREGORIAN_FIELD.test(key)))
-    throw new SqlError(SQLSTATE.invalid_datetime_format, 'invalid combination of date conventions');
+    fail('invalid_datetime_format', 'invalid combination of date conventions');
   if (fields.length === 0) return strict([text], finish("TIMESTAMP '0001-01-01 (BC) 00:00:00'"));
   const patterns = fields.map((field) => valuePattern(field, nodes[nodes.indexOf(field) + 1]));
   const fixed = nodes[0].key === 'FX';

@@ -1,5 +1,5 @@
 // '\mcat|dog.' -> '(?s)\bcat|dog.': PostgreSQL's regular expressions in the syntax of RE2, which DuckDB runs.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail, SqlError } from '../../errors.ts';
 
 interface Regex {
   readonly source: string;
@@ -32,11 +32,11 @@ const MAX_REPEAT = 255;
 const MAX_NESTING = 500;
 
 function invalid(reason: string): SqlError {
-  return new SqlError(SQLSTATE.invalid_regular_expression, `invalid regular expression: ${reason}`);
+  return new SqlError('invalid_regular_expression', `invalid regular expression: ${reason}`);
 }
 
-function unsupported(feature: string): SqlError {
-  return new SqlError(SQLSTATE.feature_not_supported, `${feature} in regular expressions are not supported`);
+function unsupportedSyntax(feature: string): SqlError {
+  return new SqlError('feature_not_supported', `${feature} in regular expressions are not supported`);
 }
 
 function literal(character: string): string {
@@ -69,9 +69,8 @@ const FLAGS: Record<string, Partial<Options>> = {
 function optionsOf(flags: string): Options {
   const options: Options = { ignoreCase: false, stop: false, anchor: false, expanded: false, quoted: false };
   for (const flag of flags) {
-    if (flag === 'b' || flag === 'e') throw unsupported('the basic and extended flavors');
-    if (!FLAGS[flag])
-      throw new SqlError(SQLSTATE.invalid_parameter_value, `invalid regular expression option: "${flag}"`);
+    if (flag === 'b' || flag === 'e') throw unsupportedSyntax('the basic and extended flavors');
+    if (!FLAGS[flag]) fail('invalid_parameter_value', `invalid regular expression option: "${flag}"`);
     Object.assign(options, FLAGS[flag]);
   }
   return options;
@@ -178,7 +177,7 @@ class Parser {
   private atom(nesting: number): Piece {
     const constraint = (source: string): Piece => ({ source, nullable: true, width: 0, constraint: true });
     const single = (source: string): Piece => ({ source, nullable: false, width: 1 });
-    if (this.take(/\(\?<?[=!]/y)) throw unsupported('lookahead and lookbehind constraints');
+    if (this.take(/\(\?<?[=!]/y)) throw unsupportedSyntax('lookahead and lookbehind constraints');
     const opening = this.take(/\((\?:)?/y);
     if (opening) {
       if (!opening[1]) this.groups++;
@@ -195,7 +194,7 @@ class Parser {
     if (this.take(/\[/y)) return single(this.bracket());
     const shorthand = this.take(/\\(?:([dsw])|([DSW]))/y);
     if (shorthand) return single(`[${shorthand[2] ? '^' : ''}${SHORTHANDS[shorthand[0][1].toLowerCase()]}]`);
-    if (this.take(/\\[1-9]/y)) throw unsupported('back references');
+    if (this.take(/\\[1-9]/y)) throw unsupportedSyntax('back references');
     return single(literal(this.character()));
   }
 
@@ -255,15 +254,15 @@ export function translateRegex(pattern: string, flags: string): Regex {
 
 /** SIMILAR TO as a regular expression. A part between two escaped double quotes is captured, for `substring`. */
 export function similarToRegex(pattern: string, escapeCharacter: string): string {
-  if ([...escapeCharacter].length > 1) throw new SqlError(SQLSTATE.invalid_escape_sequence, 'invalid escape string');
+  if ([...escapeCharacter].length > 1) fail('invalid_escape_sequence', 'invalid escape string');
   const separators = ['){1,1}?(', '){1,1}(?:'];
   let [result, escaped, inBracket] = ['^(?:', false, false];
   for (const character of pattern) {
     if (escaped) {
       const piece = character === '"' && !inBracket ? separators.shift() : `\\${character}`;
       if (!piece)
-        throw new SqlError(
-          SQLSTATE.invalid_use_of_escape_character,
+        fail(
+          'invalid_use_of_escape_character',
           'SQL regular expression may not contain more than two escape-double-quote separators',
         );
       result += piece;

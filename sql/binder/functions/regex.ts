@@ -1,5 +1,5 @@
 // The regular expression operators and functions. PostgreSQL's text never holds chr(0), so that marks matches here.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { bind, filterList, mapList, once } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
@@ -45,7 +45,7 @@ function compile(pattern: Operand, flags: Operand = NO_FLAGS): Pattern {
     const prefix = `CASE WHEN contains(${flags}, 'i') THEN '(?i)' WHEN ${flags} IS NOT NULL THEN '' END`;
     const checked = raiseIf(
       other,
-      SQLSTATE.feature_not_supported,
+      'feature_not_supported',
       'regular expression flags other than g and i must be a constant',
       prefix,
     );
@@ -62,8 +62,7 @@ function compile(pattern: Operand, flags: Operand = NO_FLAGS): Pattern {
 }
 
 function compileOnce(name: string, pattern: Operand, flags?: Operand): Pattern {
-  if (flags?.text?.includes('g'))
-    throw new SqlError(SQLSTATE.invalid_parameter_value, `${name}() does not support the "global" option`);
+  if (flags?.text?.includes('g')) fail('invalid_parameter_value', `${name}() does not support the "global" option`);
   return compile(pattern, flags);
 }
 
@@ -160,7 +159,7 @@ function within(
   const given = ranges.filter(([, arg]) => arg);
   const checks = given.map(([name, arg, least, most]) => {
     const message = `'invalid value for parameter "${name}": ' || ${arg}`;
-    return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise(SQLSTATE.invalid_parameter_value, message)}`;
+    return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise('invalid_parameter_value', message)}`;
   });
   return checks.length ? `CASE ${checks.join(' ')} ELSE ${value} END` : value;
 }
@@ -240,7 +239,7 @@ const instr: Body = ([text, source, start, nth, end, flags, group]) => {
     return `CASE WHEN len(${list}) // 2 >= ${nth ?? 1} THEN ${found} WHEN ${list} IS NOT NULL THEN 0 END`;
   });
   const value = group
-    ? raiseIf(`${group} > 0`, SQLSTATE.feature_not_supported, 'regexp_instr() cannot locate a subexpression', position)
+    ? raiseIf(`${group} > 0`, 'feature_not_supported', 'regexp_instr() cannot locate a subexpression', position)
     : position;
   return within(
     [
@@ -280,12 +279,7 @@ const substringSimilar: Body = ([text, pattern, escapeCharacter], context) => {
   if (regex.text === undefined) {
     const separated = `contains(${pattern}, ${escapeCharacter} || '"')`;
     const whole = once([regex], (sql) => substringOf([text, typed(sql, 'text')], context) as string);
-    return raiseIf(
-      separated,
-      SQLSTATE.feature_not_supported,
-      'a SIMILAR pattern with separators must be a constant',
-      whole,
-    );
+    return raiseIf(separated, 'feature_not_supported', 'a SIMILAR pattern with separators must be a constant', whole);
   }
   const lazy = regex.text.replace(/^.*?\)\{1,1\}\?\(/s, (head) => head.replaceAll('.*', '.*?'));
   return substringOf([text, textConstant(lazy)], context);

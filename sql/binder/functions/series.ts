@@ -1,6 +1,5 @@
 // generate_series. In FROM it streams; elsewhere its rows are one list.
 
-import { SQLSTATE } from '../../errors.ts';
 import { shapeOf } from '../numeric/display.ts';
 import { mapList } from '../once.ts';
 import type { Overload, Overloads, ParameterType, Typed } from '../overload.ts';
@@ -13,7 +12,7 @@ import { fromUtcClock, inUtc, utcClock } from './time-zone.ts';
 const ZERO_STEP = 'step size cannot equal zero';
 
 function nonZero(step: Sql, zero = '0'): string {
-  return raiseIf(`${step} = ${zero}`, SQLSTATE.invalid_parameter_value, ZERO_STEP, step);
+  return raiseIf(`${step} = ${zero}`, 'invalid_parameter_value', ZERO_STEP, step);
 }
 
 const integers = ([start, stop, step]: Operand[]): string =>
@@ -29,7 +28,7 @@ const instants: Body = ([start, stop, step], { session }) =>
 
 const numerics: Body = ([start, stop, step = exact('1', 1, 0)]) => {
   const steps = `floor(${double(`${stop} - ${start}`)} / ${double(step)} * (1 + 4e-16))`;
-  const last = `CASE WHEN ${step} = 0 THEN ${raiseText(SQLSTATE.invalid_parameter_value, ZERO_STEP)} ELSE CAST(${steps} AS BIGINT) END`;
+  const last = `CASE WHEN ${step} = 0 THEN ${raiseText('invalid_parameter_value', ZERO_STEP)} ELSE CAST(${steps} AS BIGINT) END`;
   const scale = Math.max(shapeOf(start).scale, shapeOf(step).scale);
   const inexact = [start, step].some((value) => value.storage === 'DOUBLE');
   const value = (sql: string): Operand => (inexact ? approximate(sql) : exact(sql, MAX_WIDTH, scale));

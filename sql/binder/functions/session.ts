@@ -1,6 +1,5 @@
 // What a query can ask about its session and its server. Each answer goes into the SQL as a constant.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
@@ -20,7 +19,7 @@ const currentSetting: Body = ([name, missingOk], { session }) => {
   if (name.text === undefined) return needsConstant(name, 'the name of a setting');
   const value = session.setting(name.text);
   if (value !== undefined) return quoteText(value);
-  return `CASE WHEN NOT ${missingOk ?? false} THEN ${raiseText(SQLSTATE.undefined_object, `unrecognized configuration parameter "${name.text}"`)} END`;
+  return `CASE WHEN NOT ${missingOk ?? false} THEN ${raiseText('undefined_object', `unrecognized configuration parameter "${name.text}"`)} END`;
 };
 
 const currentSchemas: Body = ([implicit], { session: { searchPath } }) => {

@@ -1,6 +1,5 @@
 // sparkline(ARRAY[1, 5, 3, NULL, 8]) -> '▁▅▃ █'
 
-import { SQLSTATE } from '../../errors.ts';
 import { bind, mapList } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { flattened } from './arrays.ts';
@@ -22,7 +21,7 @@ function averaged(values: string, width: Sql): string {
   );
   return raiseIf(
     `${width} < 1`,
-    SQLSTATE.invalid_parameter_value,
+    'invalid_parameter_value',
     'the width of a sparkline must be positive',
     `CASE WHEN len(${values}) > ${width} THEN ${means} ELSE ${values} END`,
   );

@@ -1,6 +1,5 @@
 // Functions and operators on text. Positions and lengths count code points.
 
-import { SQLSTATE } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { bind, mapList } from '../once.ts';
 import type { Overload, Overloads } from '../overload.ts';
@@ -41,7 +40,7 @@ export function substring(text: Sql, start: Operand, count?: Operand, slice = sl
   const kept = `greatest(0, ${count} + least(${wide(start)} - 1, 0))`;
   const value = raiseIf(
     `${count} < 0`,
-    SQLSTATE.substring_error,
+    'substring_error',
     'negative substring length not allowed',
     slice(text, first, kept),
   );
@@ -55,14 +54,14 @@ function sliceText(text: Sql, start: string, count?: string): string {
 const overlay: Body = ([text, insert, start, count]) => {
   const rest = `substring(${text}, greatest(1, ${wide(start)} + ${count ?? `length(${insert})`}))`;
   const value = `left(${text}, ${start} - 1) || ${insert} || ${rest}`;
-  return raiseIf(`${start} < 1`, SQLSTATE.substring_error, 'negative substring length not allowed', value);
+  return raiseIf(`${start} < 1`, 'substring_error', 'negative substring length not allowed', value);
 };
 
 function limited(size: Operand, bytesEach: string, value: string): string {
   if (size.integer !== undefined && size.integer <= 1024) return value;
   return raiseIf(
     `${wide(size)} * ${bytesEach} > ${MAX_BYTES}`,
-    SQLSTATE.program_limit_exceeded,
+    'program_limit_exceeded',
     'requested length too large',
     value,
   );
@@ -107,7 +106,7 @@ const splitPart: Body = ([text, delimiter, field]) => {
   const part = `coalesce((${fields(text, delimiter)})[${field}], '')`;
   return field.integer
     ? part
-    : raiseIf(`${field} = 0`, SQLSTATE.invalid_parameter_value, 'field position must not be zero', part);
+    : raiseIf(`${field} = 0`, 'invalid_parameter_value', 'field position must not be zero', part);
 };
 
 const splitToList: Body = ([text, delimiter, nullText]) => {
@@ -120,20 +119,15 @@ const splitToList: Body = ([text, delimiter, nullText]) => {
 };
 
 const chr: Body = ([code]) =>
-  `CASE WHEN ${code} < 0 THEN ${raiseText(SQLSTATE.invalid_parameter_value, 'character number must be positive')} ` +
-  `WHEN ${code} = 0 THEN ${raiseText(SQLSTATE.program_limit_exceeded, 'null character not permitted')} ` +
+  `CASE WHEN ${code} < 0 THEN ${raiseText('invalid_parameter_value', 'character number must be positive')} ` +
+  `WHEN ${code} = 0 THEN ${raiseText('program_limit_exceeded', 'null character not permitted')} ` +
   `WHEN ${code} > 1114111 OR ${code} BETWEEN 55296 AND 57343 ` +
-  `THEN ${raiseText(SQLSTATE.program_limit_exceeded, 'requested character not valid for encoding')} ELSE chr(${code}) END`;
+  `THEN ${raiseText('program_limit_exceeded', 'requested character not valid for encoding')} ELSE chr(${code}) END`;
 
 function normalized(text: Operand, form?: Operand): string {
   const value = `nfc_normalize(${text})`;
   return form
-    ? raiseIf(
-        `upper(${form}) <> 'NFC'`,
-        SQLSTATE.feature_not_supported,
-        'only the normalization form NFC is supported',
-        value,
-      )
+    ? raiseIf(`upper(${form}) <> 'NFC'`, 'feature_not_supported', 'only the normalization form NFC is supported', value)
     : value;
 }
 

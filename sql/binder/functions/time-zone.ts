@@ -1,5 +1,5 @@
 // Between instants and wall-clock time: the session's zone and AT TIME ZONE.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
@@ -59,7 +59,7 @@ function fixedOffset(zone: string): number | undefined {
   if (hours !== undefined) return hours * 3600;
   const posix = new RegExp(POSIX_OFFSET).exec(zone);
   if (posix) return (posix[1] === '-' ? 1 : -1) * (Number(posix[2]) * 3600 + Number(posix[3] ?? 0) * 60);
-  if (!isZoneName(zone)) throw new SqlError(SQLSTATE.invalid_parameter_value, `time zone "${zone}" not recognized`);
+  if (!isZoneName(zone)) fail('invalid_parameter_value', `time zone "${zone}" not recognized`);
   return undefined;
 }
 
@@ -78,7 +78,7 @@ function convert(zone: Operand, value: Sql, shifted: (offset: string) => string)
     const calendar = `year(${zone}) <> 0 OR month(${zone}) <> 0 OR day(${zone}) <> 0`;
     return raiseIf(
       calendar,
-      SQLSTATE.invalid_parameter_value,
+      'invalid_parameter_value',
       'interval time zone must not include months or days',
       shifted(zone.sql),
     );

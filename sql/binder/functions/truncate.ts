@@ -1,6 +1,5 @@
 // date_trunc and date_bin.
 
-import { SQLSTATE } from '../../errors.ts';
 import { once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
@@ -79,10 +78,10 @@ function bin(stride: Operand, clock: Sql, origin: Sql): string {
   return once([`(day(${stride}) * ${DAY_MICROS} + ${microsOf(stride)})`], (size) => {
     const excess = `((epoch_us(${clock}) - epoch_us(${origin})) % ${size} + ${size}) % ${size}`;
     return (
-      `CASE WHEN isinf(${clock}) THEN ${clock} WHEN isinf(${origin}) THEN ${raiseText(SQLSTATE.datetime_field_overflow, 'origin out of range')} ` +
+      `CASE WHEN isinf(${clock}) THEN ${clock} WHEN isinf(${origin}) THEN ${raiseText('datetime_field_overflow', 'origin out of range')} ` +
       `WHEN ${monthsOf(stride)} <> 0 ` +
-      `THEN ${raiseText(SQLSTATE.feature_not_supported, 'timestamps cannot be binned into intervals containing months or years')} ` +
-      `WHEN ${size} <= 0 THEN ${raiseText(SQLSTATE.datetime_field_overflow, 'stride must be greater than zero')} ` +
+      `THEN ${raiseText('feature_not_supported', 'timestamps cannot be binned into intervals containing months or years')} ` +
+      `WHEN ${size} <= 0 THEN ${raiseText('datetime_field_overflow', 'stride must be greater than zero')} ` +
       `ELSE make_timestamp(epoch_us(${clock}) - ${excess}) END`
     );
   });

@@ -1,6 +1,6 @@
 // The names of date and time fields, as extract and date_trunc take them.
 
-import { SQLSTATE } from '../../errors.ts';
+import type { Condition } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { raise } from '../raise.ts';
 import { spellType } from '../type-name.ts';
@@ -49,16 +49,16 @@ export function unitOf(name: Operand): Unit | undefined {
 /** The SQL for the unit that `name` gives: chosen now if it is a constant, otherwise row by row. */
 export function chooseUnit(name: Operand, source: Operand, choices: ByUnit, known: readonly Unit[] = UNITS): string {
   const type = spellType(source.type.oid);
-  const refusal = (code: string, problem: string): string =>
+  const refusal = (code: Condition, problem: string): string =>
     strict([source], raise(code, `'unit "' || lower(${name}) || '" not ${problem} for type ${type}'`));
   if (name.text !== undefined) {
     const unit = unitOf(name);
-    if (!unit || !known.includes(unit)) return refusal(SQLSTATE.invalid_parameter_value, 'recognized');
-    return choices[unit]?.() ?? refusal(SQLSTATE.feature_not_supported, 'supported');
+    if (!unit || !known.includes(unit)) return refusal('invalid_parameter_value', 'recognized');
+    return choices[unit]?.() ?? refusal('feature_not_supported', 'supported');
   }
   const branches = known.map(
     (unit) =>
-      `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal(SQLSTATE.feature_not_supported, 'supported')}`,
+      `WHEN lower(${name}) IN (${spellings(unit).map(quoteText)}) THEN ${choices[unit]?.() ?? refusal('feature_not_supported', 'supported')}`,
   );
-  return `CASE ${branches.join(' ')} ELSE ${refusal(SQLSTATE.invalid_parameter_value, 'recognized')} END`;
+  return `CASE ${branches.join(' ')} ELSE ${refusal('invalid_parameter_value', 'recognized')} END`;
 }

@@ -1,15 +1,13 @@
 // '{1, "a b", NULL}' -> ['1', 'a b', null]
 
-import { SQLSTATE } from '../../errors.ts';
-import { fail, unsupported } from '../fail.ts';
+import { fail, unsupported } from '../../errors.ts';
 
 export type ArrayText = (string | null | ArrayText)[];
 
 const MAX_DIMENSIONS = 6;
 
 export function parseArray(text: string, location: number | undefined): ArrayText {
-  const malformed = (): never =>
-    fail(SQLSTATE.invalid_text_representation, `malformed array literal: "${text}"`, location);
+  const malformed = (): never => fail('invalid_text_representation', `malformed array literal: "${text}"`, location);
   const bounds = /^\s*(\[-?\d+:-?\d+\])+\s*=/.exec(text)?.[0] ?? '';
   if (/\[(?!1:)/.test(bounds)) unsupported('an array whose lower bound is not 1', location);
   let at = bounds.length;
@@ -40,7 +38,7 @@ export function parseArray(text: string, location: number | undefined): ArrayTex
   function list(depth: number): ArrayText {
     if (depth > MAX_DIMENSIONS)
       fail(
-        SQLSTATE.program_limit_exceeded,
+        'program_limit_exceeded',
         `number of array dimensions exceeds the maximum allowed (${MAX_DIMENSIONS})`,
         location,
       );

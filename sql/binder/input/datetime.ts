@@ -1,9 +1,8 @@
 // 'Jan 5, 2024 3:04 PM EST' as timestamptz -> '2024-01-05 15:04:00-05:00'
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { TypeName } from '../../types.ts';
-import { fail } from '../fail.ts';
 import { invalidInput } from './invalid.ts';
 import { isZoneName, ZONE_HOURS } from './zones.ts';
 
@@ -159,16 +158,16 @@ export function instantOf(text: string): string {
 export function dateTimeText(text: string, name: Temporal, location: number | undefined, dayFirst: boolean): string {
   const invalid = (): never => invalidInput(name, text, location);
   const outOfRange = (): never =>
-    fail(SQLSTATE.datetime_field_overflow, `date/time field value out of range: "${text}"`, location);
+    fail('datetime_field_overflow', `date/time field value out of range: "${text}"`, location);
   const timeOnly = name === 'time' || name === 'timetz';
   const lower = text.trim().toLowerCase();
   if (!timeOnly && /^([+-]?infinity|epoch)$/.test(lower)) return lower.replace('+', '');
 
   const fields = (lower.length <= MAX_LENGTH && readFields(lower, timeOnly)) || invalid();
   const { offsetSeconds, zone, beforeChrist } = fields;
-  if (zone && !isZoneName(zone)) fail(SQLSTATE.invalid_parameter_value, `time zone "${zone}" not recognized`, location);
+  if (zone && !isZoneName(zone)) fail('invalid_parameter_value', `time zone "${zone}" not recognized`, location);
   if (Math.abs(offsetSeconds ?? 0) >= 16 * 3600)
-    fail(SQLSTATE.invalid_time_zone_displacement_value, `time zone displacement out of range: "${text}"`, location);
+    fail('invalid_time_zone_displacement_value', `time zone displacement out of range: "${text}"`, location);
   const clock = clockText(fields) ?? outOfRange();
   const offset = offsetSeconds === undefined ? '' : offsetText(offsetSeconds);
   if (timeOnly) return fields.time ? clock + (name === 'timetz' ? offset : '') : invalid();

@@ -1,7 +1,6 @@
 // '1.5 days ago', 'P1Y2M' or '1-2 3 04:05' as interval -> months, days and microseconds
 
-import { SQLSTATE } from '../../errors.ts';
-import { fail } from '../fail.ts';
+import { fail } from '../../errors.ts';
 import { invalidInput } from './invalid.ts';
 
 type Unit = readonly [field: 'months' | 'days' | 'micros', size: number];
@@ -105,7 +104,7 @@ export function intervalText(text: string, typmod: number, location: number | un
     }
   }
   if (Math.max(Math.abs(months), Math.abs(days)) >= 2 ** 31 || BigInt.asIntN(64, micros) !== micros) {
-    fail(SQLSTATE.interval_field_overflow, `interval field value out of range: "${text}"`, location);
+    fail('interval_field_overflow', `interval field value out of range: "${text}"`, location);
   }
   return `${months} months ${days} days ${micros} microseconds`;
 }

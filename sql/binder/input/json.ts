@@ -1,7 +1,6 @@
 // '{"b":1, "a":2e0, "b":3}' as jsonb -> '{"a": 2, "b": 3}'
 
-import { SQLSTATE } from '../../errors.ts';
-import { fail } from '../fail.ts';
+import { fail } from '../../errors.ts';
 import { numericLiteral } from './number.ts';
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]|[^\s,:{}[\]]+/g;
@@ -18,7 +17,7 @@ export function jsonText(text: string, binary: boolean, location: number | undef
     JSON.parse(text);
   } catch (error) {
     if (error instanceof SyntaxError)
-      fail(SQLSTATE.invalid_text_representation, 'invalid input syntax for type json', location);
+      fail('invalid_text_representation', 'invalid input syntax for type json', location);
     throw error;
   }
   if (!binary) return text;

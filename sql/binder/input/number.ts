@@ -1,8 +1,7 @@
 // ' 1_000 ' as integer -> 1000; '1.5e3' as numeric -> 1500; '1e400' as double precision -> 22003
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { OID } from '../../types.ts';
-import { fail } from '../fail.ts';
 import { approximateNumeric, exactNumeric } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { decimalStorage, MAX_WIDTH } from '../storage.ts';
@@ -30,11 +29,7 @@ export function fitsIn(value: bigint, name: IntegerType): boolean {
 export function integerText(text: string, name: IntegerType, location?: number): string {
   const value = parseInteger(text) ?? invalidInput(name, text, location);
   if (!fitsIn(value, name))
-    fail(
-      SQLSTATE.numeric_value_out_of_range,
-      `value "${text}" is out of range for type ${spellType(OID[name])}`,
-      location,
-    );
+    fail('numeric_value_out_of_range', `value "${text}" is out of range for type ${spellType(OID[name])}`, location);
   return String(value);
 }
 
@@ -50,7 +45,7 @@ export function floatText(text: string, name: 'float4' | 'float8', location?: nu
     const [, , whole, fraction = ''] = DECIMAL.exec(trimmed) ?? invalidInput(name, text, location);
     const value = name === 'float4' ? Math.fround(Number(trimmed)) : Number(trimmed);
     if (!Number.isFinite(value) || (value === 0 && /[1-9]/.test(whole + fraction))) {
-      fail(SQLSTATE.numeric_value_out_of_range, `"${text}" is out of range for type ${spellType(OID[name])}`, location);
+      fail('numeric_value_out_of_range', `"${text}" is out of range for type ${spellType(OID[name])}`, location);
     }
   }
   return special ?? trimmed;
@@ -62,7 +57,7 @@ export function numericLiteral(text: string, location?: number): Typed {
   const plain = String(parseInteger(text) ?? text.trim().replace(/(?<=\d)_(?=\d)/g, ''));
   const [, sign, before, after = '', exponent = '0'] = DECIMAL.exec(plain) ?? invalidInput('numeric', text, location);
   if (Math.abs(Number(exponent)) > MAX_EXPONENT)
-    fail(SQLSTATE.numeric_value_out_of_range, 'value overflows numeric format', location);
+    fail('numeric_value_out_of_range', 'value overflows numeric format', location);
 
   const point = before.length + Number(exponent);
   const digits = ('0'.repeat(Math.max(0, -point)) + before + after).padEnd(point, '0');

@@ -1,8 +1,7 @@
 // ' YES' as boolean -> 'true'; 'a\001' as bytea -> '\x61\x01': any spelling of a value into the one DuckDB reads.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import type { TypeName } from '../../types.ts';
-import { fail, unsupported } from '../fail.ts';
 import { dateTimeText } from './datetime.ts';
 import { intervalText } from './interval.ts';
 import { invalidInput } from './invalid.ts';
@@ -58,7 +57,7 @@ export function plainText(
       return unsupported('input of anonymous composite types', location);
     default:
       return text.includes('\0')
-        ? fail(SQLSTATE.character_not_in_repertoire, 'invalid byte sequence for encoding "UTF8": 0x00', location)
+        ? fail('character_not_in_repertoire', 'invalid byte sequence for encoding "UTF8": 0x00', location)
         : text;
   }
 }
@@ -74,15 +73,14 @@ function byteaHex(text: string, location: number | undefined): string {
   if (text.startsWith('\\x')) {
     const hex = text.slice(2).replace(/\s/g, '');
     const stray = /[^\da-f]/i.exec(hex);
-    if (stray) fail(SQLSTATE.invalid_parameter_value, `invalid hexadecimal digit: "${stray[0]}"`, location);
-    if (hex.length % 2)
-      fail(SQLSTATE.invalid_parameter_value, 'invalid hexadecimal data: odd number of digits', location);
+    if (stray) fail('invalid_parameter_value', `invalid hexadecimal digit: "${stray[0]}"`, location);
+    if (hex.length % 2) fail('invalid_parameter_value', 'invalid hexadecimal data: odd number of digits', location);
     return hex;
   }
   const bytes = Buffer.from(text)
     .toString('latin1')
     .replace(/\\(\\|[0-3][0-7]{2})?/g, (_, code?: string) => {
-      if (!code) fail(SQLSTATE.invalid_text_representation, 'invalid input syntax for type bytea', location);
+      if (!code) fail('invalid_text_representation', 'invalid input syntax for type bytea', location);
       return code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8));
     });
   return Buffer.from(bytes, 'latin1').toString('hex');
@@ -94,7 +92,7 @@ function bitDigits(text: string, location: number | undefined): string {
   const stray = (hexadecimal ? /[^\da-f]/i : /[^01]/).exec(digits);
   if (stray)
     fail(
-      SQLSTATE.invalid_text_representation,
+      'invalid_text_representation',
       `"${stray[0]}" is not a valid ${hexadecimal ? 'hexadecimal' : 'binary'} digit`,
       location,
     );

@@ -1,6 +1,5 @@
 // 7 / 2 -> 7 // 2, and small + 1 -> CAST(small AS INTEGER) + 1: each operator in PostgreSQL's result type.
 
-import { SQLSTATE } from '../../errors.ts';
 import type { TypeName } from '../../types.ts';
 import { note } from '../facts.ts';
 import { safe } from '../functions/define.ts';
@@ -21,8 +20,8 @@ type Operate = (a: Typed, b: Typed) => string;
 
 const INTEGERS: TypeName[] = ['int2', 'int4', 'int8'];
 const FLOATS: TypeName[] = ['float4', 'float8'];
-const overflow = (): string => raise(SQLSTATE.numeric_value_out_of_range, "'value out of range: overflow'");
-const underflow = (): string => raise(SQLSTATE.numeric_value_out_of_range, "'value out of range: underflow'");
+const overflow = (): string => raise('numeric_value_out_of_range', "'value out of range: overflow'");
+const underflow = (): string => raise('numeric_value_out_of_range', "'value out of range: underflow'");
 
 /** Every pair of these types; the result has the later one. */
 function pairs(types: readonly TypeName[], operate: Operate): Overload[] {

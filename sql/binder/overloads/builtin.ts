@@ -1,7 +1,7 @@
 // Every function and operator by name, and the call of one.
 
 import type { A_Expr } from '@pgsql/types';
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { SqlError } from '../../errors.ts';
 import { coerce, explicitCast } from '../casts/cast.ts';
 import { note } from '../facts.ts';
 import { mergeOverloads } from '../functions/define.ts';
@@ -26,7 +26,7 @@ export class MissingFunction extends SqlError {
 
   constructor(name: string, args: readonly Typed[], location: number | undefined) {
     const hint = 'No function matches the given name and argument types. You might need to add explicit type casts.';
-    super(SQLSTATE.undefined_function, `function ${describeCall(name, args)} does not exist`, { location, hint });
+    super('undefined_function', `function ${describeCall(name, args)} does not exist`, { location, hint });
     this.called = name;
   }
 }

@@ -1,10 +1,9 @@
 // sold_on < '2024-03-01' -> sold_on < CAST('2024-03-01' AS DATE). Columns stay bare, so that filters reach the scan.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { elementOid, OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
-import { fail } from '../fail.ts';
 import { inUtc } from '../functions/time-zone.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
@@ -20,12 +19,7 @@ export function describeOperator(symbol: string, operands: readonly Typed[]): st
 
 export function noOperator(symbol: string, operands: readonly Typed[], location: number | undefined): never {
   const hint = 'No operator matches the given name and argument types. You might need to add explicit type casts.';
-  return fail(
-    SQLSTATE.undefined_function,
-    `operator does not exist: ${describeOperator(symbol, operands)}`,
-    location,
-    hint,
-  );
+  return fail('undefined_function', `operator does not exist: ${describeOperator(symbol, operands)}`, location, hint);
 }
 
 /** In UTC both kinds of timestamp order alike. So in `sold_at < now()` the constant is cast, and not the column. */
@@ -66,7 +60,7 @@ export function compare(symbol: string, left: Typed, right: Typed, location?: nu
 /** A value that is sorted, grouped or made distinct. */
 export function sortable(value: Typed, purpose: 'ordering' | 'equality'): Typed {
   if (value.type.oid === OID.json && value.storage === 'JSON') {
-    fail(SQLSTATE.undefined_function, `could not identify an ${purpose} operator for type json`, value.location);
+    fail('undefined_function', `could not identify an ${purpose} operator for type json`, value.location);
   }
   return settle(known(value));
 }

@@ -1,9 +1,8 @@
 // median(delay) or read_parquet('x'): what only DuckDB has is passed through, and DuckDB is asked for its type.
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail, SqlError } from '../../errors.ts';
 import type { Column } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { note } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import type { StatementScope } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
@@ -42,7 +41,7 @@ function checkAllowed(name: string, args: readonly Typed[], location: number | u
   if (!/^[a-z_][a-z\d_]*$/.test(name) || FORBIDDEN_PREFIXES.some((prefix) => name.startsWith(prefix))) {
     throw new MissingFunction(name, args, location);
   }
-  if (FORBIDDEN.has(name)) fail(SQLSTATE.insufficient_privilege, `permission denied for function ${name}`, location);
+  if (FORBIDDEN.has(name)) fail('insufficient_privilege', `permission denied for function ${name}`, location);
 }
 
 function isConstant(value: Typed): boolean {
@@ -72,8 +71,7 @@ export function callDuckDb(
   try {
     return probedValue(spell(args.map((arg) => arg.sql)), statement.context.probe(query)[0]);
   } catch (error) {
-    const isRefused =
-      error instanceof SqlError && error.code.startsWith('42') && error.code !== SQLSTATE.insufficient_privilege;
+    const isRefused = error instanceof SqlError && error.code.startsWith('42') && !error.is('insufficient_privilege');
     throw isRefused ? new MissingFunction(name, given, location) : error;
   }
 }

@@ -1,9 +1,8 @@
 // name LIKE 'a\_%' -> name LIKE 'a\_%' ESCAPE '\': DuckDB has no escape character unless it is given one.
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import { note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { literal } from '../input/literal.ts';
 import { mapList } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
@@ -19,7 +18,7 @@ function like(keyword: string): Overload[] {
     if (dangling) {
       // PostgreSQL minds only where the match gets that far.
       const reached = `${text.sql} ${keyword.replace('NOT ', '')} ${quoteText(`${dangling[1]}_%`)} ESCAPE '\\'`;
-      const failure = raiseText(SQLSTATE.invalid_escape_sequence, 'LIKE pattern must not end with escape character');
+      const failure = raiseText('invalid_escape_sequence', 'LIKE pattern must not end with escape character');
       return `(CASE ${reached} WHEN true THEN ${failure} WHEN false THEN ${keyword.startsWith('NOT')} END)`;
     }
     return `(${text.sql} ${keyword} ${pattern.sql}${plain ? '' : " ESCAPE '\\'"})`;
@@ -37,7 +36,7 @@ function withBackslash([pattern, escapeText]: readonly Typed[]): string | Typed 
   if (mark === undefined) return unsupported('an ESCAPE character that is not a constant', escapeText.location);
   if ([...mark].length > 1)
     fail(
-      SQLSTATE.invalid_escape_sequence,
+      'invalid_escape_sequence',
       'invalid escape string',
       undefined,
       'Escape string must be empty or one character.',

@@ -1,10 +1,9 @@
 // round(quantity) -> round(double precision): picks one signature, in the steps of PostgreSQL's "Type Conversion".
 
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, type TypeName } from '../../types.ts';
 import { coerce, known, regular } from '../casts/cast.ts';
 import { canCast, categoryOf, isPreferred, widerType } from '../casts/rules.ts';
-import { fail } from '../fail.ts';
 import type { Overload, ParameterType, Typed } from '../overload.ts';
 
 export type Signature = Pick<Overload, 'args' | 'variadic' | 'returns' | 'set' | 'volatility' | 'safe'>;
@@ -103,7 +102,7 @@ export function resolve<T extends Signature>(
       ? `operator is not unique: ${call.describe()}`
       : `function ${call.describe()} is not unique`;
     fail(
-      SQLSTATE.ambiguous_function,
+      'ambiguous_function',
       message,
       call.location,
       `Could not choose a best candidate ${kind}. You might need to add explicit type casts.`,

@@ -2,11 +2,11 @@
 import type { Node } from '@pgsql/types';
 import type { RawRelation } from '../../ast.ts';
 import type { RangeCompare } from '../../compare/ast.ts';
+import { unsupported } from '../../errors.ts';
 import type { Column } from '../../types.ts';
 import { whereText } from '../expressions/boolean.ts';
 import { bindAll, bindExpression } from '../expressions/expression.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
-import { unsupported } from '../fail.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { newScope, type Scope, temporarily } from '../scope.ts';
 import { bindFrom, tableFields } from './from.ts';

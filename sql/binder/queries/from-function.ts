@@ -3,6 +3,7 @@
 
 import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
+import { unsupported } from '../../errors.ts';
 import { quoteName } from '../../quote.ts';
 import { OID, pgType } from '../../types.ts';
 import { known } from '../casts/cast.ts';
@@ -11,7 +12,6 @@ import { columnName } from '../column-name.ts';
 import { bindFunction, type Called, calledName } from '../expressions/call.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { collect, note } from '../facts.ts';
-import { unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';

@@ -1,7 +1,7 @@
 // FROM sales s, (SELECT …) q -> FROM "public"."sales" AS t0_1, (SELECT …) AS t0_2
 import type { Alias, Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
 import { type AnyNode, as, kindOf, locationOf, names, type RawRelation } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { quoteName } from '../../quote.ts';
 import type { Relation, TableColumn } from '../../schema.ts';
 import { pgType } from '../../types.ts';
@@ -9,7 +9,6 @@ import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { collect, note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { isTrimmed, scaleOf } from '../numeric/display.ts';
 import { descend, lastAlias, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
 import { bindCompare } from './compare.ts';
@@ -31,7 +30,7 @@ export function checkDistinctNames(earlier: readonly RangeItem[], later: readonl
   for (const { name, schema } of later) {
     const clashes = (item: RangeItem): boolean =>
       item.name === name && !(schema && item.schema && schema !== item.schema);
-    if (name && earlier.some(clashes)) fail(SQLSTATE.duplicate_alias, `table name "${name}" specified more than once`);
+    if (name && earlier.some(clashes)) fail('duplicate_alias', `table name "${name}" specified more than once`);
   }
 }
 
@@ -98,14 +97,14 @@ export function findRelation(
   const written = schemaname ? `${schemaname}.${relname}` : relname;
   if (catalogname && catalogname !== statement.context.session.database) {
     fail(
-      SQLSTATE.feature_not_supported,
+      'feature_not_supported',
       `cross-database references are not implemented: "${catalogname}.${written}"`,
       location,
     );
   }
   const relation =
     statement.context.schema.relation(relname, schemaname) ??
-    fail(SQLSTATE.undefined_table, `relation "${written}" does not exist`, location);
+    fail('undefined_table', `relation "${written}" does not exist`, location);
   statement.relations.add(relation);
   if (relation.kind === 'table' && relation.opaque) note({ volatility: 'stable', mayRaise: true });
   return relation;
@@ -166,7 +165,7 @@ function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, sc
 function bindSample({ relation, method, args = [], repeatable, location }: RangeTableSample, scope: Scope): FromItem {
   const name = names(method).join('.');
   if (name !== 'system' && name !== 'bernoulli')
-    fail(SQLSTATE.undefined_object, `tablesample method ${name} does not exist`, location);
+    fail('undefined_object', `tablesample method ${name} does not exist`, location);
   const numberOf = (node: Node | undefined): number => {
     const given = bindExpression(node, scope);
     const { constant } = explicitCast(given, pgType('float4'));
@@ -179,7 +178,7 @@ function bindSample({ relation, method, args = [], repeatable, location }: Range
   const { sql, items } = bindSource(relation as Node, scope);
   const percent = numberOf(args[0]);
   if (!(percent >= 0 && percent <= 100))
-    fail(SQLSTATE.invalid_tablesample_argument, 'sample percentage must be between 0 and 100');
+    fail('invalid_tablesample_argument', 'sample percentage must be between 0 and 100');
   const seed = repeatable ? ` REPEATABLE (${Math.abs(numberOf(repeatable) | 0)})` : '';
   note({ volatility: 'volatile' });
   return { sql: `${sql} TABLESAMPLE bernoulli(${percent.toFixed(12)} PERCENT)${seed}`, items };

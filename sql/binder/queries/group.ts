@@ -2,10 +2,9 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { findColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { type Scope, temporarily } from '../scope.ts';
@@ -22,7 +21,7 @@ function product(factors: readonly GroupingSets[]): GroupingSets {
   return factors.reduce<GroupingSets>(
     (sets, factor) => {
       if (sets.length * factor.length > MAX_SETS)
-        fail(SQLSTATE.statement_too_complex, `too many grouping sets present (maximum ${MAX_SETS})`);
+        fail('statement_too_complex', `too many grouping sets present (maximum ${MAX_SETS})`);
       return sets.flatMap((set) => factor.map((more) => [...new Set([...set, ...more])]));
     },
     [[]],
@@ -52,7 +51,7 @@ export function bindGroups(select: SelectStmt, targets: readonly Target[], scope
     const parts = content.map(keysOf);
     if (kind !== 'GROUPING_SET_CUBE')
       return [...parts.map((_, index) => parts.slice(0, parts.length - index).flat()), []];
-    if (parts.length > MAX_CUBE) fail(SQLSTATE.too_many_columns, `CUBE is limited to ${MAX_CUBE} elements`, location);
+    if (parts.length > MAX_CUBE) fail('too_many_columns', `CUBE is limited to ${MAX_CUBE} elements`, location);
     return product(parts.map((part) => [part, []]));
   }
 

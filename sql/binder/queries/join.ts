@@ -1,12 +1,11 @@
 // a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
 import type { JoinExpr, Node } from '@pgsql/types';
 import { findAll, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, junction } from '../expressions/boolean.ts';
 import { coalesce } from '../expressions/conditional.ts';
-import { fail } from '../fail.ts';
 import { compare } from '../overloads/comparison.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
 import { aliased, bindSource, checkDistinctNames, type FromItem } from './from.ts';
@@ -17,10 +16,9 @@ const columnsOf = ({ items }: FromItem): readonly Field[] => items[items.length 
 
 function usingColumn(source: FromItem, name: string, side: string): Field {
   const [column, other] = columnsOf(source).filter((one) => one.name === name);
-  if (other) fail(SQLSTATE.ambiguous_column, `common column name "${name}" appears more than once in ${side} table`);
+  if (other) fail('ambiguous_column', `common column name "${name}" appears more than once in ${side} table`);
   return (
-    column ??
-    fail(SQLSTATE.undefined_column, `column "${name}" specified in USING clause does not exist in ${side} table`)
+    column ?? fail('undefined_column', `column "${name}" specified in USING clause does not exist in ${side} table`)
   );
 }
 
@@ -30,7 +28,7 @@ function sharedNames({ isNatural, usingClause }: JoinExpr, left: FromItem, right
     : names(usingClause);
   const repeated = shared.find((name, index) => shared.indexOf(name) < index);
   if (repeated && !isNatural)
-    fail(SQLSTATE.duplicate_column, `column name "${repeated}" appears more than once in USING clause`);
+    fail('duplicate_column', `column name "${repeated}" appears more than once in USING clause`);
   return shared;
 }
 

@@ -2,7 +2,7 @@
 import type { ColumnDef, Node, RangeFunction } from '@pgsql/types';
 import { as, make, names } from '../../ast.ts';
 import { binary, call, caseWhen, cast, column, functionName, select } from '../../build.ts';
-import { unsupported } from '../fail.ts';
+import { unsupported } from '../../errors.ts';
 
 const RECORD_FUNCTION = /^(jsonb?)_to_record(set)?$/;
 const ELEMENT = 'json record';

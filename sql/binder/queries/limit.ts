@@ -1,12 +1,11 @@
 // FETCH FIRST 3 ROWS WITH TIES -> QUALIFY rank() OVER (ORDER BY …) <= 3
 import type { Node, SelectStmt } from '@pgsql/types';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast } from '../casts/rules.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { note } from '../facts.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
@@ -19,14 +18,14 @@ export function bindCount(node: Node, clause: string, scope: Scope): Typed {
   const value = temporarily(scope, { clause }, () => bindExpression(node, scope));
   if (!canCast(value.type.oid, OID.int8, 'assignment')) {
     fail(
-      SQLSTATE.datatype_mismatch,
+      'datatype_mismatch',
       `argument of ${clause} must be type bigint, not type ${spellType(value.type.oid)}`,
       value.location,
     );
   }
   if (scope.uses.length > usesBefore)
     fail(
-      SQLSTATE.invalid_column_reference,
+      'invalid_column_reference',
       `argument of ${clause} must not contain variables`,
       scope.uses[usesBefore].location,
     );
@@ -40,9 +39,7 @@ function countText(node: Node | undefined, clause: 'LIMIT' | 'OFFSET', scope: Sc
   const { sql, constant } = bindCount(node, clause, scope);
   if (Number(constant) < 0)
     fail(
-      clause === 'LIMIT'
-        ? SQLSTATE.invalid_row_count_in_limit_clause
-        : SQLSTATE.invalid_row_count_in_result_offset_clause,
+      clause === 'LIMIT' ? 'invalid_row_count_in_limit_clause' : 'invalid_row_count_in_result_offset_clause',
       `${clause} must not be negative`,
     );
   if (constant === undefined) return sql;
@@ -64,7 +61,7 @@ export function withTies(rows: Query, keys: readonly SortKey[], select: SelectSt
   const offset = countText(select.limitOffset, 'OFFSET', scope) ?? '0';
   const limit =
     countText(select.limitCount, 'LIMIT', scope) ??
-    fail(SQLSTATE.invalid_row_count_in_limit_clause, 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
+    fail('invalid_row_count_in_limit_clause', 'row count cannot be null in FETCH FIRST ... WITH TIES clause');
   const cut = `QUALIFY ${limit} > 0 AND rank() OVER (ORDER BY ${order}) <= ${offset} + ${limit}`;
   return `SELECT ${selectList(values.slice(0, width))} FROM (${rows.sql}) AS ranked ${cut} ORDER BY ${order} OFFSET ${offset}`;
 }

@@ -1,9 +1,8 @@
 // ORDER BY x DESC -> ORDER BY x DESC NULLS FIRST: PostgreSQL sorts NULL as the largest value.
 import type { Node } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { bindExpression } from '../expressions/expression.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
@@ -23,7 +22,7 @@ export function bindSortKeys(
     const { node, sortby_dir: direction, sortby_nulls: nulls, useOp, location } = as('SortBy', item) ?? {};
     const operator = names(useOp).at(-1) ?? '<';
     if (operator !== '<' && operator !== '>')
-      fail(SQLSTATE.wrong_object_type, `operator ${operator} is not a valid ordering operator`, location);
+      fail('wrong_object_type', `operator ${operator} is not a valid ordering operator`, location);
     const descending = direction === 'SORTBY_DESC' || operator === '>';
     const nullsFirst = nulls === 'SORTBY_NULLS_FIRST' || (descending && nulls !== 'SORTBY_NULLS_LAST');
     return { value: sortable(bind(node, scope), 'ordering'), descending, nullsFirst };

@@ -1,10 +1,9 @@
 // A bound query names its columns c1, c2, … and their displays d1, d2, …, whatever the user calls them.
 import type { Alias } from '@pgsql/types';
 import { names } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import type { Scope } from '../scope.ts';
 import { isUnknown } from '../typed.ts';
@@ -53,7 +52,7 @@ export function renamed(columns: readonly Field[], alias: Alias | undefined, wha
   const given = names(alias?.colnames);
   if (given.length > columns.length) {
     const counts = `${columns.length} columns available but ${given.length} columns specified`;
-    fail(SQLSTATE.invalid_column_reference, `${what} "${alias?.aliasname}" has ${counts}`);
+    fail('invalid_column_reference', `${what} "${alias?.aliasname}" has ${counts}`);
   }
   return columns.map(({ name, value }, index) => ({ name: given[index] ?? name, value }));
 }

@@ -2,11 +2,10 @@
 import type { SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { descend, newAlias, newScope, type Scope, type StatementScope, temporarily } from '../scope.ts';
@@ -54,7 +53,7 @@ function bindCompound(select: SelectStmt, scope: Scope): Query {
     ?.map((key) => as('SortBy', key)?.node)
     .find((node) => !bareName(node) && !as('A_Const', node));
   if (computed && select.larg)
-    fail(SQLSTATE.feature_not_supported, 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', locationOf(computed));
+    fail('feature_not_supported', 'invalid UNION/INTERSECT/EXCEPT ORDER BY clause', locationOf(computed));
   const alias = newAlias(scope);
   const columns = outputsOf(query, alias);
   scope.items = [{ columns }];
@@ -129,14 +128,14 @@ function distinctText(
     if (!values.some(({ sql }) => sql === value.sql)) {
       if (isPlain)
         fail(
-          SQLSTATE.invalid_column_reference,
+          'invalid_column_reference',
           'for SELECT DISTINCT, ORDER BY expressions must appear in select list',
           value.location,
         );
       const early = values.find(({ sql }) => unsorted.has(sql));
       if (early)
         fail(
-          SQLSTATE.invalid_column_reference,
+          'invalid_column_reference',
           'SELECT DISTINCT ON expressions must match initial ORDER BY expressions',
           early.location,
         );

@@ -1,8 +1,7 @@
 // SELECT 1 UNION SELECT 2.5 -> both sides cast to the one type of each column
 import type { SelectStmt } from '@pgsql/types';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
@@ -22,7 +21,7 @@ export function projected(query: Query, own: readonly Typed[], values: readonly 
 export function branchValues(query: Query, width: number, operator: string): Typed[] {
   if (query.columns.length !== width) {
     fail(
-      SQLSTATE.syntax_error,
+      'syntax_error',
       `each ${operator} query must have the same number of columns`,
       query.columns[0]?.value.location,
     );

@@ -3,12 +3,11 @@
 import type { Node } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
 import { expandStar, useColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
-import { fail } from '../fail.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import type { Scope } from '../scope.ts';
@@ -30,7 +29,7 @@ function expandRecord(node: Node | undefined, scope: Scope): Target[] | undefine
     const record = bindExpression({ A_Indirection: { arg, indirection: indirection.slice(0, -1) } }, scope);
     return (
       fieldsOf(record) ??
-      fail(SQLSTATE.wrong_object_type, `type ${spellType(record.type.oid)} is not composite`, record.location)
+      fail('wrong_object_type', `type ${spellType(record.type.oid)} is not composite`, record.location)
     );
   };
   return fields().map(({ name }, index) => ({ name, bind: () => fields()[index].value }));
@@ -46,8 +45,7 @@ export function targetsOf(list: readonly Node[] | undefined, scope: Scope): Targ
       expandRecord(val, scope) ?? { name: name ?? columnName(val), bind: () => settle(bindExpression(val, scope)) }
     );
   });
-  if (targets.length > MAX_TARGETS)
-    fail(SQLSTATE.too_many_columns, `target lists can have at most ${MAX_TARGETS} entries`);
+  if (targets.length > MAX_TARGETS) fail('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);
   return targets;
 }
 
@@ -61,18 +59,18 @@ export function bindReference(node: Node | undefined, targets: readonly Target[]
   const constant = as('A_Const', node);
   const record = (index: number): unknown => node && scope.statement.context.bindings?.resultKeys.set(node, index);
   if (constant) {
-    if (!constant.ival) fail(SQLSTATE.syntax_error, `non-integer constant in ${scope.clause}`, location);
+    if (!constant.ival) fail('syntax_error', `non-integer constant in ${scope.clause}`, location);
     const position = constant.ival.ival ?? 0;
     const target =
       targets[position - 1] ??
-      fail(SQLSTATE.invalid_column_reference, `${scope.clause} position ${position} is not in select list`, location);
+      fail('invalid_column_reference', `${scope.clause} position ${position} is not in select list`, location);
     record(position - 1);
     return { ...target.bind(), location };
   }
   const name = bareName(node);
   const [value, ...others] = targets.filter((target) => target.name === name).map((target) => target.bind());
   if (others.some((other) => other.sql !== value.sql))
-    fail(SQLSTATE.ambiguous_column, `${scope.clause} "${name}" is ambiguous`, location);
+    fail('ambiguous_column', `${scope.clause} "${name}" is ambiguous`, location);
   if (!value) return bindExpression(node, scope);
   record(targets.findIndex((target) => target.name === name));
   return value;

@@ -1,17 +1,16 @@
 // VALUES (1, 'a'), (2.5, NULL) -> one type for each column: numeric and text
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
 import { bindAll } from '../expressions/expression.ts';
-import { fail } from '../fail.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { type Query, selectList } from './query.ts';
 
 export function rowsOf({ valuesLists = [] }: SelectStmt): Node[][] {
   const rows = valuesLists.map((list) => as('List', list)?.items ?? []);
   const ragged = rows.find((row) => row.length !== rows[0].length);
-  if (ragged) fail(SQLSTATE.syntax_error, 'VALUES lists must all be the same length', locationOf(ragged[0]));
+  if (ragged) fail('syntax_error', 'VALUES lists must all be the same length', locationOf(ragged[0]));
   return rows;
 }
 

@@ -1,14 +1,13 @@
 // WITH RECURSIVE r(n) AS (…) -> WITH RECURSIVE t0_1 AS (…), whose column types the first branch decides
 import type { CommonTableExpr, Node, SelectStmt, WithClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import { relationsIn, withQueriesOf } from '../../relations.ts';
 import { OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { commonType } from '../casts/rules.ts';
 import { collect, note } from '../facts.ts';
-import { fail, unsupported } from '../fail.ts';
 import { isApproximate, shapeOf } from '../numeric/display.ts';
 import type { Typed } from '../overload.ts';
 import { newAlias, newScope, type Scope } from '../scope.ts';
@@ -51,14 +50,14 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
   const { ctename, location } = table;
   if (select.op !== 'SETOP_UNION' || !select.larg || !select.rarg) {
     fail(
-      SQLSTATE.invalid_recursion,
+      'invalid_recursion',
       `recursive query "${ctename}" does not have the form non-recursive-term UNION [ALL] recursive-term`,
       location,
     );
   }
   if (reads(select.larg, ctename)) {
     fail(
-      SQLSTATE.invalid_recursion,
+      'invalid_recursion',
       `recursive reference to query "${ctename}" must not appear within its non-recursive term`,
       location,
     );
@@ -92,7 +91,7 @@ function bindRecursive(table: CommonTableExpr, select: SelectStmt, sql: string, 
     if (overall === type.oid) continue;
     const types = `has type ${spellType(type.oid)} in non-recursive term but type ${spellType(overall)} overall`;
     fail(
-      SQLSTATE.datatype_mismatch,
+      'datatype_mismatch',
       `recursive query "${ctename}" column ${index + 1} ${types}`,
       at,
       'Cast the output of the non-recursive term to the correct type.',
@@ -128,11 +127,7 @@ function inDependencyOrder(tables: readonly CommonTableExpr[]): CommonTableExpr[
       (table) => !waiting.some((other) => other !== table && reads(table.ctequery, other.ctename)),
     );
     if (ready < 0)
-      fail(
-        SQLSTATE.feature_not_supported,
-        'mutual recursion between WITH items is not implemented',
-        waiting[0].location,
-      );
+      fail('feature_not_supported', 'mutual recursion between WITH items is not implemented', waiting[0].location);
     ordered.push(...waiting.splice(ready, 1));
   }
   return ordered;
@@ -145,7 +140,7 @@ export function bindWith(clause: WithClause | undefined, scope: Scope): string {
   const definitions = (clause.recursive ? inDependencyOrder(tables) : tables).map((table) => {
     const { ctename = '', location } = table;
     if (scope.commonTables.has(ctename))
-      fail(SQLSTATE.duplicate_alias, `WITH query name "${ctename}" specified more than once`, location);
+      fail('duplicate_alias', `WITH query name "${ctename}" specified more than once`, location);
     if (table.search_clause ?? table.cycle_clause) unsupported('a SEARCH or CYCLE clause', location);
     const select = as('SelectStmt', table.ctequery) ?? unsupported('a data-modifying WITH in this place', location);
     const sql = newAlias(scope);

@@ -1,10 +1,9 @@
 // ON CONFLICT ON CONSTRAINT t_pkey DO UPDATE SET n = t.n + excluded.n -> ON CONFLICT (id) DO UPDATE SET …
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { bindCondition } from '../expressions/boolean.ts';
-import { fail } from '../fail.ts';
 import { storedName, tableFields } from '../queries/from.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { claiming } from './claim.ts';
@@ -17,17 +16,17 @@ function keyNamed(name: string, table: Table): readonly string[] {
     (name === `${table.name}_pkey`
       ? table.primaryKey
       : table.keys.find((one) => name === [table.name, ...one, 'key'].join('_')));
-  return key ?? fail(SQLSTATE.undefined_object, `constraint "${name}" for table "${table.name}" does not exist`);
+  return key ?? fail('undefined_object', `constraint "${name}" for table "${table.name}" does not exist`);
 }
 
 /** The columns of the key that decides what a conflict is. */
 export function arbiterColumns({ conname, indexElems = [], location }: InferClause, table: Table): TableColumn[] {
   const wanted = new Set(conname ? keyNamed(conname, table) : indexElems.map((node) => as('IndexElem', node)?.name));
   const unknown = [...wanted].find((name) => name && !table.columns.some((column) => column.name === name));
-  if (unknown) fail(SQLSTATE.undefined_column, `column "${unknown}" does not exist`, location);
+  if (unknown) fail('undefined_column', `column "${unknown}" does not exist`, location);
   if (!table.keys.some((key) => key.length === wanted.size && key.every((name) => wanted.has(name)))) {
     fail(
-      SQLSTATE.invalid_column_reference,
+      'invalid_column_reference',
       'there is no unique or exclusion constraint matching the ON CONFLICT specification',
     );
   }
@@ -40,7 +39,7 @@ export function conflictText(clause: OnConflictClause, { table, item, claim }: W
   if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
   if (!arbiter) {
     const message = 'ON CONFLICT DO UPDATE requires inference specification or constraint name';
-    fail(SQLSTATE.syntax_error, message, clause.location, 'For example, ON CONFLICT (column_name).');
+    fail('syntax_error', message, clause.location, 'For example, ON CONFLICT (column_name).');
   }
   const items = [item, { name: 'excluded', columns: tableFields(table.columns, 'excluded.') }];
   return temporarily(scope, { items }, () => {

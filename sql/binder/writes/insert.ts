@@ -1,10 +1,9 @@
 // INSERT INTO t VALUES ('1', DEFAULT) -> INSERT INTO t (a, b) VALUES (1, DEFAULT), each value cast as on assignment
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
-import { SQLSTATE, SqlError } from '../../errors.ts';
+import { fail, SqlError } from '../../errors.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
-import { fail } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { storedName } from '../queries/from.ts';
 import { openOutputsOf } from '../queries/query.ts';
@@ -45,15 +44,15 @@ function columnsFor({ table, cols }: Insertion, locations: readonly (number | un
   const repeated = columns.findIndex((column, index) => columns.indexOf(column) < index);
   if (repeated >= 0)
     fail(
-      SQLSTATE.duplicate_column,
+      'duplicate_column',
       `column "${columns[repeated].name}" specified more than once`,
       locationOf(cols?.[repeated]),
     );
   const width = locations.length;
   if (width > columns.length)
-    fail(SQLSTATE.syntax_error, 'INSERT has more expressions than target columns', locations[columns.length]);
+    fail('syntax_error', 'INSERT has more expressions than target columns', locations[columns.length]);
   if (cols && width < cols.length)
-    fail(SQLSTATE.syntax_error, 'INSERT has more target columns than expressions', locationOf(cols[width]));
+    fail('syntax_error', 'INSERT has more target columns than expressions', locationOf(cols[width]));
   return columns.slice(0, width);
 }
 
@@ -69,7 +68,7 @@ function checkWritable(row: Row, columns: readonly TableColumn[], { override }: 
     ({ generated, identity }, index) => row[index] && (generated || (identity === 'always' && !overrides)),
   );
   if (!fixed) return;
-  throw new SqlError(SQLSTATE.generated_always, `cannot insert a non-DEFAULT value into column "${fixed.name}"`, {
+  throw new SqlError('generated_always', `cannot insert a non-DEFAULT value into column "${fixed.name}"`, {
     detail: `Column "${fixed.name}" is ${fixed.generated ? 'a generated column' : 'an identity column defined as GENERATED ALWAYS'}.`,
     hint: fixed.generated ? undefined : 'Use OVERRIDING SYSTEM VALUE to override.',
   });
@@ -103,7 +102,7 @@ export function valuesText(rows: readonly (readonly Node[])[], insertion: Insert
   const bindRow = (row: readonly Node[]): Row => row.map((node) => bindCell(node, scope));
   const bound = temporarily(scope, { clause: 'VALUES' }, () => rows.map(bindRow));
   const keys = bound.map((row) => String(keyOf(row, columns, insertion))).filter(Boolean);
-  if (new Set(keys).size < keys.length) fail(SQLSTATE.cardinality_violation, TWICE);
+  if (new Set(keys).size < keys.length) fail('cardinality_violation', TWICE);
   const { list, cells } = layoutOf(columns, insertion, scope);
   return `${list} VALUES ${bound.map((row) => `(${cells(row)})`).join(', ')}`;
 }
@@ -124,7 +123,7 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
   );
   const check =
     key.length > 0
-      ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText(SQLSTATE.cardinality_violation, TWICE)} ELSE TRUE END`
+      ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText('cardinality_violation', TWICE)} ELSE TRUE END`
       : '';
   return `${list} SELECT ${cells(values)} FROM (${query.sql}) AS source${check}`;
 }

@@ -1,14 +1,13 @@
 // The table that a statement writes, the values that go into its columns, and RETURNING.
 import type { Node, RangeVar, ResTarget, ReturningClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { SQLSTATE } from '../../errors.ts';
+import { fail, unsupported } from '../../errors.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign, known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { rowFields } from '../expressions/row.ts';
 import { bindSubquery, scalarOf } from '../expressions/sublink.ts';
-import { fail, unsupported } from '../fail.ts';
 import type { Typed } from '../overload.ts';
 import { findRelation, relationItem, storedName } from '../queries/from.ts';
 import { bindTargets, targetsOf } from '../queries/targets.ts';
@@ -35,13 +34,13 @@ export function bindTarget(node: RangeVar | undefined, verb: string, scope: Scop
   const table = findRelation(node ?? {}, scope);
   if (table.kind === 'remote')
     fail(
-      SQLSTATE.insufficient_privilege,
+      'insufficient_privilege',
       `cannot ${verb} "${table.name}": the tables of a source are read-only`,
       node?.location,
     );
   if (table.kind === 'view' || table.opaque)
     fail(
-      SQLSTATE.object_not_in_prerequisite_state,
+      'object_not_in_prerequisite_state',
       `cannot ${verb} view "${table.name}"`,
       undefined,
       'Write to its tables instead.',
@@ -59,7 +58,7 @@ export function bindTarget(node: RangeVar | undefined, verb: string, scope: Scop
 
 export function targetColumn({ name, indirection, location }: ResTarget, table: Table): TableColumn {
   const column = table.columns.find((one) => one.name === name);
-  if (!column) fail(SQLSTATE.undefined_column, `column "${name}" of relation "${table.name}" does not exist`, location);
+  if (!column) fail('undefined_column', `column "${name}" of relation "${table.name}" does not exist`, location);
   if (indirection) unsupported('assigning to an element or field of a column', location);
   return column;
 }
@@ -87,11 +86,8 @@ function assignedValue(node: Node | undefined, scope: Scope): Typed | undefined 
         as('ColumnRef', arg) ? rowFields({ RowExpr: { args: [arg] } }, scope) : bindCell(arg, scope),
       );
   if (!cells)
-    fail(
-      SQLSTATE.feature_not_supported,
-      'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression',
-    );
-  if (cells.length !== ncolumns) fail(SQLSTATE.syntax_error, 'number of columns does not match number of values');
+    fail('feature_not_supported', 'source for a multiple-column UPDATE item must be a sub-SELECT or ROW() expression');
+  if (cells.length !== ncolumns) fail('syntax_error', 'number of columns does not match number of values');
   return cells[colno - 1];
 }
 
@@ -107,11 +103,11 @@ export function bindSet(
   const assignments = (list ?? []).flatMap((node) => {
     const entry = as('ResTarget', node) ?? {};
     const column = targetColumn(entry, table);
-    if (seen.has(column)) fail(SQLSTATE.syntax_error, `multiple assignments to same column "${column.name}"`);
+    if (seen.has(column)) fail('syntax_error', `multiple assignments to same column "${column.name}"`);
     seen.add(column);
     const value = temporarily(scope, { clause: 'UPDATE' }, () => assignedValue(entry.val, scope));
     if (value && (column.generated || column.identity === 'always')) {
-      fail(SQLSTATE.generated_always, `column "${column.name}" can only be updated to DEFAULT`);
+      fail('generated_always', `column "${column.name}" can only be updated to DEFAULT`);
     }
     if (column.generated) return [];
     let sql = value ? assign(value, column) : defaultText(column, scope);
