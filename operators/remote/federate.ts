@@ -1,5 +1,5 @@
-// Runs the parts of a statement that belong to its sources. `planRemote` says which they are; a `Source` has its
-// engine (engines/) read each result into `Rows`; and DuckDB reads those in the place of the remote tables.
+// Runs the parts of a statement that belong to its sources. `planRemote` says which they are; a `Source` has its engine
+// (engines/) read each result (rows.ts); and DuckDB reads those rows in the place of the remote tables.
 import type { Node } from '@pgsql/types';
 import type { Dialect } from '../../planner/remote/dialect.ts';
 import { planRemote, type RemotePlan } from '../../planner/remote/plan.ts';

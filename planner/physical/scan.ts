@@ -1,4 +1,5 @@
-/** The queries that make a group-by's points. Each yields a partition's scanned columns, its grouping, its measures. */
+// How a COMPARE's points are got. Its sides become trendsets (trendsets.ts), whose group-bys are merged where that
+// costs less (merge.ts). This file writes their queries: each yields a partition's columns, grouping and measures.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { treeKey } from '../../sql/ast.ts';
 import { allOf, call, column, select } from '../../sql/build.ts';

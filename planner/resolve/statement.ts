@@ -1,4 +1,5 @@
-/** Binds a statement as it was written, and resolves each of its COMPAREs when the binder comes to it. */
+// From the clause as it was written to the logical node. This file binds the statement, and stops at each COMPARE;
+// compare.ts then settles its names, types and options.
 import type { Node } from '@pgsql/types';
 import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
 import type { Translation } from '../../sql/binder/translation.ts';

@@ -1,4 +1,6 @@
-// PostgreSQL's parse tree in, one DuckDB statement with the same answer out.
+// The binder: PostgreSQL's parse tree in, one DuckDB statement with the same answer out. Each clause (queries/,
+// writes/) binds its expressions (expressions/), which pick an overload (overloads/, functions/, aggregates/) and cast
+// to it (casts/, input/, numeric/). Each gives its SQL, its type and its facts (facts.ts); bindings.ts can keep them.
 import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
 import { kindOf } from '../ast.ts';
 import { fail, unsupported } from '../errors.ts';

@@ -1,4 +1,5 @@
-/** A COMPARE's pairs as a relation with its output columns. */
+// A COMPARE's pairs as a relation with its output columns. The pairs are read in batches (pair-buffer.ts), given their
+// labels and details here, and handed to DuckDB (feed.ts).
 import duckdb from '@duckdb/node-bindings';
 import type { Compare } from '../../../planner/logical.ts';
 import { plainColumn } from '../../../planner/resolve/compare.ts';

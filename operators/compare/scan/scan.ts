@@ -1,4 +1,5 @@
-/** Turns the planned group-bys into one DuckDB statement. */
+// From the planned group-bys to points. This file makes one DuckDB statement of them. Its chunks come through sink.ts,
+// their values are numbered (coded.ts, dictionary.ts), and load.ts gathers them into trends.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { groupByLines } from '../../../planner/explain.ts';
 import type { Compare } from '../../../planner/logical.ts';

@@ -10,7 +10,8 @@ export type Sink = (vectors: readonly RawVector[]) => void;
 
 /**
  * A scalar function through which DuckDB hands over rows as it makes them. Unlike a result, they are never copied or
- * held, and DuckDB prepares the next chunk while one is read. Its first argument, a DOUBLE, names the sink.
+ * held, which would double the group-by's cost, and DuckDB prepares the next chunk while one is read. Its first
+ * argument, a DOUBLE, names the sink.
  */
 export class Sinks {
   private readonly open = new Map<number, { sink: Sink; failure?: unknown }>();

@@ -1,4 +1,5 @@
-/** Gets a COMPARE's trends and matrices, from the cache where it has them. */
+// A COMPARE's trends between the scan and the operator: loaded or found in the cache (cache.ts), then built into
+// matrices. members.ts says which of them each side has.
 import type { Compare } from '../../../planner/logical.ts';
 import { signatureOf } from '../../../planner/physical/signature.ts';
 import { type Trendsets, trendsetsOf } from '../../../planner/physical/trendsets.ts';

@@ -1,3 +1,5 @@
+// The file formats. This file recognises one by its bytes, and unpacks it; its reader then yields columns of text, or a
+// query with the file's own types.
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: the patterns match bytes
 import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';

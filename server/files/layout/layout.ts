@@ -1,4 +1,5 @@
-// Where the table is among the first rows of a text file or a sheet.
+// Where the table is in a text file or a sheet: its header, here; the columns' names (names.ts); and which of the rows
+// below are data (body.ts).
 import type { Row } from '../formats/csv-parser.ts';
 import { FileError, type Job, show } from '../job.ts';
 import { UNIT } from '../types/numbers.ts';

@@ -1,4 +1,5 @@
-// Turns columns of text into a typed table. A sample suggests the types; every cell is checked as it is converted.
+// From columns of text to a typed table. The cells of a sample are counted by spelling (cell-counts.ts), the counts
+// choose each column's type (readings.ts), and every cell is checked as it is converted (conversion.ts).
 import { quoteName } from '../../../sql/quote.ts';
 import { FileError, type Fill, type Job, show } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
