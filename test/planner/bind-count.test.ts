@@ -5,7 +5,7 @@ import { translate } from '../../sql/binder/translate.ts';
 import { suiteServer } from '../server/harness.ts';
 import { bind, serialize } from '../support/wire-client.ts';
 
-vi.mock('../../sql/dialect/translate.ts', { spy: true });
+vi.mock('../../sql/binder/translate.ts', { spy: true });
 
 const server = suiteServer();
 const compare = (power, filter = '') =>

@@ -153,7 +153,14 @@ export class PostgresEngine implements SourceEngine {
       rows.endRow();
     };
     // One message and only local settings, so that it also works behind a pooler that shares connections.
-    const settings = { TimeZone: timeZone, DateStyle: 'ISO', IntervalStyle: 'postgres', extra_float_digits: '3' };
+    const settings = {
+      TimeZone: timeZone,
+      DateStyle: 'ISO',
+      IntervalStyle: 'postgres',
+      extra_float_digits: '3',
+      // Any other value makes a GIN index return a random part of its matches.
+      gin_fuzzy_search_limit: '0',
+    };
     const sets = Object.entries(settings).map(([name, value]) => `SET LOCAL ${name} = ${literal(value)};`);
     return this.run(`BEGIN READ ONLY; ${sets.join(' ')} ${sql}; COMMIT`, receive, signal);
   }
