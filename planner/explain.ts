@@ -1,7 +1,16 @@
 /** Plans as the lines of EXPLAIN. */
 import type { Node } from '@pgsql/types';
+import { diffName } from '../sql/compare/ast.ts';
 import { print } from '../sql/print.ts';
-import type { Compare, Expression, Item, ScorerCall, Side, Top } from './logical.ts';
+import {
+  type Compare,
+  type Expression,
+  hasErrorBars,
+  type Item,
+  type ScorerCall,
+  type Side,
+  type Top,
+} from './logical.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
 import { filterOf } from './physical/trendsets.ts';
 
@@ -23,6 +32,7 @@ function where(filter: Node | undefined): string {
 }
 
 function sideText(side: Side, others: boolean): string {
+  if (side.pattern) return `PATTERN(${print(side.pattern)})`;
   const items = side.items.map(({ name, expression }: Item) => `${print(expression.node)} AS ${name}`);
   return ([...items, ...(others ? ['OTHERS'] : [])].join(', ') || 'OVERALL') + where(filterOf(side));
 }
@@ -30,7 +40,7 @@ function sideText(side: Side, others: boolean): string {
 function scorerText(scorer: ScorerCall): string {
   switch (scorer.kind) {
     case 'diff':
-      return `${scorer.fold.toUpperCase()} OVER DIFF(${scorer.power})`;
+      return `${scorer.fold.toUpperCase()} OVER ${diffName(scorer.bound)}(${scorer.power})`;
     case 'named':
       return scorer.name.toUpperCase() + (scorer.args.length > 0 ? `(${scorer.args.join(', ')})` : '');
     case 'general':
@@ -49,20 +59,35 @@ function topText(top: Top, score: string): string {
   ].join(' ');
 }
 
+/** Those that have an effect. */
+function optionTexts({ options, scorer }: Compare): string[] {
+  const { missing, align, smooth, change, growth, normalize, minOverlap, margin } = options;
+  const values = {
+    min_rows: options.minRows,
+    missing: missing !== 'skip' && missing,
+    align: align !== 'none' && align,
+    smooth,
+    change,
+    growth,
+    normalize: normalize !== 'none' && normalize,
+    min_overlap: typeof minOverlap === 'object' ? `'${minOverlap.percent}%'` : minOverlap,
+    max_lag: options.maxLag,
+    confidence: hasErrorBars(scorer) && !margin && options.confidence,
+    margin: margin?.text,
+  };
+  const given = Object.entries(values).flatMap(([name, value]) => (value ? `${name} = ${value}` : []));
+  return options.details ? [...given, 'details'] : given;
+}
+
 export function compareLines(compare: Compare): string[] {
-  const { input, dimension, options, pairFilters, range, top, cut } = compare;
-  const given = [
-    options.missing !== 'skip' && `missing = ${options.missing}`,
-    options.normalize !== 'none' && `normalize = ${options.normalize}`,
-    options.minOverlap !== undefined && `min_overlap = ${options.minOverlap}`,
-    options.details && 'details',
-  ].filter(Boolean);
+  const { input, dimension, typical, pairFilters, range, top, cut } = compare;
+  const given = optionTexts(compare);
   const lines = [
     `Input: ${input.from.map(print).join(', ')}${where(input.where)}`,
     dimension &&
       `Joined to the trends: ${print(dimension.from)} ON ${print(dimension.key)} = ${dimension.foreignKey.text}${where(dimension.where)}`,
     `Left: ${sideText(compare.left, false)}`,
-    `Right: ${sideText(compare.right, compare.others)}`,
+    `Right: ${typical ? `TYPICAL(${typical}) of ` : ''}${sideText(compare.right, compare.others)}`,
     `Views: ${compare.views.map(({ grouping, measure }) => `(${texts([grouping, measure])})`).join(', ')}`,
     `Scorer: ${scorerText(compare.scorer)}`,
     given.length > 0 && `Options: ${given.join(', ')}`,

@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import type { Column } from '../sql/types.ts';
-import type { Missing, Normalize, WorkerScorer } from './scorer.ts';
+import type { Overlap } from './overlap.ts';
+import type { Shaping, WorkerScorer } from './scorer.ts';
 
 /** An expression over the input, with its type. */
 export interface Expression extends Omit<Column, 'name'> {
@@ -27,6 +28,8 @@ export interface Side {
   readonly restrictions: readonly Node[];
   /** What the rules have pushed down. Both lists name the items by their output names. */
   readonly filters: readonly Node[];
+  /** The `float8[]` of a side that is `PATTERN(…)`, and so has no items. */
+  readonly pattern?: Node;
 }
 
 export interface View {
@@ -40,10 +43,17 @@ export interface View {
 
 export type ScorerCall = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
 
-export interface Options {
-  readonly missing: Missing;
-  readonly normalize: Normalize;
-  readonly minOverlap: number | undefined;
+export function hasErrorBars(scorer: ScorerCall): boolean {
+  return scorer.kind === 'diff' && scorer.bound !== undefined;
+}
+
+export interface Options extends Shaping {
+  readonly minRows?: number;
+  readonly minOverlap: Overlap | undefined;
+  readonly maxLag?: number;
+  /** These two serve only a scorer with error bars. */
+  readonly confidence: number;
+  readonly margin?: Measure;
   readonly details: boolean;
 }
 
@@ -122,6 +132,8 @@ export interface Compare {
   readonly left: Side;
   readonly right: Side;
   readonly others: boolean;
+  /** The k of `TYPICAL(k)`. The right side then has one item, with the expression of the left side's. */
+  readonly typical?: number;
   readonly views: readonly View[];
   readonly flagNames: readonly string[];
   readonly scorer: ScorerCall;
@@ -133,6 +145,19 @@ export interface Compare {
   readonly top?: Top;
   readonly cut?: Cut;
   readonly plain?: PlainScore;
+}
+
+/** Whether a result depends on positions, so that the axis must be whole even if only some trends are read. */
+export function usesPositions({ options, left, right }: Compare): boolean {
+  const { missing, align, smooth, change, growth, maxLag, minOverlap } = options;
+  const hasDistance = (smooth ?? change ?? growth ?? maxLag) !== undefined;
+  const hasPattern = (left.pattern ?? right.pattern) !== undefined;
+  return missing !== 'skip' || align === 'start' || hasDistance || hasPattern || typeof minOverlap === 'object';
+}
+
+/** Whether a score can depend on a trend's points at keys where the other trend has none. */
+export function usesWholeTrends(compare: Compare): boolean {
+  return usesPositions(compare) || compare.options.normalize !== 'none' || hasErrorBars(compare.scorer);
 }
 
 /** Whether the operator's best k pairs may be too few for the query. */

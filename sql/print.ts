@@ -2,7 +2,15 @@ import { createRequire } from 'node:module';
 import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
 import type { Deparser } from 'pgsql-deparser';
 import { type AnyNode, as, kindOf, rewrite, sameTree } from './ast.ts';
-import type { OptionSyntax, RangeCompare, ScorerSyntax, SideItem, Term, ViewSyntax } from './compare/ast.ts';
+import {
+  diffName,
+  type OptionSyntax,
+  type RangeCompare,
+  type ScorerSyntax,
+  type SideItem,
+  type Term,
+  type ViewSyntax,
+} from './compare/ast.ts';
 import { parse } from './parse.ts';
 import { quoteName } from './quote.ts';
 
@@ -14,6 +22,7 @@ let deparser: typeof Deparser | undefined;
 
 /** `details` shows an expression as typed, so that text is kept unless the tree has been changed since. */
 function isAsTyped(term: Term): boolean {
+  if (term.text === '*') return true;
   const [target] = as('SelectStmt', parse(`SELECT (${term.text})`)[0].ast)?.targetList ?? [];
   return sameTree(as('ResTarget', target)?.val, term.expr);
 }
@@ -41,7 +50,7 @@ function printWord(name: string): string {
 function printScorer(scorer: ScorerSyntax): string {
   switch (scorer.kind) {
     case 'diff':
-      return `${printWord(scorer.fold)} OVER DIFF(${print(scorer.power)})`;
+      return `${printWord(scorer.fold)} OVER ${diffName(scorer.bound)}(${print(scorer.power)})`;
     case 'general':
       return `${printWord(scorer.aggregate)} OVER (${print(scorer.expr)})`;
     case 'named':

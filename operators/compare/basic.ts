@@ -2,8 +2,10 @@
  * The paper's basic plan, in DuckDB: the views' points in one relation, joined to itself on the grouping, and aggregated
  * for each pair. It serves the general scorer, and DIFF when `trendwise.operator` is off.
  */
+
 import type { Node } from '@pgsql/types';
 import type { ScorerCall } from '../../planner/logical.ts';
+import { leastOverlap } from '../../planner/overlap.ts';
 import { POINT_COLUMNS, plainColumn } from '../../planner/resolve/compare.ts';
 import { findAll, make } from '../../sql/ast.ts';
 import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
@@ -91,7 +93,11 @@ export async function basicSql(pairing: Pairing, score: Node, host: CompareHost)
   const targets = [...keyColumns.map(({ name }) => column(name)), cast(score, 'float8'), call('count')];
   const scored = await host.translate(select(targets, { from: [matched], groupBy: keys.length }));
   const sortNames = sortKeys.map((_, index) => `tie${index}`);
-  const filters = [`overlap >= ${minOverlap}`, 'score IS NOT NULL'];
+  const least = pairing.views.map(({ keyCount }) => leastOverlap(minOverlap, keyCount));
+  const filters = [
+    `overlap >= ${new Set(least).size === 1 ? least[0] : `[${least.join(', ')}][own // ${trendCount} + 1]`}`,
+    'score IS NOT NULL',
+  ];
   if (Number.isFinite(range.min)) filters.push(`score >= CAST('${range.min}' AS DOUBLE)`);
   if (Number.isFinite(range.max)) filters.push(`score <= CAST('${range.max}' AS DOUBLE)`);
   const names = ['own', 'other', ...partition.map(() => 'part'), ...sortNames, 'score', 'overlap'].join(', ');

@@ -1,6 +1,7 @@
 // What the operator is asked, and what it answers.
 import type { Comparison } from '../../planner/logical.ts';
-import type { Missing, Normalize, WorkerScorer } from '../../planner/scorer.ts';
+import type { Overlap } from '../../planner/overlap.ts';
+import type { Shaping, WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';
 
 /** One view's points in any order, read only while `build` runs. A (trend, key) occurs at most once. */
@@ -14,10 +15,7 @@ export interface Points {
   readonly value: Float64Array;
 }
 
-export interface Preparation {
-  readonly missing: Missing;
-  readonly normalize: Normalize;
-}
+export type Preparation = Shaping;
 
 /** One view's trends, filled and normalised, in shared memory. Any number of jobs may read it at once. */
 export interface TrendMatrix {
@@ -64,7 +62,7 @@ export interface PairJob {
   readonly right: Int32Array;
   readonly conditions: readonly PairCondition[];
   readonly scorer: WorkerScorer;
-  readonly minOverlap: number;
+  readonly minOverlap: Overlap;
   /** Only pairs with `min ≤ score ≤ max` count, also towards k. */
   readonly range: { readonly min: number; readonly max: number };
   readonly goal: Goal;

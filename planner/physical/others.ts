@@ -2,7 +2,7 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, make, treeKey } from '../../sql/ast.ts';
 import { allOf, anyOf, binary, call, column, integer, isNotNull, NULL, select, subquery } from '../../sql/build.ts';
-import type { Compare, Item, Side } from '../logical.ts';
+import { type Compare, type Item, type Side, usesWholeTrends } from '../logical.ts';
 import type { Partition } from './group-by.ts';
 import { rebuild } from './partials.ts';
 import { type Groups, pointValue, type ScanInput } from './source.ts';
@@ -85,7 +85,6 @@ function unionAll(larg: SelectStmt, rarg: SelectStmt): SelectStmt {
  */
 export function othersFromParts(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
   const { left, right, items } = sidesOf(partition);
-  const { missing, normalize } = compare.options;
   const parts = new Map<string, { aggregate: string; partial: Node }>();
   const part = (aggregate: string, partial: Node): Node => {
     if (!parts.has(treeKey(partial))) parts.set(treeKey(partial), { aggregate, partial });
@@ -104,7 +103,7 @@ export function othersFromParts(partition: Partition, compare: Compare, groups: 
   const where = membership(right, compare, ({ expression }) => groups.key(expression));
   let rows = select([...ownKeys, ...partials], { from: [groups.from], where, names });
   // Without options only the keys that the left trend has can count, and it has a cell at each of those.
-  const needsGrid = missing !== 'skip' || normalize !== 'none' || items.length > left.items.length;
+  const needsGrid = usesWholeTrends(compare) || items.length > left.items.length;
   if (needsGrid) {
     const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
     rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));

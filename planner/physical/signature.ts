@@ -1,6 +1,6 @@
 /** Tells whether two COMPAREs have the same trends, however they name their tables and items. */
 import { treeKey } from '../../sql/ast.ts';
-import type { Compare, Expression, Side } from '../logical.ts';
+import { type Compare, type Expression, hasErrorBars, type Side, usesWholeTrends } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { filterIdentity, filterOf, needsAxisScan, type Trendset } from './trendsets.ts';
 
@@ -16,12 +16,15 @@ export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tr
   const filters = trendsets.flatMap(({ filter, others }) =>
     others ? [filterOf(others.left), filterOf(others.right)] : [filter],
   );
-  const terms = views.flatMap(({ grouping, measure }) => [grouping, measure]);
+  const terms = [
+    ...views.flatMap(({ grouping, measure }) => [grouping, measure]),
+    ...(options.margin ? [options.margin] : []),
+  ];
   const read = [written, filters, terms, trendsets.map(({ columns }) => columns)];
   const ctes = tree.ctesOf(read);
   const keyOf = ({ key }: Expression): string => key;
   const sharing = (left: Side, right: Side): number[] => right.items.map((item) => left.items.indexOf(item));
-  const hasAllKeys = options.missing !== 'skip' || options.normalize !== 'none';
+  const hasAllKeys = usesWholeTrends(compare);
   const key = treeKey([
     written.sql,
     terms.map(keyOf),
@@ -33,6 +36,7 @@ export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tr
     // A filter's tree does not show what its names, or a function such as `current_user`, stood for.
     [filters, ctes, dimension?.from].map((part) => tree.bindings.sqlOf(part)),
     needsAxisScan(compare, trendsets),
+    [options.minRows ?? 1, hasErrorBars(compare.scorer)],
   ]);
   return { key, parts: [read, ctes] };
 }

@@ -2,7 +2,7 @@
 import type { Node } from '@pgsql/types';
 import { treeKey } from '../../sql/ast.ts';
 import { allOf, anyOf, bareName, FALSE, replaceColumns } from '../../sql/build.ts';
-import type { Compare, Expression, Item, Side } from '../logical.ts';
+import { type Compare, type Expression, type Item, type Side, usesPositions } from '../logical.ts';
 
 export interface Trendset {
   /** The values that tell its trends apart. */
@@ -121,7 +121,7 @@ export function trendsetsOf(compare: Compare, asked: Narrowing): Trendsets {
   };
 }
 
-/** Filling gaps needs the whole axis, which a scan of only some trends does not show. */
-export function needsAxisScan({ options }: Compare, trendsets: readonly Trendset[]): boolean {
-  return options.missing !== 'skip' && !trendsets.some(({ filter, others }) => !filter && !others);
+/** Positions need the whole axis, which a scan of only some trends does not show. */
+export function needsAxisScan(compare: Compare, trendsets: readonly Trendset[]): boolean {
+  return usesPositions(compare) && !trendsets.some(({ filter, others }) => !filter && !others);
 }

@@ -7,9 +7,18 @@ import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, SqlError, unsupported } from '../../sql/errors.ts';
+import { print } from '../../sql/print.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
-import type { Compare, Expression, Item, Measure, Side, View } from '../logical.ts';
+import {
+  type Compare,
+  type Expression,
+  hasErrorBars,
+  type Item,
+  type Measure,
+  type Side,
+  type View,
+} from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
 import { expressionOf, requireNumeric, resolveMeasure } from './expressions.ts';
 import {
@@ -19,8 +28,12 @@ import {
   type NamedView,
   resolveNames,
   restrictionOf,
+  type ShapeCall,
 } from './names.ts';
-import { resolveOptions, resolveScorer, typedParameters } from './options.ts';
+import { optionParameters, resolveOptions } from './options.ts';
+import { resolveScorer, scorerParameters } from './scorer.ts';
+import { requireTypicalFits, resolvePattern, resolveTypical } from './shapes.ts';
+import { refuseUnbuilt } from './unbuilt.ts';
 
 export const MAX_VIEWS = 256;
 
@@ -32,13 +45,17 @@ export function plainColumn(name: string, oid: number): Column {
 /** What the general scorer's expression reads. */
 export const POINT_COLUMNS = [plainColumn('lhs', OID.float8), plainColumn('rhs', OID.float8)];
 
+const floatArray = (name: string): Column => plainColumn(name, arrayOid(OID.float8) ?? 0);
+
 const DETAILS = [
   plainColumn('grouping_name', OID.text),
   plainColumn('measure_name', OID.text),
   plainColumn('overlap', OID.int4),
   plainColumn('keys', arrayOid(OID.text) ?? 0),
-  ...POINT_COLUMNS.map(({ name }) => plainColumn(name, arrayOid(OID.float8) ?? 0)),
+  ...POINT_COLUMNS.map(({ name }) => floatArray(name)),
 ];
+const MARGIN_DETAILS = ['lhs_margin', 'rhs_margin'].map(floatArray);
+const LAG = plainColumn('lag', OID.int4);
 
 interface Flag {
   readonly name: string;
@@ -99,8 +116,8 @@ function resolveViews(
   fail('syntax_error', 'the two sides list no view in common', named.rightViews?.[0].grouping.location);
 }
 
-function requireDistinct(outputs: readonly { name: string; location: number }[], details: boolean): void {
-  const seen = new Set(details ? DETAILS.map(({ name }) => name) : []);
+function requireDistinct(outputs: readonly { name: string; location: number }[], fixed: readonly Column[]): void {
+  const seen = new Set(fixed.map(({ name }) => name));
   for (const { name, location } of outputs) {
     if (seen.has(name)) {
       const hint = 'Give one of them an alias with AS.';
@@ -132,6 +149,7 @@ export function resolveCompare(
     fail('program_limit_exceeded', `a COMPARE can have at most ${MAX_VIEWS} views`, clause.location);
   }
   const named = resolveNames(clause, scope.hasColumn);
+  if (clause.views.some(({ grouping }) => grouping.text === '*')) unsupported('the grouping *', clause.location);
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
   const keys = [...namedItems, ...namedViews.map(({ grouping }) => grouping)];
@@ -143,31 +161,46 @@ export function resolveCompare(
   ]);
   const scorer = resolveScorer(clause.scorer, scorers);
   if (scorer.kind === 'general') checkGeneralScorer(scorer.call, scope, bindings);
-  const options = resolveOptions(clause.options);
-  for (const parameter of typedParameters(clause.scorer, clause.options)) scope.bind(parameter);
+  const options = resolveOptions(clause.options, scorer, (value) =>
+    resolveMeasure(
+      { expr: named.expand(value), text: print(value), location: locationOf(value) ?? -1 },
+      scope,
+      bindings,
+    ),
+  );
+  for (const parameter of [...scorerParameters(clause.scorer), ...optionParameters(clause.options)])
+    scope.bind(parameter);
 
   const { views, flags } = resolveViews(named, typed, options.details);
   const { scoreName, scoreLocation } = clause;
-  requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], options.details);
+  const afterScore = [
+    ...(options.maxLag === undefined ? [] : [LAG]),
+    ...(options.details ? DETAILS : []),
+    ...(options.details && hasErrorBars(scorer) ? MARGIN_DETAILS : []),
+  ];
+  requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], afterScore);
   const items = namedItems.map((item): Item => ({ name: item.name, expression: typed.get(item) as Expression }));
   const restrictions = namedItems.map((item, index) => {
     const restriction = restrictionOf(item, typed.get(item)?.type.oid === OID.bool);
     if (restriction && fixings[index]) bindings.addCopy(restriction, fixings[index]);
     return restriction;
   });
-  const sideOf = (members: readonly NamedItem[]): Side => ({
+  const sideOf = (members: readonly NamedItem[], shape: ShapeCall | undefined): Side => ({
     items: members.map((item) => items[namedItems.indexOf(item)]),
     restrictions: members.flatMap((item) => restrictions[namedItems.indexOf(item)] ?? []),
     filters: [],
+    ...(shape?.name === 'pattern' && { pattern: resolvePattern(shape, scope, bindings) }),
   });
   const input = { from: clause.from, where: clause.where };
-  return {
+  const typical = named.rightShape?.name === 'typical' ? named.rightShape : undefined;
+  const compare: Compare = {
     input,
     written: { ...input, sql },
     items,
-    left: sideOf(named.left),
-    right: sideOf(named.right),
+    left: sideOf(named.left, named.leftShape),
+    right: sideOf(named.right, named.rightShape),
     others: named.others,
+    typical: typical && resolveTypical(typical, scope),
     views,
     flagNames: flags.map(({ name }) => name),
     scorer,
@@ -177,9 +210,12 @@ export function resolveCompare(
       ...items.map(({ name, expression: { type, storage } }) => ({ name, type, storage })),
       ...flags.map(({ name }) => plainColumn(name, OID.bool)),
       plainColumn(scoreName, OID.float8),
-      ...(options.details ? DETAILS : []),
+      ...afterScore,
     ],
     pairFilters: [],
     range: { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY },
   };
+  if (typical) requireTypicalFits(compare, typical.location);
+  refuseUnbuilt(compare, clause.location);
+  return compare;
 }

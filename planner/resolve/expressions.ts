@@ -9,10 +9,10 @@ import { MissingFunction } from '../../sql/binder/overloads/builtin.ts';
 import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import { functionName, ownNodes } from '../../sql/build.ts';
+import type { Term } from '../../sql/compare/ast.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
 import { OID, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
-import type { NamedTerm } from './names.ts';
 
 const NUMERIC: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric];
 
@@ -32,7 +32,7 @@ export function expressionOf(node: Node, text: string, bindings: Bindings): Expr
 }
 
 /** Binds a measure over the groups of `scope`. */
-export function resolveMeasure({ expr, text, location }: NamedTerm, scope: CompareScope, bindings: Bindings): Measure {
+export function resolveMeasure({ expr, text, location }: Term, scope: CompareScope, bindings: Bindings): Measure {
   const nodes = ownNodes(expr);
   const window = nodes.find((node) => as('FuncCall', node)?.over);
   if (window) fail('windowing_error', 'a measure cannot hold a window function', locationOf(window));

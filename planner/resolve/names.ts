@@ -1,10 +1,10 @@
 /** Reads the clause in the order it was typed, and settles what each name in it means. No types are known yet. */
 import type { Node } from '@pgsql/types';
-import { as, locationOf, make } from '../../sql/ast.ts';
+import { as, locationOf, make, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
 import { asBinary, bareName, column, replaceColumns } from '../../sql/build.ts';
 import type { ExpressionItem, RangeCompare, SideItem, Term, ViewSyntax } from '../../sql/compare/ast.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { isConstant } from '../constants.ts';
 
 /** A term whose `expr` reads only the input. */
@@ -25,12 +25,61 @@ export interface NamedView {
   readonly measure: NamedTerm;
 }
 
+/** A side that is `PATTERN(…)` or `TYPICAL(…)`. */
+export interface ShapeCall {
+  readonly name: 'pattern' | 'typical';
+  readonly args: readonly Node[];
+  readonly location: number;
+}
+
 export interface NamedClause {
   readonly left: readonly NamedItem[];
   readonly right: readonly NamedItem[];
   readonly others: boolean;
+  readonly leftShape: ShapeCall | undefined;
+  readonly rightShape: ShapeCall | undefined;
   readonly views: readonly NamedView[];
   readonly rightViews: readonly NamedView[] | undefined;
+  /** Settles the names in an expression that follows the views. */
+  expand(expr: Node): Node;
+}
+
+/** No function has either name, and a column that has is not called. */
+function shapeCall(item: SideItem): ShapeCall | undefined {
+  if (item.kind !== 'expression') return undefined;
+  const {
+    funcname,
+    args = [],
+    over,
+    agg_filter,
+    agg_order,
+    agg_distinct,
+    func_variadic,
+  } = as('FuncCall', item.expr) ?? {};
+  const name = names(funcname).join('.');
+  if (over || agg_filter || agg_order || agg_distinct || func_variadic) return undefined;
+  return name === 'pattern' || name === 'typical' ? { name, args, location: item.location } : undefined;
+}
+
+function shapeOf(side: readonly SideItem[]): ShapeCall | undefined {
+  const [shape] = side.flatMap((item) => shapeCall(item) ?? []);
+  if (shape?.name === 'typical' && side.length > 1) {
+    fail('feature_not_supported', 'TYPICAL must be the whole right side', shape.location);
+  }
+  if (shape?.name !== 'pattern') return shape;
+  if (side.length > 1) fail('syntax_error', 'PATTERN must be a whole side', shape.location);
+  if (aliasOf(side) !== undefined) fail('syntax_error', 'PATTERN has no column to name', shape.location);
+  return shape;
+}
+
+function aliasOf([item]: readonly SideItem[]): string | undefined {
+  return item.kind === 'expression' ? item.alias : undefined;
+}
+
+/** The right side's item under TYPICAL: the left side's again, under another name. */
+function typicalItem(left: readonly NamedItem[], { location }: ShapeCall, alias: string | undefined): NamedItem {
+  if (left.length !== 1) fail('feature_not_supported', 'TYPICAL needs a left side of one item', location);
+  return { ...left[0], alias, name: alias ?? 'typical', location };
 }
 
 function misplaced(message: string, location: number): SqlError {
@@ -53,7 +102,7 @@ class Namer {
   }
 
   /** A name alone is an alias first. Within a larger expression it is a column first, as in the rest of SQL. */
-  private expand(expr: Node): Node {
+  expand(expr: Node): Node {
     const inner = (reference: Node): Node | undefined =>
       this.earlier(reference) && !this.isInputColumn(bareName(reference) ?? '')
         ? this.earlier(reference)?.expr
@@ -115,11 +164,26 @@ class Namer {
 export function resolveNames(clause: RangeCompare, isInputColumn: (name: string) => boolean): NamedClause {
   const namer = new Namer(isInputColumn);
   const others = clause.right.some(({ kind }) => kind === 'others');
-  const left = namer.side(clause.left, false);
+  const [leftShape, rightShape] = [shapeOf(clause.left), shapeOf(clause.right)];
+  if (leftShape?.name === 'typical') {
+    fail('feature_not_supported', 'TYPICAL must be the whole right side', leftShape.location);
+  }
+  const pattern = [leftShape, rightShape].find((shape) => shape?.name === 'pattern');
+  const hasOthers = others || clause.left.some(({ kind }) => kind === 'others');
+  if (pattern && (hasOthers || leftShape?.name === rightShape?.name)) {
+    fail(
+      'invalid_parameter_value',
+      `PATTERN cannot meet ${hasOthers ? 'OTHERS' : 'another pattern'}`,
+      pattern.location,
+    );
+  }
+  const left = leftShape ? [] : namer.side(clause.left, false);
   const longViews = clause.rightViews && namer.views(clause.views);
-  const right = namer.side(clause.right, true);
+  const typical = rightShape?.name === 'typical' ? [typicalItem(left, rightShape, aliasOf(clause.right))] : [];
+  const right = rightShape ? typical : namer.side(clause.right, true);
   const views = longViews ?? namer.views(clause.views);
-  return { left, right, others, views, rightViews: clause.rightViews && namer.views(clause.rightViews) };
+  const rightViews = clause.rightViews && namer.views(clause.rightViews);
+  return { left, right, others, leftShape, rightShape, views, rightViews, expand: (expr) => namer.expand(expr) };
 }
 
 /** What the clause asks of an item, over its output name. */

@@ -14,7 +14,7 @@ import type { Field } from '../../sql/binder/casts/record.ts';
 import { allOf, bareName, column, conjuncts, ownColumns } from '../../sql/build.ts';
 import { print } from '../../sql/print.ts';
 import type { DatabaseFacts } from '../facts.ts';
-import type { Compare, Input, Side } from '../logical.ts';
+import { type Compare, type Input, type Side, usesPositions } from '../logical.ts';
 import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { comparisons, isOrdered } from './conditions.ts';
@@ -116,11 +116,11 @@ export const compareBelowJoin: Rule = {
   name: 'R1 COMPARE below join',
   switch: 'r1',
   async apply({ compare }, { facts, tree }) {
-    const { left, right, others, options, input } = compare;
+    const { left, right, others, input } = compare;
     const { bindings } = tree;
     // Unmatched rows must not lengthen the axis or count as OTHERS; and a filtered scan gains more from the join.
     const isFiltered = [left, right].every(({ restrictions, filters }) => restrictions.length + filters.length > 0);
-    if (others || options.missing !== 'skip' || isFiltered || isUnrepeatable(input, bindings)) return undefined;
+    if (others || usesPositions(compare) || isFiltered || isUnrepeatable(input, bindings)) return undefined;
     if (!readsPlainly(compare, bindings)) return undefined;
     for (const table of joinedTables(input.from, bindings)) {
       const better = await belowJoin(compare, table, facts, bindings);

@@ -21,14 +21,28 @@ export type SideItem =
   | { readonly kind: 'others'; readonly location: number };
 
 export interface ViewSyntax {
+  /** Its expression may be `*`. */
   readonly grouping: Term;
   readonly measure: Term;
 }
 
 export type Fold = 'sum' | 'avg' | 'min' | 'max';
 
+/** Which end of the difference between two error bars is scored. */
+export type DiffBound = 'at_least' | 'at_most';
+
+export function diffName(bound: DiffBound | undefined): string {
+  return bound ? `DIFF_${bound.toUpperCase()}` : 'DIFF';
+}
+
 export type ScorerSyntax =
-  | { readonly kind: 'diff'; readonly fold: Fold; readonly power: Node; readonly location: number }
+  | {
+      readonly kind: 'diff';
+      readonly fold: Fold;
+      readonly bound?: DiffBound;
+      readonly power: Node;
+      readonly location: number;
+    }
   | { readonly kind: 'general'; readonly aggregate: string; readonly expr: Node; readonly location: number }
   | { readonly kind: 'named'; readonly name: string; readonly args: readonly Node[]; readonly location: number };
 

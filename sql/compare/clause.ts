@@ -3,13 +3,18 @@ import { as, make } from '../ast.ts';
 import { SqlError } from '../errors.ts';
 import { parsePlain } from '../parse-plain.ts';
 import type { TokenSpan, Tokens } from '../tokens.ts';
-import type { Fold, OptionSyntax, RangeCompare, ScorerSyntax, SideItem, Term, ViewSyntax } from './ast.ts';
+import type { DiffBound, Fold, OptionSyntax, RangeCompare, ScorerSyntax, SideItem, Term, ViewSyntax } from './ast.ts';
 
 export type Clause = Omit<RangeCompare, 'from' | 'where'>;
 
 const SHAPE = 'Write COMPARE [side <-> side] [grouping, measure] USING scorer.';
 const SCORER = 'Write a scorer such as SUM OVER DIFF(2), MEDIAN OVER (abs(lhs - rhs)) or CORRELATION.';
 const FOLDS: readonly string[] = ['sum', 'avg', 'min', 'max'] satisfies Fold[];
+const DIFFS = new Map<string, DiffBound | undefined>([
+  ['diff', undefined],
+  ['diff_at_least', 'at_least'],
+  ['diff_at_most', 'at_most'],
+]);
 /** What may follow a SELECT's WHERE, in any statement that holds a SELECT. */
 const FOLLOWERS = 'where group having window order limit offset fetch for union intersect except on returning ) ;';
 const AFTER_WITH = ['data', 'no', 'check', 'local', 'cascaded'];
@@ -188,8 +193,16 @@ export class ClauseParser {
     });
   }
 
+  private star({ from, to }: TokenSpan): Term | undefined {
+    const { tokens } = this;
+    if (!tokens.is(from, '*')) return undefined;
+    if (to > from + 1) throw tokens.syntaxError(from + 1, 'The grouping * stands alone, and takes no alias.');
+    const location = tokens.at(from).start;
+    return { expr: make('ColumnRef', { fields: [make('A_Star', {})], location }), text: '*', location };
+  }
+
   private view([first, second, third]: readonly TokenSpan[]): ViewSyntax {
-    const grouping = this.term(first);
+    const grouping = this.star(first) ?? this.term(first);
     if (!second) throw this.tokens.syntaxError(first.to, 'A view is a grouping, a comma and a measure.');
     const measure = this.term(second);
     if (third) throw this.tokens.syntaxError(second.to, 'Put each of several views in parentheses.');
@@ -207,7 +220,8 @@ export class ClauseParser {
       const given = args && args.to > args.from ? tokens.split(args) : [];
       return { kind: 'named', name, args: given.map((arg) => this.expression(arg)), location };
     }
-    if (!this.accept('diff')) {
+    const bound = DIFFS.get(tokens.at(this.position).value);
+    if (!this.accept(...DIFFS.keys())) {
       return { kind: 'general', aggregate: name, expr: this.expression(this.group('(', SCORER)), location };
     }
     if (!FOLDS.includes(name)) {
@@ -216,7 +230,8 @@ export class ClauseParser {
         'DIFF goes with SUM, AVG, MIN or MAX. Another aggregate takes OVER (expression).',
       );
     }
-    return { kind: 'diff', fold: name as Fold, power: this.expression(this.group('(', SCORER)), location };
+    const power = this.expression(this.group('(', SCORER));
+    return { kind: 'diff', fold: name as Fold, ...(bound && { bound }), power, location };
   }
 
   private options(): OptionSyntax[] {
@@ -227,7 +242,7 @@ export class ClauseParser {
       const option = { name: this.name(from), location: tokens.at(from).start };
       if (to === from + 1) return option;
       if (!tokens.is(from + 1, '=')) throw tokens.syntaxError(from + 1, 'Write option = value.');
-      const isWord = to === from + 3 && this.isName(from + 2);
+      const isWord = to === from + 3 && this.isName(from + 2) && option.name !== 'margin';
       if (!isWord) return { ...option, value: this.expression({ from: from + 2, to }) };
       const word = make('A_Const', { sval: { sval: this.name(from + 2) }, location: tokens.at(from + 2).start });
       return { ...option, value: word };

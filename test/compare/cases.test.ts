@@ -12,8 +12,20 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-describe.each(['paper.json', 'beyond.json'])('%s', (file) => {
-  it.each(JSON.parse(fixture(file)))('$name', async ({ sql, columns, rows }) => {
+/** The entries of planner/resolve/unbuilt.ts. */
+const UNBUILT = [
+  /DIFF_AT_/,
+
+  /min_rows/,
+
+  /previous|align|smooth|change|growth|= first|PATTERN/,
+
+  /max_lag/,
+];
+
+describe.each(['paper.json', 'beyond.json', 'additions.json'])('%s', (file) => {
+  const cases = JSON.parse(fixture(file)).filter(({ sql }) => !UNBUILT.some((pattern) => pattern.test(sql)));
+  it.each(cases)('$name', async ({ sql, columns, rows }) => {
     const result = await client.query({ text: sql, rowMode: 'array' });
     expect(result.fields.map(({ name }) => name)).toEqual(columns);
     expectSameRows(result.rows, rows);

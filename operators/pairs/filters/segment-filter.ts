@@ -74,7 +74,7 @@ export class SegmentFilter {
     const b = view.columns.order[column];
     if (!view.sink.conditions.allow(a, b)) return BY_CONDITIONS;
     const overlap = view.workspace.kernels.countOverlap(a, b);
-    if (overlap < view.job.minOverlap) return BY_OVERLAP;
+    if (overlap < view.minOverlap) return BY_OVERLAP;
     const terms = this.bounded.space.geometry.fold === 'avg' ? overlap : 1;
     bounds.bound(this.rows.summaries, row * summaryLength, this.columns.summaries, column * summaryLength);
     if (bounds.upper < low * terms || bounds.lower > high * terms) return BY_SEGMENTS;

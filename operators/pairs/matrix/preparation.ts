@@ -78,6 +78,12 @@ export const NORMALIZERS: Readonly<
     for (let i = 0; i < length; i++) points[i] = withoutResidue(points[i] - least, origin) / (greatest - least);
     return { origin: origin / factor, unit: Math.min((greatest - least) / factor, Number.MAX_VALUE) };
   },
+  first(points) {
+    const [first] = points;
+    if (first === 0) return undefined;
+    for (let i = 0; i < points.length; i++) points[i] /= first;
+    return { origin: 0, unit: Math.abs(first) };
+  },
   share(points) {
     const { length } = points;
     const factor = tame(points, length);

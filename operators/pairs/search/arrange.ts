@@ -1,4 +1,5 @@
 // The step before the scan: which trends take part, and in what order.
+import { leastOverlap } from '../../../planner/overlap.ts';
 import { fail } from '../../../sql/errors.ts';
 import { type Measurements, type MeasuringPlan, measureTrends } from '../bounds/features.ts';
 import type { MatrixLayout } from '../matrix/layout.ts';
@@ -32,9 +33,10 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
     if (Atomics.load(halt, 0) !== 0) fail('query_canceled', 'canceling COMPARE');
   };
   const counts = workspace.ints(layout.counts);
+  const minOverlap = leastOverlap(plan.minOverlap, layout.keyCount);
   const taking = new Uint8Array(layout.trendCount);
   for (const side of [workspace.ints(plan.rows), workspace.ints(plan.columns)]) {
-    for (let i = 0; i < side.length; i++) taking[side[i]] = counts[side[i]] >= plan.minOverlap ? 1 : 0;
+    for (let i = 0; i < side.length; i++) taking[side[i]] = counts[side[i]] >= minOverlap ? 1 : 0;
   }
   const measured = input.measured && measureTrends(workspace, plan, layout, input.measured, taking, checkpoint);
 

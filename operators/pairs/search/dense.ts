@@ -74,7 +74,7 @@ export class DenseScan implements PairScan {
     const { scorer } = job;
     const fold = FOLD_CODES[scorer.kind === 'diff' ? scorer.fold : 'sum'];
     const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
-    kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, job.minOverlap, fold, power);
+    kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, view.minOverlap, fold, power);
 
     const count = this.keepContenders(this.filters.listSurvivors(leaf, node, pairs));
     if (count === 0) return;

@@ -1,5 +1,7 @@
 // A job in the form that every thread can read.
+
 import type { Comparison } from '../../../planner/logical.ts';
+import type { Overlap } from '../../../planner/overlap.ts';
 import type { WorkerScorer } from '../../../planner/scorer.ts';
 import type { Switches } from '../../../planner/switches.ts';
 import { diffGeometry } from '../../scorers/diff.ts';
@@ -28,7 +30,7 @@ export interface JobPlan {
   /** Each holds when `row[r] op column[c]`; if swapped, when `column[c] op row[r]`. */
   readonly conditions: readonly { readonly op: Comparison; readonly row: Span; readonly column: Span }[];
   readonly scorer: WorkerScorer;
-  readonly minOverlap: number;
+  readonly minOverlap: Overlap;
   readonly range: Window;
   /** Absent when every pair in the range is wanted. */
   readonly heaps?: HeapsPlan;
@@ -65,7 +67,7 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
       column: lease.copy(swapped ? left : right),
     })),
     scorer: job.scorer,
-    minOverlap: Math.min(Math.max(1, job.minOverlap), 2 ** 31 - 1),
+    minOverlap: job.minOverlap,
     range: { low: job.range.min, high: job.range.max },
     heaps,
     switches: job.switches,

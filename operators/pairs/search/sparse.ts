@@ -148,7 +148,7 @@ export class SparseScan implements PairScan {
     const { job, sink } = view;
     const { scorer } = job;
     const overlap = meetings.overlaps[position];
-    if (overlap < job.minOverlap) {
+    if (overlap < view.minOverlap) {
       sink.tally[BY_OVERLAP]++;
       return;
     }

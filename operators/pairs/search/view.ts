@@ -1,4 +1,5 @@
 // One thread's hold on a view while it scans.
+import { leastOverlap } from '../../../planner/overlap.ts';
 import { createScorer } from '../../scorers/index.ts';
 import { ABANDONED, type Geometry, type ScoreLimits, type Scorer } from '../../scorers/scorer.ts';
 import { DistanceWindow } from '../bounds/distance-window.ts';
@@ -50,6 +51,7 @@ export class ScanView {
   readonly job: JobPlan;
   readonly plan: ViewPlan;
   readonly sink: ScoreSink;
+  readonly minOverlap: number;
   readonly rows: TrendTree;
   readonly columns: TrendTree;
   readonly bounded?: Bounded;
@@ -61,6 +63,7 @@ export class ScanView {
     this.job = job;
     this.plan = plan;
     this.sink = sink;
+    this.minOverlap = leastOverlap(job.minOverlap, plan.layout.keyCount);
     this.rows = new TrendTree(workspace, plan.rows);
     this.columns = new TrendTree(workspace, plan.columns);
     if (plan.measured) {
@@ -70,7 +73,7 @@ export class ScanView {
         geometry,
         keyCount,
         regularCount: plan.measured.regularCount,
-        minOverlap: job.minOverlap,
+        minOverlap: this.minOverlap,
         rows: this.rows,
         columns: this.columns,
       };
@@ -100,7 +103,7 @@ export class ScanView {
   scoreNamed(row: number, column: number): boolean {
     const { named, sink } = this;
     const count = named ? named.points.read(row, column) : 0;
-    if (!named || count < this.job.minOverlap) return false;
+    if (!named || count < this.minOverlap) return false;
     sink.aim(row);
     const { scorer, points, limits } = named;
     const hasScore = !scorer.needsVariation || points.bothVary(row, column, count);
