@@ -2,8 +2,8 @@ CREATE TABLE three (k text, g int, v int);
 INSERT INTO three VALUES ('1', 1, 1), ('2', 1, 10), ('3', 1, 2), ('n/a', 2, 2000000000);
 CREATE TABLE spans (k interval, g int, v int);
 INSERT INTO spans VALUES ('1 day', 1, 1), ('24 hours', 1, 10), ('2 days', 1, 100);
-CREATE TABLE shops (id int PRIMARY KEY);
-INSERT INTO shops VALUES (1), (2);
+CREATE TABLE outlets (id int PRIMARY KEY);
+INSERT INTO outlets VALUES (1), (2);
 CREATE TABLE orders (shop int, g int, v int, n int);
 INSERT INTO orders VALUES (1, 1, 10, 1), (2, 1, 5, 1), (99, 1, 1, 0);
 CREATE TABLE prices AS SELECT k, d AS day, d % 7 AS dow, (CASE k WHEN 'flat' THEN 19.99 ELSE 10 + d END)::numeric(10,2) AS price, n
@@ -30,7 +30,7 @@ SELECT score FROM spans COMPARE [k AS a <-> k AS b] [g, sum(v)] USING SUM OVER D
 
 -- The join drops the row that divides by zero.
 -- not: R1
-SELECT a, b, score FROM orders JOIN shops ON shop = id COMPARE [id AS a <-> id AS b] [g, sum(v / n)] USING SUM OVER DIFF(1) WHERE a < b;
+SELECT a, b, score FROM orders JOIN outlets ON shop = id COMPARE [id AS a <-> id AS b] [g, sum(v / n)] USING SUM OVER DIFF(1) WHERE a < b;
 
 -- The row that overflows joins nothing.
 -- not: R5
