@@ -8,8 +8,17 @@ import type { ServerOptions } from './options.ts';
 export const HELP = `Usage: trendwise [FILE | NAME=FILE]... [options]
 
 Serves each Parquet, CSV, JSON, Excel or Arrow file as a table, over the PostgreSQL protocol, with COMPARE.
+With -c or -f, it runs that SQL instead, prints the result and exits.
+
+Example, for the cities whose monthly sales move together:
+  trendwise sales.csv -c "SELECT * FROM sales
+    COMPARE [city AS a <-> city AS b] [month, SUM(amount)] USING CORRELATION
+    WHERE a < b ORDER BY score DESC LIMIT 5"
 
 Options:
+  -c, --command SQL       runs the SQL, without opening a port; repeatable
+  -f, --file FILE         the same for the SQL in a file, or on standard input for -
+  --format FORMAT         how -c and -f print: table, csv or json (table)
   --host ADDRESS          where to listen (127.0.0.1); beyond loopback, TRENDWISE_PASSWORD is required
   --port N                the port (5433); 0 picks a free one
   --database FILE         a DuckDB file that keeps tables and views; in memory without it
@@ -21,7 +30,7 @@ Options:
   --memory-limit SIZE     for DuckDB and COMPARE together, as in 4GB (80% of memory)
   --threads N             threads for scans, and workers for COMPARE (one for each core)
   --max-connections N     sessions at once (${DEFAULT_LIMITS.connections})
-  --log-level LEVEL       debug, info, warn, error or silent (info)
+  --log-level LEVEL       debug, info, warn, error or silent (info; warn with -c or -f)
 ${FILE_OPTION_HELP}
   -h, --help              shows this text
   -V, --version           shows the version
@@ -32,6 +41,9 @@ Environment:
 `;
 
 const FLAGS = {
+  command: { type: 'string', short: 'c', multiple: true },
+  file: { type: 'string', short: 'f', multiple: true },
+  format: { type: 'string' },
   host: { type: 'string' },
   port: { type: 'string' },
   database: { type: 'string' },
@@ -53,15 +65,25 @@ const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 const SOURCE_PREFIX = 'TRENDWISE_SOURCE_';
 const LEAST_MEMORY_BYTES = 64_000_000;
 
+const FORMATS = ['table', 'csv', 'json'] as const;
+
+export type Script = { readonly sql: string } | { readonly file: string };
+
+export interface ShellOptions {
+  readonly scripts: readonly Script[];
+  readonly format: (typeof FORMATS)[number];
+}
+
 export type Command =
   | { readonly kind: 'help' | 'version' }
-  | { readonly kind: 'serve'; readonly options: ServerOptions; readonly logLevel: string };
+  | { readonly kind: 'serve'; readonly options: ServerOptions; readonly logLevel: string }
+  | { readonly kind: 'run'; readonly options: ServerOptions; readonly logLevel: string; readonly shell: ShellOptions };
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
 function parseFlags(args: string[]) {
   try {
-    return parseArgs({ args, options: FLAGS, allowPositionals: true });
+    return parseArgs({ args, options: FLAGS, allowPositionals: true, tokens: true });
   } catch (error) {
     const [sentence] = (error as Error).message.split(/\.\s|\n/);
     throw new Error(`${sentence[0].toLowerCase()}${sentence.slice(1)}; see --help`);
@@ -119,12 +141,27 @@ function folder(path: string): string {
   throw new Error(`--allow-dir ${path}: no such folder`);
 }
 
+/** Undefined without -c or -f. */
+function shellOf({ values, tokens }: ReturnType<typeof parseFlags>): ShellOptions | undefined {
+  const scripts = tokens.flatMap((token): Script[] => {
+    if (token.kind !== 'option') return [];
+    return token.name === 'command' ? [{ sql: token.value }] : token.name === 'file' ? [{ file: token.value }] : [];
+  });
+  const format = FORMATS.find((name) => name === (values.format ?? 'table'));
+  if (!format) throw new Error(`--format takes one of ${FORMATS.join(', ')}`);
+  if (scripts.length > 0) return { scripts, format };
+  if (values.format) throw new Error('--format needs SQL to run, from -c or -f');
+  return undefined;
+}
+
 /** Throws an Error whose message is the one line to print. */
 export function readCommandLine(args: string[], env: Environment): Command {
-  const { values, positionals } = parseFlags(args);
+  const flags = parseFlags(args);
+  const { values, positionals } = flags;
   if (values.help) return { kind: 'help' };
   if (values.version) return { kind: 'version' };
-  const logLevel = values['log-level'] ?? 'info';
+  const shell = shellOf(flags);
+  const logLevel = values['log-level'] ?? (shell ? 'warn' : 'info');
   if (!LOG_LEVELS.includes(logLevel)) throw new Error(`--log-level takes one of ${LOG_LEVELS.join(', ')}`);
   if (positionals.some((file) => /(^|=)(postgres(ql)?|clickhouses?):\/\//i.test(file))) {
     throw new Error('a database URL is not a file; give it as --source NAME=URL');
@@ -145,5 +182,5 @@ export function readCommandLine(args: string[], env: Environment): Command {
     threads: wholeNumber('threads', values.threads, 1, 1024),
     limits: connections ? { connections } : {},
   };
-  return { kind: 'serve', options, logLevel };
+  return shell ? { kind: 'run', options, logLevel, shell } : { kind: 'serve', options, logLevel };
 }

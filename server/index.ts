@@ -51,5 +51,6 @@ export async function startServer(options: ServerOptions = {}): Promise<Trendwis
   listener.on('error', (error) => log.error(`cannot accept a connection: ${error.message}`));
   const authority = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   log.info({ host, port }, `listening on ${authority}`);
+  if (options.welcome) options.welcome(await (await import('./welcome.ts')).welcomeText({ host, port }, supervisor));
   return { host, port, url: `postgres://trendwise@${authority}/trendwise`, failure, stop };
 }

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import type { Logger } from 'pino';
-import { HELP, readCommandLine } from './command-line.ts';
+import { HELP, readCommandLine, type ShellOptions } from './command-line.ts';
 import type { ServerOptions } from './options.ts';
 
 async function openLog(level: string): Promise<Logger> {
@@ -15,13 +15,37 @@ async function openLog(level: string): Promise<Logger> {
   );
 }
 
-/** Serves until SIGTERM or SIGINT. A second signal ends the process at once, which loses no commit. */
-async function serve(options: ServerOptions, logLevel: string): Promise<void> {
+/** Aborts at SIGTERM or SIGINT. A second signal ends the process at once, which loses no commit. */
+function stopSignal(): AbortSignal {
   const stop = new AbortController();
-  const stopped = new Promise((resolve) => stop.signal.addEventListener('abort', resolve));
   for (const signal of ['SIGTERM', 'SIGINT']) {
     process.on(signal, () => (stop.signal.aborted ? process.kill(process.pid, 'SIGKILL') : stop.abort()));
   }
+  return stop.signal;
+}
+
+async function run(options: ServerOptions, shell: ShellOptions, logLevel: string): Promise<number> {
+  const { runShell, readScript } = await import('./shell/shell.ts');
+  const texts = await Promise.all(shell.scripts.map(readScript));
+  const signal = stopSignal();
+  try {
+    return await runShell(
+      { ...options, guardMemory: true, terminal: process.stderr, signal },
+      texts,
+      shell.format,
+      logLevel,
+    );
+  } catch (error) {
+    // As a shell reports a program that SIGINT or SIGPIPE has ended.
+    if (signal.aborted) return 130;
+    if ((error as NodeJS.ErrnoException).code === 'EPIPE') return 141;
+    throw error;
+  }
+}
+
+async function serve(options: ServerOptions, logLevel: string): Promise<void> {
+  const signal = stopSignal();
+  const stopped = new Promise((resolve) => signal.addEventListener('abort', resolve));
   const [{ startServer }, log] = await Promise.all([import('./index.ts'), openLog(logLevel)]);
   // One session's stray failure must not end all the others.
   process.on('unhandledRejection', (reason) => log.error({ stack: (reason as Error)?.stack }, 'unhandled rejection'));
@@ -30,9 +54,10 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
     guardMemory: true,
     log,
     terminal: process.stderr,
-    signal: stop.signal,
+    welcome: process.stdout.isTTY && log.isLevelEnabled('info') ? console.log : undefined,
+    signal,
   }).catch((error) => {
-    if (!stop.signal.aborted) throw error;
+    if (!signal.aborted) throw error;
   });
   // Planning runs much code a few times each. From here on V8 compiles it at once, which the start could not afford.
   setFlagsFromString('--always-sparkplug');
@@ -46,6 +71,7 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
 try {
   const command = readCommandLine(process.argv.slice(2), process.env);
   if (command.kind === 'serve') await serve(command.options, command.logLevel);
+  else if (command.kind === 'run') process.exitCode = await run(command.options, command.shell, command.logLevel);
   else if (command.kind === 'help') process.stdout.write(HELP);
   else console.log(`trendwise ${createRequire(import.meta.url)('../../package.json').version}`);
 } catch (error) {

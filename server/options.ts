@@ -32,6 +32,8 @@ export interface ServerOptions {
   readonly log?: Logger;
   /** Where long loads draw their progress, if it is a terminal. */
   readonly terminal?: { readonly isTTY?: boolean; write(text: string): unknown };
+  /** Is given, once the port is open, a few lines on how to connect and what to ask. */
+  readonly welcome?: (text: string) => void;
   /** Abandons the start, which may be long where files are large. */
   readonly signal?: AbortSignal;
 }

@@ -1,7 +1,8 @@
-import type { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import type { Logger } from 'pino';
 import { SqlError } from '../sql/errors.ts';
 import { type Engine, openEngine } from './engine.ts';
+import type { LocalClient } from './local-client.ts';
 import type { ServerOptions } from './options.ts';
 import { serveClient } from './session/serve.ts';
 
@@ -33,16 +34,23 @@ export class Supervisor {
     this.engine = this.open(options);
   }
 
-  async ready(): Promise<void> {
-    await this.engine;
+  ready(): Promise<Engine> {
+    return this.engine;
+  }
+
+  /** A session for our own code, which is asked for no password. */
+  async connectLocally(settings?: Record<string, string>): Promise<LocalClient> {
+    const { LocalClient } = await import('./local-client.ts');
+    return LocalClient.open((stream) => this.serve(stream, true), settings);
   }
 
   /** A client that comes during a restart waits for it. */
-  serve(socket: Socket): void {
+  serve(socket: Duplex, isLocal = false): void {
     socket.on('error', () => {});
     const client = this.engine
       .then(
-        (engine) => (socket.destroyed ? undefined : serveClient(socket, engine)),
+        (engine) =>
+          socket.destroyed ? undefined : serveClient(socket, isLocal ? { ...engine, verifier: undefined } : engine),
         () => void socket.destroy(),
       )
       .finally(() => this.clients.delete(client));
