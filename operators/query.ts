@@ -8,6 +8,7 @@ import { bindStatement } from '../planner/resolve/statement.ts';
 import { Tree } from '../planner/tree.ts';
 import type { Translation } from '../sql/binder/translation.ts';
 import { SqlError } from '../sql/errors.ts';
+import { expandUnpivots, hasUnpivot } from '../sql/unpivot.ts';
 import { bind, refuseWrite } from './bind.ts';
 import { factsOf } from './compare/facts.ts';
 import { NotEquivalent } from './compare/plain-score.ts';
@@ -28,6 +29,13 @@ interface Started {
   readonly execution: Execution;
   readonly translation: Translation;
   readonly planningMs: number;
+}
+
+/** Writes out each `unpivot`, once the columns of its table are known. */
+export async function withoutUnpivots(ast: Node, context: QueryContext): Promise<Node> {
+  if (!hasUnpivot(ast)) return ast;
+  await context.runtime.sources.ready(ast, context);
+  return expandUnpivots(ast, context.schema);
 }
 
 /**
@@ -68,10 +76,11 @@ async function starting<T>(held: Pick<PreparedQuery, 'release'>, work: () => Pro
 
 /** The result columns and parameter types of a SELECT, INSERT, UPDATE, DELETE or MERGE, without running it. */
 export async function describeQuery(
-  ast: Node,
+  written: Node,
   context: QueryContext,
   declared: readonly number[] = [],
 ): Promise<Pick<Translation, 'columns' | 'parameterTypes'>> {
+  const ast = await withoutUnpivots(written, context);
   const tree = needsPlanning(ast, context.schema) ? new Tree(inlineViews(ast, context.schema)) : undefined;
   await context.runtime.sources.ready(tree?.root ?? ast, context);
   return tree
@@ -83,7 +92,8 @@ export async function describeQuery(
  * Plans such a statement, whose parameters have been replaced by constants, and runs its group-bys and remote
  * queries. The caller runs the SQL that remains on `context.connection`.
  */
-export async function prepareQuery(ast: Node, context: QueryContext): Promise<PreparedQuery> {
+export async function prepareQuery(written: Node, context: QueryContext): Promise<PreparedQuery> {
+  const ast = await withoutUnpivots(written, context);
   if (needsPlanning(ast, context.schema)) {
     const { execution, translation } = await start(ast, context, true);
     // Its SQL names rows that are gone after `release`, so it cannot be run again.
@@ -116,7 +126,7 @@ export async function explainQuery(
   { analyze, verbose }: { analyze: boolean; verbose: boolean },
 ): Promise<string[]> {
   const began = performance.now();
-  const { execution, translation, planningMs } = await start(ast, context, analyze);
+  const { execution, translation, planningMs } = await start(await withoutUnpivots(ast, context), context, analyze);
   const { sql } = translation;
   try {
     if (!analyze) return [...execution.lines(verbose), ...indent([`DuckDB: ${sql}`])];

@@ -1,4 +1,4 @@
-import type { Alias, Node } from '@pgsql/types';
+import type { A_Const, Alias, Node } from '@pgsql/types';
 import type { RangeCompare } from './compare/ast.ts';
 import type { Column } from './types.ts';
 
@@ -32,6 +32,16 @@ export function make<K extends NodeKind>(kind: K, body: NodeOf<K>): Node {
 /** The strings of a name list such as `funcname`; `*` stands for an A_Star. */
 export function names(list: readonly Node[] | undefined): string[] {
   return (list ?? []).map((part) => as('String', part)?.sval ?? '*');
+}
+
+/** An integer that was typed with underscores, which the parser drops from a small one. */
+export interface GroupedInteger extends A_Const {
+  digitGroups?: string;
+}
+
+/** `1_000` as it was typed, without its sign; undefined for any other constant. */
+export function digitGroupsOf({ digitGroups, fval }: GroupedInteger): string | undefined {
+  return digitGroups ?? /^-?(\d+(?:_\d+)+)$/.exec(fval?.fval ?? '')?.[1];
 }
 
 export function locationOf(node: AnyNode | undefined): number | undefined {
@@ -77,9 +87,10 @@ export function rewrite<T>(tree: T, replace: (node: AnyNode) => AnyNode | undefi
   return copy as T;
 }
 
-/** A text that is the same for two trees that differ only in where they were typed. */
+/** A text that is the same for two trees that differ only in where and how they were typed. */
 export function treeKey(tree: unknown): string {
-  return JSON.stringify(tree, (key, value) => (/[lL]ocation$|list_(start|end)$/.test(key) ? undefined : value));
+  const asTyped = /[lL]ocation$|list_(start|end)$|^digitGroups$/;
+  return JSON.stringify(tree, (key, value) => (asTyped.test(key) ? undefined : value));
 }
 
 export function sameTree(first: unknown, second: unknown): boolean {

@@ -1,11 +1,13 @@
 // sql/ reads SQL and writes it. Text becomes PostgreSQL's own parse tree, with COMPARE as one more FROM item
 // (compare/). binder/ types that tree and writes it for DuckDB.
 import type { Node, RawStmt } from '@pgsql/types';
+import { findAll, type GroupedInteger } from './ast.ts';
 import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
 import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
 import { Tokens } from './tokens.ts';
+import { markUnpivotedTables } from './unpivot.ts';
 
 /** Scanning a text of this length costs less than a parse that fails. */
 const SHORT_TEXT = 10_000;
@@ -41,10 +43,20 @@ function parseStatements(text: string): RawStmt[] {
   }
 }
 
+function keepDigitGroups(statements: RawStmt[], bytes: Buffer): void {
+  for (const constant of findAll('A_Const', statements) as GroupedInteger[]) {
+    const { ival, location = -1 } = constant;
+    const groups = ival && /^[-\s]*(\d+(?:_\d+)+)/.exec(bytes.toString('latin1', location, location + 64));
+    if (groups && location >= 0) constant.digitGroups = groups[1];
+  }
+}
+
 /** PostgreSQL's SQL with the COMPARE clause. */
 export function parse(text: string): Statement[] {
   const statements = parseWithFileNames(text, parseStatements);
   const bytes = Buffer.from(text);
+  if (/\b\d+_\d/.test(text)) keepDigitGroups(statements, bytes);
+  if (/unpivot/i.test(text)) markUnpivotedTables(statements);
   return statements.map(({ stmt, stmt_location: start = 0, stmt_len: length }) => ({
     ast: stmt as Node,
     text: bytes.toString('utf8', start, length ? start + length : undefined),

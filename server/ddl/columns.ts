@@ -5,7 +5,7 @@ import { storageOf } from '../../sql/binder/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { functionName } from '../../sql/build.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText, splitName } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
 import { bindExpression, keepExpression, parseExpression, printExpression } from '../catalog/expression.ts';
@@ -111,8 +111,7 @@ export function refuseSubquery(tree: unknown, place: string): void {
 
 /** The relation that a name inside a string means, as in `nextval('public."Ids"')`. */
 export function sequenceNamed(text: string): RangeVar {
-  const parts = text.match(/"(?:[^"]|"")*"|[^.\s"]+/g) ?? [];
-  return rangeOf(parts.map((part) => (part[0] === '"' ? part.slice(1, -1).replaceAll('""', '"') : part.toLowerCase())));
+  return rangeOf(splitName(text));
 }
 
 function sequenceArgument(argument: Node | undefined): RangeVar | undefined {

@@ -2,7 +2,7 @@
 
 import type { Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { describeQuery } from '../../operators/query.ts';
+import { describeQuery, withoutUnpivots } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
@@ -17,8 +17,9 @@ type Reader = TableEntry | ViewEntry;
 const isNamed = (range: RangeVar, { schema, name }: RelationEntry): boolean =>
   range.schemaname === schema && range.relname === name;
 
-export async function define(change: Change, select: SelectStmt): Promise<{ source: StoredQuery; columns: Column[] }> {
+export async function define(change: Change, written: SelectStmt): Promise<{ source: StoredQuery; columns: Column[] }> {
   const { context, schema } = change;
+  const select = as('SelectStmt', await withoutUnpivots({ SelectStmt: written }, context)) as SelectStmt;
   if (select.intoClause) fail('feature_not_supported', 'views must not contain SELECT INTO');
   const [parameter] = findAll('ParamRef', select);
   if (parameter) fail('undefined_parameter', `there is no parameter $${parameter.number}`, parameter.location);

@@ -67,6 +67,9 @@ const PARTLY = {
     'SELECT zone, count(id) FROM public.cities LEFT JOIN @sales ON city = name AND qty > 5 WHERE id IS NULL OR week > 1 GROUP BY 1 ORDER BY 1',
   'a correlated subquery':
     'SELECT size, (SELECT sum(qty) FROM @sales WHERE city = c.name) FROM @cities c WHERE NOT EXISTS (SELECT FROM @sales WHERE id = size + 595) ORDER BY 1',
+  unpivot: `SELECT a, b, score FROM unpivot('@sales', 'week', 'odd', 'big') WHERE name <> 'id'
+    COMPARE [name AS a <-> name AS b] [week, MAX(value)] USING MAX OVER DIFF(1) ORDER BY a, b`,
+  'the rows of unpivot': "SELECT * FROM unpivot('@cities', 'zone') WHERE zone <> 'z1' ORDER BY value LIMIT 5",
   'NOT IN over NULL': 'SELECT count(*) FROM @sales WHERE city NOT IN (SELECT name FROM @cities)',
   'a CTE that hides a table': 'WITH sales AS (SELECT 1 AS id) SELECT count(*) FROM sales JOIN @sales s USING (id)',
   'a recursive CTE':

@@ -18,6 +18,7 @@ import { asBoolean } from './boolean.ts';
 import { bindArguments } from './call.ts';
 import { bindExpression } from './expression.ts';
 import { AFTER_GROUPING } from './grouped.ts';
+import { refuseUnquotedYear } from './unquoted-name.ts';
 import { bindWindow } from './window.ts';
 
 interface Inputs {
@@ -33,6 +34,7 @@ export function isWindowFunction(name: string): boolean {
 }
 
 function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
+  if (node.args?.length === 1 && isAggregate(name) && !node.agg_within_group) refuseUnquotedYear(node.args[0], scope);
   const args = node.agg_within_group ? [] : bindArguments(name, node, scope);
   const filter = node.agg_filter && asBoolean(bindExpression(node.agg_filter, scope), 'FILTER');
   return { args, keys: bindSortKeys(node.agg_order, scope), filter };

@@ -17,6 +17,7 @@ import { asGrouped, bindGroupingFunction } from './grouped.ts';
 import { bindOperator } from './operator.ts';
 import { bindRow } from './row.ts';
 import { bindSubLink } from './sublink.ts';
+import { refuseUnquotedName } from './unquoted-name.ts';
 
 /** Some rules write an operand twice, so that deep nesting can make the text explode. */
 const MAX_SQL_LENGTH = 64 * 1024 * 1024;
@@ -60,7 +61,10 @@ export function bindAll(nodes: readonly Node[] | undefined, scope: Scope): Typed
 }
 
 function bindNode(node: Node, scope: Scope, nullIsFalse: boolean): Typed {
-  if ('A_Const' in node) return bindConstant(node.A_Const);
+  if ('A_Const' in node) {
+    refuseUnquotedName(node, scope);
+    return bindConstant(node.A_Const);
+  }
   if ('ColumnRef' in node) return bindColumn(node.ColumnRef, scope);
   if ('A_Expr' in node) return bindOperator(node.A_Expr, scope);
   if ('FuncCall' in node) return bindCall(node.FuncCall, scope);

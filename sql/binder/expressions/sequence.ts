@@ -2,7 +2,7 @@
 import type { FuncCall, Node } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { type Condition, fail, unsupported } from '../../errors.ts';
-import { quoteText } from '../../quote.ts';
+import { quoteText, splitName } from '../../quote.ts';
 import { note } from '../facts.ts';
 import type { Typed } from '../overload.ts';
 import { raiseText } from '../raise.ts';
@@ -36,9 +36,7 @@ export function bindSequenceCall(name: string, { args = [], location }: FuncCall
   }
   const text =
     (args.length === 1 && textOf(args[0])) || unsupported(`${name} of anything but one constant name`, location);
-  const parts = (text.match(/(?:"[^"]*")+|[^.\s]+/g) ?? []).map((part) =>
-    part.startsWith('"') ? part.slice(1, -1).replaceAll('""', '"') : part.toLowerCase(),
-  );
+  const parts = splitName(text);
   const [sequence, schema] = parts.toReversed();
   const stored = statement.context.schema.sequence(sequence, schema);
   if (!stored) fail('undefined_table', `relation "${parts.join('.')}" does not exist`, location);

@@ -8,6 +8,7 @@ import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
 import { expandStar, useColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
+import { refuseUnquotedName } from '../expressions/unquoted-name.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import type { Scope } from '../scope.ts';
@@ -59,6 +60,7 @@ export function bindReference(node: Node | undefined, targets: readonly Target[]
   const constant = as('A_Const', node);
   const record = (index: number): unknown => node && scope.statement.context.bindings?.resultKeys.set(node, index);
   if (constant) {
+    refuseUnquotedName(node, scope);
     if (!constant.ival) fail('syntax_error', `non-integer constant in ${scope.clause}`, location);
     const position = constant.ival.ival ?? 0;
     const target =

@@ -21,3 +21,4 @@ ALTER TABLE before DROP dropped
 ALTER TABLE before RENAME old TO new
 ALTER TABLE before RENAME TO after
 ALTER TABLE after SET SCHEMA shop
+CREATE VIEW long_sales AS SELECT * FROM unpivot('shop.sales', 'store')
