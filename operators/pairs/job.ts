@@ -15,9 +15,12 @@ export interface Points {
   readonly value: Float64Array;
 }
 
-export type Preparation = Shaping;
+export interface Preparation extends Shaping {
+  /** The values of a pattern, with NaN for NULL. It becomes one more trend, after those of the points. */
+  readonly pattern?: Float64Array;
+}
 
-/** One view's trends, filled and normalised, in shared memory. Any number of jobs may read it at once. */
+/** One view's trends, shaped, in shared memory. Any number of jobs may read it at once. */
 export interface TrendMatrix {
   readonly trendCount: number;
   readonly keyCount: number;

@@ -16,6 +16,7 @@ export interface Trendset {
 }
 
 export interface PlacedSide {
+  /** A pattern is not scanned, and has the number after the last. */
   readonly trendset: number;
   /** The column of the trendset that holds each item. */
   readonly columnOf: ReadonlyMap<Item, number>;
@@ -85,6 +86,12 @@ export function trendsetsOf(compare: Compare, asked: Narrowing): Trendsets {
   };
   const first = trendsetOf(left, filterOf(left));
   const second = trendsetOf(right, filterOf(right));
+  if (compare.left.pattern ?? compare.right.pattern) {
+    const trendsets = [compare.left.pattern ? second : first];
+    const placed = (side: Side): PlacedSide =>
+      side.pattern ? { trendset: 1, columnOf: new Map(), filter: filterOf(side) } : place(side, trendsets, 0);
+    return { trendsets, left: placed(compare.left), right: placed(compare.right) };
+  }
   // No row is outside OVERALL, so its OTHERS are an ordinary trendset without members.
   if (compare.others && left.items.length === 0) {
     const trendsets = [

@@ -7,11 +7,6 @@ const UNBUILT: Readonly<Record<string, (compare: Compare) => boolean>> = {
 
   min_rows: ({ options }) => options.minRows !== undefined,
 
-  'this step': ({ options: { missing, align, smooth, change, growth, normalize } }) =>
-    missing === 'previous' || align === 'start' || normalize === 'first' || (smooth ?? change ?? growth) !== undefined,
-
-  PATTERN: ({ left, right }) => (left.pattern ?? right.pattern) !== undefined,
-
   max_lag: ({ options }) => options.maxLag !== undefined,
 
   TYPICAL: ({ typical }) => typical !== undefined,

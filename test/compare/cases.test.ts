@@ -18,8 +18,6 @@ const UNBUILT = [
 
   /min_rows/,
 
-  /previous|align|smooth|change|growth|= first|PATTERN/,
-
   /max_lag/,
 ];
 

@@ -38,9 +38,10 @@ function slice({ view, left, right, score }: PairBatch, from: number, to: number
   };
 }
 
-/** PostgreSQL's text for the grouping value at each position of an axis. */
+/** PostgreSQL's text for the grouping value at each position of an axis. Aligned trends share only the position. */
 async function keyTexts(axis: Axis, compare: Compare, view: number, host: CompareHost): Promise<string[]> {
   const { dictionary, order } = axis;
+  if (compare.options.align === 'start') return Array.from(order.keys(), String);
   const feed = host.feed(labelFeed([{ dictionary, codes: order }], range(order.length)));
   const from = [
     relationOver(feed, [plainColumn('position', OID.int4), { ...compare.views[view].grouping, name: 'key' }], 'axis'),

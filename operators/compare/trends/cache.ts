@@ -1,10 +1,14 @@
 import type { PairEngine, Preparation, TrendMatrix } from '../../pairs/job.ts';
 import type { Trends } from './trends.ts';
 
+/** Each new pattern or width makes new matrices, which must not crowd out the trends of other queries. */
+const KEPT_PREPARATIONS = 4;
+
 /** Loaded trends with the matrices built from them. The matrices are freed when its last holder lets go. */
 export class TrendStore {
   readonly trends: Trends;
-  private readonly prepared = new Map<string, TrendMatrix[]>();
+  /** Least recently used first. */
+  private readonly prepared = new Map<string, { matrices: TrendMatrix[]; readers: number }>();
   private holders = 1;
 
   constructor(trends: Trends) {
@@ -12,20 +16,41 @@ export class TrendStore {
   }
 
   get bytes(): number {
-    return [...this.prepared.values()].flat().reduce((sum, { bytes }) => sum + bytes, this.trends.bytes);
+    return [...this.prepared.values()]
+      .flatMap(({ matrices }) => matrices)
+      .reduce((sum, { bytes }) => sum + bytes, this.trends.bytes);
   }
 
-  async matrices(engine: PairEngine, preparation: Preparation, signal: AbortSignal): Promise<TrendMatrix[]> {
-    const name = `${preparation.missing} ${preparation.normalize}`;
+  /** The caller reads the matrices until it calls `done`. */
+  async matrices(
+    engine: PairEngine,
+    preparation: Preparation,
+    signal: AbortSignal,
+  ): Promise<{ matrices: TrendMatrix[]; done: () => void }> {
+    const name = JSON.stringify({ ...preparation, pattern: preparation.pattern?.join() });
     const built: TrendMatrix[] = [];
     try {
       // Another session may finish the same work first.
-      for (const { points } of this.trends.views)
-        if (!this.prepared.has(name)) built.push(await engine.build(points, preparation, signal));
-      if (!this.prepared.has(name)) this.prepared.set(name, built.splice(0));
-      return this.prepared.get(name) as TrendMatrix[];
+      const { views } = this.trends;
+      while (built.length < views.length && !this.prepared.has(name))
+        built.push(await engine.build(views[built.length].points, preparation, signal));
+      const entry = this.prepared.get(name) ?? { matrices: built.splice(0), readers: 0 };
+      this.prepared.delete(name);
+      this.prepared.set(name, entry);
+      entry.readers++;
+      this.forget(KEPT_PREPARATIONS);
+      return { matrices: entry.matrices, done: () => entry.readers-- };
     } finally {
       for (const matrix of built) matrix.release();
+    }
+  }
+
+  /** Frees the matrices that nobody reads, but for those of the last `kept` preparations. */
+  forget(kept: number): void {
+    for (const [name, { matrices, readers }] of [...this.prepared].reverse().slice(kept)) {
+      if (readers > 0) continue;
+      this.prepared.delete(name);
+      for (const matrix of matrices) matrix.release();
     }
   }
 
@@ -35,9 +60,7 @@ export class TrendStore {
   }
 
   release(): void {
-    if (--this.holders > 0) return;
-    for (const matrix of [...this.prepared.values()].flat()) matrix.release();
-    this.prepared.clear();
+    if (--this.holders === 0) this.forget(0);
   }
 }
 

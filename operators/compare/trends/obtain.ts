@@ -11,6 +11,7 @@ import type { CompareHost } from '../host.ts';
 import { loadTrends } from '../scan/load.ts';
 import { planScan } from '../scan/scan.ts';
 import { TrendStore } from './cache.ts';
+import { patternOf, withPatternTrend } from './pattern.ts';
 import { copied, type Trends } from './trends.ts';
 
 /** The settings that can change a value without showing in the generated SQL. */
@@ -74,17 +75,21 @@ async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
 
 export async function obtainTrends(compare: Compare, host: CompareHost): Promise<Obtained> {
   const { runtime, signal } = host.context;
+  const { missing, align, smooth, change, growth, normalize } = compare.options;
+  const preparation = { missing, align, smooth, change, growth, normalize, pattern: await patternOf(compare, host) };
   const { sets, store } = await findTrends(compare, host);
   host.atEnd(() => store.release());
   const start = performance.now();
-  const build = (): Promise<TrendMatrix[]> => store.matrices(runtime.pairs, compare.options, signal);
-  const matrices = await build().catch((error: unknown) => {
+  const build = (): ReturnType<TrendStore['matrices']> => store.matrices(runtime.pairs, preparation, signal);
+  const { matrices, done } = await build().catch((error: unknown) => {
     if (!(error instanceof SqlError) || !error.is('program_limit_exceeded')) throw error;
     runtime.cache.trim(0);
+    store.forget(0);
     return build();
   });
+  host.atEnd(done);
   runtime.cache.trim();
-  const { trends } = store;
+  const trends = preparation.pattern ? withPatternTrend(store.trends) : store.trends;
   const time = since(start);
   const points = trends.views.reduce((sum, view) => sum + view.points.value.length, 0);
   host.report(() => [`Trends: ${trends.count * trends.views.length} with ${points} points, laid out in ${time}`]);

@@ -5,7 +5,6 @@ import { raise } from '../../scorers/diff.ts';
 import type { Geometry } from '../../scorers/scorer.ts';
 import { type DenseLayout, type MatrixLayout, strideOf } from '../matrix/layout.ts';
 import type { SharedMatrix } from '../matrix/matrix.ts';
-import { rewritePoints } from '../matrix/preparation.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type JobPlan } from '../search/plan.ts';
@@ -221,4 +220,15 @@ function orderKeys(order: Int32Array, variances: Float64Array, rows: TrendRows, 
   }
   packed.sort();
   for (let i = 0; i < order.length; i++) order[i] = words[2 * i];
+}
+
+/** Lets `rewrite` change the points of a row with gaps as if it had none. Returns what it does. */
+function rewritePoints(row: Float64Array, spare: Float64Array, rewrite: (points: Float64Array) => boolean): boolean {
+  let count = 0;
+  for (let key = 0; key < row.length; key++) if (!Number.isNaN(row[key])) spare[count++] = row[key];
+  if (count === 0) return false;
+  if (count === row.length) return rewrite(row);
+  const kept = rewrite(spare.subarray(0, count));
+  for (let key = row.length - 1; key >= 0; key--) if (!Number.isNaN(row[key])) row[key] = spare[--count];
+  return kept;
 }

@@ -8,7 +8,7 @@ interface Shape {
   /** The points of each trend. */
   readonly counts: Span;
   readonly values: Span;
-  /** If the trends are normalised, the origin and the unit of each one's `Rescaling`. */
+  /** If the trends are shaped, the origin and the unit of each one's `WorkingTrend`. */
   readonly rescalings?: Span;
 }
 
@@ -19,7 +19,7 @@ export interface DenseLayout extends Shape {
   readonly bitmaps: Span;
 }
 
-/** Arrow's List<Struct<key: Int32, value: Float64>>, in key order. A dropped trend keeps its list, with a count of 0. */
+/** Arrow's List<Struct<key: Int32, value: Float64>>, in key order. */
 export interface SparseLayout extends Shape {
   readonly kind: 'sparse';
   readonly offsets: Span;

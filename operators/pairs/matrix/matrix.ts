@@ -1,12 +1,13 @@
 // One view's trends in shared memory. The points are put in their places (scatter.ts, layout.ts), and workers then
-// fill, normalise and count each row (rows.ts, preparation.ts).
+// shape and count each row (rows.ts, steps/).
 import { fail } from '../../../sql/errors.ts';
 import type { Points, Preparation, TrendMatrix } from '../job.ts';
 import { Lease } from '../memory/arena.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { type Resources, StepRunner } from '../threads/step-runner.ts';
 import { CommonPoints, type MatrixLayout } from './layout.ts';
-import { scatter } from './scatter.ts';
+import { closeUp, scatter } from './scatter.ts';
+import { stepsOf } from './steps/index.ts';
 
 /** Up to this many cells, a pass over a matrix is over before a worker would have answered. */
 export const SMALL_CELLS = 100_000;
@@ -65,21 +66,23 @@ export class SharedMatrix implements TrendMatrix {
 export async function buildMatrix(
   resources: Resources,
   points: Points,
-  { missing, normalize }: Preparation,
+  preparation: Preparation,
   signal: AbortSignal,
 ): Promise<SharedMatrix> {
   const runner = new StepRunner(resources, signal);
   const lease = new Lease(resources.arena);
   try {
-    const rescalings = normalize === 'none' ? undefined : lease.floats(2 * points.trendCount);
-    const layout = { ...(await scatter(runner, lease, points, missing)), rescalings };
+    const scattered = await scatter(runner, lease, points, preparation);
+    const rescalings = stepsOf(preparation).length > 0 ? lease.floats(2 * scattered.trendCount) : undefined;
+    const layout = { ...scattered, rescalings };
     const cells = layout.values.length;
     const steps = Math.min(layout.trendCount, Math.ceil((cells + 1) / CELLS_PER_STEP));
     const edge = (step: number): number => Math.floor((layout.trendCount * step) / steps);
     const magnitudes = await runner.inLanes(steps, resources.pool.size, (step) => {
-      const rows = { layout, missing, normalize, from: edge(step), to: edge(step + 1) };
+      const rows = { layout, preparation, from: edge(step), to: edge(step + 1) };
       return runner.perform('finishRows', rows, cells <= SMALL_CELLS);
     });
+    if (layout.kind === 'sparse') await closeUp(runner, layout);
     await runner.end();
     return new SharedMatrix(resources.workspace, lease, layout, Math.max(0, ...magnitudes));
   } catch (error) {

@@ -1,101 +1,109 @@
 // The workers' step that finishes a matrix's rows.
-import type { Normalize } from '../../../planner/scorer.ts';
-import { SqlError } from '../../../sql/errors.ts';
+import { largestOf } from '../../scorers/vectors.ts';
 import type { Preparation } from '../job.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { bitmapInts, type DenseLayout, type MatrixLayout, type SparseLayout, strideOf } from './layout.ts';
-import { fillGaps, NORMALIZERS, rewritePoints } from './preparation.ts';
+import { drawPattern } from './pattern.ts';
+import { stepsOf } from './steps/index.ts';
+import { overflow, WorkingTrend } from './steps/trend.ts';
 
-interface Rows<Kind extends MatrixLayout> extends Preparation {
-  readonly layout: Kind;
+interface Rows {
+  readonly layout: MatrixLayout;
+  readonly preparation: Preparation;
   readonly from: number;
   readonly to: number;
 }
 
-export const overflow = (): SqlError => new SqlError('numeric_value_out_of_range', 'value out of range: overflow');
+/** The rows of either layout, as the steps see them. */
+interface RowAccess {
+  /** The most points that one of these rows can hold. */
+  readonly room: number;
+  read(row: number, trend: WorkingTrend): void;
+  write(row: number, trend: WorkingTrend): void;
+}
 
-/** Fills, normalises and counts the trends `from` to `to`. Returns their largest absolute value. */
-export function finishRows(workspace: Workspace, rows: Rows<MatrixLayout>): number {
-  const { layout } = rows;
-  const magnitude =
-    layout.kind === 'dense'
-      ? finishDense(workspace, { ...rows, layout })
-      : finishSparse(workspace, { ...rows, layout });
+/** Shapes and counts the trends `from` to `to`. Returns their largest absolute value. */
+export function finishRows(workspace: Workspace, rows: Rows): number {
+  const { layout, preparation, from, to } = rows;
+  const access = layout.kind === 'dense' ? denseRows(workspace, layout) : sparseRows(workspace, layout, rows);
+  const trend = new WorkingTrend(layout.keyCount, access.room);
+  const rescalings = layout.rescalings && workspace.floats(layout.rescalings);
+  const counts = workspace.ints(layout.counts);
+  const steps = stepsOf(preparation);
+  let magnitude = 0;
+  for (let row = from; row < to; row++) {
+    const pattern = row === layout.trendCount - 1 ? preparation.pattern : undefined;
+    if (pattern) drawPattern(pattern, trend);
+    else access.read(row, trend);
+    for (const step of pattern ? stepsOf(preparation, true) : steps) if (trend.count > 0) step(trend);
+    access.write(row, trend);
+    counts[row] = trend.count;
+    magnitude = Math.max(magnitude, largestOf(trend.values, trend.count));
+    if (!rescalings) continue;
+    rescalings[2 * row] = trend.origin;
+    rescalings[2 * row + 1] = trend.unit;
+  }
   if (magnitude === Infinity) throw overflow();
   return magnitude;
 }
 
-/** Normalises a trend's points and notes how. False drops the trend. */
-function normalizer(
-  workspace: Workspace,
-  { rescalings }: MatrixLayout,
-  normalize: Normalize,
-): ((points: Float64Array, trend: number) => boolean) | undefined {
-  if (normalize === 'none' || !rescalings) return undefined;
-  const noted = workspace.floats(rescalings);
-  return (points, trend) => {
-    const rescaling = NORMALIZERS[normalize](points);
-    if (!rescaling) return false;
-    noted[2 * trend] = rescaling.origin;
-    noted[2 * trend + 1] = rescaling.unit;
-    return true;
+function denseRows(workspace: Workspace, layout: DenseLayout): RowAccess {
+  const { keyCount } = layout;
+  const [stride, ints] = [strideOf(keyCount), bitmapInts(keyCount)];
+  const cells = workspace.floats(layout.values);
+  const bitmaps = workspace.ints(layout.bitmaps);
+  return {
+    room: keyCount,
+    read(row, trend) {
+      const { keys, values } = trend;
+      let count = 0;
+      // Without a branch: the next point overwrites a gap.
+      for (let key = 0, start = row * stride; key < keyCount; key++) {
+        keys[count] = key;
+        values[count] = cells[start + key];
+        count += Number(!Number.isNaN(cells[start + key]));
+      }
+      trend.begin(count);
+    },
+    write(row, { keys, values, count }) {
+      if (count < keyCount) cells.fill(Number.NaN, row * stride, row * stride + keyCount);
+      for (let word = 0, point = 0; word < ints; word++) {
+        let bits = 0;
+        for (; point < count && keys[point] >> 5 === word; point++) {
+          cells[row * stride + keys[point]] = values[point];
+          bits |= 1 << keys[point];
+        }
+        bitmaps[row * ints + word] = bits;
+      }
+    },
   };
 }
 
-function finishDense(workspace: Workspace, { layout, missing, normalize, from, to }: Rows<DenseLayout>): number {
-  const { keyCount } = layout;
-  const stride = strideOf(keyCount);
-  const values = workspace.floats(layout.values);
-  const rescale = normalizer(workspace, layout, normalize);
-  if (missing !== 'skip' || rescale) {
-    const spare = new Float64Array(keyCount);
-    for (let trend = from; trend < to; trend++) {
-      const row = values.subarray(trend * stride, trend * stride + keyCount);
-      if (missing !== 'skip') fillGaps(row, missing);
-      if (rescale && !rewritePoints(row, spare, (points) => rescale(points, trend))) row.fill(Number.NaN);
-    }
-  }
-  const counts = workspace.ints(layout.counts);
-  const bitmaps = workspace.ints(layout.bitmaps);
-  const ints = bitmapInts(keyCount);
-  let magnitude = 0;
-  for (let trend = from; trend < to; trend++) {
-    let count = 0;
-    for (let word = 0; word < ints; word++) {
-      let bits = 0;
-      for (let key = 32 * word, end = Math.min(keyCount, key + 32); key < end; key++) {
-        const size = Math.abs(values[trend * stride + key]);
-        if (Number.isNaN(size)) continue;
-        if (size > magnitude) magnitude = size;
-        bits |= 1 << key;
-        count++;
-      }
-      bitmaps[trend * ints + word] = bits;
-    }
-    counts[trend] = count;
-  }
-  return magnitude;
-}
-
-function finishSparse(workspace: Workspace, { layout, missing, normalize, from, to }: Rows<SparseLayout>): number {
+function sparseRows(workspace: Workspace, layout: SparseLayout, { from, to }: Rows): RowAccess {
   const offsets = workspace.ints(layout.offsets);
   const counts = workspace.ints(layout.counts);
   const allKeys = workspace.ints(layout.keys);
   const allValues = workspace.floats(layout.values);
-  const rescale = normalizer(workspace, layout, normalize);
-  let magnitude = 0;
-  for (let trend = from; trend < to; trend++) {
-    const keys = allKeys.subarray(offsets[trend], offsets[trend + 1]);
-    const row = allValues.subarray(offsets[trend], offsets[trend + 1]);
-    if (missing === 'interpolate') {
-      fillGaps(row, missing);
-      for (let i = 1; i < keys.length; i++) keys[i] = keys[0] + i;
-    } else sortByKey(keys, row);
-    const kept = row.length > 0 && (!rescale || rescale(row, trend));
-    counts[trend] = kept ? row.length : 0;
-    for (let i = 0; i < counts[trend]; i++) magnitude = Math.max(magnitude, Math.abs(row[i]));
-  }
-  return magnitude;
+  let room = 0;
+  for (let row = from; row < to; row++) room = Math.max(room, offsets[row + 1] - offsets[row]);
+  return {
+    room,
+    read(row, trend) {
+      const { keys, values } = trend;
+      for (let point = 0; point < counts[row]; point++) {
+        keys[point] = allKeys[offsets[row] + point];
+        values[point] = allValues[offsets[row] + point];
+      }
+      sortByKey(keys, values, counts[row]);
+      trend.begin(counts[row]);
+    },
+    write(row, { keys, values, count }) {
+      for (let point = 0; point < count; point++) {
+        allKeys[offsets[row] + point] = keys[point];
+        allValues[offsets[row] + point] = values[point];
+      }
+    },
+  };
 }
 
 /** The index of the first of `sorted[from..to)` that is at least `value`. */
@@ -110,15 +118,15 @@ export function lowerBound(sorted: Int32Array, value: number, from: number, to: 
   return low;
 }
 
-function sortByKey(keys: Int32Array, row: Float64Array): void {
-  if (keys.length > 32) {
-    const unsortedKeys = keys.slice();
-    const unsorted = row.slice();
-    keys.sort();
-    for (let i = 0; i < keys.length; i++) row[lowerBound(keys, unsortedKeys[i], 0, keys.length)] = unsorted[i];
+function sortByKey(keys: Int32Array, row: Float64Array, count: number): void {
+  if (count > 32) {
+    const unsortedKeys = keys.slice(0, count);
+    const unsorted = row.slice(0, count);
+    keys.subarray(0, count).sort();
+    for (let i = 0; i < count; i++) row[lowerBound(keys, unsortedKeys[i], 0, count)] = unsorted[i];
     return;
   }
-  for (let i = 1; i < keys.length; i++) {
+  for (let i = 1; i < count; i++) {
     const key = keys[i];
     const value = row[i];
     let to = i;

@@ -1,17 +1,16 @@
 // From points in any order to the rows of a matrix.
-import type { Missing } from '../../../planner/scorer.ts';
-import type { Points } from '../job.ts';
+import type { Points, Preparation } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { StepRunner } from '../threads/step-runner.ts';
 import { bitmapInts, type DenseLayout, type MatrixLayout, type SparseLayout, strideOf } from './layout.ts';
 
 /** A matrix is dense while it has at most this many cells a point, so its memory stays linear in the points. */
 const CELLS_PER_POINT = 16;
+const TRENDS_PER_TURN = 1024;
 
-/** The room that each trend needs in a sparse matrix, and its first key. */
+/** The room that each trend needs in a sparse matrix. */
 interface Extents {
   readonly lengths: Int32Array;
-  readonly firstKeys: Int32Array;
   readonly total: number;
 }
 
@@ -22,15 +21,16 @@ interface Extents {
 export async function scatter(
   runner: StepRunner,
   lease: Lease,
-  points: Points,
-  missing: Missing,
+  scanned: Points,
+  { missing, pattern }: Preparation,
 ): Promise<MatrixLayout> {
+  const points = pattern ? { ...scanned, trendCount: scanned.trendCount + 1 } : scanned;
   const suitsDense = (count: number): boolean => points.trendCount * points.keyCount <= CELLS_PER_POINT * count;
   if (missing === 'zero' || suitsDense(points.value.length)) return scatterDense(runner, lease, points);
-  const spans = missing === 'interpolate';
-  const extents = await measure(runner, points, spans);
-  if (suitsDense(extents.total)) return scatterDense(runner, lease, points);
-  return scatterSparse(runner, lease, points, extents, spans);
+  const { lengths, total } = await measure(runner, points, missing !== 'skip');
+  if (suitsDense(total)) return scatterDense(runner, lease, points);
+  if (pattern) lengths[scanned.trendCount] = points.keyCount;
+  return scatterSparse(runner, lease, points, { lengths, total: total + (pattern ? points.keyCount : 0) });
 }
 
 async function scatterDense(runner: StepRunner, lease: Lease, points: Points): Promise<DenseLayout> {
@@ -67,15 +67,14 @@ async function measure(runner: StepRunner, points: Points, spans: boolean): Prom
       total += lengths[owner] - before;
     }
   });
-  return { lengths, firstKeys, total };
+  return { lengths, total };
 }
 
 async function scatterSparse(
   runner: StepRunner,
   lease: Lease,
   { trendCount, keyCount, trend, key, value }: Points,
-  { lengths, firstKeys, total }: Extents,
-  spans: boolean,
+  { lengths, total }: Extents,
 ): Promise<SparseLayout> {
   const layout: SparseLayout = {
     kind: 'sparse',
@@ -90,19 +89,37 @@ async function scatterSparse(
   const offsets = workspace.ints(layout.offsets);
   const keys = workspace.ints(layout.keys);
   const values = workspace.floats(layout.values);
+  const counts = workspace.ints(layout.counts).fill(0);
   offsets[0] = 0;
   await runner.slicer.blocks(trendCount, (from, to) => {
     for (let i = from; i < to; i++) offsets[i + 1] = offsets[i] + lengths[i];
   });
-  if (spans) await runner.slicer.blocks(total, (from, to) => values.fill(Number.NaN, from, to));
   await runner.slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {
       if (Number.isNaN(value[i])) continue;
-      const owner = trend[i];
-      const at = spans ? offsets[owner] + key[i] - firstKeys[owner] : offsets[owner + 1] - lengths[owner]--;
+      const at = offsets[trend[i]] + counts[trend[i]]++;
       keys[at] = key[i];
       values[at] = value[i];
     }
   });
   return layout;
+}
+
+/** Gives up the room that the steps have left unused, so that each list ends where the next begins. */
+export async function closeUp(runner: StepRunner, layout: SparseLayout): Promise<void> {
+  const { workspace } = runner.resources;
+  const offsets = workspace.ints(layout.offsets);
+  const counts = workspace.ints(layout.counts);
+  const arrays = [workspace.ints(layout.keys), workspace.floats(layout.values)];
+  let end = 0;
+  const close = (from: number, to: number): void => {
+    for (let trend = from; trend < to; trend++) {
+      const start = offsets[trend];
+      if (start > end) for (const array of arrays) array.copyWithin(end, start, start + counts[trend]);
+      offsets[trend] = end;
+      end += counts[trend];
+    }
+  };
+  await runner.slicer.blocks(layout.trendCount, close, TRENDS_PER_TURN);
+  offsets[layout.trendCount] = end;
 }

@@ -1,6 +1,6 @@
 // Takes each scored pair to a heap or a batch.
 import type { ScoreLimits } from '../../scorers/scorer.ts';
-import { overflow } from '../matrix/rows.ts';
+import { overflow } from '../matrix/steps/trend.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { BatchBuilder } from './batch.ts';
 import { BACKWARD, Conditions, FORWARD } from './conditions.ts';
