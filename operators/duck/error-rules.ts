@@ -87,12 +87,12 @@ export const RULES: readonly Rule[] = [
   ],
   [
     CONSTRAINT,
-    /^NOT NULL constraint failed: (.*?)\.(.*)$/s,
-    (table, column) => [
-      'not_null_violation',
-      `null value in column "${column}" of relation "${table}" violates not-null constraint`,
-      { objects: { table, column } },
-    ],
+    /^NOT NULL constraint failed: ((?:"[^"]*")+|[^.]*)\.(.*)$/s,
+    (...names) => {
+      const [table, column] = names.map((name) => name.replace(/^"|"$|"(")/g, '$1'));
+      const message = `null value in column "${column}" of relation "${table}" violates not-null constraint`;
+      return ['not_null_violation', message, { objects: { table, column } }];
+    },
   ],
   [
     CONSTRAINT,

@@ -7,12 +7,18 @@ const connection = await database.connect();
 await connection.run(`
   CREATE TABLE t (a int PRIMARY KEY, b text NOT NULL, c int CHECK (c > 0), d int, e int, UNIQUE (d, e));
   INSERT INTO t VALUES (1, 'x', 1, 1, 1);
+  CREATE TABLE "a.b" ("x ""y" int NOT NULL);
   CREATE SEQUENCE s MAXVALUE 2`);
 afterAll(() => database.close());
 
 it.each([
   ["INSERT INTO t VALUES (1, '', 1, 2, 2)", '23505', 'duplicate key value violates unique constraint'],
   ['INSERT INTO t (a) VALUES (2)', '23502', 'null value in column "b" of relation "t" violates not-null constraint'],
+  [
+    'INSERT INTO "a.b" VALUES (NULL)',
+    '23502',
+    'null value in column "x "y" of relation "a.b" violates not-null constraint',
+  ],
   ['UPDATE t SET c = 0', '23514', 'new row for relation "t" violates check constraint'],
   ['SELECT b::int FROM t', '22P02', 'invalid input syntax for type integer: "x"'],
   ["SELECT '99999'::smallint", '22003', 'value "99999" is out of range for type smallint'],
