@@ -50,8 +50,8 @@ export class Execution {
     const outcomes = [...this.outcomes.values()].filter((outcome) => outcome !== undefined);
     const nonFinite = outcomes.reduce((sum, outcome) => sum + outcome.nonFinite, 0);
     if (nonFinite > 0) this.context.notice(nonFiniteNotice(nonFinite));
-    const thin = outcomes.find(({ thinOverlap }) => thinOverlap)?.thinOverlap;
-    if (thin) this.context.notice(thin);
+    const advice = outcomes.find((outcome) => outcome.advice)?.advice;
+    if (advice) this.context.notice(advice);
     return translation;
   }
 

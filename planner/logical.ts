@@ -1,4 +1,5 @@
 import type { Node } from '@pgsql/types';
+import type { Notice } from '../sql/errors.ts';
 import type { Column } from '../sql/types.ts';
 import type { Overlap } from './overlap.ts';
 import type { Shaping, WorkerScorer } from './scorer.ts';
@@ -145,6 +146,8 @@ export interface Compare {
   readonly top?: Top;
   readonly cut?: Cut;
   readonly plain?: PlainScore;
+  /** What its text gives reason to say: it is valid, but seldom meant. */
+  readonly advice?: Notice;
 }
 
 /** Whether a result depends on positions, so that the axis must be whole even if only some trends are read. */

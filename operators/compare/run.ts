@@ -9,6 +9,7 @@ import type { PairStats, PairStream } from '../pairs/job.ts';
 import { basicPlan, basicSql, scoreCall } from './basic.ts';
 import type { CompareHost } from './host.ts';
 import { type Pairing, pairingOf } from './job.ts';
+import { noPairNotice } from './output/no-pair.ts';
 import { countNonFinite, thinOverlapNotice } from './output/notices.ts';
 import { Output } from './output/output.ts';
 import { type Head, readHead } from './output/pair-buffer.ts';
@@ -22,7 +23,8 @@ export interface CompareResult {
   /** A query for the COMPARE's rows. */
   readonly sql: string;
   readonly nonFinite: number;
-  readonly thinOverlap: Notice | undefined;
+  /** The likeliest reason why the rows are not what was wanted. */
+  readonly advice: Notice | undefined;
 }
 
 export function usesOperator({ scorer }: Compare, switches: Switches): boolean {
@@ -104,6 +106,9 @@ export async function runCompare(compare: Compare, host: CompareHost): Promise<C
   if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, host.context.signal);
   const output = await Output.of(compare, obtained, host);
   const { head, start, isRanked } = await findPairs(compare, pairing, output, host);
-  const thinOverlap = isRanked ? thinOverlapNotice(compare, pairing, head) : undefined;
-  return { sql: output.query(head, start), nonFinite, thinOverlap };
+  const advice =
+    compare.advice ??
+    (head.count === 0 ? noPairNotice(compare, obtained.trends, pairing) : undefined) ??
+    (isRanked ? thinOverlapNotice(compare, pairing, head) : undefined);
+  return { sql: output.query(head, start), nonFinite, advice };
 }

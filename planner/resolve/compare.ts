@@ -20,6 +20,7 @@ import {
   type View,
 } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
+import { itemAdvice, refuseSwapped, repeatedItemHint } from './advice.ts';
 import { expressionOf, requireNumeric, resolveMeasure } from './expressions.ts';
 import {
   type NamedClause,
@@ -116,11 +117,15 @@ function resolveViews(
   fail('syntax_error', 'the two sides list no view in common', named.rightViews?.[0].grouping.location);
 }
 
-function requireDistinct(outputs: readonly { name: string; location: number }[], fixed: readonly Column[]): void {
+function requireDistinct(
+  outputs: readonly { name: string; location: number }[],
+  fixed: readonly Column[],
+  named: NamedClause,
+): void {
   const seen = new Set(fixed.map(({ name }) => name));
   for (const { name, location } of outputs) {
     if (seen.has(name)) {
-      const hint = 'Give one of them an alias with AS.';
+      const hint = repeatedItemHint(name, named) ?? 'Give one of them an alias with AS.';
       throw new SqlError('duplicate_column', `COMPARE would output two columns named "${name}"`, {
         location,
         hint,
@@ -152,6 +157,7 @@ export function resolveCompare(
   if (clause.views.some(({ grouping }) => grouping.text === '*')) unsupported('the grouping *', clause.location);
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
+  namedViews.forEach(refuseSwapped);
   const keys = [...namedItems, ...namedViews.map(({ grouping }) => grouping)];
   const fixings = namedItems.map(({ fix, expr }) => fix?.(expr));
   const sql = scope.groupBy([...keys.map(({ expr }) => expr), ...fixings.filter((node) => node !== undefined)]);
@@ -178,7 +184,7 @@ export function resolveCompare(
     ...(options.details ? DETAILS : []),
     ...(options.details && hasErrorBars(scorer) ? MARGIN_DETAILS : []),
   ];
-  requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], afterScore);
+  requireDistinct([...namedItems, ...flags, { name: scoreName, location: scoreLocation }], afterScore, named);
   const items = namedItems.map((item): Item => ({ name: item.name, expression: typed.get(item) as Expression }));
   const restrictions = namedItems.map((item, index) => {
     const restriction = restrictionOf(item, typed.get(item)?.type.oid === OID.bool);
@@ -212,6 +218,7 @@ export function resolveCompare(
       plainColumn(scoreName, OID.float8),
       ...afterScore,
     ],
+    advice: itemAdvice(named, bindings),
     pairFilters: [],
     range: { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY },
   };

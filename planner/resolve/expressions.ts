@@ -15,6 +15,8 @@ import { OID, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
 const NUMERIC: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric];
+const WINDOW_HINT =
+  'The options smooth, change, growth and normalize give a moving average, a difference, a rate and a share. For any other window, compute it in a subquery in FROM.';
 
 export function isNumeric({ oid }: PgType): boolean {
   return NUMERIC.includes(oid);
@@ -35,7 +37,7 @@ export function expressionOf(node: Node, text: string, bindings: Bindings): Expr
 export function resolveMeasure({ expr, text, location }: Term, scope: CompareScope, bindings: Bindings): Measure {
   const nodes = ownNodes(expr);
   const window = nodes.find((node) => as('FuncCall', node)?.over);
-  if (window) fail('windowing_error', 'a measure cannot hold a window function', locationOf(window));
+  if (window) fail('windowing_error', 'a measure cannot hold a window function', locationOf(window), WINDOW_HINT);
   const calls = nodes.filter((node) => isAggregate(functionName(node) ?? ''));
   try {
     scope.bind(expr);

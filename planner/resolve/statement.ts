@@ -1,6 +1,6 @@
 // From the clause as it was written to the logical node. This file binds the statement, and stops at each COMPARE;
 // compare.ts then settles its names, types and options.
-import type { Node } from '@pgsql/types';
+import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, locationOf, type RawRelation } from '../../sql/ast.ts';
 import type { Translation } from '../../sql/binder/translation.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
@@ -8,6 +8,7 @@ import { fail } from '../../sql/errors.ts';
 import type { DatabaseFacts } from '../facts.ts';
 import type { Compare, PlainScore } from '../logical.ts';
 import type { Tree } from '../tree.ts';
+import { havingAdvice, type ResolvedClause, withHint } from './advice.ts';
 import { resolveCompare } from './compare.ts';
 
 /** One COMPARE of a statement. */
@@ -74,14 +75,25 @@ export async function bindStatement(
   const { root, bindings } = tree;
   const clauses = clausesOf(tree);
   const sites = new Map<RangeCompare, Site>();
-  const translation = await facts.bind(root, {
+  const resolved: ResolvedClause[] = [];
+  const binding = facts.bind(root, {
     bindings,
     resolveCompare(clause, scope) {
-      const compare = withPlainScore(resolveCompare(clause, scope, bindings, facts.scorers), recognised?.get(clause));
-      const site = { number: clauses.indexOf(clause) + 1, placeholder: tree.parent(clause) as Node, compare };
+      const written = withPlainScore(resolveCompare(clause, scope, bindings, facts.scorers), recognised?.get(clause));
+      const placeholder = tree.parent(clause) as Node;
+      const select = tree.parent(placeholder) as SelectStmt;
+      const compare = {
+        ...written,
+        advice: written.plain ? undefined : (written.advice ?? havingAdvice(select, written)),
+      };
+      const site = { number: clauses.indexOf(clause) + 1, placeholder, compare };
+      resolved.push({ compare, select, isInputColumn: scope.hasColumn });
       sites.set(clause, site);
       return emptyRows(site);
     },
+  });
+  const translation = await binding.catch((error) => {
+    throw withHint(error, root, resolved);
   });
   return { translation, sites: clauses.flatMap((clause) => sites.get(clause) ?? []) };
 }

@@ -9,6 +9,8 @@ export type Clause = Omit<RangeCompare, 'from' | 'where'>;
 
 const SHAPE = 'Write COMPARE [side <-> side] [grouping, measure] USING scorer.';
 const SCORER = 'Write a scorer such as SUM OVER DIFF(2), MEDIAN OVER (abs(lhs - rhs)) or CORRELATION.';
+export const SMALL_GROUPS_HINT =
+  'To leave out the points that rest on few rows, add WITH (min_rows = n) after the scorer.';
 const FOLDS: readonly string[] = ['sum', 'avg', 'min', 'max'] satisfies Fold[];
 const DIFFS = new Map<string, DiffBound | undefined>([
   ['diff', undefined],

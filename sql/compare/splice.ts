@@ -8,7 +8,7 @@ import { as, make, walk } from '../ast.ts';
 import { fail, SqlError } from '../errors.ts';
 import { parsePlain, tooDeep } from '../parse-plain.ts';
 import type { TokenSpan, Tokens } from '../tokens.ts';
-import { type Clause, ClauseParser } from './clause.ts';
+import { type Clause, ClauseParser, SMALL_GROUPS_HINT } from './clause.ts';
 import { forEachClause, joinsWithoutOn, opensClause } from './locate.ts';
 
 /** Replaces the bytes from `start` to `end`. All of `text` counts as standing at `start`. */
@@ -137,8 +137,19 @@ export function parseWithClauses(tokens: Tokens): RawStmt[] {
   return parseSpan(tokens, { from: 0, to: tokens.length }, around, 0);
 }
 
+/** Whether it failed at a HAVING inside a clause or just after it, or at a clause that follows a HAVING. */
+function meantSmallGroups(tokens: Tokens, failed: number): boolean {
+  const isClause = (index: number): boolean => tokens.is(index, 'compare') && tokens.is(index + 1, '[');
+  const before = Array.from({ length: failed + 1 }, (_, index) => index);
+  const [clause, having] = [before.findLast(isClause), before.findLast((index) => tokens.is(index, 'having'))];
+  if (clause === undefined || having === undefined) return false;
+  return (
+    having === failed || (clause >= failed - 1 && !before.slice(having).some((index) => tokens.is(index, 'select')))
+  );
+}
+
 /** PostgreSQL takes a clause that is mistyped for an alias, and stumbles just after it. This finds the real fault. */
-export function explainMistake(tokens: Tokens, error: SqlError): SqlError {
+function realFault(tokens: Tokens, error: SqlError): SqlError {
   if (!error.is('syntax_error') || error.location === undefined || error.hint) return error;
   const failed = tokens.indexAt(error.location);
   const enclosing = tokens.outermost({ from: 0, to: failed }).findLast((index) => tokens.is(index, 'compare'));
@@ -155,4 +166,13 @@ export function explainMistake(tokens: Tokens, error: SqlError): SqlError {
   }
   const mistyped = [failed, failed - 1].find((index) => tokens.at(index).isWord && opensClause(tokens, index));
   return mistyped === undefined ? error : tokens.syntaxError(mistyped, 'Did you mean COMPARE?');
+}
+
+export function explainMistake(tokens: Tokens, error: SqlError): SqlError {
+  const fault = realFault(tokens, error);
+  const isHaving =
+    fault.is('syntax_error') &&
+    fault.location !== undefined &&
+    meantSmallGroups(tokens, tokens.indexAt(fault.location));
+  return isHaving ? new SqlError(fault.code, fault.message, { ...fault, hint: SMALL_GROUPS_HINT }) : fault;
 }

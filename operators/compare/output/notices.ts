@@ -2,6 +2,7 @@ import type { Compare } from '../../../planner/logical.ts';
 import type { Notice } from '../../../sql/errors.ts';
 import type { Pairing } from '../job.ts';
 import type { Trends } from '../trends/trends.ts';
+import { overlapHint } from './no-pair.ts';
 import type { Head } from './pair-buffer.ts';
 
 /** The points of either side's trends that were dropped for being NaN or infinite. */
@@ -19,11 +20,8 @@ export function nonFiniteNotice(count: number): Notice {
 }
 
 /** A sum over few points is small for that reason alone, and a correlation over few is high by chance. */
-export function thinOverlapNotice(
-  { top, options, plain }: Compare,
-  { views }: Pairing,
-  head: Head,
-): Notice | undefined {
+export function thinOverlapNotice(compare: Compare, pairing: Pairing, head: Head): Notice | undefined {
+  const [{ top, options, plain }, { views }] = [compare, pairing];
   if (!top || plain || options.minOverlap !== undefined || head.rest) return undefined;
   const sign = top.descending ? -1 : 1;
   let best: { cost: number; view: number; left: number; right: number } | undefined;
@@ -39,6 +37,6 @@ export function thinOverlapNotice(
   if (5 * overlap >= keyCount) return undefined;
   return {
     message: `the best pair shares only ${overlap} of the ${keyCount} points on the axis; the option min_overlap leaves out such pairs`,
-    hint: `Add WITH (min_overlap = ${Math.ceil(keyCount / 2)}) after the scorer.`,
+    hint: overlapHint(compare, pairing, best.view, overlap + 1),
   };
 }
