@@ -81,11 +81,20 @@ export async function describeQuery(
   declared: readonly number[] = [],
 ): Promise<Pick<Translation, 'columns' | 'parameterTypes'>> {
   const ast = await withoutUnpivots(written, context);
-  const tree = needsPlanning(ast, context.schema) ? new Tree(inlineViews(ast, context.schema)) : undefined;
-  await context.runtime.sources.ready(tree?.root ?? ast, context);
-  return tree
-    ? (await bindStatement(tree, factsOf(tree, context, declared))).translation
-    : bind(ast, context, declared);
+  if (needsPlanning(ast, context.schema)) return (await bindRecorded(ast, context, declared)).translation;
+  await context.runtime.sources.ready(ast, context);
+  return bind(ast, context, declared);
+}
+
+/** The same with the binder's record, which is of `tree.root`: a copy of the statement, if it needs planning. */
+export async function bindRecorded(
+  ast: Node,
+  context: QueryContext,
+  declared: readonly number[] = [],
+): Promise<{ translation: Translation; tree: Tree }> {
+  const tree = new Tree(needsPlanning(ast, context.schema) ? inlineViews(ast, context.schema) : ast);
+  await context.runtime.sources.ready(tree.root, context);
+  return { translation: (await bindStatement(tree, factsOf(tree, context, declared))).translation, tree };
 }
 
 /**
@@ -106,6 +115,12 @@ export async function prepareQuery(written: Node, context: QueryContext): Promis
     refuseWrite(ast, translation, context);
     return { ...translation, check: () => {}, release: federated.release };
   });
+}
+
+/** Prepares a statement for `run`, which runs its SQL to the end. A failure of the operator wins over DuckDB's. */
+export async function withQuery<T>(ast: Node, context: QueryContext, run: (query: PreparedQuery) => Promise<T>) {
+  const query = await prepareQuery(ast, context);
+  return run(query).finally(query.check).finally(query.release);
 }
 
 async function countRows(sql: string, { connection, signal }: QueryContext): Promise<number> {

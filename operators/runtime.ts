@@ -40,10 +40,7 @@ export class Runtime {
   /** A transaction sees only the functions that were there when it began, so they are registered now. */
   static async start(options: RuntimeOptions): Promise<Runtime> {
     const sources = new Sources(options.sources, options.memoryBytes);
-    const connection = await options.database.connect();
-    const runtime = new Runtime(options, sources, connection);
-    await connection.close();
-    return runtime;
+    return options.database.withConnection(async (connection) => new Runtime(options, sources, connection));
   }
 
   async close(): Promise<void> {

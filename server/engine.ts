@@ -47,13 +47,13 @@ export async function openEngine(
   let runtime: Runtime | undefined;
   let catalog: Catalog | undefined;
   const close = async (): Promise<void> => {
-    await Promise.all([catalog?.close(), runtime?.close()]);
+    await Promise.all([catalog?.mirror.close(), runtime?.close()]);
     await database.close();
   };
   const claims = new RowClaims();
   try {
     await registerClaimFunction(database, (site, rows) => claims.claim(site, rows));
-    await prepareStorage(database);
+    await database.withConnection(prepareStorage);
     await restoreSequences(database);
     runtime = await Runtime.start({
       database,
@@ -72,7 +72,8 @@ export async function openEngine(
         signal: options.signal,
       });
     }
-    catalog = await Catalog.open({ database, sources: runtime.sources, readOnly, log });
+    const { sources } = runtime;
+    catalog = await database.withConnection((connection) => Catalog.open(connection, { sources, readOnly, log }));
     await database.lock();
     options.signal?.throwIfAborted();
   } catch (error) {

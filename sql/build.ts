@@ -21,6 +21,11 @@ export function integer(ival: number): Node {
   return make('A_Const', { ival: { ival } });
 }
 
+/** A constant of unknown type. */
+export function textConstant(sval: string | null, location?: number): Node {
+  return make('A_Const', sval === null ? { isnull: true, location } : { sval: { sval }, location });
+}
+
 export function cast(arg: Node, type: PgType | TypeName): Node {
   return make('TypeCast', { arg, typeName: typeNameNode(typeof type === 'string' ? pgType(type) : type) });
 }
@@ -54,7 +59,7 @@ export function anyOf(terms: readonly (Node | undefined)[]): Node | undefined {
 }
 
 export interface SelectParts {
-  readonly from: readonly Node[];
+  readonly from?: readonly Node[];
   readonly where?: Node;
   /** How many of the first targets to group by. */
   readonly groupBy?: number;
@@ -62,10 +67,10 @@ export interface SelectParts {
   readonly names?: readonly string[];
 }
 
-export function select(targets: readonly Node[], parts: SelectParts): SelectStmt {
+export function select(targets: readonly Node[], parts: SelectParts = {}): SelectStmt {
   return {
     targetList: targets.map((val, index) => make('ResTarget', { val, name: parts.names?.[index] })),
-    fromClause: [...parts.from],
+    fromClause: parts.from && [...parts.from],
     whereClause: parts.where,
     groupClause: parts.groupBy ? targets.slice(0, parts.groupBy).map((_, index) => integer(index + 1)) : undefined,
     limitOption: 'LIMIT_OPTION_DEFAULT',

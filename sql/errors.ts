@@ -170,6 +170,10 @@ export function unsupported(what: string, location?: number, hint?: string): nev
   return fail('feature_not_supported', `${what} is not supported`, location, hint);
 }
 
+export function overLimit(message: string, hint?: string): SqlError {
+  return new SqlError('program_limit_exceeded', message, { hint });
+}
+
 /** A NoticeResponse. The severity defaults to NOTICE and the code to 00000. */
 export interface Notice {
   readonly message: string;

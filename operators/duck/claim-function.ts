@@ -36,7 +36,5 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
     if (claim(bound.site, words(3, count))) return;
     duckdb.scalar_function_set_error(info, '[sqlstate 40001] could not serialize access due to concurrent update');
   });
-  const connection = await database.connect();
-  connection.raw.registerScalarFunction(scalar);
-  await connection.close();
+  await database.withConnection(async ({ raw }) => raw.registerScalarFunction(scalar));
 }

@@ -129,13 +129,13 @@ export class Database {
   }
 
   /** Runs SQL of our own on a connection of its own. */
-  async administer(sql: string): ReturnType<Connection['rows']> {
+  administer(sql: string): ReturnType<Connection['rows']> {
+    return this.withConnection((connection) => connection.rows(sql));
+  }
+
+  async withConnection<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
     const connection = await this.connect();
-    try {
-      return await connection.rows(sql);
-    } finally {
-      await connection.close();
-    }
+    return work(connection).finally(() => connection.close());
   }
 }
 

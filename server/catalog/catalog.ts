@@ -3,19 +3,15 @@
 // `pg_catalog`.
 import type { Logger } from 'pino';
 import type { Connection } from '../../operators/duck/connection.ts';
-import type { Database } from '../../operators/duck/database.ts';
 import type { Sources } from '../../operators/remote/sources.ts';
 import { adopt } from './adopt.ts';
 import { CommitLog } from './commit-log.ts';
 import { indexesOf } from './entries.ts';
-import type { CatalogHost } from './host.ts';
 import { Mirror } from './mirror/mirror.ts';
-import { SessionCatalog } from './session-catalog.ts';
 import { CatalogState } from './state.ts';
 import { hasMetadata, isWritable, readEntries, writeEntries } from './storage.ts';
 
 interface CatalogOptions {
-  readonly database: Database;
   readonly sources: Sources;
   readonly readOnly: boolean;
   readonly log: Pick<Logger, 'warn'>;
@@ -46,35 +42,22 @@ export class Catalog {
   }
 
   /** Call after `prepareStorage`, and after the command line's files have been loaded. */
-  static async open(options: CatalogOptions): Promise<Catalog> {
-    const connection = await options.database.connect();
-    try {
-      const [[databaseName]] = await connection.rows('SELECT current_database()');
-      const known = new CatalogState((await hasMetadata(connection)) ? await readEntries(connection) : []);
-      const catalog = new Catalog(options, String(databaseName), known);
-      const delta = await adopt(connection, known, () => catalog.nextOid());
-      if (delta.size > 0 && !options.readOnly && (await isWritable(connection))) {
-        await connection.run('BEGIN');
-        await writeEntries(connection, delta);
-        await connection.run('COMMIT');
-      }
-      catalog.commitLog.state = known.with(delta);
-      return catalog;
-    } finally {
-      await connection.close();
+  static async open(connection: Connection, options: CatalogOptions): Promise<Catalog> {
+    const [[databaseName]] = await connection.rows('SELECT current_database()');
+    const known = new CatalogState((await hasMetadata(connection)) ? await readEntries(connection) : []);
+    const catalog = new Catalog(options, String(databaseName), known);
+    const delta = await adopt(connection, known, () => catalog.nextOid());
+    if (delta.size > 0 && !options.readOnly && (await isWritable(connection))) {
+      await connection.run('BEGIN');
+      await writeEntries(connection, delta);
+      await connection.run('COMMIT');
     }
+    catalog.commitLog.state = known.with(delta);
+    return catalog;
   }
 
   nextOid(): number {
     this.lastOid += OID_STEP;
     return this.lastOid;
-  }
-
-  session(connection: Connection, host: CatalogHost): SessionCatalog {
-    return new SessionCatalog(this, connection, host);
-  }
-
-  close(): Promise<void> {
-    return this.mirror.close();
   }
 }

@@ -4,13 +4,14 @@ import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { claiming } from '../../sql/binder/writes/claim.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
+import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';
 import type { CatalogState, ReferencingKey } from './state.ts';
-import { Violations } from './violations.ts';
+import { breaksCheck, checkChild, checkParent, checkUnique, lacksParent, violation } from './violations.ts';
 
 export interface TableWrite {
   readonly inserts?: boolean;
@@ -25,7 +26,8 @@ function assigned(targets: readonly Node[] | undefined): string[] {
   return (targets ?? []).map((target) => as('ResTarget', target)?.name ?? names([target])[0]);
 }
 
-export function writesOf(ast: Node): [RangeVar | undefined, TableWrite][] {
+/** The tables that a statement writes, and how. */
+export function writesOf(ast: Node, schema: StateSchema): [TableEntry, TableWrite][] {
   const writes: [RangeVar | undefined, TableWrite][] = [];
   const copy = as('CopyStmt', ast);
   if (copy?.is_from) writes.push([copy.relation, { inserts: true }]);
@@ -46,7 +48,10 @@ export function writesOf(ast: Node): [RangeVar | undefined, TableWrite][] {
     const updates = clauses('CMD_UPDATE').flatMap((clause) => assigned(clause.targetList));
     writes.push([merge.relation, { inserts: true, merges: true, deletes: clauses('CMD_DELETE').length > 0, updates }]);
   }
-  return writes;
+  return writes.flatMap(([target, write]) => {
+    const table = schema.entry(target?.relname ?? '', target?.schemaname);
+    return table?.kind === 'table' ? [[table, write]] : [];
+  });
 }
 
 /** The tables whose foreign keys a write may have to check or follow, at any depth. */
@@ -64,9 +69,7 @@ export function dependentsOf(
 }
 
 export async function enforceWrites(ast: Node, context: QueryContext, catalog: SessionCatalog): Promise<void> {
-  for (const [target, write] of writesOf(ast)) {
-    const table = catalog.current.entry(target?.relname ?? '', target?.schemaname);
-    if (table?.kind !== 'table') continue;
+  for (const [table, write] of writesOf(ast, catalog.current)) {
     if (table.source) fail('wrong_object_type', `cannot change materialized view "${table.name}"`);
     if (write.merges && !('MergeStmt' in ast)) catalog.transaction.upserts.add(table.oid);
     await new Enforcer(context, catalog).enforce(table, write);
@@ -74,16 +77,14 @@ export async function enforceWrites(ast: Node, context: QueryContext, catalog: S
 }
 
 class Enforcer {
-  private readonly context: QueryContext;
-  private readonly catalog: SessionCatalog;
-  private readonly violations: Violations;
+  readonly context: QueryContext;
+  readonly catalog: SessionCatalog;
   private readonly drawn: string[] | undefined;
   private draws = 0;
 
   constructor(context: QueryContext, catalog: SessionCatalog) {
     this.context = context;
     this.catalog = catalog;
-    this.violations = new Violations(context, catalog);
     this.drawn = catalog.transaction.drawnDefaults;
     catalog.transaction.drawnDefaults = undefined;
   }
@@ -99,17 +100,15 @@ class Enforcer {
 
     for (const check of table.constraints.filter((constraint) => constraint.kind === 'check')) {
       const scope = scopeOf(check.columns);
-      if (scope && (await this.violations.breaksCheck(table, check, scope))) {
+      if (scope && (await breaksCheck(this, table, check, scope))) {
         const message = `new row for relation "${table.name}" violates check constraint "${check.name}"`;
-        throw new SqlError('check_violation', message, {
-          objects: { table: table.name, constraint: check.name },
-        });
+        throw violation('check_violation', message, table, check);
       }
     }
     for (const index of table.indexes) {
       if (!index.unique || index.key || !scopeOf(index.columns)) continue;
       relies.rows.add(table.oid);
-      await this.violations.checkUnique(table, index, `duplicate key value violates unique constraint "${index.name}"`);
+      await checkUnique(this, table, index, `duplicate key value violates unique constraint "${index.name}"`);
     }
     for (const reference of this.catalog.current.state.referencesTo(table.oid)) {
       const rekeys = touches(reference.key.parentColumns);
@@ -123,7 +122,7 @@ class Enforcer {
       if (!scope) continue;
       relies.keys.add(key.parent);
       if (this.isDeferred(key)) this.defer(table, key);
-      else await this.violations.checkChild(table, key, scope);
+      else await checkChild(this, table, key, scope);
     }
   }
 
@@ -131,11 +130,11 @@ class Enforcer {
   private async follow({ child, key }: ReferencingKey, rekeyed: boolean): Promise<void> {
     const action = rekeyed ? key.onUpdate : key.onDelete;
     if (action === 'NO ACTION' && this.isDeferred(key)) return this.defer(child, key);
-    if (action === 'NO ACTION' || action === 'RESTRICT') return this.violations.checkParent(child, key);
+    if (action === 'NO ACTION' || action === 'RESTRICT') return checkParent(this, child, key);
     const target = `${this.catalog.current.sqlOf(child)} AS child`;
-    const orphaned = this.violations.orphaned(child, key);
+    const orphaned = lacksParent(this.catalog.current, child, key);
     const deletes = action === 'CASCADE';
-    if (deletes && rekeyed) return this.violations.checkParent(child, key, 'ON UPDATE CASCADE');
+    if (deletes && rekeyed) return checkParent(this, child, key, 'ON UPDATE CASCADE');
     const assignments: string[] = [];
     for (const column of child.columns.filter(({ name }) => key.columns.includes(name))) {
       const value =
@@ -168,11 +167,11 @@ class Enforcer {
 
   private defer(table: TableEntry, { oid }: ForeignKey): void {
     const { catalog } = this;
-    const violations = new Violations({ ...this.context, signal: new AbortController().signal }, catalog);
+    const context = { ...this.context, signal: new AbortController().signal };
     catalog.transaction.deferred.set(oid, async () => {
       const child = catalog.current.state.table(table.oid);
       const key = child && foreignKeysOf(child).find((candidate) => candidate.oid === oid);
-      if (key) await violations.checkChild(child, key, 'all');
+      if (key) await checkChild({ context, catalog }, child, key, 'all');
     });
   }
 }

@@ -24,11 +24,6 @@ export interface ColumnEntry extends TableColumn {
   readonly comment?: string;
 }
 
-interface Deferrable {
-  readonly deferrable?: boolean;
-  readonly deferred?: boolean;
-}
-
 export interface Key extends Named {
   readonly kind: 'primary' | 'unique';
   readonly columns: readonly string[];
@@ -42,7 +37,7 @@ export interface Check extends Named {
 
 export type ReferentialAction = 'NO ACTION' | 'RESTRICT' | 'CASCADE' | 'SET NULL' | 'SET DEFAULT';
 
-export interface ForeignKey extends Named, Deferrable {
+export interface ForeignKey extends Named {
   readonly kind: 'foreign';
   readonly columns: readonly string[];
   readonly parent: number;
@@ -50,6 +45,8 @@ export interface ForeignKey extends Named, Deferrable {
   readonly onDelete: ReferentialAction;
   readonly onUpdate: ReferentialAction;
   readonly matchFull?: boolean;
+  readonly deferrable?: boolean;
+  readonly deferred?: boolean;
 }
 
 export type ConstraintEntry = Key | Check | ForeignKey;

@@ -1,10 +1,11 @@
 // Entries keep expressions and queries as PostgreSQL text, which outlives any version of the parser's tree.
 import type { Node, SelectStmt } from '@pgsql/types';
 import { type BindContext, withProbes } from '../../operators/bind.ts';
-import { as, findAll, locationOf, names, treeKey } from '../../sql/ast.ts';
+import { as, findAll, locationOf, names, rewrite, treeKey } from '../../sql/ast.ts';
 import type { Facts } from '../../sql/binder/facts.ts';
 import type { Typed } from '../../sql/binder/overload.ts';
 import { translateExpression } from '../../sql/binder/translate.ts';
+import { select } from '../../sql/build.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
 import { parse } from '../../sql/parse.ts';
 import { parenthesised, print } from '../../sql/print.ts';
@@ -20,11 +21,6 @@ function parseQuery(text: string): SelectStmt {
 
 export function parseExpression(text: string): Node {
   return as('ResTarget', parseQuery(`SELECT ${text}`).targetList?.[0])?.val as Node;
-}
-
-export function selectOf(...values: Node[]): SelectStmt {
-  const targetList = values.map((val) => ({ ResTarget: { val } }));
-  return { targetList, limitOption: 'LIMIT_OPTION_DEFAULT', op: 'SETOP_NONE' };
 }
 
 /** A tree as text, whatever the order of its fields and the place it was typed. */
@@ -65,7 +61,7 @@ export async function keepExpression(
 ): Promise<string> {
   const { sql } = await bindExpression(node, columns, context, target);
   const text = printExpression(node);
-  if (meansTheSame(`SELECT ${text}`, selectOf(node))) return text;
+  if (meansTheSame(`SELECT ${text}`, select([node]))) return text;
   if ((await bindExpression(parseExpression(text), columns, context, target)).sql === sql) return text;
   throw new SqlError('feature_not_supported', 'this expression cannot be stored as it is written', {
     location: locationOf(node),
@@ -74,7 +70,16 @@ export async function keepExpression(
 }
 
 export function printExpression(node: Node): string {
-  return definitionOf(selectOf(node), []).text.replace(/^SELECT\s+/, '');
+  return definitionOf(select([node]), []).text.replace(/^SELECT\s+/, '');
+}
+
+/** `t.c` becomes `c`, so that an expression outlives the table's name. */
+export function unqualify(node: Node, table: string): Node {
+  return rewrite(node, (part) => {
+    const reference = as('ColumnRef', part);
+    if (names(reference?.fields).at(-2) !== table) return undefined;
+    return { ColumnRef: { ...reference, fields: reference?.fields?.slice(-1) } };
+  });
 }
 
 /** The last names of the column references in a tree; `*` stands for a star. */

@@ -16,9 +16,7 @@ interface Candidate {
 const INTEGERS = [OID.int2, OID.int4, OID.int8];
 
 function keysWritten(ast: Node, schema: StateSchema): Candidate[] {
-  return writesOf(ast).flatMap(([target]) => {
-    const table = schema.entry(target?.relname ?? '', target?.schemaname);
-    if (table?.kind !== 'table') return [];
+  return writesOf(ast, schema).flatMap(([table]) => {
     const indexes = table.indexes.flatMap(({ name, key }) => (key ? [{ name, columns: key }] : []));
     return [...table.constraints.filter(isKey), ...indexes].map(({ name, columns }) => ({
       table,

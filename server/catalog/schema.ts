@@ -31,10 +31,6 @@ export class StateSchema implements Schema {
     this.databaseName = databaseName;
   }
 
-  over(state: CatalogState): StateSchema {
-    return new StateSchema(state, this.session, this.sources, this.databaseName);
-  }
-
   /** The schemas in which a name with this qualifier is looked up, in order. */
   path(schema?: string): readonly string[] {
     if (schema === 'main' && !this.state.schema(schema) && !this.isSource(schema)) return ['public'];

@@ -142,7 +142,7 @@ export class SessionCatalog {
   }
 
   async query(statement: Statement, context: QueryContext, binding: Binding = {}): Promise<RowSource> {
-    const parameterTypes = binding.parameters?.map(({ oid }) => oid) ?? [];
+    const parameterTypes = binding.parameters?.map(({ type }) => type.oid) ?? [];
     const { columns, rows } = isSetval(statement.ast)
       ? await runSetval(statement, binding, context, this)
       : await this.shared.mirror.ask(this, { statement, parameterTypes, binding }, context);
@@ -153,13 +153,6 @@ export class SessionCatalog {
   /** The statement with the rows of the catalogs that it reads put in their place. */
   inline(ast: Node, context: QueryContext): Promise<Node> {
     return inlineCatalogs(ast, this, context);
-  }
-
-  /** The temporary objects themselves go with the DuckDB connection. */
-  close(): void {
-    this.rollback();
-    this.temporary = new Map();
-    this.cached = undefined;
   }
 
   private temporaries(): Entry[] {

@@ -1,6 +1,5 @@
 // The metadata tables in the user's DuckDB database.
 import type { Connection } from '../../operators/duck/connection.ts';
-import type { Database } from '../../operators/duck/database.ts';
 import { fail } from '../../sql/errors.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
@@ -27,19 +26,14 @@ export async function isWritable(connection: Connection): Promise<boolean> {
 }
 
 /** Refuses a database of a newer format, and makes the metadata tables in one that has none. */
-export async function prepareStorage(database: Database): Promise<void> {
-  const connection = await database.connect();
-  try {
-    if (await hasMetadata(connection)) await checkVersion(connection);
-    else if (await isWritable(connection)) {
-      await connection.run(`BEGIN;
-        CREATE SCHEMA IF NOT EXISTS ${quoteName(HIDDEN_SCHEMA)};
-        CREATE TABLE ${FORMAT} AS SELECT ${FORMAT_VERSION} AS version;
-        CREATE TABLE ${OBJECTS} (oid UINTEGER NOT NULL, entry VARCHAR NOT NULL);
-        COMMIT`);
-    }
-  } finally {
-    await connection.close();
+export async function prepareStorage(connection: Connection): Promise<void> {
+  if (await hasMetadata(connection)) await checkVersion(connection);
+  else if (await isWritable(connection)) {
+    await connection.run(`BEGIN;
+      CREATE SCHEMA IF NOT EXISTS ${quoteName(HIDDEN_SCHEMA)};
+      CREATE TABLE ${FORMAT} AS SELECT ${FORMAT_VERSION} AS version;
+      CREATE TABLE ${OBJECTS} (oid UINTEGER NOT NULL, entry VARCHAR NOT NULL);
+      COMMIT`);
   }
 }
 

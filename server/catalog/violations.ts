@@ -1,16 +1,18 @@
 // Finds the rows that break a constraint, for a write and for a constraint that is being added.
 import type { QueryContext } from '../../operators/context.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { type Condition, SqlError } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
 import {
   type Check,
   type ForeignKey,
   type IndexEntry,
+  type Named,
   storedColumn,
   storedColumns,
   type TableEntry,
 } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
+import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';
 
 /** `new`: the rows that this transaction has inserted. */
@@ -20,113 +22,99 @@ type Scope = 'new' | 'all';
 const FIRST_UNCOMMITTED_ROW = 36028797018960000n;
 export const CONDITION = { name: 'check', type: pgType('bool'), storage: 'BOOLEAN' };
 
-export class Violations {
-  private readonly context: QueryContext;
-  private readonly catalog: SessionCatalog;
+/** A statement that looks at rows: a write, or DDL. */
+interface Checker {
+  readonly context: QueryContext;
+  readonly catalog: SessionCatalog;
+}
 
-  constructor(context: QueryContext, catalog: SessionCatalog) {
-    this.context = context;
-    this.catalog = catalog;
-  }
+export function violation(code: Condition, message: string, table: Named, { name }: { name: string }, detail?: string) {
+  return new SqlError(code, message, { detail, objects: { table: table.name, constraint: name } });
+}
 
-  async breaksCheck(table: TableEntry, check: Check, scope: Scope): Promise<boolean> {
-    const { sql } = await bindExpression(parseExpression(check.expression), table.columns, this.context, CONDITION);
-    return (await this.first(`SELECT 1 FROM ${this.rows(table, scope)} AND NOT (${sql})`)) !== undefined;
-  }
+export async function breaksCheck(checker: Checker, table: TableEntry, check: Check, scope: Scope): Promise<boolean> {
+  const { sql } = await bindExpression(parseExpression(check.expression), table.columns, checker.context, CONDITION);
+  return (await first(checker, `SELECT 1 FROM ${rows(checker, table, scope)} AND NOT (${sql})`)) !== undefined;
+}
 
-  async validateCheck(table: TableEntry, check: Check): Promise<void> {
-    if (!(await this.breaksCheck(table, check, 'all'))) return;
-    throw new SqlError(
-      'check_violation',
-      `check constraint "${check.name}" of relation "${table.name}" is violated by some row`,
-      {
-        objects: { table: table.name, constraint: check.name },
-      },
-    );
-  }
+export async function validateCheck(checker: Checker, table: TableEntry, check: Check): Promise<void> {
+  if (!(await breaksCheck(checker, table, check, 'all'))) return;
+  const message = `check constraint "${check.name}" of relation "${table.name}" is violated by some row`;
+  throw violation('check_violation', message, table, check);
+}
 
-  async checkUnique(table: TableEntry, index: Pick<IndexEntry, 'name' | 'elements' | 'where'>, message: string) {
-    const bind = async (text: string): Promise<string> =>
-      `(${(await bindExpression(parseExpression(text), table.columns, this.context)).sql})`;
-    const values: string[] = [];
-    for (const { expression } of index.elements) values.push(await bind(expression));
-    const conditions = [
-      ...values.map((value) => `${value} IS NOT NULL`),
-      index.where ? await bind(index.where) : 'true',
-    ];
-    const duplicate = await this.first(
-      `SELECT concat_ws(', ', *COLUMNS(*)) FROM (SELECT ${values.join(', ')} FROM ${this.rows(table, 'all')}
-       AND ${conditions.join(' AND ')} GROUP BY ${values.map((_, at) => at + 1).join(', ')} HAVING count(*) > 1)`,
-    );
-    if (duplicate === undefined) return;
-    throw new SqlError('unique_violation', message, {
-      detail: `Key (${index.elements.map(({ expression }) => expression).join(', ')})=(${duplicate}) is duplicated.`,
-      objects: { table: table.name, constraint: index.name },
-    });
-  }
+export async function checkUnique(
+  checker: Checker,
+  table: TableEntry,
+  index: Pick<IndexEntry, 'name' | 'elements' | 'where'>,
+  message: string,
+) {
+  const bind = async (text: string): Promise<string> =>
+    `(${(await bindExpression(parseExpression(text), table.columns, checker.context)).sql})`;
+  const values: string[] = [];
+  for (const { expression } of index.elements) values.push(await bind(expression));
+  const conditions = [...values.map((value) => `${value} IS NOT NULL`), index.where ? await bind(index.where) : 'true'];
+  const duplicate = await first(
+    checker,
+    `SELECT concat_ws(', ', *COLUMNS(*)) FROM (SELECT ${values.join(', ')} FROM ${rows(checker, table, 'all')}
+     AND ${conditions.join(' AND ')} GROUP BY ${values.map((_, at) => at + 1).join(', ')} HAVING count(*) > 1)`,
+  );
+  if (duplicate === undefined) return;
+  const detail = `Key (${index.elements.map(({ expression }) => expression).join(', ')})=(${duplicate}) is duplicated.`;
+  throw violation('unique_violation', message, table, index, detail);
+}
 
-  /** The condition under which a row of `child` lacks its parent. */
-  orphaned(child: TableEntry, key: ForeignKey): string {
-    const { current } = this.catalog;
-    const parent = current.state.table(key.parent);
-    const own = storedColumns(child, key.columns).map((column) => `child.${column}`);
-    const equal = storedColumns(parent, key.parentColumns).map((column, at) => `parent.${column} = ${own[at]}`);
-    const present = own.map((column) => `${column} IS NOT NULL`).join(key.matchFull ? ' OR ' : ' AND ');
-    return `(${present}) AND NOT EXISTS (SELECT 1 FROM ${current.sqlOf(parent)} AS parent WHERE ${equal.join(' AND ')})`;
-  }
+/** The condition under which a row of `child` lacks its parent. */
+export function lacksParent(schema: StateSchema, child: TableEntry, key: ForeignKey): string {
+  const parent = schema.state.table(key.parent);
+  const own = storedColumns(child, key.columns).map((column) => `child.${column}`);
+  const equal = storedColumns(parent, key.parentColumns).map((column, at) => `parent.${column} = ${own[at]}`);
+  const present = own.map((column) => `${column} IS NOT NULL`).join(key.matchFull ? ' OR ' : ' AND ');
+  return `(${present}) AND NOT EXISTS (SELECT 1 FROM ${schema.sqlOf(parent)} AS parent WHERE ${equal.join(' AND ')})`;
+}
 
-  async checkChild(child: TableEntry, key: ForeignKey, scope: Scope): Promise<void> {
-    const value = await this.orphan(child, key, scope);
-    if (value === undefined) return;
-    const parent = this.catalog.current.state.table(key.parent);
-    throw new SqlError(
-      'foreign_key_violation',
-      `insert or update on table "${child.name}" violates foreign key constraint "${key.name}"`,
-      {
-        detail: `Key (${key.columns.join(', ')})=(${value}) is not present in table "${parent.name}".`,
-        objects: { table: child.name, constraint: key.name },
-      },
-    );
-  }
+export async function checkChild(checker: Checker, child: TableEntry, key: ForeignKey, scope: Scope): Promise<void> {
+  const value = await orphan(checker, child, key, scope);
+  if (value === undefined) return;
+  const parent = checker.catalog.current.state.table(key.parent);
+  const message = `insert or update on table "${child.name}" violates foreign key constraint "${key.name}"`;
+  const detail = `Key (${key.columns.join(', ')})=(${value}) is not present in table "${parent.name}".`;
+  throw violation('foreign_key_violation', message, child, key, detail);
+}
 
-  /** `unsupported` names the action that PostgreSQL would have taken instead of failing. */
-  async checkParent(child: TableEntry, key: ForeignKey, unsupported?: string): Promise<void> {
-    const value = await this.orphan(child, key, 'all');
-    if (value === undefined) return;
-    const parent = this.catalog.current.state.table(key.parent);
-    const constraint = `foreign key constraint "${key.name}" on table "${child.name}"`;
-    const fields = {
-      detail: `Key (${key.parentColumns.join(', ')})=(${value}) is still referenced from table "${child.name}".`,
-      objects: { table: child.name, constraint: key.name },
-    };
-    if (unsupported)
-      throw new SqlError(
-        'feature_not_supported',
-        `${unsupported} is not supported, and ${constraint} needs it`,
-        fields,
-      );
-    throw new SqlError(
-      'foreign_key_violation',
-      `update or delete on table "${parent.name}" violates ${constraint}`,
-      fields,
-    );
-  }
+/** `unsupported` names the action that PostgreSQL would have taken instead of failing. */
+export async function checkParent(
+  checker: Checker,
+  child: TableEntry,
+  key: ForeignKey,
+  unsupported?: string,
+): Promise<void> {
+  const value = await orphan(checker, child, key, 'all');
+  if (value === undefined) return;
+  const parent = checker.catalog.current.state.table(key.parent);
+  const constraint = `foreign key constraint "${key.name}" on table "${child.name}"`;
+  const detail = `Key (${key.parentColumns.join(', ')})=(${value}) is still referenced from table "${child.name}".`;
+  const message = unsupported
+    ? `${unsupported} is not supported, and ${constraint} needs it`
+    : `update or delete on table "${parent.name}" violates ${constraint}`;
+  throw violation(unsupported ? 'feature_not_supported' : 'foreign_key_violation', message, child, key, detail);
+}
 
-  private orphan(child: TableEntry, key: ForeignKey, scope: Scope): Promise<string | undefined> {
-    const values = storedColumns(child, key.columns).join(', ');
-    return this.first(
-      `SELECT concat_ws(', ', ${values}) FROM ${this.rows(child, scope)} AND ${this.orphaned(child, key)}`,
-    );
-  }
+function orphan(checker: Checker, child: TableEntry, key: ForeignKey, scope: Scope): Promise<string | undefined> {
+  const values = storedColumns(child, key.columns).join(', ');
+  return first(
+    checker,
+    `SELECT concat_ws(', ', ${values}) FROM ${rows(checker, child, scope)} AND ${lacksParent(checker.catalog.current, child, key)}`,
+  );
+}
 
-  private rows(table: TableEntry, scope: Scope): string {
-    const hidesRowId = table.columns.some((column) => storedColumn(column).toLowerCase() === '"rowid"');
-    const filter = scope === 'new' && !hidesRowId ? `child.rowid >= ${FIRST_UNCOMMITTED_ROW}` : 'true';
-    return `${this.catalog.current.sqlOf(table)} AS child WHERE ${filter}`;
-  }
+function rows(checker: Checker, table: TableEntry, scope: Scope): string {
+  const hidesRowId = table.columns.some((column) => storedColumn(column).toLowerCase() === '"rowid"');
+  const filter = scope === 'new' && !hidesRowId ? `child.rowid >= ${FIRST_UNCOMMITTED_ROW}` : 'true';
+  return `${checker.catalog.current.sqlOf(table)} AS child WHERE ${filter}`;
+}
 
-  private async first(sql: string): Promise<string | undefined> {
-    const [row] = await this.context.connection.rows(`${sql} LIMIT 1`, this.context.signal);
-    return row && String(row[0]);
-  }
+async function first(checker: Checker, sql: string): Promise<string | undefined> {
+  const [row] = await checker.context.connection.rows(`${sql} LIMIT 1`, checker.context.signal);
+  return row && String(row[0]);
 }

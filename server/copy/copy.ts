@@ -8,8 +8,6 @@ import { copyFrom } from './from.ts';
 import { copyOptions } from './options.ts';
 import { copyTo } from './to.ts';
 
-export type { CopyChannel };
-
 /** Returns the number of rows copied. After a failed COPY FROM, the caller must roll its transaction back. */
 export async function runCopy(statement: CopyStmt, context: QueryContext, channel: CopyChannel): Promise<number> {
   if (statement.is_program) {

@@ -1,15 +1,15 @@
 import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { prepareQuery } from '../../operators/query.ts';
+import { type PreparedQuery, prepareQuery, withQuery } from '../../operators/query.ts';
 import { make } from '../../sql/ast.ts';
 import { assignText } from '../../sql/binder/translate.ts';
+import * as build from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Table, TableColumn } from '../../sql/schema.ts';
 import { type BadValue, badValues, isDataError } from './bad-values.ts';
 import { DEFAULT, FieldBatch, type Selection, withFeed } from './batch.ts';
 import type { CopyOptions } from './options.ts';
 import { located } from './parser.ts';
-import { select, selectList } from './target.ts';
 
 export interface Load {
   readonly statement: CopyStmt;
@@ -82,15 +82,9 @@ export class Loader {
   private async insert(selection: Selection): Promise<void> {
     const { columns, context } = this.load;
     const given = columns.filter((_, column) => !isDefault(selection.batch, selection.rows[0], column));
-    await withFeed(selection, async (from) => {
-      const prepared = await prepareQuery(this.insertion(from, given), context);
-      try {
-        const { rowsChanged } = await context.connection.run(prepared.sql, context.signal);
-        this.inserted += rowsChanged;
-      } finally {
-        await prepared.release();
-      }
-    });
+    const run = ({ sql }: PreparedQuery) => context.connection.run(sql, context.signal);
+    const { rowsChanged } = await withFeed(selection, (from) => withQuery(this.insertion(from, given), context, run));
+    this.inserted += rowsChanged;
   }
 
   private insertion(from: string, given: readonly TableColumn[]): Node {
@@ -98,11 +92,11 @@ export class Loader {
     const values = columns.map((column, index) => assignText(`c${index}`, column, context.session));
     const sql = `SELECT ${values.join(', ')} FROM ${from}`;
     const source = make('RawRelation', { sql, columns, alias: { aliasname: table.name } });
-    const names = given.map(({ name }) => name);
+    const targets = given.map(({ name }) => build.column(name));
     return make('InsertStmt', {
       relation: statement.relation,
-      cols: names.map((name) => make('ResTarget', { name })),
-      selectStmt: select(selectList(names), source, statement.whereClause),
+      cols: given.map(({ name }) => make('ResTarget', { name })),
+      selectStmt: make('SelectStmt', build.select(targets, { from: [source], where: statement.whereClause })),
       override: 'OVERRIDING_SYSTEM_VALUE',
     });
   }

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { overLimit, SqlError } from '../../sql/errors.ts';
 import type { FieldBatch } from './batch.ts';
 
 /** Turns the bytes of one format into rows, wherever they were cut. */
@@ -17,10 +17,7 @@ export function badFormat(message: string, hint?: string): SqlError {
 }
 
 export function rowTooLong(): SqlError {
-  return new SqlError(
-    'program_limit_exceeded',
-    `a row of COPY data is longer than the limit of ${MAX_ROW_BYTES >> 20} MB`,
-  );
+  return overLimit(`a row of COPY data is longer than the limit of ${MAX_ROW_BYTES >> 20} MB`);
 }
 
 export interface Place {

@@ -1,5 +1,5 @@
-import type { CopyStmt, Node } from '@pgsql/types';
-import { make, names } from '../../sql/ast.ts';
+import type { CopyStmt } from '@pgsql/types';
+import { names } from '../../sql/ast.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
 import type { Relation, TableColumn } from '../../sql/schema.ts';
 
@@ -15,15 +15,4 @@ export function copiedColumns(statement: CopyStmt, relation: Relation): TableCol
       detail: 'Generated columns cannot be used in COPY.',
     });
   });
-}
-
-/** The select list of these columns, or `*`. */
-export function selectList(columns: readonly string[] | undefined): Node[] {
-  const fields = columns?.map((sval) => make('String', { sval })) ?? [make('A_Star', {})];
-  return fields.map((field) => make('ResTarget', { val: make('ColumnRef', { fields: [field] }) }));
-}
-
-export function select(targetList: Node[], from: Node, whereClause?: Node): Node {
-  const plain = { op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } as const;
-  return make('SelectStmt', { targetList, fromClause: [from], whereClause, ...plain });
 }

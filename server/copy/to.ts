@@ -1,20 +1,19 @@
 import type { CopyStmt, Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, make, names } from '../../sql/ast.ts';
+import { column, STAR, select } from '../../sql/build.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
+import { COPY_DONE, copyData, copyResponse } from '../protocol/backend.ts';
+import { framesIn } from '../protocol/frames.ts';
 import type { RowBatch } from '../result.ts';
 import { RowEncoder, rowCount } from '../values/rows.ts';
 import { valueStyle } from '../values/style.ts';
-import { ByteWriter } from '../values/writer.ts';
 import { BINARY_HEADER, BINARY_TRAILER } from './binary-parser.ts';
 import type { CopyChannel } from './channel.ts';
 import { writeServerFile } from './files.ts';
 import { COPY_DATA, LineEncoder } from './line-encoder.ts';
 import type { CopyOptions } from './options.ts';
-import { copiedColumns, select, selectList } from './target.ts';
-
-const COPY_OUT_RESPONSE = 0x48;
-const COPY_DONE = Buffer.from('c\0\0\0\x04');
+import { copiedColumns } from './target.ts';
 
 export async function copyTo(
   statement: CopyStmt,
@@ -39,7 +38,7 @@ export async function copyTo(
       : lineMessages(batches(), new LineEncoder(columns, options, style), options);
     if (statement.filename !== undefined) await writeServerFile(statement.filename, context, contentOf(output));
     else {
-      await channel.send(copyOutResponse(binary ? 1 : 0, columns.length));
+      await channel.send(copyResponse('out', binary ? 1 : 0, columns.length));
       for await (const messages of output) await channel.send(messages);
       await channel.send(COPY_DONE);
     }
@@ -61,29 +60,18 @@ function queryOf(statement: CopyStmt, context: QueryContext): Node {
   // A catalog table is not in the schema, and the query reports a missing one.
   const relation = context.schema.relation(target.relname ?? '', target.schemaname);
   const columns = relation ? copiedColumns(statement, relation).map(({ name }) => name) : attlist && names(attlist);
-  return select(selectList(columns), make('RangeVar', target));
-}
-
-function copyOutResponse(format: number, columnCount: number): Buffer {
-  const out = new ByteWriter();
-  out.uint8(COPY_OUT_RESPONSE);
-  const start = out.skip(4);
-  out.uint8(format);
-  out.int16(columnCount);
-  for (let column = 0; column < columnCount; column++) out.int16(format);
-  out.lengthAt(start, 4);
-  return out.written();
+  return make('SelectStmt', select(columns?.map((name) => column(name)) ?? [STAR], { from: [{ RangeVar: target }] }));
 }
 
 /** CopyData messages. Clients count on one for each row, with the binary header inside the first. */
 async function* binaryMessages(batches: AsyncIterable<RowBatch>, encoder: RowEncoder): AsyncGenerator<Buffer> {
   let header: Buffer | undefined = BINARY_HEADER;
   for await (const batch of batches) {
-    if (header) yield framed([Buffer.concat([header, ...payloads(encoder.frame(batch, COPY_DATA, 0, 1))])]);
+    if (header) yield copyData(Buffer.concat([header, framesIn(encoder.frame(batch, COPY_DATA, 0, 1))[0].body]));
     yield encoder.frame(batch, COPY_DATA, header ? 1 : 0, rowCount(batch));
     header = undefined;
   }
-  yield framed([Buffer.concat(header ? [header, BINARY_TRAILER] : [BINARY_TRAILER])]);
+  yield copyData(Buffer.concat(header ? [header, BINARY_TRAILER] : [BINARY_TRAILER]));
 }
 
 async function* lineMessages(
@@ -93,31 +81,11 @@ async function* lineMessages(
 ): AsyncGenerator<Buffer> {
   const encode = options.transcoder?.encode;
   const transcoded = (messages: Buffer): Buffer =>
-    encode ? framed(payloads(messages).map((line) => encode(line))) : messages;
+    encode ? Buffer.concat(framesIn(messages).map(({ body }) => copyData(encode(body)))) : messages;
   if (options.header) yield transcoded(encoder.header());
   for await (const batch of batches) yield transcoded(encoder.encode(batch));
 }
 
 async function* contentOf(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  for await (const messages of stream) yield Buffer.concat(payloads(messages));
-}
-
-function payloads(messages: Buffer): Buffer[] {
-  const found: Buffer[] = [];
-  for (let at = 0; at < messages.length; ) {
-    const end = at + 1 + messages.readInt32BE(at + 1);
-    found.push(messages.subarray(at + 5, end));
-    at = end;
-  }
-  return found;
-}
-
-function framed(contents: readonly Buffer[]): Buffer {
-  const out = new ByteWriter();
-  for (const content of contents) {
-    out.uint8(COPY_DATA);
-    out.int32(content.length + 4);
-    out.copy(content);
-  }
-  return out.written();
+  for await (const messages of stream) yield Buffer.concat(framesIn(messages).map(({ body }) => body));
 }

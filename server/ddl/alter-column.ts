@@ -13,15 +13,14 @@ import {
   storedColumn,
   type TableEntry,
 } from '../catalog/entries.ts';
-import { bindExpression, columnsIn, parseExpression } from '../catalog/expression.ts';
-import { Violations } from '../catalog/violations.ts';
+import { bindExpression, columnsIn, parseExpression, unqualify } from '../catalog/expression.ts';
+import { checkChild, validateCheck } from '../catalog/violations.ts';
 import type { Change } from './change.ts';
 import { columnNamed, refuseSubquery, replaceColumn, typeOfColumn, withDefault, withIdentity } from './columns.ts';
 import { checkKeyTypes, withNotNull } from './constraints.ts';
 import { readersOfColumn } from './definition.ts';
 import { Removal } from './drop.ts';
-import { checkUnique } from './indexes.ts';
-import { unqualify } from './rename-column.ts';
+import { validateUnique } from './indexes.ts';
 import { optionsOf } from './sequence-options.ts';
 import { applyOptions } from './sequences.ts';
 import { reshape } from './stored-table.ts';
@@ -31,7 +30,7 @@ type ColumnAction = (change: Change, table: TableEntry, column: ColumnEntry, com
 const onColumn = (action: ColumnAction) => (change: Change, table: TableEntry, command: AlterTableCmd) =>
   action(change, table, columnNamed(table, command.name), command);
 
-const place = (table: TableEntry, column: { name: string }): string =>
+export const place = (table: TableEntry, column: { name: string }): string =>
   `column "${column.name}" of relation "${table.name}"`;
 
 /** Fails if `value`, which is SQL, is NULL for some row. */
@@ -148,18 +147,17 @@ async function conversion(change: Change, table: TableEntry, target: ColumnEntry
 
 /** Checks the constraints that DuckDB does not know against a column's new values. */
 async function revalidate(change: Change, table: TableEntry, name: string): Promise<void> {
-  const violations = new Violations(change.context, change.catalog);
   for (const check of table.constraints) {
-    if (check.kind === 'check' && check.columns.includes(name)) await violations.validateCheck(table, check);
+    if (check.kind === 'check' && check.columns.includes(name)) await validateCheck(change, table, check);
   }
   for (const index of table.indexes) {
-    if (index.unique && !index.key && index.columns.includes(name)) await checkUnique(change, table, index);
+    if (index.unique && !index.key && index.columns.includes(name)) await validateUnique(change, table, index);
   }
   const outgoing = foreignKeysOf(table).filter((key) => key.columns.includes(name));
   const incoming = change.state.referencesTo(table.oid).filter(({ key }) => key.parentColumns.includes(name));
   for (const { child, key } of [...outgoing.map((key) => ({ child: table, key })), ...incoming]) {
     checkKeyTypes(child, change.state.table(key.parent), key);
-    await violations.checkChild(child, key, 'all');
+    await checkChild(change, child, key, 'all');
   }
 }
 

@@ -4,14 +4,14 @@ import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { type ConstraintEntry, isKey, nounOf, storedColumn, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, defaultSql, parseExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
-import { Violations } from '../catalog/violations.ts';
-import { ALTER_COLUMN, checkNoNulls } from './alter-column.ts';
+import { checkChild, validateCheck } from '../catalog/violations.ts';
+import { ALTER_COLUMN, checkNoNulls, place } from './alter-column.ts';
 import { type Change, expectNoun } from './change.ts';
 import { columnNamed, completeColumn, declareColumn } from './columns.ts';
 import { tableConstraintsOf, withConstraint } from './constraints.ts';
 import { pin, readersOfColumn } from './definition.ts';
 import { dropPart, NOUNS, Removal } from './drop.ts';
-import { checkUnique, indexToChange } from './indexes.ts';
+import { indexToChange, validateUnique } from './indexes.ts';
 import { sequencesOwnedBy } from './sequences.ts';
 import { reshape } from './stored-table.ts';
 
@@ -80,11 +80,7 @@ async function addColumn(change: Change, table: TableEntry, command: AlterTableC
   const definition = as('ColumnDef', command.def) as ColumnDef;
   const name = definition.colname as string;
   if (table.columns.some((column) => column.name === name)) {
-    return change.skipOrThrow(
-      command.missing_ok,
-      'duplicate_column',
-      `column "${name}" of relation "${table.name}" already exists`,
-    );
+    return change.skipOrThrow(command.missing_ok, 'duplicate_column', `${place(table, { name })} already exists`);
   }
   const after = await completeColumn(change, declareColumn(change, table, definition), definition);
   const column = columnNamed(after, name);
@@ -105,11 +101,7 @@ async function dropColumn(change: Change, table: TableEntry, command: AlterTable
   const name = command.name as string;
   const column = table.columns.find((candidate) => candidate.name === name);
   if (!column) {
-    return change.skipOrThrow(
-      command.missing_ok,
-      'undefined_column',
-      `column "${name}" of relation "${table.name}" does not exist`,
-    );
+    return change.skipOrThrow(command.missing_ok, 'undefined_column', `${place(table, { name })} does not exist`);
   }
   const removal = new Removal(change);
   const subject = `column ${displayName(name)} of ${removal.label(table)}`;
@@ -149,15 +141,14 @@ async function addConstraint(change: Change, table: TableEntry, constraint: Cons
   }
   if (added && isKey(added)) {
     const elements = added.columns.map((name) => ({ expression: displayName(name), order: '' }));
-    await checkUnique(change, table, { name: added.name, elements });
+    await validateUnique(change, table, { name: added.name, elements });
   }
   if (!added || isKey(added)) return reshape(change, table, after);
   change.relyOnRows(table);
-  const violations = new Violations(change.context, change.catalog);
   if (added.kind === 'foreign') {
     change.catalog.transaction.relies.keys.add(added.parent);
-    await violations.checkChild(after, added, 'all');
-  } else await violations.validateCheck(after, added);
+    await checkChild(change, after, added, 'all');
+  } else await validateCheck(change, after, added);
   change.put({ ...after, revision: table.revision + 1 });
 }
 

@@ -14,12 +14,11 @@ import {
   type ReferentialAction,
   type TableEntry,
 } from '../catalog/entries.ts';
-import { columnsIn, keepExpression } from '../catalog/expression.ts';
+import { columnsIn, keepExpression, unqualify } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
 import { CONDITION } from '../catalog/violations.ts';
 import { type Change, expectNoun } from './change.ts';
 import { constraintsOf, refuseSubquery } from './columns.ts';
-import { unqualify } from './rename-column.ts';
 
 const ACTIONS: Record<string, ReferentialAction> = {
   a: 'NO ACTION',
@@ -97,8 +96,15 @@ function keyColumns(table: TableEntry, nodes: readonly Node[] | undefined, role:
   return columns;
 }
 
-/** A name for an index or a constraint of the table: the one written, or else PostgreSQL's choice. */
-export function indexName(change: Change, table: TableEntry, written: string | undefined, stem: string, label: string) {
+/** A name for an index or a key of the table: the one written, or else PostgreSQL's choice. */
+export function indexName(
+  change: Change,
+  table: TableEntry,
+  label: string,
+  columns: readonly string[],
+  written?: string,
+) {
+  const stem = label === 'pkey' ? table.name : [table.name, ...columns].join('_');
   const isTaken = (name: string): boolean =>
     name === table.name || change.state.isTaken(table.schema, name) || indexesOf(table).some((i) => i.name === name);
   if (written && isTaken(written)) fail('duplicate_table', `relation "${written}" already exists`);
@@ -117,19 +123,12 @@ function keyOf(change: Change, table: TableEntry, constraint: Constraint): Key {
   if (constraint.without_overlaps) unsupported('WITHOUT OVERLAPS', location);
   if (constraint.indexname) unsupported('USING INDEX', location, 'Name the columns instead.');
   const columns = keyColumns(table, constraint.keys, 'named in key');
-  if (constraint.contype === 'CONSTR_UNIQUE') {
-    const name = indexName(change, table, conname, [table.name, ...columns].join('_'), 'key');
-    return { kind: 'unique', oid: change.nextOid(), name, columns };
-  }
-  if (table.constraints.some(({ kind }) => kind === 'primary')) {
+  const isPrimary = constraint.contype === 'CONSTR_PRIMARY';
+  if (isPrimary && table.constraints.some(({ kind }) => kind === 'primary')) {
     fail('invalid_table_definition', `multiple primary keys for table "${table.name}" are not allowed`, location);
   }
-  return {
-    kind: 'primary',
-    oid: change.nextOid(),
-    name: indexName(change, table, conname, table.name, 'pkey'),
-    columns,
-  };
+  const name = indexName(change, table, isPrimary ? 'pkey' : 'key', columns, conname);
+  return { kind: isPrimary ? 'primary' : 'unique', oid: change.nextOid(), name, columns };
 }
 
 async function checkOf(change: Change, table: TableEntry, constraint: Constraint): Promise<Check> {

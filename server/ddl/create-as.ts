@@ -1,6 +1,6 @@
 // CREATE TABLE AS, SELECT INTO and materialized views: tables that a query fills.
 import type { CreateTableAsStmt, IntoClause, Node, RangeVar, RefreshMatViewStmt, SelectStmt } from '@pgsql/types';
-import { describeQuery, prepareQuery } from '../../operators/query.ts';
+import { describeQuery, withQuery } from '../../operators/query.ts';
 import { as, names } from '../../sql/ast.ts';
 import { BARE_SCALE, decimalOf, storageOf } from '../../sql/binder/storage.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
@@ -18,7 +18,8 @@ export function intoClauseOf(select: SelectStmt | undefined): IntoClause | undef
   return select && (select.intoClause ?? intoClauseOf(select.larg));
 }
 
-function withoutInto(select: SelectStmt): SelectStmt {
+/** In a set operation, INTO belongs to the leftmost SELECT. */
+export function withoutInto(select: SelectStmt): SelectStmt {
   const { intoClause: _, ...rest } = select;
   return rest.larg ? { ...rest, larg: withoutInto(rest.larg) } : rest;
 }
@@ -61,20 +62,13 @@ export async function createTableAs(change: Change, statement: CreateTableAsStmt
   return undefined;
 }
 
-async function fill(change: Change, query: Node, target: (columns: readonly Column[]) => Promise<TableEntry>) {
-  const prepared = await prepareQuery(query, change.context);
-  try {
-    const table = await target(prepared.columns);
-    const count = await change.run(`INSERT INTO ${change.schema.sqlOf(table)} SELECT * FROM (${prepared.sql})`);
-    prepared.check();
+function fill(change: Change, query: Node, target: (columns: readonly Column[]) => Promise<TableEntry>) {
+  return withQuery(query, change.context, async ({ columns, sql }) => {
+    const table = await target(columns);
+    const count = await change.run(`INSERT INTO ${change.schema.sqlOf(table)} SELECT * FROM (${sql})`);
     change.catalog.transaction.writes.rows.add(table.oid);
     return count;
-  } catch (error) {
-    prepared.check();
-    throw error;
-  } finally {
-    await prepared.release();
-  }
+  });
 }
 
 export async function refreshView(change: Change, statement: RefreshMatViewStmt): Promise<void> {

@@ -119,15 +119,14 @@ async function copyModel(change: Change, blank: TableEntry, model: Model, option
   for (const original of model.constraints ?? []) {
     const { kind, columns } = original;
     if (kind === 'foreign' || !includes(kind === 'check' ? 'constraints' : 'indexes')) continue;
-    const [stem, label] = kind === 'primary' ? [table.name, 'pkey'] : [[table.name, ...columns].join('_'), 'key'];
+    const label = kind === 'primary' ? 'pkey' : 'key';
     const isTaken = (name: string): boolean => table.constraints.some((other) => other.name === name);
-    const name =
-      kind === 'check' ? freeName(original.name, '', isTaken) : indexName(change, table, undefined, stem, label);
+    const name = kind === 'check' ? freeName(original.name, '', isTaken) : indexName(change, table, label, columns);
     const copy = { ...original, oid: change.nextOid(), name, comment: commentOf(original) };
     table = { ...table, constraints: [...table.constraints, copy] };
   }
   for (const original of includes('indexes') ? (model.indexes ?? []) : []) {
-    const name = indexName(change, table, undefined, [table.name, ...original.columns].join('_'), 'idx');
+    const name = indexName(change, table, 'idx', original.columns);
     const copy = { ...original, oid: change.nextOid(), name, comment: commentOf(original) };
     table = { ...table, indexes: [...table.indexes, copy] };
   }

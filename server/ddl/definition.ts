@@ -1,15 +1,16 @@
 // The stored query of a SQL view, and how it follows changes to the relations that it reads.
 
-import type { Node, RangeVar, SelectStmt, WithClause } from '@pgsql/types';
-import type { QueryContext } from '../../operators/context.ts';
-import { describeQuery, withoutUnpivots } from '../../operators/query.ts';
+import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
+import { bindRecorded, withoutUnpivots } from '../../operators/query.ts';
 import { type AnyNode, as, findAll, names, rewrite, walk } from '../../sql/ast.ts';
+import type { Bindings } from '../../sql/binder/bindings.ts';
+import type { Typed } from '../../sql/binder/overload.ts';
 import * as build from '../../sql/build.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
 import { rewriteRelations } from '../../sql/relations.ts';
 import type { Column } from '../../sql/types.ts';
 import { type RelationEntry, type StoredQuery, sourceOf, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
-import { columnsIn, definitionOf, queryOf, selectOf } from '../catalog/expression.ts';
+import { columnsIn, definitionOf, queryOf } from '../catalog/expression.ts';
 import type { Change } from './change.ts';
 
 type Reader = TableEntry | ViewEntry;
@@ -29,9 +30,10 @@ export async function define(change: Change, written: SelectStmt): Promise<{ sou
   if (change.catalog.reads({ SelectStmt: select })) {
     unsupported('a view over system catalogs', undefined, 'CREATE TABLE … AS keeps a copy of their rows.');
   }
-  const { columns } = await describeQuery({ SelectStmt: select }, context);
+  const { translation, tree } = await bindRecorded({ SelectStmt: select }, context);
+  const expanded = expandStars(select, as('SelectStmt', tree.root) as SelectStmt, tree.bindings);
   const reads = new Set<number>();
-  const qualified = rewriteRelations(withoutSchemasInColumns(await expandStars(select, context)), (range) => {
+  const qualified = rewriteRelations(withoutSchemasInColumns(expanded), (range) => {
     const relation = schema.relation(range.relname as string, range.schemaname);
     if (!relation) return undefined;
     const entry = change.state.relation(relation.schema, relation.name);
@@ -41,36 +43,26 @@ export async function define(change: Change, written: SelectStmt): Promise<{ sou
   });
   return {
     source: definitionOf(qualified, [...reads]),
-    columns: columns.map(({ name, type, storage }) => ({ name, type, storage })),
+    columns: translation.columns.map(({ name, type, storage }) => ({ name, type, storage })),
   };
 }
 
 /**
  * The stars that make a query's own columns become lists of today's columns, as in PostgreSQL: a file or a source can
- * gain a column without DDL. `pin` takes care of the other stars.
+ * gain a column without DDL. `pin` takes care of the other stars. `bound` is the query as the binder saw it.
  */
-async function expandStars(select: SelectStmt, context: QueryContext, outerWith?: WithClause): Promise<SelectStmt> {
-  const { larg, rarg, fromClause, withClause = outerWith } = select;
-  if (outerWith && select.withClause) return select;
-  if (larg && rarg) {
-    const arms = {
-      larg: await expandStars(larg, context, withClause),
-      rarg: await expandStars(rarg, context, withClause),
-    };
-    return { ...select, ...arms };
-  }
-  if (!select.targetList) return select;
-  const targetList: Node[] = [];
-  for (const target of select.targetList) {
-    const star = as('ResTarget', target)?.val as Node;
-    const parts = names(as('ColumnRef', star)?.fields);
-    const alone = { SelectStmt: { ...selectOf(star), fromClause, withClause } };
-    const found = parts.at(-1) === '*' ? (await describeQuery(alone, context)).columns.map(({ name }) => name) : [];
+function expandStars(select: SelectStmt, bound: SelectStmt, bindings: Bindings): SelectStmt {
+  const arm = (side: 'larg' | 'rarg') => expandStars(select[side] as SelectStmt, bound[side] as SelectStmt, bindings);
+  if (select.larg) return { ...select, larg: arm('larg'), rarg: arm('rarg') };
+  const referenceIn = (target: Node | undefined) => as('ColumnRef', as('ResTarget', target)?.val) ?? {};
+  const targetList = select.targetList?.flatMap((target, at): Node | Node[] => {
+    const { kind, columns = [] } = bindings.references.get(referenceIn(bound.targetList?.[at])) ?? {};
+    const found = kind === 'star' ? columns.map(({ name }) => name) : [];
     const isNameable = found.length > 0 && new Set(found).size === found.length;
-    const named = found.map((name) => ({ ResTarget: { val: build.column(...parts.slice(0, -1), name) } }));
-    targetList.push(...(isNameable ? named : [target]));
-  }
-  return { ...select, targetList };
+    const qualifier = names(referenceIn(target).fields).slice(0, -1);
+    return isNameable ? found.map((name) => ({ ResTarget: { val: build.column(...qualifier, name) } })) : target;
+  });
+  return targetList ? { ...select, targetList } : select;
 }
 
 /** `public.t.c` becomes `t.c`, which still holds once the table has moved. */
@@ -150,7 +142,8 @@ function listedColumns(node: AnyNode, relation: Reader): [column: string, alias:
   if (!select) return undefined;
   const { targetList = [], fromClause = [], op: _op, limitOption: _limit, ...clauses } = select;
   const range = fromClause.length === 1 ? as('RangeVar', fromClause[0]) : undefined;
-  if (!range || !isNamed(range, relation) || range.alias?.colnames || Object.keys(clauses).length > 0) return undefined;
+  if (!range || !isNamed(range, relation) || range.alias?.colnames || Object.values(clauses).some(Boolean))
+    return undefined;
   const listed = targetList.map((target): [string, string] => {
     const { name, val } = as('ResTarget', target) ?? {};
     const column = names(as('ColumnRef', val)?.fields).join('\0');
@@ -161,7 +154,7 @@ function listedColumns(node: AnyNode, relation: Reader): [column: string, alias:
 
 /**
  * Before a relation gains a column or has one renamed: the readers that could notice get a subquery in its place,
- * with the columns as they were.
+ * with the columns as they were. This goes by the text alone, since a reader whose source is away cannot be bound.
  */
 export function pin(change: Change, relation: Reader, name: string, formerName = name): void {
   const targetsOf = (listed: readonly (readonly string[])[]): Node[] =>
@@ -181,26 +174,26 @@ export function pin(change: Change, relation: Reader, name: string, formerName =
       if (listed) return { SelectStmt: { ...as('SelectStmt', node), targetList: targetsOf(listed) } };
       const { alias = { aliasname: relation.name }, ...range } = as('RangeVar', node) ?? {};
       if (!isNamed(range, relation)) return undefined;
-      const select = { ...selectOf(), targetList: targetsOf(kept), fromClause: [{ RangeVar: range }] };
+      const select = { ...build.select([], { from: [{ RangeVar: range }] }), targetList: targetsOf(kept) };
       return { RangeSubselect: { subquery: { SelectStmt: select }, alias } };
     });
     change.put({ ...reader, source: definitionOf(pinned.SelectStmt, source.reads) });
   }
 }
 
-/** The readers that need a column of the table. */
+/** The readers that need a column of the table. One that names it, and cannot be bound just now, is taken to. */
 export async function readersOfColumn(change: Change, table: TableEntry, name: string): Promise<Reader[]> {
-  const without = { ...table, columns: table.columns.filter((column) => column.name !== name) };
-  const schema = change.schema.over(change.state.with(new Map([[table.oid, without]])));
+  const isColumn = ({ origin }: Typed): boolean =>
+    origin?.table === table.oid && table.columns[origin.column - 1].name === name;
+  const reads = async (query: SelectStmt): Promise<boolean> => {
+    const { read, usingColumns } = (await bindRecorded({ SelectStmt: query }, change.context)).tree.bindings;
+    return [...read, ...[...usingColumns.values()].flat().flatMap(({ sides }) => sides)].some(isColumn);
+  };
   const found: Reader[] = [];
   for (const reader of readersOf(change, table)) {
     const query = queryOf(reader.source as StoredQuery);
-    const fails = () =>
-      describeQuery({ SelectStmt: query }, { ...change.context, schema }).then(
-        () => false,
-        () => true,
-      );
-    if (usesAllColumns(query, table) || (mentions(query, name) && (await fails()))) found.push(reader);
+    if (usesAllColumns(query, table) || (mentions(query, name) && (await reads(query).catch(() => true))))
+      found.push(reader);
   }
   return found;
 }

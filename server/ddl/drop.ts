@@ -17,7 +17,7 @@ import { type Change, expectNoun, rangeOf } from './change.ts';
 import { replaceColumn } from './columns.ts';
 import { isSameSet } from './constraints.ts';
 import { readersOf } from './definition.ts';
-import { indexToChange } from './indexes.ts';
+import { indexToChange, withoutPart } from './indexes.ts';
 import { schemaToChange } from './schemas.ts';
 import { sequencesOwnedBy } from './sequences.ts';
 import { reshape } from './stored-table.ts';
@@ -88,11 +88,7 @@ export class Removal {
   }
 
   addForeignKey(child: TableEntry, key: { oid: number; name: string }, on: string): void {
-    const { change } = this;
-    const remove = (): void => {
-      const table = change.state.table(child.oid);
-      change.put({ ...table, constraints: table.constraints.filter(({ oid }) => oid !== key.oid) });
-    };
+    const remove = () => void this.change.put(withoutPart(this.change.state.table(child.oid), key.oid));
     this.dependents.push({ label: `constraint ${displayName(key.name)} on ${this.label(child)}`, on, remove });
   }
 
@@ -198,12 +194,7 @@ export async function dropPart(
   subject: string,
   cascade: boolean,
 ): Promise<void> {
-  const without = (entry: TableEntry): TableEntry => ({
-    ...entry,
-    constraints: entry.constraints.filter(({ oid }) => oid !== part.oid),
-    indexes: entry.indexes.filter(({ oid }) => oid !== part.oid),
-  });
-  const remaining = keysOf(without(table));
+  const remaining = keysOf(withoutPart(table, part.oid));
   const removal = new Removal(change);
   for (const { child, key } of change.state.referencesTo(table.oid)) {
     if (remaining.some((columns) => isSameSet(columns, key.parentColumns))) continue;
@@ -211,6 +202,6 @@ export async function dropPart(
   }
   await removal.run(subject, cascade);
   const before = change.state.table(table.oid);
-  if (remaining.length < keysOf(table).length) await reshape(change, before, without(before));
-  else change.put(without(before));
+  if (remaining.length < keysOf(table).length) await reshape(change, before, withoutPart(before, part.oid));
+  else change.put(withoutPart(before, part.oid));
 }

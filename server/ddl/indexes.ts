@@ -2,16 +2,16 @@
 import type { IndexElem, IndexStmt, Node, RangeVar } from '@pgsql/types';
 import { as, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
+import { column } from '../../sql/build.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
-import { type IndexEntry, isTemporary, type Named, type TableEntry } from '../catalog/entries.ts';
-import { columnsIn, keepExpression, printExpression } from '../catalog/expression.ts';
+import { type ForeignKey, type IndexEntry, isTemporary, type Named, type TableEntry } from '../catalog/entries.ts';
+import { columnsIn, keepExpression, printExpression, unqualify } from '../catalog/expression.ts';
 import type { IndexOfTable } from '../catalog/state.ts';
-import { CONDITION, Violations } from '../catalog/violations.ts';
+import { CONDITION, checkUnique } from '../catalog/violations.ts';
 import type { Change } from './change.ts';
 import { refuseSubquery } from './columns.ts';
 import { indexName } from './constraints.ts';
-import { unqualify } from './rename-column.ts';
 import { reshape } from './stored-table.ts';
 
 const METHODS = ['btree', 'hash', 'gist', 'spgist', 'gin', 'brin'];
@@ -33,8 +33,7 @@ export async function createIndex(change: Change, statement: IndexStmt): Promise
   refuseSubquery(statement, 'index expression');
 
   const elementsOf = (nodes: Node[] = []): IndexElem[] => nodes.map((node) => as('IndexElem', node) as IndexElem);
-  const nodeOf = ({ name, expr }: IndexElem): Node =>
-    expr ? unqualify(expr, table.name) : { ColumnRef: { fields: [{ String: { sval: name } }] } };
+  const nodeOf = ({ name, expr }: IndexElem): Node => (expr ? unqualify(expr, table.name) : column(name as string));
   const [written, included] = [elementsOf(statement.indexParams), elementsOf(statement.indexIncludingParams)];
   const nodes = written.map(nodeOf);
   const where = statement.whereClause && unqualify(statement.whereClause, table.name);
@@ -46,7 +45,7 @@ export async function createIndex(change: Change, statement: IndexStmt): Promise
   const labels = all.map((node) => columnName(node).replace('?column?', 'expr'));
   const index: IndexEntry = {
     oid: change.nextOid(),
-    name: indexName(change, table, idxname, [table.name, ...labels].join('_'), 'idx'),
+    name: indexName(change, table, 'idx', labels, idxname),
     unique,
     method,
     elements: written.map((element, at) => ({ expression: printExpression(nodes[at]), order: orderOf(element) })),
@@ -57,7 +56,7 @@ export async function createIndex(change: Change, statement: IndexStmt): Promise
   };
   const indexed = { ...table, indexes: [...table.indexes, index] };
   if (!unique) return void change.put(indexed);
-  await checkUnique(change, table, index);
+  await validateUnique(change, table, index);
   if (index.key) return reshape(change, table, indexed);
   change.put({ ...indexed, revision: table.revision + 1 });
 }
@@ -67,10 +66,14 @@ function orderOf({ opclass, ordering = 'SORTBY_DEFAULT', nulls_ordering = 'SORTB
   return operatorClass + (ORDERS[ordering] ?? '') + (ORDERS[nulls_ordering] ?? '');
 }
 
-export function checkUnique(change: Change, table: TableEntry, index: Pick<IndexEntry, 'name' | 'elements' | 'where'>) {
+export function validateUnique(
+  change: Change,
+  table: TableEntry,
+  index: Pick<IndexEntry, 'name' | 'elements' | 'where'>,
+) {
   change.relyOnRows(table);
   const message = `could not create unique index "${index.name}"`;
-  return new Violations(change.context, change.catalog).checkUnique(table, index, message);
+  return checkUnique(change, table, index, message);
 }
 
 export function findIndex(change: Change, { relname = '', schemaname }: RangeVar): IndexOfTable | undefined {
@@ -90,7 +93,16 @@ export function indexToChange(change: Change, range: RangeVar, missingOk?: boole
 }
 
 /** The table with some fields of one index or constraint changed. */
-export function withPart(table: TableEntry, oid: number, fields: Partial<Named>): TableEntry {
+export function withPart(
+  table: TableEntry,
+  oid: number,
+  fields: Partial<Named & Pick<ForeignKey, 'parentColumns'>>,
+): TableEntry {
   const update = <T extends Named>(part: T): T => (part.oid === oid ? { ...part, ...fields } : part);
   return { ...table, constraints: table.constraints.map(update), indexes: table.indexes.map(update) };
+}
+
+export function withoutPart(table: TableEntry, oid: number): TableEntry {
+  const isKept = (part: Named): boolean => part.oid !== oid;
+  return { ...table, constraints: table.constraints.filter(isKept), indexes: table.indexes.filter(isKept) };
 }

@@ -7,17 +7,9 @@ import { parseExpression, printExpression } from '../catalog/expression.ts';
 import type { Change } from './change.ts';
 import { checkColumnName, columnNamed, replaceColumn, withGenerated } from './columns.ts';
 import { pin } from './definition.ts';
+import { withPart } from './indexes.ts';
 import { sequencesOwnedBy } from './sequences.ts';
 import { isAlterable, withStoredName } from './stored-table.ts';
-
-/** `t.c` becomes `c`, so that an expression outlives the table's name. */
-export function unqualify(node: Node, table: string): Node {
-  return rewrite(node, (part) => {
-    const reference = as('ColumnRef', part);
-    if (names(reference?.fields).at(-2) !== table) return undefined;
-    return { ColumnRef: { ...reference, fields: reference?.fields?.slice(-1) } };
-  });
-}
 
 export async function renameColumn(change: Change, relation: TableEntry | ViewEntry, from: string, to: string) {
   if (!relation.columns.some(({ name }) => name === from)) fail('undefined_column', `column "${from}" does not exist`);
@@ -70,9 +62,7 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
   }
   change.put(table);
   for (const { child, key } of change.state.referencesTo(table.oid)) {
-    const { constraints, ...rest } = change.state.table(child.oid);
-    const renamed = { ...key, parentColumns: inList(key.parentColumns) };
-    change.put({ ...rest, constraints: constraints.map((other) => (other.oid === key.oid ? renamed : other)) });
+    change.put(withPart(change.state.table(child.oid), key.oid, { parentColumns: inList(key.parentColumns) }));
   }
   for (const sequence of sequencesOwnedBy(change, table, from)) {
     change.put({ ...sequence, owner: { table: table.oid, column: to } });

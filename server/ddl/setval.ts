@@ -1,14 +1,13 @@
 // `SELECT setval(…)`, as dumps and ORMs write it after a load. DuckDB has no such function, so it is DDL here.
 import type { Node, ResTarget, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { describeQuery, prepareQuery } from '../../operators/query.ts';
+import { describeQuery, withQuery } from '../../operators/query.ts';
 import { as, rewrite } from '../../sql/ast.ts';
-import { cast, functionName } from '../../sql/build.ts';
+import { cast, functionName, select, TRUE, textConstant } from '../../sql/build.ts';
 import { fail } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { SequenceEntry } from '../catalog/entries.ts';
-import { parseExpression, selectOf } from '../catalog/expression.ts';
 import type { Answer, Binding, MirrorDescription } from '../catalog/mirror/wire.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { decodeParameter } from '../values/parameter.ts';
@@ -32,8 +31,8 @@ function columnsOf(ast: Node): MirrorDescription['columns'] {
 
 /** The same query, giving the call's arguments. */
 function argumentQuery(ast: Node, context: QueryContext, catalog: SessionCatalog): Promise<Node> {
-  const [name, value, isCalled = parseExpression('true')] = as('FuncCall', targetOf(ast)?.val)?.args ?? [];
-  const { targetList } = selectOf(cast(name, 'text'), cast(value, 'int8'), cast(isCalled, 'bool'));
+  const [name, value, isCalled = TRUE] = as('FuncCall', targetOf(ast)?.val)?.args ?? [];
+  const { targetList } = select([cast(name, 'text'), cast(value, 'int8'), cast(isCalled, 'bool')]);
   return catalog.inline({ SelectStmt: { ...(as('SelectStmt', ast) as SelectStmt), targetList } }, context);
 }
 
@@ -56,12 +55,11 @@ export async function runSetval(
   const bound = rewrite(ast, (node) => {
     const parameter = parameters[(as('ParamRef', node)?.number ?? 0) - 1];
     if (!parameter) return undefined;
-    const { bytes, oid, format } = parameter;
-    return { A_Const: bytes ? { sval: { sval: decodeParameter(bytes, oid, format) } } : { isnull: true } };
+    const { bytes, type, format } = parameter;
+    return textConstant(bytes && decodeParameter(bytes, type.oid, format));
   });
-  const prepared = await prepareQuery(await argumentQuery(bound, context, catalog), context);
-  const calls = await context.connection.rows(prepared.sql, context.signal).finally(() => prepared.release());
-  prepared.check();
+  const query = await argumentQuery(bound, context, catalog);
+  const calls = await withQuery(query, context, ({ sql }) => context.connection.rows(sql, context.signal));
   const change = new Change('setval()', context, catalog);
   const rows = await catalog.inTransaction(async () => {
     const results: [string | null][] = [];

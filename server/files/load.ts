@@ -1,6 +1,3 @@
-// Loads the files of the command line as tables. Each input is recognised and read (formats/). For text, the table is
-// found among the rows (layout/) and each column gets a type (types/). The result is written in one transaction.
-import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
 import { type FileInput, findInputs } from './inputs.ts';
 import { FileError, Job } from './job.ts';
@@ -26,7 +23,7 @@ export interface LoadOptions {
 /** Makes each file a table of schema `public`. Rejects with a one-line message for the user. */
 export async function loadFiles(database: Database, options: LoadOptions): Promise<void> {
   if (options.files.length + options.fileOptions.length === 0) return;
-  const inputs = await connected(database, (connection) => findInputs(options.files, connection));
+  const inputs = await database.withConnection((connection) => findInputs(options.files, connection));
   if (inputs.length === 0) throw new FileError('--file-option needs a file to apply to');
   const fileOptions = parseFileOptions(
     options.fileOptions,
@@ -34,7 +31,7 @@ export async function loadFiles(database: Database, options: LoadOptions): Promi
   );
   for (const input of inputs) {
     // A connection for each, whose temporary tables go with it.
-    await connected(database, async (connection) => {
+    await database.withConnection(async (connection) => {
       const job = new Job(connection, input.table, fileOptions.get(input.table) as FileOptions, options.signal);
       try {
         await loadTable(input, job, options);
@@ -45,18 +42,6 @@ export async function loadFiles(database: Database, options: LoadOptions): Promi
         job.close();
       }
     });
-  }
-}
-
-async function connected<Result>(
-  database: Database,
-  work: (connection: Connection) => Promise<Result>,
-): Promise<Result> {
-  const connection = await database.connect();
-  try {
-    return await work(connection);
-  } finally {
-    await connection.close();
   }
 }
 

@@ -1,4 +1,5 @@
 import { FieldReader } from '../protocol/fields.ts';
+import { framesIn } from '../protocol/frames.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { ResultColumn, RowSource, TextRow } from '../result.ts';
 import { RowEncoder, rowCount } from '../values/rows.ts';
@@ -56,9 +57,8 @@ export function sliceBlock(block: Block, from: number, max: number): Block {
 
 /** The values of a block that is in text format. */
 export function blockRows(block: Block): TextRow[] {
-  const fields = new FieldReader(block.bytes);
-  return Array.from({ length: block.count }, () => {
-    fields.bytes(5);
+  return framesIn(block.bytes).map(({ body }) => {
+    const fields = new FieldReader(body);
     return fields.list(() => fields.value()?.toString() ?? null);
   });
 }

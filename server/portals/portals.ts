@@ -1,6 +1,6 @@
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit } from '../../sql/errors.ts';
 import type { Limits } from '../limits.ts';
-import type { CursorOptions, Portal } from './portal.ts';
+import type { Portal } from './portal.ts';
 import type { SpoolBudget } from './spool.ts';
 
 const SPOOL_MEMORY_BYTES = 4 * 1024 * 1024;
@@ -34,9 +34,7 @@ export class Portals {
     if (name === '') await this.close(name);
     else if (this.byName.has(name)) fail('duplicate_cursor', `cursor "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= this.limit) {
-      throw new SqlError('program_limit_exceeded', `the limit of ${this.limit} cursors a session is reached`, {
-        hint: 'CLOSE some.',
-      });
+      throw overLimit(`the limit of ${this.limit} cursors a session is reached`, 'CLOSE some.');
     }
     this.byName.set(name, { portal, serial: this.nextSerial++ });
   }
@@ -83,9 +81,15 @@ export class Portals {
   }
 
   /** The rows of `pg_cursors`. */
-  list(): ({ name: string; statement: string } & CursorOptions)[] {
+  list(): object[] {
     return [...this.byName]
       .filter(([name]) => name !== '')
-      .map(([name, { portal }]) => ({ name, statement: portal.call.source, ...portal.options }));
+      .map(([name, { portal }]) => ({
+        name,
+        statement: portal.call.source,
+        is_holdable: portal.options.holdable,
+        is_binary: portal.options.binary,
+        is_scrollable: portal.options.scrollable,
+      }));
   }
 }

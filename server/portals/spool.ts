@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit, SqlError } from '../../sql/errors.ts';
 import type { Block } from './blocks.ts';
 
 /** A block with the index, from 0, of its first row in the result. */
@@ -79,12 +79,9 @@ export class Spool {
   private write(bytes: Buffer): Entry['place'] {
     const { length } = bytes;
     if (length > this.budget.disk) {
-      throw new SqlError(
-        'program_limit_exceeded',
+      throw overLimit(
         `open cursors hold more than the limit of ${this.budget.diskLimit} bytes a session`,
-        {
-          hint: 'Read a large cursor to its end, or close it, before running another statement.',
-        },
+        'Read a large cursor to its end, or close it, before running another statement.',
       );
     }
     const offset = this.fileBytes;

@@ -16,7 +16,7 @@ export interface Report extends Pick<ErrorFields, 'detail' | 'hint' | 'where' | 
   readonly routine?: string;
 }
 
-function message(type: string, fill?: (writer: Writer) => unknown): Buffer {
+export function message(type: string, fill?: (writer: Writer) => unknown): Buffer {
   const writer = new Writer();
   fill?.(writer);
   return writer.flush(type.charCodeAt(0));
@@ -28,6 +28,7 @@ export const CLOSE_COMPLETE = message('3');
 export const NO_DATA = message('n');
 export const PORTAL_SUSPENDED = message('s');
 export const EMPTY_QUERY = message('I');
+export const COPY_DONE = message('c');
 export const AUTHENTICATION_OK = message('R', (writer) => writer.addInt32(0));
 
 export function saslMechanisms(mechanisms: readonly string[]): Buffer {
@@ -90,11 +91,15 @@ export function rowDescription(columns: readonly ResultColumn[], formats: readon
   });
 }
 
-export function copyInResponse(format: Format, columnCount: number): Buffer {
-  return message('G', (writer) => {
+export function copyResponse(direction: 'in' | 'out', format: Format, columnCount: number): Buffer {
+  return message(direction === 'in' ? 'G' : 'H', (writer) => {
     writer.add(Buffer.of(format)).addInt16(columnCount);
     for (let column = 0; column < columnCount; column++) writer.addInt16(format);
   });
+}
+
+export function copyData(content: Buffer): Buffer {
+  return message('d', (writer) => writer.add(content));
 }
 
 export function notification(pid: number, channel: string, payload: string): Buffer {

@@ -3,7 +3,9 @@ import { fail } from '../../sql/errors.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import type { ResultColumn } from '../result.ts';
 import type { Transcoder } from '../values/encoding.ts';
+import * as backend from './backend.ts';
 import { FieldReader } from './fields.ts';
+import { framesIn } from './frames.ts';
 import type { Format } from './frontend.ts';
 
 type Convert = (bytes: Buffer) => Buffer;
@@ -19,9 +21,8 @@ function int32(value: number): Buffer {
   return bytes;
 }
 
-function framed(type: Buffer, parts: readonly Buffer[]): Buffer {
-  const body = Buffer.concat(parts);
-  return Buffer.concat([type, int32(body.length + 4), body]);
+function framed(type: string, parts: readonly Buffer[]): Buffer {
+  return backend.message(type, (writer) => writer.add(Buffer.concat(parts)));
 }
 
 /** The values that fill the rest of `fields`, each after its length. */
@@ -42,7 +43,7 @@ export function convertValue(bytes: Buffer, oid: number, format: Format, convert
   if (!element || !TEXTUAL.has(element)) return bytes;
   const fields = new FieldReader(bytes);
   const dimensions = fields.int32();
-  return Buffer.concat([int32(dimensions), fields.bytes(8 + 8 * dimensions), ...convertEach(fields, convert)]);
+  return Buffer.concat([int32(dimensions), fields.take(8 + 8 * dimensions), ...convertEach(fields, convert)]);
 }
 
 /** Converts DataRow messages that lie back to back. */
@@ -52,23 +53,20 @@ export function convertRows(
   formats: readonly Format[],
   { encode }: Transcoder,
 ): Buffer {
-  const messages = new FieldReader(rows);
-  const converted: Buffer[] = [];
   const convert = (bytes: Buffer, at: number): Buffer =>
     convertValue(bytes, columns[at].type.oid, formats[at] ?? 0, encode);
-  while (messages.remaining > 0) {
-    const type = messages.bytes(1);
-    const fields = new FieldReader(messages.bytes(messages.int32() - 4));
-    converted.push(framed(type, [fields.bytes(2), ...convertEach(fields, convert)]));
-  }
+  const converted = framesIn(rows).map(({ type, body }) => {
+    const fields = new FieldReader(body);
+    return framed(type, [fields.take(2), ...convertEach(fields, convert)]);
+  });
   return Buffer.concat(converted);
 }
 
 /** Converts the names and texts of a message other than a row. They must get through, if need be with a `?`. */
 export function convertMessage(message: Buffer, { encode }: Transcoder): Buffer {
-  const [type, body] = [message.subarray(0, 1), message.subarray(5)];
+  const [type, body] = [String.fromCharCode(message[0]), message.subarray(5)];
   const text = (bytes: Buffer): Buffer => encode(bytes, '?');
-  switch (type.toString()) {
+  switch (type) {
     case 'E':
     case 'N':
     case 'S':
@@ -77,7 +75,7 @@ export function convertMessage(message: Buffer, { encode }: Transcoder): Buffer 
       return framed(type, [body.subarray(0, 4), text(body.subarray(4))]);
     case 'T': {
       const fields = new FieldReader(body);
-      const columns = fields.list(() => [text(Buffer.from(`${fields.string()}\0`)), fields.bytes(COLUMN_BYTES)]);
+      const columns = fields.list(() => [text(Buffer.from(`${fields.string()}\0`)), fields.take(COLUMN_BYTES)]);
       return framed(type, [body.subarray(0, 2), ...columns.flat()]);
     }
     default:

@@ -1,4 +1,5 @@
-import { fail } from '../../sql/errors.ts';
+import { overLimit } from '../../sql/errors.ts';
+import { ByteReader } from '../values/reader.ts';
 import { protocolViolation } from './fields.ts';
 
 export interface Frame {
@@ -10,6 +11,16 @@ export interface Frame {
 export interface Framing {
   readonly typed: boolean;
   readonly maxBytes: number;
+}
+
+/** The frames of whole messages that lie back to back. */
+export function framesIn(messages: Buffer): Frame[] {
+  const input = new ByteReader(messages);
+  const frames: Frame[] = [];
+  while (input.remaining > 0) {
+    frames.push({ type: String.fromCharCode(input.uint8()), body: input.take(input.int32() - 4) });
+  }
+  return frames;
 }
 
 /** Cuts a stream of bytes into frames. A frame is copied at most once, however it was split. */
@@ -33,10 +44,7 @@ export class FrameQueue {
     const declared = this.head(start + 4).readInt32BE(start);
     if (declared < 4) throw protocolViolation('invalid message length');
     if (declared > maxBytes) {
-      fail(
-        'program_limit_exceeded',
-        `a message of ${declared} bytes is over the message size limit of ${maxBytes} bytes`,
-      );
+      throw overLimit(`a message of ${declared} bytes is over the message size limit of ${maxBytes} bytes`);
     }
     const size = start + declared;
     if (this.length < size) return undefined;

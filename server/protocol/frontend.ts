@@ -52,7 +52,7 @@ export function decodeStartup(body: Buffer): StartupPacket {
   const code = fields.int32();
   if (code === SSL_REQUEST) return { kind: 'ssl' };
   if (code === GSS_REQUEST) return { kind: 'gss' };
-  if (code === CANCEL_REQUEST) return { kind: 'cancel', pid: fields.int32(), secret: fields.bytes(fields.remaining) };
+  if (code === CANCEL_REQUEST) return { kind: 'cancel', pid: fields.int32(), secret: fields.take() };
   const [major, minorVersion] = [code >>> 16, code & 0xffff];
   if (major !== 3) {
     fail('feature_not_supported', `unsupported frontend protocol ${major}.${minorVersion}: server supports 3.0 to 3.0`);
@@ -79,7 +79,7 @@ function formats(fields: FieldReader): Format[] {
 }
 
 function targeted(kind: TargetMessage['kind'], fields: FieldReader): TargetMessage {
-  const letter = fields.bytes(1).toString('latin1');
+  const letter = fields.take(1).toString('latin1');
   if (letter !== 'S' && letter !== 'P') {
     throw protocolViolation(`invalid ${kind.toUpperCase()} message subtype ${letter.charCodeAt(0)}`);
   }
@@ -108,11 +108,11 @@ const DECODERS: Readonly<Record<string, (fields: FieldReader) => FrontendMessage
   S: () => ({ kind: 'sync' }),
   H: () => ({ kind: 'flush' }),
   X: () => ({ kind: 'terminate' }),
-  d: (fields) => ({ kind: 'copyData', data: fields.bytes(fields.remaining) }),
+  d: (fields) => ({ kind: 'copyData', data: fields.take() }),
   c: () => ({ kind: 'copyDone' }),
   f: (fields) => ({ kind: 'copyFail', reason: fields.string() }),
   F: (fields) => {
-    fields.bytes(fields.remaining);
+    fields.take();
     return { kind: 'functionCall' };
   },
 };

@@ -1,21 +1,5 @@
 export type ActivityState = 'active' | 'idle' | 'idle in transaction' | 'idle in transaction (aborted)';
 
-/** A row of `pg_stat_activity`. */
-export interface ActivityRow {
-  readonly pid: number;
-  readonly user: string;
-  readonly database: string;
-  readonly applicationName: string;
-  readonly clientAddress: string | undefined;
-  readonly clientPort: number | undefined;
-  readonly backendStart: Date;
-  readonly transactionStart: Date | undefined;
-  readonly queryStart: Date | undefined;
-  readonly stateChange: Date | undefined;
-  readonly state: ActivityState;
-  readonly query: string;
-}
-
 const QUERY_CHARACTERS = 1023;
 
 /** What a session is doing, and since when. */

@@ -1,5 +1,5 @@
 import { EventEmitter, once } from 'node:events';
-import { fail } from '../../sql/errors.ts';
+import { fail, overLimit } from '../../sql/errors.ts';
 
 export type LockScope = 'session' | 'transaction';
 
@@ -16,7 +16,7 @@ export class AdvisoryLocks {
 
   tryLock(key: string, pid: number, scope: LockScope): boolean {
     if (!this.holds.has(key) && this.holds.size >= MAX_LOCKS) {
-      fail('program_limit_exceeded', `the limit of ${MAX_LOCKS} advisory locks is reached`);
+      throw overLimit(`the limit of ${MAX_LOCKS} advisory locks is reached`);
     }
     const hold = this.holds.get(key) ?? { pid, session: 0, transaction: 0 };
     if (hold.pid !== pid) return false;

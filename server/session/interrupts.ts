@@ -19,7 +19,7 @@ export class Interrupts {
   async during<T>(timeoutMilliseconds: number, work: () => Promise<T>): Promise<T> {
     this.life.signal.throwIfAborted();
     const expire = (): void =>
-      this.interrupt(new SqlError('query_canceled', 'canceling statement due to statement timeout'));
+      this.cancel(new SqlError('query_canceled', 'canceling statement due to statement timeout'));
     const timer = timeoutMilliseconds > 0 ? setTimeout(expire, timeoutMilliseconds) : undefined;
     this.statement = new AbortController();
     try {
@@ -42,17 +42,13 @@ export class Interrupts {
   }
 
   cancel(reason = new SqlError('query_canceled', 'canceling statement due to user request')): void {
-    this.interrupt(reason);
+    this.statement?.abort(reason);
+    for (const controller of this.working) controller.abort(reason);
   }
 
   terminate(reason: SqlError): void {
     this.fatal ??= reason;
     this.life.abort(reason);
-    this.interrupt(reason);
-  }
-
-  private interrupt(reason: SqlError): void {
-    this.statement?.abort(reason);
-    for (const controller of this.working) controller.abort(reason);
+    this.cancel(reason);
   }
 }

@@ -1,4 +1,4 @@
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit } from '../../sql/errors.ts';
 import { notification } from '../protocol/backend.ts';
 import type { Session } from './session.ts';
 
@@ -35,7 +35,7 @@ export class Listener {
         fail('invalid_parameter_value', 'payload string too long');
     }
     if (this.actions.length + this.channels.size >= MAX_ACTIONS && action.kind !== 'unlisten') {
-      fail('program_limit_exceeded', `the limit of ${MAX_ACTIONS} channels and pending notifications is reached`);
+      throw overLimit(`the limit of ${MAX_ACTIONS} channels and pending notifications is reached`);
     }
     this.actions.push(action);
   }
@@ -75,9 +75,7 @@ export class Listener {
     this.inboxBytes += message.length;
     const isIdle = activity.state === 'idle';
     if (this.inboxBytes + (isIdle ? wire.backlog : 0) > MAX_UNREAD_BYTES) {
-      interrupts.terminate(
-        new SqlError('program_limit_exceeded', `unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`),
-      );
+      interrupts.terminate(overLimit(`unread notifications are over the limit of ${MAX_UNREAD_BYTES} bytes`));
     } else if (isIdle) {
       this.deliver();
       wire.flush();

@@ -1,6 +1,6 @@
 import type { ExecuteStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { PgType } from '../../sql/types.ts';
 import type { Limits } from '../limits.ts';
@@ -33,9 +33,15 @@ export class PreparedStatements {
     if (name === '') this.delete(name);
     else if (this.byName.has(name)) fail('duplicate_prepared_statement', `prepared statement "${name}" already exists`);
     else if (this.byName.size - Number(this.byName.has('')) >= preparedStatements) {
-      throw overLimit(`${preparedStatements} prepared statements`);
+      throw overLimit(
+        `the limit of ${preparedStatements} prepared statements a session is reached`,
+        'DEALLOCATE some.',
+      );
     } else if (this.characters + prepared.source.length > preparedBytes) {
-      throw overLimit(`${preparedBytes} bytes of prepared statements`);
+      throw overLimit(
+        `the limit of ${preparedBytes} bytes of prepared statements a session is reached`,
+        'DEALLOCATE some.',
+      );
     }
     this.byName.set(name, prepared);
     this.characters += prepared.source.length;
@@ -72,20 +78,14 @@ export class PreparedStatements {
   }
 
   /** The rows of `pg_prepared_statements`. */
-  list(): { name: string; statement: string; parameterTypes: number[]; fromSql: boolean }[] {
+  list(): object[] {
     return [...this.byName]
       .filter(([name]) => name !== '')
       .map(([name, { source, parameterTypes, fromSql }]) => ({
         name,
         statement: source,
-        parameterTypes: parameterTypes.map((type) => type.oid),
-        fromSql,
+        parameter_types: parameterTypes.map((type) => type.oid),
+        from_sql: fromSql,
       }));
   }
-}
-
-function overLimit(limit: string): SqlError {
-  return new SqlError('program_limit_exceeded', `the limit of ${limit} a session is reached`, {
-    hint: 'DEALLOCATE some.',
-  });
 }

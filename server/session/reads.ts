@@ -40,9 +40,8 @@ function collect(ast: Node, schema: StateSchema, used: Parts): void {
     if (range !== appendedTo) used.rows.add(entry.oid);
     if (relation?.kind === 'view') collect({ SelectStmt: relation.query }, schema, used);
   });
-  for (const [target, write] of writesOf(ast)) {
-    const table = schema.entry(target?.relname ?? '', target?.schemaname);
-    for (const { oid } of table?.kind === 'table' ? dependentsOf(table, write, schema.state) : []) {
+  for (const [table, write] of writesOf(ast, schema)) {
+    for (const { oid } of dependentsOf(table, write, schema.state)) {
       used.rows.add(oid);
       used.definitions.add(oid);
     }

@@ -1,4 +1,4 @@
-import { SqlError } from '../../sql/errors.ts';
+import { overLimit, type SqlError } from '../../sql/errors.ts';
 import { parse, type Statement } from '../../sql/parse.ts';
 import type { Portal } from '../portals/portal.ts';
 import { convertRows } from '../protocol/client-encoding.ts';
@@ -17,9 +17,10 @@ function hasMoreTokens(text: string, limit: number): boolean {
 /** A long string costs little, whereas each token becomes some hundred bytes of tree: hence two limits. */
 export function parseWithinLimit({ services: { limits } }: Session, text: string): Statement[] {
   const tooLong = (limit: string): SqlError =>
-    new SqlError('program_limit_exceeded', `the SQL text is over the statement length limit of ${limit}`, {
-      hint: 'Load many rows with COPY, or in several statements.',
-    });
+    overLimit(
+      `the SQL text is over the statement length limit of ${limit}`,
+      'Load many rows with COPY, or in several statements.',
+    );
   if (Buffer.byteLength(text) > limits.statementBytes) throw tooLong(`${limits.statementBytes} bytes`);
   if (hasMoreTokens(text, limits.statementTokens)) throw tooLong(`${limits.statementTokens} tokens`);
   return parse(text);

@@ -22,9 +22,7 @@ export async function markSequences(connection: Connection): Promise<void> {
 
 /** Moves each sequence past its marks. Like PostgreSQL after a crash, it may skip a value. */
 export async function restoreSequences(database: Database): Promise<void> {
-  if (database.path === undefined) return;
-  const connection = await database.connect();
-  if (!(await isWritable(connection).finally(() => connection.close()))) return;
+  if (database.path === undefined || !(await database.withConnection(isWritable))) return;
   await database.administer(`CREATE TABLE IF NOT EXISTS ${MARKS} (name VARCHAR, value BIGINT)`);
   const marked = await database.administer(
     `SELECT name, increment_by, if(increment_by > 0, max(value), min(value))

@@ -4,7 +4,8 @@ import type { Connection } from '../../operators/duck/connection.ts';
 import { type Condition, type Notice, SqlError } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
-import type { SessionCatalog } from '../catalog/session-catalog.ts';
+import { CLIENT_DATABASE, CLIENT_ROLE } from '../catalog/mirror/template.ts';
+import { SessionCatalog } from '../catalog/session-catalog.ts';
 import { type CursorOptions, Portal } from '../portals/portal.ts';
 import { Portals } from '../portals/portals.ts';
 import { report } from '../protocol/backend.ts';
@@ -17,7 +18,7 @@ import { splitNames } from '../settings/domains.ts';
 import { Settings } from '../settings/settings.ts';
 import type { Call } from '../statements/call.ts';
 import { type Transcoder, transcoder } from '../values/encoding.ts';
-import { Activity, type ActivityRow } from './activity.ts';
+import { Activity } from './activity.ts';
 import { Interrupts } from './interrupts.ts';
 import { Listener } from './notifications.ts';
 import { PreparedStatements } from './prepared.ts';
@@ -25,8 +26,6 @@ import { SequenceTurns } from './sequence-turns.ts';
 import type { Services } from './services.ts';
 import { StorageTransaction } from './storage-transaction.ts';
 import { Transaction } from './transaction.ts';
-
-const SYSTEM_SCHEMAS = new Set(['pg_catalog', 'information_schema', 'pg_temp']);
 
 /** Where a connection comes from and arrives, if it is a socket. */
 export interface Endpoints {
@@ -87,9 +86,11 @@ export class Session {
       },
       setting: (name: string) => settings.get(name),
       settings: () => settings.all(),
-      activity: () => services.sessions.values().map((session) => session.activityRow()),
-      preparedStatements: () => this.prepared.list(),
-      cursors: () => this.portals.list(),
+      views: {
+        pg_stat_activity: () => services.sessions.values().map((session) => session.activityRow()),
+        pg_prepared_statements: () => this.prepared.list(),
+        pg_cursors: () => this.portals.list(),
+      },
     };
     this.pid = pid;
     this.services = services;
@@ -98,7 +99,7 @@ export class Session {
     this.identity = identity;
     this.settings = settings;
     this.values = host;
-    this.catalog = services.catalog.session(connection, host);
+    this.catalog = new SessionCatalog(services.catalog, connection, host);
     this.storage = new StorageTransaction(connection, this.catalog, services);
     this.prepared = new PreparedStatements(services.limits);
     this.portals = new Portals(services.limits);
@@ -200,36 +201,36 @@ export class Session {
     } finally {
       this.services.locks.releaseAll(this.pid, 'session');
       this.services.claims.end(this.pid, false);
-      this.catalog.close();
+      this.catalog.rollback();
       await this.connection.close();
     }
   }
 
   /** As in PostgreSQL, a schema that does not exist is passed over, also by `current_schema()`. */
   private searchPath(): string[] {
-    const { state } = this.catalog.current;
-    const { names: sources } = this.services.runtime.sources;
     return (splitNames(this.settings.show('search_path').value) ?? [])
       .map((name) => (name === '$user' ? this.identity.user : name))
-      .filter((name) => state.schema(name) || SYSTEM_SCHEMAS.has(name) || sources.includes(name));
+      .filter((name) => this.catalog.current.hasSchema(name));
   }
 
-  private activityRow(): ActivityRow {
-    const { pid, user, database, remoteAddress, remotePort } = this.identity;
-    const { backendStart, queryStart, stateChange, state, query } = this.activity;
+  private activityRow(): object {
+    const { identity, activity } = this;
     return {
-      pid,
-      user,
-      database,
-      applicationName: this.settings.show('application_name').value,
-      clientAddress: remoteAddress,
-      clientPort: remotePort,
-      backendStart,
-      transactionStart: this.transaction.startedAt,
-      queryStart,
-      stateChange,
-      state,
-      query,
+      datid: CLIENT_DATABASE,
+      datname: identity.database,
+      pid: identity.pid,
+      usesysid: CLIENT_ROLE,
+      usename: identity.user,
+      application_name: this.settings.show('application_name').value,
+      client_addr: identity.remoteAddress,
+      client_port: identity.remotePort,
+      backend_start: activity.backendStart,
+      xact_start: this.transaction.startedAt,
+      query_start: activity.queryStart,
+      state_change: activity.stateChange,
+      state: activity.state,
+      query: activity.query,
+      backend_type: 'client backend',
     };
   }
 }

@@ -1,4 +1,4 @@
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit, SqlError } from '../../sql/errors.ts';
 import type { TransactionStatus } from '../protocol/backend.ts';
 import type { SettingsState } from '../settings/settings.ts';
 import { repeatWrite } from '../statements/recording.ts';
@@ -85,7 +85,7 @@ export class Transaction {
   savepoint(name: string): void {
     const { storage, settings, portals, listener, services } = this.session;
     if (this.savepoints.length >= services.limits.savepoints) {
-      fail('program_limit_exceeded', `the limit of ${services.limits.savepoints} savepoints a transaction is reached`);
+      throw overLimit(`the limit of ${services.limits.savepoints} savepoints a transaction is reached`);
     }
     this.savepoints.push({
       name,

@@ -34,9 +34,8 @@ export function needsOf(ast: Node, schema: StateSchema, alone: boolean): Needs {
     }
     return needs;
   }
-  for (const [target, write] of writesOf(ast)) {
-    const table = schema.entry(target?.relname ?? '', target?.schemaname);
-    if (table?.kind !== 'table' || isTemporary(table)) continue;
+  for (const [table, write] of writesOf(ast, schema)) {
+    if (isTemporary(table)) continue;
     const { inserts, merges = false, updates = [] } = write;
     need(`rows ${table.oid}`, alone || table.indexes.some((index) => index.unique && !index.key));
     const rekeys = keysOf(table).some((key) => key.some((column) => updates.includes(column)));

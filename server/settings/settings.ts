@@ -1,6 +1,6 @@
 // A session's settings, with their transactional rules. definitions.ts lists them, and domains.ts reads their values.
 import { DEFAULT_SWITCHES, type Switches } from '../../planner/switches.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail, overLimit, SqlError } from '../../sql/errors.ts';
 import { DEFINITIONS, REPORTED, type SettingDefinition } from './definitions.ts';
 import { anyText, milliseconds } from './domains.ts';
 
@@ -136,7 +136,7 @@ export class Settings {
     if (key === 'role' && text !== undefined && text === this.defaults.get('session_authorization')) return text;
     if (!definition.domain) fail('cant_change_runtime_param', `parameter "${definition.name}" cannot be changed`);
     if (text !== undefined && text.length > MAX_VALUE_LENGTH) {
-      fail('program_limit_exceeded', `a setting's value is over the limit of ${MAX_VALUE_LENGTH} characters`);
+      throw overLimit(`a setting's value is over the limit of ${MAX_VALUE_LENGTH} characters`);
     }
     const value = text === undefined ? initial : definition.domain(text, definition.name, this.get(key) ?? '');
     // Drivers ask for READ WRITE unprompted, so the refusal waits for a write.
@@ -146,7 +146,7 @@ export class Settings {
   private invent(key: string): SettingDefinition {
     if (!/^[^.]+(\.[^.]+)+$/.test(key) || key.length > 256 || key.startsWith('trendwise.')) throw unrecognized(key);
     if (this.custom.size >= MAX_CUSTOM_SETTINGS) {
-      fail('program_limit_exceeded', `the limit of ${MAX_CUSTOM_SETTINGS} custom settings a session is reached`);
+      throw overLimit(`the limit of ${MAX_CUSTOM_SETTINGS} custom settings a session is reached`);
     }
     const definition = { name: key, initial: '', domain: anyText, description: '' };
     this.custom.set(key, definition);

@@ -4,20 +4,19 @@ import { fail } from '../../sql/errors.ts';
 import type { NamedSequence } from '../../sql/schema.ts';
 import { type SequenceEntry, storedSequence } from '../catalog/entries.ts';
 import type { CopyChannel } from '../copy/channel.ts';
-import { copyInResponse } from '../protocol/backend.ts';
+import { copyResponse } from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { decodeMessage } from '../protocol/frontend.ts';
 import type { Session } from '../session/session.ts';
 import { type Outcome, statementOf } from './call.ts';
-import type { SelectSession } from './select-list.ts';
-import { openSelect } from './select-list.ts';
+import { openSelect, type SelectSession } from './select-list.ts';
 
 type CopySession = SelectSession & Pick<Session, 'wire' | 'read' | 'transcoder'>;
 
 /** Whatever the client still sends after a failure is dropped by the conversation, as the protocol asks. */
 async function* receive(session: CopySession, binary: boolean, columnCount: number, signal: AbortSignal) {
   const { wire } = session;
-  wire.send(copyInResponse(binary ? 1 : 0, columnCount));
+  wire.send(copyResponse('in', binary ? 1 : 0, columnCount));
   wire.flush();
   session.transaction.turn?.lapse();
   for (;;) {

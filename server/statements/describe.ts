@@ -7,8 +7,7 @@ import type { Session } from '../session/session.ts';
 import { type Description, statementOf } from './call.ts';
 import { explainColumns, innerQuery } from './explain.ts';
 import { isQuery } from './query.ts';
-import type { SelectSession } from './select-list.ts';
-import { describeSelect } from './select-list.ts';
+import { describeSelect, type SelectSession } from './select-list.ts';
 import { showRows } from './set.ts';
 
 export type DescribingSession = SelectSession & Pick<Session, 'portals' | 'prepared'>;

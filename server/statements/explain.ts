@@ -3,6 +3,7 @@ import { explainQuery } from '../../operators/query.ts';
 import { as } from '../../sql/ast.ts';
 import { fail } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
+import { intoClauseOf, withoutInto } from '../ddl/create-as.ts';
 import { fixedRows } from '../portals/blocks.ts';
 import type { ResultColumn, RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -32,19 +33,9 @@ export function explainColumns(statement: ExplainStmt): ResultColumn[] {
 /** The query that a statement wraps, as CREATE TABLE AS and SELECT INTO do, or else the statement. */
 export function innerQuery(ast: Node): Node {
   const select = as('SelectStmt', ast);
-  if (select) return withoutInto(ast);
+  if (select) return intoClauseOf(select) ? { SelectStmt: withoutInto(select) } : ast;
   const wrapper = as('ExplainStmt', ast) ?? as('DeclareCursorStmt', ast) ?? as('CreateTableAsStmt', ast);
   return wrapper?.query ? innerQuery(wrapper.query) : ast;
-}
-
-/** In a set operation, INTO belongs to the leftmost SELECT. */
-function withoutInto(ast: Node): Node {
-  const { intoClause, ...select } = as('SelectStmt', ast) ?? {};
-  if (intoClause) return { SelectStmt: select };
-  if (!select.larg) return ast;
-  const left: Node = { SelectStmt: select.larg };
-  const stripped = withoutInto(left);
-  return stripped === left ? ast : { SelectStmt: { ...select, larg: as('SelectStmt', stripped) } };
 }
 
 /** The statement's parameters have been bound. */

@@ -5,18 +5,16 @@ import type { CommonTableExpr, Node, RangeVar, WithClause } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { describeQuery } from '../../operators/query.ts';
 import { as, findAll, kindOf, make } from '../../sql/ast.ts';
-import { assignText } from '../../sql/binder/translate.ts';
+import { textRelation } from '../../sql/binder/translate.ts';
 import { STAR, select } from '../../sql/build.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
-import { quoteText } from '../../sql/quote.ts';
+import { fail, overLimit, SqlError } from '../../sql/errors.ts';
 import { relationsIn, withQueriesOf } from '../../sql/relations.ts';
 import { type Column, OID } from '../../sql/types.ts';
 import { targetOf } from '../catalog/mirror/routing.ts';
 import type { StateSchema } from '../catalog/schema.ts';
 import type { RowSource, TextRow } from '../result.ts';
 import type { Session } from '../session/session.ts';
-import { textRows } from '../values/rows.ts';
-import { CANONICAL } from '../values/style.ts';
+import { canonicalRows } from '../values/rows.ts';
 
 const MAX_CHARACTERS = 64 * 2 ** 20;
 
@@ -48,13 +46,7 @@ function schedule(ast: Node): { part: CommonTableExpr; visible: CommonTableExpr[
 }
 
 function rowsQuery(columns: readonly Column[], rows: readonly TextRow[]): Node {
-  const texts = columns.map((_, at) => {
-    const json = quoteText(JSON.stringify(rows.map((row) => row[at])));
-    return `unnest(from_json(${json}, '["VARCHAR"]')) AS c${at}`;
-  });
-  const values = columns.map((column, at) => assignText(`c${at}`, column));
-  const sql = `SELECT ${values.join(', ')} FROM (SELECT ${texts.join(', ')})`;
-  return make('SelectStmt', select([STAR], { from: [make('RawRelation', { sql, columns })] }));
+  return make('SelectStmt', select([STAR], { from: [textRelation(columns, rows)] }));
 }
 
 /** Works through the parts, and gives the main statement with their results in their place. */
@@ -117,9 +109,8 @@ function tablesChanged(ast: Node, schema: StateSchema): Set<number> {
   const changed = new Set(entry ? [entry.oid] : []);
   if ('InsertStmt' in ast || 'UpdateStmt' in ast) return changed;
   for (const parent of changed) {
-    for (const { oid, constraints } of schema.state.all('table')) {
-      const keys = constraints.filter((key) => key.kind === 'foreign').filter((key) => key.parent === parent);
-      if (keys.some(({ onDelete }) => onDelete !== 'NO ACTION' && onDelete !== 'RESTRICT')) changed.add(oid);
+    for (const { child, key } of schema.state.referencesTo(parent)) {
+      if (key.onDelete !== 'NO ACTION' && key.onDelete !== 'RESTRICT') changed.add(child.oid);
     }
   }
   return changed;
@@ -128,18 +119,10 @@ function tablesChanged(ast: Node, schema: StateSchema): Set<number> {
 async function allRows(source: RowSource): Promise<TextRow[]> {
   const rows: TextRow[] = [];
   let characters = 0;
-  try {
-    for (let batch = await source.next(); batch; batch = await source.next()) {
-      for (const row of textRows(batch, source.columns, CANONICAL)) {
-        rows.push(row);
-        for (const text of row) characters += (text?.length ?? 0) + 8;
-      }
-      if (characters > MAX_CHARACTERS) {
-        fail('program_limit_exceeded', 'a part of a data-modifying WITH may return at most 64 MB');
-      }
-    }
-  } finally {
-    await source.close();
+  for await (const row of canonicalRows(source)) {
+    rows.push(row);
+    for (const text of row) characters += (text?.length ?? 0) + 8;
+    if (characters > MAX_CHARACTERS) throw overLimit('a part of a data-modifying WITH may return at most 64 MB');
   }
   return rows;
 }

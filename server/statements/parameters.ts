@@ -3,6 +3,7 @@ import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
 import { readsDayFirst } from '../../sql/binder/input/datetime.ts';
 import { literal } from '../../sql/binder/input/literal.ts';
 import { typeNameNode } from '../../sql/binder/type-name.ts';
+import { textConstant } from '../../sql/build.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { typeNameOf } from '../../sql/types.ts';
 import { convertValue } from '../protocol/client-encoding.ts';
@@ -50,7 +51,7 @@ export function bindParameters(ast: Node, parameters: readonly Parameter[]): Nod
     const { number = 0, location } = reference;
     const text = texts[number - 1];
     if (text === undefined) throw noSuchParameter(number, location);
-    const arg = { A_Const: { ...(text === null ? { isnull: true } : { sval: { sval: text } }), location } };
+    const arg = textConstant(text, location);
     return { TypeCast: { arg, typeName: typeNameNode(parameters[number - 1].type), location } };
   };
   return rewrite(ast, replace);

@@ -1,15 +1,13 @@
 import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/types';
 import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
 import { resolveTypeName } from '../../sql/binder/type-name.ts';
-import { cast } from '../../sql/build.ts';
+import { cast, select } from '../../sql/build.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
-import type { RowSource } from '../result.ts';
-import { textRows } from '../values/rows.ts';
-import { CANONICAL } from '../values/style.ts';
+import type { RowSource, TextRow } from '../result.ts';
+import { canonicalRows } from '../values/rows.ts';
 import { type Call, type Outcome, type Parameter, statementOf } from './call.ts';
-import type { DescribingSession } from './describe.ts';
-import { describeStatement } from './describe.ts';
+import { type DescribingSession, describeStatement } from './describe.ts';
 import { openRows } from './query.ts';
 
 export async function runPrepare(
@@ -54,21 +52,13 @@ export async function resolveExecute(
     });
   }
   if (params.length === 0) return { statement, parameters: [] };
-  const targetList = params.map((arg, index) => ({
-    ResTarget: { val: cast(arg, types[index]) },
-  }));
-  const select: Node = { SelectStmt: { targetList, op: 'SETOP_NONE', limitOption: 'LIMIT_OPTION_DEFAULT' } };
-  const rows = (await openRows(session, statementOf(select), outer, [], signal)).rows as RowSource;
-  try {
-    const batch = await rows.next();
-    const [texts, ...others] = batch ? textRows(batch, rows.columns, CANONICAL) : [];
-    if (!texts || others.length > 0)
-      fail('feature_not_supported', 'set-returning functions are not allowed in EXECUTE parameters');
-    const bytes = texts.map((text) => (text === null ? null : Buffer.from(text)));
-    return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
-  } finally {
-    await rows.close();
-  }
+  const values = { SelectStmt: select(params.map((arg, index) => cast(arg, types[index]))) };
+  const source = (await openRows(session, statementOf(values), outer, [], signal)).rows as RowSource;
+  const rows: TextRow[] = [];
+  for await (const row of canonicalRows(source)) if (rows.push(row) > 1) break;
+  if (rows.length !== 1) fail('feature_not_supported', 'set-returning functions are not allowed in EXECUTE parameters');
+  const bytes = rows[0].map((text) => (text === null ? null : Buffer.from(text)));
+  return { statement, parameters: types.map((type, index) => ({ type, format: 0, bytes: bytes[index] })) };
 }
 
 export function runDeallocate({ prepared }: DescribingSession, { name }: DeallocateStmt): Outcome {

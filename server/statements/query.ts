@@ -85,11 +85,8 @@ export async function openRows(
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
   const route = catalog.reads(statement.ast);
   if (route === 'only') {
-    const raw = parameters.map(({ type, format, bytes }) => ({ oid: type.oid, format, bytes }));
     // setval() goes this way too, and is a write.
-    const rows = await storage.countingChanges(() =>
-      catalog.query(statement, context, { parameters: raw, resultFormats }),
-    );
+    const rows = await storage.countingChanges(() => catalog.query(statement, context, { parameters, resultFormats }));
     return { tag: 'SELECT', rows };
   }
   const bound = bindParameters(statement.ast, parameters);

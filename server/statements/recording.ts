@@ -11,12 +11,10 @@ import { fixedRows } from '../portals/blocks.ts';
 import type { RowSource, TextRow } from '../result.ts';
 import type { JournalEntry } from '../session/journal.ts';
 import type { Session } from '../session/session.ts';
-import { textRows } from '../values/rows.ts';
-import { CANONICAL } from '../values/style.ts';
+import { canonicalRows } from '../values/rows.ts';
 import { type Call, type Outcome, statementOf } from './call.ts';
 import { bindParameters } from './parameters.ts';
-import type { QuerySession } from './query.ts';
-import { openRows } from './query.ts';
+import { openRows, type QuerySession } from './query.ts';
 
 export type RecordingSession = QuerySession & Pick<Session, 'settings' | 'interrupts'>;
 
@@ -155,20 +153,12 @@ async function insertAndSee(
   columns: readonly TableColumn[],
   signal: AbortSignal,
 ): Promise<{ outcome: Outcome<RowSource>; rows: TextRow[] }> {
-  const stored = columns.map(({ name }) => ({
-    ResTarget: { val: build.column(name) },
-  }));
+  const { targetList: stored = [] } = build.select(columns.map(({ name }) => build.column(name)));
   const returningClause = { ...insert.returningClause, exprs: [...(insert.returningClause?.exprs ?? []), ...stored] };
   const ast = { InsertStmt: { ...insert, returningClause } };
   const source = (await openRows(session, statementOf(ast), [], [], signal)).rows as RowSource;
   const all: TextRow[] = [];
-  try {
-    for (let batch = await source.next(); batch; batch = await source.next()) {
-      all.push(...textRows(batch, source.columns, CANONICAL));
-    }
-  } finally {
-    await source.close();
-  }
+  for await (const row of canonicalRows(source)) all.push(row);
   const width = source.columns.length - columns.length;
   const returned = fixedRows(
     source.columns.slice(0, width),
@@ -181,10 +171,7 @@ async function insertAndSee(
 }
 
 function insertOf({ relation }: InsertStmt, columns: readonly TableColumn[], rows: readonly TextRow[]): Node {
-  const constant = (text: string | null): Node => ({
-    A_Const: text === null ? { isnull: true } : { sval: { sval: text } },
-  });
-  const valuesLists = rows.map((row) => ({ List: { items: row.map(constant) } }));
+  const valuesLists = rows.map((row) => ({ List: { items: row.map((text) => build.textConstant(text)) } }));
   return {
     InsertStmt: {
       relation,

@@ -1,8 +1,8 @@
 import type { Node, VariableSetStmt, VariableShowStmt } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { fail, unsupported } from '../../sql/errors.ts';
-import { quoteName } from '../../sql/quote.ts';
 import { pgType } from '../../sql/types.ts';
+import { displayName } from '../catalog/names.ts';
 import { fixedRows } from '../portals/blocks.ts';
 import type { RowSource } from '../result.ts';
 import type { Session } from '../session/session.ts';
@@ -28,9 +28,8 @@ function intervalHours(text: string): string {
 
 function valueText(name: string, args: readonly Node[]): string {
   if (args.length > 1 && !LISTS.has(name)) fail('invalid_parameter_value', `SET ${name} takes only one argument`);
-  const quoted = (text: string): string => (/^[a-z_][a-z0-9_]*$/.test(text) ? text : quoteName(text));
   const texts = args.map(constantText);
-  return (name === 'search_path' ? texts.map(quoted) : texts).join(', ');
+  return (name === 'search_path' ? texts.map(displayName) : texts).join(', ');
 }
 
 export function setSetting(session: SettingSession, name: string, text: string | undefined, local: boolean): void {

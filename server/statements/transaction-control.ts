@@ -4,8 +4,7 @@ import { fail, SqlError } from '../../sql/errors.ts';
 import type { Session } from '../session/session.ts';
 import type { Outcome } from './call.ts';
 import type { RecordingSession } from './recording.ts';
-import type { SettingSession } from './set.ts';
-import { setTransactionModes } from './set.ts';
+import { type SettingSession, setTransactionModes } from './set.ts';
 
 type ControlSession = RecordingSession & SettingSession & Pick<Session, 'portals' | 'prepared' | 'listener' | 'pid'>;
 

@@ -1,4 +1,4 @@
-import { fail } from '../../sql/errors.ts';
+import { fail, overLimit } from '../../sql/errors.ts';
 import type { ByteReader } from './reader.ts';
 import type { ByteWriter } from './writer.ts';
 
@@ -65,20 +65,17 @@ export function receiveArray(input: ByteReader, receiver: (oid: number) => (byte
   const count = input.int32();
   if (count < 0) fail('invalid_binary_representation', `invalid number of dimensions: ${count}`);
   if (count > MAX_DIMENSIONS) {
-    fail(
-      'program_limit_exceeded',
-      `number of array dimensions (${count}) exceeds the maximum allowed (${MAX_DIMENSIONS})`,
-    );
+    throw overLimit(`number of array dimensions (${count}) exceeds the maximum allowed (${MAX_DIMENSIONS})`);
   }
   if (input.int32() >>> 1 !== 0) fail('invalid_binary_representation', 'invalid array flags');
   const receive = receiver(input.int32());
   const dimensions = Array.from({ length: count }, () => [input.int32(), input.int32()][0]);
-  if (dimensions.some((size) => size < 0)) fail('program_limit_exceeded', 'array size exceeds the maximum allowed');
+  if (dimensions.some((size) => size < 0)) throw overLimit('array size exceeds the maximum allowed');
   if (count === 0 || dimensions.includes(0)) return [];
   const read = (depth: number): Elements[number] => {
     if (depth === count) {
-      const length = input.int32();
-      return length === -1 ? null : receive(input.take(length));
+      const bytes = input.value();
+      return bytes && receive(bytes);
     }
     const elements: Elements[number][] = [];
     while (elements.length < dimensions[depth]) elements.push(read(depth + 1));

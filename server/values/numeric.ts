@@ -46,10 +46,10 @@ export function sendNumeric(out: ByteWriter, text: string): void {
 }
 
 export function receiveNumeric(input: ByteReader): string {
-  const count = input.int16() & 0xffff;
+  const count = input.uint16();
   const weight = input.int16();
-  const sign = input.int16() & 0xffff;
-  const scale = input.int16() & 0xffff;
+  const sign = input.uint16();
+  const scale = input.uint16();
   const special = [...SPECIAL_SIGNS].find(([, word]) => word === sign)?.[0];
   if (!special && sign !== 0 && sign !== NEGATIVE) throw invalid('sign');
   if (scale > MAX_SCALE) throw invalid('scale');

@@ -20,10 +20,10 @@ export function checkEncoding(bytes: Buffer): void {
   }
 }
 
-/** Reads the big-endian parts of one binary value. */
+/** Reads the big-endian parts of a binary value or a message, and refuses to run past the end. */
 export class ByteReader {
-  private readonly bytes: Buffer;
-  private position = 0;
+  protected readonly bytes: Buffer;
+  protected position = 0;
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
@@ -39,6 +39,10 @@ export class ByteReader {
 
   int16(): number {
     return this.bytes.readInt16BE(this.advance(2));
+  }
+
+  uint16(): number {
+    return this.bytes.readUInt16BE(this.advance(2));
   }
 
   int32(): number {
@@ -60,6 +64,12 @@ export class ByteReader {
   take(count = this.remaining): Buffer {
     const start = this.advance(count);
     return this.bytes.subarray(start, start + count);
+  }
+
+  /** Bytes after their length, where -1 stands for NULL. */
+  value(): Buffer | null {
+    const length = this.int32();
+    return length === -1 ? null : this.take(length);
   }
 
   private advance(count: number): number {

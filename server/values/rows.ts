@@ -1,11 +1,11 @@
 // Values on the wire. DuckDB's chunks are written as DataRow messages, in text or binary, by a writer for each column
 // (cells.ts). Parameters come the other way (parameter.ts).
 import { isNull } from '../../operators/duck/vector.ts';
-import { fail } from '../../sql/errors.ts';
-import type { ResultColumn, RowBatch, TextRow } from '../result.ts';
-import { type Cells, cellsOf, writeCell } from './cells.ts';
+import { type Format, spreadFormats } from '../protocol/frontend.ts';
+import type { ResultColumn, RowBatch, RowSource, TextRow } from '../result.ts';
+import { cellsOf, writeCell } from './cells.ts';
 import { isBinary } from './parameter.ts';
-import type { ValueStyle } from './style.ts';
+import { CANONICAL, type ValueStyle } from './style.ts';
 import { ByteWriter } from './writer.ts';
 
 const DATA_ROW = 0x44;
@@ -22,17 +22,11 @@ export class RowEncoder {
   private readonly binary: readonly boolean[];
   private readonly style: ValueStyle;
   private bytesPerRow: number;
-  /** A client that fetches a few rows at a time comes back to the same batch. */
-  private current: { batch: RowBatch; cells: readonly Cells[] } | undefined;
 
   /** `formats` are the codes of a Bind message: none for text, one for all columns, or one for each. */
-  constructor(columns: readonly ResultColumn[], formats: readonly number[], style: ValueStyle) {
-    if (formats.length > 1 && formats.length !== columns.length) {
-      const counts = `${formats.length} result formats but query has ${columns.length} columns`;
-      fail('protocol_violation', `bind message has ${counts}`);
-    }
+  constructor(columns: readonly ResultColumn[], formats: readonly Format[], style: ValueStyle) {
     this.columns = columns;
-    this.binary = columns.map((_, index) => isBinary(formats[formats.length > 1 ? index : 0] ?? 0));
+    this.binary = spreadFormats(formats, columns.length, 'result').map(isBinary);
     this.style = style;
     this.bytesPerRow = 8 + 16 * columns.length;
   }
@@ -44,7 +38,7 @@ export class RowEncoder {
   /** One message of the type `tag` for each row. Binary COPY lays out a row as DataRow does. */
   frame(batch: RowBatch, tag: number, from: number, to: number): Buffer {
     if (to <= from) return Buffer.alloc(0);
-    const cells = this.cells(batch);
+    const cells = this.columns.map(({ type }, at) => cellsOf(batch, at, type.oid, this.binary[at], this.style));
     const out = new ByteWriter(Math.min(Math.ceil((to - from) * this.bytesPerRow * 1.1), MAX_FIRST_CAPACITY));
     for (let row = from; row < to; row++) {
       out.uint8(tag);
@@ -55,16 +49,6 @@ export class RowEncoder {
     }
     this.bytesPerRow = out.length / (to - from);
     return out.written();
-  }
-
-  private cells(batch: RowBatch): readonly Cells[] {
-    if (this.current?.batch !== batch) {
-      const cells = this.columns.map(({ type }, index) =>
-        cellsOf(batch, index, type.oid, this.binary[index], this.style),
-      );
-      this.current = { batch, cells };
-    }
-    return this.current.cells;
   }
 }
 
@@ -80,4 +64,15 @@ export function textRows(batch: RowBatch, columns: readonly ResultColumn[], styl
       return out.bytes.toString('utf8', 0, out.length);
     }),
   );
+}
+
+/** The rows of a result as text that loses nothing. Closes it when they end or are given up. */
+export async function* canonicalRows(source: RowSource): AsyncGenerator<TextRow> {
+  try {
+    for (let batch = await source.next(); batch; batch = await source.next()) {
+      yield* textRows(batch, source.columns, CANONICAL);
+    }
+  } finally {
+    await source.close();
+  }
 }

@@ -1,9 +1,10 @@
 // The binder: PostgreSQL's parse tree in, one DuckDB statement with the same answer out. Each clause (queries/,
 // writes/) binds its expressions (expressions/), which pick an overload (overloads/, functions/, aggregates/) and cast
 // to it (casts/, input/, numeric/). Each gives its SQL, its type and its facts (facts.ts); bindings.ts can keep them.
-import type { InsertStmt, Node, SelectStmt } from '@pgsql/types';
-import { kindOf } from '../ast.ts';
+import type { Alias, InsertStmt, Node, SelectStmt } from '@pgsql/types';
+import { kindOf, make } from '../ast.ts';
 import { fail, unsupported } from '../errors.ts';
+import { quoteText } from '../quote.ts';
 import type { SessionValues, TableColumn } from '../schema.ts';
 import { type Column, elementOid, OID, type PgType } from '../types.ts';
 import { assign, known } from './casts/cast.ts';
@@ -133,4 +134,15 @@ export function assignText(sql: string, column: Column, session?: SessionValues)
   }
   if (oid === OID.numeric && typmod < 0 && decimalOf(column.storage)) return bareNumericFromText(sql, column);
   return assign(fromText(sql, column.type, { dayFirst: readsDayFirst(session) }), column);
+}
+
+/** A FROM item with these rows, which hold PostgreSQL's text for each value. */
+export function textRelation(
+  columns: readonly Column[],
+  rows: readonly (readonly (string | null)[])[],
+  alias?: Alias,
+): Node {
+  const values = columns.map((column, at) => `${assignText(`cells[${at + 1}]`, column)} AS c${at}`);
+  const source = `SELECT unnest(from_json(${quoteText(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells`;
+  return make('RawRelation', { sql: `SELECT ${values.join(', ') || 'NULL'} FROM (${source})`, columns, alias });
 }

@@ -2,17 +2,17 @@
 // A statement that reads data as well as catalogs runs in DuckDB, on rows that the mirror has given.
 import type { Node, RangeVar, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../../operators/context.ts';
-import { type AnyNode, as, findAll, make, names, type RawRelation } from '../../../sql/ast.ts';
+import { type AnyNode, as, findAll, names, type RawRelation } from '../../../sql/ast.ts';
 import { columnName } from '../../../sql/binder/column-name.ts';
 import { storageOf } from '../../../sql/binder/storage.ts';
-import { assignText } from '../../../sql/binder/translate.ts';
-import { cast, functionName } from '../../../sql/build.ts';
+import { textRelation } from '../../../sql/binder/translate.ts';
+import * as build from '../../../sql/build.ts';
 import { fail, SqlError } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
-import { quoteText } from '../../../sql/quote.ts';
 import { relationsIn } from '../../../sql/relations.ts';
 import { elementOid, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
-import { columnsIn, selectOf } from '../expression.ts';
+import type { TextRow } from '../../result.ts';
+import { columnsIn } from '../expression.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import {
   catalogUse,
@@ -25,8 +25,6 @@ import {
 } from './routing.ts';
 import type { Answer } from './wire.ts';
 
-const STAR: Node = { ColumnRef: { fields: [{ A_Star: {} }] } };
-
 /** The catalogs' own types, such as `int2vector`, become text. */
 function knownType(type: PgType): PgType {
   return typeNameOf(elementOid(type.oid) ?? type.oid) ? type : pgType('text');
@@ -38,9 +36,7 @@ function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['
     type: knownType(type),
     storage: storageOf(knownType(type)),
   }));
-  const values = columns.map((column, at) => `${assignText(`cells[${at + 1}]`, column)} AS c${at}`);
-  const source = `SELECT unnest(from_json(${quoteText(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells`;
-  return make('RawRelation', { sql: `SELECT ${values.join(', ') || 'NULL'} FROM (${source})`, columns, alias });
+  return textRelation(columns, rows as TextRow[], alias);
 }
 
 export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
@@ -82,7 +78,7 @@ class Inliner {
     }
     if (range && this.catalogs.has(range)) {
       const { alias = { aliasname: range.relname }, ...plain } = range;
-      return rawRelation(await this.ask({ ...selectOf(STAR), fromClause: [{ RangeVar: plain }] }), alias);
+      return rawRelation(await this.ask(build.select([build.STAR], { from: [{ RangeVar: plain }] })), alias);
     }
     if (select && !select.valuesLists && catalogUse(node as Node, current) === 'only') {
       return this.wholeQuery(select);
@@ -95,7 +91,7 @@ class Inliner {
   private async wholeQuery(select: SelectStmt): Promise<Node | undefined> {
     if (findAll('ParamRef', select).length > 0) return undefined;
     try {
-      return { SelectStmt: { ...selectOf(STAR), fromClause: [rawRelation(await this.ask(select))] } };
+      return { SelectStmt: build.select([build.STAR], { from: [rawRelation(await this.ask(select))] }) };
     } catch (error) {
       if (error instanceof SqlError && error.code.startsWith('42')) return undefined;
       throw error;
@@ -109,16 +105,15 @@ class Inliner {
     if (!isLookup || columnsIn(node).length + findAll('ParamRef', node).length + findAll('RangeVar', node).length > 0) {
       return undefined;
     }
-    const isAlias = alias || functionName(node)?.startsWith('to_reg');
+    const isAlias = alias || build.functionName(node)?.startsWith('to_reg');
     // Such a value shows as a name, and compares as a number.
     const castTo = names(as('TypeCast', parent)?.typeName?.names).at(-1) ?? '';
     const showsName =
       as('ResTarget', parent) || /^(text|varchar|name)$/.test(castTo) || (parent && isSequenceCall(parent));
-    const value = isAlias && !showsName ? cast(node as Node, 'oid') : (node as Node);
-    const { columns, rows } = await this.ask(selectOf(value));
+    const value = isAlias && !showsName ? build.cast(node as Node, 'oid') : (node as Node);
+    const { columns, rows } = await this.ask(build.select([value]));
     if (rows.length !== 1) return undefined;
-    const text = rows[0][0] as string | null;
-    return cast({ A_Const: text === null ? { isnull: true } : { sval: { sval: text } } }, knownType(columns[0].type));
+    return build.cast(build.textConstant(rows[0][0] as string | null), knownType(columns[0].type));
   }
 
   private ask(select: SelectStmt): Promise<Answer> {

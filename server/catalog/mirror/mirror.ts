@@ -1,9 +1,10 @@
 // Catalog queries are answered by a PostgreSQL in a worker thread, which holds an empty twin of each object. routing.ts
 // spots them, sync.ts brings the twins up to date, and the rows come back in PostgreSQL's own wire format (wire.ts).
 import type { QueryContext } from '../../../operators/context.ts';
-import { fail, SqlError } from '../../../sql/errors.ts';
+import { overLimit, SqlError } from '../../../sql/errors.ts';
 import type { Statement } from '../../../sql/parse.ts';
 import { print } from '../../../sql/print.ts';
+import { ADMIN_SHUTDOWN } from '../../session/sessions.ts';
 import type { Catalog } from '../catalog.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import { bridge } from './bridge.ts';
@@ -76,11 +77,11 @@ export class Mirror {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await this.running?.thread.stop(shuttingDown());
+    await this.running?.thread.stop(ADMIN_SHUTDOWN);
   }
 
   private start(): { thread: MirrorThread; contents: MirrorContents } {
-    if (this.isClosed) throw shuttingDown();
+    if (this.isClosed) throw ADMIN_SHUTDOWN;
     if (!this.running?.thread.isAlive) this.running = { thread: new MirrorThread(), contents: new MirrorContents() };
     return this.running;
   }
@@ -128,17 +129,13 @@ export class Mirror {
     signal.addEventListener('abort', cancel);
     try {
       const messages = await thread.run(statement);
-      if (!messages) fail('program_limit_exceeded', 'the result of a catalog query is over the limit of 256 MB');
+      if (!messages) throw overLimit('the result of a catalog query is over the limit of 256 MB');
       return messages;
     } finally {
       clearInterval(watchdog);
       signal.removeEventListener('abort', cancel);
     }
   }
-}
-
-function shuttingDown(): SqlError {
-  return new SqlError('admin_shutdown', 'terminating connection due to administrator command');
 }
 
 function incompleteDump(gap: string): SqlError {

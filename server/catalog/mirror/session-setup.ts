@@ -8,7 +8,7 @@ import type { CatalogHost } from '../host.ts';
 import { positionsOf } from '../sequence-position.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
 import { isSequence } from './routing.ts';
-import { CLIENT_DATABASE, CLIENT_ROLE, SESSION_SETTING } from './template.ts';
+import { CLIENT_ROLE, SESSION_SETTING } from './template.ts';
 import type { Alternatives } from './worker.ts';
 
 const STARTED = new Date();
@@ -23,38 +23,7 @@ function facts(host: CatalogHost, text: string): object {
     started: STARTED,
     version: `PostgreSQL ${host.setting('server_version')} (Trendwise)`,
     settings: mentions('setting') ? host.settings() : [],
-    pg_stat_activity: (mentions('pg_stat_activity') ? host.activity() : []).map((row) => ({
-      datid: CLIENT_DATABASE,
-      datname: row.database,
-      pid: row.pid,
-      usesysid: CLIENT_ROLE,
-      usename: row.user,
-      application_name: row.applicationName,
-      client_addr: row.clientAddress,
-      client_port: row.clientPort,
-      backend_start: row.backendStart,
-      xact_start: row.transactionStart,
-      query_start: row.queryStart,
-      state_change: row.stateChange,
-      state: row.state,
-      query: row.query.toWellFormed(),
-      backend_type: 'client backend',
-    })),
-    pg_prepared_statements: ((mentions('pg_prepared_statements') && host.preparedStatements?.()) || []).map(
-      ({ name, statement, parameterTypes, fromSql }) => ({
-        name,
-        statement,
-        parameter_types: parameterTypes,
-        from_sql: fromSql,
-      }),
-    ),
-    pg_cursors: ((mentions('pg_cursors') && host.cursors?.()) || []).map((cursor) => ({
-      name: cursor.name,
-      statement: cursor.statement,
-      is_holdable: cursor.holdable,
-      is_binary: cursor.binary,
-      is_scrollable: cursor.scrollable,
-    })),
+    ...Object.fromEntries(Object.entries(host.views).map(([view, rows]) => [view, mentions(view) ? rows() : []])),
   };
 }
 

@@ -1,19 +1,14 @@
-// The mirror is spoken to in PostgreSQL's protocol, so that parameters and results pass through in any format.
-import { Writer } from 'pg-protocol/dist/buffer-writer.js';
 import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import type { PgType } from '../../../sql/types.ts';
+import { message } from '../../protocol/backend.ts';
 import { FieldReader } from '../../protocol/fields.ts';
+import { framesIn } from '../../protocol/frames.ts';
 import type { MixedRow, ResultColumn } from '../../result.ts';
-
-export interface MirrorParameter {
-  readonly oid: number;
-  readonly format: number;
-  readonly bytes: Buffer | null;
-}
+import type { Parameter } from '../../statements/call.ts';
 
 /** A Bind message's values and result format codes, as the client sent them. */
 export interface Binding {
-  readonly parameters?: readonly MirrorParameter[];
+  readonly parameters?: readonly Parameter[];
   readonly resultFormats?: readonly number[];
 }
 
@@ -26,12 +21,6 @@ export interface Answer extends MirrorDescription {
   readonly rows: readonly MixedRow[];
 }
 
-function message(type: string, write: (writer: Writer) => void): Buffer {
-  const writer = new Writer();
-  write(writer);
-  return writer.flush(type.charCodeAt(0));
-}
-
 /** Without a binding, the statement is only described. */
 export function requestMessages(text: string, parameterTypes: readonly number[], binding?: Binding): Buffer {
   const parse = message('P', (writer) => {
@@ -39,7 +28,7 @@ export function requestMessages(text: string, parameterTypes: readonly number[],
     for (const oid of parameterTypes) writer.addInt32(oid);
   });
   const describe = message('D', (writer) => writer.addCString('S'));
-  const sync = message('S', () => {});
+  const sync = message('S');
   if (!binding) return Buffer.concat([parse, describe, sync]);
   const { parameters = [], resultFormats = [] } = binding;
   const bind = message('B', (writer) => {
@@ -60,12 +49,10 @@ export function readAnswer(
   formats: readonly number[],
   locate: (position: number) => number | undefined,
 ): Answer {
-  const stream = new FieldReader(Buffer.from(messages.buffer, messages.byteOffset, messages.length));
   const answer = { columns: [] as ResultColumn[], parameterTypes: [] as PgType[], rows: [] as MixedRow[] };
   const isBinary = (column: number): boolean => formats[formats.length === 1 ? 0 : column] === 1;
-  while (stream.remaining > 0) {
-    const type = stream.bytes(1).toString();
-    const body = new FieldReader(stream.bytes(stream.int32() - 4));
+  for (const { type, body: bytes } of framesIn(Buffer.from(messages.buffer, messages.byteOffset, messages.length))) {
+    const body = new FieldReader(bytes);
     if (type === 'E') throw errorOf(body, locate);
     if (type === 't') answer.parameterTypes = body.list(() => ({ oid: body.int32(), typmod: -1 }));
     if (type === 'T') answer.columns = body.list(() => columnOf(body));
