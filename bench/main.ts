@@ -13,11 +13,12 @@ import { cache, merging, options, rewrite } from './suites/features.ts';
 import { headline, queries } from './suites/flights.ts';
 import { noise, segments, threads } from './suites/pairs.ts';
 import { paperFlights, shapes, star } from './suites/paper.ts';
+import { peer } from './suites/peer.ts';
 import { latency, stream } from './suites/server.ts';
 import { trends, views } from './suites/sweeps.ts';
 
 const USUAL = { headline, queries, rewrite, merging, options, cache, noise, threads, trends, latency, stream };
-const FULL_ONLY = { paper: paperFlights, ablation, views, star, shapes, segments };
+const FULL_ONLY = { peer, paper: paperFlights, ablation, views, star, shapes, segments };
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 
 const RESULTS = `${CACHE}results.json`;

@@ -102,9 +102,10 @@ export async function webSales(shape: Shape, rows: number): Promise<Workload> {
   };
 }
 
-/** One row for each point, so that the pairs are most of the work. */
-export async function readings(shape: Shape, trends: number, points: number): Promise<Workload> {
-  const query = `SELECT t::INTEGER AS sensor, x::INTEGER AS tick, reading FROM (${curves(shape, trends, points, ['reading'])})`;
+/** One row for each point, so that the pairs are most of the work. A share `gaps` of the points is left out. */
+export async function readings(shape: Shape, trends: number, points: number, gaps = 0): Promise<Workload> {
+  const kept = gaps > 0 ? ` WHERE ${uniform(`t * ${points} + x`, 77)} >= ${gaps}` : '';
+  const query = `SELECT t::INTEGER AS sensor, x::INTEGER AS tick, reading FROM (${curves(shape, trends, points, ['reading'])})${kept}`;
   return {
     dataset: await generated('readings', query),
     question: { table: 'readings', item: 'sensor', views: viewsOf(['tick'], ['reading']) },
