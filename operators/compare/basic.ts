@@ -11,6 +11,7 @@ import { findAll, make } from '../../sql/ast.ts';
 import { binary, call, cast, column, integer, select } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import type { ChunkStream } from '../duck/connection.ts';
+import { lanes } from '../duck/lanes.ts';
 import { CHUNK_ROWS } from '../duck/vector-buffer.ts';
 import type { PairBatch, PairStream } from '../pairs/job.ts';
 import type { CompareHost } from './host.ts';
@@ -112,12 +113,13 @@ export async function basicSql(pairing: Pairing, score: Node, host: CompareHost)
 type Chunks = Pick<ChunkStream, 'next'>;
 
 /**
- * The session's connection will be busy with the query that reads the pairs, so they come from another. Only a scorer
- * with a subquery can read the session's tables; its pairs are computed at once, and kept.
+ * The session's connection will be busy with the query that reads the pairs, so they come from another. They are
+ * computed at once, and kept, if the scorer has a subquery, which can read the session's tables, or if threads are few.
  */
 export async function basicPlan(sql: string, score: Node, host: CompareHost): Promise<() => PairStream> {
   const { connection, signal } = host.context;
-  const kept = findAll('SubLink', score).length > 0 ? await connection.run(sql, signal) : undefined;
+  const streams = lanes.arePlenty && findAll('SubLink', score).length === 0;
+  const kept = streams ? undefined : await connection.run(sql, signal);
   return () => {
     const stop = new AbortController();
     const own = kept ? undefined : connection.database.connect();

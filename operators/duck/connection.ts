@@ -6,12 +6,14 @@ import type {
   DuckDBType,
   JS,
 } from '@duckdb/node-api';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { SqlError } from '../../sql/errors.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
+import { lanes, type Weight } from './lanes.ts';
 import { accountForChunk } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
+import { weigh } from './weigh.ts';
 
 export interface ChunkStream {
   readonly types: readonly DuckDBType[];
@@ -21,10 +23,19 @@ export interface ChunkStream {
   close(): Promise<void>;
 }
 
+/** What a statement does that its plan does not show. */
+export interface HiddenEffects {
+  readonly drawsSequences?: boolean;
+  readonly sleeps?: boolean;
+}
+
 /** DuckDB forgets an interrupt that comes before its statement starts, so it is repeated. */
 const INTERRUPT_INTERVAL_MS = 10;
 
-/** One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. */
+/**
+ * One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. A statement without
+ * a signal cannot be cancelled, and is taken to be brief.
+ */
 export class Connection {
   readonly raw: DuckDBConnection;
   readonly database: Database;
@@ -34,7 +45,10 @@ export class Connection {
   private openResult: DuckDBResult | undefined;
   private readonly caller: Caller = { callsBack: false, isAbandoned: false };
   private drawsSequences = false;
+  /** That of the current statement. One that found a thread at once was never weighed. */
+  private weight: Weight | undefined;
   private closing: Promise<void> | undefined;
+  private readonly closed = new AbortController();
 
   constructor(raw: DuckDBConnection, database: Database, onClose: () => void) {
     this.raw = raw;
@@ -50,8 +64,8 @@ export class Connection {
   }
 
   /** A statement that completes despite the signal resolves, since what it wrote is written. */
-  run(sql: string, signal?: AbortSignal): Promise<DuckDBMaterializedResult> {
-    return this.statement(() => this.raw.run(sql), signal);
+  run(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<DuckDBMaterializedResult> {
+    return this.statement(sql, effects, () => this.raw.run(sql), signal);
   }
 
   async rows(sql: string, signal?: AbortSignal): Promise<JS[][]> {
@@ -59,9 +73,9 @@ export class Connection {
   }
 
   /** Starts one statement. The next statement on this connection ends the stream. */
-  async stream(sql: string, signal?: AbortSignal, drawsSequences = false): Promise<ChunkStream> {
-    const result = await this.statement(async () => {
-      this.drawsSequences = drawsSequences;
+  async stream(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<ChunkStream> {
+    const start = async (): Promise<DuckDBResult> => {
+      this.drawsSequences = effects.drawsSequences ?? false;
       const prepared = await this.raw.prepare(sql);
       try {
         const started = await prepared.stream();
@@ -70,8 +84,8 @@ export class Connection {
       } finally {
         prepared.destroySync();
       }
-    }, signal);
-    return this.chunksOf(result, signal);
+    };
+    return this.chunksOf(await this.statement(sql, effects, start, signal), signal);
   }
 
   /** The names and DuckDB types of a query's columns, without running it. */
@@ -92,6 +106,7 @@ export class Connection {
   }
 
   private async disconnect(): Promise<void> {
+    this.closed.abort(closedError());
     const repeat = this.keepInterrupting();
     await this.lastCall;
     clearInterval(repeat);
@@ -104,8 +119,10 @@ export class Connection {
   /** Off the main thread, because undoing a large write takes long. */
   private async abort(): Promise<void> {
     if (this.openResult) this.raw.interrupt();
-    await this.drain().catch(() => {});
-    await this.raw.run('ROLLBACK').catch(() => {});
+    await lanes.run('brief', async () => {
+      await this.drain().catch(() => {});
+      await this.raw.run('ROLLBACK').catch(() => {});
+    });
   }
 
   private chunksOf(result: DuckDBResult, signal?: AbortSignal): ChunkStream {
@@ -120,7 +137,7 @@ export class Connection {
     const fetch = async (): Promise<DuckDBDataChunk | null> => {
       if (!outcome) {
         if (isStreaming && this.openResult !== result) throw endedEarly();
-        const chunk = await result.fetchChunk().catch(end);
+        const chunk = await this.continuing(() => result.fetchChunk().catch(end), signal);
         if (chunk?.rowCount) {
           accountForChunk(types.length);
           return chunk;
@@ -168,13 +185,25 @@ export class Connection {
     }
   }
 
-  private statement<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  private statement<T>(sql: string, effects: HiddenEffects, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     return this.call(async () => {
       if (this.openResult) this.abandon();
-      if (this.openResult) await this.drain();
+      if (this.openResult) await this.continuing(() => this.drain(), signal);
       Object.assign(this.caller, { callsBack: false, isAbandoned: false });
-      return work();
+      this.weight = signal ? undefined : 'brief';
+      if (!signal) return lanes.run('brief', work);
+      const learnWeight = async (): Promise<Weight> => {
+        this.weight = effects.sleeps ? 'long' : await weigh(this.raw, sql);
+        return this.weight;
+      };
+      return lanes.runUnweighed(learnWeight, work, [signal, this.closed.signal]);
     }, signal);
+  }
+
+  /** A stream that has begun mostly has its next rows at hand, so it never queues behind long statements. */
+  private continuing<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const signals = signal ? [signal, this.closed.signal] : [this.closed.signal];
+    return lanes.run(this.weight === 'brief' ? 'brief' : 'moderate', work, signals);
   }
 
   private call<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -188,7 +217,7 @@ export class Connection {
 
   private async interruptible<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     signal?.throwIfAborted();
-    if (this.closing) fail('connection_does_not_exist', 'the connection is closed');
+    if (this.closing) throw closedError();
     let repeat: NodeJS.Timeout | undefined;
     const interrupt = (): void => {
       repeat = this.keepInterrupting();
@@ -211,6 +240,10 @@ export class Connection {
     this.raw.interrupt();
     return setInterval(() => this.raw.interrupt(), INTERRUPT_INTERVAL_MS);
   }
+}
+
+function closedError(): SqlError {
+  return new SqlError('connection_does_not_exist', 'the connection is closed');
 }
 
 function endedEarly(): SqlError {

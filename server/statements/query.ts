@@ -1,9 +1,10 @@
 // SELECT and DML: to the catalog mirror if they read nothing else, otherwise through the planner to DuckDB.
 import type { Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
+import type { HiddenEffects } from '../../operators/duck/connection.ts';
 import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
 import { constantNumber } from '../../planner/constants.ts';
-import { as, findAll, kindOf, type NodeKind, walk } from '../../sql/ast.ts';
+import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { RowSource } from '../result.ts';
@@ -27,6 +28,7 @@ const DML_TAGS: Partial<Record<NodeKind, string>> = {
 interface Run {
   readonly query: PreparedQuery;
   readonly context: QueryContext;
+  readonly effects: HiddenEffects;
   /** Awaits a call into DuckDB, and gives its failure the best explanation. */
   guard<T>(work: Promise<T>): Promise<T>;
   /** Comes after the last row. */
@@ -38,11 +40,12 @@ export function isQuery(ast: Node): boolean {
 }
 
 /** `modifies` counts the INSERTs, UPDATEs, DELETEs and MERGEs in a statement. */
-export function effectsOf(ast: Node): { modifies: number; namesRelation: boolean; locks: boolean } {
-  const found = { modifies: 0, namesRelation: false, locks: false };
+export function effectsOf(ast: Node): { modifies: number; namesRelation: boolean; locks: boolean; sleeps: boolean } {
+  const found = { modifies: 0, namesRelation: false, locks: false, sleeps: false };
   walk(ast, (node) => {
     if (kindOf(node) in DML_TAGS) found.modifies++;
     found.locks ||= 'LockingClause' in node;
+    found.sleeps ||= 'FuncCall' in node && names(node.FuncCall.funcname).some((name) => name.startsWith('pg_sleep'));
     found.namesRelation ||= 'relname' in node;
   });
   return found;
@@ -80,7 +83,7 @@ export async function openRows(
     return openRows(session, statementOf(main), [], resultFormats, signal);
   }
   const { catalog, storage } = session;
-  const { modifies, namesRelation, locks } = effectsOf(statement.ast);
+  const { modifies, namesRelation, locks, sleeps } = effectsOf(statement.ast);
   // A query that names no table has no snapshot to keep, and is spared two calls into DuckDB.
   const context = await session.context(signal, namesRelation || session.transaction.block !== 'none');
   const route = catalog.reads(statement.ast);
@@ -97,6 +100,7 @@ export async function openRows(
   const run: Run = {
     query,
     context,
+    effects: { drawsSequences: query.sequences.length > 0, sleeps },
     async guard(work) {
       try {
         return await work;
@@ -122,7 +126,7 @@ export async function openRows(
     const repeatable = !query.volatile;
     if (tag === 'SELECT' || query.columns.length > 0)
       return { tag, rows: await streamRows(run), writes: modifies > 0, repeatable };
-    const [[count]] = await run.guard(context.connection.rows(query.sql, signal));
+    const [[count]] = await (await run.guard(context.connection.run(query.sql, signal, run.effects))).getRowsJS();
     await run.finish();
     if (Number(count) === 0 && modifies === 1) storage.writes--;
     return { tag: `${tag} ${count}`, repeatable };
@@ -148,8 +152,8 @@ function isShort(ast: Node): boolean {
 }
 
 /** One trip to DuckDB's threads, where a stream takes four. */
-async function wholeResult({ query, context, guard, finish }: Run): Promise<RowSource> {
-  const result = await guard(context.connection.run(query.clientSql, context.signal));
+async function wholeResult({ query, context, effects, guard, finish }: Run): Promise<RowSource> {
+  const result = await guard(context.connection.run(query.clientSql, context.signal, effects));
   await finish();
   const chunks = Array.from(
     { length: result.chunkCount },
@@ -158,8 +162,8 @@ async function wholeResult({ query, context, guard, finish }: Run): Promise<RowS
   return { columns: query.columns, next: async () => chunks.shift() ?? null, close: async () => {} };
 }
 
-async function streamRows({ query, context, guard, finish }: Run): Promise<RowSource> {
-  const stream = await guard(context.connection.stream(query.clientSql, context.signal, query.sequences.length > 0));
+async function streamRows({ query, context, effects, guard, finish }: Run): Promise<RowSource> {
+  const stream = await guard(context.connection.stream(query.clientSql, context.signal, effects));
   let finished = false;
   return {
     columns: query.columns,

@@ -59,7 +59,7 @@ describe('a stream', () => {
     const connection = await database.connect();
     await connection.run('BEGIN; CREATE TEMP TABLE kept AS SELECT 7 AS x; CREATE TEMP SEQUENCE drawn');
     for (let attempt = 0; attempt < (draws ? 2 : 10); attempt++) {
-      const stream = await connection.stream(`SELECT i, ${value} FROM numbers`, undefined, draws);
+      const stream = await connection.stream(`SELECT i, ${value} FROM numbers`, undefined, { drawsSequences: draws });
       await stream.next();
       // Lets DuckDB's threads reach a call that waits for this one.
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
