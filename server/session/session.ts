@@ -171,7 +171,7 @@ export class Session {
       switches: settings.switches,
       signal,
       readOnly: settings.readOnly,
-      dataVersion: () => storage.dataVersion,
+      dataVersion: (tables) => storage.dataVersion(tables),
       notice: (notice) => this.notice(notice),
       progress: (message, fields) => services.log.info({ session: pid, ...fields }, message),
     };

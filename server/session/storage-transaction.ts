@@ -1,5 +1,6 @@
 import type { Connection } from '../../operators/duck/connection.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
+import type { Table } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { isWritable } from '../catalog/storage.ts';
 import { Journal } from './journal.ts';
@@ -12,8 +13,7 @@ export class StorageTransaction {
   writes = 0;
   drewSequence = false;
   readonly journal = new Journal();
-  /** Undefined where a commit overlapped the snapshot. */
-  snapshotVersion: number | undefined;
+  private snapshotVersion = 0;
   private readonly connection: Connection;
   private readonly catalog: SessionCatalog;
   private readonly services: Services;
@@ -24,9 +24,14 @@ export class StorageTransaction {
     this.services = services;
   }
 
-  get dataVersion(): number | undefined {
-    if (!this.isOpen) return this.services.versions.current;
-    return this.writes === 0 ? this.snapshotVersion : undefined;
+  dataVersion(tables: readonly Table[]): number | undefined {
+    const { versions } = this.services;
+    const oids = tables.flatMap(({ schema, opaque, columns }) =>
+      opaque || schema === 'pg_temp' ? [] : (columns[0]?.origin?.table ?? []),
+    );
+    // A view of DuckDB's own may read any table, and a temporary table is emptied by commits that do not name it.
+    const known = oids.length === tables.length ? oids : undefined;
+    return this.writes > 0 ? undefined : versions.of(known, this.isOpen ? this.snapshotVersion : versions.current);
   }
 
   async open(): Promise<void> {
@@ -35,8 +40,9 @@ export class StorageTransaction {
     const { claims, versions } = this.services;
     this.catalog.begin();
     claims.begin(this.catalog.host.pid);
+    this.snapshotVersion = versions.current;
     // BEGIN alone takes no snapshot: DuckDB waits for the first use of the database.
-    this.snapshotVersion = await versions.snapshot(() => this.connection.run('BEGIN; SELECT txid_current()'));
+    await this.connection.run('BEGIN; SELECT txid_current()');
   }
 
   /** Keeps checkpoints from renumbering the rows that it locks, as any DELETE does until its transaction ends. */
@@ -74,9 +80,10 @@ export class StorageTransaction {
     const { catalog } = this;
     const { versions } = this.services;
     const { transaction } = catalog;
+    const changed = new Set([...transaction.writes.rows, ...transaction.writes.keys, ...transaction.delta.keys()]);
     this.forget();
     try {
-      await (wrote ? versions.change(() => catalog.commit()) : catalog.commit());
+      await (wrote ? versions.change(changed, () => catalog.commit()) : catalog.commit());
     } catch (error) {
       throw await catalog.shared.commitLog.explainDuplicate(error, transaction);
     }

@@ -91,11 +91,37 @@ it.each([
   ["INSERT INTO points VALUES ('b', 1, 4)", 6],
   ["UPDATE points SET v = 9 WHERE t = 'b'", 8],
   ['TRUNCATE points', undefined],
+  ['ALTER TABLE points ALTER v TYPE int USING v * 2', 4],
+  ["WITH gone AS (DELETE FROM points WHERE t = 'b' RETURNING 1) SELECT * FROM gone", undefined],
+  ["MERGE INTO points USING (VALUES ('b')) s (t) ON points.t = s.t WHEN MATCHED THEN UPDATE SET v = 4", 3],
+  ['ALTER TABLE points RENAME k TO x; ALTER TABLE points RENAME v TO k; ALTER TABLE points RENAME x TO v', undefined],
   ["DROP TABLE points; CREATE TABLE points AS SELECT t, 1 AS k, length(t) AS v FROM (VALUES ('a'), ('bb')) s (t)", 1],
 ])("follows another session's %s", async (write, expected) => {
   expect(await score(one)).toBe(2);
   await other.query(write);
   expect(await score(one)).toBe(expected);
+});
+
+it('needs no scan after writes to other tables, but follows their cascades and refreshes', async () => {
+  await one.query(`CREATE TABLE names (t text PRIMARY KEY); INSERT INTO names VALUES ('a'), ('b');
+    ALTER TABLE points ADD FOREIGN KEY (t) REFERENCES names ON DELETE SET NULL;
+    CREATE MATERIALIZED VIEW copied AS TABLE points`);
+  expect([await score(one), await score(one, query('copied'))]).toEqual([2, 2]);
+  await other.query("INSERT INTO names VALUES ('c'); CREATE TEMP TABLE scratch AS SELECT 1");
+  expect(await isCached(one, query())).toBe(true);
+  await other.query("DELETE FROM names WHERE t = 'b'");
+  expect([await score(one), await isCached(one, query('copied'))]).toEqual([undefined, true]);
+  await other.query('REFRESH MATERIALIZED VIEW copied');
+  expect(await score(one, query('copied'))).toBeUndefined();
+});
+
+it('tells apart two tables that have swapped their names', async () => {
+  await one.query('CREATE TABLE doubled AS SELECT t, k, 2 * v AS v FROM points');
+  expect([await score(one), await score(one, query('doubled'))]).toEqual([2, 4]);
+  await other.query(
+    'ALTER TABLE points RENAME TO x; ALTER TABLE doubled RENAME TO points; ALTER TABLE x RENAME TO doubled',
+  );
+  expect([await score(one), await score(one, query('doubled'))]).toEqual([4, 2]);
 });
 
 it('shows each open transaction its own snapshot', async () => {

@@ -60,7 +60,7 @@ export class Samples {
     if (tables.length < relations.length) return undefined;
     const key = treeKey([query, tables.map(({ sql }) => sql)]);
     const known = this.kept.get(key);
-    const version = context.dataVersion();
+    const version = context.dataVersion(tables);
     if (known && version !== undefined && known.version === version) return known.sample;
     const counts: number[] = [];
     for (const table of tables) counts.push(await rowCount(table, context));

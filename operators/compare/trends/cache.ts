@@ -64,48 +64,45 @@ export class TrendStore {
   }
 }
 
-/** The trends of recent queries, all of one version of the data, least recently used first. */
+export interface CacheKey {
+  readonly name: string;
+  /** Of the tables that the trends were read from. */
+  readonly version: number;
+}
+
+/** The trends of recent queries, least recently used first. */
 export class TrendCache {
   readonly limit: number;
-  private readonly stores = new Map<string, TrendStore>();
-  private version = Number.NEGATIVE_INFINITY;
+  private readonly entries = new Map<string, { readonly version: number; readonly store: TrendStore }>();
 
   constructor(limit: number) {
     this.limit = limit;
   }
 
-  /** The caller holds the store that it gets. */
-  get(version: number, key: string): TrendStore | undefined {
-    const store = this.serves(version) ? this.stores.get(key) : undefined;
-    if (!store) return undefined;
-    this.stores.delete(key);
-    this.stores.set(key, store);
-    return store.hold();
+  /** The caller holds the store that it gets. Versions only grow, so an older one is of no more use. */
+  get({ name, version }: CacheKey): TrendStore | undefined {
+    const entry = this.entries.get(name);
+    if (!entry || entry.version > version) return undefined;
+    this.entries.delete(name);
+    if (entry.version < version) return void entry.store.release();
+    this.entries.set(name, entry);
+    return entry.store.hold();
   }
 
-  put(version: number, key: string, store: TrendStore): void {
-    if (this.serves(version) && !this.stores.has(key)) this.stores.set(key, store.hold());
+  put({ name, version }: CacheKey, store: TrendStore): void {
+    if (!this.entries.has(name)) this.entries.set(name, { version, store: store.hold() });
     this.trim();
   }
 
   /** Call after a store has grown. */
   trim(limit = this.limit): void {
-    const sizeOf = ([key, store]: [string, TrendStore]): number => 2 * key.length + store.bytes;
-    let bytes = [...this.stores].reduce((sum, entry) => sum + sizeOf(entry), 0);
-    for (const entry of this.stores) {
+    const sizeOf = (name: string, { bytes }: TrendStore): number => 2 * name.length + bytes;
+    let bytes = [...this.entries].reduce((sum, [name, { store }]) => sum + sizeOf(name, store), 0);
+    for (const [name, { store }] of this.entries) {
       if (bytes <= limit) return;
-      bytes -= sizeOf(entry);
-      this.stores.delete(entry[0]);
-      entry[1].release();
+      bytes -= sizeOf(name, store);
+      this.entries.delete(name);
+      store.release();
     }
-  }
-
-  /** Versions only grow, so a newer one ends the use of all that is kept. */
-  private serves(version: number): boolean {
-    if (version > this.version) {
-      this.trim(0);
-      this.version = version;
-    }
-    return version === this.version;
   }
 }

@@ -10,7 +10,7 @@ import { TimeSlicer } from '../../time-slicer.ts';
 import type { CompareHost } from '../host.ts';
 import { loadTrends } from '../scan/load.ts';
 import { planScan } from '../scan/scan.ts';
-import { TrendStore } from './cache.ts';
+import { type CacheKey, TrendStore } from './cache.ts';
 import { patternOf, withPatternTrend } from './pattern.ts';
 import { copied, type Trends } from './trends.ts';
 
@@ -27,15 +27,18 @@ export function since(start: number): string {
 }
 
 /** Undefined where the data version does not cover all that the trends depend on. */
-async function cacheKey(compare: Compare, { trendsets }: Trendsets, host: CompareHost): Promise<string | undefined> {
+async function cacheKey(compare: Compare, { trendsets }: Trendsets, host: CompareHost): Promise<CacheKey | undefined> {
   const { session } = host.context;
   const { bindings } = host.tree;
   const { key, parts } = signatureOf(compare, trendsets, host.tree);
   const relations = bindings.relationsIn(parts);
-  if (bindings.volatility(parts) !== 'immutable' || relations.some(({ kind }) => kind !== 'table')) return undefined;
+  const tables = relations.filter((relation) => relation.kind === 'table');
+  if (bindings.volatility(parts) !== 'immutable' || tables.length < relations.length) return undefined;
+  const version = host.context.dataVersion(tables);
+  if (version === undefined) return undefined;
   const rows = findAll('RawRelation', await host.filled(parts)).map(({ sql }) => sql);
   const owner = relations.some(({ schema }) => schema === 'pg_temp') && session.pid;
-  return JSON.stringify([key, rows, owner, SETTINGS.map((name) => session.setting(name))]);
+  return { name: JSON.stringify([key, rows, owner, SETTINGS.map((name) => session.setting(name))]), version };
 }
 
 interface Found {
@@ -45,10 +48,9 @@ interface Found {
 
 async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
   const { runtime, switches } = host.context;
-  const version = switches.cache ? host.context.dataVersion() : undefined;
   const sets = trendsetsOf(compare, 'filters');
-  let key: string | undefined;
-  if (version !== undefined) {
+  let key: CacheKey | undefined;
+  if (switches.cache) {
     // Trends that were loaded without this query's filters serve it too.
     const candidates = [trendsetsOf(compare, 'none'), trendsetsOf(compare, 'restrictions'), sets];
     const distinct = new Map(
@@ -56,7 +58,7 @@ async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
     );
     for (const candidate of distinct.values()) {
       key = await cacheKey(compare, candidate, host);
-      const store = key === undefined ? undefined : runtime.cache.get(version, key);
+      const store = key && runtime.cache.get(key);
       if (!store) continue;
       host.report(() => ['Scan: none, the trends were in the cache']);
       return { sets: candidate, store };
@@ -66,10 +68,9 @@ async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
   const trends = await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, host), host);
   const time = since(start);
   host.report(() => [`Scan: ${time}`]);
-  if (version === undefined || key === undefined || trends.bytes > runtime.cache.limit)
-    return { sets, store: new TrendStore(trends) };
+  if (!key || trends.bytes > runtime.cache.limit) return { sets, store: new TrendStore(trends) };
   const store = new TrendStore(await copied(trends, new TimeSlicer(host.context.signal)));
-  runtime.cache.put(version, key, store);
+  runtime.cache.put(key, store);
   return { sets, store };
 }
 
