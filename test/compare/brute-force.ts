@@ -1,11 +1,11 @@
 /** The language's definition, step by step, over rows in memory. It shares no code with the server. */
 
-const sum = (values) => values.reduce((total, value) => total + value, 0);
-const mean = (values) => sum(values) / values.length;
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const mean = (values) => sum(values) / values.length;
 const sizeOf = (values) => Math.max(...values.map(Math.abs));
 /** The tests' values differ by far more than this, or only by rounding. */
 const denoised = (value, values) => (Math.abs(value) <= 1e-13 * sizeOf(values) ? 0 : value);
-const isConstant = (values) => denoised(Math.max(...values) - Math.min(...values), values) === 0;
+export const isConstant = (values) => denoised(Math.max(...values) - Math.min(...values), values) === 0;
 const ascending = (a, b) => (a < b ? -1 : a > b ? 1 : 0);
 
 function median(values) {
@@ -82,7 +82,7 @@ function warp(lhs, rhs, window) {
 }
 
 const differences = (lhs, rhs, power) => lhs.map((value, index) => Math.abs(value - rhs[index]) ** power);
-const FOLDS = { SUM: sum, AVG: mean, MIN: (terms) => Math.min(...terms), MAX: (terms) => Math.max(...terms) };
+export const FOLDS = { SUM: sum, AVG: mean, MIN: (terms) => Math.min(...terms), MAX: (terms) => Math.max(...terms) };
 
 export const SCORERS = {
   ...Object.fromEntries(
@@ -114,20 +114,86 @@ function filled(values, missing) {
     if (value !== null || missing === 'zero') return value ?? 0;
     const [before, after] = [known.findLast((at) => at < index), known.find((at) => at > index)];
     if (before === undefined || after === undefined) return null;
+    if (missing === 'previous') return values[before];
     const step = ((values[after] - values[before]) * (index - before)) / (after - before);
     return denoised(values[before] + step, [step]);
   });
 }
 
-function normalized(values, normalize) {
-  const own = values.filter((value) => value !== null);
+function aligned(values) {
+  const first = values.findIndex((value) => value !== null);
+  return values.map((_, index) => values[index + first] ?? null);
+}
+
+/** Makes equal, or 0, the values that differ only by the rounding of numbers as large as `size`. */
+function settled(values, size) {
+  const seen = [0];
+  return values.map((value) => {
+    if (value === null) return null;
+    const same = seen.find((other) => Math.abs(value - other) <= 1e-14 * size);
+    if (same === undefined) seen.push(value);
+    return same ?? value;
+  });
+}
+
+const present = (values) => values.filter((value) => value !== null);
+
+function smoothed(values, width) {
+  const window = (index) => present(values.slice(Math.max(0, index - width + 1), index + 1));
+  const means = values.map((value, index) => (value === null ? null : mean(window(index))));
+  return settled(means, sizeOf(present(values)));
+}
+
+function againstBase(values, distance, map) {
+  return values.map((value, index) => {
+    const base = values[index - distance] ?? null;
+    return value === null || base === null ? null : map(value, base);
+  });
+}
+
+/** Steps 4 to 6. */
+function transformed(points, { smooth, change, growth, normalize }) {
+  const size = sizeOf(present(points));
+  let values = smooth ? smoothed(points, smooth) : points;
+  if (change)
+    values = settled(
+      againstBase(values, change, (value, base) => value - base),
+      size,
+    );
+  if (growth)
+    values = settled(
+      againstBase(values, growth, (value, base) => (base === 0 ? null : value / base - 1)),
+      10,
+    );
+  return normalized(values, normalize, change ? [size] : growth ? [1] : []);
+}
+
+/** Steps 2 to 6, on a value or null for each position. */
+export function shaped(points, options) {
+  const values = filled(points, options.missing);
+  return transformed(options.align === 'start' ? aligned(values) : values, options);
+}
+
+function drawn(pattern, length) {
+  return Array.from({ length }, (_, index) => {
+    const u = length === 1 ? 0 : (index * (pattern.length - 1)) / (length - 1);
+    const [before, after] = [pattern[Math.floor(u)], pattern[Math.ceil(u)]];
+    return before === null || after === null ? null : denoised(before + (after - before) * (u % 1), [before]);
+  });
+}
+
+/** `sources` are the sizes of the numbers that the values were computed from. */
+function normalized(values, normalize, sources) {
+  const own = present(values);
   const rescale = (map) => values.map((value) => (value === null ? null : map(value)));
   if (normalize === 'none' || own.length === 0) return values;
-  if (normalize === 'share') return rescale((value) => (denoised(sum(own), own) === 0 ? null : value / sum(own)));
+  if (normalize === 'share')
+    return rescale((value) => (denoised(sum(own), [...own, ...sources]) === 0 ? null : value / sum(own)));
+  if (normalize === 'first') return rescale((value) => (own[0] === 0 ? null : value / own[0]));
   if (isConstant(own)) return rescale(() => 0);
   if (normalize === 'minmax')
     return rescale((value) => denoised(value - Math.min(...own), own) / (Math.max(...own) - Math.min(...own)));
-  const deviations = centred(own);
+  const deviations = centred(own).map((value) => denoised(value, sources));
   const deviation = Math.sqrt(mean(deviations.map((value) => value * value)));
   return rescale((value) => deviations[own.indexOf(value)] / deviation);
 }
@@ -155,30 +221,89 @@ function constraintsOf(items, input) {
   }));
 }
 
-/** Each pair as its items by name, with `view`, `score`, and the common points as `keys`, `lhs` and `rhs`. */
-export function bruteForce(input, { left, right, others, views, scorer, missing, normalize, minOverlap }) {
+/** The points at which the left trend's position `i` meets the right trend's `i + lag`. */
+export function meeting(own, theirs, lag = 0) {
+  const positions = [...own.keys()].filter((at) => own[at] !== null && (theirs[at + lag] ?? null) !== null);
+  return { positions, lhs: positions.map((at) => own[at]), rhs: positions.map((at) => theirs[at + lag]) };
+}
+
+/**
+ * What a trend is, and how two are scored. A query's `model` may replace any of these, and with them what a trend is;
+ * all that its `meet` gives ends up in the pair.
+ */
+export const PLAIN_MODEL = {
+  /** `cells` holds the rows at each position, or undefined. */
+  trendOf(cells, measure, asked) {
+    const measureOf = MEASURES[measure] ?? MONEY_MEASURES[measure];
+    return shaped(
+      cells.map((rows) => (rows?.length >= (asked.minRows ?? 1) ? measureOf(rows) : null)),
+      asked,
+    );
+  },
+  patternOf: (values, asked) => transformed(values, asked),
+  /** Null for no row. */
+  meet(own, theirs, leastOverlap, { scorer }) {
+    const met = meeting(own, theirs);
+    const score = met.positions.length >= leastOverlap ? SCORERS[scorer](met.lhs, met.rhs) : null;
+    return score === null ? null : { ...met, score };
+  },
+};
+
+function axisOf(input, grouping) {
+  return present([...groups(input, (row) => row[grouping]).keys()]).sort(ascending);
+}
+
+/** The columns that `*` stands for. */
+function chosenGroupings(input, readers) {
+  return Object.keys(input[0]).filter((name) => {
+    const { length } = axisOf(input, name);
+    return length >= 2 && length <= 500 && !readers.some((text) => text.split(/\W+/).includes(name));
+  });
+}
+
+/**
+ * Each pair as its items by name, with `view`, `grouping`, `score`, and the common points as `keys`, `lhs` and `rhs`.
+ * With a `pattern`, the side without items is that. `minOverlap` is a number, or a text such as `80%`.
+ */
+export function bruteForce(input, asked) {
+  const { left, right, others, pattern, minOverlap } = asked;
+  const model = { ...PLAIN_MODEL, ...asked.model };
+  const itemTexts = [...left, ...right].map(({ expr }) => expr);
+  const views = asked.views.flatMap(({ grouping, measure }, view) => {
+    const groupings =
+      grouping === '*' ? chosenGroupings(input, [...itemTexts, measure, asked.margin ?? '']) : [grouping];
+    return groupings.map((name) => ({ view, grouping: name, measure }));
+  });
   const pairs = [];
   const [lefts, rights] = [constraintsOf(left, input), constraintsOf(right, input)];
-  for (const [view, { grouping, measure }] of views.entries()) {
-    const axis = [...groups(input, (row) => row[grouping]).keys()].filter((key) => key !== null).sort(ascending);
-    const trendOf = (rows) => {
+  for (const { view, grouping, measure } of views) {
+    const axis = axisOf(input, grouping);
+    const least = Number(minOverlap) || Math.ceil((Number.parseFloat(minOverlap) * axis.length) / 100);
+    const trendOf = (rows, items) => {
+      if (pattern && items.length === 0) return model.patternOf(drawn(pattern, axis.length), asked);
       const byKey = groups(rows, (row) => row[grouping]);
-      const values = axis.map((key) =>
-        byKey.has(key) ? (MEASURES[measure] ?? MONEY_MEASURES[measure])(byKey.get(key)) : null,
+      return model.trendOf(
+        axis.map((key) => byKey.get(key)),
+        measure,
+        asked,
       );
-      return normalized(filled(values, missing), normalize);
     };
-    const rightTrends = rights.map(({ rows }) => trendOf(rows));
+    const rightTrends = rights.map(({ rows }) => trendOf(rows, right));
     for (const one of lefts) {
-      const [own, ownRows] = [trendOf(one.rows), new Set(one.rows)];
+      const [own, ownRows] = [trendOf(one.rows, left), new Set(one.rows)];
       for (const [index, other] of rights.entries()) {
         if (Object.entries(other.values).some(([name, value]) => (one.values[name] ?? value) !== value)) continue;
         if (!others && one.identity === other.identity) continue;
-        const theirs = others ? trendOf(other.rows.filter((row) => !ownRows.has(row))) : rightTrends[index];
-        const common = [...axis.keys()].filter((at) => own[at] !== null && theirs[at] !== null);
-        const [keys, lhs, rhs] = [axis, own, theirs].map((values) => common.map((at) => values[at]));
-        const score = common.length >= minOverlap ? SCORERS[scorer](lhs, rhs) : null;
-        if (score !== null) pairs.push({ ...one.values, ...other.values, view, score, keys, lhs, rhs });
+        const theirs = others
+          ? trendOf(
+              other.rows.filter((row) => !ownRows.has(row)),
+              right,
+            )
+          : rightTrends[index];
+        const met = model.meet(own, theirs, least, asked);
+        if (!met) continue;
+        const keys = met.positions.map((at) => (asked.align === 'start' ? at : axis[at]));
+        pairs.push({ ...one.values, ...other.values, view, grouping, keys, ...met });
       }
     }
   }
