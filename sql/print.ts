@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
 import type { Deparser } from 'pgsql-deparser';
-import { type AnyNode, as, kindOf, rewrite, sameTree } from './ast.ts';
+import { type AnyNode, as, kindOf, names, rewrite, sameTree } from './ast.ts';
 import {
   diffName,
   type OptionSyntax,
@@ -81,13 +81,20 @@ function between(before: string, node: AnyNode, after = ''): Node {
   return { Between: { before, node, after } } as unknown as Node;
 }
 
+/** Whether a node is written with an operator or with words between its operands, so that precedence matters. */
+export function isOperation(node: AnyNode): boolean {
+  const call = as('FuncCall', node);
+  if (call) return call.funcformat === 'COERCE_SQL_SYNTAX' && names(call.funcname).at(-1) === 'timezone';
+  return COMPOUNDS.includes(kindOf(node)) || as('SubLink', node)?.testexpr !== undefined;
+}
+
 /** For `print` alone: a tree whose every operation is in parentheses, as the deparser omits some that matter. */
 export function parenthesised(tree: AnyNode): AnyNode {
   const wrap = (node: AnyNode): AnyNode | undefined => {
     const isTerm = 'text' in node && 'expr' in node;
     if (isTerm) return node;
+    if (!isOperation(node)) return undefined;
     const kind = kindOf(node);
-    if (!COMPOUNDS.includes(kind) && !as('SubLink', node)?.testexpr) return undefined;
     return between('(', { [kind]: rewrite(as(kind, node), wrap) } as unknown as AnyNode, ')');
   };
   return rewrite(tree, wrap);

@@ -60,6 +60,7 @@ export async function adopt(connection: Connection, known: CatalogState, nextOid
     unmatched.delete(placeOf(table));
     if (!entry) newcomers.push(table);
     else if (!matches(entry, table)) delta.set(entry.oid, { ...entry, ...shapeOf(table, entry, nextOid) });
+    else if (mayBeRebound(entry)) delta.set(entry.oid, asComputed(entry, table));
   }
   for (const { oid } of unmatched.values()) delta.set(oid, null);
 
@@ -97,6 +98,22 @@ function matches(entry: TableEntry, table: StoredTable): boolean {
     entry.columns.every((column, at) => isSame(column, table.columns[at])) &&
     (keys.length > 0 || !(entry.constraints.some(isKey) || entry.indexes.some((index) => index.key)))
   );
+}
+
+const isUnverified = (column: ColumnEntry): boolean => column.generated === true && !column.verified;
+
+/** At a rename, the first release bound each generated column anew, from a text that may lack parentheses. */
+function mayBeRebound({ columns }: TableEntry): boolean {
+  return columns.some(isUnverified) && columns.some((column) => column.storedName);
+}
+
+/** With what DuckDB computes, less the cast that it adds, so that rebuilding the table keeps its values. */
+function asComputed(entry: TableEntry, table: StoredTable): TableEntry {
+  const computed = (at: number) => table.columns[at].expression?.replace(/^CAST\((.*) AS .*\)$/s, '$1');
+  const columns = entry.columns.map((column, at) =>
+    isUnverified(column) ? { ...column, storedExpression: computed(at) } : column,
+  );
+  return { ...entry, columns };
 }
 
 type Shape = Pick<TableEntry, 'columns' | 'constraints' | 'indexes' | 'foreign'>;

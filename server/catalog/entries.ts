@@ -19,6 +19,8 @@ export interface ColumnEntry extends TableColumn {
   readonly expression?: string;
   /** What DuckDB itself evaluates: a generated column, or a default that another program made. */
   readonly storedExpression?: string;
+  /** A generated column's text is known to read back with its meaning. The first release did not check. */
+  readonly verified?: boolean;
   /** The sequence that the default or the identity draws from. */
   readonly sequence?: number;
   readonly comment?: string;

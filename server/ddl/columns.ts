@@ -8,7 +8,7 @@ import { fail, unsupported } from '../../sql/errors.ts';
 import { quoteText, splitName } from '../../sql/quote.ts';
 import { elementOid, OID, type PgType, pgType } from '../../sql/types.ts';
 import { type ColumnEntry, qualifiedName, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
-import { bindExpression, keepExpression, parseExpression, printExpression } from '../catalog/expression.ts';
+import { bindExpression, keepExpression, parseExpression } from '../catalog/expression.ts';
 import { freeName, SYSTEM_COLUMNS } from '../catalog/names.ts';
 import { type Change, rangeOf } from './change.ts';
 import { addSequence, optionsOf } from './sequence-options.ts';
@@ -189,5 +189,6 @@ export async function withGenerated(change: Change, table: TableEntry, column: C
   if (hasLambda || callsBack) {
     unsupported('this expression in a generated column', location, 'Compute it in a SQL view instead.');
   }
-  return { ...column, expression: printExpression(node), storedExpression: sql };
+  const expression = await keepExpression(node, table.columns, change.context, column);
+  return { ...column, expression, storedExpression: sql, verified: true };
 }

@@ -4,6 +4,7 @@ import { fail, unsupported } from '../../sql/errors.ts';
 import { type ColumnEntry, type SequenceEntry, type TableEntry, TEMP_SCHEMA } from '../catalog/entries.ts';
 import { parseExpression } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';
+import { checkGenerated } from '../catalog/stored-texts.ts';
 import type { Change } from './change.ts';
 import { appendColumn, completeColumn, declareColumn, replaceColumn, withGenerated, withIdentity } from './columns.ts';
 import { indexName, tableConstraintsOf, withConstraint } from './constraints.ts';
@@ -111,6 +112,7 @@ async function copyModel(change: Change, blank: TableEntry, model: Model, option
       }));
       column = await withIdentity(change, table, column, { generated_when: identity[0], options });
     } else if (generated && includes('generated')) {
+      await checkGenerated(model as TableEntry, original, change.context);
       column = await withGenerated(change, table, { ...column, generated }, parseExpression(expression as string));
     } else if (!identity && !generated && includes('defaults'))
       column = { ...column, expression, storedExpression, sequence };

@@ -1,11 +1,16 @@
-import type { Node } from '@pgsql/types';
 import { as, names, rewrite } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import { fail } from '../../sql/errors.ts';
-import { type ConstraintEntry, storedColumn, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
+import {
+  type ColumnEntry,
+  type ConstraintEntry,
+  storedColumn,
+  type TableEntry,
+  type ViewEntry,
+} from '../catalog/entries.ts';
 import { parseExpression, printExpression } from '../catalog/expression.ts';
 import type { Change } from './change.ts';
-import { checkColumnName, columnNamed, replaceColumn, withGenerated } from './columns.ts';
+import { checkColumnName, columnNamed, replaceColumn } from './columns.ts';
 import { pin } from './definition.ts';
 import { withPart } from './indexes.ts';
 import { sequencesOwnedBy } from './sequences.ts';
@@ -31,18 +36,23 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
     );
   }
   const inList = (list: readonly string[]): string[] => list.map((name) => (name === from ? to : name));
-  const inTree = (text: string): Node =>
-    rewrite(parseExpression(text), (node) =>
-      names(as('ColumnRef', node)?.fields).join('\0') === from ? build.column(to) : undefined,
+  const inText = (text: string): string =>
+    printExpression(
+      rewrite(parseExpression(text), (node) =>
+        names(as('ColumnRef', node)?.fields).join('\0') === from ? build.column(to) : undefined,
+      ),
     );
-  const inText = (text: string): string => printExpression(inTree(text));
   const inConstraint = (constraint: ConstraintEntry): ConstraintEntry => ({
     ...constraint,
     columns: inList(constraint.columns),
     ...(constraint.kind === 'check' && { expression: inText(constraint.expression) }),
   });
-  let table: TableEntry = {
-    ...replaceColumn(relation, from, column),
+  // A table with a generated column keeps its names in DuckDB, so what DuckDB computes stays as it is.
+  const inColumn = (one: ColumnEntry): ColumnEntry =>
+    one.generated ? { ...one, expression: inText(one.expression as string) } : one;
+  const table: TableEntry = {
+    ...relation,
+    columns: replaceColumn(relation, from, column).columns.map(inColumn),
     constraints: relation.constraints.map(inConstraint),
     indexes: relation.indexes.map((index) => ({
       ...index,
@@ -53,13 +63,6 @@ export async function renameColumn(change: Change, relation: TableEntry | ViewEn
       key: index.key && inList(index.key),
     })),
   };
-  for (const derived of table.columns.filter(({ generated }) => generated)) {
-    table = replaceColumn(
-      table,
-      derived.name,
-      await withGenerated(change, table, derived, inTree(derived.expression as string)),
-    );
-  }
   change.put(table);
   for (const { child, key } of change.state.referencesTo(table.oid)) {
     change.put(withPart(change.state.table(child.oid), key.oid, { parentColumns: inList(key.parentColumns) }));

@@ -7,6 +7,7 @@ import { print } from '../../../sql/print.ts';
 import { ADMIN_SHUTDOWN } from '../../session/sessions.ts';
 import type { Catalog } from '../catalog.ts';
 import type { SessionCatalog } from '../session-catalog.ts';
+import { checkStoredTexts } from '../stored-texts.ts';
 import { bridge } from './bridge.ts';
 import { dumpedState, isDump, withWholeTypes } from './dump.ts';
 import { RemoteEntries } from './remote.ts';
@@ -51,7 +52,8 @@ export class Mirror {
     this.start();
     const { sources } = this.catalog.options;
     const dumps = isDump(session.host);
-    if (!dumps) await sources.refresh();
+    if (dumps) await checkStoredTexts(session.current.state, context);
+    else await sources.refresh();
     const data = binding ? await dataChanges(session, statement, context) : [];
     const messages = await this.inTurn(signal, (contents) => {
       const { state } = session.current;

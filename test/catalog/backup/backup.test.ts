@@ -11,6 +11,7 @@ import { startTrendwise } from '../../support/server.ts';
 import { codeOf, value } from '../queries.ts';
 import { contents, parts, rowsOf, runScript, shell } from './programs.ts';
 
+const FORMAT_1 = new URL('../../fixtures/format-1/', import.meta.url);
 const PSQL = 'psql -X -q -v ON_ERROR_STOP=1';
 const RESTORE = 'pg_restore --exit-on-error -d "$PGDATABASE"';
 
@@ -202,9 +203,8 @@ describeWith('PostgreSQL 18', POSTGRES_18, 'backup', () => {
   });
 
   it('holds the sequences of a file that the first release left when it was killed', async () => {
-    const folder = new URL('../../fixtures/format-1/', import.meta.url);
-    for (const file of readdirSync(folder).filter((file) => file.startsWith('killed'))) {
-      writeFileSync(join(dir, file.replace('.gz', '')), gunzipSync(readFileSync(new URL(file, folder))));
+    for (const file of readdirSync(FORMAT_1).filter((file) => file.startsWith('killed'))) {
+      writeFileSync(join(dir, file.replace('.gz', '')), gunzipSync(readFileSync(new URL(file, FORMAT_1))));
     }
     const old = await start('--database', join(dir, 'killed.duckdb'));
     expect(await on(old, "pg_dump --data-only | grep -o 'setval.*'")).toBe(`setval('public.moved', 41, true);
@@ -213,6 +213,33 @@ setval('public.unused', 7, false);
 setval('shop.sales_n_seq', 20090, true);
 setval('shop.stores_id_seq', 4, true);
 `);
+  });
+
+  it('fails while the text of a generated column lacks parentheses that the first release left out', async () => {
+    const file = join(dir, 'generated.duckdb');
+    writeFileSync(file, gunzipSync(readFileSync(new URL('generated.duckdb.gz', FORMAT_1))));
+    const old = await start('--database', file);
+    const values = [['f'], ['t'], ['f']];
+    for (const table of ['unknown', 'renamed']) {
+      const message = `the text of generated column "g" of table "${table}" may have lost parentheses`;
+      await old.client.query(`ALTER TABLE ${table} RENAME a TO first; ALTER TABLE ${table} ADD n int`);
+      await expect(on(old, 'pg_dump')).rejects.toThrow(message);
+      await expect(old.client.query(`CREATE TABLE copy (LIKE ${table} INCLUDING ALL)`)).rejects.toThrow(message);
+      expect(await rowsOf(old.client, `SELECT g FROM ${table}`)).toEqual(values);
+      await old.client.query(`DROP VIEW IF EXISTS seen; ALTER TABLE ${table} DROP g;
+        ALTER TABLE ${table} ADD g boolean GENERATED ALWAYS AS ((first OR b) IS NULL) STORED`);
+    }
+    await old.client.query('ALTER TABLE sound ADD rebuilt int');
+    await on(old, 'pg_dump -f generated.sql');
+    await on(target, `${PSQL} -f generated.sql`);
+    expect(await contents(target.client)).toEqual(await contents(old.client));
+    expect(await rowsOf(target.client, 'SELECT g FROM renamed')).toEqual(values);
+  });
+
+  it('holds a view that has AT TIME ZONE as an operand', async () => {
+    await target.client.query(`CREATE TABLE times (t timestamptz, local timestamp);
+      CREATE VIEW zoned AS SELECT t BETWEEN (local AT TIME ZONE 'UTC') AND now() AS is_past FROM times`);
+    expect(await on(target, 'pg_dump')).toMatch(/t >= \(local AT TIME ZONE 'UTC'/);
   });
 
   it('fails rather than leave out a constraint', async () => {
