@@ -2,12 +2,9 @@ import type { Condition, ErrorFields } from '../../sql/errors.ts';
 import { fileDenied } from './sandbox.ts';
 
 type Translated = readonly [code: Condition, message: string, fields?: ErrorFields];
-/** The kinds of DuckDB error that it applies to, a pattern for the message, and PostgreSQL's error for the groups. */
-type Rule = readonly [kinds: RegExp, pattern: RegExp, translate: (...groups: string[]) => Translated];
+/** A pattern for DuckDB's message, and PostgreSQL's error for the groups. */
+type Rule = readonly [pattern: RegExp, translate: (...groups: string[]) => Translated];
 
-const CONSTRAINT = /^(Constraint|TransactionContext)$/;
-const DATA = /^(Conversion|Out of Range|Invalid Input)$/;
-const NAME = /^(Binder|Catalog|Parser)$/;
 const ANY = /^/;
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
@@ -76,17 +73,14 @@ function duplicate(key: string, named: boolean): Translated {
   return ['unique_violation', 'duplicate key value violates unique constraint', { detail }];
 }
 
-/** The first rule that matches applies. */
-export const RULES: readonly Rule[] = [
-  [CONSTRAINT, /^Duplicate key "(.*)" violates/s, (key) => duplicate(key, true)],
-  [CONSTRAINT, /constraint violation: duplicate key "(.*)"/s, (key) => duplicate(key, false)],
+const CONSTRAINT: readonly Rule[] = [
+  [/^Duplicate key "(.*)" violates/s, (key) => duplicate(key, true)],
+  [/constraint violation: duplicate key "(.*)"/s, (key) => duplicate(key, false)],
   [
-    CONSTRAINT,
     /^Data contains duplicates/,
     () => ['unique_violation', 'could not create unique index', { detail: 'A key is duplicated.' }],
   ],
   [
-    CONSTRAINT,
     /^NOT NULL constraint failed: ((?:"[^"]*")+|[^.]*)\.(.*)$/s,
     (...names) => {
       const [table, column] = names.map((name) => name.replace(/^"|"$|"(")/g, '$1'));
@@ -95,15 +89,128 @@ export const RULES: readonly Rule[] = [
     },
   ],
   [
-    CONSTRAINT,
     /^CHECK constraint failed on table "(.*?)" with expression/s,
     (table) => ['check_violation', `new row for relation "${table}" violates check constraint`, { objects: { table } }],
   ],
   [
-    CONSTRAINT,
     /^Violates foreign key constraint because (.*)/,
     (detail) => ['foreign_key_violation', 'the change violates a foreign key constraint', { detail }],
   ],
+];
+
+const DATA: readonly Rule[] = [
+  [
+    /^Cannot change configuration option "+(\w+)"/,
+    (name) => ['insufficient_privilege', `permission denied to set parameter "${name}"`],
+  ],
+  [/^Could not convert string '(.*)' to ([\w ]+)$/s, badText],
+  [
+    /^Could not convert string "(.*)" to DECIMAL\((\d+),(\d+)\)/s,
+    (value, width, scale) => (NUMBER.test(value) ? fieldOverflow(width, scale) : badSyntax('numeric', value)),
+  ],
+  [/^(?:Could not cast|Casting) value .* DECIMAL\((\d+),(\d+)\)/, fieldOverflow],
+  [/^invalid (date|timestamp) field format: "(.*)", expected/s, badSyntax],
+  [/^(time) field value out of range: "(\D*)", expected/s, badSyntax],
+  [
+    /^\w+ field value out of range: "(.*)"/s,
+    (value) => ['datetime_field_overflow', `date/time field value out of range: "${value}"`],
+  ],
+  [
+    /^(Date|Time) out of range: (.*)/,
+    (type, value) => ['datetime_field_overflow', `${type.toLowerCase()} field value out of range: ${value}`],
+  ],
+  [
+    /^Malformed JSON at byte \d+ of input: (.*?)\. /,
+    (detail) => ['invalid_text_representation', 'invalid input syntax for type json', { detail }],
+  ],
+  [
+    /^Type VARCHAR with value '(.*)' can't be cast to .*\]$/s,
+    (value) => ['invalid_text_representation', `malformed array literal: "${value}"`],
+  ],
+  [/^Type \w+ with value .* out of range for the destination type (\w+)/, outOfRange],
+  [/^Failed to cast decimal value .* to type (\w+)/, outOfRange],
+  [
+    /^(?:Date and time not in|Overflow in|Could not convert) timestamp|^Timestamp .*out of range/i,
+    () => ['datetime_field_overflow', 'timestamp out of range'],
+  ],
+  [/^Date out of range/, () => ['datetime_field_overflow', 'date out of range']],
+  [
+    /^Interval .*out of range|^Overflow in \w+ of interval/i,
+    () => ['datetime_field_overflow', 'interval out of range'],
+  ],
+  [/^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
+  [/^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
+  [/^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
+  [/^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
+  [/^Division by zero/, () => ['division_by_zero', 'division by zero']],
+  [
+    /^More than one row returned by a subquery/,
+    () => ['cardinality_violation', 'more than one row returned by a subquery used as an expression'],
+  ],
+  [
+    /can not update the same row twice/,
+    () => ['cardinality_violation', 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
+  ],
+  [
+    /^Argument for (\w+) must be greater than zero/,
+    (name) => ['invalid_argument_for_ntile_function', `argument of ${name} must be greater than zero`],
+  ],
+  [
+    /^(missing [)\]]|unexpected \)|trailing \\|no argument for repetition operator|bad repetition operator|invalid (?:escape sequence|character class|perl operator|repetition|named capture)[\w ]*)/,
+    (reason) => ['invalid_regular_expression', `invalid regular expression: ${reason}`],
+  ],
+];
+
+const NAME: readonly Rule[] = [
+  [/^LIMIT\/OFFSET cannot be negative/, () => ['invalid_row_count_in_limit_clause', 'LIMIT must not be negative']],
+  [
+    /^Max expression depth limit of (\d+)/,
+    (limit) => ['statement_too_complex', `the statement is nested more than ${limit} levels deep`],
+  ],
+  [
+    /^(?:\w+ )?Function with name "?([^\s"]+)"? (?:does not exist|is not in)/,
+    (name) => ['undefined_function', `function ${name} does not exist`],
+  ],
+  [
+    /^No function matches the given name and argument types '(.*?)\((.*)\)'/,
+    (name, types) => [
+      'undefined_function',
+      `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`,
+    ],
+  ],
+  [
+    /^(?:Table|View|Sequence) with name "?(.*?)"? does not exist/,
+    (name) => ['undefined_table', `relation "${name}" does not exist`],
+  ],
+  [
+    /^(?:Table|View|Sequence|Index) with name "(.*)" already exists/,
+    (name) => ['duplicate_table', `relation "${name}" already exists`],
+  ],
+  [/^Schema with name "?(.*?)"? does not exist/, (name) => ['invalid_schema_name', `schema "${name}" does not exist`]],
+  [/^Referenced column "(.*?)" not found/, (name) => ['undefined_column', `column "${name}" does not exist`]],
+  [
+    /^column "?(.*?)"? must appear in the GROUP BY/,
+    (name) => [
+      'grouping_error',
+      `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
+    ],
+  ],
+  [
+    /conflict target are not referenced by a UNIQUE/,
+    () => [
+      'invalid_column_reference',
+      'there is no unique or exclusion constraint matching the ON CONFLICT specification',
+    ],
+  ],
+  [
+    /^(Cannot (?:compare values|mix values|combine types).*?)(?: - an explicit.*)?$/m,
+    (message) => ['datatype_mismatch', message],
+  ],
+];
+
+/** Each rule, after the kinds of DuckDB error that it applies to. The first that matches applies. */
+export const RULES: readonly (readonly [kinds: RegExp, ...Rule])[] = [
+  ...CONSTRAINT.map((rule) => [/^(Constraint|TransactionContext)$/, ...rule] as const),
   [/^TransactionContext$/, /conflict|another transaction has|has been altered/i, () => CONFLICT],
   [
     ANY,
@@ -131,11 +238,6 @@ export const RULES: readonly Rule[] = [
     (path) => ['insufficient_privilege', fileDenied(path).message, { hint: fileDenied(path).hint }],
   ],
   [
-    DATA,
-    /^Cannot change configuration option "+(\w+)"/,
-    (name) => ['insufficient_privilege', `permission denied to set parameter "${name}"`],
-  ],
-  [
     /^IO$/,
     /^No files found that match the pattern "(.*)"/s,
     (path) => ['undefined_file', `could not open file "${path}" for reading: No such file or directory`],
@@ -145,74 +247,7 @@ export const RULES: readonly Rule[] = [
     /^Unknown TimeZone '(.*?)'/,
     (zone) => ['invalid_parameter_value', `time zone "${zone}" not recognized`],
   ],
-
-  [DATA, /^Could not convert string '(.*)' to ([\w ]+)$/s, badText],
-  [
-    DATA,
-    /^Could not convert string "(.*)" to DECIMAL\((\d+),(\d+)\)/s,
-    (value, width, scale) => (NUMBER.test(value) ? fieldOverflow(width, scale) : badSyntax('numeric', value)),
-  ],
-  [DATA, /^(?:Could not cast|Casting) value .* DECIMAL\((\d+),(\d+)\)/, fieldOverflow],
-  [DATA, /^invalid (date|timestamp) field format: "(.*)", expected/s, badSyntax],
-  [DATA, /^(time) field value out of range: "(\D*)", expected/s, badSyntax],
-  [
-    DATA,
-    /^\w+ field value out of range: "(.*)"/s,
-    (value) => ['datetime_field_overflow', `date/time field value out of range: "${value}"`],
-  ],
-  [
-    DATA,
-    /^(Date|Time) out of range: (.*)/,
-    (type, value) => ['datetime_field_overflow', `${type.toLowerCase()} field value out of range: ${value}`],
-  ],
-  [
-    DATA,
-    /^Malformed JSON at byte \d+ of input: (.*?)\. /,
-    (detail) => ['invalid_text_representation', 'invalid input syntax for type json', { detail }],
-  ],
-  [
-    DATA,
-    /^Type VARCHAR with value '(.*)' can't be cast to .*\]$/s,
-    (value) => ['invalid_text_representation', `malformed array literal: "${value}"`],
-  ],
-  [DATA, /^Type \w+ with value .* out of range for the destination type (\w+)/, outOfRange],
-  [DATA, /^Failed to cast decimal value .* to type (\w+)/, outOfRange],
-  [
-    DATA,
-    /^(?:Date and time not in|Overflow in|Could not convert) timestamp|^Timestamp .*out of range/i,
-    () => ['datetime_field_overflow', 'timestamp out of range'],
-  ],
-  [DATA, /^Date out of range/, () => ['datetime_field_overflow', 'date out of range']],
-  [
-    DATA,
-    /^Interval .*out of range|^Overflow in \w+ of interval/i,
-    () => ['datetime_field_overflow', 'interval out of range'],
-  ],
-  [DATA, /^Overflow in \w+ of ([A-Z]+\d*|double|float)/, outOfRange],
-  [DATA, /^Overflow (?:on abs\(|in division of )-9223372036854775808/, () => outOfRange('INT64')],
-  [DATA, /^Overflow (?:on abs|in negation|in division)/, () => outOfRange('INT32')],
-  [DATA, /^(?:STDDEV|VAR)\w* is out of range/, () => outOfRange('DOUBLE')],
-  [DATA, /^Division by zero/, () => ['division_by_zero', 'division by zero']],
-  [
-    DATA,
-    /^More than one row returned by a subquery/,
-    () => ['cardinality_violation', 'more than one row returned by a subquery used as an expression'],
-  ],
-  [
-    DATA,
-    /can not update the same row twice/,
-    () => ['cardinality_violation', 'ON CONFLICT DO UPDATE command cannot affect row a second time'],
-  ],
-  [
-    DATA,
-    /^Argument for (\w+) must be greater than zero/,
-    (name) => ['invalid_argument_for_ntile_function', `argument of ${name} must be greater than zero`],
-  ],
-  [
-    DATA,
-    /^(missing [)\]]|unexpected \)|trailing \\|no argument for repetition operator|bad repetition operator|invalid (?:escape sequence|character class|perl operator|repetition|named capture)[\w ]*)/,
-    (reason) => ['invalid_regular_expression', `invalid regular expression: ${reason}`],
-  ],
+  ...DATA.map((rule) => [/^(Conversion|Out of Range|Invalid Input)$/, ...rule] as const),
   [
     ANY,
     /^Like pattern must not end with escape/,
@@ -228,65 +263,5 @@ export const RULES: readonly Rule[] = [
     /^Unimplemented type for cast \((.*) -> (.*)\)/,
     (from, to) => ['cannot_coerce', `cannot cast type ${typeName(from)} to ${typeName(to)}`],
   ],
-
-  [
-    NAME,
-    /^LIMIT\/OFFSET cannot be negative/,
-    () => ['invalid_row_count_in_limit_clause', 'LIMIT must not be negative'],
-  ],
-  [
-    NAME,
-    /^Max expression depth limit of (\d+)/,
-    (limit) => ['statement_too_complex', `the statement is nested more than ${limit} levels deep`],
-  ],
-  [
-    NAME,
-    /^(?:\w+ )?Function with name "?([^\s"]+)"? (?:does not exist|is not in)/,
-    (name) => ['undefined_function', `function ${name} does not exist`],
-  ],
-  [
-    NAME,
-    /^No function matches the given name and argument types '(.*?)\((.*)\)'/,
-    (name, types) => [
-      'undefined_function',
-      `function ${name}(${types.split(', ').map(typeName).join(', ')}) does not exist`,
-    ],
-  ],
-  [
-    NAME,
-    /^(?:Table|View|Sequence) with name "?(.*?)"? does not exist/,
-    (name) => ['undefined_table', `relation "${name}" does not exist`],
-  ],
-  [
-    NAME,
-    /^(?:Table|View|Sequence|Index) with name "(.*)" already exists/,
-    (name) => ['duplicate_table', `relation "${name}" already exists`],
-  ],
-  [
-    NAME,
-    /^Schema with name "?(.*?)"? does not exist/,
-    (name) => ['invalid_schema_name', `schema "${name}" does not exist`],
-  ],
-  [NAME, /^Referenced column "(.*?)" not found/, (name) => ['undefined_column', `column "${name}" does not exist`]],
-  [
-    NAME,
-    /^column "?(.*?)"? must appear in the GROUP BY/,
-    (name) => [
-      'grouping_error',
-      `column "${name}" must appear in the GROUP BY clause or be used in an aggregate function`,
-    ],
-  ],
-  [
-    NAME,
-    /conflict target are not referenced by a UNIQUE/,
-    () => [
-      'invalid_column_reference',
-      'there is no unique or exclusion constraint matching the ON CONFLICT specification',
-    ],
-  ],
-  [
-    NAME,
-    /^(Cannot (?:compare values|mix values|combine types).*?)(?: - an explicit.*)?$/m,
-    (message) => ['datatype_mismatch', message],
-  ],
+  ...NAME.map((rule) => [/^(Binder|Catalog|Parser)$/, ...rule] as const),
 ];

@@ -2,7 +2,7 @@
 
 import type { RemoteQuery } from '../../planner/remote/plan.ts';
 import { assignText } from '../../sql/binder/translate.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { overLimit, SqlError } from '../../sql/errors.ts';
 import type { Column } from '../../sql/types.ts';
 import type { QueryContext } from '../context.ts';
 import { openFeed } from '../duck/feed.ts';
@@ -42,9 +42,7 @@ function memoryMeter(source: string, { memory }: Sources, releases: (() => void)
     held = bytes;
     if (memory.used <= memory.limit) return;
     const message = `the rows from source "${source}" need more than the ${Math.round(memory.limit / 2 ** 20)} MB set aside for them`;
-    throw new SqlError('program_limit_exceeded', message, {
-      hint: 'Add a filter or a LIMIT, or start the server with a higher --memory-limit.',
-    });
+    throw overLimit(message, 'Add a filter or a LIMIT, or start the server with a higher --memory-limit.');
   };
 }
 

@@ -1,8 +1,8 @@
 // DuckDB does not know the names of keys, and of a duplicate within one transaction it tells only the values.
 import type { Node } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
+import { isInteger } from '../../sql/binder/casts/rules.ts';
 import { SqlError } from '../../sql/errors.ts';
-import { OID } from '../../sql/types.ts';
 import { writesOf } from './enforce.ts';
 import { type ColumnEntry, isKey, type TableEntry } from './entries.ts';
 import type { StateSchema } from './schema.ts';
@@ -12,8 +12,6 @@ interface Candidate {
   readonly name: string;
   readonly columns: readonly ColumnEntry[];
 }
-
-const INTEGERS = [OID.int2, OID.int4, OID.int8];
 
 function keysWritten(ast: Node, schema: StateSchema): Candidate[] {
   return writesOf(ast, schema).flatMap(([table]) => {
@@ -29,7 +27,7 @@ function keysWritten(ast: Node, schema: StateSchema): Candidate[] {
 const listOf = ({ columns }: Candidate): string => columns.map(({ name }) => name).join(', ');
 
 function couldHold({ columns }: Candidate, values: string): boolean {
-  const pattern = columns.map(({ type }) => (INTEGERS.includes(type.oid) ? '-?\\d+' : '[^,]*')).join(', ');
+  const pattern = columns.map(({ type }) => (isInteger(type.oid) ? '-?\\d+' : '[^,]*')).join(', ');
   return new RegExp(`^${pattern}$`).test(values);
 }
 

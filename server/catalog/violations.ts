@@ -1,16 +1,9 @@
 // Finds the rows that break a constraint, for a write and for a constraint that is being added.
 import type { QueryContext } from '../../operators/context.ts';
+import { hidesRowId } from '../../sql/binder/writes/claim.ts';
 import { type Condition, SqlError } from '../../sql/errors.ts';
 import { pgType } from '../../sql/types.ts';
-import {
-  type Check,
-  type ForeignKey,
-  type IndexEntry,
-  type Named,
-  storedColumn,
-  storedColumns,
-  type TableEntry,
-} from './entries.ts';
+import { type Check, type ForeignKey, type IndexEntry, type Named, storedColumns, type TableEntry } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
 import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';
@@ -109,8 +102,7 @@ function orphan(checker: Checker, child: TableEntry, key: ForeignKey, scope: Sco
 }
 
 function rows(checker: Checker, table: TableEntry, scope: Scope): string {
-  const hidesRowId = table.columns.some((column) => storedColumn(column).toLowerCase() === '"rowid"');
-  const filter = scope === 'new' && !hidesRowId ? `child.rowid >= ${FIRST_UNCOMMITTED_ROW}` : 'true';
+  const filter = scope === 'new' && !hidesRowId(table.columns) ? `child.rowid >= ${FIRST_UNCOMMITTED_ROW}` : 'true';
   return `${checker.catalog.current.sqlOf(table)} AS child WHERE ${filter}`;
 }
 

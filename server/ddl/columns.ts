@@ -1,6 +1,8 @@
 // Column definitions: types, serial and identity, defaults and generated values.
 import type { ColumnDef, Constraint, Node, RangeVar, TypeName } from '@pgsql/types';
 import { as, findAll, locationOf, names, rewrite } from '../../sql/ast.ts';
+import { isInteger } from '../../sql/binder/casts/rules.ts';
+import { textOf } from '../../sql/binder/expressions/sequence.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { resolveTypeName, spellType } from '../../sql/binder/type-name.ts';
 import { functionName } from '../../sql/build.ts';
@@ -114,13 +116,6 @@ export function sequenceNamed(text: string): RangeVar {
   return rangeOf(splitName(text));
 }
 
-function sequenceArgument(argument: Node | undefined): RangeVar | undefined {
-  let value = argument;
-  while (as('TypeCast', value)) value = as('TypeCast', value)?.arg;
-  const text = as('A_Const', value)?.sval?.sval;
-  return text === undefined ? undefined : sequenceNamed(text);
-}
-
 function nextval(sequence: SequenceEntry): string {
   return `nextval(${quoteText(qualifiedName(sequence))}::regclass)`;
 }
@@ -141,9 +136,8 @@ export async function withDefault(
   }
   let used = sequence;
   const qualified = rewrite(node, (part) => {
-    const call = as('FuncCall', part);
-    const name = functionName(part) === 'nextval' ? sequenceArgument(call?.args?.[0]) : undefined;
-    const named = name && (sequence ?? change.find(name));
+    const text = functionName(part) === 'nextval' ? textOf(as('FuncCall', part)?.args?.[0]) : undefined;
+    const named = text === undefined ? undefined : (sequence ?? change.find(sequenceNamed(text)));
     if (named?.kind !== 'sequence') return undefined;
     if (used && used !== named) unsupported('a default with two sequences', locationOf(part));
     used = named;
@@ -162,7 +156,7 @@ export async function withIdentity(
   column: ColumnEntry,
   { generated_when, options = [] }: Pick<Constraint, 'generated_when' | 'options'>,
 ): Promise<ColumnEntry> {
-  if (![OID.int2, OID.int4, OID.int8].includes(column.type.oid)) {
+  if (!isInteger(column.type.oid)) {
     fail('invalid_parameter_value', 'identity column type must be smallint, integer, or bigint');
   }
   const identity = generated_when === 'a' ? 'always' : 'default';

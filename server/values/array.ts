@@ -1,3 +1,4 @@
+import { MAX_DIMENSIONS } from '../../sql/binder/input/array.ts';
 import { fail, overLimit } from '../../sql/errors.ts';
 import type { ByteReader } from './reader.ts';
 import type { ByteWriter } from './writer.ts';
@@ -5,7 +6,6 @@ import type { ByteWriter } from './writer.ts';
 /** The text of each element, nested for more dimensions. */
 export type Elements = readonly (string | null | Elements)[];
 
-const MAX_DIMENSIONS = 6;
 const NEEDS_QUOTES = /^$|^null$|[{},"\\ \t\n\r\v\f]/i;
 
 export function arrayText(elements: Elements): string {

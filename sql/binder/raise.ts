@@ -13,6 +13,9 @@ export function raiseText(code: Condition, message: string): string {
   return raise(code, quoteText(message));
 }
 
+export const overflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: overflow');
+export const underflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: underflow');
+
 /** The code and message of a DuckDB error that `raise` caused. */
 export function parseRaised(text: string): { code: Condition; message: string } | undefined {
   const match = /^[A-Za-z ]+ Error: \[sqlstate ([0-9A-Z]{5})\] (.*)$/s.exec(text);

@@ -1,4 +1,4 @@
-import { SqlError } from '../../../sql/errors.ts';
+import { overLimit } from '../../../sql/errors.ts';
 import type { PairEngine } from '../../pairs/job.ts';
 import type { TrendCache } from '../trends/cache.ts';
 
@@ -22,12 +22,9 @@ export class LoadingMemory {
     if (free() < this.cache.limit) this.cache.trim(Math.max(free(), 0));
     if (free() >= 0) return;
     const megabytes = Math.round(this.limit / 1e6);
-    throw new SqlError(
-      'program_limit_exceeded',
+    throw overLimit(
       `the trends do not fit in the operator's memory, which is ${megabytes} MB`,
-      {
-        hint: 'Filter the input, choose a coarser grouping, or raise --memory-limit.',
-      },
+      'Filter the input, choose a coarser grouping, or raise --memory-limit.',
     );
   }
 

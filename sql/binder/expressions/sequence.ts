@@ -13,7 +13,8 @@ export function isSequenceFunction(name: string): boolean {
   return name === 'nextval' || name === 'currval' || name === 'lastval' || name === 'setval';
 }
 
-function textOf(node: Node | undefined): string | undefined {
+/** The string that a constant holds, under any casts. */
+export function textOf(node: Node | undefined): string | undefined {
   return node && 'TypeCast' in node ? textOf(node.TypeCast.arg) : as('A_Const', node)?.sval?.sval;
 }
 

@@ -5,7 +5,7 @@ import { formula } from '../numeric/formula.ts';
 import { once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { ARITHMETIC } from '../overloads/arithmetic.ts';
-import { raiseText } from '../raise.ts';
+import { overflow, raiseText, underflow } from '../raise.ts';
 import { BARE_SCALE, decimalOf, MAX_WIDTH } from '../storage.ts';
 import {
   type Body,
@@ -71,9 +71,6 @@ const sqrt: Compute = (x) =>
     'cannot take square root of a negative number',
     `sqrt(${x})`,
   );
-
-const overflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: overflow');
-const underflow = (): string => raiseText('numeric_value_out_of_range', 'value out of range: underflow');
 
 const exp: Compute = (x) =>
   `CASE WHEN ${x} > 709.782712893384e0 AND isfinite(${x}) THEN ${overflow()} ` +

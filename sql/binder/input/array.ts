@@ -4,7 +4,7 @@ import { fail, unsupported } from '../../errors.ts';
 
 export type ArrayText = (string | null | ArrayText)[];
 
-const MAX_DIMENSIONS = 6;
+export const MAX_DIMENSIONS = 6;
 
 export function parseArray(text: string, location: number | undefined): ArrayText {
   const malformed = (): never => fail('invalid_text_representation', `malformed array literal: "${text}"`, location);

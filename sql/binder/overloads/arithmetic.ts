@@ -12,7 +12,7 @@ import {
 } from '../numeric/arithmetic.ts';
 import { once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
-import { raise } from '../raise.ts';
+import { overflow, underflow } from '../raise.ts';
 import { stored, typed } from '../typed.ts';
 import { nonZero } from './division-by-zero.ts';
 
@@ -20,8 +20,6 @@ type Operate = (a: Typed, b: Typed) => string;
 
 const INTEGERS: TypeName[] = ['int2', 'int4', 'int8'];
 const FLOATS: TypeName[] = ['float4', 'float8'];
-const overflow = (): string => raise('numeric_value_out_of_range', "'value out of range: overflow'");
-const underflow = (): string => raise('numeric_value_out_of_range', "'value out of range: underflow'");
 
 /** Every pair of these types; the result has the later one. */
 function pairs(types: readonly TypeName[], operate: Operate): Overload[] {

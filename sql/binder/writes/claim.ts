@@ -26,7 +26,7 @@ export function claimText(pid: number, table: number, row: string, kind: ClaimKi
   return `(${CLAIM_FUNCTION}(${pid}, ${table}, ${CLAIM_KINDS.indexOf(kind)}, ${row}) IS NOT NULL)`;
 }
 
-function hidesRowId(columns: Table['columns']): boolean {
+export function hidesRowId(columns: Table['columns']): boolean {
   return columns.some(({ name, storedName = name }) => storedName.toLowerCase() === 'rowid');
 }
 
