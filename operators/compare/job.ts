@@ -107,6 +107,7 @@ export async function pairingOf(compare: Compare, obtained: Obtained, host: Comp
     right,
     conditions,
     minOverlap: compare.options.minOverlap ?? 1,
+    maxLag: compare.options.maxLag,
     range: compare.range,
     goal: compare.top ? await ranker.goal(compare.top, compare) : { kind: 'all' },
     switches: host.context.switches,

@@ -5,7 +5,7 @@ import { type Compare, needsDeepening } from '../../planner/logical.ts';
 import type { WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';
 import type { Notice } from '../../sql/errors.ts';
-import type { PairStats, PairStream } from '../pairs/job.ts';
+import type { PairStats, PairStream, TypicalJob } from '../pairs/job.ts';
 import { basicPlan, basicSql, scoreCall } from './basic.ts';
 import type { CompareHost } from './host.ts';
 import { type Pairing, pairingOf } from './job.ts';
@@ -16,6 +16,7 @@ import { type Head, readHead } from './output/pair-buffer.ts';
 import { Survivors } from './output/survivors.ts';
 import { requireEquivalence } from './plain-score.ts';
 import { obtainTrends, since } from './trends/obtain.ts';
+import { typicalJob, unmatchedNotice } from './typical.ts';
 
 const PROGRESS_INTERVAL_MS = 5000;
 
@@ -27,7 +28,9 @@ export interface CompareResult {
   readonly advice: Notice | undefined;
 }
 
-export function usesOperator({ scorer }: Compare, switches: Switches): boolean {
+/** The basic plan has neither lags nor typical trends. */
+export function usesOperator({ scorer, options, typical }: Compare, switches: Switches): boolean {
+  if (options.maxLag || typical) return true;
   return scorer.kind === 'named' || (scorer.kind === 'diff' && switches.operator);
 }
 
@@ -94,8 +97,18 @@ async function findPairs(compare: Compare, pairing: Pairing, output: Output, hos
     const head = await survivors.nearTop(top, (k) => starter(compare, { ...pairing, goal: { ...goal, k } }, host));
     if (head) return { head, start, isRanked: true };
   }
-  if (cut) return { head: await survivors.within(cut, start), start, isRanked: true };
+  if (cut) return { head: await survivors.within(cut, await readHead(start()), start), start, isRanked: true };
   return { head: await readHead(start()), start, isRanked: !deepens };
+}
+
+/** There is at most one pair for each trend, so all are kept. */
+async function findTypical(compare: Compare, job: TypicalJob, output: Output, host: CompareHost): Promise<Found> {
+  const { runtime, signal } = host.context;
+  const start = (): PairStream => watched(runtime.pairs.run(job, signal), host);
+  const all = await readHead(start(), Infinity);
+  if (all.count < job.trends.length) host.context.notice(unmatchedNotice(job.trends.length - all.count));
+  const head = compare.cut ? await new Survivors(compare, output, host).within(compare.cut, all, start) : all;
+  return { head, start, isRanked: false };
 }
 
 export async function runCompare(compare: Compare, host: CompareHost): Promise<CompareResult> {
@@ -105,7 +118,9 @@ export async function runCompare(compare: Compare, host: CompareHost): Promise<C
   const nonFinite = countNonFinite(obtained.trends, pairing);
   if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, host.context.signal);
   const output = await Output.of(compare, obtained, host);
-  const { head, start, isRanked } = await findPairs(compare, pairing, output, host);
+  const { head, start, isRanked } = compare.typical
+    ? await findTypical(compare, await typicalJob(compare, compare.typical, pairing, obtained, host), output, host)
+    : await findPairs(compare, pairing, output, host);
   const advice =
     compare.advice ??
     (head.count === 0 ? noPairNotice(compare, obtained.trends, pairing) : undefined) ??

@@ -37,9 +37,20 @@ export interface Kernels {
     columnTops: number,
   ): number;
   keysScanned(): number;
-  filterAngles(recentre: boolean): number;
+  filterAngles(recentre: boolean, maxLag: number): number;
   filterShares(): number;
   scorePairs(count: number): void;
+  averageShifted(count: number, lag: number): void;
+  scoreCosines(count: number, lag: number, centres: boolean, rescalings: number): void;
+  weighSwaps(
+    costs: number,
+    count: number,
+    worst: number,
+    closest: number,
+    closestCosts: number,
+    secondCosts: number,
+    losses: number,
+  ): number;
 }
 
 export const FOLD_CODES: Readonly<Record<Fold, number>> = { sum: 0, avg: 1, min: 2, max: 3 };

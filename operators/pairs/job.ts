@@ -25,8 +25,10 @@ export interface TrendMatrix {
   readonly trendCount: number;
   readonly keyCount: number;
   readonly bytes: number;
-  /** The points that two trends share, in axis order. */
-  common(left: number, right: number): { keys: Int32Array; lhs: Float64Array; rhs: Float64Array };
+  /** 0 for a trend that was dropped. */
+  pointCount(trend: number): number;
+  /** The points that two trends share, in axis order. The left one's key `i` meets the right one's `i + lag`. */
+  common(left: number, right: number, lag?: number): { keys: Int32Array; lhs: Float64Array; rhs: Float64Array };
   /** Gives its memory back, once the jobs that read it have ended. */
   release(): void;
 }
@@ -66,10 +68,20 @@ export interface PairJob {
   readonly conditions: readonly PairCondition[];
   readonly scorer: WorkerScorer;
   readonly minOverlap: Overlap;
+  /** A pair's score is the closest of those at the lags up to this, of either sign. */
+  readonly maxLag?: number;
   /** Only pairs with `min ≤ score ≤ max` count, also towards k. */
   readonly range: { readonly min: number; readonly max: number };
   readonly goal: Goal;
   readonly switches: Switches;
+}
+
+/** Picks k of the trends to stand for all, and pairs each trend with the closest of those that it has a score against. */
+export interface TypicalJob extends Pick<PairJob, 'scorer' | 'minOverlap' | 'switches'> {
+  readonly views: readonly [TrendMatrix];
+  /** In the order of their items. It settles ties and the sample, so the trends' numbers decide nothing. */
+  readonly trends: Int32Array;
+  readonly k: number;
 }
 
 /** Pairs in no particular order, as columns of equal length. */
@@ -78,6 +90,8 @@ export interface PairBatch {
   readonly left: Int32Array;
   readonly right: Int32Array;
   readonly score: Float64Array;
+  /** Only under `maxLag`. */
+  readonly lag?: Int32Array;
 }
 
 export interface PairStats {
@@ -100,7 +114,7 @@ export interface PairStream {
 
 export interface PairEngine {
   build(points: Points, preparation: Preparation, signal: AbortSignal): Promise<TrendMatrix>;
-  run(job: PairJob, signal: AbortSignal): PairStream;
+  run(job: PairJob | TypicalJob, signal: AbortSignal): PairStream;
   /** Bytes held by matrices and jobs, and the limit past which they fail with 54000. */
   readonly memory: { readonly used: number; readonly limit: number };
   close(): Promise<void>;

@@ -1,8 +1,9 @@
 // A running job, as its reader sees it.
-import type { PairBatch, PairJob, PairStats, PairStream } from './job.ts';
+import type { PairBatch, PairJob, PairStats, PairStream, TypicalJob } from './job.ts';
 import type { SharedMatrix } from './matrix/matrix.ts';
 import { Search } from './search/search.ts';
 import { type Resources, StepRunner } from './threads/step-runner.ts';
+import { TypicalSearch } from './typical/typical.ts';
 
 /** A job pauses once this many batches wait for its reader. */
 const BATCHES_AHEAD = 3;
@@ -13,12 +14,12 @@ export class JobStream implements PairStream {
   private readonly batches: PairBatch[] = [];
   private waiting: (() => void)[] = [];
   private runner?: StepRunner;
-  private search?: Search;
+  private search?: Search | TypicalSearch;
   private failure?: { readonly reason: unknown };
   private ended = false;
   private closed = false;
 
-  constructor(resources: Resources, job: PairJob, signal: AbortSignal) {
+  constructor(resources: Resources, job: PairJob | TypicalJob, signal: AbortSignal) {
     this.signal = signal;
     void this.run(resources, job);
   }
@@ -43,7 +44,7 @@ export class JobStream implements PairStream {
     this.announce();
   }
 
-  private async run(resources: Resources, job: PairJob): Promise<void> {
+  private async run(resources: Resources, job: PairJob | TypicalJob): Promise<void> {
     const held: SharedMatrix[] = [];
     this.signal.addEventListener('abort', this.announce);
     try {
@@ -53,7 +54,8 @@ export class JobStream implements PairStream {
         matrix.hold();
         held.push(matrix);
       }
-      this.search = new Search(job, held, runner, (batch) => this.deliver(batch, runner));
+      const emit = (batch: PairBatch): Promise<void> => this.deliver(batch, runner);
+      this.search = 'k' in job ? new TypicalSearch(job, held[0], runner, emit) : new Search(job, held, runner, emit);
       await this.search.run();
     } catch (reason) {
       this.failure = { reason };

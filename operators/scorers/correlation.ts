@@ -8,6 +8,7 @@ export const correlation: NamedScorer = {
   create: () => ({
     extremes: { low: -1, high: 1 },
     needsVariation: true,
+    cosine: 'centred',
     score(lhs, rhs, count) {
       centre(lhs, count);
       centre(rhs, count);

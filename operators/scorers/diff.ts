@@ -1,5 +1,5 @@
 import type { Fold } from '../../sql/compare/ast.ts';
-import type { Geometry } from './scorer.ts';
+import type { Geometry, Scorer } from './scorer.ts';
 
 /** Below this a power may have underflowed, so scores say nothing about distances. */
 const UNDERFLOW = 1e-300;
@@ -12,6 +12,20 @@ export function raise(base: number, exponent: number): number {
     if ((exponent >> bit) & 1) result *= base;
   }
   return result;
+}
+
+/** For one pair at a time, with the same bits as the kernels and the sparse scan give for many. */
+export function diffScorer(fold: Fold, power: number): Scorer {
+  return {
+    score(lhs, rhs, count) {
+      let total = fold === 'min' ? Infinity : 0;
+      for (let i = 0; i < count; i++) {
+        const term = raise(Math.abs(lhs[i] - rhs[i]), power);
+        total = fold === 'min' ? Math.min(total, term) : fold === 'max' ? Math.max(total, term) : total + term;
+      }
+      return fold === 'avg' ? total / count : total;
+    },
+  };
 }
 
 /** A DIFF score is its distance to the power p. */

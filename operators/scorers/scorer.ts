@@ -49,6 +49,8 @@ export interface Scorer {
   readonly score: ScoreFunction;
   /** A pair gives no row if a side is constant on the common points, but for rounding. */
   readonly needsVariation?: boolean;
+  /** The score is this cosine, so the greatest is the closest, and a kernel can give the same bits. */
+  readonly cosine?: 'plain' | 'centred';
   /** Without one, every pair reaches `score`. */
   readonly geometry?: Geometry;
   /** No score lies outside. Once the k-th pair has reached one, the tie-breaks rule out pairs unscored. */

@@ -6,10 +6,6 @@ const UNBUILT: Readonly<Record<string, (compare: Compare) => boolean>> = {
   'an error bar': ({ scorer }) => hasErrorBars(scorer),
 
   min_rows: ({ options }) => options.minRows !== undefined,
-
-  max_lag: ({ options }) => options.maxLag !== undefined,
-
-  TYPICAL: ({ typical }) => typical !== undefined,
 };
 
 export function refuseUnbuilt(compare: Compare, location: number): void {

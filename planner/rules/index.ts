@@ -37,6 +37,7 @@ export async function optimize(
   const steps: RuleStep[] = [];
   for (const rule of RULES.filter((candidate) => context.switches[candidate.switch])) {
     for (const [index, site] of sites.entries()) {
+      if (rule.narrows && site.compare.typical) continue;
       const compare = await rule.apply(site, { ...context, sites });
       if (!compare) continue;
       sites[index] = { ...site, compare };

@@ -37,6 +37,7 @@ function push(compare: Compare, condition: Condition | undefined): Compare {
 export const pushFilters: Rule = {
   name: 'R3 filter pushdown',
   switch: 'r3',
+  narrows: true,
   apply({ readers, compare }, { tree }) {
     const pushed = conditionsOf(rowWiseReaders(readers), compare, tree).reduce(push, compare);
     return pushed === compare ? undefined : pushed;

@@ -57,6 +57,7 @@ function reads(site: ReadSite, other: ReadSite, tree: Tree): boolean {
 export const selectiveFirst: Rule = {
   name: 'R4 selective COMPARE first',
   switch: 'r4',
+  narrows: true,
   apply(site, { sites, tree }) {
     let { compare } = site;
     const rank = (other: ReadSite): number => selectivity(other.compare);

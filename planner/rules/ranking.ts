@@ -47,9 +47,10 @@ export function orderOf(
 /** The conditions of these readers that R3 has not handed on; undefined if one of them cannot be checked early. */
 export function remainingOf(readers: readonly Reader[], site: ReadSite, context: RuleContext): Node[] | undefined {
   const remaining: Node[] = [];
+  const areHandedOn = context.switches.r3 && !site.compare.typical;
   for (const condition of conditionsOf(readers, site.compare, context.tree)) {
     if (!condition) return undefined;
-    if (condition.kind === 'other' || !context.switches.r3) remaining.push(condition.node);
+    if (condition.kind === 'other' || !areHandedOn) remaining.push(condition.node);
   }
   return remaining;
 }

@@ -21,6 +21,8 @@ export interface Rule {
   /** As EXPLAIN shows it. */
   readonly name: string;
   readonly switch: SwitchName;
+  /** It makes the operator leave out trends or pairs, of which `TYPICAL` needs all for its choice. */
+  readonly narrows?: boolean;
   /** The better node, or undefined if the rule does not fire. */
   apply(site: ReadSite, context: RuleContext): Compare | undefined | Promise<Compare | undefined>;
 }

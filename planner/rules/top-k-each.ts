@@ -68,6 +68,7 @@ function byDistinctOn(reader: Reader, compare: Compare): Partitioned | undefined
 export const pushTopKEach: Rule = {
   name: 'top k for each trend',
   switch: 'top_k',
+  narrows: true,
   apply(site, context) {
     const { compare } = site;
     const readers = readersUpToRanking(site);

@@ -12,6 +12,7 @@ const MAX_K = 500_000;
 export const pushTopK: Rule = {
   name: 'top k',
   switch: 'top_k',
+  narrows: true,
   apply(site, context) {
     const limit = limitOf(site);
     if (!limit || limit.k > MAX_K) return undefined;

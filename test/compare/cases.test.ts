@@ -17,8 +17,6 @@ const UNBUILT = [
   /DIFF_AT_/,
 
   /min_rows/,
-
-  /max_lag/,
 ];
 
 describe.each(['paper.json', 'beyond.json', 'additions.json'])('%s', (file) => {

@@ -22,19 +22,20 @@ import { type Head, passesOver } from './pair-buffer.ts';
 /** With details, a batch is cut to about this many points, to keep each call from DuckDB short. */
 const POINTS_AT_ONCE = 16_384;
 
-/** What the operator knows a pair by. The feed starts with these, and has the items and the details after them. */
+/** What the operator knows a pair by. The feed starts with these, and has the items, the lag and the details after them. */
 export const PAIR_COLUMNS = [
   ...['view', 'left', 'right'].map((name) => plainColumn(`__trendwise_${name}`, OID.int4)),
   plainColumn('__trendwise_score', OID.float8),
 ];
 const FIRST_ITEM = PAIR_COLUMNS.length;
 
-function slice({ view, left, right, score }: PairBatch, from: number, to: number): PairBatch {
+function slice({ view, left, right, score, lag }: PairBatch, from: number, to: number): PairBatch {
   return {
     view: view.subarray(from, to),
     left: left.subarray(from, to),
     right: right.subarray(from, to),
     score: score.subarray(from, to),
+    lag: lag?.subarray(from, to),
   };
 }
 
@@ -67,11 +68,15 @@ export class Output {
   /** By view; empty without details. */
   private readonly keyTexts: readonly (readonly string[])[];
 
+  /** The feed's column of the overlap. */
+  private readonly firstDetail: number;
+
   private constructor(compare: Compare, obtained: Obtained, host: CompareHost, keyTexts: readonly string[][]) {
     this.host = host;
     this.compare = compare;
     this.obtained = obtained;
     this.keyTexts = keyTexts;
+    this.firstDetail = FIRST_ITEM + compare.items.length + (compare.options.maxLag ? 1 : 0);
   }
 
   static async of(compare: Compare, obtained: Obtained, host: CompareHost): Promise<Output> {
@@ -94,13 +99,14 @@ export class Output {
 
   private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): CompareFeed {
     const { items, options, plain } = this.compare;
+    const lag: FeedType[] = options.maxLag ? ['INTEGER'] : [];
     const overlap: FeedType[] = plain?.column.hasDisplay ? ['INTEGER'] : [];
     const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : overlap;
     const longest = details.length > 0 ? Math.max(1, ...this.obtained.matrices.map(({ keyCount }) => keyCount)) : 1;
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
     const batchOf = (pairs: PairBatch): CompareBatch => this.batch(pairs);
     return {
-      types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...details],
+      types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...lag, ...details],
       estimatedRows,
       *open() {
         for (const pairs of { [Symbol.iterator]: source }) {
@@ -118,7 +124,7 @@ export class Output {
     let common: ReturnType<Obtained['matrices'][number]['common']>[] | undefined;
     const detail = (index: number): FeedColumn => {
       common ??= Array.from(pairs.view, (view, row) =>
-        this.obtained.matrices[view].common(pairs.left[row], pairs.right[row]),
+        this.obtained.matrices[view].common(pairs.left[row], pairs.right[row], pairs.lag?.[row]),
       );
       if (index === 0) return Int32Array.from(common, ({ keys }) => keys.length);
       if (index > 1) return common.map((points) => `[${(index === 2 ? points.lhs : points.rhs).join(',')}]`);
@@ -128,7 +134,8 @@ export class Output {
     };
     const column = (index: number): FeedColumn => {
       if (index < FIRST_ITEM) return [pairs.view, pairs.left, pairs.right, pairs.score][index];
-      if (index >= FIRST_ITEM + items.length) return detail(index - FIRST_ITEM - items.length);
+      if (index >= this.firstDetail) return detail(index - this.firstDetail);
+      if (pairs.lag && index === FIRST_ITEM + items.length) return pairs.lag;
       const values = itemColumn(items[index - FIRST_ITEM], this.obtained);
       return labelsOf(values, pairs[values.side], values.first);
     };
@@ -137,10 +144,10 @@ export class Output {
 
   /** The column that holds the digits of R5's score, if that is an exact average. */
   private displays(): string[] {
-    const { items, columns, plain } = this.compare;
+    const { columns, plain } = this.compare;
     if (!plain?.column.hasDisplay) return [];
     const position = columns.findIndex(({ hasDisplay }) => hasDisplay) + 1;
-    return [`${averageDisplaySql('c3', `c${FIRST_ITEM + items.length}`, plain)} AS d${position}`];
+    return [`${averageDisplaySql('c3', `c${this.firstDetail}`, plain)} AS d${position}`];
   }
 
   /** The output columns, over those of the feed. */
@@ -148,7 +155,7 @@ export class Output {
     const { items, views, flagNames, options, plain } = this.compare;
     const byView = (values: readonly string[]): string =>
       new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c0 + 1]`;
-    const [overlap, keys, lhs, rhs] = [0, 1, 2, 3].map((offset) => `c${FIRST_ITEM + items.length + offset}`);
+    const [overlap, keys, lhs, rhs] = [0, 1, 2, 3].map((offset) => `c${this.firstDetail + offset}`);
     const details = [
       byView(views.map(({ groupingName }) => quoteText(groupingName))),
       byView(views.map(({ measureName }) => quoteText(measureName))),
@@ -161,6 +168,7 @@ export class Output {
       ...items.map(({ expression }, index) => `CAST(c${FIRST_ITEM + index} AS ${expression.storage})`),
       ...flagNames.map((_, flag) => byView(views.map(({ flags }) => String(flags[flag])))),
       plain ? plainScoreSql('c3', plain) : 'c3',
+      ...(options.maxLag ? [`c${FIRST_ITEM + items.length}`] : []),
       ...(options.details ? details : []),
     ];
   }

@@ -3,7 +3,7 @@ import duckdb from '@duckdb/node-bindings';
 import { RawVector } from '../../duck/vector.ts';
 import type { PairBatch, PairStream } from '../../pairs/job.ts';
 
-/** The pairs that are kept in memory, at 20 bytes each. */
+/** The pairs that are kept in memory, at 20 bytes each, or 24 with lags. */
 export const HEAD_PAIRS = 1 << 16;
 
 /** The first pairs of a job, and the job itself if it has more. */
@@ -13,10 +13,10 @@ export interface Head {
   readonly rest?: PairStream;
 }
 
-export async function readHead(stream: PairStream): Promise<Head> {
+export async function readHead(stream: PairStream, most = HEAD_PAIRS): Promise<Head> {
   const batches: PairBatch[] = [];
   let count = 0;
-  while (count <= HEAD_PAIRS) {
+  while (count <= most) {
     const batch = await stream.next();
     if (!batch) return { batches, count };
     batches.push(batch);
@@ -62,13 +62,14 @@ export function passesOver(head: Head, run: () => PairStream): () => Iterator<Pa
   };
 }
 
-/** A copy of a chunk whose columns are the view, the left trend, the right trend and the score. */
-export function pairsIn({ chunk, rowCount }: DuckDBDataChunk): PairBatch {
+/** A copy of a chunk whose columns are the view, the left trend, the right trend, the score and perhaps the lag. */
+export function pairsIn({ chunk, rowCount, columnCount }: DuckDBDataChunk): PairBatch {
   const copy = (position: number, width: number): ArrayBuffer => {
     const vector = new RawVector(duckdb.data_chunk_get_vector(chunk, position), rowCount);
     const { buffer, byteOffset, byteLength } = vector.data(width);
     return buffer.slice(byteOffset, byteOffset + byteLength);
   };
   const [view, left, right] = [0, 1, 2].map((position) => new Int32Array(copy(position, 4)));
-  return { view, left, right, score: new Float64Array(copy(3, 8)) };
+  const lag = columnCount > 4 ? new Int32Array(copy(4, 4)) : undefined;
+  return { view, left, right, score: new Float64Array(copy(3, 8)), lag };
 }

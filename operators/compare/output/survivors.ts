@@ -39,6 +39,11 @@ export class Survivors {
     return make('RawRelation', { sql: this.output.query(head, rerun, true), columns });
   }
 
+  /** What `pairsIn` reads of a pair. */
+  private get targets(): Node[] {
+    return this.compare.options.maxLag ? [...IDENTITY, column('lag')] : IDENTITY;
+  }
+
   private async read(query: SelectStmt): Promise<Head> {
     const { connection, signal } = this.host.context;
     const result = await connection.run((await this.host.translate(query)).sql, signal);
@@ -56,15 +61,17 @@ export class Survivors {
       const isAll = head.count < k;
       const pairs = this.relation(head, start);
       const isComplete = top.rounded && !isAll ? isBeforeLastTie(top.rounded, top.descending, pairs) : undefined;
-      const found = await this.read(select(IDENTITY, { from: [pairs], where: allOf([...top.remaining, isComplete]) }));
+      const found = await this.read(
+        select(this.targets, { from: [pairs], where: allOf([...top.remaining, isComplete]) }),
+      );
       if (isAll || found.count >= top.k) return found;
     }
     return undefined;
   }
 
   /** The pairs of a job that the query's LIMIT keeps. */
-  async within({ conditions, sortClause, k }: Cut, start: () => PairStream): Promise<Head> {
-    const from = [this.relation(await readHead(start()), start)];
-    return this.read(limited(select(IDENTITY, { from, where: allOf(conditions) }), sortClause, k));
+  async within({ conditions, sortClause, k }: Cut, head: Head, start: () => PairStream): Promise<Head> {
+    const from = [this.relation(head, start)];
+    return this.read(limited(select(this.targets, { from, where: allOf(conditions) }), sortClause, k));
   }
 }

@@ -1,6 +1,6 @@
 import * as tile from './panel';
-import { GROUP, KEY_BYTES, LEAF, laneOf } from './panel';
-import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
+import { GROUP, KEY_BYTES, LEAF, laneOf, ZERO_GAP } from './panel';
+import { bitmapOf, intAt, keyCount, minOverlap, overlapOf, setPair, spare } from './state';
 
 // Cosines over the common keys of trends with gaps. The panels hold unit vectors with 0 at each gap, so a dot product
 // needs no mask, and a side's sums over the common keys are its totals less what lies in the other side's gaps.
@@ -9,41 +9,87 @@ import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
 const LINE: usize = LEAF * 4;
 const TABLE: usize = usize(LEAF) * LINE;
 const DOTS: usize = 2 * LINE;
-/** Two tables each: the sums, and the sums of squares. The first is indexed [row][column], the second [column][row]. */
+/**
+ * Three tables each: the sums, the sums of squares, and the numbers of points. The first is indexed [row][column], the
+ * second [column][row].
+ */
 const COLUMN_LOSSES: usize = DOTS + TABLE;
-const ROW_LOSSES: usize = COLUMN_LOSSES + 2 * TABLE;
+const ROW_LOSSES: usize = COLUMN_LOSSES + 3 * TABLE;
+/** A line each: the points of each column; for each row, the columns that reach its low cut, and that pass its high one. */
+const COLUMN_POINTS: usize = ROW_LOSSES + 3 * TABLE;
+const REACHING: usize = COLUMN_POINTS + LINE;
+const PASSING: usize = REACHING + LINE;
+/** The keys that one trend makes the other side lose, as offsets into a group. */
+const LOST_KEYS: usize = PASSING + LINE;
+const LOST_AT_ONCE = 1024;
 
-/** Sums each trend of `panel` over the gaps of `trend`. */
-function sumOverGaps(trend: i32, panel: usize, count: i32, line: usize): void {
-  const bitmap = bitmapOf(trend);
+/** Adds each trend of `panel`, over the listed keys, to a line of the losses. */
+function addLosses(keys: i32, panel: usize, count: i32, line: usize): void {
+  const gap = i32x4.splat(ZERO_GAP);
   for (let first = 0; first < count; first += GROUP) {
     const group = laneOf(panel, first);
-    let frontSum = f32x4.splat(0);
-    let backSum = frontSum;
-    let frontSquares = frontSum;
-    let backSquares = frontSum;
-    for (let base = 0; base < keyCount; base += 64) {
-      for (let gaps = ~load<u64>(bitmap + usize(base >> 3)); gaps !== 0; gaps &= gaps - 1) {
-        const key = base + i32(ctz(gaps));
-        if (key >= keyCount) break;
-        const front = v128.load(group + usize(key) * KEY_BYTES);
-        const back = v128.load(group + usize(key) * KEY_BYTES, 16);
-        frontSum = f32x4.add(frontSum, front);
-        backSum = f32x4.add(backSum, back);
-        frontSquares = f32x4.add(frontSquares, f32x4.mul(front, front));
-        backSquares = f32x4.add(backSquares, f32x4.mul(back, back));
-      }
-    }
     const at = line + (usize(first) << 2);
+    let frontSum = v128.load(at);
+    let backSum = v128.load(at, 16);
+    let frontSquares = v128.load(at, TABLE);
+    let backSquares = v128.load(at, TABLE + 16);
+    let frontPoints = i32x4.add(v128.load(at, 2 * TABLE), i32x4.splat(keys));
+    let backPoints = i32x4.add(v128.load(at, 2 * TABLE + 16), i32x4.splat(keys));
+    for (let key = spare + LOST_KEYS, end = key + (usize(keys) << 2); key < end; key += 4) {
+      const values = group + load<usize>(key);
+      const front = v128.load(values);
+      const back = v128.load(values, 16);
+      frontSum = f32x4.add(frontSum, front);
+      backSum = f32x4.add(backSum, back);
+      frontSquares = f32x4.add(frontSquares, f32x4.mul(front, front));
+      backSquares = f32x4.add(backSquares, f32x4.mul(back, back));
+      frontPoints = i32x4.add(frontPoints, i32x4.eq(front, gap));
+      backPoints = i32x4.add(backPoints, i32x4.eq(back, gap));
+    }
     v128.store(at, frontSum);
     v128.store(at, backSum, 16);
     v128.store(at, frontSquares, TABLE);
     v128.store(at, backSquares, TABLE + 16);
+    v128.store(at, frontPoints, 2 * TABLE);
+    v128.store(at, backPoints, 2 * TABLE + 16);
   }
 }
 
+/** Lists one more lost key, and returns the list's new length. A full list is added up first. */
+@inline
+function lose(key: i32, listed: i32, panel: usize, count: i32, line: usize): i32 {
+  if (listed === LOST_AT_ONCE) {
+    addLosses(listed, panel, count, line);
+    listed = 0;
+  }
+  store<usize>(spare + (usize(listed) << 2), usize(key) * KEY_BYTES, LOST_KEYS);
+  return listed + 1;
+}
+
+/** Sums each trend of `panel` over the keys that meet no point of `trend`, whose key i meets their i + shift. */
+function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, line: usize): void {
+  for (let at = line; at < line + LINE; at += 16) {
+    v128.store(at, i32x4.splat(0));
+    v128.store(at, i32x4.splat(0), TABLE);
+    v128.store(at, i32x4.splat(0), 2 * TABLE);
+  }
+  const bitmap = bitmapOf(trend);
+  const end = min(keyCount, keyCount + shift);
+  let listed = 0;
+  for (let key = 0; key < shift; key++) listed = lose(key, listed, panel, count, line);
+  for (let base = 0; base < keyCount; base += 64) {
+    for (let gaps = ~load<u64>(bitmap + usize(base >> 3)); gaps !== 0; gaps &= gaps - 1) {
+      const key = base + i32(ctz(gaps)) + shift;
+      if (key >= end) break;
+      if (key >= 0) listed = lose(key, listed, panel, count, line);
+    }
+  }
+  for (let key = end; key < keyCount; key++) listed = lose(key, listed, panel, count, line);
+  if (listed > 0) addLosses(listed, panel, count, line);
+}
+
 /** The dot products of 4 rows and 8 columns. */
-function multiplyBlock(rows: usize, columns: usize, target: usize): void {
+function multiplyBlock(rows: usize, columns: usize, keys: i32, target: usize): void {
   let d0 = f32x4.splat(0);
   let d1 = d0;
   let d2 = d0;
@@ -52,7 +98,7 @@ function multiplyBlock(rows: usize, columns: usize, target: usize): void {
   let d5 = d0;
   let d6 = d0;
   let d7 = d0;
-  const end = usize(keyCount) * KEY_BYTES;
+  const end = usize(keys) * KEY_BYTES;
   for (let at: usize = 0; at < end; at += KEY_BYTES) {
     const front = v128.load(columns + at);
     const back = v128.load(columns + at, 16);
@@ -85,27 +131,18 @@ function loadDown(at: usize): v128 {
   return f32x4(load<f32>(at), load<f32>(at, LINE), load<f32>(at, 2 * LINE), load<f32>(at, 3 * LINE));
 }
 
-@inline
-function overlapAt(row: i32, column: i32): f32 {
-  return column < tile.columnCount ? f32(overlapOf(tile.rowTrend(row), tile.columnTrend(column))) : 0;
-}
-
 /**
- * A bit for each of four columns whose cosine may lie within the row's cuts. With δ the rounding of a float32 sum,
+ * Marks those of four columns whose cosine may reach the row's low cut, or must pass its high one. With δ the rounding of a float32 sum,
  * the covariance and both variances are off by under E = δ(2 + 5√(keys ÷ overlap)), and so the cosine by under
- * 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs pass.
+ * 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere.
  */
-function judgeQuad(row: i32, column: i32, recentre: bool): i32 {
+function judgeQuad(row: i32, column: i32, recentre: bool): void {
   const one = f32x4.splat(1);
   const across = spare + usize(row) * LINE + (usize(column) << 2);
   const down = spare + ROW_LOSSES + usize(column) * LINE + (usize(row) << 2);
-  const overlap = f32x4(
-    overlapAt(row, column),
-    overlapAt(row, column + 1),
-    overlapAt(row, column + 2),
-    overlapAt(row, column + 3),
-  );
-  const share = f32x4.div(one, overlap);
+  const lost = v128.load(across, COLUMN_LOSSES + 2 * TABLE);
+  const points = i32x4.sub(v128.load(spare + (usize(column) << 2), COLUMN_POINTS), lost);
+  const share = f32x4.div(one, f32x4.convert_i32x4_s(points));
   let covariance = v128.load(across, DOTS);
   let rowVariance = f32x4.sub(one, loadDown(down + TABLE));
   let columnVariance = f32x4.sub(one, v128.load(across, COLUMN_LOSSES + TABLE));
@@ -122,32 +159,51 @@ function judgeQuad(row: i32, column: i32, recentre: bool): i32 {
   const cosine = f32x4.div(covariance, f32x4.sqrt(product));
   const slack = f32x4.div(f32x4.mul(f32x4.add(error, error), f32x4.add(rowVariance, columnVariance)), product);
   const cuts = spare + (usize(row) << 2);
-  const outside = v128.or(
-    f32x4.lt(f32x4.add(cosine, slack), v128.load32_splat(cuts)),
-    f32x4.gt(f32x4.sub(cosine, slack), v128.load32_splat(cuts, LINE)),
-  );
   const certain = f32x4.gt(f32x4.pmin(rowVariance, columnVariance), f32x4.mul(error, f32x4.splat(8)));
-  return i32x4.bitmask(v128.andnot(f32x4.ge(overlap, f32x4.splat(f32(minOverlap))), v128.and(outside, certain)));
+  const below = v128.and(certain, f32x4.lt(f32x4.add(cosine, slack), v128.load32_splat(cuts)));
+  const above = v128.and(certain, f32x4.gt(f32x4.sub(cosine, slack), v128.load32_splat(cuts, LINE)));
+  const overlaps = i32x4.ge_s(points, i32x4.splat(minOverlap));
+  store<i32>(cuts, load<i32>(cuts, REACHING) | (i32x4.bitmask(v128.andnot(overlaps, below)) << column), REACHING);
+  store<i32>(cuts, load<i32>(cuts, PASSING) | (i32x4.bitmask(v128.and(overlaps, above)) << column), PASSING);
 }
 
-/** Lists the pairs of the tile whose cosine may lie within the cuts, and returns their number. */
-export function filterAngles(recentre: bool): i32 {
+/** Judges the tile with each row's key i meeting its columns' i + lag. */
+function judgeLag(lag: i32, recentre: bool): void {
   for (let row = 0; row < tile.rowCount; row++) {
-    sumOverGaps(tile.rowTrend(row), tile.columnPanel, tile.columnCount, spare + COLUMN_LOSSES + usize(row) * LINE);
+    sumOverGaps(tile.rowTrend(row), lag, tile.columnPanel, tile.columnCount, spare + COLUMN_LOSSES + usize(row) * LINE);
   }
   for (let column = 0; column < tile.columnCount; column++) {
-    sumOverGaps(tile.columnTrend(column), tile.rowPanel, tile.rowCount, spare + ROW_LOSSES + usize(column) * LINE);
+    const line = spare + ROW_LOSSES + usize(column) * LINE;
+    sumOverGaps(tile.columnTrend(column), -lag, tile.rowPanel, tile.rowCount, line);
   }
+  const rows = tile.rowPanel + usize(max(0, -lag)) * KEY_BYTES;
+  const columns = tile.columnPanel + usize(max(0, lag)) * KEY_BYTES;
   for (let column = 0; column < tile.columnCount; column += GROUP) {
     for (let row = 0; row < tile.rowCount && row + tile.skew < column + GROUP; row += 4) {
       const target = spare + DOTS + usize(row) * LINE + (usize(column) << 2);
-      multiplyBlock(laneOf(tile.rowPanel, row), laneOf(tile.columnPanel, column), target);
+      multiplyBlock(laneOf(rows, row), laneOf(columns, column), keyCount - abs(lag), target);
     }
   }
+  for (let row = 0; row < tile.rowCount; row++) {
+    for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) judgeQuad(row, first, recentre);
+  }
+}
+
+/**
+ * Lists the pairs of the tile whose greatest cosine over the lags may lie within the cuts, and returns their number:
+ * one lag must reach the low cut, and none may pass the high one.
+ */
+export function filterAngles(recentre: bool, maxLag: i32): i32 {
+  for (let column = 0; column < tile.columnCount; column++) {
+    const trend = tile.columnTrend(column);
+    store<i32>(spare + (usize(column) << 2), overlapOf(trend, trend), COLUMN_POINTS);
+  }
+  for (let at = spare + REACHING; at < spare + PASSING + LINE; at += 16) v128.store(at, i32x4.splat(0));
+  for (let lag = -maxLag; lag <= maxLag; lag++) judgeLag(lag, recentre);
   let listed = 0;
   for (let row = 0; row < tile.rowCount; row++) {
-    for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) {
-      listed = tile.listLanes(listed, row, first, judgeQuad(row, first, recentre));
+    for (let lanes = intAt(spare + REACHING, row) & ~intAt(spare + PASSING, row); lanes !== 0; lanes &= lanes - 1) {
+      if (tile.inTile(row, ctz(lanes))) setPair(listed++, tile.rowTrend(row), tile.columnTrend(ctz(lanes)));
     }
   }
   return listed;

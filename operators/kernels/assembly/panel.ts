@@ -76,6 +76,14 @@ function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128): v
   return f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(values, centre), scale));
 }
 
+/** The bits of −0, which adds nothing to a sum and can still be told from a point. */
+export const ZERO_GAP = i32.MIN_VALUE;
+
+@inline
+function withZeroGaps(values: v128): v128 {
+  return v128.bitselect(f32x4.add(values, f32x4.splat(0)), i32x4.splat(ZERO_GAP), f32x4.eq(values, values));
+}
+
 /**
  * Packs (value − centre) × scale, with the keys in `keyOrder`. Without a centre: the scaled values in key order.
  * The last group is filled up with the last trend, so its spare lanes are abandoned when that one is.
@@ -102,7 +110,7 @@ export function packPanel(
       const middle = centre === 0 ? f64x2.splat(0) : v128.load64_splat(centre + at);
       const front = offsetsOfTwo(a + at, b + at, middle, scales);
       const packed = v128.shuffle<f64>(front, offsetsOfTwo(c + at, d + at, middle, scales), 0, 2);
-      v128.store(target + usize(index) * KEY_BYTES, zeroGaps ? v128.and(packed, f32x4.eq(packed, packed)) : packed);
+      v128.store(target + usize(index) * KEY_BYTES, zeroGaps ? withZeroGaps(packed) : packed);
     }
   }
 }

@@ -60,6 +60,7 @@ export function planMeasuring(plan: JobPlan, matrix: SharedMatrix, lease: Lease)
   const { layout } = matrix;
   const geometry = geometryOf(plan.scorer);
   if (!geometry || !cannotOverflow(geometry, matrix)) return undefined;
+  if (plan.maxLag > 0 && !isAngular(geometry)) return undefined;
   if (!heaps && range.low === -Infinity && range.high === Infinity) return undefined;
   if (Math.min(plan.rows.length, plan.columns.length) < FEWEST_TRENDS) return undefined;
   const dense = layout.kind === 'dense';

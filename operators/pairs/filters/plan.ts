@@ -58,7 +58,7 @@ export function planFilters(
   const panelLength = (tree: TreeOf<Span>): number => tree.groups * GROUP * keyCount;
   const segments = Math.min(keyCount, switches.segments || sturges(keyCount));
   const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
-  const packs = switches.early_abandon && precise && leafSizeOf(plan.scorer, keyCount) >= GROUP / 2;
+  const packs = switches.early_abandon && precise && leafSizeOf(plan, keyCount) >= GROUP / 2;
   const panels = (layers: number): LeafCaches => caches((tree) => lease.ints(layers * panelLength(tree)));
   const coarseRoom = (tree: TreeOf<Span>): Span => lease.ints(tree.groups * GROUP * Math.ceil(keyCount / 2));
   return {

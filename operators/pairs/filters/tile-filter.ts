@@ -5,6 +5,7 @@ import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/spac
 import { LEAF } from '../memory/workspace.ts';
 import { COUNT, GROUP, LOOSE, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded, ScanView } from '../search/view.ts';
+import { hasFaintTrend } from './faint.ts';
 import { Packer, type PanelOf } from './panels.ts';
 import type { FiltersPlan, LeafCaches } from './plan.ts';
 
@@ -83,7 +84,9 @@ export class TileFilter {
     const { kernels } = workspace;
     const { space } = this.bounded;
     const { geometry, keyCount } = space;
-    const gaps = !areRegular(space, leaf, node);
+    const { lags } = this.view;
+    // What a lag moves past the end of the other trend is lost like a gap.
+    const gaps = lags !== undefined || !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
     const window = this.envelopes?.window ?? this.bounded.window;
     window.aimAtLeaf(rows, leaf);
@@ -101,7 +104,10 @@ export class TileFilter {
     this.bind(this.panels.rows, leaf, this.panels.columns, node, skew);
     if (gaps && isAngular(geometry)) {
       this.cutCosines(leaf, window);
-      return kernels.filterAngles(geometry.gaps === 'recentred');
+      const recentres = geometry.gaps === 'recentred';
+      // A lag above the cut rules a pair out only if it has a score, and the scan cannot tell a shape from noise.
+      if (lags && recentres && window.low > 0 && hasFaintTrend(this.view, leaf, node)) this.cuts.fill(Infinity, LEAF);
+      return kernels.filterAngles(recentres, lags?.maxLag ?? 0);
     }
     const abandons = geometry.fold === 'min' ? window.low > 0 : window.high < Infinity;
     const averages = geometry.fold === 'avg';

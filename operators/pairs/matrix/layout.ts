@@ -38,8 +38,8 @@ export class CommonPoints {
   keys = new Int32Array(0);
   lhs = new Float64Array(0);
   rhs = new Float64Array(0);
+  readonly counts: Int32Array;
   private readonly keyCount: number;
-  private readonly counts: Int32Array;
   private readonly values: Float64Array;
   private readonly bitmaps: Int32Array;
   private readonly rescalings?: Float64Array;
@@ -56,15 +56,16 @@ export class CommonPoints {
     }
   }
 
-  /** Returns their number. */
-  read(left: number, right: number): number {
+  /** Returns their number. The left trend's key `i` meets the right one's `i + lag`, and `keys` are the left one's. */
+  read(left: number, right: number, lag = 0): number {
     const most = Math.min(this.counts[left], this.counts[right]);
     if (most > this.keys.length) {
       this.keys = new Int32Array(most);
       this.lhs = new Float64Array(most);
       this.rhs = new Float64Array(most);
     }
-    return this.lists ? this.merge(this.lists.offsets, this.lists.keys, left, right) : this.zip(left, right);
+    if (this.lists) return this.merge(this.lists.offsets, this.lists.keys, left, right, lag);
+    return lag === 0 ? this.zip(left, right) : this.zipShifted(left, right, lag);
   }
 
   /** Whether both sides of the `count` points that were read vary by more than rounding noise. */
@@ -93,7 +94,21 @@ export class CommonPoints {
     return count;
   }
 
-  private merge(offsets: Int32Array, listed: Int32Array, left: number, right: number): number {
+  private zipShifted(left: number, right: number, lag: number): number {
+    const { values, keyCount, keys, lhs, rhs } = this;
+    const a = left * strideOf(keyCount);
+    const b = right * strideOf(keyCount) + lag;
+    let count = 0;
+    for (let key = Math.max(0, -lag), end = Math.min(keyCount, keyCount - lag); key < end; key++) {
+      if (Number.isNaN(values[a + key] - values[b + key])) continue;
+      keys[count] = key;
+      lhs[count] = values[a + key];
+      rhs[count++] = values[b + key];
+    }
+    return count;
+  }
+
+  private merge(offsets: Int32Array, listed: Int32Array, left: number, right: number, lag: number): number {
     const { values, keys, lhs, rhs } = this;
     let a = offsets[left];
     let b = offsets[right];
@@ -101,8 +116,8 @@ export class CommonPoints {
     const bEnd = b + this.counts[right];
     let count = 0;
     while (a < aEnd && b < bEnd) {
-      if (listed[a] < listed[b]) a++;
-      else if (listed[a] > listed[b]) b++;
+      if (listed[a] + lag < listed[b]) a++;
+      else if (listed[a] + lag > listed[b]) b++;
       else {
         keys[count] = listed[a];
         lhs[count] = values[a++];

@@ -36,9 +36,14 @@ export class SharedMatrix implements TrendMatrix {
     this.points = new CommonPoints(workspace, layout);
   }
 
-  common(left: number, right: number): ReturnType<TrendMatrix['common']> {
+  pointCount(trend: number): number {
     this.checkHeld();
-    const count = this.points.read(left, right);
+    return this.points.counts[trend];
+  }
+
+  common(left: number, right: number, lag = 0): ReturnType<TrendMatrix['common']> {
+    this.checkHeld();
+    const count = this.points.read(left, right, lag);
     const { keys, lhs, rhs } = this.points;
     return { keys: keys.slice(0, count), lhs: lhs.slice(0, count), rhs: rhs.slice(0, count) };
   }

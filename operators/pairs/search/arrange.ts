@@ -54,7 +54,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
       classes: [...comparing(/^=$/), LOOSE],
       coordinates: measured?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
       farthestFirst: input.measured?.farthest ?? false,
-      leafSize: layout.kind === 'dense' ? leafSizeOf(plan.scorer, layout.keyCount) : LEAF,
+      leafSize: layout.kind === 'dense' ? leafSizeOf(plan, layout.keyCount) : LEAF,
       checkpoint,
     });
   };

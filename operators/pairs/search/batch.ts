@@ -16,14 +16,21 @@ export class BatchBuilder {
   private left = new Int32Array(0);
   private right = new Int32Array(0);
   private score = new Float64Array(0);
+  private lag?: Int32Array;
 
-  add(view: number, left: number, right: number, score: number): void {
+  constructor(hasLags = false) {
+    if (hasLags) this.lag = new Int32Array(0);
+  }
+
+  add(view: number, left: number, right: number, score: number, lag = 0): void {
     if (this.length === this.score.length) {
       this.view = enlarged(this.view);
       this.left = enlarged(this.left);
       this.right = enlarged(this.right);
       this.score = enlarged(this.score);
+      this.lag &&= enlarged(this.lag);
     }
+    if (this.lag) this.lag[this.length] = lag;
     this.view[this.length] = view;
     this.left[this.length] = left;
     this.right[this.length] = right;
@@ -40,6 +47,7 @@ export class BatchBuilder {
       left: this.left.slice(0, length),
       right: this.right.slice(0, length),
       score: this.score.slice(0, length),
+      lag: this.lag?.slice(0, length),
     };
   }
 }

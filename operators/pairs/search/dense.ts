@@ -78,6 +78,10 @@ export class DenseScan implements PairScan {
 
     const count = this.keepContenders(this.filters.listSurvivors(leaf, node, pairs));
     if (count === 0) return;
+    if (view.lags) {
+      view.scoreLagged(view.lags, count);
+      return;
+    }
     if (scorer.kind === 'named') {
       for (let i = 0; i < count; i++) if (!view.scoreNamed(pairRows[i], pairColumns[i])) sink.tally[BY_OVERLAP]++;
       return;

@@ -26,7 +26,9 @@ const LOCK = 0;
 const SIZE = 1;
 const TIED = 2;
 const STATE_INTS = 3;
-const ENTRY_BYTES = 20;
+/** The view, the left trend, the right trend and the lag. */
+const FIELDS = 4;
+const ENTRY_BYTES = 8 + 4 * FIELDS;
 
 /** Undefined when no partition has more than k pairs. */
 export function planHeaps(job: PairJob, lease: Lease): HeapsPlan | undefined {
@@ -50,7 +52,7 @@ export function planHeaps(job: PairJob, lease: Lease): HeapsPlan | undefined {
     thresholds: lease.copy(new Float64Array(count).fill(Infinity)),
     states: lease.zeros(STATE_INTS * count),
     costs: lease.floats(capacity * count),
-    pairs: lease.ints(3 * capacity * count),
+    pairs: lease.ints(FIELDS * capacity * count),
     limitMessage: arena.limitMessage,
   };
 }
@@ -64,7 +66,7 @@ function census(trends: Int32Array, partitions: Int32Array): { count: number; la
   return { count, largest };
 }
 
-/** Each heap has its worst pair at the root. An entry is a cost and three integers: view, left and right. */
+/** Each heap has its worst pair at the root. An entry is a cost and its pair's fields. */
 export class Heaps {
   readonly plan: HeapsPlan;
   readonly thresholds: Float64Array;
@@ -76,9 +78,9 @@ export class Heaps {
   private readonly tieBreaks: readonly { field: number; ranks: Int32Array }[];
   /** The pair on offer. */
   private cost = 0;
-  private readonly pair = new Int32Array(3);
+  private readonly pair = new Int32Array(FIELDS);
   /** A k-th pair, copied so that it can be read without the lock. */
-  private readonly rival = new Int32Array(3);
+  private readonly rival = new Int32Array(FIELDS);
 
   constructor(workspace: Workspace, plan: HeapsPlan, halt: Span) {
     this.plan = plan;
@@ -98,9 +100,10 @@ export class Heaps {
     return this.partitions ? this.partitions[row] : 0;
   }
 
-  offer(partition: number, view: number, left: number, right: number, score: number): void {
+  offer(partition: number, view: number, left: number, right: number, score: number, lag: number): void {
     const state = STATE_INTS * partition;
     this.load(view, left, right, score);
+    this.pair[3] = lag;
     if (!this.lock(partition)) return;
     try {
       if (this.states[state + SIZE] < this.plan.k) this.push(partition);
@@ -113,7 +116,8 @@ export class Heaps {
   /** Takes the partition's k-th pair as the rival, if its score is `best`, which no score can beat. */
   findRival(partition: number, best: number): boolean {
     if (this.thresholds[partition] !== this.signed(best) || !this.lock(partition)) return false;
-    for (let field = 0; field < 3; field++) this.rival[field] = this.pairs[3 * partition * this.plan.capacity + field];
+    for (let field = 0; field < FIELDS; field++)
+      this.rival[field] = this.pairs[FIELDS * partition * this.plan.capacity + field];
     this.unlock(partition);
     return true;
   }
@@ -143,11 +147,12 @@ export class Heaps {
   read(
     partition: number,
     index: number,
-    take: (view: number, left: number, right: number, score: number) => void,
+    take: (view: number, left: number, right: number, score: number, lag: number) => void,
   ): void {
     const entry = partition * this.plan.capacity + index;
     const { pairs } = this;
-    take(pairs[3 * entry], pairs[3 * entry + 1], pairs[3 * entry + 2], this.signed(this.costs[entry]));
+    const at = FIELDS * entry;
+    take(pairs[at], pairs[at + 1], pairs[at + 2], this.signed(this.costs[entry]), pairs[at + 3]);
   }
 
   /** The lock of a worker that crashed is never given back, but its job is then halted, and this returns false. */
@@ -181,7 +186,7 @@ export class Heaps {
     while (index > 0) {
       const parent = (index - 1) >> 1;
       if (!this.isWorse(this.cost, this.pair, 0, root + parent)) break;
-      this.put(root + index, this.costs[root + parent], this.pairs, 3 * (root + parent));
+      this.put(root + index, this.costs[root + parent], this.pairs, FIELDS * (root + parent));
       index = parent;
     }
     this.put(root + index, this.cost, this.pair, 0);
@@ -200,13 +205,14 @@ export class Heaps {
     if (this.isWorse(this.cost, this.pair, 0, root)) return;
     // The root leaves. It equals the next root exactly when it equals one of its children.
     const equalsRoot = (child: number): boolean =>
-      child < k && this.rank(costs[root], pairs, 3 * root, root + child) === 0;
+      child < k && this.rank(costs[root], pairs, FIELDS * root, root + child) === 0;
     if (withTies) this.states[tied] = equalsRoot(1) || equalsRoot(2) ? 1 : 0;
     let index = 0;
     for (let child = 1; child < k; child = 2 * index + 1) {
-      if (child + 1 < k && this.isWorse(costs[root + child + 1], pairs, 3 * (root + child + 1), root + child)) child++;
+      if (child + 1 < k && this.isWorse(costs[root + child + 1], pairs, FIELDS * (root + child + 1), root + child))
+        child++;
       if (this.isWorse(this.cost, this.pair, 0, root + child)) break;
-      this.put(root + index, costs[root + child], pairs, 3 * (root + child));
+      this.put(root + index, costs[root + child], pairs, FIELDS * (root + child));
       index = child;
     }
     this.put(root + index, this.cost, this.pair, 0);
@@ -215,7 +221,7 @@ export class Heaps {
 
   private put(entry: number, cost: number, source: Int32Array, at: number): void {
     this.costs[entry] = cost;
-    for (let field = 0; field < 3; field++) this.pairs[3 * entry + field] = source[at + field];
+    for (let field = 0; field < FIELDS; field++) this.pairs[FIELDS * entry + field] = source[at + field];
   }
 
   private rankOffer(entry: number): number {
@@ -225,7 +231,7 @@ export class Heaps {
   /** Positive if the pair at `source[at]` comes after the entry, by score and tie-breaks. */
   private rank(cost: number, source: Int32Array, at: number, entry: number): number {
     if (cost !== this.costs[entry]) return cost > this.costs[entry] ? 1 : -1;
-    return this.breakTie(source, at, this.pairs, 3 * entry);
+    return this.breakTie(source, at, this.pairs, FIELDS * entry);
   }
 
   private breakTie(first: Int32Array, firstAt: number, second: Int32Array, secondAt: number): number {
@@ -237,7 +243,7 @@ export class Heaps {
   }
 
   private isWorse(cost: number, source: Int32Array, at: number, entry: number): boolean {
-    return (this.rank(cost, source, at, entry) || byNumbers(source, at, this.pairs, 3 * entry)) > 0;
+    return (this.rank(cost, source, at, entry) || byNumbers(source, at, this.pairs, FIELDS * entry)) > 0;
   }
 }
 

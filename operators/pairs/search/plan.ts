@@ -31,6 +31,8 @@ export interface JobPlan {
   readonly conditions: readonly { readonly op: Comparison; readonly row: Span; readonly column: Span }[];
   readonly scorer: WorkerScorer;
   readonly minOverlap: Overlap;
+  /** 0 without lags. */
+  readonly maxLag: number;
   readonly range: Window;
   /** Absent when every pair in the range is wanted. */
   readonly heaps?: HeapsPlan;
@@ -68,9 +70,11 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
     })),
     scorer: job.scorer,
     minOverlap: job.minOverlap,
+    maxLag: job.maxLag ?? 0,
     range: { low: job.range.min, high: job.range.max },
     heaps,
-    switches: job.switches,
+    // The bounds on runs and segments compare two trends key by key, which says nothing of other lags.
+    switches: job.maxLag ? { ...job.switches, run_pruning: false, segment_pruning: false } : job.switches,
     halt,
   };
 }
@@ -98,10 +102,11 @@ export function extremesOf(scorer: WorkerScorer): Window | undefined {
 }
 
 /** Costly pairs get smaller tiles, so that a worker is never held for long. */
-export function leafSizeOf(scorer: WorkerScorer, keyCount: number): number {
+export function leafSizeOf({ scorer, maxLag = 0 }: Pick<PairJob, 'scorer' | 'maxLag'>, keyCount: number): number {
+  const lags = 1 + 2 * Math.min(maxLag, keyCount);
   const runner =
     scorer.kind === 'diff'
       ? 1
       : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).pointCost ?? 1, keyCount);
-  return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (runner * keyCount)) / 2)));
+  return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (runner * keyCount * lags)) / 2)));
 }

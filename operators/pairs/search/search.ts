@@ -6,6 +6,7 @@ import { planFilters } from '../filters/plan.ts';
 import type { PairBatch, PairJob, PairStats } from '../job.ts';
 import { type SharedMatrix, SMALL_CELLS } from '../matrix/matrix.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
+import { SLICE_MS } from '../threads/pool.ts';
 import type { StepRunner } from '../threads/step-runner.ts';
 import { BATCH_PAIRS, BatchBuilder } from './batch.ts';
 import { Heaps } from './heaps.ts';
@@ -16,7 +17,6 @@ import { BY_OVERLAP, BY_RUNS, newTally, SCORED, STAGES } from './tally.ts';
 import type { TreeOf } from './tree.ts';
 import type { ViewPlan } from './view.ts';
 
-const SLICE_MS = 10;
 /** The main thread tries a small job for this long before it calls the workers. */
 const INLINE_MS = 2;
 
@@ -25,7 +25,6 @@ type Emit = (batch: PairBatch) => Promise<void>;
 
 /** Takes a job through its phases, from the main thread: arrange each view, scan in slices, read out the best. */
 export class Search {
-  private readonly job: PairJob;
   private readonly matrices: readonly SharedMatrix[];
   private readonly runner: StepRunner;
   private readonly emit: Emit;
@@ -36,7 +35,6 @@ export class Search {
   private workers = 1;
 
   constructor(job: PairJob, matrices: readonly SharedMatrix[], runner: StepRunner, emit: Emit) {
-    this.job = job;
     this.matrices = matrices;
     this.runner = runner;
     this.emit = emit;
@@ -99,7 +97,7 @@ export class Search {
     };
 
     const inline = this.matrices.every(
-      (matrix) => isSmall(matrix) && leafSizeOf(this.job.scorer, matrix.keyCount) === LEAF,
+      (matrix) => isSmall(matrix) && plan.maxLag === 0 && leafSizeOf(plan, matrix.keyCount) === LEAF,
     );
     const first = inline ? await slice(undefined, true) : undefined;
     if (first && !first.cursor) return;
@@ -109,7 +107,7 @@ export class Search {
   }
 
   private async drain(heaps: Heaps): Promise<void> {
-    const builder = new BatchBuilder();
+    const builder = new BatchBuilder(this.plan.maxLag > 0);
     const add = builder.add.bind(builder);
     const flush = async (): Promise<void> => {
       const batch = builder.take();

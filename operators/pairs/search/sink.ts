@@ -13,7 +13,7 @@ export class ScoreSink implements ScoreLimits {
   low: number;
   high: number;
   readonly conditions: Conditions;
-  readonly batch = new BatchBuilder();
+  readonly batch: BatchBuilder;
   readonly tally = newTally();
   /** Whether rows differ in their thresholds. */
   readonly perRow: boolean;
@@ -28,6 +28,7 @@ export class ScoreSink implements ScoreLimits {
   constructor(workspace: Workspace, plan: JobPlan, replay: boolean) {
     this.plan = plan;
     this.replay = replay;
+    this.batch = new BatchBuilder(plan.maxLag > 0);
     this.low = plan.range.low;
     this.high = plan.range.high;
     this.conditions = new Conditions(workspace, plan);
@@ -51,13 +52,14 @@ export class ScoreSink implements ScoreLimits {
     else this.high = Math.min(this.plan.range.high, threshold);
   }
 
-  offer(view: number, row: number, column: number, score: number): void {
+  /** `lag` is the pair's with the row on the left, and `mirroredLag` with the column there. */
+  offer(view: number, row: number, column: number, score: number, lag = 0, mirroredLag = 0): void {
     if (score === Infinity) throw overflow();
     this.aim(row);
     if (!(score >= this.low && score <= this.high)) return;
     const orders = this.conditions.orders(row, column);
-    if (orders & FORWARD) this.keep(view, row, column, score);
-    if (orders & BACKWARD) this.keep(view, column, row, score);
+    if (orders & FORWARD) this.keep(view, row, column, score, this.plan.swapped ? mirroredLag : lag);
+    if (orders & BACKWARD) this.keep(view, column, row, score, this.plan.swapped ? lag : mirroredLag);
   }
 
   /** Whether the row's k-th pair has the best score that there is, so that only tie-breaks can displace it. */
@@ -74,13 +76,13 @@ export class ScoreSink implements ScoreLimits {
     return !(orders & ~straight) || heaps.losesToRival(view, column, row);
   }
 
-  private keep(view: number, row: number, column: number, score: number): void {
+  private keep(view: number, row: number, column: number, score: number, lag: number): void {
     const { heaps } = this;
     const left = this.plan.swapped ? column : row;
     const right = this.plan.swapped ? row : column;
-    if (heaps && !this.replay) heaps.offer(heaps.partitionOf(row), view, left, right, score);
+    if (heaps && !this.replay) heaps.offer(heaps.partitionOf(row), view, left, right, score, lag);
     else if (!heaps || heaps.admits(heaps.partitionOf(row), view, left, right, score)) {
-      this.batch.add(view, left, right, score);
+      this.batch.add(view, left, right, score, lag);
     }
   }
 }

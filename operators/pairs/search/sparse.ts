@@ -83,7 +83,8 @@ export class SparseScan implements PairScan {
     sink.tally[BY_CONDITIONS] += columns.order.length - first - allowedPairs;
     sink.tally[BY_RUNS] += allowedPairs - (to - from);
     if (from === to) return 0;
-    const terms = this.accumulate(row, from, to);
+    const { lags } = this.view;
+    const terms = lags ? this.meetNear(row, from, to, lags.maxLag) : this.accumulate(row, from, to);
     const { met, count } = meetings;
     sink.tally[BY_OVERLAP] += to - from - count;
     sink.aim(row);
@@ -143,6 +144,29 @@ export class SparseScan implements PairScan {
     return terms;
   }
 
+  /** Counts the points that meet at any lag, which is at least as many as at each one. */
+  private meetNear(row: number, from: number, to: number, maxLag: number): number {
+    const { overlaps, met } = meetings;
+    const { keys, starts, positions } = this;
+    for (let i = 0; i < meetings.count; i++) overlaps[met[i]] = 0;
+    meetings.count = 0;
+    // A column's point is counted once, however many of the row's are near it.
+    let key = 0;
+    let terms = 0;
+    for (let point = this.offsets[row]; point < this.offsets[row + 1]; point++) {
+      const last = Math.min(starts.length - 2, keys[point] + maxLag);
+      key = Math.max(key, keys[point] - maxLag);
+      if (key > last) continue;
+      for (let i = starts[key]; i < starts[last + 1]; i++) {
+        const position = positions[i];
+        if (position >= from && position < to && overlaps[position]++ === 0) met[meetings.count++] = position;
+      }
+      terms += starts[last + 1] - starts[key];
+      key = last + 1;
+    }
+    return terms + meetings.count * maxLag;
+  }
+
   private finish(row: number, position: number): void {
     const { view } = this;
     const { job, sink } = view;
@@ -152,7 +176,8 @@ export class SparseScan implements PairScan {
       sink.tally[BY_OVERLAP]++;
       return;
     }
-    const score = scorer.kind === 'diff' ? finalScore(scorer, meetings.totals[position], overlap) : Number.NaN;
+    const score =
+      scorer.kind === 'diff' && !view.lags ? finalScore(scorer, meetings.totals[position], overlap) : Number.NaN;
     // Most pairs end here, before the lookups by trend, each of which misses the cache. An overflow must go on.
     if (score < sink.low || (score > sink.high && score < Infinity)) {
       sink.tally[SCORED]++;
@@ -160,7 +185,11 @@ export class SparseScan implements PairScan {
     }
     const column = view.columns.order[position];
     if (!sink.conditions.allow(row, column)) sink.tally[BY_CONDITIONS]++;
-    else if (scorer.kind === 'named') view.scoreNamed(row, column);
+    else if (view.lags) {
+      view.workspace.pairRows[0] = row;
+      view.workspace.pairColumns[0] = column;
+      view.scoreLagged(view.lags, 1);
+    } else if (scorer.kind === 'named') view.scoreNamed(row, column);
     else {
       sink.tally[SCORED]++;
       sink.offer(view.plan.index, row, column, score);

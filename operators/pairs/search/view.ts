@@ -6,13 +6,14 @@ import { DistanceWindow } from '../bounds/distance-window.ts';
 import type { Measurements, MeasuringPlan } from '../bounds/features.ts';
 import { RunBounds } from '../bounds/runs.ts';
 import type { Space } from '../bounds/space.ts';
+import { ClosestLags } from '../exact/closest-lags.ts';
 import type { FiltersPlan } from '../filters/plan.ts';
 import { CommonPoints, type MatrixLayout } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type JobPlan } from './plan.ts';
 import type { Postings } from './postings.ts';
 import type { ScoreSink } from './sink.ts';
-import { BY_ABANDONING, BY_CONDITIONS, BY_RUNS, SCORED } from './tally.ts';
+import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
 import { type TreeOf, TrendTree } from './tree.ts';
 
 /** One view, arranged for a job. */
@@ -56,6 +57,7 @@ export class ScanView {
   readonly columns: TrendTree;
   readonly bounded?: Bounded;
   readonly runs?: RunBounds;
+  readonly lags?: ClosestLags;
   private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: ScoreLimits };
 
   constructor(workspace: Workspace, job: JobPlan, plan: ViewPlan, sink: ScoreSink) {
@@ -80,7 +82,10 @@ export class ScanView {
       this.bounded = { measured: plan.measured, space, window: new DistanceWindow(geometry, keyCount, sink) };
       if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.measured);
     }
-    if (job.scorer.kind === 'named') {
+    if (job.maxLag > 0) {
+      const scoring = { layout: plan.layout, scorer: job.scorer, minOverlap: this.minOverlap, halt: job.halt };
+      this.lags = new ClosestLags(workspace, scoring, job.maxLag);
+    } else if (job.scorer.kind === 'named') {
       this.named = {
         scorer: createScorer(job.scorer.name, job.scorer.args),
         points: new CommonPoints(workspace, plan.layout),
@@ -97,6 +102,23 @@ export class ScanView {
     const { window } = bounded;
     if (window.low > 0 && runs.upper(leaf, node) < window.low) return BY_RUNS;
     return window.high < Infinity && runs.lower(leaf, node) > window.high ? BY_RUNS : OPEN;
+  }
+
+  /** Scores the pairs in the workspace's list at every lag. */
+  scoreLagged(lags: ClosestLags, count: number): void {
+    const { pairRows, pairColumns } = this.workspace;
+    const found = lags.search(count);
+    for (let i = 0; i < count; i++) {
+      this.sink.tally[Number.isNaN(found.scores[i]) ? BY_OVERLAP : SCORED]++;
+      this.sink.offer(
+        this.plan.index,
+        pairRows[i],
+        pairColumns[i],
+        found.scores[i],
+        found.lags[i],
+        found.mirroredLags[i],
+      );
+    }
   }
 
   /** Returns false if the pair overlaps too little. */

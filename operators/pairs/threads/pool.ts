@@ -4,6 +4,8 @@ import { Worker } from 'node:worker_threads';
 import type { WorkspaceSetup } from '../memory/workspace.ts';
 import type { Step, StepResult } from './steps.ts';
 
+/** How long a step may hold a worker before other jobs get their turn. */
+export const SLICE_MS = 10;
 /** More workers start when there is work for them. */
 const STARTED_AHEAD = 4;
 
