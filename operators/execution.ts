@@ -18,6 +18,7 @@ import { openCompareFeed } from './compare/output/feed.ts';
 import { nonFiniteNotice } from './compare/output/notices.ts';
 import { type CompareResult, runCompare, usesOperator } from './compare/run.ts';
 import { planScan } from './compare/scan/scan.ts';
+import { withChosenGroupings } from './compare/trends/groupings.ts';
 import type { QueryContext } from './context.ts';
 import { federate } from './remote/federate.ts';
 
@@ -153,8 +154,10 @@ export class Execution {
     };
     // What it reads comes first, also in EXPLAIN.
     await this.rowsRead([site.compare, tree.ctesOf(site.compare)]);
-    if (this.runs) return runCompare(site.compare, host);
-    await planScan(site.compare, trendsetsOf(site.compare, 'filters').trendsets, host);
+    const compare = this.runs ? await withChosenGroupings(site.compare, host) : site.compare;
+    if (compare.views.length === 0) return undefined;
+    if (this.runs) return runCompare(compare, host);
+    await planScan(compare, trendsetsOf(compare, 'filters').trendsets, host);
     return undefined;
   }
 }

@@ -32,7 +32,7 @@ function where(filter: Node | undefined): string {
 }
 
 function sideText(side: Side, others: boolean): string {
-  if (side.pattern) return `PATTERN(${print(side.pattern)})`;
+  if (side.pattern) return `PATTERN(${side.pattern.text})`;
   const items = side.items.map(({ name, expression }: Item) => `${print(expression.node)} AS ${name}`);
   return ([...items, ...(others ? ['OTHERS'] : [])].join(', ') || 'OVERALL') + where(filterOf(side));
 }

@@ -30,7 +30,7 @@ export interface Side {
   /** What the rules have pushed down. Both lists name the items by their output names. */
   readonly filters: readonly Node[];
   /** The `float8[]` of a side that is `PATTERN(…)`, and so has no items. */
-  readonly pattern?: Node;
+  readonly pattern?: Pick<Expression, 'node' | 'text'>;
 }
 
 export interface View {
@@ -40,7 +40,11 @@ export interface View {
   readonly measureName: string;
   /** The value of each of the Boolean output columns. */
   readonly flags: readonly boolean[];
+  /** It comes from the grouping `*`, and is dropped unless its column has a number of values within `STAR_VALUES`. */
+  readonly isCandidate?: boolean;
 }
+
+export const STAR_VALUES = { least: 2, most: 500 };
 
 export type ScorerCall = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
 

@@ -7,7 +7,7 @@ import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { fail, SqlError, unsupported } from '../../sql/errors.ts';
+import { fail, SqlError } from '../../sql/errors.ts';
 import { print } from '../../sql/print.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
 import {
@@ -34,6 +34,7 @@ import {
 import { optionParameters, resolveOptions } from './options.ts';
 import { resolveScorer, scorerParameters } from './scorer.ts';
 import { requireTypicalFits, resolvePattern, resolveTypical } from './shapes.ts';
+import { expandStars, isStar, type StarContext } from './star.ts';
 import { refuseUnbuilt } from './unbuilt.ts';
 
 export const MAX_VIEWS = 256;
@@ -58,9 +59,11 @@ const DETAILS = [
 const MARGIN_DETAILS = ['lhs_margin', 'rhs_margin'].map(floatArray);
 const LAG = plainColumn('lag', OID.int4);
 
+type Role = 'grouping' | 'measure';
+
 interface Flag {
   readonly name: string;
-  readonly role: keyof NamedView;
+  readonly role: Role;
   readonly key: string;
   readonly location: number;
 }
@@ -78,18 +81,19 @@ function flagsOf(views: readonly NamedView[], keyOf: (term: NamedTerm) => string
   return [...flags.values()];
 }
 
-function resolveViews(
-  named: NamedClause,
-  typed: ReadonlyMap<NamedTerm, Expression>,
-  details: boolean,
-): { views: View[]; flags: Flag[] } {
+function resolveViews(named: NamedClause, context: StarContext, details: boolean): { views: View[]; flags: Flag[] } {
+  const { typed } = context;
   const keyOf = (term: NamedTerm): string => typed.get(term)?.key ?? '';
   const identity = ({ grouping, measure }: NamedView): string => JSON.stringify([keyOf(grouping), keyOf(measure)]);
   const flags = flagsOf([...named.views, ...(named.rightViews ?? [])], keyOf);
-  const shared = new Set((named.rightViews ?? named.views).map(identity));
+  const lefts = expandStars(named.views, context);
+  const shared = new Map(
+    (named.rightViews ? expandStars(named.rightViews, context) : lefts).map((view) => [identity(view), view]),
+  );
   const views: View[] = [];
   const patterns = new Set<string>();
-  for (const view of named.views) {
+  for (const view of lefts) {
+    const isCandidate = view.isCandidate ?? shared.get(identity(view))?.isCandidate;
     if (!shared.delete(identity(view))) continue;
     const values = flags.map(({ role, key }) => keyOf(view[role]) === key);
     if (!details && patterns.has(values.join())) {
@@ -99,7 +103,7 @@ function resolveViews(
       });
     }
     patterns.add(values.join());
-    const nameOf = (role: keyof NamedView): string => {
+    const nameOf = (role: Role): string => {
       const term = view[role];
       return term.name === term.text
         ? (flags.find((flag) => flag.role === role && flag.key === keyOf(term))?.name ?? term.name)
@@ -108,12 +112,15 @@ function resolveViews(
     views.push({
       grouping: typed.get(view.grouping) as Expression,
       measure: typed.get(view.measure) as Measure,
-      groupingName: nameOf('grouping'),
+      groupingName: view.isCandidate ? view.grouping.name : nameOf('grouping'),
       measureName: nameOf('measure'),
       flags: values,
+      isCandidate,
     });
   }
-  if (views.length > 0) return { views, flags };
+  // `*` may stand for no column at all.
+  const listed = new Set((named.rightViews ?? named.views).map(identity));
+  if (views.length > 0 || named.views.some((view) => listed.has(identity(view)))) return { views, flags };
   fail('syntax_error', 'the two sides list no view in common', named.rightViews?.[0].grouping.location);
 }
 
@@ -154,11 +161,11 @@ export function resolveCompare(
     fail('program_limit_exceeded', `a COMPARE can have at most ${MAX_VIEWS} views`, clause.location);
   }
   const named = resolveNames(clause, scope.hasColumn);
-  if (clause.views.some(({ grouping }) => grouping.text === '*')) unsupported('the grouping *', clause.location);
   const namedItems = [...new Set([...named.left, ...named.right])];
   const namedViews = [...named.views, ...(named.rightViews ?? [])];
   namedViews.forEach(refuseSwapped);
-  const keys = [...namedItems, ...namedViews.map(({ grouping }) => grouping)];
+  const groupings = namedViews.map(({ grouping }) => grouping);
+  const keys = [...namedItems, ...groupings.filter((grouping) => !isStar(grouping))];
   const fixings = namedItems.map(({ fix, expr }) => fix?.(expr));
   const sql = scope.groupBy([...keys.map(({ expr }) => expr), ...fixings.filter((node) => node !== undefined)]);
   const typed = new Map<NamedTerm, Expression>([
@@ -167,7 +174,7 @@ export function resolveCompare(
   ]);
   const scorer = resolveScorer(clause.scorer, scorers);
   if (scorer.kind === 'general') checkGeneralScorer(scorer.call, scope, bindings);
-  const options = resolveOptions(clause.options, scorer, (value) =>
+  const options = resolveOptions(clause.options, scorer, groupings.some(isStar), (value) =>
     resolveMeasure(
       { expr: named.expand(value), text: print(value), location: locationOf(value) ?? -1 },
       scope,
@@ -177,7 +184,8 @@ export function resolveCompare(
   for (const parameter of [...scorerParameters(clause.scorer), ...optionParameters(clause.options)])
     scope.bind(parameter);
 
-  const { views, flags } = resolveViews(named, typed, options.details);
+  const readers = [...namedItems.map(({ expr }) => expr), options.margin?.node];
+  const { views, flags } = resolveViews(named, { scope, bindings, readers, typed }, options.details);
   const { scoreName, scoreLocation } = clause;
   const afterScore = [
     ...(options.maxLag === undefined ? [] : [LAG]),
@@ -222,7 +230,7 @@ export function resolveCompare(
     pairFilters: [],
     range: { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY },
   };
-  if (typical) requireTypicalFits(compare, typical.location);
+  if (typical) requireTypicalFits(compare, groupings.some(isStar), typical.location);
   refuseUnbuilt(compare, clause.location);
   return compare;
 }

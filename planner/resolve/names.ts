@@ -23,6 +23,7 @@ export interface NamedItem extends NamedTerm {
 export interface NamedView {
   readonly grouping: NamedTerm;
   readonly measure: NamedTerm;
+  readonly isCandidate?: boolean;
 }
 
 /** A side that is `PATTERN(…)` or `TYPICAL(…)`. */

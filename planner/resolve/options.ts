@@ -131,6 +131,7 @@ function conflictsOf({ missing, align, change, margin }: Options, scorer: Scorer
 export function resolveOptions(
   syntax: readonly OptionSyntax[],
   scorer: ScorerCall,
+  needsDetails: boolean,
   measureOf: (value: Node) => Measure,
 ): Options {
   const given = byName(syntax);
@@ -148,7 +149,7 @@ export function resolveOptions(
     maxLag,
     confidence: confidenceOf(given.get('confidence')),
     margin: margin && measureOf(margin.value ?? refuseValue(margin, 'an expression of aggregates')),
-    details: flagOf(given.get('details')),
+    details: flagOf(given.get('details')) || needsDetails,
   };
   for (const [name, holds, other, hint] of conflictsOf(options, scorer)) {
     const location = given.get(name)?.location;

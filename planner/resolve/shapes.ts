@@ -1,12 +1,12 @@
 /** The sides that are shapes and not sets of rows: `PATTERN(…)` and `TYPICAL(k)`. */
-import type { Node } from '@pgsql/types';
 import { as, locationOf, make } from '../../sql/ast.ts';
 import type { Bindings } from '../../sql/binder/bindings.ts';
 import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { cast } from '../../sql/build.ts';
 import { fail } from '../../sql/errors.ts';
+import { print } from '../../sql/print.ts';
 import { arrayOid, OID } from '../../sql/types.ts';
-import { type Compare, hasErrorBars } from '../logical.ts';
+import { type Compare, hasErrorBars, type Side } from '../logical.ts';
 import { isNumeric } from './expressions.ts';
 import type { ShapeCall } from './names.ts';
 import { integerOf, isUnbound } from './options.ts';
@@ -23,7 +23,11 @@ export function refuseShortPattern(location: number | undefined): never {
 }
 
 /** A `float8[]` of the pattern's values, which read no column. */
-export function resolvePattern({ args, location }: ShapeCall, scope: CompareScope, bindings: Bindings): Node {
+export function resolvePattern(
+  { args, location }: ShapeCall,
+  scope: CompareScope,
+  bindings: Bindings,
+): Side['pattern'] {
   if (args.length === 0) refuseShortPattern(location);
   const [first] = args;
   if (args.length === 1 && !as('ParamRef', first) && !as('A_ArrayExpr', first)) {
@@ -33,7 +37,7 @@ export function resolvePattern({ args, location }: ShapeCall, scope: CompareScop
   const elements = args.map((arg) => cast(arg, 'float8'));
   const values = args.length === 1 ? cast(first, FLOATS) : make('A_ArrayExpr', { elements, location });
   scope.bindOver(values, []);
-  return values;
+  return { node: values, text: args.map(print).join(', ') };
 }
 
 export function resolveTypical({ args, location }: ShapeCall, scope: CompareScope): number {
@@ -42,10 +46,15 @@ export function resolveTypical({ args, location }: ShapeCall, scope: CompareScop
   return integerOf(args[0], 'k in TYPICAL(k)', 1, locationOf(args[0]) ?? location);
 }
 
-export function requireTypicalFits({ left, views, scorer, options }: Compare, location: number): void {
+export function requireTypicalFits(
+  { left, views, scorer, options }: Compare,
+  hasStar: boolean,
+  location: number,
+): void {
   const refuse = (what: string): never =>
     fail('feature_not_supported', `TYPICAL cannot be used with ${what}`, location);
   if (left.restrictions.length > 0) refuse('a left side that is fixed to one value');
+  if (hasStar) refuse('the grouping *');
   if (views.length > 1) refuse('several views');
   if (options.maxLag !== undefined) refuse('max_lag');
   if (scorer.kind === 'general' || hasErrorBars(scorer)) refuse('this scorer');

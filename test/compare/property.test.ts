@@ -53,6 +53,15 @@ it('meets a pattern, on either side', () =>
 it('scores no rounding noise of the steps', () =>
   holds('money', withShaping(query(SIDES, SENSITIVE, MONEY_MEASURES)), 80));
 
+it('takes each fitting column for the grouping *, alone or beside other views', () => {
+  const scorers = Object.keys(SCORERS).filter((scorer) => !scorer.startsWith('DTW'));
+  const starred = withShaping(query([...SIDES, ...PATTERN_SIDES.slice(0, 2)], scorers)).map((asked) => ({
+    ...asked,
+    views: asked.views.slice(0, 2).map((view, index) => (index === 0 ? { ...view, grouping: '*' } : view)),
+  }));
+  return holds('small', starred, 15);
+});
+
 it('shapes sparse trends alike', () => {
   const scorers = Object.keys(SCORERS).filter((scorer) => !scorer.startsWith('DTW'));
   const byDay = withShaping(query([SIDES[0], SIDES[0], SIDES[3], ...PATTERN_SIDES], scorers))

@@ -4,8 +4,14 @@ import type { Trends } from './trends.ts';
 /** Each new pattern or width makes new matrices, which must not crowd out the trends of other queries. */
 const KEPT_PREPARATIONS = 4;
 
+export interface Cached {
+  readonly bytes: number;
+  hold(): this;
+  release(): void;
+}
+
 /** Loaded trends with the matrices built from them. The matrices are freed when its last holder lets go. */
-export class TrendStore {
+export class TrendStore implements Cached {
   readonly trends: Trends;
   /** Least recently used first. */
   private readonly prepared = new Map<string, { matrices: TrendMatrix[]; readers: number }>();
@@ -70,33 +76,33 @@ export interface CacheKey {
   readonly version: number;
 }
 
-/** The trends of recent queries, least recently used first. */
+/** The trends of recent queries and what else they learnt of the data, least recently used first. */
 export class TrendCache {
   readonly limit: number;
-  private readonly entries = new Map<string, { readonly version: number; readonly store: TrendStore }>();
+  private readonly entries = new Map<string, { readonly version: number; readonly store: Cached }>();
 
   constructor(limit: number) {
     this.limit = limit;
   }
 
   /** The caller holds the store that it gets. Versions only grow, so an older one is of no more use. */
-  get({ name, version }: CacheKey): TrendStore | undefined {
+  get<Store extends Cached>({ name, version }: CacheKey): Store | undefined {
     const entry = this.entries.get(name);
     if (!entry || entry.version > version) return undefined;
     this.entries.delete(name);
     if (entry.version < version) return void entry.store.release();
     this.entries.set(name, entry);
-    return entry.store.hold();
+    return entry.store.hold() as Store;
   }
 
-  put({ name, version }: CacheKey, store: TrendStore): void {
+  put({ name, version }: CacheKey, store: Cached): void {
     if (!this.entries.has(name)) this.entries.set(name, { version, store: store.hold() });
     this.trim();
   }
 
   /** Call after a store has grown. */
   trim(limit = this.limit): void {
-    const sizeOf = (name: string, { bytes }: TrendStore): number => 2 * name.length + bytes;
+    const sizeOf = (name: string, { bytes }: Cached): number => 2 * name.length + bytes;
     let bytes = [...this.entries].reduce((sum, [name, { store }]) => sum + sizeOf(name, store), 0);
     for (const [name, { store }] of this.entries) {
       if (bytes <= limit) return;

@@ -27,7 +27,11 @@ export function since(start: number): string {
 }
 
 /** Undefined where the data version does not cover all that the trends depend on. */
-async function cacheKey(compare: Compare, { trendsets }: Trendsets, host: CompareHost): Promise<CacheKey | undefined> {
+export async function cacheKey(
+  compare: Compare,
+  { trendsets }: Trendsets,
+  host: CompareHost,
+): Promise<CacheKey | undefined> {
   const { session } = host.context;
   const { bindings } = host.tree;
   const { key, parts } = signatureOf(compare, trendsets, host.tree);
@@ -58,7 +62,7 @@ async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
     );
     for (const candidate of distinct.values()) {
       key = await cacheKey(compare, candidate, host);
-      const store = key && runtime.cache.get(key);
+      const store = key && runtime.cache.get<TrendStore>(key);
       if (!store) continue;
       host.report(() => ['Scan: none, the trends were in the cache']);
       return { sets: candidate, store };

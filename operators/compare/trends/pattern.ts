@@ -9,7 +9,7 @@ import type { Trends } from './trends.ts';
 
 /** With NaN for NULL. Undefined if neither side is a pattern. */
 export async function patternOf({ left, right }: Compare, host: CompareHost): Promise<Float64Array | undefined> {
-  const array = left.pattern ?? right.pattern;
+  const array = (left.pattern ?? right.pattern)?.node;
   if (!array) return undefined;
   const { sql } = await host.translate(select([call('unnest', array)], { from: [] }));
   const values = (await host.context.connection.rows(sql, host.context.signal)).map(([value]) => value);

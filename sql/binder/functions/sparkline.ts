@@ -3,7 +3,7 @@
 import { bind, mapList } from '../once.ts';
 import type { Overloads } from '../overload.ts';
 import { flattened } from './arrays.ts';
-import { type Body, joinList, optional, raiseIf, type Sql, strict } from './define.ts';
+import { type Body, joinList, type Operand, optional, raiseIf, type Sql, strict } from './define.ts';
 
 const BARS = "['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']";
 
@@ -27,8 +27,9 @@ function averaged(values: string, width: Sql): string {
   );
 }
 
-function drawn(values: string): string {
-  return bind({ least: `list_min(${values})`, greatest: `list_max(${values})` }, ({ least, greatest }) => {
+/** On the scale from the least to the greatest of `all`. */
+function drawn(values: string, all: string): string {
+  return bind({ least: `list_min(${all})`, greatest: `list_max(${all})` }, ({ least, greatest }) => {
     // Dividing by 16 is exact, and keeps the widest range of floats from overflowing.
     const scale = `CASE WHEN ${greatest} - ${least} > 1e307 THEN 16 ELSE 1 END`;
     const above = (value: string): string => `(${value} / ${scale} - ${least} / ${scale})`;
@@ -45,13 +46,21 @@ function drawn(values: string): string {
 
 /** NaN and the infinities have no height, and are drawn as NULL is. */
 const sparkline: Body = (args) => {
-  const [array, width] = args;
-  const finite = mapList(flattened(array), (value) => `CASE WHEN isfinite(${value}) THEN ${value} END`);
-  const values = width ? bind({ finite }, (bound) => averaged(bound.finite, width)) : finite;
+  const [array, width, other] = args;
+  const heights = (given: Operand): string => {
+    const finite = mapList(flattened(given), (value) => `CASE WHEN isfinite(${value}) THEN ${value} END`);
+    return width ? bind({ finite }, (bound) => averaged(bound.finite, width)) : finite;
+  };
   return strict(
     args,
-    bind({ values }, (bound) => drawn(bound.values)),
+    other
+      ? bind({ values: heights(array), others: heights(other) }, ({ values, others }) =>
+          drawn(values, `list_concat(${values}, ${others})`),
+        )
+      : bind({ values: heights(array) }, ({ values }) => drawn(values, values)),
   );
 };
 
-export const SPARKLINE_FUNCTIONS: Overloads = { sparkline: optional(['float8[]', 'int4'], 1, 'text', sparkline) };
+export const SPARKLINE_FUNCTIONS: Overloads = {
+  sparkline: optional(['float8[]', 'int4', 'float8[]'], 1, 'text', sparkline),
+};
