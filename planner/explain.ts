@@ -102,7 +102,7 @@ export function compareLines(compare: Compare): string[] {
 
 function partitionText({ trendset, grouping, measures }: Partition): string {
   if (!trendset) return `the axis ${texts([grouping])}`;
-  return `${texts(measures)} by ${keyTexts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
+  return `${texts(measures.filter(({ text }) => text !== ''))} by ${keyTexts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
 }
 
 export function groupByLines(groupBy: GroupBy): string[] {

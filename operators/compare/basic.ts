@@ -20,19 +20,28 @@ import type { CompareBatch, CompareFeed } from './output/feed.ts';
 import { pairsIn } from './output/pair-buffer.ts';
 import { ROW_NUMBER } from './trends/trends.ts';
 
+const MARGIN_COLUMNS = POINT_COLUMNS.map((point) => ({ ...point, name: `${point.name} margin` }));
+
 /** The aggregate call over `lhs` and `rhs`; undefined for a scorer that SQL cannot spell. */
 export function scoreCall(scorer: ScorerCall): Node | undefined {
   if (scorer.kind !== 'diff') return scorer.kind === 'general' ? scorer.call : undefined;
-  const difference = call('abs', binary(column('lhs'), '-', column('rhs')));
+  let difference = call('abs', binary(column('lhs'), '-', column('rhs')));
+  if (scorer.bound) {
+    const margins = binary(column(MARGIN_COLUMNS[0].name), '+', column(MARGIN_COLUMNS[1].name));
+    const moved = binary(difference, scorer.bound === 'at_least' ? '-' : '+', margins);
+    difference = make('MinMaxExpr', { op: 'IS_GREATEST', args: [moved, cast(integer(0), 'float8')] });
+  }
   return call(
     scorer.fold,
     scorer.power === 1 ? difference : call('power', difference, cast(integer(scorer.power), 'float8')),
   );
 }
 
-/** One side's points as (view, trend, key, value), then the trend's entry in each of `ranks`. */
+/** One side's points as (view, trend, key, value), then the trend's entry in each of `ranks`, then any margin. */
 function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32Array[]): CompareFeed {
+  const { hasMargins } = views[0];
   function* open(): Generator<CompareBatch> {
+    const margin = new Float64Array(CHUNK_ROWS);
     const [trend, key, value] = [new Int32Array(CHUNK_ROWS), new Int32Array(CHUNK_ROWS), new Float64Array(CHUNK_ROWS)];
     for (const [view, matrix] of views.entries()) {
       let count = 0;
@@ -43,12 +52,15 @@ function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32
           key.subarray(0, count),
           value.subarray(0, count),
         ];
-        return { count, column: (index) => own[index] ?? own[1].map((number) => ranks[index - own.length][number]) };
+        const rest = (rank?: Int32Array): Int32Array | Float64Array =>
+          rank ? trend.subarray(0, count).map((number) => rank[number]) : margin.subarray(0, count);
+        return { count, column: (index) => own[index] ?? rest(ranks[index - own.length]) };
       };
       for (const number of trends) {
-        const { keys, lhs } = matrix.common(number, number);
+        const { keys, lhs, margins } = matrix.common(number, number);
         for (let point = 0; point < keys.length; point++) {
           [trend[count], key[count], value[count]] = [number, keys[point], lhs[point]];
+          if (margins) margin[count] = margins.lhs[point];
           if (++count < CHUNK_ROWS) continue;
           yield batch();
           count = 0;
@@ -59,7 +71,14 @@ function pointFeed({ views }: Pairing, trends: Int32Array, ranks: readonly Int32
   }
   const estimatedRows = views.reduce((sum, { keyCount }) => sum + trends.length * keyCount, 0);
   return {
-    types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...ranks.map(() => 'INTEGER' as const)],
+    types: [
+      'INTEGER',
+      'INTEGER',
+      'INTEGER',
+      'DOUBLE',
+      ...ranks.map(() => 'INTEGER' as const),
+      ...(hasMargins ? ['DOUBLE' as const] : []),
+    ],
     estimatedRows,
     open,
   };
@@ -87,9 +106,11 @@ export async function basicSql(pairing: Pairing, score: Node, host: CompareHost)
     ...conditions.map(({ op }, index) => `l.c${4 + index} ${op} r.c${4 + index}`),
   ];
   const keyColumns = keys.map((_, index) => plainColumn(ROW_NUMBER + index, index === 0 ? OID.int8 : OID.int4));
+  const { hasMargins } = pairing.views[0];
+  const margins = hasMargins ? `, l.c${4 + ranks.left.length}, r.c${4 + ranks.right.length}` : '';
   const matched = make('RawRelation', {
-    sql: `WITH ${sides.join(', ')} SELECT ${keys.join(', ')}, l.c3, r.c3 FROM l JOIN r ON ${on.join(' AND ')}`,
-    columns: [...keyColumns, ...POINT_COLUMNS],
+    sql: `WITH ${sides.join(', ')} SELECT ${keys.join(', ')}, l.c3, r.c3${margins} FROM l JOIN r ON ${on.join(' AND ')}`,
+    columns: [...keyColumns, ...POINT_COLUMNS, ...(hasMargins ? MARGIN_COLUMNS : [])],
   });
   const targets = [...keyColumns.map(({ name }) => column(name)), cast(score, 'float8'), call('count')];
   const scored = await host.translate(select(targets, { from: [matched], groupBy: keys.length }));

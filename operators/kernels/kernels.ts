@@ -7,9 +7,18 @@ import type { Fold } from '../../sql/compare/ast.ts';
 export interface Kernels {
   bindScratch(rows: number, columns: number, scores: number, spare: number): void;
   bindMatrix(values: number, bitmaps: number, keys: number, minOverlap: number, fold: number, power: number): void;
+  bindMargins(margins: number, sign: number): void;
   bindRows(panel: number, trends: number, count: number): void;
   bindColumns(panel: number, trends: number, count: number, skew: number): void;
-  measureRadius(row: number, keys: number, length: number, centre: number, power: number): void;
+  measureRadius(
+    row: number,
+    keys: number,
+    length: number,
+    centre: number,
+    power: number,
+    margins: number,
+    sign: number,
+  ): void;
   projectRow(row: number, length: number, centre: number, axes: number): void;
   countOverlap(a: number, b: number): number;
   listTile(): number;
@@ -22,6 +31,7 @@ export interface Kernels {
     centre: number,
     scale: number,
     zeroGaps: boolean,
+    barEnd: number,
   ): void;
   packCoarse(target: number, panel: number, count: number, factor: number): void;
   bindCoarse(rows: number, columns: number, factor: number): void;

@@ -13,6 +13,8 @@ export interface Points {
   readonly key: Int32Array;
   /** NaN is no point. There are no infinities. */
   readonly value: Float64Array;
+  /** For a scorer with error bars: each point's margin, and by trend that of a point which `missing = zero` adds. */
+  readonly margins?: { readonly ofPoints: Float64Array; readonly ofZeros?: Float64Array };
 }
 
 export interface Preparation extends Shaping {
@@ -25,10 +27,15 @@ export interface TrendMatrix {
   readonly trendCount: number;
   readonly keyCount: number;
   readonly bytes: number;
+  readonly hasMargins: boolean;
   /** 0 for a trend that was dropped. */
   pointCount(trend: number): number;
   /** The points that two trends share, in axis order. The left one's key `i` meets the right one's `i + lag`. */
-  common(left: number, right: number, lag?: number): { keys: Int32Array; lhs: Float64Array; rhs: Float64Array };
+  common(
+    left: number,
+    right: number,
+    lag?: number,
+  ): { keys: Int32Array; lhs: Float64Array; rhs: Float64Array; margins?: { lhs: Float64Array; rhs: Float64Array } };
   /** Gives its memory back, once the jobs that read it have ended. */
   release(): void;
 }

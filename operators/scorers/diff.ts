@@ -1,4 +1,4 @@
-import type { Fold } from '../../sql/compare/ast.ts';
+import type { DiffBound, Fold } from '../../sql/compare/ast.ts';
 import type { Geometry, Scorer } from './scorer.ts';
 
 /** Below this a power may have underflowed, so scores say nothing about distances. */
@@ -28,12 +28,15 @@ export function diffScorer(fold: Fold, power: number): Scorer {
   };
 }
 
+export const MARGIN_SIGNS = { at_least: -1, at_most: 1 } as const;
+
 /** A DIFF score is its distance to the power p. */
-export function diffGeometry(fold: Fold, power: number): Geometry {
+export function diffGeometry(fold: Fold, power: number, bound?: DiffBound): Geometry {
   return {
     fold,
     power,
     gaps: 'skipped',
+    marginSign: bound && MARGIN_SIGNS[bound],
     distances: ({ low, high }) => ({
       low: Math.max(0, low - UNDERFLOW) ** (1 / power),
       high: high < 0 ? -1 : (high + UNDERFLOW) ** (1 / power),

@@ -41,6 +41,8 @@ export interface Geometry {
   embed?(points: Float64Array): boolean;
   /** For a score that is at least LB_Keogh: the squared distance of one side from the other's envelope of this width. */
   readonly band?: number;
+  /** Error bars move each difference by both margins: −1 takes them off, down to 0, and 1 adds them. */
+  readonly marginSign?: -1 | 1;
   /** The distances at which the score can lie within `scores`. */
   distances(scores: Window): Window;
 }

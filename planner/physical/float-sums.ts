@@ -10,8 +10,8 @@ import { NET_FUNCTION } from '../../sql/noise.ts';
 import { OID, pgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
-const FLOAT8 = { type: pgType('float8'), storage: 'DOUBLE' };
-const INT8 = { type: pgType('int8'), storage: 'BIGINT' };
+export const FLOAT8 = { type: pgType('float8'), storage: 'DOUBLE' };
+export const INT8 = { type: pgType('int8'), storage: 'BIGINT' };
 const INFINITY = cast(make('A_Const', { sval: { sval: 'Infinity' } }), 'float8');
 
 /** The same measure, under the same key. Sums of integers and of exact numerics stay as they are. */

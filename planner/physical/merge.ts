@@ -11,6 +11,7 @@ import type { Compare } from '../logical.ts';
 import { costOf, type Estimates, estimate, guess } from './cost.ts';
 import { canReaggregate, combined, type GroupBy, keysOf, type Partition } from './group-by.ts';
 import { isDecomposable } from './partials.ts';
+import { measuresOf, type PointMeasures } from './point-measures.ts';
 import { distinctExpressions, needsAxisScan, type Trendset } from './trendsets.ts';
 
 /** Planning is cubic in the sub-plans that it weighs against each other, so it takes this many at a time. */
@@ -50,9 +51,13 @@ function mergeGreedily(start: readonly GroupBy[], estimates: Estimates, mayRaise
   }
 }
 
-function basicPartitions(compare: Compare, trendsets: readonly Trendset[]): Partition[] {
+function basicPartitions(
+  compare: Compare,
+  measures: readonly PointMeasures[],
+  trendsets: readonly Trendset[],
+): Partition[] {
   const points = trendsets.flatMap((trendset) =>
-    compare.views.map(({ grouping, measure }) => ({ trendset, grouping, measures: [measure] })),
+    compare.views.map(({ grouping }, view) => ({ trendset, grouping, measures: measuresOf(measures[view]) })),
   );
   const axes = needsAxisScan(compare, trendsets)
     ? distinctExpressions(compare.views.map(({ grouping }) => grouping))
@@ -60,19 +65,20 @@ function basicPartitions(compare: Compare, trendsets: readonly Trendset[]): Part
   return [...points, ...axes.map((grouping) => ({ trendset: undefined, grouping, measures: [] }))];
 }
 
-/** `mayRaise` says that an item, a grouping or a measure can fail. */
+/** `measures` is by view. `mayRaise` says that an item, a grouping or a measure can fail. */
 export async function planGroupBys(
   compare: Compare,
+  measures: readonly PointMeasures[],
   trendsets: readonly Trendset[],
   { merging, mayRaise }: { merging: boolean; mayRaise: boolean },
   facts: DatabaseFacts,
 ): Promise<GroupBy[]> {
-  const basic = basicPartitions(compare, trendsets);
+  const basic = basicPartitions(compare, measures, trendsets);
   if (!merging) return basic.map((partition) => ({ partitions: [partition] }));
   const whole = combined(basic);
   if (whole.length === 1) return [{ partitions: whole }];
   const ofKind = (decomposable: boolean): Partition[] =>
-    combined(basic.filter(({ measures }) => measures.every(isDecomposable) === decomposable));
+    combined(basic.filter((partition) => partition.measures.every(isDecomposable) === decomposable));
   const start = [...ofKind(true), ...ofKind(false)].map((partition) => ({ partitions: [partition] }));
   // A sample, too, evaluates every key on the rows of every partition.
   const isSampled = !mayRaise || !widensScan(basic);

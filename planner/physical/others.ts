@@ -4,7 +4,7 @@ import { as, make, treeKey } from '../../sql/ast.ts';
 import { allOf, anyOf, binary, call, column, integer, isNotNull, NULL, select, subquery } from '../../sql/build.ts';
 import { type Compare, type Item, type Side, usesWholeTrends } from '../logical.ts';
 import type { Partition } from './group-by.ts';
-import { rebuild } from './partials.ts';
+import { type Combine, type PartialAggregate, rebuild } from './partials.ts';
 import { type Groups, pointValue, type ScanInput } from './source.ts';
 import { filterOf, instantiate, type Trendset } from './trendsets.ts';
 
@@ -85,10 +85,12 @@ function unionAll(larg: SelectStmt, rarg: SelectStmt): SelectStmt {
  */
 export function othersFromParts(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
   const { left, right, items } = sidesOf(partition);
-  const parts = new Map<string, { aggregate: string; partial: Node }>();
-  const part = (aggregate: string, partial: Node): Node => {
-    if (!parts.has(treeKey(partial))) parts.set(treeKey(partial), { aggregate, partial });
-    return column(`p${[...parts.keys()].indexOf(treeKey(partial))}`);
+  const parts = new Map<string, PartialAggregate>();
+  const columnOf = (partial: Node): Node => column(`p${[...parts.keys()].indexOf(treeKey(partial))}`);
+  const part: Combine = (aggregate, partial, others = []) => {
+    for (const each of [{ aggregate, partial, others }, ...others])
+      if (!parts.has(treeKey(each.partial))) parts.set(treeKey(each.partial), each);
+    return columnOf(partial);
   };
   const keyNames = [...items, partition.grouping].map((_, index) => `k${index}`);
   const keys = keyNames.map((name) => column(name));
@@ -108,7 +110,9 @@ export function othersFromParts(partition: Partition, compare: Compare, groups: 
     const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
     rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));
   }
-  const combined = [...parts.values()].map(({ aggregate }, index) => call(aggregate, column(partNames[index])));
+  const combined = [...parts.values()].map(({ aggregate, partial, others = [] }) =>
+    call(aggregate, columnOf(partial), ...others.map((other) => columnOf(other.partial))),
+  );
   const merged = select([...keys, ...combined], { from: [subquery(rows, 'rows')], groupBy: keys.length, names });
   const cells = groups.areOwn(partition) && !needsGrid ? rows : merged;
   const over = { partitionClause: [...right.items.map(keyOf), keys[items.length]], frameOptions: ALL_OTHER_ROWS };

@@ -1,12 +1,20 @@
 /** Measures that can be put together from the aggregates of parts of a group: AVG from SUM and COUNT, and so on. */
 import type { FuncCall, Node } from '@pgsql/types';
 import { as, findAll, make, rewrite } from '../../sql/ast.ts';
+import { GROUP_VARIANCE, MERGED_VARIANCE } from '../../sql/binder/aggregates/group-variance.ts';
 import { binary, cast, functionName, integer, nameList, ownColumns } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
-/** Gives the node for `aggregate` over the values that `partial` has in the parts. */
-export type Combine = (aggregate: string, partial: Node) => Node;
+/** An aggregate of each part of a group, and how those make the group's: `aggregate(partial, …others' partials)`. */
+export interface PartialAggregate {
+  readonly aggregate: string;
+  readonly partial: Node;
+  readonly others?: readonly PartialAggregate[];
+}
+
+/** Gives the node for a `PartialAggregate` over the parts. */
+export type Combine = (aggregate: string, partial: Node, others?: readonly PartialAggregate[]) => Node;
 
 /** With `asFloat`, the result is wanted as float8 anyway, and need not take the aggregate's own type first. */
 function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat: boolean): Node | undefined {
@@ -18,17 +26,19 @@ function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat:
     make('FuncCall', { ...original, funcname: nameList([aggregate]), args });
   const asInt8 = (value: Node): Node => (asFloat ? value : cast(value, 'int8'));
   // Counts add up exactly as float8, and much faster than as the 128-bit integers that a sum of int8 takes.
-  const count = (): Node => combine('sum', cast(partial('count'), 'float8'));
+  const counts = { aggregate: 'sum', partial: cast(partial('count'), 'float8') };
+  const count = (): Node => combine(counts.aggregate, counts.partial);
+  const asFloats = original.args?.map((arg) => cast(arg, 'float8'));
+  if (name === GROUP_VARIANCE) {
+    return combine(MERGED_VARIANCE, node, [counts, { aggregate: 'fsum', partial: partial('fsum', asFloats) }]);
+  }
   if (name === 'count') return asInt8(make('CoalesceExpr', { args: [count(), integer(0)] }));
   if (name === 'sum' && type.oid === OID.int8) return asInt8(combine('sum', node));
   if (type.oid !== OID.numeric && type.oid !== OID.float8) return undefined;
   if (name === 'sum' || name === 'fsum') return combine(name, node);
   if (name !== 'avg') return undefined;
   // The sum of float4 values would lose digits that their average keeps. Where the count is 0, the sum is NULL.
-  if (type.oid === OID.float8) {
-    const summands = original.args?.map((arg) => cast(arg, 'float8'));
-    return binary(combine('sum', partial('sum', summands)), '/', count());
-  }
+  if (type.oid === OID.float8) return binary(combine('sum', partial('sum', asFloats)), '/', count());
   // A quotient of numerics is rounded once, as their average is. One of two integers would be truncated.
   return binary(combine('sum', partial('sum')), '/', cast(cast(count(), 'int8'), 'numeric'));
 }

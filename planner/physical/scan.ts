@@ -29,8 +29,10 @@ function reaggregated(partition: Partition, compare: Compare, groups: Groups): S
   const { trendset, grouping, measures } = partition;
   const keys = [...(trendset?.scanned ?? []), grouping].map(groups.key);
   const areOwn = groups.areOwn(partition);
-  const combine: Combine = (aggregate, partial) =>
-    areOwn ? groups.partial(partial) : call(aggregate, groups.partial(partial));
+  const combine: Combine = (aggregate, partial, others = []) =>
+    areOwn
+      ? groups.partial(partial)
+      : call(aggregate, ...[{ partial }, ...others].map((part) => groups.partial(part.partial)));
   const values = measures.map((measure) => pointValue(measure, rebuild(measure, combine), keys));
   const where = instantiate(trendset?.filter, compare, ({ expression }) => groups.key(expression));
   return select([...keys, ...values], { from: [groups.from], where, groupBy: areOwn ? 0 : keys.length });
@@ -38,7 +40,10 @@ function reaggregated(partition: Partition, compare: Compare, groups: Groups): S
 
 function partialsOf({ partitions }: GroupBy): Map<string, Node> {
   const partials = new Map<string, Node>();
-  const add = (_: string, partial: Node): Node => partials.set(treeKey(partial), partial) && partial;
+  const add: Combine = (_, partial, others = []) => {
+    for (const part of [{ partial }, ...others]) partials.set(treeKey(part.partial), part.partial);
+    return partial;
+  };
   for (const { trendset, measures } of partitions) {
     if (trendset?.others) add('sum', call('count'));
     for (const measure of measures) rebuild(measure, add);

@@ -36,7 +36,7 @@ export function signatureOf(compare: Compare, trendsets: readonly Trendset[], tr
     // A filter's tree does not show what its names, or a function such as `current_user`, stood for.
     [filters, ctes, dimension?.from].map((part) => tree.bindings.sqlOf(part)),
     needsAxisScan(compare, trendsets),
-    [options.minRows ?? 1, hasErrorBars(compare.scorer)],
+    [options.minRows ?? 1, hasErrorBars(compare.scorer) && options.confidence],
   ]);
   return { key, parts: [read, ctes] };
 }

@@ -7,6 +7,7 @@
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
 import { sumOfNumerics } from '../../sql/binder/aggregates/arithmetic.ts';
+import { GROUP_VARIANCE, MERGED_VARIANCE } from '../../sql/binder/aggregates/group-variance.ts';
 import { typed } from '../../sql/binder/typed.ts';
 import * as nodes from '../../sql/build.ts';
 import { OID, pgType } from '../../sql/types.ts';
@@ -138,6 +139,12 @@ export function splitFinerGroups(remote: RemoteSelect): SplitSelect {
     if (name === 'avg') {
       const [sum, count] = averageParts(aggregate, value, fetched, remote);
       return quotient(nodes.call('sum', sum), nodes.call('sum', count));
+    }
+    if (name === GROUP_VARIANCE) {
+      const { args } = value as RemoteCall;
+      const float = (part: RemoteExpression): Node => fetched.column(part, typed('', 'float8'));
+      const count = fetched.column(call('count', args, INT8), typed('', 'int8'));
+      return nodes.call(MERGED_VARIANCE, float(value), count, float(AGGREGATES.fsum(args, pgType('float8'))));
     }
     if (!IDEMPOTENT.has(name) && !['sum', 'fsum', 'count'].includes(name)) refuse();
     const merged = nodes.call(name === 'count' ? 'sum' : name, fetched.column(value, typedOf(node, remote)));

@@ -21,6 +21,7 @@ import {
 } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
 import { itemAdvice, refuseSwapped, repeatedItemHint } from './advice.ts';
+import { requireMargins } from './error-bars.ts';
 import { expressionOf, requireNumeric, resolveMeasure } from './expressions.ts';
 import {
   type NamedClause,
@@ -35,7 +36,6 @@ import { optionParameters, resolveOptions } from './options.ts';
 import { resolveScorer, scorerParameters } from './scorer.ts';
 import { requireTypicalFits, resolvePattern, resolveTypical } from './shapes.ts';
 import { expandStars, isStar, type StarContext } from './star.ts';
-import { refuseUnbuilt } from './unbuilt.ts';
 
 export const MAX_VIEWS = 256;
 
@@ -231,6 +231,6 @@ export function resolveCompare(
     range: { min: Number.NEGATIVE_INFINITY, max: Number.POSITIVE_INFINITY },
   };
   if (typical) requireTypicalFits(compare, groupings.some(isStar), typical.location);
-  refuseUnbuilt(compare, clause.location);
+  requireMargins(compare);
   return compare;
 }

@@ -43,10 +43,11 @@ export function joinedTables(from: readonly Node[], bindings: Bindings): JoinedT
 }
 
 /** The expressions that a COMPARE evaluates on its input's rows, apart from the input's own. */
-export function expressionsOf({ items, views }: Compare): Node[] {
+export function expressionsOf({ items, views, options }: Compare): Node[] {
   return [
     ...items.map(({ expression }) => expression),
     ...views.flatMap(({ grouping, measure }) => [grouping, measure]),
+    ...(options.margin ? [options.margin] : []),
   ].map(({ node }) => node);
 }
 

@@ -121,7 +121,8 @@ export const compareBelowJoin: Rule = {
     // Unmatched rows must not lengthen the axis or count as OTHERS; and a filtered scan gains more from the join.
     const isFiltered = [left, right].every(({ restrictions, filters }) => restrictions.length + filters.length > 0);
     if (others || usesPositions(compare) || isFiltered || isUnrepeatable(input, bindings)) return undefined;
-    if (!readsPlainly(compare, bindings)) return undefined;
+    // A margin that is negative for a key without a match would raise an error.
+    if (compare.options.margin || !readsPlainly(compare, bindings)) return undefined;
     for (const table of joinedTables(input.from, bindings)) {
       const better = await belowJoin(compare, table, facts, bindings);
       if (better && !mayFailUnmatched(better, compare, tree)) return better;

@@ -22,8 +22,10 @@ export const deduplicate: Rule = {
   name: 'R2 duplicates removed below COMPARE',
   switch: 'r2',
   async apply({ compare }, { facts, tree: { bindings } }) {
-    const { input, views, dimension } = compare;
-    const aggregates = views.flatMap(({ measure }) => measure.aggregates);
+    const { input, views, dimension, options } = compare;
+    // `min_rows` counts the duplicates.
+    if ((options.minRows ?? 1) > 1) return undefined;
+    const aggregates = [...views.flatMap(({ measure }) => measure.aggregates), ...(options.margin?.aggregates ?? [])];
     if (findAll('JoinExpr', input.from).length + input.from.length < 2) return undefined;
     if (!aggregates.every(({ node }) => ['min', 'max'].includes(functionName(node) ?? ''))) return undefined;
     const tables = joinedTables(input.from, bindings);

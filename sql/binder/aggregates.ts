@@ -1,6 +1,7 @@
 // Every aggregate and window function by name.
 import { ARITHMETIC_AGGREGATES } from './aggregates/arithmetic.ts';
 import { COLLECTING_AGGREGATES } from './aggregates/collecting.ts';
+import { GROUP_VARIANCE_AGGREGATES } from './aggregates/group-variance.ts';
 import { ORDERED_SET_AGGREGATES } from './aggregates/ordered-set.ts';
 import { PICKING_AGGREGATES } from './aggregates/picking.ts';
 import { STATISTICAL_AGGREGATES } from './aggregates/statistical.ts';
@@ -10,6 +11,7 @@ export const AGGREGATES = new Map(
   Object.entries({
     ...ARITHMETIC_AGGREGATES,
     ...STATISTICAL_AGGREGATES,
+    ...GROUP_VARIANCE_AGGREGATES,
     ...PICKING_AGGREGATES,
     ...COLLECTING_AGGREGATES,
   }),

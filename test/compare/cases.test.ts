@@ -12,15 +12,8 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-/** The entries of planner/resolve/unbuilt.ts. */
-const UNBUILT = [
-  /DIFF_AT_/,
-
-  /min_rows/,
-];
-
 describe.each(['paper.json', 'beyond.json', 'additions.json'])('%s', (file) => {
-  const cases = JSON.parse(fixture(file)).filter(({ sql }) => !UNBUILT.some((pattern) => pattern.test(sql)));
+  const cases = JSON.parse(fixture(file));
   it.each(cases)('$name', async ({ sql, columns, rows }) => {
     const result = await client.query({ text: sql, rowMode: 'array' });
     expect(result.fields.map(({ name }) => name)).toEqual(columns);

@@ -1,7 +1,7 @@
 // A COMPARE's pairs as a relation with its output columns. The pairs are read in batches (pair-buffer.ts), given their
 // labels and details here, and handed to DuckDB (feed.ts).
 import duckdb from '@duckdb/node-bindings';
-import type { Compare } from '../../../planner/logical.ts';
+import { type Compare, hasErrorBars } from '../../../planner/logical.ts';
 import { plainColumn } from '../../../planner/resolve/compare.ts';
 import { cast, column, select } from '../../../sql/build.ts';
 import { quoteText } from '../../../sql/quote.ts';
@@ -101,7 +101,8 @@ export class Output {
     const { items, options, plain } = this.compare;
     const lag: FeedType[] = options.maxLag ? ['INTEGER'] : [];
     const overlap: FeedType[] = plain?.column.hasDisplay ? ['INTEGER'] : [];
-    const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR'] : overlap;
+    const margins: FeedType[] = hasErrorBars(this.compare.scorer) ? ['VARCHAR', 'VARCHAR'] : [];
+    const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR', ...margins] : overlap;
     const longest = details.length > 0 ? Math.max(1, ...this.obtained.matrices.map(({ keyCount }) => keyCount)) : 1;
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
     const batchOf = (pairs: PairBatch): CompareBatch => this.batch(pairs);
@@ -127,7 +128,10 @@ export class Output {
         this.obtained.matrices[view].common(pairs.left[row], pairs.right[row], pairs.lag?.[row]),
       );
       if (index === 0) return Int32Array.from(common, ({ keys }) => keys.length);
-      if (index > 1) return common.map((points) => `[${(index === 2 ? points.lhs : points.rhs).join(',')}]`);
+      if (index > 1)
+        return common.map(
+          ({ lhs, rhs, margins }) => `[${[lhs, rhs, margins?.lhs, margins?.rhs][index - 2]?.join(',')}]`,
+        );
       return common.map(({ keys }, row) =>
         JSON.stringify(Array.from(keys, (key) => this.keyTexts[pairs.view[row]][key])),
       );
@@ -155,7 +159,7 @@ export class Output {
     const { items, views, flagNames, options, plain } = this.compare;
     const byView = (values: readonly string[]): string =>
       new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c0 + 1]`;
-    const [overlap, keys, lhs, rhs] = [0, 1, 2, 3].map((offset) => `c${this.firstDetail + offset}`);
+    const [overlap, keys, lhs, rhs, ...margins] = [0, 1, 2, 3, 4, 5].map((offset) => `c${this.firstDetail + offset}`);
     const details = [
       byView(views.map(({ groupingName }) => quoteText(groupingName))),
       byView(views.map(({ measureName }) => quoteText(measureName))),
@@ -163,6 +167,7 @@ export class Output {
       `from_json(${keys}, '["VARCHAR"]')`,
       `CAST(${lhs} AS DOUBLE[])`,
       `CAST(${rhs} AS DOUBLE[])`,
+      ...(hasErrorBars(this.compare.scorer) ? margins.map((list) => `CAST(${list} AS DOUBLE[])`) : []),
     ];
     return [
       ...items.map(({ expression }, index) => `CAST(c${FIRST_ITEM + index} AS ${expression.storage})`),

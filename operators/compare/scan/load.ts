@@ -1,6 +1,8 @@
 /** From the rows of the group-bys to numbered trends and their points. */
-import type { Compare, View } from '../../../planner/logical.ts';
+import type { Compare, Measure, View } from '../../../planner/logical.ts';
+import type { PointMeasures } from '../../../planner/physical/point-measures.ts';
 import type { Trendset } from '../../../planner/physical/trendsets.ts';
+import type { Points } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import type { CompareHost } from '../host.ts';
 import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from '../trends/trends.ts';
@@ -8,6 +10,7 @@ import { type CodedRows, readCoded } from './coded.ts';
 import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
 import { Interner, WORDS } from './interner.ts';
+import { marginsOf } from './margins.ts';
 import type { TrendScan } from './scan.ts';
 
 /** One partition's points: rows with a NULL item or key are gone. */
@@ -102,9 +105,32 @@ function concatenated<T extends Int32Array | Float64Array>(Type: new (length: nu
   return whole;
 }
 
+async function supportOf(
+  { trend, value, trendCount }: Points,
+  counts: Float64Array,
+  slicer: TimeSlicer,
+): Promise<ViewTrends['support']> {
+  const [points, rows] = [new Int32Array(trendCount), new Float64Array(trendCount)];
+  await slicer.blocks(value.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (Number.isNaN(value[i])) continue;
+      points[trend[i]]++;
+      rows[trend[i]] += counts[i];
+    }
+  });
+  return { points, rows };
+}
+
 function sizeOf(tables: readonly TrendTable[], views: readonly ViewTrends[]): number {
   const columns = tables.flatMap((table) => table.columns);
-  const arrays = new Set(views.flatMap(({ points }) => [points.trend, points.key, points.value]));
+  const arrays = new Set(
+    views.flatMap(({ points: { trend, key, value, margins }, support }) => [
+      trend,
+      key,
+      value,
+      ...Object.values({ ...margins, ...support }),
+    ]),
+  );
   const dictionaries = new Set([...columns, ...views.map(({ axis }) => axis)].map(({ dictionary }) => dictionary));
   let bytes = 0;
   for (const { byteLength } of [...arrays, ...columns.map(({ codes }) => codes)]) bytes += byteLength;
@@ -145,33 +171,41 @@ export async function loadTrends(
     tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, host) : table);
     first += count;
   }
-  const viewOf = ({ grouping, measure }: View): ViewTrends => {
-    const pieces = [...numbered].flatMap(([index, { trend, key, values, nonFinite }]) => {
-      const at = partitions[index].measures.findIndex((other) => other.key === measure.key);
-      return at < 0 || partitions[index].grouping.key !== grouping.key
-        ? []
-        : [{ trend, key, value: values[at], nonFinite: nonFinite[at] }];
-    });
+  const viewOf = async ({ grouping }: View, measures: PointMeasures): Promise<ViewTrends> => {
+    const position = (index: number, measure: Measure | undefined): number =>
+      partitions[index].measures.findIndex(({ key }) => key === measure?.key);
+    const pieces = [...numbered].filter(
+      ([index]) => partitions[index].grouping.key === grouping.key && position(index, measures.value) >= 0,
+    );
+    const numbers = (name: 'trend' | 'key'): Int32Array =>
+      concatenated<Int32Array>(
+        Int32Array,
+        pieces.map(([, piece]) => piece[name]),
+      );
+    const columnOf = (name: Exclude<keyof PointMeasures, 'bars'>): Float64Array =>
+      concatenated<Float64Array>(
+        Float64Array,
+        pieces.map(([index, { values }]) => values[position(index, measures[name])]),
+      );
     const axis = axes.get(grouping.key) as Axis;
     const points = {
       trendCount: first,
       keyCount: axis.order.length,
-      trend: concatenated<Int32Array>(
-        Int32Array,
-        pieces.map(({ trend }) => trend),
-      ),
-      key: concatenated<Int32Array>(
-        Int32Array,
-        pieces.map(({ key }) => key),
-      ),
-      value: concatenated<Float64Array>(
-        Float64Array,
-        pieces.map(({ value }) => value),
-      ),
+      trend: numbers('trend'),
+      key: numbers('key'),
+      value: columnOf('value'),
     };
-    return { axis, points, nonFinite: pieces.flatMap(({ nonFinite }) => nonFinite) };
+    const nonFinite = pieces.flatMap(([index, piece]) => piece.nonFinite[position(index, measures.value)]);
+    const { bars, count } = measures;
+    if (!bars)
+      return { axis, points, nonFinite, support: count && (await supportOf(points, columnOf('count'), slicer)) };
+    const margins = await marginsOf(points, bars, columnOf, compare.options.confidence, slicer);
+    return { axis, points: { ...points, margins }, nonFinite };
   };
   const views: ViewTrends[] = [];
-  await slicer.blocks(compare.views.length, (index) => views.push(viewOf(compare.views[index])), 1);
+  for (const [index, view] of compare.views.entries()) {
+    views.push(await viewOf(view, scan.measures[index]));
+    await slicer.yieldIfDue();
+  }
   return { count: first, tables, views, bytes: sizeOf(tables, views) };
 }

@@ -3,10 +3,10 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import { groupByLines } from '../../../planner/explain.ts';
 import type { Compare } from '../../../planner/logical.ts';
-import { withNetSums } from '../../../planner/physical/float-sums.ts';
 import type { Partition } from '../../../planner/physical/group-by.ts';
 import { planGroupBys } from '../../../planner/physical/merge.ts';
 import { pinnedInput } from '../../../planner/physical/pinned.ts';
+import { type PointMeasures, pointMeasuresOf } from '../../../planner/physical/point-measures.ts';
 import { scanOf } from '../../../planner/physical/scan.ts';
 import type { ScanInput } from '../../../planner/physical/source.ts';
 import type { Trendset } from '../../../planner/physical/trendsets.ts';
@@ -20,18 +20,19 @@ export interface TrendScan {
   readonly union: Union;
   /** What each of its parts is. A part's dictionaries are its trendset's, then its grouping's. */
   readonly partitions: readonly Partition[];
+  /** By view. */
+  readonly measures: readonly PointMeasures[];
 }
 
 export async function planScan(
-  written: Compare,
+  compare: Compare,
   trendsets: readonly Trendset[],
   host: CompareHost,
 ): Promise<TrendScan> {
-  const views = written.views.map((view) => ({ ...view, measure: withNetSums(view.measure, host.tree.bindings) }));
-  const compare = { ...written, views };
+  const measures = compare.views.map(({ measure }) => pointMeasuresOf(measure, compare, host.tree.bindings));
   const { merging } = host.context.switches;
-  const mayRaise = host.tree.bindings.mayRaise(expressionsOf(written));
-  const groupBys = await planGroupBys(compare, trendsets, { merging, mayRaise }, host.facts);
+  const mayRaise = host.tree.bindings.mayRaise(expressionsOf(compare));
+  const groupBys = await planGroupBys(compare, measures, trendsets, { merging, mayRaise }, host.facts);
   host.report(() => groupBys.flatMap(groupByLines));
   const ctes: string[] = [];
   const materialize = async (query: SelectStmt): Promise<Node> => {
@@ -54,15 +55,15 @@ export async function planScan(
   for (const groupBy of groupBys) {
     const scan = scanOf(groupBy, compare, source);
     const queries = scan.partitions?.(await materialize(scan.query)) ?? [scan.query];
-    for (const [index, { trendset, grouping, measures }] of groupBy.partitions.entries()) {
+    for (const [index, { trendset, grouping, measures: values }] of groupBy.partitions.entries()) {
       const dictionaries = [
         ...((trendset && ofTrendsets.get(trendset)) ?? []),
         ofGroupings.get(grouping.key) as Dictionary,
       ];
-      parts.push({ sql: (await host.translate(queries[index])).sql, dictionaries, valueCount: measures.length });
+      parts.push({ sql: (await host.translate(queries[index])).sql, dictionaries, valueCount: values.length });
     }
   }
   const union = new Union(ctes, parts);
   host.report(() => [`DuckDB: ${union.sql}`]);
-  return { union, partitions: groupBys.flatMap(({ partitions }) => partitions) };
+  return { union, measures, partitions: groupBys.flatMap(({ partitions }) => partitions) };
 }

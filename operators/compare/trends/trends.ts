@@ -32,6 +32,8 @@ export interface ViewTrends {
   readonly points: Points;
   /** The trend of each point that was dropped for being NaN or infinite. */
   readonly nonFinite: readonly number[];
+  /** For an average without error bars: by trend, its points and the values that they rest on. */
+  readonly support?: { readonly points: Int32Array; readonly rows: Float64Array };
 }
 
 /** What a COMPARE's group-bys yield. The points last as long as the statement, unless they are `copied`. */
@@ -54,7 +56,12 @@ export async function copied(trends: Trends, slicer: TimeSlicer): Promise<Trends
   const views: ViewTrends[] = [];
   for (const { points, ...view } of trends.views) {
     const [trend, key] = [await copy(points.trend, Int32Array), await copy(points.key, Int32Array)];
-    views.push({ ...view, points: { ...points, trend, key, value: await copy(points.value, Float64Array) } });
+    const value = await copy(points.value, Float64Array);
+    const margins = points.margins && {
+      ...points.margins,
+      ofPoints: await copy(points.margins.ofPoints, Float64Array),
+    };
+    views.push({ ...view, points: { ...points, trend, key, value, margins } });
   }
   return { ...trends, views };
 }

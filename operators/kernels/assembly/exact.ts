@@ -5,6 +5,8 @@ import {
   intAt,
   MAX,
   MIN,
+  marginOffset,
+  marginSign,
   minOverlap,
   overlapOf,
   pairColumns,
@@ -21,10 +23,15 @@ import {
 
 const ANY_POWER = 0;
 
-/** |a − b|^p at two keys; NaN at a gap. */
+/** |a − b|^p at two keys, with `bars` after the margins have moved it; NaN at a gap. */
 @inline
-function terms(a: usize, b: usize, p: i32): v128 {
-  const difference = f64x2.sub(v128.load(a), v128.load(b));
+function terms(a: usize, b: usize, p: i32, bars: bool): v128 {
+  let difference = f64x2.sub(v128.load(a), v128.load(b));
+  if (bars) {
+    const margins = f64x2.add(v128.load(a + marginOffset), v128.load(b + marginOffset));
+    const moved = f64x2.add(f64x2.abs(difference), f64x2.mul(margins, f64x2.splat(marginSign)));
+    difference = f64x2.pmax(moved, f64x2.splat(0));
+  }
   if (p === 2) return f64x2.mul(difference, difference);
   const base = f64x2.abs(difference);
   if (p === 1) return base;
@@ -52,7 +59,7 @@ function foldTwoPairs(total: v128, first: v128, second: v128, folding: i32): v12
 }
 
 @inline
-function foldPairs(count: i32, folding: i32, p: i32): void {
+function foldPairs(count: i32, folding: i32, p: i32, bars: bool): void {
   const end = rowBytes;
   for (let pair = 0; pair < count; pair += 4) {
     const a0 = rowOf(intAt(pairRows, pair));
@@ -66,11 +73,11 @@ function foldPairs(count: i32, folding: i32, p: i32): void {
     let front = f64x2.splat(folding === MIN ? Infinity : 0);
     let back = front;
     for (let at: usize = 0; at < end; at += 16) {
-      const t0 = terms(a0 + at, b0 + at, p);
-      const t1 = terms(a1 + at, b1 + at, p);
+      const t0 = terms(a0 + at, b0 + at, p, bars);
+      const t1 = terms(a1 + at, b1 + at, p, bars);
       front = foldTwoPairs(front, t0, t1, folding);
-      const t2 = terms(a2 + at, b2 + at, p);
-      const t3 = terms(a3 + at, b3 + at, p);
+      const t2 = terms(a2 + at, b2 + at, p, bars);
+      const t3 = terms(a3 + at, b3 + at, p, bars);
       back = foldTwoPairs(back, t2, t3, folding);
     }
     v128.store(pairScores + (usize(pair) << 3), front);
@@ -78,16 +85,22 @@ function foldPairs(count: i32, folding: i32, p: i32): void {
   }
 }
 
+@inline
+function foldListed(count: i32, bars: bool): void {
+  // No `else`: Binaryen would fold its arms back into one loop that tests the power at every key.
+  const sums = fold !== MIN && fold !== MAX;
+  if (fold === MIN) foldPairs(count, MIN, 1, bars);
+  if (fold === MAX) foldPairs(count, MAX, 1, bars);
+  if (sums && power === 1) foldPairs(count, SUM, 1, bars);
+  if (sums && power === 2) foldPairs(count, SUM, 2, bars);
+  if (sums && power > 2) foldPairs(count, SUM, ANY_POWER, bars);
+}
+
 /** The final DIFF score of each listed pair, or NaN where it overlaps too little. */
 export function scorePairs(count: i32): void {
   for (let pad = count; pad & 3; pad++) setPair(pad, 0, 0);
-  // No `else`: Binaryen would fold its arms back into one loop that tests the power at every key.
-  const sums = fold !== MIN && fold !== MAX;
-  if (fold === MIN) foldPairs(count, MIN, 1);
-  if (fold === MAX) foldPairs(count, MAX, 1);
-  if (sums && power === 1) foldPairs(count, SUM, 1);
-  if (sums && power === 2) foldPairs(count, SUM, 2);
-  if (sums && power > 2) foldPairs(count, SUM, ANY_POWER);
+  if (marginSign === 0) foldListed(count, false);
+  if (marginSign !== 0) foldListed(count, true);
 
   for (let pair = 0; pair < count; pair++) {
     const overlap = overlapOf(intAt(pairRows, pair), intAt(pairColumns, pair));

@@ -7,6 +7,6 @@ export { bindColumns, bindRows, listTile, packPanel } from './panel';
 export { measureRadius, projectRow } from './radii';
 export { filterShares } from './shares';
 export { averageShifted, scoreCosines } from './shifted';
-export { bindMatrix, bindScratch, countOverlap } from './state';
+export { bindMargins, bindMatrix, bindScratch, countOverlap } from './state';
 export { weighSwaps } from './swaps';
 export { filterTile, keysScanned, openTile, screenCoarsely, screenTile } from './tile';

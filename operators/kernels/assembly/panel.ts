@@ -1,4 +1,4 @@
-import { intAt, keyCount, minOverlap, overlapOf, rowBytes, setPair } from './state';
+import { intAt, keyCount, marginOffset, minOverlap, overlapOf, rowBytes, setPair } from './state';
 
 // A panel holds a leaf's trends as float32, in groups of 8: for each key, the 8 trends' values side by side.
 export const GROUP = 8;
@@ -71,9 +71,17 @@ export function listTile(): i32 {
 }
 
 @inline
-function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128): v128 {
-  const values = v128.load_lane<f64>(second, v128.load64_zero(first), 1);
-  return f32x4.demote_f64x2_zero(f64x2.mul(f64x2.sub(values, centre), scale));
+function loadTwo(first: usize, second: usize): v128 {
+  return v128.load_lane<f64>(second, v128.load64_zero(first), 1);
+}
+
+@inline
+function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128, barEnd: f64): v128 {
+  let offsets = f64x2.sub(loadTwo(first, second), centre);
+  if (barEnd !== 0) {
+    offsets = f64x2.add(offsets, f64x2.mul(loadTwo(first + marginOffset, second + marginOffset), f64x2.splat(barEnd)));
+  }
+  return f32x4.demote_f64x2_zero(f64x2.mul(offsets, scale));
 }
 
 /** The bits of −0, which adds nothing to a sum and can still be told from a point. */
@@ -86,6 +94,7 @@ function withZeroGaps(values: v128): v128 {
 
 /**
  * Packs (value − centre) × scale, with the keys in `keyOrder`. Without a centre: the scaled values in key order.
+ * A `barEnd` of −1 or 1 packs the bottom or the top of each error bar in its value's place.
  * The last group is filled up with the last trend, so its spare lanes are abandoned when that one is.
  */
 export function packPanel(
@@ -97,6 +106,7 @@ export function packPanel(
   centre: usize,
   scale: f64,
   zeroGaps: bool,
+  barEnd: f64,
 ): void {
   const scales = f64x2.splat(scale);
   for (let lane = 0; lane < ((count + GROUP - 1) & -GROUP); lane += 4) {
@@ -108,8 +118,8 @@ export function packPanel(
     for (let index = 0, keys = keyCount; index < keys; index++) {
       const at = usize(centre === 0 ? index : intAt(keyOrder, index)) << 3;
       const middle = centre === 0 ? f64x2.splat(0) : v128.load64_splat(centre + at);
-      const front = offsetsOfTwo(a + at, b + at, middle, scales);
-      const packed = v128.shuffle<f64>(front, offsetsOfTwo(c + at, d + at, middle, scales), 0, 2);
+      const front = offsetsOfTwo(a + at, b + at, middle, scales, barEnd);
+      const packed = v128.shuffle<f64>(front, offsetsOfTwo(c + at, d + at, middle, scales, barEnd), 0, 2);
       v128.store(target + usize(index) * KEY_BYTES, zeroGaps ? withZeroGaps(packed) : packed);
     }
   }

@@ -7,10 +7,12 @@ function sumOfLanes(lanes: v128): f64 {
   return f64x2.extract_lane(lanes, 0) + f64x2.extract_lane(lanes, 1);
 }
 
-/** Without `keys`, a value's key is its index. */
+/** Without `keys`, a value's key is its index. Under 0 where an error bar holds the centre. */
 @inline
-function offsetAt(row: usize, keys: usize, centre: usize, index: i32): f64 {
-  return abs(floatAt(row, index) - floatAt(centre, keys === 0 ? index : intAt(keys, index)));
+function offsetAt(row: usize, keys: usize, centre: usize, margins: usize, sign: f64, index: i32): f64 {
+  const middle = centre === 0 ? 0 : floatAt(centre, keys === 0 ? index : intAt(keys, index));
+  const offset = abs(floatAt(row, index) - middle);
+  return sign === 0 ? offset : offset + sign * floatAt(margins, index);
 }
 
 /** Two offsets, with 0 at a gap. */
@@ -20,15 +22,35 @@ function offsetsAt(row: usize, centre: usize, at: usize): v128 {
   return v128.and(offsets, f64x2.eq(offsets, offsets));
 }
 
-/** The sum of the offsets from the centre to the power, and the greatest offset, over the trend's own points. */
-export function measureRadius(row: usize, keys: usize, length: i32, centre: usize, power: i32): void {
+/** Two of `offsetAt`, with 0 at a gap and in place of less. */
+@inline
+function sizesAt(row: usize, centre: usize, margins: usize, sign: f64, at: usize): v128 {
+  let sizes = v128.load(row + at);
+  if (centre !== 0) sizes = f64x2.abs(f64x2.sub(sizes, v128.load(centre + at)));
+  if (sign !== 0) sizes = f64x2.add(sizes, f64x2.mul(v128.load(margins + at), f64x2.splat(sign)));
+  return f64x2.pmax(f64x2.splat(0), sizes);
+}
+
+/**
+ * The sum of the offsets from the centre to the power, and the greatest offset, over the trend's own points. Each offset
+ * takes its margin times `sign`. Without a centre the row holds the offsets, none of them negative.
+ */
+export function measureRadius(
+  row: usize,
+  keys: usize,
+  length: i32,
+  centre: usize,
+  power: i32,
+  margins: usize,
+  sign: f64,
+): void {
   let peaks = f64x2.splat(0);
   let front = peaks;
   let back = peaks;
   const whole = keys === 0 ? length & ~3 : 0;
   for (let at: usize = 0; at < usize(whole) << 3; at += 32) {
-    const first = f64x2.abs(offsetsAt(row, centre, at));
-    const second = f64x2.abs(offsetsAt(row, centre, at + 16));
+    const first = sizesAt(row, centre, margins, sign, at);
+    const second = sizesAt(row, centre, margins, sign, at + 16);
     peaks = f64x2.pmax(peaks, f64x2.pmax(first, second));
     front = f64x2.add(front, power === 2 ? f64x2.mul(first, first) : first);
     back = f64x2.add(back, power === 2 ? f64x2.mul(second, second) : second);
@@ -36,7 +58,7 @@ export function measureRadius(row: usize, keys: usize, length: i32, centre: usiz
   let peak = max(f64x2.extract_lane(peaks, 0), f64x2.extract_lane(peaks, 1));
   let sum = sumOfLanes(f64x2.add(front, back));
   for (let index = whole; index < length; index++) {
-    const offset = offsetAt(row, keys, centre, index);
+    const offset = offsetAt(row, keys, centre, margins, sign, index);
     if (offset > peak) peak = offset;
     if (offset > 0) sum += power === 2 ? offset * offset : offset;
   }
@@ -44,7 +66,7 @@ export function measureRadius(row: usize, keys: usize, length: i32, centre: usiz
   if (power > 2) {
     sum = 0;
     for (let index = 0; index < length; index++) {
-      const offset = offsetAt(row, keys, centre, index);
+      const offset = offsetAt(row, keys, centre, margins, sign, index);
       if (offset > 0) sum += raise(offset / peak, power);
     }
   }

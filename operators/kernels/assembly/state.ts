@@ -15,6 +15,10 @@ export let rowBytes: usize = 0;
 export let minOverlap = 1;
 export let fold = SUM;
 export let power = 1;
+/** What the margins do to a difference: −1 for the space between two error bars, 1 for their far ends, 0 without bars. */
+export let marginSign: f64 = 0;
+/** From a value to its margin, in bytes. It wraps around if the margins lie first. */
+export let marginOffset: usize = 0;
 let values: usize = 0;
 let bitmaps: usize = 0;
 let bitmapBytes: usize = 0;
@@ -35,6 +39,13 @@ export function bindMatrix(valuesAt: usize, bitmapsAt: usize, keys: i32, overlap
   minOverlap = overlap;
   fold = folding;
   power = p;
+  marginSign = 0;
+}
+
+/** After `bindMatrix`, for a scorer with error bars. */
+export function bindMargins(marginsAt: usize, sign: f64): void {
+  marginOffset = marginsAt - values;
+  marginSign = sign;
 }
 
 @inline

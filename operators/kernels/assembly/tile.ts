@@ -27,9 +27,13 @@ const WITH_GAPS = 1;
 /** A second panel of the columns, or of the rows, holds the top of their envelope, and the first its bottom. */
 const COLUMN_ENVELOPE = 2;
 const ROW_ENVELOPE = 3;
+/** Both sides have a second panel. With the bars' bottoms first a term is the space between them; with the tops, their span. */
+const BARS = 4;
 
 let scanBytes: usize = 0;
-let topOffset: usize = 0;
+/** From each side's first panel to its second. */
+let rowTops: usize = 0;
+let columnTops: usize = 0;
 /** What the cuts are multiplied by: under AVG the fewest and the most keys that a pair shares, otherwise 1. */
 let fewest: f32 = 1;
 let most: f32 = 1;
@@ -42,9 +46,14 @@ let bytesScanned: usize = 0;
 @inline
 function step(total: v128, a: v128, b: v128, rowAt: usize, columnAt: usize, folding: i32, p: i32, mode: i32): v128 {
   let term = p === MIRRORED ? f32x4.add(b, a) : f32x4.sub(b, a);
-  if (mode === COLUMN_ENVELOPE) term = f32x4.pmax(term, f32x4.sub(a, v128.load(columnAt + topOffset)));
-  if (mode === ROW_ENVELOPE) term = f32x4.pmax(f32x4.sub(a, b), f32x4.sub(b, v128.load32_splat(rowAt + topOffset)));
-  if (mode >= COLUMN_ENVELOPE) term = f32x4.pmax(f32x4.splat(0), term);
+  if (mode === COLUMN_ENVELOPE) term = f32x4.pmax(term, f32x4.sub(a, v128.load(columnAt + columnTops)));
+  if (mode === ROW_ENVELOPE) term = f32x4.pmax(f32x4.sub(a, b), f32x4.sub(b, v128.load32_splat(rowAt + rowTops)));
+  if (mode === BARS) {
+    term = f32x4.pmax(f32x4.sub(b, v128.load32_splat(rowAt + rowTops)), f32x4.sub(a, v128.load(columnAt + columnTops)));
+  }
+  // A gap becomes 0, but stays NaN for a minimum.
+  if (mode >= COLUMN_ENVELOPE && folding !== MIN) term = f32x4.pmax(f32x4.splat(0), term);
+  if (mode >= COLUMN_ENVELOPE && folding === MIN) term = f32x4.pmax(term, f32x4.splat(0));
   term = p === 2 || p === MIRRORED ? f32x4.mul(term, term) : f32x4.abs(term);
   if (p === 3) term = f32x4.mul(f32x4.mul(term, term), term);
   if (p === ANY_POWER) {
@@ -185,21 +194,35 @@ export function screenTile(keysPerCheck: i32, gaps: bool): void {
   if (!gaps) scanTile(keysPerCheck, gaps, SUM, MIRRORED, COMPLETE);
 }
 
+function scanBars(keysPerCheck: i32, gaps: bool): void {
+  const sums = fold !== MIN && fold !== MAX;
+  if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, BARS);
+  if (fold === MAX) scanTile(keysPerCheck, gaps, MAX, 1, BARS);
+  if (sums && power === 1) scanTile(keysPerCheck, gaps, SUM, 1, BARS);
+  if (sums && power === 2) scanTile(keysPerCheck, gaps, SUM, 2, BARS);
+  if (sums && power > 2) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, BARS);
+}
+
 /** Lists the pairs of the open blocks whose float32 totals lie within the cuts, and returns their number. */
 export function filterTile(
   keysPerCheck: i32,
   gaps: bool,
   fewestKeys: f32,
   mostKeys: f32,
-  rowTops: usize,
-  columnTops: usize,
+  rowTopsAt: usize,
+  columnTopsAt: usize,
 ): i32 {
   fewest = fewestKeys;
   most = mostKeys;
-  topOffset = rowTops | columnTops;
+  rowTops = rowTopsAt;
+  columnTops = columnTopsAt;
   listed = 0;
+  if (rowTops !== 0 && columnTops !== 0) {
+    scanBars(keysPerCheck, gaps);
+    return listed;
+  }
   // One test after another, each for its own copy of the loop. Binaryen would fold the arms of an `else` back into one.
-  const sums = topOffset === 0 && fold !== MIN && fold !== MAX;
+  const sums = (rowTops | columnTops) === 0 && fold !== MIN && fold !== MAX;
   if (rowTops !== 0) scanTile(keysPerCheck, gaps, SUM, 2, ROW_ENVELOPE);
   if (columnTops !== 0) scanTile(keysPerCheck, gaps, SUM, 2, COLUMN_ENVELOPE);
   if (fold === MIN) scanTile(keysPerCheck, gaps, MIN, 1, COMPLETE);

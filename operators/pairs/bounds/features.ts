@@ -8,8 +8,21 @@ import type { SharedMatrix } from '../matrix/matrix.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type JobPlan } from '../search/plan.ts';
-import { AXES, LEVERAGE, LOOSE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import {
+  AXES,
+  BAR_PEAK,
+  BAR_RADIUS,
+  LEAST_MARGIN,
+  LEVERAGE,
+  LOOSE,
+  MISFIT,
+  PEAK,
+  PROJECTIONS,
+  RADIUS,
+  RESIDUAL,
+} from '../search/tree.ts';
 import { findAxes, fullestOf, project } from './axes.ts';
+import { measureBars } from './bars.ts';
 import { AxisFit } from './fit.ts';
 import { measureKeys, measureRadii, sampleOf, TrendRows } from './radii.ts';
 import { isAngular, summedPower } from './space.ts';
@@ -71,8 +84,8 @@ export function planMeasuring(plan: JobPlan, matrix: SharedMatrix, lease: Lease)
   const farthest = distances.low > 0 && distances.high === Infinity;
   // Sparse trends have upper bounds only.
   if (!dense && distances.low === 0) return undefined;
-  // Projections bound a distance from above only in L2, and the least difference not from below.
-  const projects = farthest ? summedPower(geometry) === 2 : geometry.fold !== 'min';
+  // Projections bound a distance from above only in L2 and without error bars, and the least difference not from below.
+  const projects = farthest ? summedPower(geometry) === 2 && !geometry.marginSign : geometry.fold !== 'min';
   const squaresFit = geometry.embed !== undefined || matrix.magnitude < 1e140;
   const worthwhile = projects && squaresFit && dense && switches.run_pruning && layout.trendCount >= FEWEST_PROJECTED;
   return {
@@ -113,7 +126,8 @@ export function measureTrends(
   features[LOOSE] = loose;
   features[RADIUS] = radii;
   features[PEAK] = peaks;
-  const byRadius = geometry.fold === 'sum' || !target.farthest ? RADIUS : PEAK;
+  if (geometry.marginSign) measureBars(workspace, layout, trends, target.centre, geometry, features);
+  const sizes = sizeFeatures(geometry, target.farthest);
 
   const axes = workspace.floats(target.axes);
   const lowerBoundsGaps = geometry.gaps === 'skipped' && !geometry.band && !target.farthest;
@@ -123,12 +137,12 @@ export function measureTrends(
     regular.length >= FEWEST_PROJECTED ? regular : fullestOf(trends, workspace.ints(layout.counts));
   const leading = axes.length > 0 && projecting.length >= FEWEST_PROJECTED ? findAxes(rows, models(), centre, axes) : 0;
   if (leading === 0) {
-    return { features, coordinates: [byRadius], findings: { regularCount, axisPeaks: [] } };
+    return { features, coordinates: sizes, findings: { regularCount, axisPeaks: [] } };
   }
   checkpoint();
   const projected = Array.from({ length: 1 + AXES }, column);
   project(workspace, rows, projecting, target, projected);
-  features.splice(RESIDUAL, 0, ...projected);
+  for (const [index, values] of projected.entries()) features[RESIDUAL + index] = values;
   const eachAxis = Array.from({ length: AXES }, (_, axis) => axis);
   const axisPeaks = eachAxis.map((axis) =>
     axes
@@ -136,7 +150,7 @@ export function measureTrends(
       .reduce((peak, entry) => Math.max(peak, Math.abs(entry)), 0),
   );
   // Splits along axes of noise would leave the boxes wide along those that tell trends apart.
-  const coordinates = [...eachAxis.slice(0, leading).map((axis) => PROJECTIONS + axis), byRadius];
+  const coordinates = [...eachAxis.slice(0, leading).map((axis) => PROJECTIONS + axis), ...sizes];
   if (!fits) return { features, coordinates, findings: { regularCount, axisPeaks } };
   checkpoint();
   const fit = new AxisFit(rows, centre, axes, leading);
@@ -156,6 +170,13 @@ export function measureTrends(
   features[MISFIT] = misfits;
   const findings = { regularCount, axisPeaks, fit: { axes: leading, heaviestKey: fit.heaviestKey } };
   return { features, coordinates, findings };
+}
+
+/** Those that the bounds read, other than projections. */
+function sizeFeatures({ fold, marginSign }: Geometry, farthest: boolean): number[] {
+  if (!farthest) return marginSign === 1 ? [RADIUS, LEAST_MARGIN] : [RADIUS];
+  if (marginSign) return [fold === 'sum' ? BAR_RADIUS : BAR_PEAK];
+  return [fold === 'sum' ? RADIUS : PEAK];
 }
 
 function flagged(flags: Uint8Array): Int32Array {

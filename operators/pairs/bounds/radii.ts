@@ -83,14 +83,18 @@ export function measureKeys(rows: TrendRows, trends: Int32Array, centre: Float64
   return squares;
 }
 
-/** Sets each trend's Lp and L∞ distance from the centre, over its own points. */
+/**
+ * Sets each trend's Lp and L∞ distance from the centre, over its own points. With `bars`, each margin first moves its
+ * point's distance. Without a centre, the rows hold the distances.
+ */
 export function measureRadii(
   { kernels, pairScores }: Workspace,
   rows: TrendRows,
   trends: Int32Array,
-  centre: Span,
+  centre: Span | undefined,
   power: number,
   { radii, peaks }: { radii: Float64Array; peaks: Float64Array },
+  bars?: { margins: Span; sign: number },
 ): void {
   const valuesAt = rows.values.byteOffset;
   const keysAt = rows.keys?.byteOffset;
@@ -98,7 +102,16 @@ export function measureRadii(
     const trend = trends[i];
     const start = rows.start(trend);
     const keys = keysAt === undefined ? 0 : keysAt + 4 * start;
-    kernels.measureRadius(valuesAt + 8 * start, keys, rows.length(trend), centre.at, power);
+    const margins = bars ? bars.margins.at + 8 * start : 0;
+    kernels.measureRadius(
+      valuesAt + 8 * start,
+      keys,
+      rows.length(trend),
+      centre?.at ?? 0,
+      power,
+      margins,
+      bars?.sign ?? 0,
+    );
     const sum = pairScores[0];
     peaks[trend] = pairScores[1];
     radii[trend] = power > 2 ? peaks[trend] * sum ** (1 / power) : power === 2 ? Math.sqrt(sum) : sum;

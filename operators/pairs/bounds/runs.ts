@@ -1,6 +1,20 @@
 // The inequalities that rule out two nodes' pairs at once; docs/pruning.md lists them. Pythagoras alone is too loose
 // for the farthest pairs of z-scored trends, whose radii are all alike.
-import { AXES, COUNT, LEVERAGE, MISFIT, PEAK, PROJECTIONS, RADIUS, RESIDUAL } from '../search/tree.ts';
+import { raise } from '../../scorers/diff.ts';
+import {
+  AXES,
+  BAR_PEAK,
+  BAR_RADIUS,
+  COUNT,
+  LEAST_MARGIN,
+  LEVERAGE,
+  MARGINS,
+  MISFIT,
+  PEAK,
+  PROJECTIONS,
+  RADIUS,
+  RESIDUAL,
+} from '../search/tree.ts';
 import type { Measurements } from './features.ts';
 import { areRegular, fewestShared, roundingOf, type Space, summedPower } from './space.ts';
 
@@ -44,27 +58,54 @@ export class RunBounds {
    * Triangle inequality through the centre, gaps or not, since leaving out keys only shrinks a norm:
    *   SUM: ‖a − b‖ ≤ radius(a) + radius(b).   MAX: ‖a − b‖∞ ≤ peak(a) + peak(b).
    *   AVG and MIN: at most the bound for MAX, and the bound for SUM ÷ overlap^(1/p).
+   * It holds for error bars too, if each point's distance from the centre is moved by its margin as a difference is.
    */
   upper(a: number, b: number): number {
-    const { geometry, rows, columns } = this.space;
+    const { geometry } = this.space;
     const regular = areRegular(this.space, a, b);
     if (!regular && geometry.gaps !== 'skipped') return Infinity;
-    const radii = rows.most(a, RADIUS) + columns.most(b, RADIUS);
+    const hasBars = geometry.marginSign !== undefined;
+    // What is left of a distance once a margin is taken off has the rounding of both.
+    const slack = hasBars ? this.rounding * (this.both(a, b, RADIUS) + this.both(a, b, MARGINS)) : 0;
+    const radii = this.both(a, b, hasBars ? BAR_RADIUS : RADIUS);
     let bound = radii;
-    if (regular && this.power === 2 && this.axisPeaks.length > 0) {
+    if (regular && !hasBars && this.power === 2 && this.axisPeaks.length > 0) {
       bound = Math.min(bound, this.projectedUpper(a, b) + this.rounding * radii);
     }
     if (geometry.fold !== 'sum') {
-      const peaks = rows.most(a, PEAK) + columns.most(b, PEAK);
+      const peaks = this.both(a, b, hasBars ? BAR_PEAK : PEAK);
       const shared = fewestShared(this.space, a, b);
       const spread = this.power === 2 ? Math.sqrt(shared) : shared ** (1 / this.power);
       bound = geometry.fold === 'max' ? peaks : Math.min(peaks, bound / spread);
     }
-    return bound * (1 + this.rounding);
+    return bound * (1 + this.rounding) + slack;
+  }
+
+  /**
+   * From a bound `d` on the plain distance. Minkowski: the space between the bars is at least d − ‖margins(a)‖ −
+   * ‖margins(b)‖. For their far ends, each term is at least difference^p + (least margin(a) + least margin(b))^p.
+   */
+  lower(a: number, b: number): number {
+    const { geometry, rows, columns } = this.space;
+    const { fold, marginSign } = geometry;
+    const plain = this.plainLower(a, b);
+    if (!marginSign) return plain;
+    const shared = fewestShared(this.space, a, b);
+    if (marginSign < 0) {
+      const margins = this.both(a, b, MARGINS) / (fold === 'avg' ? shared ** (1 / this.power) : 1);
+      return Math.max(0, plain - margins * (1 + this.rounding));
+    }
+    const floor = rows.least(a, LEAST_MARGIN) + columns.least(b, LEAST_MARGIN);
+    const total = raise(plain, this.power) + (fold === 'sum' ? shared : 1) * raise(floor, this.power);
+    return total ** (1 / this.power) * (1 - this.rounding);
+  }
+
+  private both(a: number, b: number, feature: number): number {
+    return this.space.rows.most(a, feature) + this.space.columns.most(b, feature);
   }
 
   /** Not for MIN. For regular trends the centre is a pivot: ‖a − b‖ ≥ |radius(a) − radius(b)|, and so for peaks. */
-  lower(a: number, b: number): number {
+  private plainLower(a: number, b: number): number {
     const { geometry, rows, columns } = this.space;
     if (geometry.fold === 'min') return 0;
     if (!areRegular(this.space, a, b)) return this.fittedLower(a, b);

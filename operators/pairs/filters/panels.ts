@@ -4,7 +4,7 @@ import type { MeasuringPlan } from '../bounds/features.ts';
 import { isAngular, summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { GROUP, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
+import { GROUP, MARGINS, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded } from '../search/view.ts';
 import { fillOnce } from './leaf-cache.ts';
 import type { LeafCache } from './plan.ts';
@@ -28,13 +28,16 @@ export class Packer {
   private readonly measured: MeasuringPlan;
   private readonly angular: boolean;
   private readonly keyCount: number;
+  private readonly marginSign: number;
 
   constructor(workspace: Workspace, { space, measured }: Bounded) {
-    const widest = Math.max(space.rows.most(0, PEAK) + space.columns.most(0, PEAK), 1e-150);
+    const extent = (tree: TrendTree): number => tree.most(0, PEAK) + tree.most(0, MARGINS);
+    const widest = Math.max(extent(space.rows) + extent(space.columns), 1e-150);
     this.workspace = workspace;
     this.measured = measured;
     this.angular = isAngular(space.geometry);
     this.keyCount = space.keyCount;
+    this.marginSign = space.geometry.marginSign ?? 0;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
     const longest = this.angular ? 2 : Math.max(space.rows.most(0, RADIUS) + space.columns.most(0, RADIUS), widest);
     this.coarseFactor = COARSE_LENGTH / (longest * this.scale);
@@ -42,11 +45,24 @@ export class Packer {
 
   panels(tree: TrendTree, cache: LeafCache): PanelOf {
     const { source, keyOrder, centre } = this.measured;
-    const { angular, scale } = this;
+    const { angular, scale, marginSign } = this;
     const centreAt = angular ? 0 : centre.at;
     return this.packing(tree, cache, (leaf, panel) => {
       const { kernels } = this.workspace;
-      kernels.packPanel(panel, source.at, tree.addressOf(leaf), tree.size(leaf), keyOrder.at, centreAt, scale, angular);
+      const pack = (target: number, barEnd: number): void =>
+        kernels.packPanel(
+          target,
+          source.at,
+          tree.addressOf(leaf),
+          tree.size(leaf),
+          keyOrder.at,
+          centreAt,
+          scale,
+          angular,
+          barEnd,
+        );
+      pack(panel, marginSign);
+      if (marginSign !== 0) pack(panel + (4 * cache.room.length) / 2, -marginSign);
     });
   }
 
@@ -60,7 +76,7 @@ export class Packer {
   plainPanels(tree: TrendTree, cache: LeafCache, values: Span, magnitude: number): PanelOf {
     const scale = 1 / Math.max(magnitude, 1e-300);
     return this.packing(tree, cache, (leaf, panel) => {
-      this.workspace.kernels.packPanel(panel, values.at, tree.addressOf(leaf), tree.size(leaf), 0, 0, scale, false);
+      this.workspace.kernels.packPanel(panel, values.at, tree.addressOf(leaf), tree.size(leaf), 0, 0, scale, false, 0);
     });
   }
 

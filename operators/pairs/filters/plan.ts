@@ -22,6 +22,7 @@ export interface LeafCaches {
 
 /** The memory of the stages that judge single pairs. A stage that is switched off has none. */
 export interface FiltersPlan {
+  /** With error bars, one end of them all and then the other. */
   readonly panels?: LeafCaches;
   /** The panels in 16 bits. */
   readonly coarsePanels?: LeafCaches;
@@ -61,14 +62,17 @@ export function planFilters(
   const packs = switches.early_abandon && precise && leafSizeOf(plan, keyCount) >= GROUP / 2;
   const panels = (layers: number): LeafCaches => caches((tree) => lease.ints(layers * panelLength(tree)));
   const coarseRoom = (tree: TreeOf<Span>): Span => lease.ints(tree.groups * GROUP * Math.ceil(keyCount / 2));
+  // Coarse panels and summaries know only the values.
+  const hasBars = geometry?.marginSign !== undefined;
   return {
-    panels: packs ? panels(1) : undefined,
-    coarsePanels: packs && geometry && summedPower(geometry) === 2 ? caches(coarseRoom) : undefined,
+    panels: packs ? panels(hasBars ? 2 : 1) : undefined,
+    coarsePanels: packs && geometry && !hasBars && summedPower(geometry) === 2 ? caches(coarseRoom) : undefined,
     envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
-    summaries: switches.segment_pruning
-      ? caches((tree) => lease.floats(tree.order.length * segments * SUMMARY_LENGTH))
-      : undefined,
+    summaries:
+      switches.segment_pruning && !hasBars
+        ? caches((tree) => lease.floats(tree.order.length * segments * SUMMARY_LENGTH))
+        : undefined,
     segments,
     chooser: lease.zeros(2 * CHOOSER_LENGTH),
   };

@@ -3,7 +3,7 @@ import { diffGeometry, raise } from '../../scorers/diff.ts';
 import { DistanceWindow } from '../bounds/distance-window.ts';
 import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/space.ts';
 import { LEAF } from '../memory/workspace.ts';
-import { COUNT, GROUP, LOOSE, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
+import { COUNT, GROUP, LOOSE, MARGINS, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded, ScanView } from '../search/view.ts';
 import { hasFaintTrend } from './faint.ts';
 import { Packer, type PanelOf } from './panels.ts';
@@ -113,6 +113,11 @@ export class TileFilter {
     const averages = geometry.fold === 'avg';
     const fewest = averages ? fewestShared(space, leaf, node) : 1;
     const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
+    if (geometry.marginSign) {
+      this.cutTotals(leaf, node, window, false);
+      const [rowTops, columnTops] = [this.topsOf('rows'), this.topsOf('columns')];
+      return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, rowTops, columnTops);
+    }
     const coarse = gaps ? undefined : this.coarse;
     if (coarse) kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), coarse.factor);
     if (this.cutMirrored(leaf, node, fewest)) {
@@ -143,6 +148,12 @@ export class TileFilter {
     );
   }
 
+  /** The bytes from a side's first layer of panels to its second. */
+  private topsOf(side: 'rows' | 'columns'): number {
+    const { plan } = this.view;
+    return 4 * GROUP * plan[side].groups * plan.layout.keyCount;
+  }
+
   /** LB_Keogh, against the envelope of the calmer side: the other side's peaks stand out of it. */
   private filterEnvelopes(
     { narrow, wide }: { narrow: Sides; wide: Sides },
@@ -151,15 +162,14 @@ export class TileFilter {
     skew: number,
     keysPerCheck: number,
   ): number {
-    const { rows, columns, workspace, plan } = this.view;
+    const { rows, columns, workspace } = this.view;
     const gaps = !areRegular(this.bounded.space, leaf, node);
-    const topsOf = ({ groups }: { groups: number }): number => 4 * GROUP * groups * plan.layout.keyCount;
     if (rows.most(leaf, RADIUS) < columns.most(node, RADIUS)) {
       this.bind((columns.most(node, LOOSE) > 0 ? wide : narrow).rows, leaf, this.panels.columns, node, skew);
-      return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, topsOf(plan.rows), 0);
+      return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, this.topsOf('rows'), 0);
     }
     this.bind(this.panels.rows, leaf, (rows.most(leaf, LOOSE) > 0 ? wide : narrow).columns, node, skew);
-    return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, 0, topsOf(plan.columns));
+    return workspace.kernels.filterTile(keysPerCheck, gaps, 1, 1, 0, this.topsOf('columns'));
   }
 
   /**
@@ -191,7 +201,8 @@ export class TileFilter {
     const { cuts, scale, power, rounding } = this;
     const feature = geometry.fold === 'sum' ? RADIUS : PEAK;
     const sizes = isAngular(geometry) ? 2 : rows.most(leaf, feature) + columns.most(node, feature);
-    const slack = SINGLE * sizes * scale + UNDERFLOW;
+    const margins = rows.most(leaf, MARGINS) + columns.most(node, MARGINS);
+    const slack = SINGLE * (sizes + margins) * scale + UNDERFLOW;
 
     for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
       window.aim(rows.order[rows.start(leaf) + i]);

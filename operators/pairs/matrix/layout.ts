@@ -1,4 +1,5 @@
 // The dense and the sparse layout, and how to read two trends' common points from either.
+import { fail } from '../../../sql/errors.ts';
 import { isConstant } from '../../../sql/noise.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
 
@@ -8,6 +9,8 @@ interface Shape {
   /** The points of each trend. */
   readonly counts: Span;
   readonly values: Span;
+  /** Laid out as the values are, if the points have error bars. */
+  readonly margins?: Span;
   /** If the trends are shaped, the origin and the unit of each one's `WorkingTrend`. */
   readonly rescalings?: Span;
 }
@@ -33,6 +36,10 @@ export const strideOf = (keyCount: number): number => keyCount + (keyCount & 1);
 
 export const bitmapInts = (keyCount: number): number => 2 * Math.ceil(keyCount / 64);
 
+export function marginsOf({ margins }: Pick<Shape, 'margins'>): Span {
+  return margins ?? fail('internal_error', 'COMPARE read the error bars of trends that have none');
+}
+
 /** Reads the points that two trends share into `keys`, `lhs` and `rhs`, which the next call overwrites. */
 export class CommonPoints {
   keys = new Int32Array(0);
@@ -43,6 +50,7 @@ export class CommonPoints {
   private readonly values: Float64Array;
   private readonly bitmaps: Int32Array;
   private readonly rescalings?: Float64Array;
+  private readonly margins?: Float64Array;
   private readonly lists?: { readonly offsets: Int32Array; readonly keys: Int32Array };
 
   constructor(workspace: Workspace, layout: MatrixLayout) {
@@ -51,6 +59,7 @@ export class CommonPoints {
     this.values = workspace.floats(layout.values);
     this.bitmaps = layout.kind === 'dense' ? workspace.ints(layout.bitmaps) : new Int32Array(0);
     this.rescalings = layout.rescalings && workspace.floats(layout.rescalings);
+    this.margins = layout.margins && workspace.floats(layout.margins);
     if (layout.kind === 'sparse') {
       this.lists = { offsets: workspace.ints(layout.offsets), keys: workspace.ints(layout.keys) };
     }
@@ -75,6 +84,19 @@ export class CommonPoints {
       !isConstant(lhs, count, rescalings?.[2 * left], rescalings?.[2 * left + 1]) &&
       !isConstant(rhs, count, rescalings?.[2 * right], rescalings?.[2 * right + 1])
     );
+  }
+
+  /** A trend's margins at some of its keys, which rise. */
+  marginsAt(trend: number, keys: Int32Array): Float64Array | undefined {
+    const { margins, lists } = this;
+    if (!margins) return undefined;
+    const found = new Float64Array(keys.length);
+    let at = lists ? lists.offsets[trend] : trend * strideOf(this.keyCount);
+    for (let i = 0; i < keys.length; i++) {
+      while (lists && lists.keys[at] < keys[i]) at++;
+      found[i] = margins[lists ? at : at + keys[i]];
+    }
+    return found;
   }
 
   private zip(left: number, right: number): number {

@@ -15,11 +15,12 @@ const CELLS_PER_STEP = 1 << 18;
 
 export class SharedMatrix implements TrendMatrix {
   readonly layout: MatrixLayout;
-  /** The largest absolute value. */
+  /** The largest absolute value, or more with margins. */
   readonly magnitude: number;
   readonly trendCount: number;
   readonly keyCount: number;
   readonly bytes: number;
+  readonly hasMargins: boolean;
   private readonly lease: Lease;
   private readonly points: CommonPoints;
   /** Its owner, and each job that reads it. */
@@ -32,6 +33,7 @@ export class SharedMatrix implements TrendMatrix {
     this.trendCount = layout.trendCount;
     this.keyCount = layout.keyCount;
     this.bytes = lease.bytes;
+    this.hasMargins = layout.margins !== undefined;
     this.lease = lease;
     this.points = new CommonPoints(workspace, layout);
   }
@@ -45,7 +47,9 @@ export class SharedMatrix implements TrendMatrix {
     this.checkHeld();
     const count = this.points.read(left, right, lag);
     const { keys, lhs, rhs } = this.points;
-    return { keys: keys.slice(0, count), lhs: lhs.slice(0, count), rhs: rhs.slice(0, count) };
+    const common = { keys: keys.slice(0, count), lhs: lhs.slice(0, count), rhs: rhs.slice(0, count) };
+    const [ofLeft, ofRight] = [this.points.marginsAt(left, common.keys), this.points.marginsAt(right, common.keys)];
+    return ofLeft && ofRight ? { ...common, margins: { lhs: ofLeft, rhs: ofRight } } : common;
   }
 
   release(): void {
@@ -84,7 +88,8 @@ export async function buildMatrix(
     const steps = Math.min(layout.trendCount, Math.ceil((cells + 1) / CELLS_PER_STEP));
     const edge = (step: number): number => Math.floor((layout.trendCount * step) / steps);
     const magnitudes = await runner.inLanes(steps, resources.pool.size, (step) => {
-      const rows = { layout, preparation, from: edge(step), to: edge(step + 1) };
+      const [from, to] = [edge(step), edge(step + 1)];
+      const rows = { layout, preparation, from, to, zeroMargins: points.margins?.ofZeros?.slice(from, to) };
       return runner.perform('finishRows', rows, cells <= SMALL_CELLS);
     });
     if (layout.kind === 'sparse') await closeUp(runner, layout);

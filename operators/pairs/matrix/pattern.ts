@@ -16,5 +16,6 @@ export function drawPattern(pattern: Float64Array, trend: WorkingTrend): void {
     keys[count] = key;
     values[count++] = value;
   }
+  trend.margins?.fill(0, 0, count);
   trend.begin(count);
 }

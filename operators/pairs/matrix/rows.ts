@@ -12,6 +12,8 @@ interface Rows {
   readonly preparation: Preparation;
   readonly from: number;
   readonly to: number;
+  /** For each of these rows, the margin of a point that `missing = zero` adds. */
+  readonly zeroMargins?: Float64Array;
 }
 
 /** The rows of either layout, as the steps see them. */
@@ -22,23 +24,25 @@ interface RowAccess {
   write(row: number, trend: WorkingTrend): void;
 }
 
-/** Shapes and counts the trends `from` to `to`. Returns their largest absolute value. */
+/** Shapes and counts the trends `from` to `to`. Returns their largest absolute value, plus any largest margin. */
 export function finishRows(workspace: Workspace, rows: Rows): number {
   const { layout, preparation, from, to } = rows;
   const access = layout.kind === 'dense' ? denseRows(workspace, layout) : sparseRows(workspace, layout, rows);
-  const trend = new WorkingTrend(layout.keyCount, access.room);
+  const trend = new WorkingTrend(layout.keyCount, access.room, layout.margins !== undefined);
   const rescalings = layout.rescalings && workspace.floats(layout.rescalings);
   const counts = workspace.ints(layout.counts);
   const steps = stepsOf(preparation);
   let magnitude = 0;
   for (let row = from; row < to; row++) {
     const pattern = row === layout.trendCount - 1 ? preparation.pattern : undefined;
+    trend.zeroMargin = rows.zeroMargins?.[row - from] ?? 0;
     if (pattern) drawPattern(pattern, trend);
     else access.read(row, trend);
     for (const step of pattern ? stepsOf(preparation, true) : steps) if (trend.count > 0) step(trend);
     access.write(row, trend);
     counts[row] = trend.count;
-    magnitude = Math.max(magnitude, largestOf(trend.values, trend.count));
+    const widest = trend.margins ? largestOf(trend.margins, trend.count) : 0;
+    magnitude = Math.max(magnitude, largestOf(trend.values, trend.count) + widest);
     if (!rescalings) continue;
     rescalings[2 * row] = trend.origin;
     rescalings[2 * row + 1] = trend.unit;
@@ -52,10 +56,11 @@ function denseRows(workspace: Workspace, layout: DenseLayout): RowAccess {
   const [stride, ints] = [strideOf(keyCount), bitmapInts(keyCount)];
   const cells = workspace.floats(layout.values);
   const bitmaps = workspace.ints(layout.bitmaps);
+  const marginCells = layout.margins && workspace.floats(layout.margins);
   return {
     room: keyCount,
     read(row, trend) {
-      const { keys, values } = trend;
+      const { keys, values, margins } = trend;
       let count = 0;
       // Without a branch: the next point overwrites a gap.
       for (let key = 0, start = row * stride; key < keyCount; key++) {
@@ -63,9 +68,14 @@ function denseRows(workspace: Workspace, layout: DenseLayout): RowAccess {
         values[count] = cells[start + key];
         count += Number(!Number.isNaN(cells[start + key]));
       }
+      if (margins && marginCells) for (let i = 0; i < count; i++) margins[i] = marginCells[row * stride + keys[i]];
       trend.begin(count);
     },
-    write(row, { keys, values, count }) {
+    write(row, { keys, values, margins, count }) {
+      if (margins && marginCells) {
+        marginCells.fill(Number.NaN, row * stride, (row + 1) * stride);
+        for (let i = 0; i < count; i++) marginCells[row * stride + keys[i]] = margins[i];
+      }
       if (count < keyCount) cells.fill(Number.NaN, row * stride, row * stride + keyCount);
       for (let word = 0, point = 0; word < ints; word++) {
         let bits = 0;
@@ -84,20 +94,26 @@ function sparseRows(workspace: Workspace, layout: SparseLayout, { from, to }: Ro
   const counts = workspace.ints(layout.counts);
   const allKeys = workspace.ints(layout.keys);
   const allValues = workspace.floats(layout.values);
+  const allMargins = layout.margins && workspace.floats(layout.margins);
   let room = 0;
   for (let row = from; row < to; row++) room = Math.max(room, offsets[row + 1] - offsets[row]);
   return {
     room,
     read(row, trend) {
-      const { keys, values } = trend;
+      const { keys, values, margins } = trend;
       for (let point = 0; point < counts[row]; point++) {
         keys[point] = allKeys[offsets[row] + point];
         values[point] = allValues[offsets[row] + point];
       }
       sortByKey(keys, values, counts[row]);
+      if (margins && allMargins) {
+        for (let at = offsets[row]; at < offsets[row] + counts[row]; at++)
+          margins[lowerBound(keys, allKeys[at], 0, counts[row])] = allMargins[at];
+      }
       trend.begin(counts[row]);
     },
-    write(row, { keys, values, count }) {
+    write(row, { keys, values, margins, count }) {
+      if (margins) allMargins?.set(margins.subarray(0, count), offsets[row]);
       for (let point = 0; point < count; point++) {
         allKeys[offsets[row] + point] = keys[point];
         allValues[offsets[row] + point] = values[point];

@@ -42,7 +42,16 @@ async function scatterDense(runner: StepRunner, lease: Lease, points: Points): P
   const cells = runner.resources.workspace.floats(values);
   await runner.slicer.blocks(cells.length, (from, to) => cells.fill(Number.NaN, from, to));
   await runner.slicer.blocks(points.value.length, (from, to) => place(points, cells, stride, from, to));
-  return { kind: 'dense', trendCount, keyCount, values, bitmaps, counts };
+  const layout: DenseLayout = { kind: 'dense', trendCount, keyCount, values, bitmaps, counts };
+  if (!points.margins) return layout;
+  // Those at the gaps are set when the rows are finished.
+  const margins = lease.floats(values.length);
+  const [ofCells, ofPoints] = [
+    runner.resources.workspace.floats(margins),
+    { ...points, value: points.margins.ofPoints },
+  ];
+  await runner.slicer.blocks(points.value.length, (from, to) => place(ofPoints, ofCells, stride, from, to));
+  return { ...layout, margins };
 }
 
 function place({ trend, key, value }: Points, cells: Float64Array, stride: number, from: number, to: number): void {
@@ -73,7 +82,7 @@ async function measure(runner: StepRunner, points: Points, spans: boolean): Prom
 async function scatterSparse(
   runner: StepRunner,
   lease: Lease,
-  { trendCount, keyCount, trend, key, value }: Points,
+  { trendCount, keyCount, trend, key, value, margins }: Points,
   { lengths, total }: Extents,
 ): Promise<SparseLayout> {
   const layout: SparseLayout = {
@@ -81,6 +90,7 @@ async function scatterSparse(
     trendCount,
     keyCount,
     values: lease.floats(total),
+    margins: margins && lease.floats(total),
     keys: lease.ints(total),
     offsets: lease.ints(trendCount + 1),
     counts: lease.ints(trendCount),
@@ -89,6 +99,7 @@ async function scatterSparse(
   const offsets = workspace.ints(layout.offsets);
   const keys = workspace.ints(layout.keys);
   const values = workspace.floats(layout.values);
+  const placedMargins = layout.margins && workspace.floats(layout.margins);
   const counts = workspace.ints(layout.counts).fill(0);
   offsets[0] = 0;
   await runner.slicer.blocks(trendCount, (from, to) => {
@@ -100,6 +111,7 @@ async function scatterSparse(
       const at = offsets[trend[i]] + counts[trend[i]]++;
       keys[at] = key[i];
       values[at] = value[i];
+      if (margins && placedMargins) placedMargins[at] = margins.ofPoints[i];
     }
   });
   return layout;
@@ -111,6 +123,7 @@ export async function closeUp(runner: StepRunner, layout: SparseLayout): Promise
   const offsets = workspace.ints(layout.offsets);
   const counts = workspace.ints(layout.counts);
   const arrays = [workspace.ints(layout.keys), workspace.floats(layout.values)];
+  if (layout.margins) arrays.push(workspace.floats(layout.margins));
   let end = 0;
   const close = (from: number, to: number): void => {
     for (let trend = from; trend < to; trend++) {

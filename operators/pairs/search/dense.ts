@@ -1,7 +1,8 @@
 // The scan of a dense matrix.
 import { FOLD_CODES } from '../../kernels/kernels.ts';
+import { MARGIN_SIGNS } from '../../scorers/diff.ts';
 import { Filters } from '../filters/filters.ts';
-import type { DenseLayout } from '../matrix/layout.ts';
+import { type DenseLayout, marginsOf } from '../matrix/layout.ts';
 import { pairsOf } from './plan.ts';
 import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, SCORED } from './tally.ts';
 import { RADIUS } from './tree.ts';
@@ -75,6 +76,7 @@ export class DenseScan implements PairScan {
     const fold = FOLD_CODES[scorer.kind === 'diff' ? scorer.fold : 'sum'];
     const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, view.minOverlap, fold, power);
+    if (scorer.kind === 'diff' && scorer.bound) kernels.bindMargins(marginsOf(layout).at, MARGIN_SIGNS[scorer.bound]);
 
     const count = this.keepContenders(this.filters.listSurvivors(leaf, node, pairs));
     if (count === 0) return;

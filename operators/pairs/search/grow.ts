@@ -1,5 +1,5 @@
 // Builds the tree that tree.ts reads.
-import { GROUP, NODE_HEADER, RADIUS, type TreeOf } from './tree.ts';
+import { BAR_RADIUS, GROUP, NODE_HEADER, RADIUS, type TreeOf } from './tree.ts';
 
 export interface Growth {
   /** Each indexed by trend; one that is missing is 0 throughout. */
@@ -43,7 +43,8 @@ class Grower {
     const nodes = new Float64Array(count * nodeLength);
     for (let node = count - 1; node >= 0; node--) this.describe(nodes, node, nodeLength);
     const sign = this.growth.farthestFirst ? -1 : 1;
-    const radius = (leaf: number): number => nodes[leaf * nodeLength + NODE_HEADER + 2 * RADIUS + 1];
+    const feature = this.growth.features[BAR_RADIUS] ? BAR_RADIUS : RADIUS;
+    const radius = (leaf: number): number => nodes[leaf * nodeLength + NODE_HEADER + 2 * feature + 1];
     const leaves = Int32Array.from(this.leaves.sort((a, b) => sign * (radius(a) - radius(b))));
     return { order: this.order, leaves, nodes, nodeLength, groups: this.groups };
   }

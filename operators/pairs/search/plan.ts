@@ -93,7 +93,7 @@ export function pairsOf(plan: JobPlan, rows: number, columns: number): number {
 }
 
 export function geometryOf(scorer: WorkerScorer): Geometry | undefined {
-  if (scorer.kind === 'diff') return diffGeometry(scorer.fold, scorer.power);
+  if (scorer.kind === 'diff') return diffGeometry(scorer.fold, scorer.power, scorer.bound);
   return createScorer(scorer.name, scorer.args).geometry;
 }
 

@@ -8,13 +8,15 @@ export interface Postings {
   readonly starts: Span;
   readonly positions: Span;
   readonly values: Span;
+  readonly margins?: Span;
 }
 
-export function leasePostings(lease: Lease, { keyCount, values }: SparseLayout): Postings {
+export function leasePostings(lease: Lease, { keyCount, values, margins }: SparseLayout): Postings {
   return {
     starts: lease.ints(keyCount + 1),
     positions: lease.ints(values.length),
     values: lease.floats(values.length),
+    margins: margins && lease.floats(values.length),
   };
 }
 
@@ -26,6 +28,7 @@ export function invert(workspace: Workspace, layout: SparseLayout, order: Int32A
   const starts = workspace.ints(postings.starts).fill(0);
   const positions = workspace.ints(postings.positions);
   const values = workspace.floats(postings.values);
+  const [ownMargins, margins] = [layout, postings].map((of) => of.margins && workspace.floats(of.margins));
   for (const trend of order) for (let i = offsets[trend]; i < offsets[trend + 1]; i++) starts[keys[i]]++;
   for (let key = 1; key < starts.length; key++) starts[key] += starts[key - 1];
   for (let position = order.length - 1; position >= 0; position--) {
@@ -33,6 +36,7 @@ export function invert(workspace: Workspace, layout: SparseLayout, order: Int32A
       const at = --starts[keys[i]];
       positions[at] = position;
       values[at] = source[i];
+      if (margins && ownMargins) margins[at] = ownMargins[i];
     }
   }
 }

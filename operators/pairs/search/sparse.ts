@@ -1,7 +1,7 @@
 // The scan of a sparse matrix.
 import type { Fold } from '../../../sql/compare/ast.ts';
-import { raise } from '../../scorers/diff.ts';
-import type { SparseLayout } from '../matrix/layout.ts';
+import { MARGIN_SIGNS, raise } from '../../scorers/diff.ts';
+import { marginsOf, type SparseLayout } from '../matrix/layout.ts';
 import { lowerBound } from '../matrix/rows.ts';
 import type { Postings } from './postings.ts';
 import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
@@ -44,6 +44,7 @@ export class SparseScan implements PairScan {
   private readonly starts: Int32Array;
   private readonly positions: Int32Array;
   private readonly posted: Float64Array;
+  private readonly margins?: { readonly sign: number; readonly own: Float64Array; readonly posted: Float64Array };
   private spans?: Spans;
 
   constructor(view: ScanView, layout: SparseLayout, postings: Postings) {
@@ -55,6 +56,11 @@ export class SparseScan implements PairScan {
     this.starts = workspace.ints(postings.starts);
     this.positions = workspace.ints(postings.positions);
     this.posted = workspace.floats(postings.values);
+    const { scorer } = view.job;
+    if (scorer.kind === 'diff' && scorer.bound) {
+      const [own, posted] = [layout, postings].map((of) => workspace.floats(marginsOf(of)));
+      this.margins = { sign: MARGIN_SIGNS[scorer.bound], own, posted };
+    }
     if (meetings.met.length < columns.order.length) meetings = new Meetings(columns.order.length);
   }
 
@@ -118,7 +124,7 @@ export class SparseScan implements PairScan {
   /** Each pair's terms are folded in key order, as the dense kernel folds them. */
   private accumulate(row: number, from: number, to: number): number {
     const { overlaps, totals, met } = meetings;
-    const { keys, values, starts, positions, posted } = this;
+    const { keys, values, starts, positions, posted, margins } = this;
     const { scorer } = this.view.job;
     const fold = scorer.kind === 'diff' ? scorer.fold : 'max';
     const power = scorer.kind === 'diff' ? scorer.power : 1;
@@ -130,7 +136,8 @@ export class SparseScan implements PairScan {
       for (let i = lowerBound(positions, from, starts[keys[point]], end); i < end && positions[i] < to; i++) {
         const position = positions[i];
         terms++;
-        const difference = Math.abs(values[point] - posted[i]);
+        let difference = Math.abs(values[point] - posted[i]);
+        if (margins) difference = Math.max(0, difference + margins.sign * (margins.own[point] + margins.posted[i]));
         if (overlaps[position]++ === 0) {
           met[count++] = position;
           totals[position] = fold === 'min' ? Infinity : 0;

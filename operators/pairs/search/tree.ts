@@ -15,8 +15,14 @@ export const AXES = 6;
 /** Of its fit to the leading axes, as AxisFit has them. */
 export const LEVERAGE = PROJECTIONS + AXES;
 export const MISFIT = LEVERAGE + 1;
+/** With error bars: its radius and peak once the margins have moved each offset. */
+export const BAR_RADIUS = MISFIT + 1;
+export const BAR_PEAK = BAR_RADIUS + 1;
+/** The norm of its margins, which under MAX is the greatest; and the least of them. */
+export const MARGINS = BAR_PEAK + 1;
+export const LEAST_MARGIN = MARGINS + 1;
 /** Two for each condition: its value as a row, and as a column. */
-export const CONDITIONS = MISFIT + 1;
+export const CONDITIONS = LEAST_MARGIN + 1;
 
 /** Trends are packed for the kernels in groups of this many. */
 export const GROUP = 8;

@@ -1,4 +1,5 @@
 // The functions and aggregates that can run remotely, and the digits of those whose result is exact.
+import { GROUP_VARIANCE } from '../../../sql/binder/aggregates/group-variance.ts';
 import { OID, pgType } from '../../../sql/types.ts';
 import {
   call,
@@ -133,6 +134,7 @@ export const AGGREGATES: Readonly<Record<string, CallLowering>> = {
   every: extreme('min'),
   bool_or: extreme('max'),
   var_pop: statistic('var_pop'),
+  [GROUP_VARIANCE]: statistic('var_pop'),
   var_samp: statistic('var_samp'),
   variance: statistic('var_samp'),
   stddev_pop: statistic('stddev_pop'),

@@ -1,7 +1,7 @@
 // missing:   · 2 · 4 ·   becomes   0 2 0 4 0 (zero),   · 2 3 4 · (interpolate)   or   · 2 2 4 · (previous)
 import type { Missing } from '../../../../planner/scorer.ts';
 import { withoutResidue } from '../../../../sql/noise.ts';
-import type { Step } from './trend.ts';
+import type { Step, WorkingTrend } from './trend.ts';
 
 /** The value of a gap that lies `part` of the `whole` way from one point to the next. */
 type Filling = (before: number, after: number, part: number, whole: number) => number;
@@ -18,12 +18,19 @@ const FILLINGS: Readonly<Record<Exclude<Missing, 'skip'>, Filling>> = {
   previous: (before) => before,
 };
 
+/** Only zeros are filled in under error bars, so each margin moves to its key. */
+function spreadMargins({ keys, count, keyCount, zeroMargin }: WorkingTrend, margins: Float64Array): void {
+  for (let key = keyCount - 1, point = count - 1; key >= 0; key--)
+    margins[key] = point >= 0 && keys[point] === key ? margins[point--] : zeroMargin;
+}
+
 export function fillGaps(missing: Exclude<Missing, 'skip'>): Step {
   const filling = FILLINGS[missing];
   return (trend) => {
     const { keys, values, count } = trend;
     const [first, end] = missing === 'zero' ? [0, trend.keyCount] : [keys[0], keys[count - 1] + 1];
     if (count === end - first) return;
+    if (trend.margins) spreadMargins(trend, trend.margins);
     values.fill(0, keys[count - 1] + 1 - first, end - first);
     // From the back, so that no point is overwritten before it has moved.
     for (let point = count - 1; point > 0; point--) {

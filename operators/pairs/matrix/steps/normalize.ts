@@ -72,7 +72,9 @@ const NORMALIZERS: Readonly<
 export function normalizeBy(normalize: Exclude<Normalize, 'none'>): Step {
   return (trend) => {
     const rescaling = NORMALIZERS[normalize](trend.values.subarray(0, trend.count), trend.origin);
-    if (rescaling) Object.assign(trend, rescaling);
-    else trend.count = 0;
+    // A constant trend was divided by nothing, so its margins have no scale.
+    if (!rescaling || (trend.margins && rescaling === UNSCALED)) trend.count = 0;
+    else Object.assign(trend, rescaling);
+    if (trend.margins) divide(trend.margins, trend.count, trend.unit);
   };
 }

@@ -8,6 +8,10 @@ export class WorkingTrend {
   readonly keyCount: number;
   readonly keys: Int32Array;
   readonly values: Float64Array;
+  /** Beside the values, if they have error bars. A step that computes a point from others does not go with them. */
+  readonly margins?: Float64Array;
+  /** The margin of a point that `missing = zero` adds. */
+  zeroMargin = 0;
   /** How much larger than each value the rounded numbers were that it was computed from. It carries their noise. */
   readonly cancelled: Float64Array;
   count = 0;
@@ -16,10 +20,11 @@ export class WorkingTrend {
   unit = 1;
 
   /** `room` is the most points that a trend will have. */
-  constructor(keyCount: number, room: number) {
+  constructor(keyCount: number, room: number, hasMargins: boolean) {
     this.keyCount = keyCount;
     this.keys = new Int32Array(room);
     this.values = new Float64Array(room);
+    this.margins = hasMargins ? new Float64Array(room) : undefined;
     this.cancelled = new Float64Array(room);
   }
 
