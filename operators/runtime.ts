@@ -15,6 +15,8 @@ export interface RuntimeOptions {
   readonly memoryBytes: number;
   /** `--source` URLs by name. */
   readonly sources: ReadonlyMap<string, string>;
+  /** For a fault that no statement is left to report. */
+  readonly warn?: (message: string) => void;
 }
 
 const CACHE_SHARE = 1 / 4;
@@ -39,7 +41,7 @@ export class Runtime {
 
   /** A transaction sees only the functions that were there when it began, so they are registered now. */
   static async start(options: RuntimeOptions): Promise<Runtime> {
-    const sources = new Sources(options.sources, options.memoryBytes);
+    const sources = new Sources(options.sources, options.memoryBytes, options.warn);
     return options.database.withConnection(async (connection) => new Runtime(options, sources, connection));
   }
 

@@ -60,6 +60,7 @@ export async function openEngine(
       threads,
       memoryBytes,
       sources: new Map(Object.entries(options.sources ?? {})),
+      warn: (message) => log.warn(message),
     });
     if (files.length > 0 || fileOptions.length > 0) {
       const { loadFiles } = await import('./files/load.ts');

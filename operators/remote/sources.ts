@@ -6,12 +6,14 @@ import type { QueryContext } from '../context.ts';
 import type { SourceEngine } from './engine.ts';
 import { Source } from './source.ts';
 
-type Opener = (url: URL, patienceMs: number) => Promise<SourceEngine>;
+type Warn = (message: string) => void;
+type Opener = (url: URL, patienceMs: number, warn: Warn) => Promise<SourceEngine>;
 
 // A driver is loaded when its first source is used, so that it costs nothing at the start.
 const postgres: Opener = async (url, patienceMs) =>
   new (await import('./engines/postgres.ts')).PostgresEngine(url, patienceMs);
-const clickHouse: Opener = async (url) => new (await import('./engines/clickhouse.ts')).ClickHouseEngine(url);
+const clickHouse: Opener = async (url, _, warn) =>
+  new (await import('./engines/clickhouse.ts')).ClickHouseEngine(url, warn);
 
 const ENGINES = new Map<string, Opener>([
   ['postgres:', postgres],
@@ -40,6 +42,10 @@ function parseUrl(name: string, text: string): { url: URL; open: Opener; patienc
   const open = ENGINES.get(url.protocol);
   if (!open) throw invalid('the URL must start with postgres:// or clickhouse://');
   if (open === clickHouse && !url.hostname) throw invalid('the URL names no host');
+  const schemas = url.searchParams.get('schemas');
+  if (open === postgres && schemas?.split(',').some((schema) => !schema.trim())) {
+    throw invalid('schemas must be a list of names, as in ?schemas=sales,public');
+  }
   const seconds = Number(url.searchParams.get('connect_timeout') ?? DEFAULT_PATIENCE_SECONDS);
   if (!(seconds > 0 && seconds <= 3600)) throw invalid('connect_timeout must be above 0 and at most 3600 seconds');
   return { url, open, patienceMs: seconds * 1000 };
@@ -56,13 +62,15 @@ export class Sources {
   private readonly closing = new AbortController();
 
   /** Throws a one-line error for a URL that is not valid. */
-  constructor(urls: ReadonlyMap<string, string>, memoryBytes = Number.POSITIVE_INFINITY) {
+  constructor(urls: ReadonlyMap<string, string>, memoryBytes = Number.POSITIVE_INFINITY, warn?: Warn) {
     this.names = [...urls.keys()];
     this.memory = { used: 0, limit: memoryBytes };
     for (const [name, text] of urls) {
       const { url, open, patienceMs } = parseUrl(name, text);
       const shared = { closing: this.closing.signal, changed: () => this.version++ };
-      this.sources.set(name, new Source({ name, patienceMs, open: () => open(url, patienceMs), ...shared }));
+      const start = (): Promise<SourceEngine> =>
+        open(url, patienceMs, (message) => warn?.(`source "${name}": ${message}`));
+      this.sources.set(name, new Source({ name, patienceMs, open: start, ...shared }));
     }
   }
 

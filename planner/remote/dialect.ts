@@ -43,7 +43,7 @@ export interface Dialect {
   constant(constant: Constant): string | undefined;
   /** What to group by for PostgreSQL's equality, and the value again, computed from that. */
   key(sql: string, type: ValueType): { groupBy: string; value: string };
-  /** What to sort by for PostgreSQL's order under collation C. */
+  /** What to sort by for PostgreSQL's order under collation C: nothing, if the engine cannot give it. */
   sortKey(sql: string, type: ValueType): string[];
   /** A column of a subquery, such that an outer join can fill it with NULL. */
   padded(sql: string): string;

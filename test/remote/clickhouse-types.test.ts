@@ -79,6 +79,21 @@ describeWithChdb('a column of a current ClickHouse', () => {
     }
   });
 
+  it('compares nanoseconds as the microseconds that it shows', async () => {
+    const instants = ['00:00:00', '00:00:00.000000999', '00:00:00.000001001', '00:00:01.000000001'];
+    const lines = [...instants.map((time) => `2024-03-01 ${time}`), '2024-02-29 23:59:59.999999999', '\\N'];
+    await chdb.createDistributed('fine', "at Nullable(DateTime64(9, 'UTC'))");
+    await chdb.query(`INSERT INTO fine_shard FORMAT TabSeparated\n${lines.join('\n')}\n`);
+    await client.query('CREATE TABLE fine AS TABLE ch.fine');
+    const second = "'2024-03-01 00:00:00'";
+    const tests = ['=', '<>', '<', '<=', '>', '>='].map((operator) => `at ${operator} ${second}`);
+    for (const test of [...tests, `at IN (${second}, '2024-03-01 00:00:01')`, `at = '2024-03-01 00:00:00.000001'`]) {
+      await expectLocalAnswer(`SELECT at FROM @fine WHERE ${test} ORDER BY 1`);
+      await expectLocalAnswer(`SELECT count(*) FROM @fine WHERE NOT (${test})`);
+    }
+    expect((await client.query(`SELECT FROM ch.fine WHERE at = ${second}`)).rowCount).toBe(2);
+  });
+
   it.each(['UTC', 'America/New_York'])('has the calendar of %s before 1970 and after 2106', async (zone) => {
     await client.query(`BEGIN; SET LOCAL TimeZone = '${zone}'`);
     try {

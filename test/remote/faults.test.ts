@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer as createHttpServer } from 'node:http';
+import { createServer as createHttpServer, request as httpRequest } from 'node:http';
 import { connect, createServer } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -169,6 +169,42 @@ describeWithEngines('a source at fault', () => {
     await until(async () => !(await running.pg()));
   });
 
+  it('stops the query of a ClickHouse user who may not KILL, or logs that it could not', async () => {
+    // Debian's ClickHouse has no grants, so this refuses in its place.
+    const proxy = createHttpServer(async (request, response) => {
+      const body = await text(request);
+      if (body.startsWith('KILL')) {
+        return response.writeHead(403).end('Code: 497. DB::Exception: Not enough privileges. (ACCESS_DENIED)');
+      }
+      const { method, url: path, headers } = request;
+      httpRequest({ host: '127.0.0.1', port: copies.clickHouse.port, method, path, headers }, (answer) =>
+        answer.on('error', () => {}).pipe(response.writeHead(answer.statusCode, answer.headers)),
+      )
+        .on('error', () => response.destroy())
+        .end(body);
+    }).listen(0, '127.0.0.1');
+    await once(proxy, 'listening');
+    const source = (user) => ['--source', `${user}=clickhouse://${user}@127.0.0.1:${proxy.address().port}/default`];
+    const server = await startTrendwise([...source('lenient'), ...source('readonly')]);
+    const [reader, other] = [await server.connect(), await server.connect()];
+    const warnings = () => server.logs.filter(({ msg }) => msg.includes('may still be running'));
+    const cancelOn = async (name) => {
+      const failure = failureOf(reader.query(`SELECT sum(n) FROM ${name}.slow`));
+      await until(running.ch);
+      await other.query(`SELECT pg_cancel_backend(${reader.processID})`);
+      expect(await failure).toMatchObject({ code: '57014' });
+    };
+    await cancelOn('lenient');
+    await until(async () => !(await running.ch()));
+
+    await cancelOn('readonly');
+    await until(() => warnings().length > 0);
+    expect(warnings()).toMatchObject([{ msg: expect.stringMatching(/"readonly".*privileges.*system.processes/) }]);
+    await copies.clickHouse.query("KILL QUERY WHERE user = 'readonly' SYNC");
+    await server.stop();
+    proxy.close();
+  });
+
   it('gives an error when PostgreSQL dies in mid-query, and answers when it is back', async () => {
     const failure = failureOf(client.query('SELECT * FROM pg.slow'));
     await until(running.pg);
@@ -228,6 +264,7 @@ describe('a source that never worked', () => {
     ['mysql://me:hunter2@127.0.0.1/db', 'must start with'],
     ['postgres://me:hunter2/x@127.0.0.1/db', 'not valid'],
     ['postgres://me:12/hunter2@127.0.0.1/db', 'not valid'],
+    ['postgres://me:hunter2@127.0.0.1/db?schemas=', 'list of names'],
     ['clickhouse://me:hunter2%@127.0.0.1/db', 'not valid'],
     ['clickhouse://me:hunter2@127.0.0.1/db?connect_timeout=soon', 'connect_timeout'],
   ])('is refused at once if its URL is %s', (url, why) => {

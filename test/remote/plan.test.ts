@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { clickHouseDialect } from '../../planner/remote/dialects/clickhouse.ts';
-import { POSTGRES } from '../../planner/remote/dialects/postgres.ts';
+import { postgresDialect } from '../../planner/remote/dialects/postgres.ts';
 import { planRemote, remoteLines } from '../../planner/remote/plan.ts';
 import { findAll } from '../../sql/ast.ts';
 import { Bindings } from '../../sql/binder/bindings.ts';
@@ -8,7 +8,7 @@ import { translate } from '../../sql/binder/translate.ts';
 import { astOf, context as local } from '../planner/schema.ts';
 
 const dialects = new Map([
-  ['pg', POSTGRES],
+  ['pg', postgresDialect(true)],
   ['ch', clickHouseDialect(true)],
 ]);
 

@@ -1,6 +1,7 @@
 // ClickHouse's types as PostgreSQL's, and how values of each kind are read.
 
 import type { SourceColumn } from '../../../planner/remote/dialect.ts';
+import { SUBMICROSECOND } from '../../../planner/remote/dialects/clickhouse.ts';
 import { heldType, MAX_DIGITS } from '../../../planner/remote/dialects/clickhouse-numbers.ts';
 import type { ValueType } from '../../../planner/remote/expression.ts';
 import { numericType, storageOf } from '../../../sql/binder/storage.ts';
@@ -51,5 +52,6 @@ export function columnOf(name: string, declared: string): SourceColumn | undefin
   const known = isDecimal ? numericType(Number(digits), Number(scale)) : TYPES.get(base);
   const type = known ?? pgType('text');
   const notNull = !wrappers.includes('Nullable') && !['Variant', 'Dynamic', 'Geometry', 'Nothing'].includes(base);
-  return { name, type, storage: storageOf(type), notNull, native: known ? base : 'other' };
+  const native = /DateTime64\([7-9]/.test(declared) ? SUBMICROSECOND : base;
+  return { name, type, storage: storageOf(type), notNull, native: known ? native : 'other' };
 }

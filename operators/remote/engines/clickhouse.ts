@@ -93,8 +93,10 @@ export class ClickHouseEngine implements SourceEngine {
   /** An error may mean that the user's rights have changed. */
   private mustLearn = true;
   private readonly kills = new Set<Promise<void>>();
+  private readonly warn: (message: string) => void;
 
-  constructor(url: URL) {
+  constructor(url: URL, warn: (message: string) => void = () => {}) {
+    this.warn = warn;
     const secure = url.protocol === 'clickhouses:' || ['true', '1'].includes(url.searchParams.get('secure') ?? '');
     this.database = decodeURIComponent(url.pathname.slice(1)) || 'default';
     this.client = createClient({
@@ -200,14 +202,33 @@ export class ClickHouseEngine implements SourceEngine {
 
   /** Closing the connection does not stop a query that has nothing to send yet. */
   private kill(id: string): void {
-    const send = async (delay: number): Promise<void> => {
-      await sleep(delay);
-      const query = `KILL QUERY WHERE query_id = ${literal(id)} ASYNC`;
-      await this.client.command({ query, abort_signal: AbortSignal.timeout(KILL_TIMEOUT_MS) });
-    };
-    const done = Promise.allSettled(KILL_DELAYS_MS.map(send)).then(() => {
-      this.kills.delete(done);
-    });
+    const done = Promise.allSettled(KILL_DELAYS_MS.map((delay) => sleep(delay).then(() => this.stop(id)))).then(
+      (outcomes) => {
+        this.kills.delete(done);
+        const last = outcomes[outcomes.length - 1];
+        if (last.status === 'fulfilled') return;
+        const hint = 'To stop its queries, the user needs SELECT on system.processes, or readonly = 2';
+        const why = (reported(last.reason) as Error).message;
+        this.warn(
+          `query ${id} may still be running: ${why}${last.reason instanceof ClickHouseError ? `. ${hint}` : ''}`,
+        );
+      },
+    );
     this.kills.add(done);
+  }
+
+  /** KILL QUERY reads system.processes, which a user may be denied. A query that takes over the id needs no grant. */
+  private async stop(id: string): Promise<void> {
+    const abort_signal = AbortSignal.timeout(KILL_TIMEOUT_MS);
+    try {
+      await this.client.command({ query: `KILL QUERY WHERE query_id = ${literal(id)} ASYNC`, abort_signal });
+    } catch (refusal) {
+      const replacement = {
+        query: 'SELECT 1',
+        query_id: id,
+        clickhouse_settings: { replace_running_query: 1 },
+      } as const;
+      await this.client.command({ ...replacement, abort_signal }).catch(() => Promise.reject(refusal));
+    }
   }
 }

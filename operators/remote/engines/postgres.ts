@@ -2,32 +2,29 @@
 import { connect } from 'node:net';
 import pg from 'pg';
 import { serialize } from 'pg-protocol';
-import type { SourceColumn, SourceTable } from '../../../planner/remote/dialect.ts';
+import type { SourceTable } from '../../../planner/remote/dialect.ts';
 import { epochDays, epochMicroseconds } from '../../../planner/remote/dialects/iso-time.ts';
-import { literal, POSTGRES } from '../../../planner/remote/dialects/postgres.ts';
+import { literal, postgresDialect } from '../../../planner/remote/dialects/postgres.ts';
 import { isFloat, type ValueType } from '../../../planner/remote/expression.ts';
-import { storageOf } from '../../../sql/binder/storage.ts';
 import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
-import { elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
 import type { SourceEngine } from '../engine.ts';
 import type { ColumnLayout, FetchedRows } from '../rows.ts';
-
-type TextRow = readonly (string | null)[];
+import { listTables, type TextRow } from './postgres-catalog.ts';
+import { connectionString, explainTls } from './postgres-tls.ts';
 
 const MAX_CONNECTIONS = 100;
 const CANCEL_TIMEOUT_MS = 5000;
-const DEFAULT_COLLATION = 100;
-const NOT_PORTABLE = new Set([OID.name, OID.char, OID.regtype, OID.record, OID.void, OID.unknown]);
 
-const COLUMNS = `SELECT n.nspname, c.relname, a.attname, a.attnotnull, a.attcollation,
-  CASE t.typtype WHEN 'd' THEN t.typbasetype ELSE a.atttypid END, CASE t.typtype WHEN 'd' THEN t.typtypmod ELSE a.atttypmod END
-FROM pg_catalog.pg_class c
-JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
-JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
-WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname = ANY (pg_catalog.current_schemas(false))
-  AND pg_catalog.pg_table_is_visible(c.oid)`;
+const SETTINGS = {
+  DateStyle: 'ISO',
+  IntervalStyle: 'postgres',
+  extra_float_digits: '3',
+  // Any other value makes a GIN index return a random part of its matches.
+  gin_fuzzy_search_limit: '0',
+};
+/** What version 8.0 takes of them. */
+const OLD_SETTINGS = { DateStyle: 'ISO', extra_float_digits: '2' };
 
 const WRITERS: Partial<Record<ColumnLayout['kind'], (vector: VectorBuffer, row: number, text: string) => void>> = {
   bool: ({ view }, row, text) => view.setUint8(row, text === 't' ? 1 : 0),
@@ -43,23 +40,17 @@ function writeText(vector: VectorBuffer, row: number, text: string): void {
   vector.setString(row, text);
 }
 
-function columnOf([, , name, notNull, collation, oid, typmod]: TextRow): SourceColumn {
-  const declared: PgType = { oid: Number(oid), typmod: Number(typmod) };
-  const scalar = elementOid(declared.oid) ?? declared.oid;
-  const portable = typeNameOf(scalar) !== undefined && !NOT_PORTABLE.has(scalar);
-  const type = portable ? declared : pgType('text');
-  const collated = ![0, DEFAULT_COLLATION].includes(Number(collation));
-  const native = portable ? (collated ? 'collated' : 'plain') : 'as text';
-  return { name: name as string, type, storage: storageOf(type), notNull: notNull === 't', native };
-}
-
-/** Sends a CancelRequest, which needs a connection of its own. */
-function cancel(client: pg.PoolClient): void {
+/**
+ * Sends a CancelRequest, which needs a connection of its own, and resolves when the server has closed that. A pooler
+ * drops the request if either connection is closed before it has passed it on.
+ */
+function cancel(client: pg.PoolClient): Promise<unknown> {
   const { host, port, processID, secretKey } = client as pg.PoolClient & { processID: number; secretKey: number };
   const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
   socket.setTimeout(CANCEL_TIMEOUT_MS, () => socket.destroy());
   socket.on('error', () => {});
-  socket.end(serialize.cancel(processID, secretKey));
+  socket.resume().write(serialize.cancel(processID, secretKey));
+  return new Promise((resolve) => socket.on('close', resolve));
 }
 
 /** Hands each row to `receive` as it arrives, where `pg` would build an object for it and keep them all. */
@@ -106,13 +97,24 @@ function reported(error: unknown): unknown {
   return new SqlError(error.code as Sqlstate, error.message, { detail: error.detail, hint: error.hint });
 }
 
+function schemasOf(url: URL): string[] | undefined {
+  return url.searchParams
+    .get('schemas')
+    ?.split(',')
+    .map((name) => name.trim());
+}
+
 export class PostgresEngine implements SourceEngine {
-  readonly dialect = POSTGRES;
+  dialect = postgresDialect(true);
+  /** Not so in the engines that descend from version 8, as Redshift does. */
+  private hasCollations = true;
+  private readonly url: URL;
   private readonly pool: pg.Pool;
 
   constructor(url: URL, patienceMs: number) {
+    this.url = url;
     this.pool = new pg.Pool({
-      connectionString: url.href,
+      connectionString: connectionString(url),
       application_name: 'trendwise',
       max: MAX_CONNECTIONS,
       connectionTimeoutMillis: patienceMs,
@@ -125,15 +127,21 @@ export class PostgresEngine implements SourceEngine {
   }
 
   async tables(names: readonly string[] | undefined, signal: AbortSignal): Promise<SourceTable[]> {
-    const only = names ? ` AND c.relname IN (${names.map(literal).join(', ')})` : '';
-    const tables = new Map<string, SourceTable & { columns: SourceColumn[] }>();
-    const receive = (row: TextRow): void => {
-      const [schema, name] = row as string[];
-      if (!tables.has(name)) tables.set(name, { name, path: [schema, name], columns: [] });
-      tables.get(name)?.columns.push(columnOf(row));
+    const query = async (sql: string): Promise<TextRow[]> => {
+      const rows: TextRow[] = [];
+      await this.run(sql, (row) => rows.push(row), signal);
+      return rows;
     };
-    await this.run(`${COLUMNS}${only} ORDER BY c.relname, a.attnum`, receive, signal);
-    return [...tables.values()];
+    const schemas = schemasOf(this.url);
+    try {
+      return await listTables({ names, schemas, hasCollations: this.hasCollations }, query);
+    } catch (error) {
+      if (!(error instanceof SqlError && error.is('undefined_column'))) throw error;
+      const tables = await listTables({ names, schemas, hasCollations: false }, query);
+      this.hasCollations = false;
+      this.dialect = postgresDialect(false);
+      return tables;
+    }
   }
 
   layout(type: ValueType): ColumnLayout {
@@ -153,14 +161,7 @@ export class PostgresEngine implements SourceEngine {
       rows.endRow();
     };
     // One message and only local settings, so that it also works behind a pooler that shares connections.
-    const settings = {
-      TimeZone: timeZone,
-      DateStyle: 'ISO',
-      IntervalStyle: 'postgres',
-      extra_float_digits: '3',
-      // Any other value makes a GIN index return a random part of its matches.
-      gin_fuzzy_search_limit: '0',
-    };
+    const settings = { TimeZone: timeZone, ...(this.hasCollations ? SETTINGS : OLD_SETTINGS) };
     const sets = Object.entries(settings).map(([name, value]) => `SET LOCAL ${name} = ${literal(value)};`);
     return this.run(`BEGIN READ ONLY; ${sets.join(' ')} ${sql}; COMMIT`, receive, signal);
   }
@@ -170,13 +171,13 @@ export class PostgresEngine implements SourceEngine {
   }
 
   private async run(sql: string, receive: (row: TextRow) => void, signal: AbortSignal): Promise<void> {
-    const client = await this.pool.connect();
+    const client = await this.pool.connect().catch((error) => Promise.reject(explainTls(error, this.url)));
     try {
       await stream(client, sql, receive, signal);
       client.release();
     } catch (error) {
-      if (!(error instanceof pg.DatabaseError)) cancel(client);
-      client.release(true);
+      if (error instanceof pg.DatabaseError) client.release(true);
+      else cancel(client).then(() => client.release(true));
       throw reported(error);
     }
   }

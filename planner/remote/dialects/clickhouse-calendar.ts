@@ -1,8 +1,9 @@
 // Dates and times in ClickHouse, as integer arithmetic on days and microseconds since 1970.
 // Its own functions go wrong near 1970 and differ between versions, so only the offset of a time zone is asked of it.
 import type { CallSite, CallSpelling } from '../dialect.ts';
-import { isFloat, type RemoteExpression } from '../expression.ts';
+import { isFloat } from '../expression.ts';
 import { literal } from './clickhouse-numbers.ts';
+import { mayHave } from './iso-time.ts';
 
 const SECOND = 1_000_000;
 const DAY = 86_400 * SECOND;
@@ -115,14 +116,9 @@ export function intervalLength(text: string): bigint | undefined {
   return months === '0' ? BigInt(days) * BigInt(DAY) + BigInt(micros) : undefined;
 }
 
-function hasDays(interval: RemoteExpression): boolean {
-  if (interval.kind === 'call') return interval.args.some((arg) => arg.type.kind === 'interval' && hasDays(arg));
-  return interval.kind !== 'constant' || interval.value?.split(' ')[2] !== '0';
-}
-
 /** A day is not always 24 hours, except in UTC. */
 export const addInterval: CallSpelling = ([time, interval], { type, args }, site) =>
-  type.kind === 'timestamptz' && !isUtc(site) && hasDays(args[1]) ? undefined : `(${time} + ${interval})`;
+  type.kind === 'timestamptz' && !isUtc(site) && mayHave(args[1], 'days') ? undefined : `(${time} + ${interval})`;
 
 export const scaleInterval: CallSpelling = ([interval, factor], { args: [, { type }] }) =>
   isFloat(type) || type.scale > 0 ? undefined : `(${interval} * toInt64(${factor}))`;

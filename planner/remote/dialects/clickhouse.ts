@@ -19,6 +19,8 @@ const FLOAT_WORDS: Record<string, string> = { NaN: 'nan', Infinity: 'inf', '-Inf
 /** Every version's Date and DateTime reach from 1970-01-02 to the end of 2105. */
 const LAST_DAY = 49_672;
 const DECIMAL64_DIGITS = 18;
+/** The `native` of a DateTime64 that has more digits than we show of it. */
+export const SUBMICROSECOND = 'DateTime64(9)';
 
 function column(sql: string, source: SourceColumn): string {
   const type = valueTypeOf(source);
@@ -27,7 +29,7 @@ function column(sql: string, source: SourceColumn): string {
   if (type.kind === 'bool') return `toUInt8(${sql})`;
   if (type.kind === 'float4') return `toFloat64(${sql})`;
   if (source.native === 'DateTime') return `(toInt64(${sql}) * 1000000)`;
-  if (source.native === 'DateTime64') return `toUnixTimestamp64Micro(${sql})`;
+  if (source.native.startsWith('DateTime64')) return `toUnixTimestamp64Micro(${sql})`;
   // The text of a NULL in a Variant or a Dynamic is ''.
   if (source.native === 'other' && !source.notNull) return `if(isNull(${sql}), NULL, toString(${sql}))`;
   return source.native === 'other' || type.kind === 'uuid' ? `toString(${sql})` : sql;
@@ -69,23 +71,37 @@ function nativeConstant(expression: RemoteExpression, native: string | undefined
   return micros % 1_000_000n ? undefined : `toDateTime(${micros / 1_000_000n})`;
 }
 
+function nativeTypeOf({ args: [first] }: RemoteCall): string | undefined {
+  return first.kind === 'reference' ? first.column?.native : undefined;
+}
+
 /** An operand that is a table's column, beside constants, all in the column's own type. */
-function nativeOperands({ operation, args }: RemoteCall, site: CallSite): string[] | undefined {
+function nativeOperands(call: RemoteCall, site: CallSite): string[] | undefined {
+  const { operation, args } = call;
   const [first, ...rest] = args;
-  const native = first.kind === 'reference' ? first.column?.native : undefined;
+  const native = nativeTypeOf(call);
   if (native === 'UUID' && operation !== '=' && operation !== 'in') return undefined;
   const operands = [site.columnName(first), ...rest.map((arg) => nativeConstant(arg, native))];
   return operands.every((operand) => operand !== undefined) ? operands : undefined;
 }
 
+/** The microseconds that we show decide. The column itself, against whole seconds, only lets the source prune. */
+function compareShown([a, b]: readonly string[], [column, second]: readonly string[], operation: string): string {
+  const from = ['=', '>', '>='].includes(operation) ? ` AND ${column} >= ${second}` : '';
+  const before = ['=', '<', '<='].includes(operation) ? ` AND ${column} < ${second} + 1` : '';
+  return `(${a} ${operation} ${b}${from}${before})`;
+}
+
 const comparison: CallSpelling = (args, call, site) => {
-  const [a, b] = nativeOperands(call, site) ?? args;
+  const native = nativeOperands(call, site);
+  if (native && nativeTypeOf(call) === SUBMICROSECOND) return compareShown(args, native, call.operation);
+  const [a, b] = native ?? args;
   return isFloat(call.args[0].type) ? numbers.compareFloats(a, b, call) : `(${a} ${call.operation} ${b})`;
 };
 
 function membership([value, ...list]: readonly string[], call: RemoteCall, site: CallSite): string {
   const { kind } = call.args[0].type;
-  const native = nativeOperands(call, site);
+  const native = nativeTypeOf(call) === SUBMICROSECOND ? undefined : nativeOperands(call, site);
   if (native) return `(${native[0]} IN (${native.slice(1).join(', ')}))`;
   if (kind === 'text' || kind === 'uuid') return `(${value} IN (${list.join(', ')}))`;
   // Old servers have no sets of decimals.

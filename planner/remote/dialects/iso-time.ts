@@ -1,4 +1,5 @@
 // PostgreSQL's ISO output for dates and timestamps, as days and microseconds since 1970.
+import type { RemoteExpression } from '../expression.ts';
 
 const MS_PER_DAY = 86_400_000;
 const DAYS_PER_400_YEARS = 146_097;
@@ -24,4 +25,13 @@ export function epochMicroseconds(text: string): bigint {
     Number(clock[at] ?? 0) * 3600 + Number(clock[at + 1] ?? 0) * 60 + Number(clock[at + 2] ?? 0);
   const whole = epochDays(text) * 86_400 + seconds(1) - (clock[5] === '-' ? -seconds(6) : seconds(6));
   return BigInt(whole) * 1_000_000n + BigInt((clock[4] ?? '').padEnd(6, '0'));
+}
+
+/** Whether an interval may have months, or days. A constant reads `1 mons 2 days 3 microseconds`. */
+export function mayHave(interval: RemoteExpression, part: 'months' | 'days'): boolean {
+  if (interval.kind === 'constant') return interval.value?.split(' ')[part === 'months' ? 0 : 2] !== '0';
+  if (interval.kind !== 'call') return true;
+  // A fraction of a month becomes days.
+  const spills = interval.operation === 'scaleInterval' && part === 'days' && mayHave(interval.args[0], 'months');
+  return spills || interval.args.some((arg) => arg.type.kind === 'interval' && mayHave(arg, part));
 }

@@ -93,7 +93,8 @@ export function lowerOrder(block: QueryBlock, lowering: Lowering): Sort[] {
     if (direction === 'SORTBY_USING') refuse();
     const descending = direction === 'SORTBY_DESC';
     const nullsFirst = nulls === 'SORTBY_NULLS_FIRST' || (descending && nulls !== 'SORTBY_NULLS_LAST');
-    return { value: lowerKey(node as Node, block, lowering), descending, nullsFirst };
+    const value = lowerKey(node as Node, block, lowering);
+    return lowering.dialect.sortKey('', value.type).length > 0 ? { value, descending, nullsFirst } : refuse();
   });
 }
 
