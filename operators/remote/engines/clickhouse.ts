@@ -179,6 +179,8 @@ export class ClickHouseEngine implements SourceEngine {
     // or a shard's own in force. One in the text is kept, but older servers refuse that from a read-only user.
     const clause = isAtLeast(server, FIRST_VERSION_WITH_CONSTRAINTS) ? settingsClause(server.overrides) : '';
     const id = randomUUID();
+    // The driver does not notice a signal that has aborted already.
+    signal.throwIfAborted();
     try {
       const { stream } = await this.client.exec({
         query: `${sql}${clause} FORMAT ${format}`,
@@ -223,6 +225,7 @@ export class ClickHouseEngine implements SourceEngine {
     try {
       await this.client.command({ query: `KILL QUERY WHERE query_id = ${literal(id)} ASYNC`, abort_signal });
     } catch (refusal) {
+      if (abort_signal.aborted) throw refusal;
       const replacement = {
         query: 'SELECT 1',
         query_id: id,
