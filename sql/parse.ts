@@ -6,6 +6,7 @@ import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
 import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
+import { parseWithQuotedQueries } from './quoted-query.ts';
 import { Tokens } from './tokens.ts';
 import { markUnpivotedTables } from './unpivot.ts';
 
@@ -15,7 +16,7 @@ const SHORT_TEXT = 10_000;
 export interface Statement {
   /** Its locations are byte offsets into the whole text given to `parse`. */
   readonly ast: Node;
-  /** The statement as typed, without the semicolon. */
+  /** The statement as typed, without the semicolon, and with a subquery for each `query()`. */
   readonly text: string;
   /** The byte offset of `text`. */
   readonly location: number;
@@ -51,8 +52,7 @@ function keepDigitGroups(statements: RawStmt[], bytes: Buffer): void {
   }
 }
 
-/** PostgreSQL's SQL with the COMPARE clause. */
-export function parse(text: string): Statement[] {
+function parseText(text: string): Statement[] {
   const statements = parseWithFileNames(text, parseStatements);
   const bytes = Buffer.from(text);
   if (/\b\d+_\d/.test(text)) keepDigitGroups(statements, bytes);
@@ -62,4 +62,9 @@ export function parse(text: string): Statement[] {
     text: bytes.toString('utf8', start, length ? start + length : undefined),
     location: start,
   }));
+}
+
+/** PostgreSQL's SQL with the COMPARE clause. */
+export function parse(text: string): Statement[] {
+  return parseWithQuotedQueries(text, parseText);
 }

@@ -97,8 +97,13 @@ export class Tokens {
 
   /** The index of the first token that ends after a byte offset. */
   indexAt(offset: number): number {
-    const index = this.list.findIndex(({ end }) => end > offset);
-    return index < 0 ? this.length : index;
+    let low = 0;
+    for (let high = this.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (this.list[middle].end > offset) high = middle;
+      else low = middle + 1;
+    }
+    return low;
   }
 
   syntaxError(index: number, hint?: string): SqlError {

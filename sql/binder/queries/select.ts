@@ -28,6 +28,7 @@ interface Body {
 }
 
 export function bindQuery(select: SelectStmt, outer: Scope | StatementScope): Query {
+  if (select.intoClause) fail('syntax_error', 'SELECT ... INTO is not allowed here', select.intoClause.rel?.location);
   const scope = newScope(outer);
   scope.holdsCompare = as('RangeCompare', select.fromClause?.[0]) !== undefined;
   descend(scope.statement);

@@ -22,3 +22,4 @@ ALTER TABLE before RENAME old TO new
 ALTER TABLE before RENAME TO after
 ALTER TABLE after SET SCHEMA shop
 CREATE VIEW long_sales AS SELECT * FROM unpivot('shop.sales', 'store')
+CREATE VIEW quoted_pairs AS SELECT * FROM query('SELECT a, b, score, measure_name FROM shop.sales COMPARE [store AS a <-> store AS b] [day, SUM(amount + length(''é''))] USING MAX OVER DIFF(1) WITH (details)') WHERE a < b
