@@ -116,13 +116,13 @@ function tablesChanged(ast: Node, schema: StateSchema): Set<number> {
   return changed;
 }
 
-async function allRows(source: RowSource): Promise<TextRow[]> {
+export async function allRows(source: RowSource): Promise<TextRow[]> {
   const rows: TextRow[] = [];
   let characters = 0;
   for await (const row of canonicalRows(source)) {
     rows.push(row);
     for (const text of row) characters += (text?.length ?? 0) + 8;
-    if (characters > MAX_CHARACTERS) throw overLimit('a part of a data-modifying WITH may return at most 64 MB');
+    if (characters > MAX_CHARACTERS) throw overLimit('a part of a WITH that writes or sets may return at most 64 MB');
   }
   return rows;
 }

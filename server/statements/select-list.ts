@@ -11,10 +11,12 @@ import type { ResultColumn, RowSource, TextRow } from '../result.ts';
 import { textRows } from '../values/rows.ts';
 import { CANONICAL } from '../values/style.ts';
 import { type Description, type Outcome, type Parameter, statementOf } from './call.ts';
+import { bindParameters } from './parameters.ts';
 import type { QuerySession } from './query.ts';
 import { describeRows, openRows } from './query.ts';
 import type { FunctionSession } from './session-functions.ts';
 import { SESSION_FUNCTIONS, type SessionFunction } from './session-functions.ts';
+import { runSettings, withoutSettings } from './setting-with.ts';
 
 export type SelectSession = QuerySession & FunctionSession;
 
@@ -87,6 +89,8 @@ export async function describeSelect(
   declared: readonly number[],
   signal: AbortSignal,
 ): Promise<Description> {
+  const inert = withoutSettings(statement.ast);
+  if (inert !== statement.ast) return describeSelect(session, statementOf(inert), declared, signal);
   const parts = split(statement.ast);
   const description = await describeRows(session, parts?.statement ?? statement, declared, signal);
   return parts ? { ...description, columns: shownColumns(description.columns ?? [], parts) } : description;
@@ -100,6 +104,11 @@ export async function openSelect(
   formats: readonly Format[],
   signal: AbortSignal,
 ): Promise<Outcome<RowSource>> {
+  if (withoutSettings(statement.ast) !== statement.ast) {
+    const open = async (part: Node) => (await openSelect(session, statementOf(part), [], [], signal)).rows as RowSource;
+    const main = await runSettings(bindParameters(statement.ast, parameters), open);
+    return openSelect(session, statementOf(main), [], formats, signal);
+  }
   const parts = split(statement.ast);
   if (!parts) return openRows(session, statement, parameters, formats, signal);
   const outcome = await openRows(session, parts.statement, parameters, [], signal);

@@ -14,10 +14,12 @@ const DRIVERS = {
   psycopg: python('import psycopg', 'with_psycopg.py'),
   asyncpg: python('import asyncpg', 'with_asyncpg.py'),
   'SQLAlchemy with psycopg2': python('import sqlalchemy, psycopg2', 'with_sqlalchemy.py'),
+  'sqlglot with psycopg2': python('import sqlglot, psycopg2', 'with_sqlglot.py'),
   'psqlODBC with pyodbc': python(ODBC_DRIVER, 'with_pyodbc.py'),
   'pgJDBC with a JDK': [existsSync(JAR) && succeeds('javac', '-version'), 'java', JAVA_ARGS],
   pg: [true, process.execPath, [program('with-node.mjs'), 'pg']],
   postgres: [true, process.execPath, [program('with-node.mjs'), 'postgres']],
+  Kysely: [true, process.execPath, [program('with-kysely.mjs')]],
 };
 
 describeWith('PostgreSQL', hasPostgres, 'drivers', () => {

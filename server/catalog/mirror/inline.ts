@@ -26,7 +26,7 @@ import {
 import type { Answer } from './wire.ts';
 
 /** The catalogs' own types, such as `int2vector`, become text. */
-function knownType(type: PgType): PgType {
+export function knownType(type: PgType): PgType {
   return typeNameOf(elementOid(type.oid) ?? type.oid) ? type : pgType('text');
 }
 

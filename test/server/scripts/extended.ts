@@ -19,6 +19,12 @@ export const EXTENDED_SCRIPTS = {
     run('CREATE TEMP TABLE u AS SELECT $1::int AS x', ['7']),
     'TABLE u',
   ],
+  'set_config in a WITH takes parameters, and waits for Execute': [
+    [parse('WITH s AS (SELECT set_config($1, $2, $3)) SELECT *, $4 + 1 FROM s', 'set'), describe('S', 'set')],
+    'SHOW app.tenant',
+    [bind({ statement: 'set', values: ['app.tenant', "it's", 'f', '1'] }), describe('P'), execute()],
+    'SHOW app.tenant',
+  ],
   'a bad parameter fails at Bind': [
     run('SELECT n FROM t WHERE n = $1', ['x']),
     run('SELECT $1::date', ['2024-02-30']),

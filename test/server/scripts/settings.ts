@@ -65,5 +65,20 @@ export const SETTING_SCRIPTS = {
     "SELECT set_config('application_name', NULL, false)",
     "SELECT set_config('nope', 'x', false)",
   ],
+  'set_config in a WITH': [
+    `WITH s AS (SELECT set_config('lock_timeout', '3600000', true) AS v)
+     SELECT pg_advisory_lock(7), v, current_setting('lock_timeout') FROM s`,
+    'SHOW lock_timeout; SELECT pg_advisory_unlock(7)',
+    "WITH s (v) AS (SELECT set_config('application_name', 'x', false)) SELECT v, n FROM s, t ORDER BY n",
+    "WITH unread AS (SELECT set_config('application_name', 'y', false)) SELECT 1",
+    "WITH t AS (SELECT n, set_config('app.n', s, false) FROM t WHERE n = 2) TABLE t; SHOW app.n",
+    "WITH s AS (SELECT set_config('app.n', s, false) FROM t WHERE n = 0) TABLE s; SHOW app.n",
+    `WITH a AS (SELECT set_config('app.a', '1', false) AS v), b AS (SELECT set_config('app.b', v || '2', false) FROM a),
+     c AS (TABLE b) TABLE c; SHOW app.a; SHOW app.b`,
+    `WITH s AS (SELECT set_config('app.a', '3', true)) SELECT format_type(oid, NULL) FROM s, pg_type WHERE oid = 23`,
+    "WITH s AS (SELECT set_config('application_name', 'z', false)) SELECT nope FROM s",
+    "WITH s AS (SELECT set_config('nope', 'x', false)) TABLE s",
+    'SHOW application_name',
+  ],
   'client_min_messages hides warnings': ['SET client_min_messages = error', 'COMMIT'],
 };
