@@ -15,7 +15,7 @@ RUN mkdir /data && chown node:node /data
 USER node
 WORKDIR /data
 VOLUME /data
-EXPOSE 5433
+EXPOSE 5433 5480
 # Asks whether the server speaks TLS: one that is alive answers with a byte, and wants no password for it.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=10m \
   CMD ["node", "-e", "require('net').connect(5433, '127.0.0.1').on('data', () => process.exit(0)).on('close', () => process.exit(1)).write('0000000804d2162f', 'hex')"]

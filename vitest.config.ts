@@ -7,6 +7,7 @@ const QUICK = [
   'test/compare/{cases,errors}.test.ts',
   'test/pairs/{bounds,matrix}.test.ts',
   'test/server/{codec,conversation}.test.ts',
+  'test/web/question.test.ts',
 ];
 
 export default defineConfig(({ mode }) => ({

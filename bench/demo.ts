@@ -7,8 +7,12 @@ import { flightsParquet } from './flights.ts';
 
 const COMMAND = fileURLToPath(new URL('../dist/server/launch.cjs', import.meta.url));
 
-function invitation(host: string, port: number): string {
+function invitation(host: string, port: number, webUrl: string): string {
   return `
+Explore in a browser:
+
+  ${webUrl}
+
 Connect from another terminal:
 
   psql -h ${host === '0.0.0.0' || host === '::' ? 'localhost' : host} -p ${port}
@@ -37,15 +41,17 @@ if (!existsSync(COMMAND)) {
   process.exit(1);
 }
 
-const server = spawn(process.execPath, [COMMAND, await flightsParquet(), ...process.argv.slice(2)], {
+const server = spawn(process.execPath, [COMMAND, await flightsParquet(), '--web', ...process.argv.slice(2)], {
   stdio: ['ignore', 'pipe', 'inherit'],
 });
 
+let webUrl = '';
 // The server's log is piped, and so JSON, which tells the port that `--port 0` got.
 createInterface({ input: server.stdout }).on('line', (line) => {
   const entry = line.startsWith('{') ? JSON.parse(line) : { msg: line };
   console.log(process.stdout.isTTY ? entry.msg : line);
-  if (entry.msg?.startsWith('listening')) console.log(invitation(entry.host, entry.port));
+  if (entry.msg?.startsWith('the explorer is at')) webUrl = entry.url;
+  if (entry.msg?.startsWith('listening')) console.log(invitation(entry.host, entry.port, webUrl));
 });
 
 for (const signal of ['SIGINT', 'SIGTERM'] as const) {

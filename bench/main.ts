@@ -9,6 +9,7 @@ import { type Findings, Report, summaryText, tablesText } from './harness/report
 import { THREADS } from './harness/stage.ts';
 import type { Suite } from './harness/suite.ts';
 import { ablation } from './suites/ablation.ts';
+import { explorer } from './suites/explorer.ts';
 import { cache, merging, options, rewrite } from './suites/features.ts';
 import { headline, queries } from './suites/flights.ts';
 import { noise, segments, threads } from './suites/pairs.ts';
@@ -18,7 +19,7 @@ import { latency, stream } from './suites/server.ts';
 import { trends, views } from './suites/sweeps.ts';
 
 const USUAL = { headline, queries, rewrite, merging, options, cache, noise, threads, trends, latency, stream };
-const FULL_ONLY = { peer, paper: paperFlights, ablation, views, star, shapes, segments };
+const FULL_ONLY = { peer, explorer, paper: paperFlights, ablation, views, star, shapes, segments };
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 
 const RESULTS = `${CACHE}results.json`;

@@ -21,6 +21,8 @@ Options:
   --format FORMAT         how -c and -f print: table, csv or json (table)
   --host ADDRESS          where to listen (127.0.0.1); beyond loopback, TRENDWISE_PASSWORD is required
   --port N                the port (5433); 0 picks a free one
+  --web                   also serves the explorer, a page that draws the answers, on port 5480
+  --web-port N            serves it on this port instead; 0 picks a free one
   --database FILE         a DuckDB file that keeps tables and views; in memory without it
   --source NAME=URL       a postgres:// or clickhouse:// database as schema NAME; repeatable
   --read-only             refuses every write except to temporary tables
@@ -46,6 +48,8 @@ const FLAGS = {
   format: { type: 'string' },
   host: { type: 'string' },
   port: { type: 'string' },
+  web: { type: 'boolean' },
+  'web-port': { type: 'string' },
   database: { type: 'string' },
   source: { type: 'string', multiple: true },
   'read-only': { type: 'boolean' },
@@ -149,6 +153,7 @@ function shellOf({ values, tokens }: ReturnType<typeof parseFlags>): ShellOption
   });
   const format = FORMATS.find((name) => name === (values.format ?? 'table'));
   if (!format) throw new Error(`--format takes one of ${FORMATS.join(', ')}`);
+  if (scripts.length > 0 && (values.web || values['web-port'])) throw new Error('--web does not go with -c or -f');
   if (scripts.length > 0) return { scripts, format };
   if (values.format) throw new Error('--format needs SQL to run, from -c or -f');
   return undefined;
@@ -172,6 +177,8 @@ export function readCommandLine(args: string[], env: Environment): Command {
     fileOptions: values['file-option'],
     host: values.host,
     port: wholeNumber('port', values.port, 0, 65_535),
+    web: values.web,
+    webPort: wholeNumber('web-port', values['web-port'], 0, 65_535),
     database: values.database,
     sources: sourcesOf(values.source ?? [], env),
     readOnly: values['read-only'],

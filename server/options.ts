@@ -10,6 +10,10 @@ export interface ServerOptions {
   readonly host?: string;
   /** 5433 by default; 0 picks a free one. */
   readonly port?: number;
+  /** Serves the explorer, on port 5480 of `host`. */
+  readonly web?: boolean;
+  /** Serves it on this port instead; 0 picks a free one. */
+  readonly webPort?: number;
   /** A DuckDB file that keeps tables and SQL views. Without it they are in memory. */
   readonly database?: string;
   /** URLs of PostgreSQL or ClickHouse databases, by the name of the schema that each becomes. */

@@ -39,6 +39,8 @@ const PERIOD = /(^|[^a-z])(year|yr|quarter|month|week|day|hour|period|time|step|
 const IDENTIFIER = /(^|[^a-z])(id|key|code|zip|fips|index|lat|latitude|lon|long|lng|longitude)($|[^a-z])/i;
 /** As many trends, or points, as make an answer worth asking for and still easy to read. */
 const IDEAL_COUNT = 200;
+/** Whole numbers of so few values are more likely codes than amounts. */
+const MOST_CODES = 12;
 
 /** `relation` is SQL for a table or SQL view. Only its first rows are read. */
 export async function profileTable(client: Pick<LocalClient, 'query'>, relation: string): Promise<TableProfile> {
@@ -71,13 +73,16 @@ export function suggest({ rows, columns }: TableProfile): Suggestion | undefined
     (column) => column.kind === 'integer' && !IDENTIFIER.test(column.name) && repeats(column),
     (column) => column.kind === 'label' && repeats(column),
   );
+  const hasRowAtEachPoint = ({ distinct }: ColumnProfile): boolean =>
+    Math.abs(Math.log((distinct * (grouping?.distinct ?? 0)) / rows)) < 0.3;
   const item = choose(
     grouping,
+    (column) => column.kind === 'label' && repeats(column) && hasRowAtEachPoint(column),
     (column) => column.kind === 'label' && repeats(column),
     (column) => column.kind === 'integer' && IDENTIFIER.test(column.name) && repeats(column),
     (column) => column.kind === 'integer' && repeats(column),
   );
-  const measure = varying.find(
+  const measures = varying.filter(
     (column) =>
       column !== item &&
       column !== grouping &&
@@ -85,5 +90,9 @@ export function suggest({ rows, columns }: TableProfile): Suggestion | undefined
       !IDENTIFIER.test(column.name) &&
       !PERIOD.test(column.name),
   );
+  const measure =
+    measures.find(({ name }) => name === 'value') ??
+    measures.find(({ kind, distinct }) => kind === 'number' || distinct > Math.min(MOST_CODES, rows / 10)) ??
+    measures.at(0);
   return item && grouping && { item, grouping, measure };
 }

@@ -38,19 +38,19 @@ export class Supervisor {
     return this.engine;
   }
 
-  /** A session for our own code, which is asked for no password. */
-  async connectLocally(settings?: Record<string, string>): Promise<LocalClient> {
+  /** A session for our own code, which is asked for no password. `readOnly` is as on a read-only server. */
+  async connectLocally(settings?: Record<string, string>, access: { readOnly?: true } = {}): Promise<LocalClient> {
     const { LocalClient } = await import('./local-client.ts');
-    return LocalClient.open((stream) => this.serve(stream, true), settings);
+    return LocalClient.open((stream) => this.serve(stream, { ...access, verifier: undefined }), settings);
   }
 
   /** A client that comes during a restart waits for it. */
-  serve(socket: Duplex, isLocal = false): void {
+  serve(socket: Duplex, overrides?: Partial<Engine>): void {
     socket.on('error', () => {});
     const client = this.engine
       .then(
         (engine) =>
-          socket.destroyed ? undefined : serveClient(socket, isLocal ? { ...engine, verifier: undefined } : engine),
+          socket.destroyed ? undefined : serveClient(socket, overrides ? { ...engine, ...overrides } : engine),
         () => void socket.destroy(),
       )
       .finally(() => this.clients.delete(client));

@@ -39,10 +39,11 @@ async function example(supervisor: Supervisor): Promise<string> {
 }
 
 export async function welcomeText(
-  { host, port }: { host: string; port: number },
+  { host, port, webUrl }: { host: string; port: number; webUrl?: string },
   supervisor: Supervisor,
 ): Promise<string> {
   const address = host === '0.0.0.0' || host === '::' ? 'localhost' : host;
   const connecting = `\nConnect from another terminal:\n\n  psql -h ${address} -p ${port}\n`;
-  return connecting + (await example(supervisor).catch(() => ''));
+  const exploring = webUrl ? `\nExplore in a browser:\n\n  ${webUrl}\n` : '';
+  return exploring + connecting + (await example(supervisor).catch(() => ''));
 }

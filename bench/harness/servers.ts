@@ -2,6 +2,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import type pg from 'pg';
+import type { Browser } from 'playwright-core';
 
 export interface Server {
   readonly port: number;
@@ -11,7 +12,7 @@ export interface Server {
 
 export interface Trendwise extends Server {
   readonly child: ChildProcess;
-  readonly logs: readonly { level: number; msg: string; stack?: string }[];
+  readonly logs: readonly { level: number; msg: string; stack?: string; url?: string }[];
   /** The client is closed with the server. */
   connect(): Promise<pg.Client>;
 }
@@ -41,13 +42,26 @@ interface Support {
   dial(port: number): Promise<WireClient>;
   openSession(port: number): Promise<WireClient>;
   readonly RAW_TEXT: pg.CustomTypesConfig;
+  startChromium(): Promise<Browser>;
+  readonly hasChromium: boolean;
 }
 
 const load = (name: string): Promise<object> => import(new URL(`../../test/support/${name}`, import.meta.url).href);
-const modules = await Promise.all(['server.ts', 'postgres.ts', 'clickhouse.ts', 'wire-client.ts'].map(load));
+const modules = await Promise.all(
+  ['server.ts', 'postgres.ts', 'clickhouse.ts', 'wire-client.ts', 'browser.ts'].map(load),
+);
 
-export const { startTrendwise, startPostgres, hasPostgres, startClickHouse, dial, openSession, RAW_TEXT }: Support =
-  Object.assign({}, ...modules);
+export const {
+  startTrendwise,
+  startPostgres,
+  hasPostgres,
+  startClickHouse,
+  dial,
+  openSession,
+  RAW_TEXT,
+  startChromium,
+  hasChromium,
+}: Support = Object.assign({}, ...modules);
 
 /** The most bytes that the server has had resident since it started. Only Linux tells. */
 export function peakMemory({ child }: Trendwise): number | undefined {

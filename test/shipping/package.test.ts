@@ -13,7 +13,10 @@ const { folder, save } = scratchFolder();
 
 /** Runs a server's command, and hands `work` a client and the output up to the line that matches `last`. */
 async function serving(args, cwd, last, work) {
-  const child = spawn(process.execPath, [...args, '--port', '0'], { cwd, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [...args, '--port', '0', '--web-port', '0'], {
+    cwd,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   const closed = once(child, 'exit');
   try {
     let output = '';
@@ -31,7 +34,7 @@ async function serving(args, cwd, last, work) {
   }
 }
 
-it('serves a COMPARE and the catalog from the packed files, with only the declared dependencies', async () => {
+it('serves a COMPARE, the catalog and the explorer from the packed files, with only the declared dependencies', async () => {
   const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
   // npm pack runs `prepare` whatever it is told, which would rebuild dist/ under the other tests.
   save('source/package.json', JSON.stringify({ ...manifest, scripts: {} }));
@@ -45,18 +48,28 @@ it('serves a COMPARE and the catalog from the packed files, with only the declar
   }
   save('visits.csv', 'shop,day,n\nA,1,1\nA,2,2\nB,1,4\nB,2,6\n');
 
-  await serving([join('package', manifest.bin.trendwise), 'visits.csv'], folder, /listening/, async (client) => {
+  const command = [join('package', manifest.bin.trendwise), 'visits.csv'];
+  const oneQuery = [...command, '-c', 'SELECT sum(n) FROM visits', '--format', 'csv'];
+  expect(execFileSync(process.execPath, oneQuery, { cwd: folder, encoding: 'utf8' })).toBe('sum\n13\n');
+
+  await serving(command, folder, /listening/, async (client, output) => {
     const pairs = await client.query(
       'SELECT * FROM visits COMPARE [shop AS a <-> shop AS b] [day, SUM(n)] USING SUM OVER DIFF(2) WHERE a < b',
     );
     expect(pairs.rows).toEqual([{ a: 'A', b: 'B', score: 25 }]);
     const tables = await client.query("SELECT tablename FROM pg_tables WHERE schemaname = 'public'");
     expect(tables.rows).toEqual([{ tablename: 'visits' }]);
+
+    const [, url] = /"url":"(.*?)"/.exec(output);
+    expect(await (await fetch(`${url}page.js`)).text()).toContain('Clearly different');
+    const asking = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"name":"visits"}' };
+    expect((await (await fetch(`${url}api/table`, asking)).json()).guess).toMatchObject({ item: 'shop' });
   });
 });
 
 it('starts the demo on the real flights, and answers the queries that it prints', () =>
   serving(['--import', 'tsx', 'bench/demo.ts'], ROOT, /Ctrl-C/, async (client, output) => {
+    expect(output).toMatch(/Explore in a browser:\s+http:\/\/127\.0\.0\.1:\d+\//);
     expect(output).toContain(`psql -h 127.0.0.1 -p ${client.port}`);
     const [plain, drawn] = output.match(/SELECT[^;]*;/g);
     const [first] = (await client.query(plain)).rows;
