@@ -6,7 +6,7 @@ import { explainMistake, parseWithClauses } from './compare/splice.ts';
 import { SqlError } from './errors.ts';
 import { parseWithFileNames } from './file-names.ts';
 import { parsePlain } from './parse-plain.ts';
-import { parseWithQuotedQueries } from './quoted-query.ts';
+import { parseWithQuotedQueries, type Unquoted } from './quoted-query.ts';
 import { Tokens } from './tokens.ts';
 import { markUnpivotedTables } from './unpivot.ts';
 
@@ -16,10 +16,11 @@ const SHORT_TEXT = 10_000;
 export interface Statement {
   /** Its locations are byte offsets into the whole text given to `parse`. */
   readonly ast: Node;
-  /** The statement as typed, without the semicolon, and with a subquery for each `query()`. */
+  /** The statement as typed, without the semicolon. */
   readonly text: string;
   /** The byte offset of `text`. */
   readonly location: number;
+  readonly unquoted?: Unquoted;
 }
 
 function parseClauses(tokens: Tokens): RawStmt[] {

@@ -6,7 +6,18 @@ import { fail, SqlError, unsupported } from './errors.ts';
 import { tooDeep } from './parse-plain.ts';
 import { type Token, Tokens } from './tokens.ts';
 
-type Parser<Parsed> = (text: string) => Parsed[];
+/** A statement's text with a subquery for each call, for a parser other than ours. */
+export interface Unquoted {
+  readonly text: string;
+  /** Maps a byte offset in the whole text, so changed, to that in the text as typed. */
+  typedOffset(offset: number): number;
+}
+
+interface Parsed {
+  readonly ast: Node;
+  readonly text: string;
+  readonly unquoted?: Unquoted;
+}
 
 /** Each level costs two more parses. */
 const MAX_NESTING = 16;
@@ -32,7 +43,7 @@ function typedOffsets({ text, start }: Token, bytes: Buffer, length: number): nu
 }
 
 /** Parses, with `move` applied to every location in the trees, or to that of the error. */
-function relocated<Parsed extends { ast: Node }>(parse: () => Parsed[], move: (offset: number) => number): Parsed[] {
+function relocated<T extends Parsed>(parse: () => T[], move: (offset: number) => number): T[] {
   try {
     const statements = parse();
     const located = new Set<{ location: number }>();
@@ -59,11 +70,11 @@ function withoutSemicolons(select: string): Buffer {
 }
 
 /** Parses with a subquery in place of each call. Locations are those of the text as typed. */
-export function parseWithQuotedQueries<Parsed extends { ast: Node }>(
+export function parseWithQuotedQueries<T extends Parsed>(
   text: string,
-  parse: Parser<Parsed>,
+  parse: (text: string) => T[],
   room = MAX_NESTING,
-): Parsed[] {
+): T[] {
   const statements = parse(text);
   const ranges = /query/i.test(text) ? statements.flatMap(({ ast }) => findAll('RangeFunction', ast)) : [];
   const calls = ranges.flatMap((range) => callOf(range) ?? []);
@@ -96,8 +107,10 @@ export function parseWithQuotedQueries<Parsed extends { ast: Node }>(
     unquoted.write('\n', literal.end - 1);
     for (const [at, typed] of offsets.entries()) shifts[offsets[0] + at] = typed - offsets[0] - at;
   }
-  return relocated(
-    () => parseWithQuotedQueries(unquoted.toString(), parse, room - 1),
-    (offset) => offset + shifts[offset],
-  );
+  const move = (offset: number): number => offset + shifts[offset];
+  return relocated(() => parseWithQuotedQueries(unquoted.toString(), parse, room - 1), move).map((parsed, index) => {
+    const inner = parsed.unquoted ?? { text: parsed.text, typedOffset: (offset: number) => offset };
+    const typedOffset = (offset: number): number => move(inner.typedOffset(offset));
+    return { ...parsed, text: statements[index].text, unquoted: { text: inner.text, typedOffset } };
+  });
 }

@@ -55,6 +55,7 @@ describe.each(Object.entries(QUOTINGS))('query() in %s', (_, quote) => {
 
   it.each([
     ['42703', "SELECT 'é', 'it''s', ^nope FROM sales"],
+    ['42703', "SELECT 'é' FROM query('SELECT ''é'', ^nope FROM pg_class') q"],
     ['42601', "SELECT 'é', 'it''s' FROM ^WHERE"],
     ['42601', "SELECT 'é' FROM sales WHERE ^'open"],
     ['42601', PAIRS.replace('USING SUM OVER DIFF(2)', 'USING ^COSIN')],
@@ -87,6 +88,7 @@ it('stands in SQL views, writes, prepared statements and cursors', async () => {
   for (const sql of ['TABLE kept ORDER BY 1, 2', 'EXECUTE ready', 'FETCH ALL open', 'TABLE shown']) {
     expect(await rowsOf(sql), sql).toEqual(expected);
   }
+  expect(await rowsOf('SELECT statement FROM pg_prepared_statements')).toEqual([[`PREPARE ready AS ${all}`]]);
   await client.query('ALTER TABLE sales RENAME TO orders');
   expect(await rowsOf('TABLE shown')).toEqual(expected);
   expect(await failureOf('DROP TABLE orders')).toMatchObject({ code: '2BP01' });

@@ -47,7 +47,8 @@ export class Mirror {
 
   async ask(session: SessionCatalog, question: Question, context: QueryContext): Promise<Answer> {
     const { statement, parameterTypes, binding } = question;
-    const { text, location } = statement;
+    const { location, unquoted } = statement;
+    const { text } = unquoted ?? statement;
     const { signal } = context;
     this.start();
     const { sources } = this.catalog.options;
@@ -66,8 +67,11 @@ export class Mirror {
         needsWhole: dumps,
       };
     });
-    const locate = (position: number): number | undefined =>
-      location < 0 ? undefined : location + Buffer.byteLength([...text].slice(0, position - 1).join(''));
+    const locate = (position: number): number | undefined => {
+      if (location < 0) return undefined;
+      const offset = location + Buffer.byteLength([...text].slice(0, position - 1).join(''));
+      return unquoted?.typedOffset(offset) ?? offset;
+    };
     try {
       return readAnswer(messages, binding?.resultFormats ?? [], locate);
     } catch (error) {
