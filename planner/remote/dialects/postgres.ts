@@ -81,7 +81,7 @@ export function postgresDialect(hasCollations: boolean): Dialect {
     key: (sql) => ({ groupBy: sql, value: sql }),
     sortKey(sql, type) {
       const key = ordered(sql, type);
-      return key ? [key] : [];
+      return key === undefined ? [] : [key];
     },
     padded: (sql) => sql,
     output: (sql, { kind }) => (kind === 'float4' ? `${sql}::float8` : sql),
