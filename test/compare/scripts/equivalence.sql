@@ -4,8 +4,8 @@ CREATE TABLE spans (k interval, g int, v int);
 INSERT INTO spans VALUES ('1 day', 1, 1), ('24 hours', 1, 10), ('2 days', 1, 100);
 CREATE TABLE outlets (id int PRIMARY KEY);
 INSERT INTO outlets VALUES (1), (2);
-CREATE TABLE orders (shop int, g int, v int, n int);
-INSERT INTO orders VALUES (1, 1, 10, 1), (2, 1, 5, 1), (99, 1, 1, 0);
+CREATE TABLE tickets (shop int, g int, v int, n int);
+INSERT INTO tickets VALUES (1, 1, 10, 1), (2, 1, 5, 1), (99, 1, 1, 0);
 CREATE TABLE prices AS SELECT k, d AS day, d % 7 AS dow, (CASE k WHEN 'flat' THEN 19.99 ELSE 10 + d END)::numeric(10,2) AS price, n
 FROM (VALUES ('flat'), ('up')) z (k), generate_series(1, 28) d, generate_series(1, 200) n WHERE n <= 100 + d * d % 97;
 
@@ -30,14 +30,14 @@ SELECT score FROM spans COMPARE [k AS a <-> k AS b] [g, sum(v)] USING SUM OVER D
 
 -- The join drops the row that divides by zero.
 -- not: R1
-SELECT a, b, score FROM orders JOIN outlets ON shop = id COMPARE [id AS a <-> id AS b] [g, sum(v / n)] USING SUM OVER DIFF(1) WHERE a < b;
+SELECT a, b, score FROM tickets JOIN outlets ON shop = id COMPARE [id AS a <-> id AS b] [g, sum(v / n)] USING SUM OVER DIFF(1) WHERE a < b;
 
 -- The row that overflows joins nothing.
 -- not: R5
 SELECT x.k, y.k, sum(abs(x.v * 2 - y.v * 2)) FROM three x JOIN three y ON x.g = y.g AND x.k < y.k GROUP BY 1, 2 ORDER BY 1, 2;
 
 -- fires: R5
-SELECT x.shop, y.shop, sum(abs(x.v * 2 - y.v * 2)) FROM orders x JOIN orders y ON x.g = y.g AND x.shop < y.shop GROUP BY 1, 2 ORDER BY 1, 2;
+SELECT x.shop, y.shop, sum(abs(x.v * 2 - y.v * 2)) FROM tickets x JOIN tickets y ON x.g = y.g AND x.shop < y.shop GROUP BY 1, 2 ORDER BY 1, 2;
 
 -- A constant trend stays constant when its averages are made from parts.
 SELECT grouping_name, round(score::numeric, 6) FROM prices COMPARE [k AS a <-> k AS b] [(day, avg(price)), (dow, avg(price))]
