@@ -9,6 +9,7 @@ import { type Findings, Report, summaryText, tablesText } from './harness/report
 import { THREADS } from './harness/stage.ts';
 import type { Suite } from './harness/suite.ts';
 import { ablation } from './suites/ablation.ts';
+import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
 import { cache, merging, options, rewrite } from './suites/features.ts';
 import { headline, queries } from './suites/flights.ts';
@@ -18,7 +19,20 @@ import { peer } from './suites/peer.ts';
 import { latency, stream } from './suites/server.ts';
 import { trends, views } from './suites/sweeps.ts';
 
-const USUAL = { headline, queries, rewrite, merging, options, cache, noise, threads, trends, latency, stream };
+const USUAL = {
+  headline,
+  queries,
+  rewrite,
+  merging,
+  options,
+  bars: errorBars,
+  cache,
+  noise,
+  threads,
+  trends,
+  latency,
+  stream,
+};
 const FULL_ONLY = { peer, explorer, paper: paperFlights, ablation, views, star, shapes, segments };
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 

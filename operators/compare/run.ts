@@ -10,7 +10,7 @@ import { basicPlan, basicSql, scoreCall } from './basic.ts';
 import type { CompareHost } from './host.ts';
 import { type Pairing, pairingOf } from './job.ts';
 import { noPairNotice } from './output/no-pair.ts';
-import { countNonFinite, thinOverlapNotice } from './output/notices.ts';
+import { bestPairNotice, countNonFinite } from './output/notices.ts';
 import { Output } from './output/output.ts';
 import { type Head, readHead } from './output/pair-buffer.ts';
 import { Survivors } from './output/survivors.ts';
@@ -124,6 +124,6 @@ export async function runCompare(compare: Compare, host: CompareHost): Promise<C
   const advice =
     compare.advice ??
     (head.count === 0 ? noPairNotice(compare, obtained.trends, pairing) : undefined) ??
-    (isRanked ? thinOverlapNotice(compare, pairing, head) : undefined);
+    (isRanked ? bestPairNotice(compare, obtained, pairing, head) : undefined);
   return { sql: output.query(head, start), nonFinite, advice };
 }

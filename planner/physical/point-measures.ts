@@ -15,7 +15,7 @@ import { plainAggregateOf } from '../resolve/error-bars.ts';
 import { FLOAT8, INT8, withNetSums } from './float-sums.ts';
 
 /** An average of fewer values says too little of their spread to get an error bar. */
-const FEWEST_AVERAGED = 5;
+export const FEWEST_AVERAGED = 5;
 const INTEGERS: readonly number[] = [OID.int2, OID.int4, OID.int8];
 
 /** The statistics have no `text`, which keeps them out of EXPLAIN's summary. */

@@ -5,7 +5,15 @@ import type { Trendset } from '../../../planner/physical/trendsets.ts';
 import type { Points } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import type { CompareHost } from '../host.ts';
-import { type Axis, range, type TrendColumn, type Trends, type TrendTable, type ViewTrends } from '../trends/trends.ts';
+import {
+  type Axis,
+  range,
+  type Support,
+  type TrendColumn,
+  type Trends,
+  type TrendTable,
+  type ViewTrends,
+} from '../trends/trends.ts';
 import { type CodedRows, readCoded } from './coded.ts';
 import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
@@ -109,7 +117,7 @@ async function supportOf(
   { trend, value, trendCount }: Points,
   counts: Float64Array,
   slicer: TimeSlicer,
-): Promise<ViewTrends['support']> {
+): Promise<Support> {
   const [points, rows] = [new Int32Array(trendCount), new Float64Array(trendCount)];
   await slicer.blocks(value.length, (from, to) => {
     for (let i = from; i < to; i++) {

@@ -27,13 +27,19 @@ export interface Axis {
   readonly order: Int32Array;
 }
 
+/** By trend: its points, and the rows that they rest on. */
+export interface Support {
+  readonly points: Int32Array;
+  readonly rows: Float64Array;
+}
+
 export interface ViewTrends {
   readonly axis: Axis;
   readonly points: Points;
   /** The trend of each point that was dropped for being NaN or infinite. */
   readonly nonFinite: readonly number[];
-  /** For an average without error bars: by trend, its points and the values that they rest on. */
-  readonly support?: { readonly points: Int32Array; readonly rows: Float64Array };
+  /** Only for an average without error bars. */
+  readonly support?: Support;
 }
 
 /** What a COMPARE's group-bys yield. The points last as long as the statement, unless they are `copied`. */
