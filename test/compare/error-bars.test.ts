@@ -172,6 +172,25 @@ describe('error bars', () => {
     expectRows(await margins(spoilt, sides, views), await margins('small', sides, views));
   });
 
+  it.each([
+    [
+      'city AS a <-> city AS b',
+      'concat(day, x, q), avg(q)',
+      'details',
+      /left has the 5 values .* \| .*coarser.*margin/,
+    ],
+    [
+      'OVERALL <-> (cents = 100020) AS b',
+      'q, count(*)',
+      'min_rows = 30',
+      /right has the 30 rows .* \| .*lower min_rows/,
+    ],
+    ['PATTERN(1, 2) <-> city AS b', 'month, avg(q)', 'min_rows = 300', /right has the 300 rows/],
+  ])('say when the groups of %s are too small for a pair', async (sides, view, options, said) => {
+    const sql = `SELECT * FROM small COMPARE [${sides}] [${view}] ${AT_LEAST} WITH (${options})`;
+    expect(await noticesOf(sql)).toEqual([expect.stringMatching(said)]);
+  });
+
   it('take their options from parameters, and keep them in a SQL view', async () => {
     const sql = (options) =>
       `SELECT * FROM small ${PAIRS} [month, avg(x)] ${AT_LEAST} WITH (${options}, details) ORDER BY a, b`;

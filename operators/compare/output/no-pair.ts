@@ -1,8 +1,10 @@
 // Why a COMPARE has no pair, or only pairs that barely overlap, and what would give it more.
 import type { Node } from '@pgsql/types';
-import type { Compare, Side, View } from '../../../planner/logical.ts';
+import { type Compare, hasErrorBars, type Side, type View } from '../../../planner/logical.ts';
 import { leastOverlap } from '../../../planner/overlap.ts';
+import { FEWEST_AVERAGED } from '../../../planner/physical/point-measures.ts';
 import { instantiate } from '../../../planner/physical/trendsets.ts';
+import { plainAggregateOf } from '../../../planner/resolve/error-bars.ts';
 import { as } from '../../../sql/ast.ts';
 import { allOf, asBinary, conjuncts, functionName } from '../../../sql/build.ts';
 import type { Notice } from '../../../sql/errors.ts';
@@ -91,7 +93,7 @@ function unmatched(condition: Node): Notice {
 
 const NO_TREND: Notice = {
   message: 'COMPARE has no pair: its input has no trend',
-  hint: 'A point needs a row whose items, grouping and measure are not NULL, and as many rows as min_rows asks.',
+  hint: 'A point needs a row whose items, grouping and measure are not NULL.',
 };
 
 function emptySide(compare: Compare, { restrictions, filters }: Side): Notice | undefined {
@@ -100,6 +102,30 @@ function emptySide(compare: Compare, { restrictions, filters }: Side): Notice | 
   const fixed = instantiate(allOf(restrictions), compare, ({ expression }) => expression.node);
   const condition = allOf([fixed, compare.written.where]);
   return condition ? unmatched(condition) : NO_TREND;
+}
+
+/** The groups of a whole side may be too small to give a point. */
+function tooFewRows({ scorer, options, views }: Compare, trends: Trends, { left, right }: Pairing): Notice | undefined {
+  const { minRows = 1, margin } = options;
+  const isAveraged =
+    hasErrorBars(scorer) && !margin && views.every(({ measure }) => plainAggregateOf(measure) === 'avg');
+  if (!isAveraged && minRows === 1) return undefined;
+  // A pattern is the last trend, and has no points here.
+  const { trendCount } = trends.views[0].points;
+  const hasPoint = new Uint8Array(trends.count).fill(1, trendCount);
+  for (const { points } of trends.views) {
+    for (let i = 0; i < points.value.length; i++) if (!Number.isNaN(points.value[i])) hasPoint[points.trend[i]] = 1;
+  }
+  const side = [left, right].findIndex((members) => !members.some((trend) => hasPoint[trend]));
+  if (side < 0) return undefined;
+  const [need, cure] =
+    isAveraged && minRows <= FEWEST_AVERAGED
+      ? [`${FEWEST_AVERAGED} values that the error bar of an average needs`, 'give a margin of your own, or use DIFF']
+      : [`${minRows} rows with a value that min_rows asks for`, 'or lower min_rows'];
+  return {
+    message: `COMPARE has no pair: no group on the ${side === 0 ? 'left' : 'right'} has the ${need}`,
+    hint: `Choose a coarser grouping, ${cure}.`,
+  };
 }
 
 function tooFewShared(compare: Compare, pairing: Pairing): Notice | undefined {
@@ -127,6 +153,8 @@ export function noPairNotice(compare: Compare, trends: Trends, pairing: Pairing)
   if (compare.plain) return undefined;
   if (left.length === 0 || right.length === 0)
     return emptySide(compare, left.length === 0 ? compare.left : compare.right);
+  const small = tooFewRows(compare, trends, pairing);
+  if (small) return small;
   if (trends.views.every(({ points }) => points.value.every(Number.isNaN))) return NO_TREND;
   const isFiltered = compare.left.filters.length + compare.right.filters.length > 0;
   if (trends.count === 1 && !isFiltered) {
