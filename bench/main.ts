@@ -11,7 +11,7 @@ import type { Suite } from './harness/suite.ts';
 import { ablation } from './suites/ablation.ts';
 import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
-import { cache, merging, options, rewrite } from './suites/features.ts';
+import { cache, general, merging, options, rewrite } from './suites/features.ts';
 import { headline, queries } from './suites/flights.ts';
 import { noise, segments, threads } from './suites/pairs.ts';
 import { paperFlights, shapes, star } from './suites/paper.ts';
@@ -33,7 +33,7 @@ const USUAL = {
   latency,
   stream,
 };
-const FULL_ONLY = { peer, explorer, paper: paperFlights, ablation, views, star, shapes, segments };
+const FULL_ONLY = { peer, general, explorer, paper: paperFlights, ablation, views, star, shapes, segments };
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 
 const RESULTS = `${CACHE}results.json`;

@@ -1,6 +1,7 @@
 import type { Node } from '@pgsql/types';
 import type { Notice } from '../sql/errors.ts';
 import type { Column } from '../sql/types.ts';
+import type { Formula } from './formula.ts';
 import type { Overlap } from './overlap.ts';
 import type { Shaping, WorkerScorer } from './scorer.ts';
 
@@ -46,7 +47,8 @@ export interface View {
 
 export const STAR_VALUES = { least: 2, most: 500 };
 
-export type ScorerCall = WorkerScorer | { readonly kind: 'general'; readonly call: Node };
+export type ScorerCall =
+  Exclude<WorkerScorer, Formula> | { readonly kind: 'general'; readonly call: Node; readonly formula?: Formula };
 
 export function hasErrorBars(scorer: ScorerCall): boolean {
   return scorer.kind === 'diff' && scorer.bound !== undefined;

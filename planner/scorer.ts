@@ -1,10 +1,12 @@
 import type { DiffBound, Fold } from '../sql/compare/ast.ts';
+import type { Formula } from './formula.ts';
 
 /** A scorer that the workers run. */
 export type WorkerScorer =
   /** With a `bound`, it is DIFF_AT_LEAST or DIFF_AT_MOST. */
   | { readonly kind: 'diff'; readonly fold: Fold; readonly power: number; readonly bound?: DiffBound }
-  | { readonly kind: 'named'; readonly name: string; readonly args: readonly number[] };
+  | { readonly kind: 'named'; readonly name: string; readonly args: readonly number[] }
+  | Formula;
 
 /** What the planner knows of a named scorer. */
 export interface ScorerSignature {

@@ -103,3 +103,21 @@ export async function cache({ report }: Run): Promise<void> {
     }
   });
 }
+
+export async function general({ report }: Run): Promise<void> {
+  await withFlights(async (stage) => {
+    const work = 'routes by week, top 5 by a general scorer';
+    const sql = `SELECT a, b, score FROM flights COMPARE [route AS a <-> route AS b] [week, AVG(delay)]
+      USING AVG OVER (abs(lhs - rhs) / (abs(lhs) + abs(rhs) + 1)) WHERE a < b ORDER BY score DESC LIMIT ${K}`;
+    const { plain, workers, duckdb } = await race({
+      plain: await stage.trendwise(compareSql(ROUTES, 'farthest')),
+      workers: await stage.trendwise(sql),
+      duckdb: await stage.trendwise(sql, { operator: false }, 60_000),
+    });
+    report.sameRows(work, K, { duckdb, workers });
+    report
+      .table('The general scorer', ['work', 'in the workers', 'in DuckDB', 'farthest 5 by day'])
+      .push([work, duration(workers), duration(duckdb), duration(plain)]);
+    report.atMost(work, 3, 'the farthest 5 by day', workers, plain);
+  });
+}

@@ -1,6 +1,6 @@
 /**
  * The paper's basic plan, in DuckDB: the views' points in one relation, joined to itself on the grouping, and aggregated
- * for each pair. It serves the general scorer, and DIFF when `trendwise.operator` is off.
+ * for each pair. It serves a general scorer that has no formula, and all that SQL can spell when `trendwise.operator` is off.
  */
 
 import type { Node } from '@pgsql/types';

@@ -31,7 +31,7 @@ export interface CompareResult {
 /** The basic plan has neither lags nor typical trends. */
 export function usesOperator({ scorer, options, typical }: Compare, switches: Switches): boolean {
   if (options.maxLag || typical) return true;
-  return scorer.kind === 'named' || (scorer.kind === 'diff' && switches.operator);
+  return scorer.kind === 'named' || (switches.operator && (scorer.kind === 'diff' || scorer.formula !== undefined));
 }
 
 function statsLines({ pairs, pruned, scored, workers }: PairStats, time: string): string[] {
@@ -72,7 +72,10 @@ async function starter(compare: Compare, pairing: Pairing, host: CompareHost): P
   const { scorer } = compare;
   const { runtime, signal } = host.context;
   const score = usesOperator(compare, host.context.switches) ? undefined : scoreCall(scorer);
-  if (!score) return () => watched(runtime.pairs.run({ ...pairing, scorer: scorer as WorkerScorer }, signal), host);
+  if (!score) {
+    const job = { ...pairing, scorer: (scorer.kind === 'general' ? scorer.formula : scorer) as WorkerScorer };
+    return () => watched(runtime.pairs.run(job, signal), host);
+  }
   const sql = await basicSql(pairing, score, host);
   host.report(() => [`DuckDB: ${sql}`]);
   const start = await basicPlan(sql, score, host);

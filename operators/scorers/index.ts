@@ -1,5 +1,5 @@
 // The scorers that run in the workers, a file each. Each scores two trends' common points, and may say how its score
-// follows a distance (scorer.ts), by which pairs are pruned.
+// follows a distance (scorer.ts), by which pairs are pruned. A general scorer is compiled instead (formula/).
 import type { ScorerSignature } from '../../planner/scorer.ts';
 import { fail } from '../../sql/errors.ts';
 import { correlation } from './correlation.ts';

@@ -10,12 +10,14 @@ import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
 import { print } from '../../sql/print.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
+import { formulaOf } from '../formula.ts';
 import {
   type Compare,
   type Expression,
   hasErrorBars,
   type Item,
   type Measure,
+  type ScorerCall,
   type Side,
   type View,
 } from '../logical.ts';
@@ -142,13 +144,14 @@ function requireDistinct(
   }
 }
 
-function checkGeneralScorer(call: Node, scope: CompareScope, bindings: Bindings): void {
+function bindGeneralScorer(call: Node, scope: CompareScope, bindings: Bindings): ScorerCall {
   const location = locationOf(call) ?? -1;
   scope.bindOver(call, POINT_COLUMNS);
   if (!isAggregate(functionName(call) ?? '')) {
     fail('grouping_error', `${functionName(call)} is not an aggregate function`, location);
   }
   requireNumeric(bindings.value(call).type, 'the score', location);
+  return { kind: 'general', call, formula: formulaOf(call, bindings) };
 }
 
 export function resolveCompare(
@@ -172,8 +175,8 @@ export function resolveCompare(
     ...keys.map((term) => [term, expressionOf(term.expr, term.text, bindings)] as const),
     ...namedViews.map(({ measure }) => [measure, resolveMeasure(measure, scope, bindings)] as const),
   ]);
-  const scorer = resolveScorer(clause.scorer, scorers);
-  if (scorer.kind === 'general') checkGeneralScorer(scorer.call, scope, bindings);
+  const written = resolveScorer(clause.scorer, scorers);
+  const scorer = written.kind === 'general' ? bindGeneralScorer(written.call, scope, bindings) : written;
   const options = resolveOptions(clause.options, scorer, groupings.some(isStar), (value) =>
     resolveMeasure(
       { expr: named.expand(value), text: print(value), location: locationOf(value) ?? -1 },

@@ -1,6 +1,7 @@
 // Exact scores of the pairs in a workspace's list, for the searches that need more than a pair's one score: at any lag,
 // in either layout, and by a kernel where the scorer has one.
 import type { WorkerScorer } from '../../../planner/scorer.ts';
+import { fail } from '../../../sql/errors.ts';
 import { FOLD_CODES } from '../../kernels/kernels.ts';
 import { diffScorer } from '../../scorers/diff.ts';
 import { createScorer } from '../../scorers/index.ts';
@@ -19,6 +20,7 @@ export interface ScoringPlan {
 }
 
 export function scorerOf(scorer: WorkerScorer): Scorer {
+  if (scorer.kind === 'formula') fail('internal_error', 'a general scorer has neither lags nor typical trends');
   return scorer.kind === 'diff' ? diffScorer(scorer.fold, scorer.power) : createScorer(scorer.name, scorer.args);
 }
 

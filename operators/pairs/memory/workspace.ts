@@ -26,7 +26,7 @@ export class Workspace {
   readonly pairScores: Float64Array;
   /** The rest of the thread's scratch space, for a kernel's own use. */
   readonly spareAt: number;
-  private readonly memory: WebAssembly.Memory;
+  readonly memory: WebAssembly.Memory;
   private buffer: ArrayBufferLike;
 
   constructor({ module, memory, thread }: WorkspaceSetup) {

@@ -78,7 +78,12 @@ export class DenseScan implements PairScan {
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, view.minOverlap, fold, power);
     if (scorer.kind === 'diff' && scorer.bound) kernels.bindMargins(marginsOf(layout).at, MARGIN_SIGNS[scorer.bound]);
 
-    const count = this.keepContenders(this.filters.listSurvivors(leaf, node, pairs));
+    const listed = this.filters.listSurvivors(leaf, node, pairs);
+    if (view.formula) {
+      view.formula.offerListed(listed);
+      return;
+    }
+    const count = this.keepContenders(listed);
     if (count === 0) return;
     if (view.lags) {
       view.scoreLagged(view.lags, count);

@@ -6,7 +6,7 @@ import type { WorkerScorer } from '../../../planner/scorer.ts';
 import type { Switches } from '../../../planner/switches.ts';
 import { diffGeometry } from '../../scorers/diff.ts';
 import { createScorer } from '../../scorers/index.ts';
-import type { Geometry, Window } from '../../scorers/scorer.ts';
+import type { Geometry, Scorer, Window } from '../../scorers/scorer.ts';
 import type { PairCondition, PairJob } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
@@ -92,21 +92,23 @@ export function pairsOf(plan: JobPlan, rows: number, columns: number): number {
   return plan.triangle ? (rows * rows + (plan.diagonal ? rows : -rows)) / 2 : rows * columns;
 }
 
+function namedScorer(scorer: WorkerScorer): Scorer | undefined {
+  return scorer.kind === 'named' ? createScorer(scorer.name, scorer.args) : undefined;
+}
+
 export function geometryOf(scorer: WorkerScorer): Geometry | undefined {
   if (scorer.kind === 'diff') return diffGeometry(scorer.fold, scorer.power, scorer.bound);
-  return createScorer(scorer.name, scorer.args).geometry;
+  return namedScorer(scorer)?.geometry;
 }
 
 export function extremesOf(scorer: WorkerScorer): Window | undefined {
-  return scorer.kind === 'diff' ? { low: 0, high: Infinity } : createScorer(scorer.name, scorer.args).extremes;
+  return scorer.kind === 'diff' ? { low: 0, high: Infinity } : namedScorer(scorer)?.extremes;
 }
 
 /** Costly pairs get smaller tiles, so that a worker is never held for long. */
 export function leafSizeOf({ scorer, maxLag = 0 }: Pick<PairJob, 'scorer' | 'maxLag'>, keyCount: number): number {
   const lags = 1 + 2 * Math.min(maxLag, keyCount);
   const runner =
-    scorer.kind === 'diff'
-      ? 1
-      : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(createScorer(scorer.name, scorer.args).pointCost ?? 1, keyCount);
+    scorer.kind === 'diff' ? 1 : KERNEL_STEPS_PER_SCRIPT_STEP * Math.min(namedScorer(scorer)?.pointCost ?? 1, keyCount);
   return Math.max(1, Math.min(LEAF, 2 ** Math.round(Math.log2(TILE_STEPS / (runner * keyCount * lags)) / 2)));
 }

@@ -62,6 +62,12 @@ export class ScoreSink implements ScoreLimits {
     if (orders & BACKWARD) this.keep(view, column, row, score, this.plan.swapped ? lag : mirroredLag);
   }
 
+  /** For a score that holds only in this order of the two trends, which the conditions allow. */
+  offerOneWay(view: number, row: number, column: number, score: number): void {
+    this.aim(row);
+    if (score >= this.low && score <= this.high) this.keep(view, row, column, score, 0);
+  }
+
   /** Whether the row's k-th pair has the best score that there is, so that only tie-breaks can displace it. */
   isSaturated(row: number): boolean {
     return this.heaps?.findRival(this.heaps.partitionOf(row), this.best) ?? false;

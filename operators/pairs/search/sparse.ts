@@ -196,7 +196,8 @@ export class SparseScan implements PairScan {
       view.workspace.pairRows[0] = row;
       view.workspace.pairColumns[0] = column;
       view.scoreLagged(view.lags, 1);
-    } else if (scorer.kind === 'named') view.scoreNamed(row, column);
+    } else if (view.formula) view.formula.offer(row, column);
+    else if (scorer.kind === 'named') view.scoreNamed(row, column);
     else {
       sink.tally[SCORED]++;
       sink.offer(view.plan.index, row, column, score);

@@ -7,6 +7,7 @@ import type { Measurements, MeasuringPlan } from '../bounds/features.ts';
 import { RunBounds } from '../bounds/runs.ts';
 import type { Space } from '../bounds/space.ts';
 import { ClosestLags } from '../exact/closest-lags.ts';
+import { FormulaScores } from '../exact/formula-scores.ts';
 import type { FiltersPlan } from '../filters/plan.ts';
 import { CommonPoints, type MatrixLayout } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
@@ -58,6 +59,7 @@ export class ScanView {
   readonly bounded?: Bounded;
   readonly runs?: RunBounds;
   readonly lags?: ClosestLags;
+  readonly formula?: FormulaScores;
   private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: ScoreLimits };
 
   constructor(workspace: Workspace, job: JobPlan, plan: ViewPlan, sink: ScoreSink) {
@@ -85,6 +87,8 @@ export class ScanView {
     if (job.maxLag > 0) {
       const scoring = { layout: plan.layout, scorer: job.scorer, minOverlap: this.minOverlap, halt: job.halt };
       this.lags = new ClosestLags(workspace, scoring, job.maxLag);
+    } else if (job.scorer.kind === 'formula') {
+      this.formula = new FormulaScores(this, job.scorer);
     } else if (job.scorer.kind === 'named') {
       this.named = {
         scorer: createScorer(job.scorer.name, job.scorer.args),
