@@ -13,6 +13,7 @@ import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
 import { cache, general, merging, options, rewrite } from './suites/features.ts';
 import { headline, queries } from './suites/flights.ts';
+import { kinds, lags } from './suites/lags-and-kinds.ts';
 import { noise, segments, threads } from './suites/pairs.ts';
 import { paperFlights, shapes, star } from './suites/paper.ts';
 import { peer } from './suites/peer.ts';
@@ -33,7 +34,19 @@ const USUAL = {
   latency,
   stream,
 };
-const FULL_ONLY = { peer, general, explorer, paper: paperFlights, ablation, views, star, shapes, segments };
+const FULL_ONLY = {
+  peer,
+  lags,
+  kinds,
+  general,
+  explorer,
+  paper: paperFlights,
+  ablation,
+  views,
+  star,
+  shapes,
+  segments,
+};
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 
 const RESULTS = `${CACHE}results.json`;

@@ -74,8 +74,8 @@ export async function contest(
 }
 
 /** The answer of a scan that scores every pair. */
-export async function witness(stage: Stage, sql: string): Promise<Pick<Timing, 'rows'>> {
-  const outcome = await (await stage.trendwise(sql, { ...NO_PRUNING, cache: true }, WITNESS_CAP_MS)).run();
+export async function witness(stage: Stage, sql: string, capMs = WITNESS_CAP_MS): Promise<Pick<Timing, 'rows'>> {
+  const outcome = await (await stage.trendwise(sql, { ...NO_PRUNING, cache: true }, capMs)).run();
   return typeof outcome === 'object' ? outcome : {};
 }
 
