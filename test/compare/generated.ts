@@ -174,7 +174,7 @@ const OPTIONS = [
   'margin',
 ];
 
-function clauseOf(asked) {
+export function clauseOf(asked) {
   const { sides, views, scorer, minOverlap } = asked;
   const options = OPTIONS.filter((name) => asked[name] !== undefined).map(
     (name) => `${name.replace(/[A-Z]/, '_$&')} = ${asked[name]}`,
@@ -237,8 +237,7 @@ async function check(table, asked) {
   expect(close(best(found), wanted), sql).toBe(true);
 }
 
-export const holds = (table, arbitrary, runs) =>
-  fc.assert(
-    fc.asyncProperty(fc.noBias(arbitrary), (asked) => check(table, asked)),
-    { seed: SEED, numRuns: runs * RUNS, endOnFailure: true },
-  );
+export const forAll = (arbitrary, runs, property) =>
+  fc.assert(fc.asyncProperty(fc.noBias(arbitrary), property), { seed: SEED, numRuns: runs * RUNS, endOnFailure: true });
+
+export const holds = (table, arbitrary, runs) => forAll(arbitrary, runs, (asked) => check(table, asked));
