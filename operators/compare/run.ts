@@ -88,6 +88,8 @@ interface Found {
   readonly start: () => PairStream;
   /** Whether the head's best pair is the query's. */
   readonly isRanked: boolean;
+  /** Whether a lack of rows needs no further NOTICE. */
+  readonly isExplained?: boolean;
 }
 
 async function findPairs(compare: Compare, pairing: Pairing, output: Output, host: CompareHost): Promise<Found> {
@@ -109,9 +111,10 @@ async function findTypical(compare: Compare, job: TypicalJob, output: Output, ho
   const { runtime, signal } = host.context;
   const start = (): PairStream => watched(runtime.pairs.run(job, signal), host);
   const all = await readHead(start(), Infinity);
-  if (all.count < job.trends.length) host.context.notice(unmatchedNotice(job.trends.length - all.count));
+  const unmatched = job.trends.length - all.count;
+  if (unmatched > 0) host.context.notice(unmatchedNotice(unmatched, job));
   const head = compare.cut ? await new Survivors(compare, output, host).within(compare.cut, all, start) : all;
-  return { head, start, isRanked: false };
+  return { head, start, isRanked: false, isExplained: job.trends.length > 0 };
 }
 
 export async function runCompare(compare: Compare, host: CompareHost): Promise<CompareResult> {
@@ -121,12 +124,12 @@ export async function runCompare(compare: Compare, host: CompareHost): Promise<C
   const nonFinite = countNonFinite(obtained.trends, pairing);
   if (compare.plain) await requireEquivalence(compare, obtained.trends, nonFinite, host.context.signal);
   const output = await Output.of(compare, obtained, host);
-  const { head, start, isRanked } = compare.typical
+  const { head, start, isRanked, isExplained } = compare.typical
     ? await findTypical(compare, await typicalJob(compare, compare.typical, pairing, obtained, host), output, host)
     : await findPairs(compare, pairing, output, host);
   const advice =
     compare.advice ??
-    (head.count === 0 ? noPairNotice(compare, obtained.trends, pairing) : undefined) ??
+    (head.count === 0 && !isExplained ? noPairNotice(compare, obtained.trends, pairing) : undefined) ??
     (isRanked ? bestPairNotice(compare, obtained, pairing, head) : undefined);
   return { sql: output.query(head, start), nonFinite, advice };
 }

@@ -1,5 +1,6 @@
 /** `TYPICAL(k)` as a job for the operator, and what to say of the trends that it leaves without a row. */
 import type { Compare } from '../../planner/logical.ts';
+import { leastOverlap } from '../../planner/overlap.ts';
 import type { WorkerScorer } from '../../planner/scorer.ts';
 import type { Notice } from '../../sql/errors.ts';
 import type { TypicalJob } from '../pairs/job.ts';
@@ -23,10 +24,12 @@ export async function typicalJob(
   return { views: [matrix], trends, k, scorer: scorer as WorkerScorer, minOverlap, switches };
 }
 
-export function unmatchedNotice(count: number): Notice {
+export function unmatchedNotice(count: number, { views: [{ keyCount }], minOverlap }: TypicalJob): Notice {
   const trends = count === 1 ? '1 trend that has' : `${count} trends that have`;
+  const least = leastOverlap(minOverlap, keyCount);
+  const shared = least > 1 ? `under ${least} points (min_overlap; the axis has ${keyCount})` : 'no point';
   return {
     message: `COMPARE left out ${trends} no score against any typical trend`,
-    hint: 'A pair has no score if it shares too few points, or if the scorer gives none, as CORRELATION for a constant trend.',
+    hint: `A pair has no score if it shares ${shared}, or if the scorer gives none, as CORRELATION for a constant trend.`,
   };
 }

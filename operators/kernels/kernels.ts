@@ -33,7 +33,7 @@ export interface Kernels {
     zeroGaps: boolean,
     barEnd: number,
   ): void;
-  packCoarse(target: number, panel: number, count: number, factor: number): void;
+  packCoarse(target: number, panel: number, count: number, factor: number, firstKey: number): void;
   bindCoarse(rows: number, columns: number, factor: number): void;
   screenCoarsely(keysPerCheck: number, terms: number, mirrored: boolean): number;
   openTile(keys: number): void;
@@ -47,11 +47,14 @@ export interface Kernels {
     columnTops: number,
   ): number;
   keysScanned(): number;
-  filterAngles(recentre: boolean, maxLag: number): number;
+  filterAngles(recentre: boolean): number;
+  filterLaggedAngles(recentre: boolean, maxLag: number, oddRows: number, oddColumns: number): number;
+  filterLaggedAverages(maxLag: number, keysPerCheck: number, mostPoints: number): number;
   filterShares(): number;
   scorePairs(count: number): void;
   averageShifted(count: number, lag: number): void;
   scoreCosines(count: number, lag: number, centres: boolean, rescalings: number): void;
+  estimateCosines(count: number, centres: boolean, rescalings: number): void;
   weighSwaps(
     costs: number,
     count: number,

@@ -36,7 +36,7 @@ import {
 } from './names.ts';
 import { optionParameters, resolveOptions } from './options.ts';
 import { resolveScorer, scorerParameters } from './scorer.ts';
-import { requireTypicalFits, resolvePattern, resolveTypical } from './shapes.ts';
+import { refuseLaggedTypical, requireTypicalFits, resolvePattern, resolveTypical } from './shapes.ts';
 import { expandStars, isStar, type StarContext } from './star.ts';
 
 export const MAX_VIEWS = 256;
@@ -177,6 +177,8 @@ export function resolveCompare(
   ]);
   const written = resolveScorer(clause.scorer, scorers);
   const scorer = written.kind === 'general' ? bindGeneralScorer(written.call, scope, bindings) : written;
+  const typical = named.rightShape?.name === 'typical' ? named.rightShape : undefined;
+  if (typical) refuseLaggedTypical(typical, clause.options);
   const options = resolveOptions(clause.options, scorer, groupings.some(isStar), (value) =>
     resolveMeasure(
       { expr: named.expand(value), text: print(value), location: locationOf(value) ?? -1 },
@@ -209,7 +211,6 @@ export function resolveCompare(
     ...(shape?.name === 'pattern' && { pattern: resolvePattern(shape, scope, bindings) }),
   });
   const input = { from: clause.from, where: clause.where };
-  const typical = named.rightShape?.name === 'typical' ? named.rightShape : undefined;
   const compare: Compare = {
     input,
     written: { ...input, sql },

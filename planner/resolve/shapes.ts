@@ -3,6 +3,7 @@ import { as, locationOf, make } from '../../sql/ast.ts';
 import type { Bindings } from '../../sql/binder/bindings.ts';
 import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { cast } from '../../sql/build.ts';
+import type { OptionSyntax } from '../../sql/compare/ast.ts';
 import { fail } from '../../sql/errors.ts';
 import { print } from '../../sql/print.ts';
 import { arrayOid, OID } from '../../sql/types.ts';
@@ -46,16 +47,18 @@ export function resolveTypical({ args, location }: ShapeCall, scope: CompareScop
   return integerOf(args[0], 'k in TYPICAL(k)', 1, locationOf(args[0]) ?? location);
 }
 
-export function requireTypicalFits(
-  { left, views, scorer, options }: Compare,
-  hasStar: boolean,
-  location: number,
-): void {
-  const refuse = (what: string): never =>
-    fail('feature_not_supported', `TYPICAL cannot be used with ${what}`, location);
-  if (left.restrictions.length > 0) refuse('a left side that is fixed to one value');
-  if (hasStar) refuse('the grouping *');
-  if (views.length > 1) refuse('several views');
-  if (options.maxLag !== undefined) refuse('max_lag');
-  if (scorer.kind === 'general' || hasErrorBars(scorer)) refuse('this scorer');
+function refuseWithTypical(what: string, location: number): never {
+  fail('feature_not_supported', `TYPICAL cannot be used with ${what}`, location);
+}
+
+/** Before the options are read: their advice to take another scorer for the lags would not help. */
+export function refuseLaggedTypical({ location }: ShapeCall, options: readonly OptionSyntax[]): void {
+  if (options.some(({ name }) => name === 'max_lag')) refuseWithTypical('max_lag', location);
+}
+
+export function requireTypicalFits({ left, views, scorer }: Compare, hasStar: boolean, location: number): void {
+  if (left.restrictions.length > 0) refuseWithTypical('a left side that is fixed to one value', location);
+  if (hasStar) refuseWithTypical('the grouping *', location);
+  if (views.length > 1) refuseWithTypical('several views', location);
+  if (scorer.kind === 'general' || hasErrorBars(scorer)) refuseWithTypical('this scorer', location);
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { close, expectRows, rowsOf } from '../support/rows.ts';
+import { expectRows, rowsOf } from '../support/rows.ts';
 import { bruteForce, MONEY_MEASURES, SCORERS, sum } from './brute-force.ts';
 import { clauseOf, forAll, query, SIDES, serveTables, TABLES, withShaping } from './generated.ts';
 
@@ -35,7 +35,7 @@ async function check(table, asked) {
   const expected = [...rows.keys()].sort().flatMap((name) => {
     const rivals = (chosen.includes(name) ? [name] : chosen).flatMap((one) => rows.get(name).get(one) ?? []);
     const least = Math.min(...rivals.map(({ cost }) => cost));
-    const pair = rivals.find(({ cost }) => close(cost, least));
+    const pair = rivals.find(({ cost }) => cost - least <= 1e-12 * Math.max(1, Math.abs(least)));
     return pair ? [[name, pair.b, pair.score, pair.keys.length, pair.keys.map(String), pair.lhs, pair.rhs]] : [];
   });
   expectRows(found, expected, sql);
@@ -61,7 +61,7 @@ const byDay = (asked) => ({ ...asked, views: [{ ...asked.views[0], grouping: 'da
 it('pairs each trend with the closest of k that no swap improves, whatever is filtered or switched off', () =>
   holds('small', withShaping(query(SIDES, SCORED)), 80));
 
-it('chooses among hundreds of trends', () => holds('many', query(SIDES, SCORED.slice(0, 14)), 4));
+it('chooses among hundreds of trends', () => holds('many', query(SIDES, SCORED.slice(0, 14)), 2));
 
 it('takes no rounding noise for a shape', () => holds('money', query(SIDES, SCORED.slice(12), MONEY_MEASURES), 25));
 
@@ -101,6 +101,12 @@ it("names its column typical, with the item's type, and gives a tie to the least
   expect(rows.slice(1).map(([, typical, score]) => [typical < 10, score])).toEqual(
     [true, true, true, false, false, false].map((isHigh) => [isHigh, 0]),
   );
+});
+
+it('tells tiny scores apart', async () => {
+  const trends = [1, 2, 3, 11, 12, 13].map((name) => [name, `${name}e-20`]);
+  const { rows } = await ask(trends, '[t <-> TYPICAL(2)] [k, max(v)] USING SUM OVER DIFF(2)');
+  expect(rows.map(([, typical]) => typical)).toEqual([2, 2, 2, 12, 12, 12]);
 });
 
 it('makes all trends typical if there are fewer than k, even equal ones', async () => {

@@ -68,6 +68,18 @@ test('an abort rejects with its reason and frees the memory', async () => {
   await expect(engine.build(pointsOf([[1]]), AS_IS, controller.signal)).rejects.toThrow('stop');
 });
 
+test.each([
+  ['the lags of one pair', [2, 300_000], (matrix) => jobOf([matrix], { scorer: named('cosine'), maxLag: 300_000 })],
+  ['typical trends', [3000, 100], (matrix) => ({ ...heavyJob(matrix), trends: numbers(3000), k: 8 })],
+])('an abort ends the search for %s, and frees its memory', async (_, size, jobFor) => {
+  start();
+  const matrix = await noise(...size);
+  const stream = engine.run(jobFor(matrix), AbortSignal.timeout(300));
+  matrix.release();
+  await expect(stream.next()).rejects.toMatchObject({ name: 'TimeoutError' });
+  await eventually(() => expect(engine.memory.used).toBe(0));
+});
+
 test('an abort reaches into one long pair', async () => {
   start();
   const matrix = await noise(2, 300_000);

@@ -15,6 +15,7 @@ import {
   numbers,
   pointsOf,
   randomOf,
+  SHAPES,
   top,
 } from './trends.ts';
 
@@ -215,4 +216,51 @@ test('pairs at the very edge of a range survive the rounding of the 16-bit scan'
   const { pairs } = await collect(engine, jobOf([matrix], { left: numbers(70).slice(1) }));
   const scores = pairs.map(({ score }) => score).sort((a, b) => a - b);
   for (const max of scores.slice(0, 25)) await shares(jobOf([matrix], { range: { min: -Infinity, max } }));
+});
+
+describe.each(
+  [named('correlation'), named('cosine'), diff('avg', 1), diff('avg', 2), diff('avg', 3)].map((s) => [nameOf(s), s]),
+)('with lags, by %s', (_, scorer) => {
+  test('the scan rules out most pairs, in either direction', async () => {
+    const random = randomOf(17);
+    const matrix = await build(makeTrends(random, 'walk', 300, 40, () => (random() < 0.5 ? 0.15 : 0)));
+    for (const descending of [true, false]) {
+      const job = jobOf([matrix], { scorer, maxLag: 3, minOverlap: 28, goal: top(5, descending) });
+      expect((await shares(job))['early abandon']).toBeGreaterThan(0.8);
+    }
+  });
+
+  test.each(Object.keys(SHAPES))('it loses no pair of %s trends, even at the edge of a range', async (shape) => {
+    const random = randomOf(shape.length + nameOf(scorer).length + (scorer.power ?? 0));
+    const [keys, maxLag] = random.pick([
+      [7, 2],
+      [16, 9],
+      [65, 5],
+      [130, 66],
+    ]);
+    const count = keys > 100 ? 20 : 45;
+    const matrix = await build(makeTrends(random, shape, count, keys, () => random.pick([0, 0.05, 0.4])));
+    const job = jobOf([matrix], { scorer, maxLag, minOverlap: random.pick([2, keys >> 1]) });
+    const scores = (await collect(engine, job)).pairs.map(({ score }) => score).sort((a, b) => a - b);
+    const [min, max] = [0.3, 0.4].map((share) => scores[Math.floor(share * scores.length)]);
+    for (const range of [
+      { min, max },
+      { min, max: Infinity },
+      { min: -Infinity, max },
+    ])
+      await shares({ ...job, range });
+    for (const descending of [true, false]) {
+      const goal = { ...top(2, descending), kind: 'topEach', side: 'right', partitions: numbers(count) };
+      await shares({ ...job, goal });
+    }
+  });
+});
+
+test('a lag at which a faint trend is constant but for rounding does not rule its pair out', async () => {
+  const random = randomOf(18);
+  const trends = makeTrends(random, 'noise', 40, 8).map((trend) =>
+    trend.map((value, key) => 1 + 1e-13 * value + (key === 0 ? 2e-12 : 0)),
+  );
+  const job = jobOf([await build(trends)], { scorer: named('correlation'), maxLag: 2, minOverlap: 3 });
+  await shares({ ...job, goal: top(30, false) });
 });

@@ -106,7 +106,13 @@ export async function collect(engine, job, signal = NEVER) {
   for (let batch = await stream.next(); batch; batch = await stream.next()) {
     const { view, left, right, score } = batch;
     for (let i = 0; i < score.length; i++)
-      pairs.push({ view: view[i], left: left[i], right: right[i], score: score[i] });
+      pairs.push({
+        view: view[i],
+        left: left[i],
+        right: right[i],
+        score: score[i],
+        ...(batch.lag && { lag: batch.lag[i] }),
+      });
   }
   const stats = stream.stats();
   const pruned = Object.fromEntries(stats.pruned.map(({ stage, pairs }) => [stage, pairs]));

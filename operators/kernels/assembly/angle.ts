@@ -1,13 +1,17 @@
+import * as coarse from './coarse';
 import * as tile from './panel';
 import { GROUP, KEY_BYTES, LEAF, laneOf, ZERO_GAP } from './panel';
-import { bitmapOf, intAt, keyCount, minOverlap, overlapOf, setPair, spare } from './state';
+import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
+import { addVerdicts, clearVerdicts, listUndecided } from './verdicts';
 
 // Cosines over the common keys of trends with gaps. The panels hold unit vectors with 0 at each gap, so a dot product
 // needs no mask, and a side's sums over the common keys are its totals less what lies in the other side's gaps.
 
-// The spare scratch holds a low and a high cosine for each row, then tables of 32 × 32 float32.
+// The spare scratch holds a low and a high cosine for each row, then tables of float32 with 32 to a line.
 const LINE: usize = LEAF * 4;
-const TABLE: usize = usize(LEAF) * LINE;
+/** After a line for each trend, a table of losses has one for what a lag moves past the end of all of them. */
+const EDGE: usize = usize(LEAF) * LINE;
+const TABLE: usize = EDGE + LINE;
 const DOTS: usize = 2 * LINE;
 /**
  * Three tables each: the sums, the sums of squares, and the numbers of points. The first is indexed [row][column], the
@@ -15,12 +19,10 @@ const DOTS: usize = 2 * LINE;
  */
 const COLUMN_LOSSES: usize = DOTS + TABLE;
 const ROW_LOSSES: usize = COLUMN_LOSSES + 3 * TABLE;
-/** A line each: the points of each column; for each row, the columns that reach its low cut, and that pass its high one. */
+/** A line: the number of points of each column. */
 const COLUMN_POINTS: usize = ROW_LOSSES + 3 * TABLE;
-const REACHING: usize = COLUMN_POINTS + LINE;
-const PASSING: usize = REACHING + LINE;
 /** The keys that one trend makes the other side lose, as offsets into a group. */
-const LOST_KEYS: usize = PASSING + LINE;
+const LOST_KEYS: usize = COLUMN_POINTS + LINE;
 const LOST_AT_ONCE = 1024;
 
 /** Adds each trend of `panel`, over the listed keys, to a line of the losses. */
@@ -66,17 +68,29 @@ function lose(key: i32, listed: i32, panel: usize, count: i32, line: usize): i32
   return listed + 1;
 }
 
-/** Sums each trend of `panel` over the keys that meet no point of `trend`, whose key i meets their i + shift. */
-function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, line: usize): void {
+/** Sums each trend of `panel` over the keys that lie past either end of a trend whose key i meets their i + shift. */
+function sumOverEdge(shift: i32, panel: usize, count: i32, line: usize): void {
   for (let at = line; at < line + LINE; at += 16) {
     v128.store(at, i32x4.splat(0));
     v128.store(at, i32x4.splat(0), TABLE);
     v128.store(at, i32x4.splat(0), 2 * TABLE);
   }
+  let listed = 0;
+  for (let key = 0; key < shift; key++) listed = lose(key, listed, panel, count, line);
+  for (let key = keyCount + shift; key < keyCount; key++) listed = lose(key, listed, panel, count, line);
+  if (listed > 0) addLosses(listed, panel, count, line);
+}
+
+/** Sums each trend of `panel` over the edge, and over the keys that meet a gap of `trend`. */
+function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, edge: usize, line: usize): void {
+  for (let at: usize = 0; at < LINE; at += 16) {
+    v128.store(line + at, v128.load(edge + at));
+    v128.store(line + at, v128.load(edge + at, TABLE), TABLE);
+    v128.store(line + at, v128.load(edge + at, 2 * TABLE), 2 * TABLE);
+  }
   const bitmap = bitmapOf(trend);
   const end = min(keyCount, keyCount + shift);
   let listed = 0;
-  for (let key = 0; key < shift; key++) listed = lose(key, listed, panel, count, line);
   for (let base = 0; base < keyCount; base += 64) {
     for (let gaps = ~load<u64>(bitmap + usize(base >> 3)); gaps !== 0; gaps &= gaps - 1) {
       const key = base + i32(ctz(gaps)) + shift;
@@ -84,13 +98,25 @@ function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, line: usi
       if (key >= 0) listed = lose(key, listed, panel, count, line);
     }
   }
-  for (let key = end; key < keyCount; key++) listed = lose(key, listed, panel, count, line);
   if (listed > 0) addLosses(listed, panel, count, line);
 }
 
-/** The dot products of 4 rows and 8 columns. */
-function multiplyBlock(rows: usize, columns: usize, keys: i32, target: usize): void {
-  let d0 = f32x4.splat(0);
+@inline
+function addProduct(total: v128, a: v128, b: v128, isCoarse: bool): v128 {
+  return isCoarse ? i32x4.add(total, i32x4.dot_i16x8_s(a, b)) : f32x4.add(total, f32x4.mul(a, b));
+}
+
+@inline
+function storeDots(at: usize, front: v128, back: v128, isCoarse: bool): void {
+  const unit = f32x4.splat(1 / (coarse.factor * coarse.factor));
+  v128.store(at, isCoarse ? f32x4.mul(f32x4.convert_i32x4_s(front), unit) : front);
+  v128.store(at, isCoarse ? f32x4.mul(f32x4.convert_i32x4_s(back), unit) : back, 16);
+}
+
+/** The dot products of 4 rows and 8 columns. A step is one key of a panel, or two of a coarse panel. */
+@inline
+function multiplyBlock(rows: usize, columns: usize, steps: i32, target: usize, isCoarse: bool): void {
+  let d0 = i32x4.splat(0);
   let d1 = d0;
   let d2 = d0;
   let d3 = d0;
@@ -98,31 +124,38 @@ function multiplyBlock(rows: usize, columns: usize, keys: i32, target: usize): v
   let d5 = d0;
   let d6 = d0;
   let d7 = d0;
-  const end = usize(keys) * KEY_BYTES;
+  const end = usize(steps) * KEY_BYTES;
   for (let at: usize = 0; at < end; at += KEY_BYTES) {
     const front = v128.load(columns + at);
     const back = v128.load(columns + at, 16);
     let value = v128.load32_splat(rows + at);
-    d0 = f32x4.add(d0, f32x4.mul(value, front));
-    d1 = f32x4.add(d1, f32x4.mul(value, back));
+    d0 = addProduct(d0, value, front, isCoarse);
+    d1 = addProduct(d1, value, back, isCoarse);
     value = v128.load32_splat(rows + at, 4);
-    d2 = f32x4.add(d2, f32x4.mul(value, front));
-    d3 = f32x4.add(d3, f32x4.mul(value, back));
+    d2 = addProduct(d2, value, front, isCoarse);
+    d3 = addProduct(d3, value, back, isCoarse);
     value = v128.load32_splat(rows + at, 8);
-    d4 = f32x4.add(d4, f32x4.mul(value, front));
-    d5 = f32x4.add(d5, f32x4.mul(value, back));
+    d4 = addProduct(d4, value, front, isCoarse);
+    d5 = addProduct(d5, value, back, isCoarse);
     value = v128.load32_splat(rows + at, 12);
-    d6 = f32x4.add(d6, f32x4.mul(value, front));
-    d7 = f32x4.add(d7, f32x4.mul(value, back));
+    d6 = addProduct(d6, value, front, isCoarse);
+    d7 = addProduct(d7, value, back, isCoarse);
   }
-  v128.store(target, d0);
-  v128.store(target, d1, 16);
-  v128.store(target, d2, LINE);
-  v128.store(target, d3, LINE + 16);
-  v128.store(target, d4, 2 * LINE);
-  v128.store(target, d5, 2 * LINE + 16);
-  v128.store(target, d6, 3 * LINE);
-  v128.store(target, d7, 3 * LINE + 16);
+  storeDots(target, d0, d1, isCoarse);
+  storeDots(target + LINE, d2, d3, isCoarse);
+  storeDots(target + 2 * LINE, d4, d5, isCoarse);
+  storeDots(target + 3 * LINE, d6, d7, isCoarse);
+}
+
+@inline
+function multiplyTile(rows: usize, columns: usize, steps: i32, isCoarse: bool): void {
+  for (let column = 0; column < tile.columnCount; column += GROUP) {
+    for (let row = 0; row < tile.rowCount && row + tile.skew < column + GROUP; row += 4) {
+      const rowLane = isCoarse ? coarse.laneOf(rows, row) : laneOf(rows, row);
+      const columnLane = isCoarse ? coarse.laneOf(columns, column) : laneOf(columns, column);
+      multiplyBlock(rowLane, columnLane, steps, spare + DOTS + usize(row) * LINE + (usize(column) << 2), isCoarse);
+    }
+  }
 }
 
 /** Four entries down a table. */
@@ -132,11 +165,13 @@ function loadDown(at: usize): v128 {
 }
 
 /**
- * Marks those of four columns whose cosine may reach the row's low cut, or must pass its high one. With δ the rounding of a float32 sum,
- * the covariance and both variances are off by under E = δ(2 + 5√(keys ÷ overlap)), and so the cosine by under
- * 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere.
+ * Marks those of four columns whose cosine may reach the row's low cut, or must pass its high one. With δ the rounding
+ * of a float32 sum, the covariance and both variances are off by under E = δ(2 + 5√(keys ÷ overlap)), and so the cosine
+ * by under 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere. `dotError`
+ * is what the dot products may be off by besides.
  */
-function judgeQuad(row: i32, column: i32, recentre: bool): void {
+@inline
+function judgeQuad(row: i32, column: i32, recentre: bool, dotError: f32): void {
   const one = f32x4.splat(1);
   const across = spare + usize(row) * LINE + (usize(column) << 2);
   const down = spare + ROW_LOSSES + usize(column) * LINE + (usize(row) << 2);
@@ -155,56 +190,75 @@ function judgeQuad(row: i32, column: i32, recentre: bool): void {
   }
   const thinness = f32x4.sqrt(f32x4.mul(f32x4.splat(f32(keyCount) * 25), share));
   const error = f32x4.mul(f32x4.splat(f32(keyCount + 8) * f32.EPSILON), f32x4.add(f32x4.splat(2), thinness));
-  const product = f32x4.mul(rowVariance, columnVariance);
-  const cosine = f32x4.div(covariance, f32x4.sqrt(product));
-  const slack = f32x4.div(f32x4.mul(f32x4.add(error, error), f32x4.add(rowVariance, columnVariance)), product);
+  const scale = f32x4.div(one, f32x4.sqrt(f32x4.mul(rowVariance, columnVariance)));
+  const cosine = f32x4.mul(covariance, scale);
+  const spread = f32x4.mul(f32x4.mul(f32x4.add(error, error), f32x4.add(rowVariance, columnVariance)), scale);
+  // A true variance is at least 7/8 of the one here.
+  const slack = f32x4.mul(f32x4.add(spread, f32x4.splat(1.15 * dotError)), scale);
   const cuts = spare + (usize(row) << 2);
   const certain = f32x4.gt(f32x4.pmin(rowVariance, columnVariance), f32x4.mul(error, f32x4.splat(8)));
   const below = v128.and(certain, f32x4.lt(f32x4.add(cosine, slack), v128.load32_splat(cuts)));
   const above = v128.and(certain, f32x4.gt(f32x4.sub(cosine, slack), v128.load32_splat(cuts, LINE)));
   const overlaps = i32x4.ge_s(points, i32x4.splat(minOverlap));
-  store<i32>(cuts, load<i32>(cuts, REACHING) | (i32x4.bitmask(v128.andnot(overlaps, below)) << column), REACHING);
-  store<i32>(cuts, load<i32>(cuts, PASSING) | (i32x4.bitmask(v128.and(overlaps, above)) << column), PASSING);
+  const reaching = i32x4.bitmask(v128.andnot(overlaps, below));
+  addVerdicts(row, reaching << column, i32x4.bitmask(v128.and(overlaps, above)) << column);
 }
 
-/** Judges the tile with each row's key i meeting its columns' i + lag. */
-function judgeLag(lag: i32, recentre: bool): void {
+/** Judges the tile by its dot products, with each row's key i meeting its columns' i + lag. */
+function judgeLag(lag: i32, recentre: bool, dotError: f32): void {
+  const ofColumns = spare + COLUMN_LOSSES;
+  const ofRows = spare + ROW_LOSSES;
+  sumOverEdge(lag, tile.columnPanel, tile.columnCount, ofColumns + EDGE);
+  sumOverEdge(-lag, tile.rowPanel, tile.rowCount, ofRows + EDGE);
   for (let row = 0; row < tile.rowCount; row++) {
-    sumOverGaps(tile.rowTrend(row), lag, tile.columnPanel, tile.columnCount, spare + COLUMN_LOSSES + usize(row) * LINE);
+    const line = ofColumns + usize(row) * LINE;
+    sumOverGaps(tile.rowTrend(row), lag, tile.columnPanel, tile.columnCount, ofColumns + EDGE, line);
   }
   for (let column = 0; column < tile.columnCount; column++) {
-    const line = spare + ROW_LOSSES + usize(column) * LINE;
-    sumOverGaps(tile.columnTrend(column), -lag, tile.rowPanel, tile.rowCount, line);
-  }
-  const rows = tile.rowPanel + usize(max(0, -lag)) * KEY_BYTES;
-  const columns = tile.columnPanel + usize(max(0, lag)) * KEY_BYTES;
-  for (let column = 0; column < tile.columnCount; column += GROUP) {
-    for (let row = 0; row < tile.rowCount && row + tile.skew < column + GROUP; row += 4) {
-      const target = spare + DOTS + usize(row) * LINE + (usize(column) << 2);
-      multiplyBlock(laneOf(rows, row), laneOf(columns, column), keyCount - abs(lag), target);
-    }
+    const line = ofRows + usize(column) * LINE;
+    sumOverGaps(tile.columnTrend(column), -lag, tile.rowPanel, tile.rowCount, ofRows + EDGE, line);
   }
   for (let row = 0; row < tile.rowCount; row++) {
-    for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) judgeQuad(row, first, recentre);
+    for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) {
+      judgeQuad(row, first, recentre, dotError);
+    }
   }
 }
 
-/**
- * Lists the pairs of the tile whose greatest cosine over the lags may lie within the cuts, and returns their number:
- * one lag must reach the low cut, and none may pass the high one.
- */
-export function filterAngles(recentre: bool, maxLag: i32): i32 {
+function beginTile(): void {
+  clearVerdicts();
   for (let column = 0; column < tile.columnCount; column++) {
     const trend = tile.columnTrend(column);
     store<i32>(spare + (usize(column) << 2), overlapOf(trend, trend), COLUMN_POINTS);
   }
-  for (let at = spare + REACHING; at < spare + PASSING + LINE; at += 16) v128.store(at, i32x4.splat(0));
-  for (let lag = -maxLag; lag <= maxLag; lag++) judgeLag(lag, recentre);
-  let listed = 0;
-  for (let row = 0; row < tile.rowCount; row++) {
-    for (let lanes = intAt(spare + REACHING, row) & ~intAt(spare + PASSING, row); lanes !== 0; lanes &= lanes - 1) {
-      if (tile.inTile(row, ctz(lanes))) setPair(listed++, tile.rowTrend(row), tile.columnTrend(ctz(lanes)));
-    }
+}
+
+/** Lists the pairs of the tile whose cosine may lie within the cuts, and returns their number. */
+export function filterAngles(recentre: bool): i32 {
+  beginTile();
+  multiplyTile(tile.rowPanel, tile.columnPanel, keyCount, false);
+  judgeLag(0, recentre, 0);
+  return listUndecided();
+}
+
+/** Where a coarse panel starts at `key`. A lane holds two keys, so the odd ones start in its second layer. */
+@inline
+function startingAt(key: i32, panel: usize, oddLayer: usize): usize {
+  return panel + usize(key & 1) * oddLayer + usize(key >> 1) * KEY_BYTES;
+}
+
+/**
+ * The same for the greatest cosine over the lags, with the dot products of the coarse panels. Rounding moves each
+ * entry by up to half a step, and so the product of two unit vectors by a little over √keys steps.
+ */
+export function filterLaggedAngles(recentre: bool, maxLag: i32, oddRows: usize, oddColumns: usize): i32 {
+  const dotError = (sqrt(f32(keyCount)) * 1.01) / coarse.factor;
+  beginTile();
+  for (let lag = -maxLag; lag <= maxLag; lag++) {
+    const rows = startingAt(max(0, -lag), coarse.rowPanel, oddRows);
+    const columns = startingAt(max(0, lag), coarse.columnPanel, oddColumns);
+    multiplyTile(rows, columns, (keyCount - abs(lag) + 1) >> 1, true);
+    judgeLag(lag, recentre, dotError);
   }
-  return listed;
+  return listUndecided();
 }

@@ -3,11 +3,14 @@ import {
   intAt,
   keyCount,
   minOverlap,
+  overlapOf,
   pairColumns,
   pairRows,
   pairScores,
   power,
+  rowBytes,
   rowOf,
+  setFloat,
   setPair,
 } from './state';
 
@@ -175,4 +178,61 @@ export function scoreCosines(count: i32, lag: i32, centres: bool, rescalings: us
   if (count & 1) setPair(count, 0, 0);
   if (centres) for (let pair = 0; pair < count; pair += 2) cosineOfTwo(pair, lag, true, rescalings);
   if (!centres) for (let pair = 0; pair < count; pair += 2) cosineOfTwo(pair, lag, false, rescalings);
+}
+
+/** The sums of the lanes of two vectors, side by side. */
+@inline
+function addLanes(first: v128, second: v128): v128 {
+  return f64x2.add(v128.shuffle<f64>(first, second, 0, 2), v128.shuffle<f64>(first, second, 1, 3));
+}
+
+/** Here a lane is a key. The points are taken from the first common one, which keeps the digits of a single pass. */
+@inline
+function estimateCosine(row: i32, column: i32, centres: bool, rescalings: usize): f64 {
+  const overlap = overlapOf(row, column);
+  if (overlap < minOverlap) return NaN;
+  const lhs = rowOf(row);
+  const rhs = rowOf(column);
+  const end = rowBytes;
+  const zero = f64x2.splat(0);
+  const first = centres ? firstCommon(lhs, rhs, end) : 0;
+  const rowOrigin = v128.load64_splat(lhs + first);
+  const columnOrigin = v128.load64_splat(rhs + first);
+  let product = zero;
+  let rowSum = zero;
+  let columnSum = zero;
+  let rowSquares = zero;
+  let columnSquares = zero;
+  for (let at: usize = 0; at < end; at += 16) {
+    let a = centres ? f64x2.sub(v128.load(lhs + at), rowOrigin) : v128.load(lhs + at);
+    let b = centres ? f64x2.sub(v128.load(rhs + at), columnOrigin) : v128.load(rhs + at);
+    const term = f64x2.mul(a, b);
+    const mask = f64x2.eq(term, term);
+    a = v128.and(a, mask);
+    b = v128.and(b, mask);
+    product = f64x2.add(product, v128.and(term, mask));
+    rowSquares = f64x2.add(rowSquares, f64x2.mul(a, a));
+    columnSquares = f64x2.add(columnSquares, f64x2.mul(b, b));
+    if (centres) rowSum = f64x2.add(rowSum, a);
+    if (centres) columnSum = f64x2.add(columnSum, b);
+  }
+  const overlaps = f64x2.splat(f64(overlap));
+  const sums = addLanes(rowSum, columnSum);
+  const means = f64x2.div(sums, overlaps);
+  const squares = f64x2.sub(addLanes(rowSquares, columnSquares), f64x2.mul(sums, means));
+  const former = f64x2(formerSize(rescalings, row), formerSize(rescalings, column));
+  const sizes = centres ? f64x2.add(f64x2.abs(v128.shuffle<f64>(rowOrigin, columnOrigin, 0, 2)), former) : zero;
+  if (!i64x2.all_true(areSound(squares, overlaps, sizes))) return Infinity;
+  const dot = f64x2.extract_lane(addLanes(product, zero), 0) - f64x2.extract_lane(sums, 0) * f64x2.extract_lane(means, 1);
+  return max<f64>(-1, min<f64>(1, dot / sqrt(f64x2.extract_lane(squares, 0) * f64x2.extract_lane(squares, 1))));
+}
+
+/** As `scoreCosines` at lag 0, in half the time, but with other last digits. */
+export function estimateCosines(count: i32, centres: bool, rescalings: usize): void {
+  for (let pair = 0; pair < count; pair++) {
+    const row = intAt(pairRows, pair);
+    const column = intAt(pairColumns, pair);
+    if (centres) setFloat(pairScores, pair, estimateCosine(row, column, true, rescalings));
+    if (!centres) setFloat(pairScores, pair, estimateCosine(row, column, false, rescalings));
+  }
 }

@@ -16,8 +16,8 @@ import {
 import { AVG, fold, MAX, MIN, minOverlap, overlapOf, power, SUM, setPair, spare } from './state';
 
 // The spare scratch holds a float32 low and high cut for each row, then the totals of one block of 4 × 8 pairs.
-const HIGHS: usize = LEAF * 4;
-const TOTALS: usize = 2 * HIGHS;
+export const HIGHS: usize = LEAF * 4;
+export const TOTALS: usize = 2 * HIGHS;
 
 const ANY_POWER = 0;
 /** In place of a power: the terms are (a + b)². */
@@ -234,6 +234,22 @@ export function filterTile(
   if (sums && power === 3) scanTile(keysPerCheck, gaps, SUM, 3, WITH_GAPS);
   if (sums && power > 3) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, WITH_GAPS);
   return listed;
+}
+
+/** For `scanSums`: how many keys it reads, and the most that a pair shares. */
+export function limitSums(keys: i32, mostKeys: f32): void {
+  scanBytes = usize(keys) * KEY_BYTES;
+  most = mostKeys;
+}
+
+/** One block of sums with gaps, from any two places in the panels. False if it was abandoned. */
+export function scanSums(rows: usize, columns: usize, cuts: usize, keysPerCheck: i32): bool {
+  const stride = usize(keysPerCheck) * KEY_BYTES;
+  let open = false;
+  if (power === 1) open = scanBlock(rows, columns, cuts, stride, SUM, 1, WITH_GAPS);
+  if (power === 2) open = scanBlock(rows, columns, cuts, stride, SUM, 2, WITH_GAPS);
+  if (power > 2) open = scanBlock(rows, columns, cuts, stride, SUM, ANY_POWER, WITH_GAPS);
+  return open;
 }
 
 /** The keys that the last tile read, summed over its blocks. */

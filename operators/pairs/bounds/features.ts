@@ -73,7 +73,6 @@ export function planMeasuring(plan: JobPlan, matrix: SharedMatrix, lease: Lease)
   const { layout } = matrix;
   const geometry = geometryOf(plan.scorer);
   if (!geometry || !cannotOverflow(geometry, matrix)) return undefined;
-  if (plan.maxLag > 0 && !isAngular(geometry)) return undefined;
   if (!heaps && range.low === -Infinity && range.high === Infinity) return undefined;
   if (Math.min(plan.rows.length, plan.columns.length) < FEWEST_TRENDS) return undefined;
   const dense = layout.kind === 'dense';
@@ -117,7 +116,14 @@ export function measureTrends(
   const regularCount = regular.length > 0 ? workspace.ints(layout.counts)[regular[0]] : layout.keyCount;
 
   const centre = workspace.floats(target.centre);
-  orderKeys(workspace.ints(target.keyOrder), measureKeys(rows, trends, centre), rows, regular.at(0));
+  const keyOrder = workspace.ints(target.keyOrder);
+  const variances = measureKeys(rows, trends, centre);
+  if (plan.maxLag === 0) orderKeys(keyOrder, variances, rows, regular.at(0));
+  else {
+    // A lag sets different keys side by side, so they keep their order and share one centre.
+    keyOrder.set(keyOrder.map((_, key) => key));
+    centre.fill(centre.reduce((mean, value) => mean + value / centre.length, 0));
+  }
   const [loose, radii, peaks] = [column().fill(1), column(), column()];
   for (let i = 0; i < regular.length; i++) loose[regular[i]] = 0;
   checkpoint();

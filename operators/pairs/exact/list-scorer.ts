@@ -47,6 +47,15 @@ export class ListScorer {
 
   /** Fills `pairScores`, with NaN for no score. A row's position `i` meets its column's `i + lag`. */
   score(count: number, lag = 0): void {
+    this.fill(count, lag, true);
+  }
+
+  /** For scores that no one is shown: the same pairs have one, but its last digits may differ. */
+  estimate(count: number): void {
+    this.fill(count, 0, false);
+  }
+
+  private fill(count: number, lag: number, isExact: boolean): void {
     const { pairRows, pairColumns, pairScores, kernels } = this.workspace;
     const { layout, scorer, minOverlap } = this.plan;
     const { cosine } = this.scorer;
@@ -54,7 +63,9 @@ export class ListScorer {
     else {
       const { fold, power } = scorer.kind === 'diff' ? scorer : ({ fold: 'sum', power: 2 } as const);
       kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, minOverlap, FOLD_CODES[fold], power);
-      if (cosine) kernels.scoreCosines(count, lag, cosine === 'centred', layout.rescalings?.at ?? 0);
+      const [centres, rescalings] = [cosine === 'centred', layout.rescalings?.at ?? 0];
+      if (cosine && isExact) kernels.scoreCosines(count, lag, centres, rescalings);
+      else if (cosine) kernels.estimateCosines(count, centres, rescalings);
       else if (lag === 0) kernels.scorePairs(count);
       else kernels.averageShifted(count, lag);
     }

@@ -15,6 +15,11 @@ export type PanelOf = (leaf: number) => number;
 /** The longest that a − b or a + b can be in a coarse panel. So an entry fits 16 bits, and a sum of squares 31. */
 const COARSE_LENGTH = 32_000;
 
+/** The bytes from a leaf's panel in the first of two layers to that in the second. */
+export function secondLayerOf({ room }: LeafCache): number {
+  return 2 * room.length;
+}
+
 /**
  * Packs trends as float32 for the tile kernels: less the centre, so that large, close values keep their differences;
  * scaled, so that no power overflows; and with the keys that vary most first, so that pairs are abandoned soonest.
@@ -29,8 +34,9 @@ export class Packer {
   private readonly angular: boolean;
   private readonly keyCount: number;
   private readonly marginSign: number;
+  private readonly hasLags: boolean;
 
-  constructor(workspace: Workspace, { space, measured }: Bounded) {
+  constructor(workspace: Workspace, { space, measured }: Bounded, hasLags: boolean) {
     const extent = (tree: TrendTree): number => tree.most(0, PEAK) + tree.most(0, MARGINS);
     const widest = Math.max(extent(space.rows) + extent(space.columns), 1e-150);
     this.workspace = workspace;
@@ -38,8 +44,11 @@ export class Packer {
     this.angular = isAngular(space.geometry);
     this.keyCount = space.keyCount;
     this.marginSign = space.geometry.marginSign ?? 0;
+    this.hasLags = hasLags;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
-    const longest = this.angular ? 2 : Math.max(space.rows.most(0, RADIUS) + space.columns.most(0, RADIUS), widest);
+    // With lags, unit vectors are multiplied and never added.
+    const units = hasLags ? 1 : 2;
+    const longest = this.angular ? units : Math.max(space.rows.most(0, RADIUS) + space.columns.most(0, RADIUS), widest);
     this.coarseFactor = COARSE_LENGTH / (longest * this.scale);
   }
 
@@ -62,13 +71,18 @@ export class Packer {
           barEnd,
         );
       pack(panel, marginSign);
-      if (marginSign !== 0) pack(panel + (4 * cache.room.length) / 2, -marginSign);
+      if (marginSign !== 0) pack(panel + secondLayerOf(cache), -marginSign);
     });
   }
 
+  /** With lags, a second layer starts at key 1. */
   coarsePanels(tree: TrendTree, cache: LeafCache, panelOf: PanelOf): PanelOf {
-    const pack = (leaf: number, target: number): void =>
-      this.workspace.kernels.packCoarse(target, panelOf(leaf), tree.size(leaf), this.coarseFactor);
+    const pack = (leaf: number, target: number): void => {
+      for (let firstKey = 0; firstKey < (this.hasLags ? 2 : 1); firstKey++) {
+        const layer = target + firstKey * secondLayerOf(cache);
+        this.workspace.kernels.packCoarse(layer, panelOf(leaf), tree.size(leaf), this.coarseFactor, firstKey);
+      }
+    };
     return this.packing(tree, cache, pack, Math.ceil(this.keyCount / 2));
   }
 

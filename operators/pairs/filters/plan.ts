@@ -1,5 +1,5 @@
 // Sets aside the shared memory that the filters of one view need.
-import { summedPower } from '../bounds/space.ts';
+import { isAngular, summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span } from '../memory/workspace.ts';
@@ -61,12 +61,14 @@ export function planFilters(
   const precise = keyCount + 3 * (geometry?.power ?? 0) <= FLOAT32_STEPS;
   const packs = switches.early_abandon && precise && leafSizeOf(plan, keyCount) >= GROUP / 2;
   const panels = (layers: number): LeafCaches => caches((tree) => lease.ints(layers * panelLength(tree)));
-  const coarseRoom = (tree: TreeOf<Span>): Span => lease.ints(tree.groups * GROUP * Math.ceil(keyCount / 2));
+  const coarseRoom = (tree: TreeOf<Span>): Span =>
+    lease.ints((plan.maxLag > 0 ? 2 : 1) * tree.groups * GROUP * Math.ceil(keyCount / 2));
   // Coarse panels and summaries know only the values.
   const hasBars = geometry?.marginSign !== undefined;
+  const usesCoarse = geometry && (plan.maxLag > 0 ? isAngular(geometry) : !hasBars && summedPower(geometry) === 2);
   return {
     panels: packs ? panels(hasBars ? 2 : 1) : undefined,
-    coarsePanels: packs && geometry && !hasBars && summedPower(geometry) === 2 ? caches(coarseRoom) : undefined,
+    coarsePanels: packs && usesCoarse ? caches(coarseRoom) : undefined,
     envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries:

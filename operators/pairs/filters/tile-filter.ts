@@ -6,7 +6,7 @@ import { LEAF } from '../memory/workspace.ts';
 import { COUNT, GROUP, LOOSE, MARGINS, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded, ScanView } from '../search/view.ts';
 import { hasFaintTrend } from './faint.ts';
-import { Packer, type PanelOf } from './panels.ts';
+import { Packer, type PanelOf, secondLayerOf } from './panels.ts';
 import type { FiltersPlan, LeafCaches } from './plan.ts';
 
 /** Four times the relative error of rounding to float32. */
@@ -36,7 +36,7 @@ export class TileFilter {
   /** The relative error of a float32 total. */
   private readonly rounding: number;
   private readonly panels: Sides;
-  private readonly coarse?: Sides & { readonly factor: number };
+  private readonly coarse?: Sides & { readonly factor: number; readonly caches: LeafCaches };
   private readonly plainPanels?: Sides;
   private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly window: DistanceWindow };
   /** For the kernels: a low cut for each row, then a high cut. */
@@ -49,7 +49,7 @@ export class TileFilter {
     { coarsePanels, envelopes, plainPanels }: FiltersPlan,
   ) {
     const { geometry, keyCount, regularCount, minOverlap } = bounded.space;
-    const packer = new Packer(view.workspace, bounded);
+    const packer = new Packer(view.workspace, bounded, view.lags !== undefined);
     this.view = view;
     this.bounded = bounded;
     this.scale = packer.scale;
@@ -68,6 +68,7 @@ export class TileFilter {
       rows: packer.coarsePanels(view.rows, coarsePanels.rows, this.panels.rows),
       columns: packer.coarsePanels(view.columns, coarsePanels.columns, this.panels.columns),
       factor: packer.coarseFactor,
+      caches: coarsePanels,
     };
     this.plainPanels =
       plainPanels && sides(plainPanels, (tree, cache) => packer.plainPanels(tree, cache, layout.values, magnitude));
@@ -84,9 +85,7 @@ export class TileFilter {
     const { kernels } = workspace;
     const { space } = this.bounded;
     const { geometry, keyCount } = space;
-    const { lags } = this.view;
-    // What a lag moves past the end of the other trend is lost like a gap.
-    const gaps = lags !== undefined || !areRegular(space, leaf, node);
+    const gaps = !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
     const window = this.envelopes?.window ?? this.bounded.window;
     window.aimAtLeaf(rows, leaf);
@@ -102,12 +101,10 @@ export class TileFilter {
       return kernels.filterShares();
     }
     this.bind(this.panels.rows, leaf, this.panels.columns, node, skew);
+    if (this.view.lags) return this.filterLags(leaf, node, this.view.lags.maxLag, keysPerCheck);
     if (gaps && isAngular(geometry)) {
       this.cutCosines(leaf, window);
-      const recentres = geometry.gaps === 'recentred';
-      // A lag above the cut rules a pair out only if it has a score, and the scan cannot tell a shape from noise.
-      if (lags && recentres && window.low > 0 && hasFaintTrend(this.view, leaf, node)) this.cuts.fill(Infinity, LEAF);
-      return kernels.filterAngles(recentres, lags?.maxLag ?? 0);
+      return kernels.filterAngles(geometry.gaps === 'recentred');
     }
     const abandons = geometry.fold === 'min' ? window.low > 0 : window.high < Infinity;
     const averages = geometry.fold === 'avg';
@@ -131,6 +128,26 @@ export class TileFilter {
       if (!kernels.screenCoarsely(abandons ? COARSE_KEYS_PER_CHECK : keyCount, most, false)) return 0;
     }
     return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, 0, 0);
+  }
+
+  /** What a lag moves past the end of the other trend is lost like a gap. */
+  private filterLags(leaf: number, node: number, maxLag: number, keysPerCheck: number): number {
+    const { view, coarse } = this;
+    const { kernels } = view.workspace;
+    const { window, space } = this.bounded;
+    if (!coarse) {
+      this.cutTotals(leaf, node, window, false);
+      const most = Math.min(view.rows.most(leaf, COUNT), view.columns.most(node, COUNT));
+      return kernels.filterLaggedAverages(maxLag, keysPerCheck, most);
+    }
+    const recentres = space.geometry.gaps === 'recentred';
+    // A lag above the cut rules a pair out only if it has a score, and the scan cannot tell a shape from noise.
+    const mayBeNoise = recentres && (window.low > 0 || view.sink.perRow) && hasFaintTrend(view, leaf, node);
+    this.cutCosines(leaf, window);
+    if (mayBeNoise) this.cuts.fill(Infinity, LEAF);
+    kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), coarse.factor);
+    const { rows, columns } = coarse.caches;
+    return kernels.filterLaggedAngles(recentres, maxLag, secondLayerOf(rows), secondLayerOf(columns));
   }
 
   /** Whether a cut lies far enough above the coarse panels' rounding for them to rule much out. */

@@ -53,7 +53,7 @@ export function fillCosts(workspace: Workspace, input: CostsInput): TasksOutput 
         pairColumns[count++] = trends[column];
       }
     }
-    list.score(count);
+    list.estimate(count);
     let greatest = worst;
     for (let row = top, pair = 0; row < bottom; row++) {
       for (let column = Math.max(left, row); column < right; column++) {

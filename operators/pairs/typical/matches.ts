@@ -1,11 +1,19 @@
 // The steps of TYPICAL that take each trend on its own: its score against itself, and its closest typical trend.
+import type { WorkerScorer } from '../../../planner/scorer.ts';
 import { ListScorer } from '../exact/list-scorer.ts';
 import { overflow } from '../matrix/steps/trend.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
+import { geometryOf } from '../search/plan.ts';
 import { type TasksInput, type TasksOutput, takeTasks } from './tasks.ts';
 
 /** Scores that differ by this share of their size are equally close. */
 const TIE = 1e-12;
+
+/** The scores that rounding alone can make of a 0. A scorer that scales its sides to 1 has the rounding of 1. */
+export function noiseOf(scorer: WorkerScorer, magnitude: number): number {
+  const geometry = geometryOf(scorer);
+  return !geometry || geometry.embed ? TIE : (TIE * Math.min(1, magnitude)) ** geometry.power;
+}
 
 export interface SelfScoresInput extends TasksInput {
   readonly trends: Span;
@@ -34,6 +42,8 @@ export interface MatchesInput extends SelfScoresInput {
   readonly typical: Span;
   /** By trend number, beside `scores`: its closest typical trend. It is left as it is if none has a score. */
   readonly matches: Span;
+  /** Scores that differ by no more than this are equally close too. */
+  readonly noise: number;
 }
 
 /** From the greatest item to the least: whichever wins a tie comes after the closest, so one pass finds it. */
@@ -47,8 +57,6 @@ export function matchTrends(workspace: Workspace, input: MatchesInput): TasksOut
   const size = input.leafSize ** 2;
   const trendsAtOnce = Math.max(1, Math.floor(size / typical.length));
   const least = new Float64Array(trendsAtOnce);
-  // A scorer that scales its sides to 1 has the rounding of 1, however small its score is.
-  const leastSize = list.scorer.geometry?.embed ? 1 : 0;
   return takeTasks(workspace, input, Math.ceil(trends.length / trendsAtOnce), (task) => {
     const own = trends.subarray(task * trendsAtOnce, (task + 1) * trendsAtOnce);
     least.fill(Infinity);
@@ -66,7 +74,7 @@ export function matchTrends(workspace: Workspace, input: MatchesInput): TasksOut
           if (pairScores[pair] === Infinity) throw overflow();
           const cost = list.sign * pairScores[pair];
           if (cost < least[row]) least[row] = cost;
-          if (!(cost - least[row] <= TIE * Math.max(leastSize, Math.abs(least[row])))) continue;
+          if (!(cost - least[row] <= Math.max(input.noise, TIE * Math.abs(least[row])))) continue;
           matches[own[row]] = pairColumns[pair];
           scores[own[row]] = pairScores[pair];
         }

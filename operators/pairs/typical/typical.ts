@@ -6,6 +6,7 @@ import type { SharedMatrix } from '../matrix/matrix.ts';
 import { BATCH_PAIRS, BatchBuilder } from '../search/batch.ts';
 import { leafSizeOf } from '../search/plan.ts';
 import type { StepRunner } from '../threads/step-runner.ts';
+import { noiseOf } from './matches.ts';
 import { planSwaps, type SwapsCursor } from './swaps.ts';
 import type { TasksInput, TasksOutput } from './tasks.ts';
 
@@ -32,10 +33,11 @@ export class TypicalSearch {
   private readonly emit: (batch: PairBatch) => Promise<void>;
   private readonly shared: Omit<TasksInput, 'counter'>;
   private readonly lanes: number;
+  private readonly noise: number;
   private pairs = 0;
   private scored = 0;
 
-  constructor(job: TypicalJob, { layout }: SharedMatrix, runner: StepRunner, emit: TypicalSearch['emit']) {
+  constructor(job: TypicalJob, { layout, magnitude }: SharedMatrix, runner: StepRunner, emit: TypicalSearch['emit']) {
     const { scorer } = job;
     const minOverlap = leastOverlap(job.minOverlap, layout.keyCount);
     this.job = job;
@@ -45,6 +47,7 @@ export class TypicalSearch {
       scoring: { layout, scorer, minOverlap, halt: runner.halt },
       leafSize: leafSizeOf(job, layout.keyCount),
     };
+    this.noise = noiseOf(scorer, magnitude);
     this.lanes = Math.min(job.switches.workers || Infinity, runner.resources.pool.size);
   }
 
@@ -72,6 +75,7 @@ export class TypicalSearch {
       typical: lease.copy(trends.filter((trend) => closest[trend] === trend)),
       matches: lease.copy(closest),
       scores: selves.scores,
+      noise: this.noise,
     };
     const pairs = input.trends.length * chosen.length;
     await this.share(pairs, (tasks) => runner.perform('matchTrends', { ...tasks, ...input }, false));

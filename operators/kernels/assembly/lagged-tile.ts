@@ -1,0 +1,77 @@
+import * as tile from './panel';
+import { GROUP, KEY_BYTES, laneOf } from './panel';
+import { bitmapOf, keyCount, minOverlap, spare } from './state';
+import { HIGHS, limitSums, scanSums, TOTALS } from './tile';
+import { addVerdicts, clearVerdicts, listUndecided, passingOf, reachingOf } from './verdicts';
+
+// The scan of AVG OVER DIFF at every lag. The panels are in key order and share one centre, so a lag is an offset.
+
+/** The number of keys i at which `early` has a point, and `late` one at i + lag. */
+function overlapAt(early: i32, late: i32, lag: i32): i32 {
+  const first = bitmapOf(early);
+  const second = bitmapOf(late) + (usize(lag >> 6) << 3);
+  const end = usize(((keyCount + 63) >> 6) - (lag >> 6)) << 3;
+  const shift = u64(lag & 63);
+  let count: u64 = 0;
+  for (let at: usize = 0; at < end; at += 8) {
+    let bits = load<u64>(second + at) >> shift;
+    if (shift !== 0 && at + 8 < end) bits |= load<u64>(second + at, 8) << (64 - shift);
+    count += popcnt(load<u64>(first + at) & bits);
+  }
+  return i32(count);
+}
+
+/** The columns of a group on whose pair with the row another lag can still bear. */
+@inline
+function openColumns(row: i32, firstColumn: i32): i32 {
+  if (row >= tile.rowCount) return 0;
+  const hasLowCut = load<f32>(spare + (usize(row) << 2)) > 0;
+  const decided = hasLowCut ? passingOf(row) : reachingOf(row);
+  const from = min(GROUP, max(0, row + tile.skew - firstColumn));
+  const to = min(GROUP, tile.columnCount - firstColumn);
+  return ~(decided >> firstColumn) & ((1 << to) - 1) & (-1 << from);
+}
+
+/** Judges one row of a scanned block by its 8 totals. */
+function judgeRow(row: i32, firstColumn: i32, totals: usize, lag: i32, mostKeys: f32): void {
+  const low = load<f32>(spare + (usize(row) << 2));
+  const high = load<f32>(spare + (usize(row) << 2), HIGHS);
+  for (let lanes = openColumns(row, firstColumn); lanes !== 0; lanes &= lanes - 1) {
+    const total = load<f32>(totals + (usize(ctz(lanes)) << 2));
+    if (total > high * mostKeys) continue;
+    const column = firstColumn + ctz(lanes);
+    const own = tile.rowTrend(row);
+    const other = tile.columnTrend(column);
+    const overlap = lag < 0 ? overlapAt(other, own, -lag) : overlapAt(own, other, lag);
+    if (overlap < minOverlap) continue;
+    addVerdicts(row, i32(total <= high * f32(overlap)) << column, i32(total < low * f32(overlap)) << column);
+  }
+}
+
+function judgeLag(lag: i32, keysPerCheck: i32, mostPoints: i32): void {
+  const keys = keyCount - abs(lag);
+  const mostKeys = f32(min(keys, mostPoints));
+  const rows = tile.rowPanel + usize(max(0, -lag)) * KEY_BYTES;
+  const columns = tile.columnPanel + usize(max(0, lag)) * KEY_BYTES;
+  limitSums(keys, mostKeys);
+  for (let column = 0; column < tile.columnCount; column += GROUP) {
+    for (let row = 0; row < tile.rowCount; row += 4) {
+      let open = 0;
+      for (let i = 0; i < 4; i++) open |= openColumns(row + i, column);
+      if (open === 0) continue;
+      if (!scanSums(laneOf(rows, row), laneOf(columns, column), spare + (usize(row) << 2), keysPerCheck)) continue;
+      for (let i = 0; i < 4; i++) judgeRow(row + i, column, spare + TOTALS + usize(i) * KEY_BYTES, lag, mostKeys);
+    }
+  }
+}
+
+/** Lists the pairs of the tile whose least average over the lags may lie within the cuts, and returns their number. */
+export function filterLaggedAverages(maxLag: i32, keysPerCheck: i32, mostPoints: i32): i32 {
+  clearVerdicts();
+  // The small lags first: they have most points in common, and so decide most pairs.
+  for (let lag = 0; lag <= maxLag; lag++) {
+    judgeLag(lag, keysPerCheck, mostPoints);
+    if (lag > 0) judgeLag(-lag, keysPerCheck, mostPoints);
+  }
+  return listUndecided();
+}
