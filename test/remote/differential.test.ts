@@ -48,5 +48,15 @@ describeWithEngines('local and remote copies of one table', () => {
       for (const feature of features.split(/\s+/)) expect(all).toContain(feature);
       expect(await expectEqualAnswers(source, 'compare', COMPARES, sorted)).toBeGreaterThan(COMPARES * 0.6);
     }, 600_000);
+
+    it.each([
+      "[(city = 'Boston') AS a <-> city AS b] [day, avg(price)] USING COSINE WITH (max_lag = 3, min_overlap = 3, details)",
+      "[city <-> TYPICAL(2)] [week, sum(qty)] USING AVG OVER DIFF(1) WHERE city > 'B'",
+    ])('give equal rows for COMPARE %s', async (clause) => {
+      const sql = `SELECT * FROM @sales COMPARE ${clause}`;
+      const expected = sorted(await answer(copies.client, sql, 'public'));
+      expect(expected.rows.length).toBeGreaterThan(0);
+      expect(aligned(sorted(await answer(copies.client, sql, source)), expected)).toEqual(expected);
+    });
   });
 });
