@@ -8,6 +8,7 @@ import { makeVerifier } from './auth/scram.ts';
 import { loadTls } from './auth/tls.ts';
 import { Catalog } from './catalog/catalog.ts';
 import { prepareStorage } from './catalog/storage.ts';
+import type { LoadedTable } from './files/load.ts';
 import { DEFAULT_LIMITS } from './limits.ts';
 import { MemoryGuard, machineBytes, memoryCeiling } from './memory-guard.ts';
 import type { ServerOptions } from './options.ts';
@@ -62,9 +63,10 @@ export async function openEngine(
       sources: new Map(Object.entries(options.sources ?? {})),
       warn: (message) => log.warn(message),
     });
+    let loaded: LoadedTable[] = [];
     if (files.length > 0 || fileOptions.length > 0) {
       const { loadFiles } = await import('./files/load.ts');
-      await loadFiles(database, {
+      loaded = await loadFiles(database, {
         files,
         fileOptions,
         readOnly,
@@ -74,7 +76,12 @@ export async function openEngine(
       });
     }
     const { sources } = runtime;
-    catalog = await database.withConnection((connection) => Catalog.open(connection, { sources, readOnly, log }));
+    catalog = await database.withConnection(async (connection) => {
+      const opened = await Catalog.open(connection, { sources, readOnly, log });
+      if (loaded.length > 0)
+        await (await import('./files/wide-tables.ts')).offerLongForms(loaded, opened, connection, log);
+      return opened;
+    });
     await database.lock();
     options.signal?.throwIfAborted();
   } catch (error) {

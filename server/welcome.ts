@@ -24,7 +24,9 @@ function compareText(relation: string, { item, grouping, measure }: Suggestion):
 /** A table that cannot be read, or not at once, only goes without an example. */
 async function example(supervisor: Supervisor): Promise<string> {
   const { state } = (await supervisor.ready()).catalog.commitLog;
-  const relations = state.entries().filter((entry) => entry.kind === 'table' || entry.kind === 'view');
+  // A table with a column per period has its trends in its long view.
+  const wide = state.all('view').flatMap(({ long, source }) => (long ? source.reads : []));
+  const relations = [...state.all('table'), ...state.all('view')].filter(({ oid }) => !wide.includes(oid));
   const client = await supervisor.connectLocally({ statement_timeout: '500ms', default_transaction_read_only: 'on' });
   try {
     for (const { schema, name } of relations.slice(0, TABLES_TRIED)) {

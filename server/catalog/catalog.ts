@@ -4,11 +4,12 @@
 import type { Logger } from 'pino';
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Sources } from '../../operators/remote/sources.ts';
+import { type CatalogEdit, settleLongViews } from '../ddl/long-views.ts';
 import { adopt } from './adopt.ts';
 import { CommitLog } from './commit-log.ts';
-import { indexesOf } from './entries.ts';
+import { type Entry, indexesOf } from './entries.ts';
 import { Mirror } from './mirror/mirror.ts';
-import { CatalogState } from './state.ts';
+import { CatalogState, type Delta } from './state.ts';
 import { hasMetadata, isWritable, readEntries, writeEntries } from './storage.ts';
 
 interface CatalogOptions {
@@ -46,14 +47,37 @@ export class Catalog {
     const [[databaseName]] = await connection.rows('SELECT current_database()');
     const known = new CatalogState((await hasMetadata(connection)) ? await readEntries(connection) : []);
     const catalog = new Catalog(options, String(databaseName), known);
-    const delta = await adopt(connection, known, () => catalog.nextOid());
-    if (delta.size > 0 && !options.readOnly && (await isWritable(connection))) {
+    const adopted = await adopt(connection, known, () => catalog.nextOid());
+    await catalog.amend(connection, (edit) => settleLongViews(edit, known), adopted);
+    return catalog;
+  }
+
+  /** Changes the objects while no session is open. A read-only server keeps the changes in memory. */
+  async amend<Result>(connection: Connection, work: (edit: CatalogEdit) => Result, first?: Delta): Promise<Result> {
+    const known = this.commitLog.state;
+    const delta = new Map(first);
+    const set = (oid: number, entry: Entry | null): void => {
+      if (JSON.stringify(known.get(oid) ?? null) === JSON.stringify(entry)) delta.delete(oid);
+      else delta.set(oid, entry);
+      edit.state = known.with(delta);
+    };
+    const edit = {
+      state: known.with(delta),
+      put<E extends Entry>(entry: E): E {
+        set(entry.oid, entry);
+        return entry;
+      },
+      remove: ({ oid }: Entry): void => set(oid, null),
+      nextOid: (): number => this.nextOid(),
+    };
+    const result = work(edit);
+    if (delta.size > 0 && !this.options.readOnly && (await isWritable(connection))) {
       await connection.run('BEGIN');
       await writeEntries(connection, delta);
       await connection.run('COMMIT');
     }
-    catalog.commitLog.state = known.with(delta);
-    return catalog;
+    this.commitLog.state = edit.state;
+    return result;
   }
 
   nextOid(): number {

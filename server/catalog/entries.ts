@@ -105,6 +105,8 @@ export interface ViewEntry extends InSchema {
   readonly kind: 'view';
   readonly columns: readonly ColumnEntry[];
   readonly source: StoredQuery;
+  /** Present for the long view of a loaded table, with the order of the dates in its column names if that is known. */
+  readonly long?: { readonly dates?: 'dmy' | 'mdy' | 'ymd' };
 }
 
 /** The numbers are 64-bit integers as text. */
@@ -129,6 +131,10 @@ export type Entry = SchemaEntry | RelationEntry;
 
 export function isTemporary(entry: Entry): boolean {
   return entry.kind !== 'schema' && entry.schema === TEMP_SCHEMA;
+}
+
+export function isLongView(entry: Entry | undefined): boolean {
+  return entry?.kind === 'view' && entry.long !== undefined;
 }
 
 export function isKey(constraint: ConstraintEntry): constraint is Key {

@@ -3,9 +3,11 @@ import {
   type ForeignKey,
   foreignKeysOf,
   indexesOf,
+  isLongView,
   type Named,
   type RelationEntry,
   type SchemaEntry,
+  sourceOf,
   type TableEntry,
 } from './entries.ts';
 
@@ -76,8 +78,19 @@ export class CatalogState {
   }
 
   /** Tables, SQL views, sequences and indexes share one namespace. */
+  isFree(schema: string, name: string): boolean {
+    return !this.relation(schema, name) && !this.index(schema, name);
+  }
+
+  /** Whether a new object must go without the name. A long view gives way. */
   isTaken(schema: string, name: string): boolean {
-    return this.relation(schema, name) !== undefined || this.index(schema, name) !== undefined;
+    const relation = this.relation(schema, name);
+    return (relation !== undefined && !isLongView(relation)) || this.index(schema, name) !== undefined;
+  }
+
+  /** True for a long view that nothing reads, and which therefore holds back no change. */
+  isSpare(entry: Entry): boolean {
+    return isLongView(entry) && !this.entries().some((other) => sourceOf(other)?.reads.includes(entry.oid));
   }
 
   /** The foreign keys that point at a table. */
@@ -115,7 +128,8 @@ function buildLookup(entries: Iterable<Entry>): Lookup {
       lookup.schemas.set(entry.name, entry);
       continue;
     }
-    lookup.relations.set(claim(entry.schema, entry.name), entry);
+    const place = claim(entry.schema, entry.name);
+    if (!isLongView(entry) || !lookup.relations.has(place)) lookup.relations.set(place, entry);
     if (entry.kind !== 'table') continue;
     for (const index of indexesOf(entry)) lookup.indexes.set(claim(entry.schema, index.name), { table: entry, index });
     for (const key of foreignKeysOf(entry)) {

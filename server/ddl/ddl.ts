@@ -14,6 +14,7 @@ import { createTableAs, intoClauseOf, refreshView, selectInto } from './create-a
 import { createTable } from './create-table.ts';
 import { drop } from './drop.ts';
 import { createIndex } from './indexes.ts';
+import { settleLongViews } from './long-views.ts';
 import { rename, setSchema } from './rename.ts';
 import { createSchema } from './schemas.ts';
 import { alterSequence, createSequence } from './sequences.ts';
@@ -84,6 +85,9 @@ export async function runDdl(ast: Node, context: QueryContext, catalog: SessionC
   if (!handler)
     unsupported(command, undefined, kind === 'CreateEnumStmt' ? 'Use text with a CHECK constraint.' : undefined);
   await catalog.schema();
-  const tag = await handler(new Change(command, context, catalog), as(kind, ast));
+  const change = new Change(command, context, catalog);
+  const before = change.state;
+  const tag = await handler(change, as(kind, ast));
+  settleLongViews(change, before);
   return typeof tag === 'string' ? tag : command;
 }

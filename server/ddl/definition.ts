@@ -79,14 +79,16 @@ function withoutSchemasInColumns(select: SelectStmt): SelectStmt {
 }
 
 /** The SQL views and materialized views that name a relation. */
-export function readersOf(change: Change, relation: RelationEntry): Reader[] {
-  return change.state
+export function readersOf({ state }: Pick<Change, 'state'>, relation: RelationEntry): Reader[] {
+  return state
     .entries()
-    .filter((entry): entry is Reader => sourceOf(entry)?.reads.includes(relation.oid) === true);
+    .filter(
+      (entry): entry is Reader => sourceOf(entry)?.reads.includes(relation.oid) === true && !state.isSpare(entry),
+    );
 }
 
 /** Keeps the readers of a relation working under its new name or schema. */
-export function followMove(change: Change, before: RelationEntry, after: RelationEntry): void {
+export function followMove(change: Pick<Change, 'state' | 'put'>, before: RelationEntry, after: RelationEntry): void {
   for (const reader of readersOf(change, before)) {
     const source = reader.source as StoredQuery;
     const query = rewriteRelations(queryOf(source), (range) => {

@@ -5,6 +5,7 @@ import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
 import {
   type Entry,
+  isLongView,
   keysOf,
   type Named,
   nounOf,
@@ -41,7 +42,8 @@ export async function drop(change: Change, statement: DropStmt): Promise<void> {
   for (const object of statement.objects ?? []) {
     if (noun) {
       const entry = change.target(rangeOf(partsOf(object)), missingOk, noun);
-      if (!entry) continue;
+      // A script may clear the way for a table of its own.
+      if (!entry || (missingOk && noun !== 'view' && isLongView(entry))) continue;
       expectNoun(entry, noun, `Use DROP ${nounOf(entry).toUpperCase()} to remove a ${nounOf(entry)}.`);
       targets.push(entry);
     } else if (removeType === 'OBJECT_SCHEMA') {

@@ -15,6 +15,7 @@ import { type Change, expectNoun } from './change.ts';
 import { followMove } from './definition.ts';
 import { NOUNS } from './drop.ts';
 import { findIndex, indexToChange, withPart } from './indexes.ts';
+import { vacate } from './long-views.ts';
 import { renameColumn } from './rename-column.ts';
 import { claimSchema, schemaToChange } from './schemas.ts';
 import { repointDefaults, sequencesOwnedBy } from './sequences.ts';
@@ -61,6 +62,7 @@ function renameConstraint(change: Change, range: RangeVar, from: string, to: str
 }
 
 async function move(change: Change, { oid }: RelationEntry, schema: string, name: string): Promise<void> {
+  if (change.state.relation(schema, name)?.oid !== oid) vacate(change, schema, name);
   const before = change.state.get(oid) as RelationEntry;
   let after = { ...before, schema, name };
   if (after.kind === 'table' && name !== before.name && after.foreign !== 'constrained') {

@@ -3,7 +3,14 @@ import { as, names } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import { fail, SqlError, unsupported } from '../../sql/errors.ts';
 import { OID, pgType } from '../../sql/types.ts';
-import { type ColumnEntry, isTemporary, sourceOf, TEMP_SCHEMA, type ViewEntry } from '../catalog/entries.ts';
+import {
+  type ColumnEntry,
+  isLongView,
+  isTemporary,
+  sourceOf,
+  TEMP_SCHEMA,
+  type ViewEntry,
+} from '../catalog/entries.ts';
 import { type Change, expectNoun } from './change.ts';
 import { define, pin } from './definition.ts';
 
@@ -33,7 +40,7 @@ export async function createView(change: Change, statement: ViewStmt): Promise<v
   if (repeated) fail('duplicate_column', `column "${repeated.name}" specified more than once`);
 
   const old = statement.replace ? change.state.relation(schema, name) : undefined;
-  if (!old) {
+  if (!old || isLongView(old)) {
     change.claim(schema, name);
     return void change.put({ kind: 'view', oid: change.nextOid(), schema, name, columns, source });
   }

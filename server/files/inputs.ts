@@ -13,8 +13,8 @@ export interface FileInput {
   /** The file, folder or glob as the user typed it. */
   readonly label: string;
   readonly paths: readonly string[];
-  /** True for a folder or a glob. */
-  readonly collection: boolean;
+  /** For a folder or a glob: where its `key=value` folders start. */
+  readonly root?: string;
 }
 
 const WILDCARD = /[*?[]/;
@@ -50,7 +50,7 @@ async function findInput(argument: string, connection: Connection): Promise<File
     for (const file of paths) accessSync(file, constants.R_OK);
     const table = foldName(named?.[1] ?? (isGlob ? globName(path) : stem(path)));
     if (!table) throw new FileError(`${label}: name its table: NAME=FILE`);
-    return { table, label, paths: paths.sort(), collection: isGlob || isFolder };
+    return { table, label, paths: paths.sort(), root: isGlob || isFolder ? rootOf(path, isGlob) : undefined };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === 'ENOENT' || code === 'ENOTDIR') throw new FileError(`${label}: no such file`);
@@ -83,7 +83,13 @@ function walk(folder: string): string[] {
   });
 }
 
-function stem(path: string): string {
+function rootOf(path: string, isGlob: boolean): string {
+  const isInside = basename(path).includes('=') || (isGlob && WILDCARD.test(path));
+  return isInside ? rootOf(dirname(path), isGlob) : path;
+}
+
+/** A file's name without its extension. */
+export function stem(path: string): string {
   return basename(path)
     .replace(DATA_EXTENSION, '')
     .replace(/\.(gz|zst|snappy|dat)$/i, '');

@@ -12,6 +12,8 @@ export class FileError extends Error {}
 /** A guess to be logged. A doubtful one could change an answer, and is a warning. */
 export interface Guess {
   readonly text: string;
+  /** The column that it is about. */
+  readonly column?: string;
   readonly doubtful?: boolean;
 }
 
@@ -25,6 +27,8 @@ export class Job {
   readonly options: FileOptions;
   readonly signal: AbortSignal | undefined;
   readonly guesses: Guess[] = [];
+  /** The order of the dates in the header, where their spelling tells. */
+  headerDates: FileOptions['dates'];
   private folder: string | undefined;
   private scratchFiles = 0;
 
@@ -39,12 +43,12 @@ export class Job {
     return this.connection.rows(sql, this.signal);
   }
 
-  note(text: string): void {
-    this.guesses.push({ text });
+  note(text: string, column?: string): void {
+    this.guesses.push({ text, column });
   }
 
-  warn(text: string): void {
-    this.guesses.push({ text, doubtful: true });
+  warn(text: string, column?: string): void {
+    this.guesses.push({ text, column, doubtful: true });
   }
 
   /** An option as the user would type it for this table. */

@@ -62,7 +62,8 @@ export class LoadHistory {
     const found = await job.rows(`FROM duckdb_tables()
       WHERE database_name = current_database() AND schema_name = '${HIDDEN_SCHEMA}' AND table_name = 'objects'`);
     if (found.length === 0) return { named: false, constrained: false };
-    const [[named, constrained]] = await job.rows(`SELECT bool_or((entry ->> 'kind') <> 'table'),
+    const [[named, constrained]] =
+      await job.rows(`SELECT bool_or((entry ->> 'kind') <> 'table' AND (entry -> 'long') IS NULL),
         bool_or(json_array_length(entry, 'constraints') + json_array_length(entry, 'indexes') > 0)
       FROM ${HIDDEN_SCHEMA}.objects WHERE (entry ->> 'schema') = 'public' AND (entry ->> 'name') = ${name}`);
     return { named: named === true, constrained: constrained === true };

@@ -2,7 +2,9 @@ import type { Database } from '../../operators/duck/database.ts';
 import { type FileInput, findInputs } from './inputs.ts';
 import { FileError, Job } from './job.ts';
 import { LoadHistory, qualifiedName, type Standing } from './load-history.ts';
+import { guessLines, shortened, spell } from './messages.ts';
 import { type FileOptions, parseFileOptions } from './options.ts';
+import { suggestFileColumn } from './path-columns.ts';
 import { type Terminal, withProgress } from './progress.ts';
 import { readInput } from './read.ts';
 import { typeLabel } from './types/type-label.ts';
@@ -20,21 +22,26 @@ export interface LoadOptions {
   readonly signal?: AbortSignal;
 }
 
+/** A table that holds a file's rows, from this start or an earlier one. */
+export interface LoadedTable extends Pick<FileInput, 'table' | 'label'>, Pick<FileOptions, 'dates'> {}
+
 /** Makes each file a table of schema `public`. Rejects with a one-line message for the user. */
-export async function loadFiles(database: Database, options: LoadOptions): Promise<void> {
-  if (options.files.length + options.fileOptions.length === 0) return;
+export async function loadFiles(database: Database, options: LoadOptions): Promise<LoadedTable[]> {
+  if (options.files.length + options.fileOptions.length === 0) return [];
   const inputs = await database.withConnection((connection) => findInputs(options.files, connection));
   if (inputs.length === 0) throw new FileError('--file-option needs a file to apply to');
   const fileOptions = parseFileOptions(
     options.fileOptions,
     inputs.map(({ table }) => table),
   );
+  const loaded: LoadedTable[] = [];
   for (const input of inputs) {
     // A connection for each, whose temporary tables go with it.
     await database.withConnection(async (connection) => {
       const job = new Job(connection, input.table, fileOptions.get(input.table) as FileOptions, options.signal);
       try {
-        await loadTable(input, job, options);
+        const standing = await loadTable(input, job, options);
+        if (standing !== 'foreign') loaded.push({ ...input, dates: job.options.dates ?? job.headerDates });
       } catch (error) {
         options.signal?.throwIfAborted();
         throw new FileError(`${input.label}: ${(error as Error).message.split('\n')[0]}`, { cause: error });
@@ -43,6 +50,7 @@ export async function loadFiles(database: Database, options: LoadOptions): Promi
       }
     });
   }
+  return loaded;
 }
 
 function reasonToKeep(standing: Standing, table: string): string {
@@ -54,20 +62,23 @@ function reasonToKeep(standing: Standing, table: string): string {
 
 async function describeColumns({ connection, table }: Job): Promise<string[]> {
   const columns = await connection.describe(qualifiedName(table));
-  return columns.map(({ name, storage }) => `${name} ${typeLabel(storage)}`);
+  return columns.map(({ name, storage }) => `${spell(name)} ${typeLabel(storage)}`);
 }
 
-async function loadTable(input: FileInput, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<void> {
+async function loadTable(input: FileInput, job: Job, { log, readOnly, terminal }: LoadOptions): Promise<Standing> {
   const { table, label } = input;
   const [[persistent]] = await job.rows(
     'SELECT path IS NOT NULL FROM duckdb_databases() WHERE database_name = current_database()',
   );
   const history = persistent ? new LoadHistory(input, job) : undefined;
   const standing = (await history?.standing()) ?? 'absent';
-  if (standing === 'current')
-    return log.info({ table }, `kept table ${table}: ${label} is unchanged since it was loaded`);
+  if (standing === 'current') {
+    log.info({ table }, `kept table ${spell(table)}: ${label} is unchanged since it was loaded`);
+    return standing;
+  }
   if (standing !== 'absent' && (standing !== 'stale' || readOnly)) {
-    return log.warn({ table }, `${label} was not loaded: ${reasonToKeep(standing, table)}`);
+    log.warn({ table }, `${label} was not loaded: ${reasonToKeep(standing, spell(table))}`);
+    return standing;
   }
 
   async function fill(select: string): Promise<void> {
@@ -84,17 +95,19 @@ async function loadTable(input: FileInput, job: Job, { log, readOnly, terminal }
   const before = standing === 'stale' ? await describeColumns(job) : [];
   await withProgress(label, job.connection, terminal, () => readInput(input, job, fill));
 
+  suggestFileColumn(input, job);
   const [[count]] = await job.rows(`SELECT count(*) FROM ${qualifiedName(table)}`);
   const rows = Number(count);
   const columns = await describeColumns(job);
   const lost = before.filter((column) => !columns.includes(column));
-  if (lost.length > 0) job.warn(`the table no longer has ${lost.join(', ')}; SQL views on it may need replacing`);
+  if (lost.length > 0) job.warn(`the table no longer has ${shortened(lost)}; SQL views on it may need replacing`);
   const verb = standing === 'stale' ? 'reloaded' : 'loaded';
   log.info(
     { table, rows },
-    `${verb} ${label} as table ${table}: ${rows} ${rows === 1 ? 'row' : 'rows'} (${columns.join(', ')})`,
+    `${verb} ${label} as table ${spell(table)}: ${rows} ${rows === 1 ? 'row' : 'rows'} (${shortened(columns)})`,
   );
-  for (const { text, doubtful } of new Map(job.guesses.map((guess) => [guess.text, guess])).values()) {
+  for (const { text, doubtful } of guessLines(job.guesses)) {
     log[doubtful ? 'warn' : 'info']({ table }, `${label}: ${text}`);
   }
+  return standing;
 }

@@ -3,7 +3,7 @@ import { FileError } from './job.ts';
 export const FILE_OPTION_HELP = `  --file-option [TABLE:]KEY=VALUE
                           overrides a guess about every file, or about one table's file; repeatable:
                           format, encoding, delimiter, quote, skip, header, footer, decimal, dates,
-                          null, names, text, sheet, records, type.COLUMN`;
+                          null, flags, names, text, sheet, records, file_column, type.COLUMN`;
 
 const CHOICES = {
   format: ['csv', 'json', 'parquet', 'arrow', 'excel'],
@@ -11,6 +11,7 @@ const CHOICES = {
   header: ['yes', 'no'],
   decimal: ['point', 'comma'],
   dates: ['dmy', 'mdy', 'ymd'],
+  flags: ['keep', 'drop'],
   names: ['fold', 'keep'],
   text: ['tidy', 'keep'],
 } as const;
@@ -25,6 +26,7 @@ export interface FileOptions extends Choices {
   footer?: number;
   sheet?: string;
   records?: string;
+  fileColumn?: string;
   nulls: string[];
   /** Pairs of a column's name and its DuckDB type. */
   types: [string, string][];
@@ -97,6 +99,9 @@ function set(options: FileOptions, key: string, value: string): string | undefin
   } else if (key === 'delimiter') {
     options.delimiter = DELIMITERS.get(word) ?? value;
     if (!/^[^"\r\n]$/.test(options.delimiter)) return 'delimiter is one character, or tab or space';
+  } else if (key === 'file_column') {
+    if (value.trim() === '') return 'file_column is the name of a new column';
+    options.fileColumn = value;
   } else if (key === 'null') {
     options.nulls.push(value);
   } else if (key === 'encoding' || key === 'sheet' || key === 'records') {

@@ -3,10 +3,13 @@ import { readCsv, readCsvInPlace } from './formats/csv.ts';
 import { readExcel } from './formats/excel.ts';
 import { type DataFile, openDataFile } from './formats/format.ts';
 import { readJson, readJsonInPlace } from './formats/json.ts';
+import { agreedTypes } from './formats/pandas-counts.ts';
+import { readParquet } from './formats/parquet.ts';
 import type { FileInput } from './inputs.ts';
 import { FileError, type Fill, type Job } from './job.ts';
+import { withPathText, withPathValues } from './path-columns.ts';
 import { fillFromText, type TextTable } from './types/text-table.ts';
-import { fillFromTyped, parquetQuery } from './types/typed-table.ts';
+import { fillFromTyped } from './types/typed-table.ts';
 
 interface TextReader {
   /** The quick way, where the file looks regular. */
@@ -29,20 +32,17 @@ export async function readInput(input: FileInput, job: Job, fill: Fill): Promise
     const kinds = [files[0], other].map((file) => `${basename(file.original)} is ${file.format}`).join(' and ');
     throw new FileError(`its files differ in format: ${kinds}; choose with a glob such as '*.${format}'`);
   }
-  if (format === 'parquet') {
-    return fillFromTyped(
-      parquetQuery(
-        files.map(({ path }) => path),
-        input.collection,
-      ),
-      job,
-      fill,
-    );
-  }
+  if (format === 'parquet') return fillFromTyped(await readParquet(files, input, job), job, fill);
   if (format === 'arrow') {
     const { readArrow } = await import('./formats/arrow.ts');
-    const queries = await eachFile(input, files, ({ path }, index) => readArrow(path, `file_batches_${index}`, job));
-    return fillFromTyped(queries.join(' UNION ALL BY NAME '), job, fill);
+    const parts = await eachFile(input, files, ({ path }, index) => readArrow(path, `file_batches_${index}`, job));
+    const queries = await withPathValues(
+      parts.map(({ query }) => query),
+      input,
+      job,
+    );
+    const counted = agreedTypes(parts.map((part) => part.counted));
+    return fillFromTyped({ query: queries.join(' UNION ALL BY NAME '), counted }, job, fill);
   }
   return readTextFiles(input, files, TEXT_READERS[format], job, fill);
 }
@@ -63,13 +63,19 @@ async function readTextFiles(
     if (!table) job.guesses.length = guesses;
     return table ?? carefully(file);
   };
+  const fillReading = async (read: (file: DataFile) => Promise<TextTable>): Promise<void> => {
+    const tables = await eachFile(input, files, async (file) =>
+      withPathText(await read(file), input, file.original, job),
+    );
+    await fillFromText(tables, job, fill);
+  };
   try {
-    await fillFromText(await eachFile(input, files, quickly), job, fill);
+    await fillReading(quickly);
   } catch (error) {
     if (!usedQuickWay || error instanceof FileError || job.signal?.aborted) throw error;
     // DuckDB met something irregular deep in a file. The careful reader mends it, or names it.
     job.guesses.length = 0;
-    await fillFromText(await eachFile(input, files, carefully), job, fill);
+    await fillReading(carefully);
   }
 }
 
@@ -84,7 +90,7 @@ async function eachFile<Item, Result>(
     try {
       results.push(await work(item, index));
     } catch (error) {
-      const blame = input.collection && error instanceof FileError;
+      const blame = input.root !== undefined && error instanceof FileError;
       throw blame ? new FileError(`${input.paths[index]}: ${error.message}`) : error;
     }
   }

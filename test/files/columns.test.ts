@@ -22,6 +22,17 @@ it.each([
   [['1_000', '0x1F'], 'VARCHAR', ['1_000', '0x1F']],
   [['NA', 'US', 'None'], 'VARCHAR', ['NA', 'US', 'None']],
   [['1.2.10', '1.3.11'], 'VARCHAR', ['1.2.10', '1.3.11']],
+  [['1', ':', ': c', '***', '[x]'], 'BIGINT', ['1', null, null, null, null]],
+  [['*', '***'], 'VARCHAR', ['*', '***']],
+  [
+    ['January 2023', 'Sept. 2023', '2024 Feb', 'Dec-99'],
+    'DATE',
+    ['2023-01-01', '2023-09-01', '2024-02-01', '1999-12-01'],
+  ],
+  [['01.2024', '12.2023'], 'DATE', ['2024-01-01', '2023-12-01']],
+  [['Q1 2024', '4Q23'], 'DATE', ['2024-01-01', '2023-10-01']],
+  [['2024M2', '2024M10'], 'DATE', ['2024-02-01', '2024-10-01']],
+  [['2024-02', '2024-10'], 'VARCHAR', ['2024-02', '2024-10']],
   [['F', 'T'], 'VARCHAR', ['F', 'T']],
   [['2024-01-31', '2024-02-01T10:30'], 'TIMESTAMP', ['2024-01-31 00:00:00', '2024-02-01 10:30:00']],
   [['1/31/24 1:05 PM', '2/1/24 12:00 AM'], 'TIMESTAMP', ['2024-01-31 13:05:00', '2024-02-01 00:00:00']],
@@ -136,4 +147,49 @@ describe('a change late in a large file', () => {
     expect(types).toEqual({ v: 'DOUBLE', w: 'JSON' });
     expect([values.v[ROWS], values.w[0], values.w[ROWS]]).toEqual(['2.5', null, '{"a":[1]}']);
   });
+});
+
+it.each([
+  [['Jan-05', 'Jan-06', 'Jan-07'], 'may be a day'],
+  [['Jan', 'Feb'], 'has no year'],
+  [['janvier 2023', 'mars 2023'], 'is not in English'],
+  [['1E2', '10E1'], '"10E1" and "1E2" became one value'],
+  [['2,1', '2,10'], '"2,1" and "2,10" became one value'],
+  [['<1', '5'], 't:flags=drop'],
+])('warns of %j', async (cells, warning) => {
+  expect((await column(cells)).warnings).toContain(warning);
+});
+
+it('warns of two codes that become one number far apart, and not of padded amounts', async () => {
+  expect((await column([...Array(9000).fill('2.1'), '2.10'])).warnings).toContain('became one value');
+  expect((await column([...Array(9000).fill('2.10'), '2.1'])).warnings).toContain('became one value');
+  expect((await column(['2.10', '2.25', '3.5', '3', '3.0'])).warnings).toBe('');
+});
+
+it('drops flags and bounds when told to', async () => {
+  const { values } = await column(['74.5 p', '<1', '3 (est.)', '5*', '2 E', ': z'], 'flags=drop');
+  expect(values).toEqual(['74.5', '1.0', '3.0', '5.0', '2.0', null]);
+});
+
+it.each([
+  ['a,b,c\n1,,2\n', 'DOUBLE'],
+  ['day,b,x,y\n2024-01-31,,1,2\n', 'DOUBLE'],
+  ['who,b,x,y\nJo,,1,2\n', 'VARCHAR'],
+  ['a,notes,c\n1,,2\n', 'VARCHAR'],
+])('types the empty column of %j as %s', async (text, type) => {
+  expect(Object.values((await load(save('empty.csv', text))).types)[1]).toBe(type);
+});
+
+it('converts many columns alike, names the one at fault, and logs once what holds for all', async () => {
+  const line = (cell) => `${Array.from({ length: 20 }, (_, at) => cell(at)).join('\t')}\n`;
+  const text = line((at) => `s${at}`) + line((at) => `1,000,${100 + at}`) + line((at) => (at === 17 ? '0.5' : ':'));
+  const { values, notes } = await load(save('many.tsv', text));
+  expect([values.s0, values.s17, values.s19]).toEqual([
+    ['1000100', null],
+    ['1000117.0', '0.5'],
+    ['1000119', null],
+  ]);
+  expect(notes.match(/as NULL.*/g)).toEqual([expect.stringMatching(/likewise s1, s2, .* s19$/)]);
+  const integers = Array.from({ length: 20 }, (_, at) => `type.s${at}=bigint`);
+  await expect(load(save('many.tsv', text), ...integers)).rejects.toThrow('column s17: "0.5" is no bigint');
 });

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as arrow from 'apache-arrow';
-import { strToU8, zipSync } from 'fflate';
 import lz4 from 'lz4js';
 import { describe, expect, it, vi } from 'vitest';
 import { withProgress } from '../../server/files/progress.ts';
 import { load, scratchFolder, withLoaded } from '../support/files.ts';
+import { workbook } from '../support/workbook.ts';
 
 const { folder, save } = scratchFolder();
 
@@ -44,6 +44,28 @@ describe('Parquet', () => {
     save('lake/README.txt', 'About this data');
     expect((await load(path)).values).toEqual({ n: ['0', '1'], year: ['2023', '2024'] });
     expect((await load(`${path}/year=2024/*.parquet`)).values).toEqual({ n: ['1'], year: ['2024'] });
+    expect((await load(path, 'file_column=part')).values.part).toEqual(['data_0', 'data_0']);
+  });
+
+  it("reads pandas' periods and durations", async () => {
+    const counts = {
+      'period[Y-DEC]': [54, '2024'],
+      'period[Q-DEC]': [217, '2024-04-01'],
+      'period[Q-MAR]': [216, '2023-04-01'],
+      'period[W-SUN]': [2819, '2024-01-01'],
+      'period[D]': [19723, '2024-01-01'],
+      'period[h]': [473353, '2024-01-01 01:00:00'],
+      'timedelta64[ns]': [108_600e9, '30:10:00'],
+      'timedelta64[s]': [90, '00:01:30'],
+    };
+    const columns = Object.keys(counts).map((numpy_type, at) => ({ name: `c${at}`, numpy_type }));
+    const query = `SELECT ${Object.values(counts).map(([count], at) => `${count}::BIGINT AS c${at}`)}`;
+    const path = await write(
+      'p.parquet',
+      query,
+      `FORMAT parquet, KV_METADATA {pandas: '${JSON.stringify({ columns })}'}`,
+    );
+    expect(Object.values((await load(path)).values).flat()).toEqual(Object.values(counts).map(([, text]) => text));
   });
 });
 
@@ -91,6 +113,30 @@ describe('Arrow', () => {
     expect(values.t.slice(4900, 4902)).toEqual([null, '1970-01-01 01:21:41']);
   });
 
+  it.each([
+    [32, 9, 2, [999999999n, -525n], ['9999999.99', '-5.25']],
+    [64, 18, 0, [-(10n ** 18n) + 1n, 7n], ['-999999999999999999', '7']],
+    [128, 38, 38, [10n ** 38n - 1n, 0n], [`0.${'9'.repeat(38)}`, `0.${'0'.repeat(38)}`]],
+    [128, 38, 0, [10n ** 38n - 1n, -1n], ['9'.repeat(38), '-1']],
+    [256, 76, 2, [10n ** 30n + 1n, -5n], [`1${'0'.repeat(28)}.01`, '-0.05']],
+    [256, 76, 0, [10n ** 60n, -5n], ['1e+60', '-5.0']],
+  ])('reads decimal%i(%i, %i)', async (bits, precision, scale, unscaled, texts) => {
+    const wordsOf = (n) =>
+      Array.from({ length: bits / 32 }, (_, at) => Number(BigInt.asUintN(32, n >> BigInt(32 * at))));
+    const v = fromData(new arrow.Decimal(scale, precision, bits), Uint32Array.from(unscaled.flatMap(wordsOf)));
+    const { values, warnings } = await load(save('decimal.arrow', arrow.tableToIPC(new arrow.Table({ v }))));
+    expect(values.v.map((text) => text.replace(/^\./, '0.'))).toEqual(texts);
+    expect(warnings.includes('rounded')).toBe(texts[0].includes('e'));
+  });
+
+  it('gets columns from its folders and its name', async () => {
+    const bytes = arrow.tableToIPC(arrow.tableFromArrays({ n: Int32Array.of(1) }));
+    for (const name of ['year=2023/KLM', 'year=2024/ZED']) save(`feathers/${name}.arrow`, bytes);
+    const { types, values } = await load(join(folder, 'feathers'), 'file_column=ticker');
+    expect(values).toEqual({ n: ['1', '1'], year: ['2023', '2024'], ticker: ['KLM', 'ZED'] });
+    expect(types.year).toBe('BIGINT');
+  });
+
   it('refuses a file that is cut short', async () => {
     const bytes = arrow.tableToIPC(table, 'stream');
     await expect(load(save('cut.arrow', bytes.subarray(0, bytes.length - 40)))).rejects.toThrow('not a readable Arrow');
@@ -98,35 +144,6 @@ describe('Arrow', () => {
 });
 
 describe('Excel', () => {
-  const MAIN = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"';
-  const LINK = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
-
-  function cell(value, place) {
-    if (typeof value === 'string') return `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
-    if (value.error) return `<c r="${place}" t="e"><v>${value.error}</v></c>`;
-    return `<c r="${place}"${value.serial ? ' s="1"' : ''}><v>${value.serial ?? value}</v></c>`;
-  }
-
-  function workbook(sheets) {
-    const each = (xml) => Object.keys(sheets).map(xml).join('');
-    const parts = {
-      'xl/workbook.xml': `<workbook ${MAIN} xmlns:r="${LINK}"><sheets>${each(
-        (name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="${name}"/>`,
-      )}</sheets></workbook>`,
-      'xl/_rels/workbook.xml.rels': `<Relationships>${each(
-        (name) => `<Relationship Id="${name}" Type="${LINK}/worksheet" Target="${name}.xml"/>`,
-      )}<Relationship Id="s" Type="${LINK}/styles" Target="styles.xml"/></Relationships>`,
-      'xl/styles.xml': `<styleSheet ${MAIN}><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/></cellXfs></styleSheet>`,
-    };
-    for (const [name, rows] of Object.entries(sheets)) {
-      const xml = rows.map(
-        (row, r) => `<row r="${r + 1}">${row.map((v, c) => cell(v, `${'ABCD'[c]}${r + 1}`)).join('')}</row>`,
-      );
-      parts[`xl/${name}.xml`] = `<worksheet ${MAIN}><sheetData>${xml.join('')}</sheetData></worksheet>`;
-    }
-    return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
-  }
-
   const book = workbook({
     Notes: [['Read me first']],
     Visits: [
@@ -154,6 +171,75 @@ describe('Excel', () => {
     expect((await load(save('book.xlsx', book), 'sheet=shops')).values).toEqual({ name: ['Lima'] });
     await expect(load(save('book.xlsx', book), 'sheet=Staff')).rejects.toThrow('no sheet "Staff"');
   });
+
+  const sheet = (rows, merges) => load(save('sheet.xlsx', workbook({ Sheet: rows }, merges)));
+
+  it('joins a header of merged cells, and repeats merged labels but not a title', async () => {
+    const { values } = await sheet(
+      [
+        ['Units sold'],
+        ['Store', 2023, null, 2024],
+        [null, 'Q1', 'Q2', 'Q1', 'Q2'],
+        ['Mill', 1, 2, 3, 4],
+        [null, 5, 6, 7],
+      ],
+      ['A1:E1', 'A2:A3', 'B2:C2', 'D2:E2', 'A4:A5'],
+    );
+    expect(values).toEqual({
+      store: ['Mill', 'Mill'],
+      '2023_q1': ['1', '5'],
+      '2023_q2': ['2', '6'],
+      '2024_q1': ['3', '7'],
+      '2024_q2': ['4', null],
+    });
+  });
+
+  it('warns that a merged number counts in each of its cells', async () => {
+    const { values, warnings } = await sheet([['k', 'rent'], ['a', 5], ['b']], ['B2:B3']);
+    expect(values.rent).toEqual(['5', '5']);
+    expect(warnings).toContain('merged cells in rent; a sum counts each repeat');
+  });
+
+  it('reads durations of any length and sign, and leaves times of day', async () => {
+    const days = (serial) => ({ serial, style: 2 });
+    const { types, values } = await sheet([
+      ['run', 'at'],
+      [days(1), days(0.25)],
+      [days(100.5), days(0.5)],
+      [days(-0.25)],
+    ]);
+    expect(types).toEqual({ run: 'INTERVAL', at: 'TIME' });
+    expect(values.run).toEqual(['24:00:00', '2412:00:00', '-06:00:00']);
+  });
+
+  it('names the columns whose formulas have no stored result', async () => {
+    const row = [
+      { xml: '><f>1+1</f><v>2</v>' },
+      { xml: '><f>1+1</f>' },
+      { xml: 't="str"><f>A1</f>' },
+      { xml: 't="str"><f>""</f><v></v>' },
+    ];
+    const { values, warnings } = await sheet([['kept', 'number', 'word', 'blank'], row]);
+    expect(values.kept).toEqual(['2']);
+    expect(warnings).toContain('the formulas of number, word have no stored result');
+  });
+});
+
+it.each([
+  [
+    'split, with labels',
+    { columns: [['a', 'x']], index: ['p', 'q'], data: [[1], [null]] },
+    { index: ['p', 'q'], a_x: ['1', null] },
+  ],
+  ['split, of a series', { name: 'n', index: [0, 1], data: [5, 6] }, { n: ['5', '6'] }],
+  ['table', { schema: { fields: [{ name: 'a' }, { name: 'b' }] }, data: [{ a: 1, b: 2 }] }, { a: ['1'], b: ['2'] }],
+  [
+    'columns, along dates',
+    { a: { '2024-01-02': 1, '2024-01-03': 2 } },
+    { a: ['1', '2'], index: ['2024-01-02', '2024-01-03'] },
+  ],
+])("reads pandas' JSON of the orient %s", async (_, document, values) => {
+  expect((await load(save('frame.json', JSON.stringify(document)))).values).toEqual(values);
 });
 
 describe('arguments', () => {
@@ -178,6 +264,15 @@ describe('arguments', () => {
     const { values, warnings } = await load(join(folder, 'months/*.csv'));
     expect(values).toEqual({ city: ['Lima', 'Reno'], n: ['1.0', '2.5'], extra: [null, 'x'] });
     expect(warnings).toContain('lacks the column: extra');
+  });
+
+  it('get columns from key=value folders, and suggest file_column, which takes no name twice', async () => {
+    save('keyed/town=San%20Jos%C3%A9/a.jsonl', '{"n":1}\n{"n":2}');
+    save('keyed/town=__HIVE_DEFAULT_PARTITION__/b.jsonl', '{"n":3}\n{"n":4}');
+    const { values, notes } = await load(join(folder, 'keyed'));
+    expect(values.town).toEqual(['San José', 'San José', null, null]);
+    expect(notes).toContain('t:file_column=NAME');
+    await expect(load(join(folder, 'keyed'), 'file_column=Town')).rejects.toThrow('already has a column Town');
   });
 
   it('may be compressed with Zstandard', async () => {

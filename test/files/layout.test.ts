@@ -9,6 +9,32 @@ const read = (content, ...options) => load(save('table.csv', content), ...option
 
 it.each([
   ['years as names', 'country,2023,2024\nPeru,5,6\n', { country: ['Peru'], 2023: ['5'], 2024: ['6'] }],
+  ['years over values like years', 's,2021,2022\nA,2001,1999\n', { s: ['A'], 2021: ['2001'], 2022: ['1999'] }],
+  ['census years', 's,1871,1880,1900\nA,5,9,3\n', { s: ['A'], 1871: ['5'], 1880: ['9'], 1900: ['3'] }],
+  ['hours as names', 'Site,0,1,2\nMill,5,9,3\n', { site: ['Mill'], 0: ['5'], 1: ['9'], 2: ['3'] }],
+  ['times as names', 's,08:00,08:30\nA,5,9\n', { s: ['A'], '08_00': ['5'], '08_30': ['9'] }],
+  [
+    '1, 2, 3 as data',
+    'A,1,2,3\nB,5,9,2\n',
+    { column1: ['A', 'B'], column2: ['1', '5'], column3: ['2', '9'], column4: ['3', '2'] },
+  ],
+  [
+    'one ticker',
+    'Price,Low,High\nTicker,Z,Z\nDate,,\n2024-03-04,1,2\n',
+    { date: ['2024-03-04'], low_z: ['1'], high_z: ['2'] },
+  ],
+  ['a pivot table', ',n,n\nyear,2020,2021\nstore,,\nA,1,2\n', { store: ['A'], n_2020: ['1'], n_2021: ['2'] }],
+  [
+    'two levels of labels',
+    ',,n,n\nyear,,2020,2021\nland,town,,\nA,x,1,2\n',
+    { land: ['A'], town: ['x'], n_2020: ['1'], n_2021: ['2'] },
+  ],
+  ['a title over a name twice', 'Report,,2024\nn,n,m\n1,2,3\n', { n: ['1'], n_2: ['2'], m: ['3'] }],
+  ['a comment as wide as the table', '#p,q\na,b\nx,1\n', { a: ['x'], b: ['1'] }],
+  ['a comment over text', '# one, two\na,b\nx,y\n', { a: ['x'], b: ['y'] }],
+  ['a comment with an open quote', '# from,"us\na,b\n1,2\n', { a: ['1'], b: ['2'] }],
+  ['comments among the rows', 'a,b\n# one, two, three\n1,2\n', { a: ['1'], b: ['2'] }],
+  ['a header in a comment', '# note, too\n# a,b\n1,2\n', { a: ['1'], b: ['2'] }],
   ['an unnamed index', ',a,b\n0,x,1\n1,y,2\n', { column1: ['0', '1'], a: ['x', 'y'], b: ['1', '2'] }],
   ['an unnamed column of text', 'a,,c\nx,y,z\nu,v,w\n', { a: ['x', 'u'], column2: ['y', 'v'], c: ['z', 'w'] }],
   ['colons after the names', 'Name:,Town:\nx,y\n', { name: ['x'], town: ['y'] }],

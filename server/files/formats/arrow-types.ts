@@ -1,9 +1,10 @@
 import { blobValue, type DuckDBValue } from '@duckdb/node-api';
 import { DataType, DateUnit, Precision, type TimeUnit, type Vector } from 'apache-arrow';
-import { FileError } from '../job.ts';
+import { FileError, type Job } from '../job.ts';
+import { decimalColumn, decimalText } from './arrow-decimals.ts';
 
 /** How an Arrow column gets into DuckDB: as `values` of type `storage`, which `finish` then converts in SQL. */
-interface ArrowColumn {
+export interface ArrowColumn {
   readonly storage: string;
   readonly values: (vector: Vector) => DuckDBValue[];
   readonly finish?: (column: string) => string;
@@ -26,27 +27,27 @@ function micros(column: string, unit: TimeUnit): string {
   return `(${column} ${['* 1000000', '* 1000', '', '// 1000'][unit]})`;
 }
 
-function decimalText(unscaled: string, scale: number): string {
-  return `${unscaled}e${-scale}`;
-}
-
-/** A nested value as JSON, with every digit of its 64-bit integers. */
-function jsonText(value: unknown): string {
+/** A nested value as JSON, with every digit of its 64-bit integers and decimals. */
+function jsonText(value: unknown, type: DataType | undefined): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value ?? null);
+  if (DataType.isDecimal(type)) return decimalText(value as Uint32Array, type.scale);
   const plain: unknown = 'toJSON' in value ? (value as { toJSON(): unknown }).toJSON() : value;
-  if (typeof plain !== 'object' || plain === null) return jsonText(plain);
+  if (typeof plain !== 'object' || plain === null) return jsonText(plain, undefined);
+  const children = type?.children ?? [];
   if (Array.isArray(plain) || ArrayBuffer.isView(plain))
-    return `[${Array.from(plain as unknown[], jsonText).join(',')}]`;
+    return `[${Array.from(plain as unknown[], (element) => jsonText(element, children[0]?.type)).join(',')}]`;
+  const typeOf = (key: string): DataType | undefined =>
+    (DataType.isMap(type) ? children[0].type.children[1] : children.find((child) => child.name === key))?.type;
   return `{${Object.entries(plain)
-    .map(([key, member]) => `${JSON.stringify(key)}:${jsonText(member)}`)
+    .map(([key, member]) => `${JSON.stringify(key)}:${jsonText(member, typeOf(key))}`)
     .join(',')}}`;
 }
 
-export function arrowColumn(type: DataType, name: string): ArrowColumn {
+export function arrowColumn(type: DataType, name: string, job: Job): ArrowColumn {
   const counted = (finish: (column: string) => string): ArrowColumn => ({ storage: 'BIGINT', values: counts, finish });
   if (DataType.isDictionary(type)) {
-    const entries = arrowColumn(type.dictionary, name);
+    const entries = arrowColumn(type.dictionary, name, job);
     const decoded = new WeakMap<Vector, DuckDBValue[]>();
     const values = (vector: Vector): DuckDBValue[] =>
       vector.data.flatMap((data) => {
@@ -77,11 +78,7 @@ export function arrowColumn(type: DataType, name: string): ArrowColumn {
   ) {
     return { storage: 'BLOB', values: each(blobValue) };
   }
-  if (DataType.isDecimal(type)) {
-    const storage = type.precision > 38 || type.scale < 0 ? 'DOUBLE' : `DECIMAL(${type.precision},${type.scale})`;
-    const values = each((unscaled: object) => decimalText(String(unscaled), type.scale));
-    return { storage: 'VARCHAR', values, finish: (column) => `${column}::${storage}` };
-  }
+  if (DataType.isDecimal(type)) return decimalColumn(type, name, job);
   if (DataType.isDate(type)) {
     return counted((column) =>
       type.unit === DateUnit.DAY ? `DATE '1970-01-01' + ${column}::INT` : `epoch_ms(${column})::DATE`,
@@ -93,6 +90,10 @@ export function arrowColumn(type: DataType, name: string): ArrowColumn {
   if (DataType.isTime(type)) return counted((column) => `TIME '00:00' + to_microseconds(${micros(column, type.unit)})`);
   if (DataType.isDuration(type)) return counted((column) => `to_microseconds(${micros(column, type.unit)})`);
   if (type.children?.length)
-    return { storage: 'VARCHAR', values: each(jsonText), finish: (column) => `${column}::JSON` };
+    return {
+      storage: 'VARCHAR',
+      values: each((value) => jsonText(value, type)),
+      finish: (column) => `${column}::JSON`,
+    };
   throw new FileError(`column ${name} has the Arrow type ${type}, which is not read; save the file as Parquet`);
 }

@@ -5,15 +5,20 @@ import {
   type Codec,
   CompressionType,
   compressionRegistry,
+  DataType,
   type RecordBatch,
   RecordBatchReader,
+  type Schema,
   type Vector,
 } from 'apache-arrow';
 import { decompress as unzstd } from 'fzstd';
 import lz4 from 'lz4js';
 import { quoteName } from '../../../sql/quote.ts';
 import { FileError, type Job } from '../job.ts';
+import type { TypedTable } from '../types/typed-table.ts';
+import { isBigEndian } from './arrow-byte-order.ts';
 import { arrowColumn } from './arrow-types.ts';
+import { type CountedTypes, countedTypesOf } from './pandas-counts.ts';
 
 const CHUNK_ROWS = 2048;
 
@@ -24,13 +29,37 @@ const codec = (decode: (data: Uint8Array) => ArrayLike<number>): Codec => ({
 compressionRegistry.set(CompressionType.LZ4_FRAME, codec(lz4.decompress));
 compressionRegistry.set(CompressionType.ZSTD, codec(unzstd));
 
-/** Copies a file, one record batch at a time, into the temporary table `staging`, and returns the query that reads it. */
-export async function readArrow(path: string, staging: string, job: Job): Promise<string> {
+function countedTypes({ fields, metadata }: Schema): CountedTypes {
+  const types = fields.flatMap(({ name, type, metadata: own }): [string, string][] => {
+    if (DataType.isDuration(type)) return [[name, `timedelta64[${['s', 'ms', 'us', 'ns'][type.unit]}]`]];
+    const unit = /"freq": ?"(.*?)"/.exec(own.get('ARROW:extension:metadata') ?? '')?.[1];
+    return own.get('ARROW:extension:name') === 'pandas.period' ? [[name, `period[${unit}]`]] : [];
+  });
+  return new Map([...countedTypesOf(metadata.get('pandas')), ...types]);
+}
+
+/** For the schema that a Parquet file carries, which may have types that the library does not know. */
+export function countedTypesInSchema(message: Uint8Array): CountedTypes {
+  try {
+    return countedTypes(RecordBatchReader.from(message).open().schema);
+  } catch {
+    return new Map();
+  }
+}
+
+/** Copies a file, one record batch at a time, into the temporary table `staging`. */
+export async function readArrow(path: string, staging: string, job: Job): Promise<TypedTable> {
   const file = await open(path);
   try {
     const reader = await (await RecordBatchReader.from(file)).open();
     const { fields } = reader.schema;
-    const columns = fields.map((field) => arrowColumn(field.type, field.name));
+    const counted = countedTypes(reader.schema);
+    if (await isBigEndian(path)) {
+      throw new FileError(
+        'its byte order is big-endian, which is not read; save it as Parquet, or as little-endian Arrow',
+      );
+    }
+    const columns = fields.map((field) => arrowColumn(field.type, field.name, job));
     await job.rows(
       `CREATE OR REPLACE TEMP TABLE ${staging} (${columns.map(({ storage }, i) => `c${i} ${storage}`).join(', ')})`,
     );
@@ -54,7 +83,7 @@ export async function readArrow(path: string, staging: string, job: Job): Promis
       ({ finish }, i) =>
         `${finish?.(`staged.c${i}`) ?? `staged.c${i}`} AS ${quoteName(fields[i].name || `column${i + 1}`)}`,
     );
-    return `SELECT ${values.join(', ')} FROM temp.${staging} AS staged`;
+    return { query: `SELECT ${values.join(', ')} FROM temp.${staging} AS staged`, counted };
   } catch (error) {
     if (error instanceof FileError || job.signal?.aborted) throw error;
     throw new FileError(`it is not a readable Arrow file: ${(error as Error).message}`);

@@ -1,5 +1,6 @@
 import { FileError } from '../job.ts';
-import { commonest, findHeader, isBlank, isComment } from '../layout/layout.ts';
+import { isBlank, isComment } from '../layout/cells.ts';
+import { commonest, findHeader } from '../layout/layout.ts';
 import type { FileOptions } from '../options.ts';
 import { type CsvDialect, CsvParser, type Row } from './csv-parser.ts';
 

@@ -11,6 +11,8 @@ export interface Row {
   readonly cells: readonly string[];
   /** Where it starts, from 1. */
   readonly line: number;
+  /** In a sheet: whether one of its cells reaches over several columns. */
+  readonly hasMergedCells?: boolean;
 }
 
 export const MAX_ROW_LENGTH = 16 << 20;
@@ -30,6 +32,7 @@ export class CsvParser {
   private readonly quote: string | undefined;
   private rest = '';
   private line = 1;
+  private isAtTop = true;
 
   constructor(dialect: CsvDialect) {
     this.dialect = dialect;
@@ -43,7 +46,10 @@ export class CsvParser {
     let start = 0;
     for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', start)) {
       const line = text.slice(start, end);
-      if (this.quote && line.includes(this.quote)) {
+      this.isAtTop &&= line === '' || line.startsWith('#');
+      // A comment above the table need not close its quotes.
+      const isLoose = this.isAtTop && line.startsWith('# ') && line.split('"').length % 2 === 0;
+      if (this.quote && line.includes(this.quote) && !isLoose) {
         const row = this.quotedRow(text, start, this.quote);
         if (!row) break;
         rows.push({ cells: row.cells, line: this.line });

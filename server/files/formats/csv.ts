@@ -2,7 +2,8 @@ import { statSync } from 'node:fs';
 import { quoteText } from '../../../sql/quote.ts';
 import type { Job } from '../job.ts';
 import { copyBody, csvQuery, hasTotalLabel } from '../layout/body.ts';
-import { filledCells, findLayout, isBlank, type TableLayout } from '../layout/layout.ts';
+import { filledCells, isBlank } from '../layout/cells.ts';
+import { findLayout, type TableLayout } from '../layout/layout.ts';
 import type { TextTable } from '../types/text-table.ts';
 import { detectDialect, NO_DELIMITER } from './csv-dialect.ts';
 import { type CsvDialect, CsvParser, type Row } from './csv-parser.ts';
@@ -48,9 +49,9 @@ export async function readCsvInPlace(path: string, job: Job): Promise<TextTable 
   const settings = `header = ${layout.firstDataLine === 2}, delim = ${quoteText(dialect.delimiter)}`;
   const blank = headers.map((_, column) => `coalesce(trim(c${column}), '') = ''`).join(' AND ');
   const startsBlank = `c0 IS NULL OR c0 < '!'`;
-  const headerAgain = headers.length > 1 ? `c1 = ${quoteText(headers[1])}` : 'false';
+  const isNoData = headers.length > 1 ? `c1 = ${quoteText(headers[1])} OR prefix(c0, '# ')` : 'false';
   const query = `${csvQuery(path, headers.length, settings)} WHERE CASE
-    WHEN ${headerAgain} THEN error('the header is repeated') WHEN ${startsBlank} THEN NOT (${blank}) ELSE true END`;
+    WHEN ${isNoData} THEN error('a comment, or the header again') WHEN ${startsBlank} THEN NOT (${blank}) ELSE true END`;
   return textTable(query, layout, dialect);
 }
 

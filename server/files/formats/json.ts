@@ -10,6 +10,7 @@ const HEAD_BYTES = 1 << 16;
 /** DuckDB's default, and the most that we ask for: each of its threads holds twice as much. */
 const DOCUMENT_BYTES = { usual: 16 << 20, most: 500_000_000 };
 const MAX_COLUMNS = 1600;
+const MAX_ENVELOPE = 3;
 
 /** Has DuckDB read the file in place. If that fails, `readJson` takes over. */
 export async function readJsonInPlace(path: string, job: Job): Promise<TextTable | undefined> {
@@ -68,11 +69,17 @@ async function readRecords(path: string, job: Job, documentBytes: number): Promi
   const wanted = job.options.records;
   if (wanted !== undefined) return wanted === '' ? tabulate(values, job) : unwrap(values, wanted.split('.'), job);
   const [[count]] = await job.rows(`SELECT count(*) FROM (${values} LIMIT 2)`);
-  if (format === 'array' || Number(count) > 1) return tabulate(values, job);
+  if (format === 'array') return tabulate((await afterMetadata(values, job)) ?? values, job);
+  if (Number(count) > 1) return tabulate(values, job);
 
   const [[text]] = await job.rows(values);
   const document = parseDocument(String(text));
-  const lists = recordLists(document, []).sort((a, b) => b.length - a.length);
+  const split = readSplit(values, document, job);
+  if (split) return split;
+  // pandas' orient="table" lists its columns as records too.
+  const lists = recordLists(document, [])
+    .filter(({ keys }, _, all) => all.length === 1 || keys.join() !== 'schema,fields')
+    .sort((a, b) => b.length - a.length);
   if (lists.length === 0) {
     const columns = transpose(values, document, job);
     if (!columns) job.warn('it holds one JSON object and no list of records, so the table has one row');
@@ -107,18 +114,65 @@ function unwrap(values: string, keys: readonly string[], job: Job): Promise<Text
   return tabulate(`SELECT unnest(json_extract(${list}, '$[*]')) AS json FROM (${values})`, job);
 }
 
+/** The records of `[{"page": 1}, [{…}, …]]`: a short array, of which just one element is an array. */
+async function afterMetadata(values: string, job: Job): Promise<string | undefined> {
+  const [[elements, lists]] = await job.rows(
+    `SELECT count(*), count(*) FILTER (prefix(json, '[')) FROM (${values} LIMIT ${MAX_ENVELOPE + 1})`,
+  );
+  if (Number(elements) > MAX_ENVELOPE || Number(lists) !== 1) return undefined;
+  job.note('read the records of the inner array, without the metadata beside it');
+  return `SELECT unnest(json_extract(json, '$[*]')) AS json FROM (${values}) WHERE prefix(json, '[')`;
+}
+
+/** pandas' `orient="split"`: `{"columns": ["a", "b"], "index": [0], "data": [[1, 2]]}`, or a series with its `name`. */
+function readSplit(values: string, document: unknown, job: Job): TextTable | undefined {
+  if (!isObject(document)) return undefined;
+  const { columns, name, index = [], data } = document;
+  if (!Array.isArray(data) || !Array.isArray(index) || (index.length > 0 && index.length !== data.length))
+    return undefined;
+  const isFrame = Array.isArray(columns) && data.every((row) => Array.isArray(row) && row.length === columns.length);
+  const isSeries = Object.keys(document).sort().join() === 'data,index,name' && !Array.isArray(name);
+  if (isFrame ? columns.some(isObject) : !isSeries || data.some(isObject)) return undefined;
+  // An index that only numbers the rows is no column. One of several levels gives a column for each.
+  const levels = index.every((label, row) => label === row) ? [] : [index[0]].flat();
+  const names: unknown[] = isFrame ? columns : [name ?? 'value'];
+  const cells = [...levels.map((_, at) => `label[${at + 1}]`), ...names.map((_, at) => `cells[${at + 1}]`)];
+  const listed = (key: string, nested: boolean): string =>
+    `json_extract_string(unnest(json_extract(json, '$.${key}[*]')), ${nested ? "'$[*]'" : "['$']"})`;
+  const rows = `SELECT ${listed('index', Array.isArray(index[0]))} AS label, ${listed('data', isFrame)} AS cells FROM (${values})`;
+  job.note(`read the rows under "data"; for the document as one row, use ${job.flag('records=')}`);
+  return {
+    query: `SELECT ${cells.map((sql, column) => `${sql} AS c${column}`).join(', ')} FROM (${rows})`,
+    headers: [
+      ...levels.map((_, at) => (levels.length > 1 ? `level_${at}` : 'index')),
+      ...names.map((each) => [each].flat().join(' ')),
+    ],
+    origin: 'json',
+  };
+}
+
 /** A document with one member for each column, as pandas and R write: `{"a": [1, 2]}` or `{"a": {"0": 1, "1": 2}}`. */
 function transpose(values: string, document: unknown, job: Job): TextTable | undefined {
   if (!isObject(document)) return undefined;
   const members = Object.values(document);
   const labels = members.map((member) => (typeof member === 'object' && member ? Object.keys(member).join() : ''));
-  if (!/^\d+(,\d+)+$/.test(labels[0] ?? '') || labels.some((each) => each !== labels[0])) return undefined;
-  const columns = Object.entries(document).map(([key, member], column) => {
-    const cells = Array.isArray(member) ? '$[*]' : '$.*';
-    return `unnest(json_extract_string(json_extract(json, ${quoteText(pointer(key))}), '${cells}')) AS c${column}`;
-  });
+  const [index = ''] = labels;
+  const isDated = index.split(',').every((label) => /^(-?\d{12,13}|\d{4}-\d\d-\d\d.*)$/.test(label));
+  if (!(isDated || /^\d+(,\d+)+$/.test(index)) || labels.some((each) => each !== index)) return undefined;
+  const keys = Object.keys(document);
+  const memberOf = (key: string): string => `json_extract(json, ${quoteText(pointer(key))})`;
+  const lists = keys.map(
+    (key) => `json_extract_string(${memberOf(key)}, '${Array.isArray(document[key]) ? '$[*]' : '$.*'}')`,
+  );
+  // An index of dates is the table's axis.
+  if (isDated) lists.push(`json_keys(${memberOf(keys[0])})`);
+  const columns = lists.map((list, column) => `unnest(${list}) AS c${column}`);
   job.note(`read each member of the document as a column; for one row, use ${job.flag('records=')}`);
-  return { query: `SELECT ${columns.join(', ')} FROM (${values})`, headers: Object.keys(document), origin: 'json' };
+  return {
+    query: `SELECT ${columns.join(', ')} FROM (${values})`,
+    headers: isDated ? [...keys, 'index'] : keys,
+    origin: 'json',
+  };
 }
 
 /** One column for each key of any record. The commonest set of keys gives the order. */

@@ -2,7 +2,8 @@
 import { appendFile } from 'node:fs/promises';
 import { MAX_ROW_LENGTH, type Row } from '../formats/csv-parser.ts';
 import { FileError, type Job, quotePath } from '../job.ts';
-import { describeRow, filledCells, isBlank, isComment, isFilled, type TableLayout } from './layout.ts';
+import { describeRow, filledCells, isBlank, isComment, isFilled, isSentence, isValue } from './cells.ts';
+import type { TableLayout } from './layout.ts';
 
 /** Rows are held back this long, since only the end of the file shows which are its footer. */
 const FOOTER_ROWS = 20;
@@ -124,7 +125,10 @@ class Body {
   }
 
   private isRemark(row: Row): boolean {
-    return row.cells.length < this.layout.headers.length && isComment(row) && !/^#\w+$/.test(row.cells[0]);
+    const { cells } = row;
+    if (!isComment(row) || /^#\w+$/.test(cells[0])) return false;
+    const excess = cells.length - this.layout.headers.length;
+    return excess < 0 || (cells[0].startsWith('# ') && isSentence(row) && (excess > 0 || !cells.some(isValue)));
   }
 
   /** Where the totals and the notes below the table start among the held rows. */

@@ -1,9 +1,24 @@
 // Where the table is in a text file or a sheet: its header, here; the columns' names (names.ts); and which of the rows
 // below are data (body.ts).
 import type { Row } from '../formats/csv-parser.ts';
-import { FileError, type Job, show } from '../job.ts';
-import { UNIT } from '../types/numbers.ts';
-import { MISSING_MARKERS } from '../types/spellings.ts';
+import { FileError, type Job } from '../job.ts';
+import { axisLength, SURE_STEPS } from './axis-row.ts';
+import {
+  describeRow,
+  filledCells,
+  isBlank,
+  isComment,
+  isFilled,
+  isPeriod,
+  isSentence,
+  isUnitsRow,
+  isValue,
+  isWord,
+  mostly,
+  ROWS_TO_JUDGE,
+  rowsBelow,
+} from './cells.ts';
+import { joinedHeader } from './header-rows.ts';
 
 export interface TableLayout {
   /** One for each column; empty where it has no name. */
@@ -13,22 +28,6 @@ export interface TableLayout {
 }
 
 const MAX_ROWS_ABOVE = 50;
-const ROWS_TO_JUDGE = 50;
-
-const VALUE = /^([-+(−$€£¥ ]*[.,]?\d[\d.,:/'\sTZEe+-]*[%)$€£]?|true|false|\d\d?[ -][a-z]{3,9}[ -]\d+.*)$/i;
-const PERIOD = /^((19|20)\d\d([-/.]\d\d?){0,2}|\d\d?[-/.]\d\d?[-/.]\d{2,4})$/;
-const UNIT_CELL = new RegExp(`^(-|#|${UNIT}|[[(].{1,12}[\\])]|[a-zµ°]{1,3}/[a-z]{1,3}[²³23]?)$`, 'i');
-
-const isValue = (cell = ''): boolean => VALUE.test(cell.trim());
-const isPeriod = (cell = ''): boolean => PERIOD.test(cell.trim());
-export const isFilled = (cell = ''): boolean => cell.trim() !== '';
-const isWord = (cell: string): boolean => isFilled(cell) && !isValue(cell) && !isMissing(cell);
-const isMissing = (cell: string): boolean => MISSING_MARKERS.includes(cell.trim().toLowerCase());
-
-export const isBlank = (row: Row): boolean => !row.cells.some(isFilled);
-export const isComment = (row: Row): boolean => /^(#|\/\/|```)/.test(row.cells[0]);
-export const filledCells = (row: Row): number => row.cells.filter(isFilled).length;
-export const describeRow = (row: Row): string => `line ${row.line} (${show(row.cells.filter(isFilled).join(', '))})`;
 
 /** The most frequent number; of several, the greatest. */
 export function commonest(numbers: readonly number[]): number {
@@ -37,16 +36,28 @@ export function commonest(numbers: readonly number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
-/** Whether most filled cells of a column pass the test. */
-function mostly(rows: readonly Row[], column: number, test: (cell: string) => boolean): boolean {
-  const cells = rows.map((row) => row.cells[column]).filter((cell) => isFilled(cell) && !isMissing(cell));
-  return cells.filter(test).length * 2 > cells.length;
-}
-
 /** Words, or years and dates over other values, as in `country,2023,2024`. */
-function couldBeHeader({ cells }: Row, below: readonly Row[]): boolean {
+function looksLikeNames({ cells }: Row, below: readonly Row[]): boolean {
   if (cells.some((cell, column) => isWord(cell) && mostly(below, column, isValue))) return true;
   return cells.every((cell, column) => !isValue(cell) || (isPeriod(cell) && !mostly(below, column, isPeriod)));
+}
+
+function couldBeHeader(row: Row, below: readonly Row[]): boolean {
+  return looksLikeNames(row, below) || axisLength(row, below) > 0;
+}
+
+/** How many rows at the top are comments, whatever delimiters they hold. A header may start with # too. */
+function leadingComments(rows: readonly Row[]): number {
+  const count = rows.findIndex((row) => !isComment(row));
+  if (count <= 0) return 0;
+  const [next, below] = [rows[count], rowsBelow(rows, count)];
+  const namesValues = next.cells.some((cell, column) => isFilled(cell) && mostly(below, column, isValue));
+  const isProse = (row: Row): boolean => row.cells.length === 1 || (isSentence(row) && !isSentence(next));
+  const isAllProse = rows.slice(0, count).every(isProse);
+  const isAllNames = next.cells.every((cell) => !isValue(cell)) || axisLength(next, below) > 0;
+  const isHeader = couldBeHeader(next, below) && !isUnitsRow(next, below);
+  if (isHeader && (isAllProse || (namesValues && isAllNames))) return count;
+  return Math.max(0, count - MAX_ROWS_ABOVE / 2);
 }
 
 /** A comment, Excel's `sep=;`, or a detail of the export such as `Created:,2024-01-31`. */
@@ -58,13 +69,27 @@ function isPreamble(row: Row, usualCells: number): boolean {
 
 /** The header among rows that are not blank; or, if `named` is false, the first row of a table that has none. */
 export function findHeader(rows: readonly Row[]): { index: number; named: boolean } {
+  const comments = leadingComments(rows);
+  const { index, named } = findHeaderAmong(rows.slice(comments));
+  return { index: comments + index, named };
+}
+
+function findHeaderAmong(rows: readonly Row[]): { index: number; named: boolean } {
   const usual = commonest(rows.slice(0, 10 * ROWS_TO_JUDGE).map(filledCells));
   // The column of row labels often has no name.
   const breadth = (row: Row): number => filledCells(row) + Number(!isFilled(row.cells[0]) && isFilled(row.cells[1]));
+  const namesAll = (row: Row): boolean =>
+    !isComment(row) && row.cells.length === rows.at(-1)?.cells.length && row.cells.every(isWord);
   const candidates: number[] = [];
   for (const [index, row] of rows.slice(0, MAX_ROWS_ABOVE).entries()) {
-    if (isPreamble(row, usual)) continue;
-    if (couldBeHeader(row, rows.slice(index + 1, index + 1 + ROWS_TO_JUDGE))) {
+    if (
+      isPreamble(row, usual) ||
+      (isComment(row) && isSentence(row) && candidates.some((above) => namesAll(rows[above])))
+    )
+      continue;
+    // Under a full row of names, 1, 2, 3 is data.
+    const fits = candidates.some((above) => breadth(rows[above]) >= usual) ? looksLikeNames : couldBeHeader;
+    if (fits(row, rowsBelow(rows, index))) {
       candidates.push(index);
     } else if (filledCells(row) >= usual) {
       // This is data. The header is the fullest row above it, unless that is only a title.
@@ -88,9 +113,8 @@ export function findHeader(rows: readonly Row[]): { index: number; named: boolea
 /** Whether a row of words right above the data is set off from what is above it: a blank line, or a sentence. */
 function startsTable(rows: readonly Row[], index: number): boolean {
   const [above, row] = [rows[index - 1], rows[index]];
-  const isSentence = ({ cells }: Row): boolean => cells[1]?.startsWith(' ') ?? false;
   if (!above || !row.cells.every(isWord) || row.line + 1 < rows[index + 1].line) return false;
-  const below = rows.slice(index + 1, index + 1 + ROWS_TO_JUDGE);
+  const below = rowsBelow(rows, index);
   const namesValues = row.cells.some((_, column) => mostly(below, column, isValue)) && !isUnitsRow(row, below);
   return (
     namesValues &&
@@ -103,12 +127,6 @@ function isUnderlined(rows: readonly Row[], index: number, firstData: number): b
   return filledCells(rows[index]) > 1 && rows[index].line + 1 === rows[firstData].line;
 }
 
-function isUnitsRow({ cells }: Row, below: readonly Row[]): boolean {
-  const isUnit = (cell: string): boolean => UNIT_CELL.test(cell.trim());
-  const overValues = cells.filter((cell, column) => isFilled(cell) && mostly(below, column, isValue));
-  return overValues.some(isWord) && overValues.every((cell) => isUnit(cell) || isMissing(cell));
-}
-
 export function findLayout(head: readonly Row[], job: Job): TableLayout {
   const { skip, header: given } = job.options;
   const rows = head.filter((row) => row.line > (skip ?? 0) && !isBlank(row));
@@ -116,8 +134,10 @@ export function findLayout(head: readonly Row[], job: Job): TableLayout {
   const found = findHeader(rows);
   const index = skip !== undefined || (given === 'yes' && !found.named) ? 0 : found.index;
   const named = given ? given === 'yes' : found.named || index < found.index;
-  const top = rows[index];
-  if (index > 0) {
+  const joined = named && !given ? joinedHeader(rows, index) : undefined;
+  const { first, last } = joined ?? { first: index, last: index };
+  const top = rows[first];
+  if (first > 0) {
     const above = `skipped the rows above line ${top.line}, from ${describeRow(rows[0])}`;
     job.note(`${above}; to choose, use ${job.flag('skip=LINES')}`);
   }
@@ -127,8 +147,14 @@ export function findLayout(head: readonly Row[], job: Job): TableLayout {
     const width = Math.max(...rows.slice(index, index + ROWS_TO_JUDGE).map((row) => row.cells.length));
     return { headers: Array(width).fill(''), firstDataLine: top.line };
   }
-  const next = rows[index + 1];
-  const hasUnits = next && !given && isUnitsRow(next, rows.slice(index + 2, index + 2 + ROWS_TO_JUDGE));
+  if (joined) {
+    job.note(`joined the names in lines ${top.line} to ${rows[last].line}; for one row, use ${job.flag('header=yes')}`);
+  } else if (!given && found.named && index === found.index && !looksLikeNames(top, rowsBelow(rows, index))) {
+    const text = `read ${describeRow(top)} as the header; if it is data, use ${job.flag('header=no')}`;
+    job.guesses.push({ text, doubtful: axisLength(top, rowsBelow(rows, index)) < SURE_STEPS });
+  }
+  const next = rows[last + 1];
+  const hasUnits = next && !given && isUnitsRow(next, rowsBelow(rows, last + 1));
   if (hasUnits) job.note(`skipped the units in ${describeRow(next)}; to keep them, use ${job.flag('header=yes')}`);
-  return { headers: top.cells, firstDataLine: (hasUnits ? next : top).line + 1 };
+  return { headers: joined?.headers ?? top.cells, firstDataLine: (hasUnits ? next : rows[last]).line + 1 };
 }

@@ -1,4 +1,5 @@
 import { FileError, type Job, show } from '../job.ts';
+import { spell } from '../messages.ts';
 
 /** PostgreSQL's parser cuts longer names, so a query could never reach them. */
 const MAX_NAME_BYTES = 63;
@@ -30,21 +31,27 @@ export function columnNames(headers: readonly string[], job: Job): string[] {
     if (taken.has(base.toLowerCase())) {
       for (let copy = 2; reserved.has(name.toLowerCase()); copy++) name = `${clip(base, MAX_NAME_BYTES - 6)}_${copy}`;
       reserved.add(name.toLowerCase());
-      job.warn(`two columns are named ${base}: ${show(headers[index])}, column ${index + 1}, is now ${name}`);
+      job.warn(
+        `two columns are named ${spell(base)}: ${show(headers[index])}, column ${index + 1}, is now ${spell(name)}`,
+      );
     }
     taken.add(name.toLowerCase());
     return name;
   });
   const renamed = names.flatMap((name, i) =>
-    headers[i] && headers[i] !== name ? `${show(headers[i])} to ${name}` : [],
+    headers[i] && headers[i] !== name ? `${show(headers[i])} to ${spell(name)}` : [],
   );
   if (renamed.length > 0) job.note(`renamed ${renamed.slice(0, 8).join(', ')}${renamed.length > 8 ? ', …' : ''}`);
+  // No locale writes the month first with dots, and the names lose them.
+  if (headers.some((header) => /^\d\d?\.\d\d?\.\d{2,4}$/.test(header.trim()))) job.headerDates = 'dmy';
   return names;
 }
 
 /** The DuckDB type that the user gave each column, if any. */
 export function givenTypes(names: readonly string[], job: Job): (string | undefined)[] {
-  const types: (string | undefined)[] = names.map(() => undefined);
+  const { fileColumn } = job.options;
+  const isFileName = (name: string): boolean => fileColumn !== undefined && foldName(name) === foldName(fileColumn);
+  const types = names.map((name): string | undefined => (isFileName(name) ? 'VARCHAR' : undefined));
   for (const [column, storage] of job.options.types) {
     const index = names.indexOf(names.includes(column) ? column : foldName(column));
     if (index < 0) {

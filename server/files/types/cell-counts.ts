@@ -2,8 +2,9 @@
 import { quoteText } from '../../../sql/quote.ts';
 import type { Job } from '../job.ts';
 import { ZONE } from './dates.ts';
-import { unitOf } from './numbers.ts';
-import { isMissing, SPELLINGS, type Spelling, tidy } from './spellings.ts';
+import { SHORT_MONTH, YEAR_FIRST, YEARLESS_MONTH } from './months.ts';
+import { FLAGGED, unflagged, unitOf } from './numbers.ts';
+import { isMissing, type Spelling, spelledAs, tidy } from './spellings.ts';
 
 /** How one spelling suits a column. */
 export interface Fit {
@@ -16,6 +17,10 @@ export interface Fit {
   readonly scale: number;
   readonly floating: boolean;
   readonly beyondBigint: boolean;
+  /** The fewest decimals of a number that is not whole, and whether any is written like `2.10`, or like `1E2`. */
+  readonly leastScale: number;
+  readonly padded: boolean;
+  readonly bareExponent: boolean;
   /** A cell that the spelling changes. */
   readonly respelled: string | null;
 }
@@ -36,6 +41,14 @@ export interface CellCounts {
   /** For dates: whether any is written with dots, and whether any has a two-digit year. */
   readonly dotted: boolean;
   readonly shortYear: boolean;
+  /** The cells like `Jan-24`, and how many have a month's name and no certain year. */
+  readonly shortMonths: readonly string[];
+  readonly yearless: number;
+  /** How many different lengths the cells like `2024-2` and `2024-10` have. */
+  readonly yearFirstLengths: number;
+  /** How many are like `74.5 p` or `<1`, and one of them. */
+  readonly withFlag: number;
+  readonly flagged: string | null;
 }
 
 const EMPTY: CellCounts = {
@@ -51,11 +64,17 @@ const EMPTY: CellCounts = {
   withZone: 0,
   dotted: false,
   shortYear: false,
+  shortMonths: [],
+  yearless: 0,
+  yearFirstLengths: 0,
+  withFlag: 0,
+  flagged: null,
 };
 
 const count = (condition: string): string => `coalesce(sum(cells) FILTER (${condition}), 0)::DOUBLE`;
 const some = (condition: string): string => `coalesce(bool_or(${condition}), false)`;
 const matches = (pattern: string): string => `regexp_matches(v, ${quoteText(pattern)})`;
+const is = (pattern: string): string => `regexp_full_match(v, ${quoteText(pattern)})`;
 
 function fitOf(spelling: Spelling): string {
   const read = `as_${spelling}`;
@@ -70,22 +89,28 @@ function fitOf(spelling: Spelling): string {
     scale: ${longest('\\.(\\d*)')},
     floating: ${numeric ? some(`regexp_matches(${read}, '[a-zA-Z]')`) : 'false'},
     beyondBigint: ${numeric ? some(`strlen(${read}) > 18 AND TRY_CAST(${read} AS BIGINT) IS NULL`) : 'false'},
+    leastScale: ${numeric ? `coalesce(min(nullif(strlen(regexp_extract(${read}, '\\.(\\d*[1-9]\\d*)$', 1)), 0)), 0)::INT` : '0'},
+    padded: ${numeric ? some(`regexp_matches(${read}, '\\.\\d*[1-9]0+$')`) : 'false'},
+    bareExponent: ${numeric ? some(`regexp_matches(${read}, '^-?\\d+[eE]\\d')`) : 'false'},
     respelled: min(v) FILTER (${read} <> v)}`;
 }
 
-/** Counts the cells of the given columns of a query whose columns are `c0`, `c1`, … */
+/** A query for `col` and `cell`, from the given columns of a query whose columns are `c0`, `c1`, … */
+export function cellsOf(query: string, columns: readonly number[]): string {
+  const cells = columns.map((column) => `c${column}`).join(', ');
+  return `SELECT unnest([${columns.join(', ')}]) AS col, unnest([${cells}]) AS cell FROM (${query})`;
+}
+
 export async function countCells(
   query: string,
   columns: readonly number[],
   spellings: readonly Spelling[],
   job: Job,
 ): Promise<CellCounts[]> {
-  const cells = `SELECT unnest([${columns.join(', ')}]) AS col, unnest([${columns.map((column) => `c${column}`).join(', ')}]) AS cell
-    FROM (${query})`;
-  const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, count(*) AS cells FROM (${cells})
+  const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, count(*) AS cells FROM (${cellsOf(query, columns)})
     WHERE cell IS NOT NULL GROUP BY col, cell`;
   const marked = `SELECT col, cells, text, CASE WHEN NOT ${isMissing('text')} THEN trim(text) END AS v FROM (${distinct})`;
-  const readings = spellings.map((spelling) => `, ${SPELLINGS[spelling]('v')} AS as_${spelling}`);
+  const readings = spellings.map((spelling) => `, ${spelledAs(spelling, 'v', job.options)} AS as_${spelling}`);
   const rows = await job.rows(`SELECT col, {
       "values": ${count('v IS NOT NULL')},
       example: min(v),
@@ -98,8 +123,13 @@ export async function countCells(
       withTime: ${count("contains(v, ':')")},
       withZone: ${count(matches(`:\\d\\d([.,]\\d+)?( ?[AaPp][Mm])?${ZONE}$`))},
       dotted: ${some(matches('^\\d\\d?\\. ?\\d\\d?\\.'))},
+      shortMonths: coalesce(list(DISTINCT v) FILTER (${is(SHORT_MONTH)}), []),
+      yearless: ${count(is(YEARLESS_MONTH))},
+      yearFirstLengths: bit_count(coalesce(bit_or(1 << least(strlen(v), 30)::INT) FILTER (${is(YEAR_FIRST)}), 0)),
+      withFlag: ${count(is(FLAGGED))},
+      flagged: min(v) FILTER (${is(FLAGGED)}),
       shortYear: ${some(matches('^\\d\\d?[-./ ]\\w+[-./ ]\\d\\d( |$)'))}}
-    FROM (SELECT *, CASE WHEN ${matches('^[-\\d.,]+$')} THEN '' WHEN ${matches('\\d')} THEN ${unitOf('v')} END AS unit
+    FROM (SELECT *, CASE WHEN ${matches('^[-\\d.,]+$')} THEN '' WHEN ${matches('\\d')} THEN ${unitOf(job.options.flags === 'drop' ? unflagged('v') : 'v')} END AS unit
       ${readings.join('')} FROM (${marked}))
     GROUP BY col`);
   const allCounts = new Map(rows.map(([column, counts]) => [Number(column), counts as unknown as CellCounts]));

@@ -1,9 +1,10 @@
 // SQL that converts a text column to its chosen type.
-import { quoteText } from '../../../sql/quote.ts';
+import { quoteName, quoteText } from '../../../sql/quote.ts';
+import type { FileOptions } from '../options.ts';
 import { countedDateText } from './dates.ts';
 import { given } from './numbers.ts';
 import { DATE_STORAGE, type Reading } from './readings.ts';
-import { isMissing, SPELLINGS } from './spellings.ts';
+import { isMissing, spelledAs, tidy } from './spellings.ts';
 
 /** Starts the message of the error that a cell raises when it does not convert. */
 export const MISFIT = 'trendwise misfit ';
@@ -47,21 +48,67 @@ function commonValue(cell: string, { storage, spelling }: Reading): string | und
   return rewritten(`${day}( ${CLOCK})?`, iso);
 }
 
-export function orMisfit(value: string, cell: string, column: number, allowed = `${cell} IS NULL`): string {
-  const misfit = `error(${quoteText(`${MISFIT}${column} `)} || ${cell})`;
+/** `column` is the column's number, or SQL for it. */
+function orMisfit(value: string, cell: string, column: number | string, allowed = `${cell} IS NULL`): string {
+  const misfit = `error(${quoteText(MISFIT)} || ${column} || ' ' || ${cell})`;
   return `coalesce(${value}, CASE WHEN ${allowed} THEN NULL ELSE ${misfit} END)`;
 }
 
 /** The full conversion of a tidied cell. */
-export function spelledValue(text: string, reading: Reading, column: number): string {
+function spelledValue(text: string, reading: Reading, column: number | string, options: FileOptions): string {
   const { storage, spelling } = reading;
-  let plain = spelling ? SPELLINGS[spelling]('t') : 't';
+  let plain = spelling ? spelledAs(spelling, 't', options) : 't';
   if (DATE_STORAGE.test(storage)) plain = `coalesce(${plain}, ${countedDateText('t')})`;
   // DuckDB would round.
-  if (/INT/.test(storage) && spelling) {
+  if (/INT(EGER)?$/.test(storage) && spelling) {
     plain = given(plain, 'w', 'CASE WHEN TRY_CAST(w AS DOUBLE) % 1 = 0 THEN w END');
   }
   const spelled = given(`trim(${text})`, 't', `TRY_CAST(${plain} AS ${storage})`);
   const regular = commonValue(text, reading) ?? regularValue(text, reading);
   return orMisfit(regular ? `${regular}, ${spelled}` : spelled, text, column, `${text} IS NULL OR ${isMissing(text)}`);
+}
+
+export interface Conversion {
+  /** Its place among `c0`, `c1`, … */
+  readonly column: number;
+  readonly name: string;
+  readonly reading: Reading;
+  /** Used in place of the full conversion; a cell for which it is NULL is a misfit. */
+  readonly quick?: (cell: string) => string;
+}
+
+/** Each copy of a conversion costs DuckDB time to plan and a megabyte or more to run, so this many share one. */
+const FEWEST_SHARING = 16;
+
+/** The typed columns, from a query for their text. */
+export function conversionQuery(query: string, conversions: readonly Conversion[], options: FileOptions): string {
+  const prepare = ({ quick }: Conversion, cell: string): string => (quick ? cell : tidy(cell, options));
+  const convert = ({ quick, reading }: Conversion, text: string, column: number | string): string => {
+    if (quick) return orMisfit(quick(text), text, column);
+    return reading.storage === 'VARCHAR' ? text : spelledValue(text, reading, column, options);
+  };
+  const groups = new Map<string, Conversion[]>();
+  for (const each of conversions) {
+    const key = each.quick?.('c') ?? `${each.reading.storage} ${each.reading.spelling}`;
+    groups.set(key, [...(groups.get(key) ?? []), each]);
+  }
+  const inputs: string[] = [];
+  const outputs = new Map<Conversion, string>();
+  for (const group of groups.values()) {
+    if (group.length < FEWEST_SHARING) {
+      for (const each of group) {
+        inputs.push(`${prepare(each, `c${each.column}`)} AS t${each.column}`);
+        outputs.set(each, convert(each, `cells.t${each.column}`, each.column));
+      }
+      continue;
+    }
+    const [first] = group;
+    const columns = group.map(({ column }) => column);
+    const texts = `list_transform([${columns.map((column) => `c${column}`)}], lambda cell: ${prepare(first, 'cell')})`;
+    const value = convert(first, 'text', `([${columns}])[place]`);
+    inputs.push(`list_transform(${texts}, lambda text, place: ${value}) AS g${first.column}`);
+    for (const [at, each] of group.entries()) outputs.set(each, `cells.g${first.column}[${at + 1}]`);
+  }
+  const values = conversions.map((each) => `${outputs.get(each)} AS ${quoteName(each.name)}`);
+  return `SELECT ${values.join(', ')} FROM (SELECT ${inputs.join(', ')} FROM (${query})) AS cells`;
 }

@@ -10,6 +10,17 @@ export const UNIT = `${CURRENCY}|${MEASURE}|${LETTER}`;
 const PREFIX = quoteText(`^([-+(−]?)(${CURRENCY}) ?`);
 const SUFFIX = quoteText(`(?: ?(${CURRENCY}|${MEASURE})| (${LETTER}))([-)]?)$`);
 
+/** What publishers put beside a number: a bound, letters for `provisional` and the like, or the mark of a footnote. */
+const BOUND = '[<>≤≥~]=? ?';
+const FLAG = ' (?:[bcdefiprsuz]{1,3}|[nA-FNPRUX])|[pre]| ?(?:\\*+|[†‡]|\\([A-Za-z]{1,4}\\.?\\)|\\[\\w{1,2}\\])';
+const FIGURE = '[-−]?\\d[\\d., ]*%?';
+export const FLAGGED = `${BOUND}${FIGURE}(?:${FLAG})?|${FIGURE}(?:${FLAG})`;
+
+/** `74.5 p` as `74.5`, and `<1` as `1`. */
+export function unflagged(text: string): string {
+  return `regexp_replace(${text}, ${quoteText(`^(?:${BOUND})?([-−]?\\d[\\d., ]*?%?)(?:${FLAG})?$`)}, '\\1')`;
+}
+
 /** The currency or unit around a number; empty without one. */
 export function unitOf(text: string): string {
   return `regexp_extract(${text}, ${PREFIX}, 2) || regexp_extract(${text}, ${SUFFIX}, 1) || regexp_extract(${text}, ${SUFFIX}, 2)`;

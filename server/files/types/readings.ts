@@ -1,6 +1,7 @@
 // Chooses each text column's type and spelling from the counts of its cells.
 import { FileError, type Guess, type Job, show } from '../job.ts';
 import type { CellCounts, Fit } from './cell-counts.ts';
+import { areMonthsOfYears, isForeignMonth, monthNumber } from './months.ts';
 import type { Spelling } from './spellings.ts';
 
 /** What kind of file the text came from, as far as that hints at how it is spelled. */
@@ -32,18 +33,22 @@ const KIND_WORDS: Partial<Record<Spelling, string>> = {
   boolean: 'Booleans',
   point: 'numbers',
   comma: 'numbers',
+  month: 'months',
   time: 'times',
+  interval: 'durations',
   json: 'JSON',
 };
 /** A `double precision` holds this many digits exactly. */
 const EXACT_DIGITS = 15;
-const DATE_NAME = /(^|_)(date|datum|fecha|day|time|timestamp|datetime|at|on|ts|epoch)$|^date_/i;
+const DATE_NAME = /(^|_)(date|datum|fecha|day|time|timestamp|datetime|at|on|ts|epoch)$|^date_|^index$/i;
+const REMARK_NAME = /(^|_)(notes?|remarks?|comments?|description|flags?|status|name)$/i;
 
 /** The spellings worth trying on a table. */
 export function spellingsFor(origin: TextOrigin, { options }: Job): Spelling[] {
   const decimals = options.decimal ? [options.decimal] : DECIMALS;
   const orders = options.dates ? [options.dates] : ORDERS;
-  return ['boolean', ...decimals, 'iso', ...orders, 'time', ...(origin === 'json' ? (['json'] as const) : [])];
+  const own: Spelling[] = origin === 'json' ? ['json'] : origin === 'excel' ? ['interval'] : [];
+  return ['boolean', ...decimals, 'iso', ...orders, 'month', 'time', ...own];
 }
 
 function fitting<Choice extends Spelling>({ values, fits }: CellCounts, choices: readonly Choice[]): Choice[] {
@@ -69,7 +74,28 @@ function fileHabit<Choice extends Spelling>(
 export function chooseReadings(columns: readonly TextColumn[], origin: TextOrigin, job: Job): Reading[] {
   const uncoded = columns.filter(({ counts }) => !counts.code);
   const habits = { origin, decimal: fileHabit(uncoded, DECIMALS), order: fileHabit(columns, ORDERS) };
-  return columns.map((column) => new Choice(column, habits, job).reading());
+  const readings = columns.map((column) => new Choice(column, habits, job).reading());
+  const filled = columns.flatMap(({ counts }, at) => (counts.values > 0 ? at : []));
+  const isNumeric = (at: number): boolean => NUMERIC_STORAGE.test(readings[at].storage);
+  const [axis, ...series] = filled;
+  const hasColumnPerSeries = series.length > 1 && DATE_STORAGE.test(readings[axis].storage) && series.every(isNumeric);
+  return readings.map((reading, at) => {
+    const { given, counts, name } = columns[at];
+    if (given || counts.values > 0 || REMARK_NAME.test(name)) return reading;
+    const sides = [filled.findLast((other) => other < at), filled.find((other) => other > at)];
+    const numeric = sides.flatMap((side) => (side !== undefined && isNumeric(side) ? side : []));
+    const isAlike = numeric.some((side) => nameShape(columns[side].name) === nameShape(name));
+    // A column of stars may be a rating, and one of NA may be Namibia.
+    const isBetween = numeric.length === 2 && counts.markers.every((marker) => /^[:.]/.test(marker));
+    if (!isAlike && !isBetween && !hasColumnPerSeries) return reading;
+    const text = 'it has no values, and is numeric like the columns beside it';
+    return { storage: 'DOUBLE', spelling: 'point', guesses: [{ text, column: name }] };
+  });
+}
+
+/** The same for `2019` and `2020`, or `jan_24` and `feb_24`. */
+function nameShape(name: string): string {
+  return name.replace(/\d+/g, '0').replace(/[a-z]+/gi, (word) => (monthNumber(word) ? 'may' : word));
 }
 
 interface Habits {
@@ -107,7 +133,7 @@ class Choice {
   }
 
   private say(text: string, doubtful = false): void {
-    this.guesses.push({ text: `column ${this.column.name}: ${text}`, doubtful });
+    this.guesses.push({ text, column: this.column.name, doubtful });
   }
 
   private typeFlag(type: string): string {
@@ -119,7 +145,7 @@ class Choice {
     if (DATE_STORAGE.test(storage)) {
       const order = this.order();
       if (order === 'ambiguous') throw new FileError(`column ${this.column.name}: ${this.ambiguity()}`);
-      return { storage, spelling: order ?? this.closest(['iso', ...ORDERS]) };
+      return { storage, spelling: order ?? this.closest(['iso', ...ORDERS, 'month']) };
     }
     return { storage, spelling: storage === 'TIME' ? 'time' : undefined, settled: storage === 'VARCHAR' };
   }
@@ -127,17 +153,37 @@ class Choice {
   private guessed(): Omit<Reading, 'guesses'> {
     const { counts } = this;
     if (counts.values === 0) return { storage: 'VARCHAR' };
-    const [simple] = fitting(counts, ['boolean', 'time', 'json']);
+    const [simple] = fitting(counts, ['boolean', 'time', 'interval', 'json']);
     if (simple) return { storage: simple.toUpperCase(), spelling: simple };
-    if (counts.hasDigit && fitting(counts, DECIMALS).length > 0) return this.number();
+    const areMonths = fitting(counts, ['month']).length > 0;
+    if (counts.hasDigit && fitting(counts, DECIMALS).length > 0 && !(areMonths && counts.code)) return this.number();
     const order = this.order();
     if (order === 'ambiguous') {
       this.say(`left as text: ${this.ambiguity()}`, true);
       return { storage: 'VARCHAR' };
     }
     if (order) return { storage: this.dateStorage(), spelling: order };
+    if (areMonths) return this.month();
     this.explainText();
     return { storage: 'VARCHAR', settled: true };
+  }
+
+  private month(): Omit<Reading, 'guesses'> {
+    const { shortMonths, example, yearFirstLengths } = this.counts;
+    if (yearFirstLengths === 1) return { storage: 'VARCHAR' };
+    if (!areMonthsOfYears(shortMonths)) {
+      const cure = `if it is a month and a year, use ${this.typeFlag('date')}`;
+      this.say(`left as text, which sorts alphabetically: ${show(shortMonths[0])} may be a day; ${cure}`, true);
+      return { storage: 'VARCHAR' };
+    }
+    this.say(`read periods such as ${show(example ?? '')} as their first days`);
+    if (shortMonths.length > 0) this.say('two-digit years are 1969 to 2068');
+    return { storage: 'DATE', spelling: 'month' };
+  }
+
+  private flagCure(): string {
+    const example = show(this.counts.flagged ?? '');
+    return `to read numbers such as ${example} without their flags, use ${this.job.flag('flags=drop')}`;
   }
 
   private closest<Among extends Spelling>(choices: readonly Among[]): Among {
@@ -147,11 +193,22 @@ class Choice {
 
   /** Names the cell that keeps a column of mostly numbers or dates from being one. */
   private explainText(): void {
-    const { fits, values, code } = this.counts;
+    const { fits, values, code, withFlag, yearless, example } = this.counts;
+    if (withFlag > 0 && !this.job.options.flags && (fits[this.closest(DECIMALS)]?.misfits ?? values) <= withFlag) {
+      return void this.say(`left as text; ${this.flagCure()}`, true);
+    }
+    if (yearless === values) {
+      return void this.say(`left as text, which sorts alphabetically: ${show(example ?? '')} has no year`, true);
+    }
+    const foreign = fits.month?.misfit ?? '';
+    if (isForeignMonth(foreign)) {
+      return void this.say(`left as text, which sorts alphabetically: ${show(foreign)} is not in English`, true);
+    }
     const spelling = this.closest(Object.keys(fits) as Spelling[]);
     const { misfits, misfit } = fits[spelling] as Fit;
     const kind = KIND_WORDS[spelling] ?? 'dates';
-    if (misfit === null || (code && kind === 'numbers')) return;
+    if (misfit === null || (code && kind === 'numbers') || (kind === 'months' && this.counts.yearFirstLengths === 1))
+      return;
     if (misfits * 2 <= values) {
       const cure = `correct it, or make it NULL with ${this.job.flag('null=VALUE')}`;
       this.say(`left as text: most values are ${kind}, but not ${show(misfit)}; ${cure}`, true);
@@ -159,11 +216,14 @@ class Choice {
   }
 
   private number(): Omit<Reading, 'guesses'> {
-    const { code, units } = this.counts;
+    const { code, units, flagged } = this.counts;
     if (code)
       this.say(`left as text, since ${show(code)} looks like a code; for numbers, use ${this.typeFlag('numeric')}`);
     else if (units.length > 1)
-      this.say(`left as text, since its units differ: ${units.map(show).sort().join(', ')}`, true);
+      this.say(
+        `left as text, since its units differ: ${units.map(show).sort().join(', ')}${flagged ? `; ${this.flagCure()}` : ''}`,
+        true,
+      );
     if (code || units.length > 1) return { storage: 'VARCHAR', settled: true };
     const spelling = this.decimal() as Spelling;
     const { digits, scale, floating, beyondBigint } = this.counts.fits[spelling] as Fit;
@@ -186,6 +246,7 @@ class Choice {
     const { counts, habits } = this;
     const choices = fitting(counts, DECIMALS);
     if (choices.length === 0) return undefined;
+    if (counts.flagged && this.job.options.flags === 'drop') this.say(`dropped flags, as of ${show(counts.flagged)}`);
     if (counts.units.length === 1 && counts.units[0] !== '') this.say(`dropped the unit ${counts.units[0]}`);
     if (agree(counts, choices)) {
       const { respelled } = counts.fits[choices[0]] as Fit;

@@ -1,13 +1,13 @@
 // From columns of text to a typed table. The cells of a sample are counted by spelling (cell-counts.ts), the counts
 // choose each column's type (readings.ts), and every cell is checked as it is converted (conversion.ts).
-import { quoteName } from '../../../sql/quote.ts';
 import { FileError, type Fill, type Job, show } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
-import { type CellCounts, countCells } from './cell-counts.ts';
-import { MISFIT, orMisfit, regularValue, spelledValue } from './conversion.ts';
+import { listed } from '../messages.ts';
+import { type CellCounts, countCells, type Fit } from './cell-counts.ts';
+import { type Conversion, conversionQuery, MISFIT, regularValue } from './conversion.ts';
 import { reportLookalikes } from './lookalikes.ts';
-import { chooseReadings, type Reading, spellingsFor, type TextOrigin } from './readings.ts';
-import { tidy } from './spellings.ts';
+import { cannotMerge, mayMerge, reportMergedNumbers } from './merged-numbers.ts';
+import { chooseReadings, spellingsFor, type TextOrigin } from './readings.ts';
 import { typeLabel } from './type-label.ts';
 
 export interface TextTable {
@@ -25,7 +25,7 @@ function stack(tables: readonly TextTable[], job: Job): { query: string; names: 
   const names = [...new Set(named.flatMap((table) => table.names))];
   const unnamed = new Set(named.flatMap((table) => table.names.filter((_, i) => table.headers[i].trim() === '')));
   const partial = names.filter((name) => named.some((table) => !table.names.includes(name)));
-  if (partial.length > 0) job.warn(`NULL where a file lacks the column: ${partial.join(', ')}`);
+  if (partial.length > 0) job.warn(`NULL where a file lacks the column: ${listed(partial)}`);
   const parts = named.map((table) => {
     const cells = names.map((name, column) => {
       const own = table.names.indexOf(name);
@@ -84,11 +84,36 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
     }
     const isEmpty = (column: number): boolean => allCounts[column].values + allCounts[column].markers.length === 0;
     const kept = all.filter((column) => !(unnamed.has(names[column]) && isEmpty(column)));
+    const fitOf = (column: number): Fit | undefined => {
+      const { storage, spelling } = readings[column];
+      return !given[column] && /^(DOUBLE|DECIMAL)/.test(storage)
+        ? allCounts[column].fits[spelling ?? 'point']
+        : undefined;
+    };
+    // The columns that are known only from the sample fail on any cell unlike it.
+    const quickly = (column: number, cell: string): string => {
+      const [fit, value] = [fitOf(column), regularValue(cell, readings[column]) as string];
+      return fit && !mayMerge(fit) ? `CASE WHEN ${cannotMerge(cell, fit)} THEN ${value} END` : value;
+    };
+    const named = (test: (column: number) => unknown): Map<number, string> =>
+      new Map(kept.filter(test).map((column) => [column, names[column]]));
+    const conversions = kept.map((column): Conversion => {
+      const quick = open.includes(column) ? (cell: string) => quickly(column, cell) : undefined;
+      return { column, name: names[column], reading: readings[column], quick };
+    });
     try {
-      await fill(conversion(query, kept, names, readings, new Set(open), job));
+      await fill(conversionQuery(query, conversions, job.options));
       job.guesses.push(...readings.flatMap((reading) => reading.guesses));
-      const labels = all.filter((column) => readings[column].storage === 'VARCHAR');
-      return await reportLookalikes('temp.file_sample', new Map(labels.map((column) => [column, names[column]])), job);
+      await reportMergedNumbers(
+        query,
+        named((column) => [fitOf(column)].some((fit) => fit && mayMerge(fit))),
+        job,
+      );
+      return await reportLookalikes(
+        'temp.file_sample',
+        named((column) => readings[column].storage === 'VARCHAR'),
+        job,
+      );
     } catch (error) {
       const misfit = new RegExp(`${MISFIT}(\\d+) (.*)`, 's').exec((error as Error).message);
       if (!misfit) throw error;
@@ -99,7 +124,7 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
           `column ${names[column]}: ${show(misfit[2])} is no ${typeLabel(readings[column].storage)}; ${cure}`,
         );
       }
-      await countWhole(await irregularColumns(query, open, readings, job));
+      await countWhole(await irregularColumns(query, conversions, job));
     }
   }
 }
@@ -108,38 +133,9 @@ function mayFit({ values, fits }: CellCounts, spelling: keyof CellCounts['fits']
   return values === 0 || fits[spelling]?.misfits === 0;
 }
 
-async function irregularColumns(
-  query: string,
-  columns: readonly number[],
-  readings: readonly Reading[],
-  job: Job,
-): Promise<number[]> {
-  const tests = columns.map((column) => `count(c${column}) > count(${regularValue(`c${column}`, readings[column])})`);
+async function irregularColumns(query: string, conversions: readonly Conversion[], job: Job): Promise<number[]> {
+  const open = conversions.filter(({ quick }) => quick);
+  const tests = open.map(({ column, quick }) => `count(c${column}) > count(${quick?.(`c${column}`)})`);
   const [irregular] = await job.rows(`SELECT ${tests.join(', ')} FROM (${query})`);
-  return columns.filter((_, index) => irregular[index]);
-}
-
-/** The columns in `regular` are known only from the sample, and fail on any cell unlike it. */
-function conversion(
-  query: string,
-  columns: readonly number[],
-  names: readonly string[],
-  readings: readonly Reading[],
-  regular: ReadonlySet<number>,
-  job: Job,
-): string {
-  const cells = columns.map(
-    (column) => `${regular.has(column) ? `c${column}` : tidy(`c${column}`, job.options)} AS t${column}`,
-  );
-  const values = columns.map((column) => {
-    const [text, reading] = [`cells.t${column}`, readings[column]];
-    const quick = regular.has(column) ? regularValue(text, reading) : undefined;
-    const value = quick
-      ? orMisfit(quick, text, column)
-      : reading.storage === 'VARCHAR'
-        ? text
-        : spelledValue(text, reading, column);
-    return `${value} AS ${quoteName(names[column])}`;
-  });
-  return `SELECT ${values.join(', ')} FROM (SELECT ${cells.join(', ')} FROM (${query})) AS cells`;
+  return open.filter((_, index) => irregular[index]).map(({ column }) => column);
 }

@@ -1,8 +1,14 @@
 // Files that carry their own types: Parquet, and Arrow once it is in DuckDB.
 import { decimalOf, elementStorage, storageOf, typeOfStorage } from '../../../sql/binder/storage.ts';
 import { quoteName } from '../../../sql/quote.ts';
-import { type Fill, type Job, quotePath } from '../job.ts';
+import { type CountedTypes, countedValue } from '../formats/pandas-counts.ts';
+import type { Fill, Job } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
+
+export interface TypedTable {
+  readonly query: string;
+  readonly counted: CountedTypes;
+}
 
 /** The DuckDB type in which a table made through PostgreSQL's DDL would hold such values. */
 function usualStorage(storage: string): string {
@@ -17,22 +23,20 @@ function usualStorage(storage: string): string {
   return storageOf(typeOfStorage(storage));
 }
 
-export async function fillFromTyped(query: string, job: Job, fill: Fill): Promise<void> {
+export async function fillFromTyped({ query, counted }: TypedTable, job: Job, fill: Fill): Promise<void> {
   const columns = await job.connection.describe(query, job.signal);
   const names = columnNames(
     columns.map(({ name }) => name),
     job,
   );
   const given = givenTypes(names, job);
-  const values = columns.map(
-    ({ storage }, column) =>
-      `CAST(#${column + 1} AS ${given[column] ?? usualStorage(storage)}) AS ${quoteName(names[column])}`,
-  );
+  const values = columns.map(({ name, storage }, column) => {
+    const cell = `#${column + 1}`;
+    const type = storage === 'BIGINT' && given[column] !== 'BIGINT' ? counted.get(name) : undefined;
+    const value = type && countedValue(cell, type);
+    if (type && !value) job.warn(`pandas' ${type} is left as the integer that it is stored as`, names[column]);
+    const target = given[column] ?? (value ? undefined : usualStorage(storage));
+    return `${target ? `CAST(${value ?? cell} AS ${target})` : value} AS ${quoteName(names[column])}`;
+  });
   await fill(`SELECT ${values.join(', ')} FROM (${query})`);
-}
-
-/** In a collection, folders named `key=value` become columns. */
-export function parquetQuery(paths: readonly string[], collection: boolean): string {
-  const settings = collection ? 'union_by_name = true' : 'hive_partitioning = false';
-  return `SELECT * FROM read_parquet([${paths.map(quotePath).join(', ')}], ${settings})`;
 }
