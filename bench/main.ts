@@ -12,6 +12,7 @@ import { ablation } from './suites/ablation.ts';
 import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
 import { cache, general, merging, options, rewrite } from './suites/features.ts';
+import { files } from './suites/files.ts';
 import { headline, queries } from './suites/flights.ts';
 import { kinds, lags } from './suites/lags-and-kinds.ts';
 import { noise, segments, threads } from './suites/pairs.ts';
@@ -46,6 +47,7 @@ const FULL_ONLY = {
   star,
   shapes,
   segments,
+  files,
 };
 const SUITES: Record<string, Suite> = { ...USUAL, ...FULL_ONLY };
 

@@ -12,7 +12,7 @@ export interface Server {
 
 export interface Trendwise extends Server {
   readonly child: ChildProcess;
-  readonly logs: readonly { level: number; msg: string; stack?: string; url?: string }[];
+  readonly logs: readonly { level: number; time: number; msg: string; stack?: string; url?: string }[];
   /** The client is closed with the server. */
   connect(): Promise<pg.Client>;
 }

@@ -63,7 +63,7 @@ it.each([
 it('quotes a name that is a number in the log, and asks for the quotes in a query', async () => {
   expect(server.logs.map(({ msg }) => msg).join()).toContain('(town text, "2024_01_31" bigint, "2024_02_29" bigint)');
   await expect(client.query('SELECT max(2024_01_31) FROM rents_wide')).rejects.toMatchObject({
-    hint: expect.stringContaining('"2024_01_31"'),
+    message: expect.stringContaining('"2024_01_31"'),
   });
 });
 
