@@ -51,7 +51,7 @@ function read(names: readonly string[], patterns: readonly RegExp[]): Map<string
     names.flatMap((name) => {
       const folded = foldName(name);
       const start = patterns
-        .flatMap((pattern) => pattern.exec(folded)?.groups ?? [])
+        .flatMap((pattern): Parts | Parts[] => pattern.exec(folded)?.groups ?? [])
         .map(startOf)
         .find(Boolean);
       return start ? [[name, start]] : [];
