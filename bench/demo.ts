@@ -17,19 +17,20 @@ Connect from another terminal:
 
   psql -h ${host === '0.0.0.0' || host === '::' ? 'localhost' : host} -p ${port}
 
-Which two routes differ most in their daily delays?
+Which two routes differ most in their daily delays, beyond what chance explains?
 
   SELECT * FROM flights
   COMPARE [route AS a <-> route AS b] [day, AVG(delay)]
-  USING SUM OVER DIFF(2) AS score
+  USING SUM OVER DIFF_AT_LEAST(2) AS score
   WHERE a < b ORDER BY score DESC LIMIT 5;
 
-The same, with each route's trend drawn beside the score:
+The same, with both routes' trends drawn on one scale:
 
-  SELECT a, b, score, sparkline(lhs, 24) AS a_delay, sparkline(rhs, 24) AS b_delay
+  SELECT a, b, round(score) AS score,
+    sparkline(lhs, 26, rhs) AS a_delay, sparkline(rhs, 26, lhs) AS b_delay
   FROM flights
   COMPARE [route AS a <-> route AS b] [day, AVG(delay)]
-  USING SUM OVER DIFF(2) AS score WITH (details)
+  USING SUM OVER DIFF_AT_LEAST(2) AS score WITH (details)
   WHERE a < b ORDER BY score DESC LIMIT 5;
 
 Ctrl-C stops the server.

@@ -19,6 +19,7 @@ import { noise, segments, threads } from './suites/pairs.ts';
 import { paperFlights, shapes, star } from './suites/paper.ts';
 import { peer } from './suites/peer.ts';
 import { latency, stream } from './suites/server.ts';
+import { shaping } from './suites/shaping.ts';
 import { trends, views } from './suites/sweeps.ts';
 
 const USUAL = {
@@ -27,6 +28,7 @@ const USUAL = {
   rewrite,
   merging,
   options,
+  shaping,
   bars: errorBars,
   cache,
   noise,

@@ -7,6 +7,7 @@ export const correlation: NamedScorer = {
   parameters: [],
   create: () => ({
     extremes: { low: -1, high: 1 },
+    needs: 'both sides to vary on their common points',
     needsVariation: true,
     cosine: 'centred',
     score(lhs, rhs, count) {

@@ -6,6 +6,7 @@ export const cosine: NamedScorer = {
   parameters: [],
   create: () => ({
     extremes: { low: -1, high: 1 },
+    needs: 'a value other than 0 on both sides',
     cosine: 'plain',
     score(lhs, rhs, count) {
       tame(lhs, count);

@@ -1,5 +1,5 @@
 import { ABANDONED, type NamedScorer } from './scorer.ts';
-import { massOf } from './vectors.ts';
+import { HAS_MASS, massOf } from './vectors.ts';
 
 /** The earth mover's distance. Between trends with the same keys it is the L1 distance of their running shares. */
 export const emd: NamedScorer = {
@@ -7,6 +7,7 @@ export const emd: NamedScorer = {
   parameters: [],
   create: () => ({
     extremes: { low: 0, high: Infinity },
+    needs: HAS_MASS,
     score(lhs, rhs, count, { high }) {
       const leftMass = massOf(lhs, count);
       const rightMass = massOf(rhs, count);

@@ -1,5 +1,5 @@
 import { ABANDONED, type NamedScorer } from './scorer.ts';
-import { chordsOf, massOf, tame, toUnitLength } from './vectors.ts';
+import { chordsOf, HAS_MASS, massOf, tame, toUnitLength } from './vectors.ts';
 
 function surprise(share: number, both: number): number {
   return share > 0 ? share * Math.log2((2 * share) / both) : 0;
@@ -11,6 +11,7 @@ export const jensenShannon: NamedScorer = {
   create: () => ({
     pointCost: 8,
     extremes: { low: 0, high: 1 },
+    needs: HAS_MASS,
     score(lhs, rhs, count, { high }) {
       const leftMass = massOf(lhs, count);
       const rightMass = massOf(rhs, count);

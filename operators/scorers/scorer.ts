@@ -49,6 +49,8 @@ export interface Geometry {
 
 export interface Scorer {
   readonly score: ScoreFunction;
+  /** What two sides must be like to have a score, in words that follow "It needs". */
+  readonly needs?: string;
   /** A pair gives no row if a side is constant on the common points, but for rounding. */
   readonly needsVariation?: boolean;
   /** The score is this cosine, so the greatest is the closest, and a kernel can give the same bits. */

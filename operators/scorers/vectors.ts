@@ -65,6 +65,8 @@ export function toUnitLength(values: Float64Array): boolean {
   return length > 0;
 }
 
+export const HAS_MASS = 'values that are not negative and not all 0, such as counts';
+
 /** The sum by which values become a distribution, or NaN if one is negative or all are 0. */
 export function massOf(values: Float64Array, count: number): number {
   let sum = 0;

@@ -85,9 +85,12 @@ export function itemAdvice({ left, right, others, rightShape }: NamedClause, bin
   return advice.find(Boolean);
 }
 
+const hasCount = (condition: Node | undefined): boolean =>
+  ownNodes(condition).some((node) => functionName(node) === 'count');
+
 /** Whether HAVING counts the pairs where there is nothing to count: all of them, or each one alone. */
 function countsForRows({ havingClause, groupClause = [] }: SelectStmt, { items }: Compare): boolean {
-  if (!ownNodes(havingClause).some((node) => functionName(node) === 'count')) return false;
+  if (!hasCount(havingClause)) return false;
   return groupClause.length === 0 || items.every(({ name }) => groupClause.some((key) => bareName(key) === name));
 }
 
@@ -106,7 +109,10 @@ export interface ResolvedClause {
 function hintFor(error: SqlError, root: Node, { compare, select, isInputColumn }: ResolvedClause): string | undefined {
   const { fromClause: _, withClause: __, ...after } = select;
   const isOwn = ownNodes(after).some((node) => locationOf(node) === error.location);
-  if (error.is('grouping_error')) return isOwn && countsForRows(select, compare) ? SMALL_GROUPS_HINT : undefined;
+  if (error.is('grouping_error')) {
+    const isMeant = isOwn && (countsForRows(select, compare) || hasCount(select.whereClause));
+    return isMeant ? SMALL_GROUPS_HINT : undefined;
+  }
   const reference = findAll('ColumnRef', root).find(({ location }) => location === error.location);
   const name = as('String', reference?.fields?.at(-1))?.sval;
   if (name === undefined || !error.is('undefined_column', 'undefined_table')) return undefined;

@@ -3,6 +3,7 @@ import type { Node } from '@pgsql/types';
 import { findAll, locationOf } from '../../sql/ast.ts';
 import { cast } from '../../sql/build.ts';
 import type { OptionSyntax } from '../../sql/compare/ast.ts';
+import { SHARE_HINT } from '../../sql/compare/clause.ts';
 import { fail } from '../../sql/errors.ts';
 import type { TypeName } from '../../sql/types.ts';
 import { constantNumber, constantText } from '../constants.ts';
@@ -34,13 +35,19 @@ export function isUnbound(node: Node | undefined): boolean {
   return findAll('ParamRef', node).length > 0;
 }
 
-export function integerOf(node: Node | undefined, what: string, least: number, location: number): number {
+export function integerOf(
+  node: Node | undefined,
+  what: string,
+  least: number,
+  location: number,
+  hint?: string,
+): number {
   if (isUnbound(node)) return least;
   const text = constantText(node) ?? '';
   const value = /^\s*\+?\d+(\.0*)?\s*$/.test(text) ? Number(text) : Number.NaN;
   if (value >= least && value <= MAX_INTEGER) return value;
   const kind = least > 0 ? 'a positive integer' : 'an integer of at least 0';
-  fail('invalid_parameter_value', `${what} must be ${kind}`, locationOf(node) ?? location);
+  fail('invalid_parameter_value', `${what} must be ${kind}`, locationOf(node) ?? location, hint);
 }
 
 function refuseValue({ name, value, location }: OptionSyntax, what: string): never {
@@ -66,18 +73,21 @@ function flagOf(option: OptionSyntax | undefined): boolean {
   return ['true', 'on'].includes(wordOf(option, ['true', 'false', 'on', 'off']));
 }
 
-function countOf(option: OptionSyntax | undefined): number | undefined {
-  return option && integerOf(option.value, option.name, 1, option.location);
+function countOf(option: OptionSyntax | undefined, hint?: string): number | undefined {
+  return option && integerOf(option.value, option.name, 1, option.location, hint);
 }
+
+const positionsOf = (option: OptionSyntax | undefined): number | undefined =>
+  countOf(option, `It counts values of the grouping: by day, ${option?.name} = 7 is a week.`);
 
 /** Without a value, it is 1. */
 function distanceOf(option: OptionSyntax | undefined): number | undefined {
-  return option && !option.value ? 1 : countOf(option);
+  return option && !option.value ? 1 : positionsOf(option);
 }
 
 function overlapOf(option: OptionSyntax | undefined): Overlap | undefined {
   const text = constantText(option?.value);
-  if (!option || !text?.includes('%')) return countOf(option);
+  if (!option || !text?.includes('%')) return countOf(option, SHARE_HINT);
   return percentageOf(text) ?? refuseValue(option, "a share of the axis over '0%' and at most '100%'");
 }
 
@@ -136,12 +146,12 @@ export function resolveOptions(
 ): Options {
   const given = byName(syntax);
   const margin = given.get('margin');
-  const maxLag = countOf(given.get('max_lag'));
+  const maxLag = positionsOf(given.get('max_lag'));
   const options: Options = {
     minRows: countOf(given.get('min_rows')),
     missing: wordOf(given.get('missing'), ['skip', 'zero', 'interpolate', 'previous']),
     align: wordOf(given.get('align'), ['none', 'start']),
-    smooth: countOf(given.get('smooth')),
+    smooth: positionsOf(given.get('smooth')),
     change: distanceOf(given.get('change')),
     growth: distanceOf(given.get('growth')),
     normalize: wordOf(given.get('normalize'), ['none', 'zscore', 'minmax', 'share', 'first']),

@@ -11,6 +11,7 @@ const SHAPE = 'Write COMPARE [side <-> side] [grouping, measure] USING scorer.';
 const SCORER = 'Write a scorer such as SUM OVER DIFF(2), MEDIAN OVER (abs(lhs - rhs)) or CORRELATION.';
 export const SMALL_GROUPS_HINT =
   'To leave out the points that rest on few rows, add WITH (min_rows = n) after the scorer.';
+export const SHARE_HINT = "For a share of the axis, write min_overlap = '80%', with the quotes.";
 const FOLDS: readonly string[] = ['sum', 'avg', 'min', 'max'] satisfies Fold[];
 const DIFFS = new Map<string, DiffBound | undefined>([
   ['diff', undefined],
@@ -218,6 +219,10 @@ export class ClauseParser {
     const name = this.name(first);
     if (!this.accept('over')) {
       if (FOLDS.includes(name)) throw tokens.syntaxError(this.position, SCORER);
+      if (DIFFS.has(name)) {
+        const hint = `It takes an aggregate over the points, as in SUM OVER ${name.toUpperCase()}(2) or AVG OVER ${name.toUpperCase()}(1).`;
+        throw tokens.syntaxError(first, hint);
+      }
       const args = tokens.is(this.position, '(') ? this.group('(', SCORER) : undefined;
       const given = args && args.to > args.from ? tokens.split(args) : [];
       return { kind: 'named', name, args: given.map((arg) => this.expression(arg)), location };
@@ -244,6 +249,7 @@ export class ClauseParser {
       const option = { name: this.name(from), location: tokens.at(from).start };
       if (to === from + 1) return option;
       if (!tokens.is(from + 1, '=')) throw tokens.syntaxError(from + 1, 'Write option = value.');
+      if (option.name === 'min_overlap' && tokens.is(to - 1, '%')) throw tokens.syntaxError(to - 1, SHARE_HINT);
       const isWord = to === from + 3 && this.isName(from + 2) && option.name !== 'margin';
       if (!isWord) return { ...option, value: this.expression({ from: from + 2, to }) };
       const word = make('A_Const', { sval: { sval: this.name(from + 2) }, location: tokens.at(from + 2).start });

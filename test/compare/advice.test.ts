@@ -51,22 +51,52 @@ describe('a COMPARE without a pair says why', () => {
     [
       `[(year = 2008) AS a <-> (year = 2009) AS b] ${VIEW} ${USING}`,
       '',
-      /no value of date \| .*extract\(doy FROM date\).*align = start/,
+      /no value of date \| .*extract\(month FROM date\).*align = start/,
     ],
     [`${PAIRS} [at, avg(price)] ${USING} ORDER BY score LIMIT 1`, '', /no value of at \| .*date_trunc\('hour', at\)/],
     [`${PAIRS} [year, avg(price)] USING CORRELATION`, 'WHERE year = 2008', /only one value of year/],
+    [`[(year = 2008) AS a <-> (year = 2009) AS b] [at, avg(price)] ${USING}`, '', /different periods.*month FROM at/],
+    [`[symbol AS a <-> OTHERS] ${VIEW} ${USING}`, "WHERE symbol = 'IBM'", /one trend by symbol \| .*<-> OTHERS\]/],
+    [
+      `[(symbol = 'IBM') AS a <-> symbol AS b] ${VIEW} ${USING}`,
+      "WHERE symbol = 'IBM'",
+      /one trend by symbol \| .*both sides/,
+    ],
+    [
+      `[(symbol = 'IBM') AS a <-> (symbol = 'MSFT') AS b] ${VIEW} ${USING}`,
+      "WHERE symbol = 'IBM'",
+      /matches symbol = 'MSFT' AND .* \| .*both sides/,
+    ],
+    [
+      `[(year IN (2007, 2008)) AS a <-> (year IN (2007, 2008)) AS b] ${VIEW} ${USING}`,
+      '',
+      /one trend of year IN .* \| .*WHERE before COMPARE/,
+    ],
+    [`[PATTERN(1, 2) <-> symbol] ${VIEW} ${USING}`, "WHERE symbol = 'ibm'", /matches symbol = 'ibm'/],
+    [`[symbol <-> PATTERN(NULL, NULL)] ${VIEW} ${USING}`, '', /pattern has no point/],
+    [`${PAIRS} ${VIEW} ${USING} WITH (min_rows = 2)`, '', /2 rows .* \| .*coarser/],
+    [`${PAIRS} ${VIEW} USING SUM OVER DIFF_AT_LEAST(2)`, 'WHERE year > 2007', /5 values .* \| .*coarser/],
+    [`${PAIRS} ${VIEW} ${USING} WITH (change = 36)`, '', /without a point \| .*36 positions earlier/],
+    [`${PAIRS} [date, avg(month - 1)] ${USING} WITH (normalize = first)`, '', /without a point \| .*first point/],
+    [`${PAIRS} [date, avg(month - 2)] USING EMD`, '', /EMD gives none a score \| .*not negative/],
+    [`[symbol <-> PATTERN(1, 1)] ${VIEW} USING CORRELATION ORDER BY score LIMIT 1`, '', /CORRELATION .* \| .*vary/],
     [`[symbol AS a <-> a] ${VIEW} ${USING}`, '', /same items.* \| .*symbol AS other/],
   ])('%s %s', async (clause, where, said) => {
     const { rows, notices } = await compare(clause, where);
     expect([rows, notices]).toEqual([[], [expect.stringMatching(said)]]);
   });
 
-  it.each(['score < 0', "a = 'nobody'", "a = 'IBM' AND b = 'IBM'", 'a < b AND b < a'])(
-    'but not after WHERE %s',
-    async (filter) => {
-      expect(await compare(`${PAIRS} ${VIEW} ${USING} WHERE ${filter}`)).toMatchObject({ rows: [], notices: [] });
-    },
-  );
+  it.each([
+    'score < 0',
+    "a = 'nobody'",
+    "a = 'IBM' AND b = 'IBM'",
+    'a < b AND b < a',
+    'a || b = b ORDER BY score LIMIT 1',
+    'true ORDER BY score LIMIT 0',
+  ])('but not after WHERE %s', async (filter) => {
+    for (const using of [USING, 'USING CORRELATION'])
+      expect(await compare(`${PAIRS} ${VIEW} ${using} WHERE ${filter}`)).toMatchObject({ rows: [], notices: [] });
+  });
 });
 
 describe('the hint on overlap', () => {
@@ -131,6 +161,11 @@ it.each([
   [`${PAIRS} ${VIEW} ${USING} WHERE symbol = 'IBM'`, '42703', /Call it a or b/],
   [`${PAIRS} [avg(price), date] ${USING}`, '42803', /\[date, avg\(price\)\]/],
   [`${PAIRS} ${VIEW} ${USING} HAVING count(*) > 5`, '42803', /min_rows/],
+  [`${PAIRS} ${VIEW} ${USING} WHERE count(*) > 5`, '42803', /min_rows/],
+  [`${PAIRS} ${VIEW} USING DIFF_AT_LEAST(2)`, '42601', /SUM OVER DIFF_AT_LEAST\(2\)/],
+  [`${PAIRS} ${VIEW} ${USING} WITH (min_overlap = 0.8)`, '22023', /'80%'/],
+  [`${PAIRS} ${VIEW} ${USING} WITH (min_overlap = 80%)`, '42601', /'80%'/],
+  [`${PAIRS} ${VIEW} ${USING} WITH (smooth = '7 days')`, '22023', /smooth = 7 is a week/],
   [`${PAIRS} [date, avg(price) HAVING count(*) > 5] ${USING}`, '42601', /min_rows/],
   [`${PAIRS} ${VIEW} HAVING count(*) > 5 ${USING}`, '42601', /min_rows/],
   [`SELECT * FROM stocks GROUP BY symbol HAVING count(*) > 5 COMPARE ${PAIRS} ${VIEW} ${USING}`, '42601', /min_rows/],

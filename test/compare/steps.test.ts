@@ -169,6 +169,7 @@ describe('the grouping *', () => {
   it('gives no rows without such a column', async () => {
     for (const columns of ['side, v', 'side, v, one']) {
       expect(await groupings(`(SELECT ${columns} FROM wide) w`, '[*, avg(v)]')).toEqual([]);
+      expect(notices).toEqual([expect.stringMatching(/stands for no column|left out one/)]);
       await client.query(
         `EXPLAIN SELECT * FROM (SELECT ${columns} FROM wide) w COMPARE ${SIDES} [*, avg(v)] USING COSINE`,
       );
@@ -225,6 +226,16 @@ it('takes parameters for its values', async () => {
     await rowsOf(client, clause('$1', '$2', '$3', '$4', '$5::text'), [[1, -2.5, null, 4], 3, 2, 'previous', '12.5%']),
     expected,
   );
+});
+
+it('is described before its parameters have values, and runs with several', async () => {
+  await client.query(`PREPARE shaped (float8[], int, int, text, text) AS ${clause('$1', '$2', '$3', '$4', '$5')}`);
+  for (const smooth of [3, 1]) {
+    expectRows(
+      await rowsOf(client, `EXECUTE shaped ('{1, -2.5, NULL, 4}', ${smooth}, 2, 'previous', '12.5%')`),
+      await rowsOf(client, clause('1, -2.5, NULL, 4', smooth, 2, 'previous', "'12.5%'")),
+    );
+  }
 });
 
 it('is kept in a SQL view, whose definition makes the same view again', async () => {

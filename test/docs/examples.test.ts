@@ -1,13 +1,18 @@
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { flightsParquet } from '../../bench/flights.ts';
 import { RAW_TEXT, startTrendwise } from '../support/server.ts';
+
+const OTHER_DATA = ['jobs.json', 'birdstrikes.csv'].map((name) =>
+  fileURLToPath(new URL(`../../node_modules/vega-datasets/data/${name}`, import.meta.url)),
+);
 
 let server;
 let client;
 
 beforeAll(async () => {
-  server = await startTrendwise([await flightsParquet()]);
+  server = await startTrendwise([await flightsParquet(), ...OTHER_DATA]);
   client = await server.connect({ types: RAW_TEXT });
 });
 afterAll(() => server.stop());
@@ -29,6 +34,10 @@ describe.each(['README.md', 'docs/cookbook.md'])('%s', (page) => {
     const { fields, rows } = await client.query({ text: sql, rowMode: 'array' });
     expect(fields.length > 0 ? [fields.map(({ name }) => name), ...rows] : []).toEqual(table);
   });
+});
+
+it.each(examplesOf('docs/language.md'))('has rows for the example $sql', async ({ sql }) => {
+  expect((await client.query(sql)).rowCount).toBeGreaterThan(0);
 });
 
 it('finds the two routes that differ most', async () => {

@@ -52,6 +52,8 @@ describeWithEngines('local and remote copies of one table', () => {
     it.each([
       "[(city = 'Boston') AS a <-> city AS b] [day, avg(price)] USING COSINE WITH (max_lag = 3, min_overlap = 3, details)",
       "[city <-> TYPICAL(2)] [week, sum(qty)] USING AVG OVER DIFF(1) WHERE city > 'B'",
+      "[(city = 'Boston') AS a <-> OTHERS] [*, count(odd)] USING AVG OVER DIFF(1)",
+      "[city <-> PATTERN(0, 2, 1)] [day, sum(qty)] USING COSINE WITH (missing = previous, align = start, smooth = 3, change) WHERE city > 'B'",
     ])('give equal rows for COMPARE %s', async (clause) => {
       const sql = `SELECT * FROM @sales COMPARE ${clause}`;
       const expected = sorted(await answer(copies.client, sql, 'public'));

@@ -73,9 +73,9 @@ it('starts the demo on the real flights, and answers the queries that it prints'
     expect(output).toContain(`psql -h 127.0.0.1 -p ${client.port}`);
     const [plain, drawn] = output.match(/SELECT[^;]*;/g);
     const [first] = (await client.query(plain)).rows;
-    expect(first).toEqual({ a: 'HNL-MSP', b: 'SEA-MIA', score: expect.closeTo(14054835.75, 2) });
+    expect(first).toEqual({ a: 'LAX-SFO', b: 'LGA-DCA', score: expect.closeTo(66893, 0) });
     expect((await client.query(drawn)).rows[0]).toMatchObject({
-      a: 'HNL-MSP',
+      a: 'LAX-SFO',
       a_delay: expect.stringMatching(/^[▁-█]+$/),
     });
     const weeks = await client.query("SELECT DISTINCT week::text FROM flights WHERE day = DATE '2001-01-14'");

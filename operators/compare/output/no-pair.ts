@@ -1,107 +1,39 @@
-// Why a COMPARE has no pair, or only pairs that barely overlap, and what would give it more.
+// Why a COMPARE has no pair, and what would give it some. The causes are tried in the order of its stages.
 import type { Node } from '@pgsql/types';
-import { type Compare, hasErrorBars, type Side, type View } from '../../../planner/logical.ts';
+import { type Compare, hasErrorBars, type Side } from '../../../planner/logical.ts';
 import { leastOverlap } from '../../../planner/overlap.ts';
 import { FEWEST_AVERAGED } from '../../../planner/physical/point-measures.ts';
 import { instantiate } from '../../../planner/physical/trendsets.ts';
 import { plainAggregateOf } from '../../../planner/resolve/error-bars.ts';
 import { as } from '../../../sql/ast.ts';
-import { allOf, asBinary, conjuncts, functionName } from '../../../sql/build.ts';
+import { allOf, asBinary, conjuncts } from '../../../sql/build.ts';
 import type { Notice } from '../../../sql/errors.ts';
 import { print } from '../../../sql/print.ts';
-import { OID } from '../../../sql/types.ts';
-import { holds } from '../../pairs/search/conditions.ts';
+import { createScorer } from '../../scorers/index.ts';
 import type { Pairing } from '../job.ts';
 import type { Trends } from '../trends/trends.ts';
+import { greatestOverlap, overlapHint } from './overlap.ts';
 
-/** Of each side, so many trends are counted, and so many of the fullest are paired. */
-const COUNTED_CELLS = 200_000;
-const PAIRED_CELLS = 200_000;
+const BOTH_SIDES = 'The WHERE before COMPARE picks the rows of both sides.';
 
-/** The most points that some pair is known to share in a view. Undefined if no pair was met. */
-function greatestOverlap({ views, left, right, conditions }: Pairing, view: number): number | undefined {
-  const matrix = views[view];
-  const shared = (one: number, other: number): number => matrix.common(one, other).keys.length;
-  const cost = matrix.keyCount + 64;
-  const fullest = (side: Int32Array): number[] => {
-    const step = Math.ceil((side.length * cost) / COUNTED_CELLS);
-    const counted = Array.from(
-      side.filter((_, index) => index % step === 0),
-      (trend) => [trend, shared(trend, trend)],
-    );
-    return counted
-      .filter(([, count]) => count > 0)
-      .sort((a, b) => b[1] - a[1])
-      .map(([trend]) => trend);
-  };
-  const [lefts, rights] = [fullest(left), fullest(right)];
-  const pairs = Math.max(2, PAIRED_CELLS / cost);
-  const overlaps: number[] = [];
-  for (const one of lefts) {
-    const meets = (other: number): boolean =>
-      conditions.every(
-        (test) => Math.min(test.left[one], test.right[other]) >= 0 && holds(test.op, test.left[one], test.right[other]),
-      );
-    overlaps.push(
-      ...rights
-        .filter(meets)
-        .slice(0, Math.sqrt(pairs))
-        .map((other) => shared(one, other)),
-    );
-    if (overlaps.length >= pairs) break;
-  }
-  return overlaps.length > 0 ? Math.max(...overlaps) : undefined;
-}
+const because = (cause: string, hint: string): Notice => ({ message: `COMPARE has no pair: ${cause}`, hint });
 
-function isRawTime({ grouping }: View): boolean {
-  return [OID.timestamp, OID.timestamptz].includes(grouping.type.oid) && functionName(grouping.node) !== 'date_trunc';
-}
+const NO_TREND = because(
+  'its input has no trend',
+  'A point needs a row whose items, grouping and measure are not NULL.',
+);
 
-function coarserHint(view: View): string {
-  const { text, type } = view.grouping;
-  if (isRawTime(view)) return `Timestamps seldom coincide. Group by date_trunc('hour', ${text}), or by day or week.`;
-  const part =
-    type.oid === OID.date || functionName(view.grouping.node) === 'date_trunc'
-      ? `, such as extract(doy FROM ${text})`
-      : '';
-  return `Group by something that both sides have${part}, or add WITH (align = start) to line up their first points.`;
-}
+/** What the clause fixes a side to, in the input's terms. */
+const fixingOf = (compare: Compare, { restrictions }: Side): Node | undefined =>
+  instantiate(allOf(restrictions), compare, ({ expression }) => expression.node);
 
-/** A `min_overlap` of at least `least` that some pair meets, or else a better grouping. */
-export function overlapHint(compare: Compare, pairing: Pairing, view: number, least: number): string {
-  const most = greatestOverlap(pairing, view) ?? 0;
-  const half = Math.ceil(pairing.views[view].keyCount / 2);
-  if (most < least || (most < half && isRawTime(compare.views[view]))) return coarserHint(compare.views[view]);
-  const value = Math.max(least, most >= half ? half : Math.ceil(most / 2));
-  return compare.options.minOverlap === undefined
-    ? `Add WITH (min_overlap = ${value}) after the scorer.`
-    : `Try min_overlap = ${value}.`;
-}
-
-function unmatched(condition: Node): Notice {
+function valuesHint(condition: Node): string {
   const fixed = conjuncts(condition)
     .map(asBinary)
     .find((test) => test?.operator === '=' && as('A_Const', test.right));
-  const exactly = as('A_Const', fixed?.right)?.sval ? 'Text is compared exactly, with its case. ' : '';
-  return {
-    message: `COMPARE has no pair: no row with a point matches ${print(condition)}`,
-    hint: fixed
-      ? `${exactly}SELECT DISTINCT ${print(fixed.left)} shows the values that occur.`
-      : 'Widen that condition.',
-  };
-}
-
-const NO_TREND: Notice = {
-  message: 'COMPARE has no pair: its input has no trend',
-  hint: 'A point needs a row whose items, grouping and measure are not NULL.',
-};
-
-function emptySide(compare: Compare, { restrictions, filters }: Side): Notice | undefined {
-  // The query's own filter on the pairs may be the cause, which needs no explaining.
-  if (filters.length > 0) return undefined;
-  const fixed = instantiate(allOf(restrictions), compare, ({ expression }) => expression.node);
-  const condition = allOf([fixed, compare.written.where]);
-  return condition ? unmatched(condition) : NO_TREND;
+  if (!fixed) return 'Widen that condition.';
+  const exactly = as('A_Const', fixed.right)?.sval ? 'Text is compared exactly, with its case. ' : '';
+  return `${exactly}SELECT DISTINCT ${print(fixed.left)} shows the values that occur.`;
 }
 
 /** The groups of a whole side may be too small to give a point. */
@@ -122,49 +54,110 @@ function tooFewRows({ scorer, options, views }: Compare, trends: Trends, { left,
     isAveraged && minRows <= FEWEST_AVERAGED
       ? [`${FEWEST_AVERAGED} values that the error bar of an average needs`, 'give a margin of your own, or use DIFF']
       : [`${minRows} rows with a value that min_rows asks for`, 'or lower min_rows'];
-  return {
-    message: `COMPARE has no pair: no group on the ${side === 0 ? 'left' : 'right'} has the ${need}`,
-    hint: `Choose a coarser grouping, ${cure}.`,
-  };
+  return because(
+    `no group on the ${side === 0 ? 'left' : 'right'} has the ${need}`,
+    `Choose a coarser grouping, ${cure}.`,
+  );
 }
 
-function tooFewShared(compare: Compare, pairing: Pairing): Notice | undefined {
-  const overlaps = pairing.views.map((_, view) => greatestOverlap(pairing, view) ?? -1);
-  const most = Math.max(...overlaps);
-  if (most < 0) return undefined;
-  const view = overlaps.indexOf(most);
+/** `isPossible` says that the first WHERE lets some points through, so that it is not to blame alone. */
+function noPoint(compare: Compare, side: Side, isPossible: boolean): Notice {
+  const { where } = compare.written;
+  const fixing = fixingOf(compare, side);
+  const suspect = isPossible ? fixing : allOf([fixing, where]);
+  if (!suspect) return NO_TREND;
+  const hint = fixing && where ? `${BOTH_SIDES} ${valuesHint(suspect)}` : valuesHint(suspect);
+  return because(`no row with a point matches ${print(allOf([fixing, where]) ?? suspect)}`, hint);
+}
+
+function oneTrend(compare: Compare): Notice | undefined {
+  const { left, right, others, written } = compare;
+  if (left.filters.length + right.filters.length > 0) return undefined;
+  const fixing = fixingOf(compare, left);
+  const free = [left, right].find(({ items, restrictions }) => items.length > 0 && restrictions.length === 0);
+  if (fixing && !free && !others) {
+    const hint =
+      'To pair the trends within those rows, put the condition in a WHERE before COMPARE, and give each side an item that varies there.';
+    return because(`both sides are the one trend of ${print(fixing)}, which does not meet itself`, hint);
+  }
+  const last = (free ?? left).items.at(-1);
+  if (!last) return undefined;
+  const item = print(last.expression.node);
+  const sides = `[(${item} = …) AS a <-> ${others ? 'OTHERS' : `${item} AS b`}]`;
+  const cure = fixing
+    ? 'Fix the trend in its side alone.'
+    : `To set one trend against the rest, fix it in its side instead: ${sides}.`;
+  return because(
+    `its input has only one trend by ${item}`,
+    written.where ? `${BOTH_SIDES} ${cure}` : 'Choose an item that has several values.',
+  );
+}
+
+/** For a side whose trends all lost their points to the steps. */
+function shapedAway({ options: { change, growth, normalize } }: Compare): Notice | undefined {
+  const distance = change ?? growth;
+  const earlier = `a point ${distance} position${distance === 1 ? '' : 's'} earlier on the axis`;
+  const needs = [
+    change !== undefined && `change needs ${earlier}`,
+    growth !== undefined && `growth needs ${earlier} that is not 0`,
+    normalize === 'first' && 'normalize = first needs a first point that is not 0',
+    normalize === 'share' && 'normalize = share needs a sum that is not 0',
+  ].filter(Boolean);
+  if (needs.length === 0) return undefined;
+  return because('its options leave one side without a point', `The option ${needs.join(', and ')}.`);
+}
+
+function tooFewShared(compare: Compare, pairing: Pairing, view: number, most: number): Notice | undefined {
   const { keyCount } = pairing.views[view];
   const least = leastOverlap(pairing.minOverlap, keyCount);
   const along = compare.views[view].grouping.text;
   if (most >= least && (most > 1 || compare.scorer.kind !== 'named')) return undefined;
-  const cause =
+  const shared = most === 0 ? 'no value' : most >= least ? 'only one value' : `fewer than ${least} values`;
+  return because(
     least > keyCount
       ? `min_overlap is ${least}, but ${along} has only ${keyCount} values`
-      : `the trends share ${most === 0 ? 'no value' : most >= least ? 'only one value' : `fewer than ${least} values`} of ${along}`;
-  return {
-    message: `COMPARE has no pair: ${cause}`,
-    hint: overlapHint(compare, pairing, view, Math.min(least, 2) + Number(most === 1 && least === 1)),
-  };
+      : `the trends share ${shared} of ${along}`,
+    overlapHint(compare, pairing, view, Math.min(least, 2) + Number(most === 1 && least === 1)),
+  );
+}
+
+/** For pairs that share enough points, where no filter on the pairs can have dropped their scores. */
+function unscored({ scorer, range, top, cut, typical }: Compare): Notice | undefined {
+  const isFiltered = range.min > -Infinity || range.max < Infinity || cut || top?.k === 0 || top?.remaining.length;
+  if (isFiltered || typical || scorer.kind !== 'named') return undefined;
+  const name = scorer.name.toUpperCase();
+  const { needs } = createScorer(scorer.name, scorer.args);
+  return needs === undefined
+    ? undefined
+    : because(`${name} gives none a score`, `It needs ${needs}. AVG OVER DIFF(1) scores any values.`);
+}
+
+/** For a side that has no trend with a point, which may be the work of its own filter on the pairs. */
+function emptySide(compare: Compare, trends: Trends, pairing: Pairing, name: 'left' | 'right'): Notice | undefined {
+  const side = compare[name];
+  const isPossible = trends.views.some(({ points }) => !points.value.every(Number.isNaN));
+  if (pairing.left.length > 0 && pairing.right.length > 0) {
+    const lost = tooFewRows(compare, trends, pairing) ?? (isPossible ? shapedAway(compare) : undefined);
+    if (lost) return lost;
+  }
+  if (side.filters.length > 0) return undefined;
+  if (side.pattern && isPossible)
+    return because('the pattern has no point', 'Give it two neighbours that are not NULL.');
+  if (compare.others && name === 'right' && side.restrictions.length === 0) return oneTrend(compare);
+  return noPoint(compare, side.pattern ? compare.right : side, isPossible);
 }
 
 /** For a COMPARE that gave no row. Undefined where the query's own filters explain that. */
 export function noPairNotice(compare: Compare, trends: Trends, pairing: Pairing): Notice | undefined {
-  const { left, right } = pairing;
   if (compare.plain) return undefined;
-  if (left.length === 0 || right.length === 0)
-    return emptySide(compare, left.length === 0 ? compare.left : compare.right);
-  const small = tooFewRows(compare, trends, pairing);
-  if (small) return small;
-  if (trends.views.every(({ points }) => points.value.every(Number.isNaN))) return NO_TREND;
-  const isFiltered = compare.left.filters.length + compare.right.filters.length > 0;
-  if (trends.count === 1 && !isFiltered) {
-    const item = compare.left.items.at(-1)?.expression.text;
-    if (item === undefined) return undefined;
-    const hint = `The WHERE before COMPARE picks the rows of both sides. To set one trend against the rest, fix it in its side instead: [(${item} = …) AS a <-> ${item} AS b].`;
-    return {
-      message: `COMPARE has no pair: its input has only one trend by ${item}`,
-      hint: compare.written.where ? hint : 'Choose an item that has several values.',
-    };
-  }
-  return tooFewShared(compare, pairing);
+  const { left, right, views } = pairing;
+  const empty = (['left', 'right'] as const).find((name) =>
+    views.every((matrix) => pairing[name].every((trend) => matrix.pointCount(trend) === 0)),
+  );
+  if (empty) return emptySide(compare, trends, pairing, empty);
+  if (left.length === 1 && right.length === 1 && left[0] === right[0] && !compare.typical) return oneTrend(compare);
+  const overlaps = views.map((_, view) => greatestOverlap(pairing, view));
+  const most = Math.max(...overlaps);
+  if (most < 0) return undefined;
+  return tooFewShared(compare, pairing, overlaps.indexOf(most), most) ?? unscored(compare);
 }

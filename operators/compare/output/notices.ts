@@ -4,7 +4,7 @@ import type { Notice } from '../../../sql/errors.ts';
 import type { Pairing } from '../job.ts';
 import type { Obtained } from '../trends/obtain.ts';
 import type { Support, Trends } from '../trends/trends.ts';
-import { overlapHint } from './no-pair.ts';
+import { overlapHint } from './overlap.ts';
 import type { Head } from './pair-buffer.ts';
 
 /** 1 for each trend of either side. */

@@ -81,8 +81,14 @@ function leftOutNotice(few: readonly Expression[], many: readonly Expression[]):
   return { message: `the grouping * left out ${lists.join(' and ')}`, ...(many.length > 0 && { hint }) };
 }
 
+const NO_COLUMN: Notice = {
+  message: 'the grouping * stands for no column',
+  hint: 'It takes the columns of the input that no item reads, nor the measure.',
+};
+
 /** It may be left with no view. */
 export async function withChosenGroupings(compare: Compare, host: CompareHost): Promise<Compare> {
+  if (compare.views.length === 0) host.context.notice(NO_COLUMN);
   const candidates = distinctExpressions(
     compare.views.flatMap(({ grouping, isCandidate }) => (isCandidate ? grouping : [])),
   );
