@@ -190,7 +190,7 @@ function addLanes(first: v128, second: v128): v128 {
 @inline
 function estimateCosine(row: i32, column: i32, centres: bool, rescalings: usize): f64 {
   const overlap = overlapOf(row, column);
-  if (overlap < minOverlap) return NaN;
+  if (overlap < minOverlap || (centres && overlap === 1)) return NaN;
   const lhs = rowOf(row);
   const rhs = rowOf(column);
   const end = rowBytes;
