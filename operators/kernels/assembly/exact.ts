@@ -14,6 +14,7 @@ import {
   pairScores,
   power,
   raise,
+  raiseLanes,
   rowBytes,
   rowOf,
   SUM,
@@ -34,13 +35,7 @@ function terms(a: usize, b: usize, p: i32, bars: bool): v128 {
   }
   if (p === 2) return f64x2.mul(difference, difference);
   const base = f64x2.abs(difference);
-  if (p === 1) return base;
-  let result = base;
-  for (let bit = 30 - clz(power); bit >= 0; bit--) {
-    result = f64x2.mul(result, result);
-    if ((power >> bit) & 1) result = f64x2.mul(result, base);
-  }
-  return result;
+  return p === 1 ? base : raiseLanes(base);
 }
 
 /** `pmin` and `pmax` return their first operand when the second is NaN, which masks gaps. */

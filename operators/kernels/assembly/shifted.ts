@@ -8,6 +8,7 @@ import {
   pairRows,
   pairScores,
   power,
+  raiseLanes,
   rowBytes,
   rowOf,
   setFloat,
@@ -53,14 +54,7 @@ function storeScores(pair: i32, scores: v128, overlaps: v128): void {
 
 @inline
 function raised(difference: v128, squares: bool): v128 {
-  if (squares) return f64x2.mul(difference, difference);
-  const base = f64x2.abs(difference);
-  let result = base;
-  for (let bit = 30 - clz(power); bit >= 0; bit--) {
-    result = f64x2.mul(result, result);
-    if ((power >> bit) & 1) result = f64x2.mul(result, base);
-  }
-  return result;
+  return squares ? f64x2.mul(difference, difference) : raiseLanes(f64x2.abs(difference));
 }
 
 @inline

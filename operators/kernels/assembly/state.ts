@@ -101,3 +101,14 @@ export function raise(base: f64, exponent: i32): f64 {
   }
   return result;
 }
+
+/** Two values to the bound power, with the roundings of `raise`. */
+@inline
+export function raiseLanes(base: v128): v128 {
+  let result = base;
+  for (let bit = 30 - clz(power); bit >= 0; bit--) {
+    result = f64x2.mul(result, result);
+    if ((power >> bit) & 1) result = f64x2.mul(result, base);
+  }
+  return result;
+}
