@@ -54,7 +54,11 @@ describe('a COMPARE without a pair says why', () => {
       /no value of date \| .*extract\(month FROM date\).*align = start/,
     ],
     [`${PAIRS} [at, avg(price)] ${USING} ORDER BY score LIMIT 1`, '', /no value of at \| .*date_trunc\('hour', at\)/],
-    [`${PAIRS} [year, avg(price)] USING CORRELATION`, 'WHERE year = 2008', /only one value of year/],
+    [
+      `${PAIRS} [year, avg(price)] USING CORRELATION`,
+      'WHERE year = 2008',
+      /only one value of year \| .*several values/,
+    ],
     [`[(year = 2008) AS a <-> (year = 2009) AS b] [at, avg(price)] ${USING}`, '', /different periods.*month FROM at/],
     [`[symbol AS a <-> OTHERS] ${VIEW} ${USING}`, "WHERE symbol = 'IBM'", /one trend by symbol \| .*<-> OTHERS\]/],
     [
@@ -80,6 +84,13 @@ describe('a COMPARE without a pair says why', () => {
     [`${PAIRS} [date, avg(month - 1)] ${USING} WITH (normalize = first)`, '', /without a point \| .*first point/],
     [`${PAIRS} [date, avg(month - 2)] USING EMD`, '', /EMD gives none a score \| .*not negative/],
     [`[symbol <-> PATTERN(1, 1)] ${VIEW} USING CORRELATION ORDER BY score LIMIT 1`, '', /CORRELATION .* \| .*vary/],
+    [`[(symbol AS s, year AS a) <-> (s, year AS b)] ${VIEW} ${USING}`, 'WHERE year = 2008', /same symbol \| .*WHERE/],
+    [`[(symbol AS s, lower(symbol) AS a) <-> (s, OTHERS)] ${VIEW} ${USING}`, '', /no two trends have the same symbol/],
+    [
+      `[(year = 2008) AS a <-> (year = 2009) AS b] [date_trunc('year', date + 40), avg(price)] USING CORRELATION`,
+      '',
+      /only one value .* \| .*different periods/,
+    ],
     [`[symbol AS a <-> a] ${VIEW} ${USING}`, '', /same items.* \| .*symbol AS other/],
   ])('%s %s', async (clause, where, said) => {
     const { rows, notices } = await compare(clause, where);

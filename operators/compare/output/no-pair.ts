@@ -12,7 +12,7 @@ import { print } from '../../../sql/print.ts';
 import { createScorer } from '../../scorers/index.ts';
 import type { Pairing } from '../job.ts';
 import type { Trends } from '../trends/trends.ts';
-import { greatestOverlap, overlapHint } from './overlap.ts';
+import { greatestOverlap, isSampled, overlapHint } from './overlap.ts';
 
 const BOTH_SIDES = 'The WHERE before COMPARE picks the rows of both sides.';
 
@@ -68,6 +68,16 @@ function noPoint(compare: Compare, side: Side, isPossible: boolean): Notice {
   if (!suspect) return NO_TREND;
   const hint = fixing && where ? `${BOTH_SIDES} ${valuesHint(suspect)}` : valuesHint(suspect);
   return because(`no row with a point matches ${print(allOf([fixing, where]) ?? suspect)}`, hint);
+}
+
+/** For sides that share an item, and have no two trends that agree in it. */
+function noPartner({ left, right, pairFilters, written }: Compare): Notice | undefined {
+  const shared = left.items
+    .filter((item) => right.items.includes(item))
+    .map(({ expression }) => print(expression.node));
+  if (shared.length === 0 || left.filters.length + right.filters.length + pairFilters.length > 0) return undefined;
+  const hint = 'An item that stands on both sides pairs only the trends that agree in it.';
+  return because(`no two trends have the same ${shared.join(' and ')}`, written.where ? `${hint} ${BOTH_SIDES}` : hint);
 }
 
 function oneTrend(compare: Compare): Notice | undefined {
@@ -143,7 +153,8 @@ function emptySide(compare: Compare, trends: Trends, pairing: Pairing, name: 'le
   if (side.filters.length > 0) return undefined;
   if (side.pattern && isPossible)
     return because('the pattern has no point', 'Give it two neighbours that are not NULL.');
-  if (compare.others && name === 'right' && side.restrictions.length === 0) return oneTrend(compare);
+  if (compare.others && name === 'right' && side.restrictions.length === 0)
+    return noPartner(compare) ?? oneTrend(compare);
   return noPoint(compare, side.pattern ? compare.right : side, isPossible);
 }
 
@@ -158,6 +169,6 @@ export function noPairNotice(compare: Compare, trends: Trends, pairing: Pairing)
   if (left.length === 1 && right.length === 1 && left[0] === right[0] && !compare.typical) return oneTrend(compare);
   const overlaps = views.map((_, view) => greatestOverlap(pairing, view));
   const most = Math.max(...overlaps);
-  if (most < 0) return undefined;
+  if (most < 0) return isSampled(pairing) ? undefined : noPartner(compare);
   return tooFewShared(compare, pairing, overlaps.indexOf(most), most) ?? unscored(compare);
 }

@@ -2,6 +2,7 @@
 import type { Compare, View } from '../../../planner/logical.ts';
 import { functionName } from '../../../sql/build.ts';
 import { OID } from '../../../sql/types.ts';
+import type { TrendMatrix } from '../../pairs/job.ts';
 import { holds } from '../../pairs/search/conditions.ts';
 import type { Pairing } from '../job.ts';
 
@@ -16,10 +17,16 @@ interface Span {
   readonly last: number;
 }
 
+const costOf = ({ keyCount }: TrendMatrix): number => keyCount + 64;
+
+/** Whether some trends are not looked at, so that a pair may exist though none was met. */
+export const isSampled = ({ views, left, right }: Pairing): boolean =>
+  views.some((matrix) => Math.max(left.length, right.length) * costOf(matrix) > COUNTED_CELLS);
+
 /** Pairs that the query asks for, of the trends with the most points. */
 function fullestPairs({ views, left, right, conditions }: Pairing, view: number): (readonly [Span, Span])[] {
   const matrix = views[view];
-  const cost = matrix.keyCount + 64;
+  const cost = costOf(matrix);
   const spanOf = (trend: number): Span => {
     const { keys } = matrix.common(trend, trend);
     return { trend, count: keys.length, first: keys[0], last: keys[keys.length - 1] };
@@ -52,12 +59,12 @@ export function greatestOverlap(pairing: Pairing, view: number): number {
   return Math.max(-1, ...fullestPairs(pairing, view).map(shared));
 }
 
-/** Whether one trend of each pair ends before the other starts, as two years do. Single points always would. */
+/** Whether one trend of each pair ends by the time the other starts, as two years do. Single points always would. */
 function followEachOther(pairing: Pairing, view: number): boolean {
   const pairs = fullestPairs(pairing, view);
   return (
     pairs.some(([one, other]) => Math.min(one.count, other.count) > 1) &&
-    pairs.every(([one, other]) => one.last < other.first || other.last < one.first)
+    pairs.every(([one, other]) => one.last <= other.first || other.last <= one.first)
   );
 }
 
@@ -71,13 +78,15 @@ function groupingHint(view: View, areApart: boolean): string {
     return `They cover different periods. Group by a part that recurs, such as extract(month FROM ${text}) or extract(day FROM ${text}), ${align}`;
   }
   if (isRawTime(view)) return `Timestamps seldom coincide. Group by date_trunc('hour', ${text}), or by day or week.`;
-  return `Group by something ${areApart ? 'that both sides have' : 'coarser'}, ${align}`;
+  return `Group by something that both sides have${areApart ? '' : ', or by something coarser'}, ${align}`;
 }
 
 /** A `min_overlap` of at least `least` that some pair meets, or else a better grouping. */
 export function overlapHint(compare: Compare, pairing: Pairing, view: number, least: number): string {
+  const { keyCount } = pairing.views[view];
+  if (keyCount === 1) return 'Choose a grouping that has several values, or let more rows through the first WHERE.';
   const most = greatestOverlap(pairing, view);
-  const half = Math.ceil(pairing.views[view].keyCount / 2);
+  const half = Math.ceil(keyCount / 2);
   if (most < least || (most < half && isRawTime(compare.views[view])))
     return groupingHint(compare.views[view], followEachOther(pairing, view));
   const value = Math.max(least, most >= half ? half : Math.ceil(most / 2));
