@@ -1,4 +1,4 @@
-/** What the steps that shape a trend add to a query on the real flights. */
+/** What the steps that shape a trend add to a query on the real flights. `min_rows` is in error-bars.ts. */
 import { witness } from '../harness/contest.ts';
 import { K } from '../harness/question.ts';
 import { type Contender, race } from '../harness/race.ts';
@@ -7,7 +7,6 @@ import type { Run } from '../harness/suite.ts';
 import { byDailyDelay, withFlights } from './real-flights.ts';
 
 const OPTIONS = [
-  'min_rows = 5',
   'missing = zero',
   'missing = interpolate',
   'missing = previous',
