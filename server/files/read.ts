@@ -10,6 +10,7 @@ import { FileError, type Fill, type Job } from './job.ts';
 import { withPathText, withPathValues } from './path-columns.ts';
 import { fillFromText, type TextTable } from './types/text-table.ts';
 import { fillFromTyped } from './types/typed-table.ts';
+import { withThreadsFor } from './wide-reading.ts';
 
 interface TextReader {
   /** The quick way, where the file looks regular. */
@@ -67,7 +68,8 @@ async function readTextFiles(
     const tables = await eachFile(input, files, async (file) =>
       withPathText(await read(file), input, file.original, job),
     );
-    await fillFromText(tables, job, fill);
+    const width = new Set(tables.flatMap(({ headers }) => headers.map((header, at) => header || at))).size;
+    await withThreadsFor(width, job, () => fillFromText(tables, job, fill));
   };
   try {
     await fillReading(quickly);

@@ -1,10 +1,11 @@
 // Files in the forms that publishers and their tools write, from the command line to the answer.
-import { readdirSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { load } from '../support/files.ts';
 import { rowsOf } from '../support/rows.ts';
-import { RAW_TEXT, startTrendwise } from '../support/server.ts';
+import { MAIN, RAW_TEXT, startTrendwise } from '../support/server.ts';
 
 const FOLDER = fileURLToPath(new URL('../fixtures/files/', import.meta.url));
 const REFUSED = 'big_endian_counts.arrow';
@@ -79,4 +80,13 @@ it('logs queries that run: on each long view, and with unpivot for a column per 
 it('refuses big-endian Arrow, and names the option for flagged numbers', async () => {
   await expect(load(FOLDER + REFUSED)).rejects.toThrow('byte order is big-endian');
   expect((await load(`${FOLDER}flagged.tsv`)).warnings).toContain('--file-option t:flags=drop');
+});
+
+it("answers the manual's command on a file in the layout of Johns Hopkins as the manual shows", () => {
+  const root = new URL('../../', import.meta.url);
+  const page = readFileSync(new URL('docs/files.md', root), 'utf8');
+  const [, file, sql, shown] = /```sh\ntrendwise (cases=\S+) -c "(.*?)"\n```\n\n```text\n(.*?)```/s.exec(page);
+  const printed = execFileSync(process.execPath, [MAIN, file, '-c', sql], { cwd: root, encoding: 'utf8' });
+  const cells = (table) => table.match(/.*\|.*/g).map((line) => line.split('|').map((cell) => cell.trim()));
+  expect(cells(printed)).toEqual(cells(shown));
 });

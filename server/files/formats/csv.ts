@@ -5,6 +5,7 @@ import { copyBody, csvQuery, hasTotalLabel } from '../layout/body.ts';
 import { filledCells, isBlank } from '../layout/cells.ts';
 import { findLayout, type TableLayout } from '../layout/layout.ts';
 import type { TextTable } from '../types/text-table.ts';
+import { pieceSettings } from '../wide-reading.ts';
 import { detectDialect, NO_DELIMITER } from './csv-dialect.ts';
 import { type CsvDialect, CsvParser, type Row } from './csv-parser.ts';
 import { detectEncoding, plainText, readText, startsAsUtf8 } from './encoding.ts';
@@ -46,8 +47,9 @@ export async function readCsvInPlace(path: string, job: Job): Promise<TextTable 
   const layout = findLayout(rows, job);
   if (layout.firstDataLine > 2) return undefined;
   const { headers } = layout;
-  const settings = `header = ${layout.firstDataLine === 2}, delim = ${quoteText(dialect.delimiter)}`;
-  const blank = headers.map((_, column) => `coalesce(trim(c${column}), '') = ''`).join(' AND ');
+  const pieces = pieceSettings(headers.length, 0) ?? '';
+  const settings = `header = ${layout.firstDataLine === 2}, delim = ${quoteText(dialect.delimiter)}${pieces}`;
+  const blank = `trim(concat(${headers.map((_, column) => `c${column}`).join(', ')})) = ''`;
   const startsBlank = `c0 IS NULL OR c0 < '!'`;
   const isNoData = headers.length > 1 ? `c1 = ${quoteText(headers[1])} OR prefix(c0, '# ')` : 'false';
   const query = `${csvQuery(path, headers.length, settings)} WHERE CASE

@@ -3,8 +3,10 @@ import { appendFile, truncate } from 'node:fs/promises';
 import { quoteText } from '../../../sql/quote.ts';
 import { FileError, type Job, quotePath, show } from '../job.ts';
 import type { TextTable } from '../types/text-table.ts';
+import { WIDE_COLUMNS, withThreadsFor } from '../wide-reading.ts';
 import { detectEncoding, readText, startsAsUtf8 } from './encoding.ts';
 import { readBytes } from './format.ts';
+import { copyInPieces } from './json-pieces.ts';
 
 const HEAD_BYTES = 1 << 16;
 /** DuckDB's default, and the most that we ask for: each of its threads holds twice as much. */
@@ -66,6 +68,11 @@ async function readRecords(path: string, job: Job, documentBytes: number): Promi
   const format = head.startsWith('[') ? 'array' : 'unstructured';
   const values = `SELECT json FROM read_json_objects(${quotePath(path)}, format = '${format}',
     maximum_object_size = ${documentBytes}, compression = 'uncompressed', hive_partitioning = false)`;
+  const keysInHead = new Set(head.match(/"[^"]{0,99}"\s*:/g)).size;
+  return withThreadsFor(keysInHead, job, () => findTable(values, format, job));
+}
+
+async function findTable(values: string, format: 'array' | 'unstructured', job: Job): Promise<TextTable> {
   const wanted = job.options.records;
   if (wanted !== undefined) return wanted === '' ? tabulate(values, job) : unwrap(values, wanted.split('.'), job);
   const [[count]] = await job.rows(`SELECT count(*) FROM (${values} LIMIT 2)`);
@@ -160,16 +167,16 @@ function transpose(values: string, document: unknown, job: Job): TextTable | und
   const isDated = index.split(',').every((label) => /^(-?\d{12,13}|\d{4}-\d\d-\d\d.*)$/.test(label));
   if (!(isDated || /^\d+(,\d+)+$/.test(index)) || labels.some((each) => each !== index)) return undefined;
   const keys = Object.keys(document);
-  const memberOf = (key: string): string => `json_extract(json, ${quoteText(pointer(key))})`;
+  const parted = `SELECT json_extract(json, [${keys.map((key) => quoteText(pointer(key)))}]) AS members FROM (${values})`;
   const lists = keys.map(
-    (key) => `json_extract_string(${memberOf(key)}, '${Array.isArray(document[key]) ? '$[*]' : '$.*'}')`,
+    (key, at) => `json_extract_string(members[${at + 1}], '${Array.isArray(document[key]) ? '$[*]' : '$.*'}')`,
   );
   // An index of dates is the table's axis.
-  if (isDated) lists.push(`json_keys(${memberOf(keys[0])})`);
+  if (isDated) lists.push('json_keys(members[1])');
   const columns = lists.map((list, column) => `unnest(${list}) AS c${column}`);
   job.note(`read each member of the document as a column; for one row, use ${job.flag('records=')}`);
   return {
-    query: `SELECT ${columns.join(', ')} FROM (${values})`,
+    query: `SELECT ${columns.join(', ')} FROM (${parted})`,
     headers: isDated ? [...keys, 'index'] : keys,
     origin: 'json',
   };
@@ -190,7 +197,13 @@ async function tabulate(records: string, job: Job): Promise<TextTable> {
   if (keys.length > MAX_COLUMNS) throw new FileError(`its records have over ${MAX_COLUMNS} different keys`);
   const headers = keys.map(([key]) => String(key));
   const cells = `json_extract_string(json, [${headers.map((key) => quoteText(pointer(key))).join(', ')}])`;
+  const objects = `SELECT json FROM (${records}) WHERE prefix(json, '{')`;
   const columns = headers.map((_, column) => `cells[${column + 1}] AS c${column}`);
-  const query = `SELECT ${columns.join(', ')} FROM (SELECT ${cells} AS cells FROM (${records}) WHERE prefix(json, '{'))`;
+  // Each look-up goes through the keys, which for many would take their square.
+  const inOrder = `CASE WHEN json_keys(json) = [${headers.map(quoteText)}] THEN json_extract_string(json, '$.*') ELSE ${cells} END`;
+  const query =
+    headers.length > WIDE_COLUMNS
+      ? await copyInPieces(objects, inOrder, headers.length, job)
+      : `SELECT ${columns.join(', ')} FROM (SELECT ${cells} AS cells FROM (${objects}))`;
   return { query, headers, origin: 'json' };
 }

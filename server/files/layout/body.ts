@@ -2,6 +2,7 @@
 import { appendFile } from 'node:fs/promises';
 import { MAX_ROW_LENGTH, type Row } from '../formats/csv-parser.ts';
 import { FileError, type Job, quotePath } from '../job.ts';
+import { pieceSettings } from '../wide-reading.ts';
 import { describeRow, filledCells, isBlank, isComment, isFilled, isSentence, isValue } from './cells.ts';
 import type { TableLayout } from './layout.ts';
 
@@ -41,7 +42,7 @@ export async function copyBody(
   for await (const batch of batches) await write(body.push(batch));
   await write(body.end());
   const roomy = longest > MAX_ROW_LENGTH / 32 ? `, max_line_size = ${4 * longest}` : '';
-  return csvQuery(path, width, `header = true, delim = ','${roomy}`);
+  return csvQuery(path, width, `header = true, delim = ','${pieceSettings(width, longest) ?? roomy}`);
 }
 
 function formatRow({ cells }: Row, width: number): string {

@@ -95,6 +95,21 @@ function fitOf(spelling: Spelling): string {
     respelled: min(v) FILTER (${read} <> v)}`;
 }
 
+/**
+ * Equal for cells that every count treats alike, so that one stands for all: numbers with the same marks in the same
+ * places, and the same zeros at their ends. `12.2024` may be a month.
+ */
+function likeness(cell: string, { options }: Job): string {
+  const number = '-?(\\d{1,18}|\\d{1,3}([.,]\\d{3}){1,4})([.,]\\d+)?';
+  const shape = `chr(0) || translate(${cell}, '023456789', '111111111') || (prefix(${cell}, '0') OR prefix(${cell}, '-0'))
+    || strlen(rtrim(${cell}, '0'))`;
+  const isApart = [
+    `regexp_full_match(${cell}, '\\d\\d?\\.(1[5-9]|2[01])\\d\\d')`,
+    ...options.nulls.map((text) => `${cell} = ${quoteText(text)}`),
+  ];
+  return `CASE WHEN regexp_full_match(${cell}, '${number}') AND NOT (${isApart.join(' OR ')}) THEN ${shape} ELSE ${cell} END`;
+}
+
 /** A query for `col` and `cell`, from the given columns of a query whose columns are `c0`, `c1`, … */
 export function cellsOf(query: string, columns: readonly number[]): string {
   const cells = columns.map((column) => `c${column}`).join(', ');
@@ -107,8 +122,9 @@ export async function countCells(
   spellings: readonly Spelling[],
   job: Job,
 ): Promise<CellCounts[]> {
-  const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, count(*) AS cells FROM (${cellsOf(query, columns)})
-    WHERE cell IS NOT NULL GROUP BY col, cell`;
+  const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, cells FROM (
+    SELECT col, min(cell) AS cell, count(*) AS cells FROM (${cellsOf(query, columns)}) AS each
+    WHERE each.cell IS NOT NULL GROUP BY col, ${likeness('each.cell', job)})`;
   const marked = `SELECT col, cells, text, CASE WHEN NOT ${isMissing('text')} THEN trim(text) END AS v FROM (${distinct})`;
   const readings = spellings.map((spelling) => `, ${spelledAs(spelling, 'v', job.options)} AS as_${spelling}`);
   const rows = await job.rows(`SELECT col, {

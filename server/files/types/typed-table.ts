@@ -4,6 +4,7 @@ import { quoteName } from '../../../sql/quote.ts';
 import { type CountedTypes, countedValue } from '../formats/pandas-counts.ts';
 import type { Fill, Job } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
+import { withThreadsFor } from '../wide-reading.ts';
 
 export interface TypedTable {
   readonly query: string;
@@ -38,5 +39,5 @@ export async function fillFromTyped({ query, counted }: TypedTable, job: Job, fi
     const target = given[column] ?? (value ? undefined : usualStorage(storage));
     return `${target ? `CAST(${value ?? cell} AS ${target})` : value} AS ${quoteName(names[column])}`;
   });
-  await fill(`SELECT ${values.join(', ')} FROM (${query})`);
+  await withThreadsFor(columns.length, job, () => fill(`SELECT ${values.join(', ')} FROM (${query})`));
 }
