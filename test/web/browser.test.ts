@@ -206,15 +206,15 @@ describeWith('chromium', hasChromium, 'the explorer', () => {
     ['Most alike', 'Rise'],
   ])('ends a long query on the server at "%s"', async (control, shown) => {
     const watcher = await server.open();
-    const running = () =>
-      watcher.rows("SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'SELECT count(*) FROM gen%'");
-    await open({ sql: ENDLESS });
+    // The session holds the lock for as long as it lives.
+    const isFree = () => watcher.rows('SELECT pg_try_advisory_xact_lock(1)');
+    await open({ sql: `SELECT pg_advisory_lock(1); ${ENDLESS}` });
     await button('Run').click();
     await page.getByText('Running…').waitFor();
-    await expect.poll(running, PATIENT).toEqual(['1']);
+    await expect.poll(isFree, PATIENT).toEqual(['f']);
     await answered(button(control).click());
     expect(await page.locator('.results').textContent()).toContain(shown);
-    await expect.poll(running, PATIENT).toEqual(['0']);
+    await expect.poll(isFree, PATIENT).toEqual(['t']);
   });
 
   it('works by keyboard', async () => {

@@ -38,7 +38,8 @@ interface Sample {
 const THEME: Palette = { left: 'var(--left)', right: 'var(--right)', member: 'var(--member)' };
 const PAPER: Palette = { left: '#2563c9', right: '#d2650a', member: '#b4bac4' };
 const FONT = 11;
-const LETTER = 6.2;
+/** In pixels, about. */
+const [LETTER, CAPITAL] = [6.2, 7.8];
 const LABEL_LETTERS = 14;
 /** A line of so few points shows each. */
 const DOTTED = 32;
@@ -50,6 +51,9 @@ const tickText = (value: number): string =>
   (value !== 0 && Math.abs(value) < 1e-4 ? value.toExponential() : COMPACT.format(value)).replace('-', '−');
 const clipped = (label: string): string =>
   label.length > LABEL_LETTERS ? `${label.slice(0, LABEL_LETTERS - 1)}…` : label;
+
+const widthOf = (label: string): number =>
+  [...label].reduce((sum, letter) => sum + (/[\p{Lu}\p{Lo}]/u.test(letter) ? CAPITAL : LETTER), 0);
 
 const hasBars = ({ axis, series }: ChartPanel): boolean =>
   axis.kind === 'text' && axis.keys.length <= MOST_BARS && series.length === 2 && series[1].role === 'right';
@@ -135,7 +139,7 @@ function alongX({ axis, xLabel }: ChartPanel, width: number): { scale: PlotOptio
     const mark = axisX({ ...labelled(34), ticks: places.length <= count && isWhole ? places : count, tickFormat });
     return { scale: { type: 'linear', domain, inset: 5 }, mark, room: 34 };
   }
-  const longest = LETTER * Math.max(...keys.map((key) => clipped(key).length));
+  const longest = Math.max(...keys.map((key) => widthOf(clipped(key))));
   const slants = longest + 4 > (width - 50) / keys.length;
   const every = slants ? Math.ceil((keys.length * 14) / (width - 50)) : 1;
   const room = slants ? 34 + Math.ceil(0.7 * longest) : 34;

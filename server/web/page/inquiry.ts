@@ -1,7 +1,7 @@
 // From an address to its answer, step by step, so that the page can show each thing as soon as it is known.
 import type { DescribedTable, QueryAnswer, Remark } from '../api.ts';
 import { type Choices, MOST_RESULTS, settle, type Wishes } from '../question/choices.ts';
-import { type Method, methodOf } from '../question/method.ts';
+import { methodOf } from '../question/method.ts';
 import { type Asked, type ChartPanel, panelsOf } from '../question/panels.ts';
 import { questionSql } from '../question/sql.ts';
 import { EMPTY_SURVEY, readSurvey, type Survey, surveySql } from '../question/survey.ts';
@@ -20,8 +20,8 @@ export interface Inquiry {
   readonly tables?: readonly string[];
   readonly table?: DescribedTable;
   readonly choices?: Choices;
+  /** The last one, until that of the present choices has run. */
   readonly survey?: Survey;
-  readonly method?: Method;
   readonly sql?: string;
   readonly found?: Found;
   readonly error?: Remark;
@@ -46,7 +46,7 @@ async function choose(wishes: Wishes, signal: AbortSignal, report: Report): Prom
     return withoutPosition(error);
   });
   const choices = settle(wishes, table);
-  report({ table, choices, method: choices && methodOf(choices, EMPTY_SURVEY) });
+  report({ table, choices });
   return choices;
 }
 
@@ -72,7 +72,7 @@ async function run(wishes: Wishes, mayRunSql: boolean, signal: AbortSignal, repo
   const survey = readSurvey(surveyed);
   const asked = { choices, survey, method: methodOf(choices, survey) };
   const sql = questionSql(choices, asked.method);
-  report({ ...asked, sql });
+  report({ survey, sql });
   const answer = await request('query', { sql }, signal);
   report({ status: 'done', found: { answer, asked, panels: panelsOf(answer, MOST_RESULTS, asked) } });
 }

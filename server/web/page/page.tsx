@@ -73,6 +73,11 @@ function Page(): JSX.Element {
     ask();
   }, []);
 
+  const { question, first, sql: written } = currentWishes();
+  const isWritten = written !== undefined;
+  // A click far down the page can ask a new question, whose answer starts at the top.
+  useLayoutEffect(() => void scrollTo({ top: 0 }), [question, first, isWritten]);
+
   const { status, tables = [], table, choices } = inquiry;
   if (status === 'locked') return <Login onEnter={ask} />;
 
@@ -87,6 +92,8 @@ function Page(): JSX.Element {
     report({ choices: undefined });
     go({ table: name, unpivot, question: choices?.question });
   };
+  // What is being edited stays above its result, and so in one place.
+  const results = <Results inquiry={inquiry} onChange={change} onCancel={cancel} onRetry={ask} />;
 
   return (
     <>
@@ -112,9 +119,10 @@ function Page(): JSX.Element {
         )}
       </header>
       <main>
-        <Pickers inquiry={inquiry} isWritten={currentWishes().sql !== undefined} onChange={change} />
-        <Results inquiry={inquiry} onChange={change} onCancel={cancel} onRetry={ask} />
+        <Pickers inquiry={inquiry} isWritten={isWritten} onChange={change} />
+        {!isWritten && results}
         <Editor inquiry={inquiry} onRun={(sql) => (sql === inquiry.sql ? go(currentWishes()) : change({ sql }))} />
+        {isWritten && results}
       </main>
     </>
   );

@@ -11,8 +11,8 @@ import {
   UNITS,
   type Wishes,
 } from '../question/choices.ts';
-import type { Method } from '../question/method.ts';
-import { MOST_SUGGESTIONS } from '../question/survey.ts';
+import { type Method, methodOf } from '../question/method.ts';
+import { EMPTY_SURVEY, MOST_SUGGESTIONS } from '../question/survey.ts';
 import { amount, stepWord } from '../question/wording.ts';
 import { Check, Entry, Select } from './fields.tsx';
 import { Filters } from './filters.tsx';
@@ -154,13 +154,13 @@ interface PickersProps {
 }
 
 export function Pickers({
-  inquiry: { choices, method, survey },
+  inquiry: { choices, survey = EMPTY_SURVEY },
   isWritten,
   onChange,
 }: PickersProps): JSX.Element | null {
   const [showsOptions, setShowsOptions] = useState(false);
-  if (!choices || !method) return null;
-  const part = { choices, method, onChange };
+  if (!choices) return null;
+  const part = { choices, method: methodOf(choices, survey), onChange };
   const { filters, table, item, grouping } = choices;
   const toFilter = table.columns.find((column) => column.kind === 'text' && column !== item) ?? grouping;
   const addFilter = (): void =>
@@ -186,7 +186,7 @@ export function Pickers({
         <div class="body">
           <div class="rows">
             <div class="row">
-              <Columns {...part} items={[...(survey?.trends.keys() ?? [])].slice(0, MOST_SUGGESTIONS)} />
+              <Columns {...part} items={[...survey.trends.keys()].slice(0, MOST_SUGGESTIONS)} />
               <button type="button" class="quiet" onClick={addFilter}>
                 + Filter
               </button>

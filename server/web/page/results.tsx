@@ -191,7 +191,7 @@ export function Results({ inquiry, onChange, onCancel, onRetry }: ResultsProps):
     <section class="results" aria-label="Results" aria-busy={status === 'running'}>
       <div class="summary">
         <div>
-          {heading && <h2>{heading}</h2>}
+          {(heading || error) && <h2>{heading ?? 'There is no answer'}</h2>}
           {asked && <p>{methodWords(asked.choices, asked.method)}</p>}
         </div>
         <div class="row">
@@ -213,9 +213,7 @@ export function Results({ inquiry, onChange, onCancel, onRetry }: ResultsProps):
       </div>
       {error && <Said remark={error} isError />}
       {status === 'held' && (
-        <Said
-          remark={{ message: 'This address brings SQL of its own. Read it below, and press Run if you want it.' }}
-        />
+        <Said remark={{ message: 'This address brings SQL of its own. Read it, and press Run if you want it.' }} />
       )}
       {status === 'cancelled' && (
         <p class="empty card" role="status">

@@ -118,11 +118,13 @@ function pairPanel(row: NamedRow, asked: Asked, common?: string): ChartPanel {
 function gapPanel(panel: ChartPanel): ChartPanel {
   const { axis, series, xLabel } = panel;
   if (axis.kind !== 'text' || axis.keys.length <= MOST_BARS) return panel;
-  const gap = (key: string): number => {
+  const gaps = axis.keys.map((key) => {
     const [left, right] = series.map(({ points }) => ({ value: 0, ...points.get(key) }));
-    return Math.abs(left.value - right.value) - (left.margin ?? 0) - (right.margin ?? 0);
-  };
-  const widest = axis.keys.toSorted((a, b) => gap(b) - gap(a)).slice(0, MOST_BARS);
+    const plain = Math.abs(left.value - right.value);
+    return { key, plain, clear: Math.max(0, plain - (left.margin ?? 0) - (right.margin ?? 0)) };
+  });
+  gaps.sort((a, b) => b.clear - a.clear || b.plain - a.plain);
+  const widest = gaps.slice(0, MOST_BARS).map(({ key }) => key);
   const label = `${xLabel}: the ${MOST_BARS} widest gaps of ${axis.keys.length}`;
   return { ...panel, axis: axisOf(widest, [], 'text'), xLabel: label };
 }
