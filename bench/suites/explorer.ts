@@ -6,11 +6,11 @@ import { figure } from '../harness/report.ts';
 import { hasChromium, startChromium, startTrendwise } from '../harness/servers.ts';
 import type { Run } from '../harness/suite.ts';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const MOST_MS = 150;
 const MOST_KILOBYTES = 300;
 
-/** Each is a button's text, or a picker's label and value. A round ends where it began. */
+/** Each is a button's text, or a picker's label and value. The last two need a new survey of the trends. */
 const CHANGES = [
   ['Most alike'],
   ['Move together'],
@@ -23,7 +23,7 @@ const CHANGES = [
   ['Aggregate', 'sum'],
   ['Aggregate', 'avg'],
   ['Dates', 'week'],
-  ['Dates', 'day'],
+  ['Item', 'destination'],
 ];
 
 /** Runs in the page: the time from the user's event until the frame with the answer has been painted. */
@@ -36,7 +36,7 @@ const STOPWATCH = `window.elapsed = new Promise((resolve) => {
   }).observe(results, { attributeFilter: ['aria-busy'] });
 }); 0`;
 
-/** The query's time is the server's, and only that of the SQL that the page shows. */
+/** The query's time is the server's, and only that of the SQL that the page shows: a survey is among the rest. */
 async function timeChange(page: Page, [name, value]: string[]): Promise<{ query: number; rest: number }> {
   await page.evaluate(STOPWATCH);
   const reply = page.waitForResponse((response) => /COMPARE/.test(response.request().postData() ?? ''));
@@ -55,8 +55,14 @@ export async function explorer({ report }: Run): Promise<void> {
   const browser = await startChromium();
   try {
     const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
-    await page.goto(`${server.logs.find(({ url }) => url)?.url}#item=origin&grouping=day&unit=day&measured=delay`);
-    await page.locator('figure svg').first().waitFor();
+    const { url } = server.logs.find((entry) => entry.url) ?? {};
+    // A fresh page remembers no survey.
+    const open = async (): Promise<void> => {
+      await page.goto('about:blank');
+      await page.goto(`${url}#item=origin&grouping=day&unit=day&measured=delay`);
+      await page.locator('figure svg').first().waitFor();
+    };
+    await open();
     const bytes = await page.evaluate<number>(
       "performance.getEntries().filter(({ name }) => !name.includes('/api/')).reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)",
     );
@@ -65,12 +71,13 @@ export async function explorer({ report }: Run): Promise<void> {
 
     const timings = CHANGES.map((): { query: number; rest: number }[] => []);
     for (let round = 0; round < ROUNDS; round++) {
+      await open();
       for (const [index, change] of CHANGES.entries()) timings[index].push(await timeChange(page, change));
     }
-    const rows = report.table('The explorer on the airports', ['change', 'query', 'the rest', 'the rest, first time']);
+    const rows = report.table('The explorer on the airports', ['change', 'query', 'the rest']);
     const rests = timings.map((times) => median(times.map(({ rest }) => rest)));
     for (const [index, times] of timings.entries()) {
-      const figures = [median(times.map(({ query }) => query)), rests[index], times[0].rest];
+      const figures = [median(times.map(({ query }) => query)), rests[index]];
       rows.push([CHANGES[index].join(': '), ...figures.map((ms) => `${figure(ms)} ms`)]);
     }
     report.target(work, goal, `${figure(Math.max(...rests))} ms`, Math.max(...rests) <= MOST_MS);

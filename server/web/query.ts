@@ -18,6 +18,12 @@ const KINDS = new Map<number, ValueKind>([
 
 export const valueKind = (oid: number): ValueKind => KINDS.get(oid) ?? 'other';
 
+/** A page of charts has some 100,000 numbers and dates, which need none of the parser's care. */
+function elementsOf(text: string): Cell {
+  const inner = text.slice(1, -1);
+  return /^$|["{]|NULL/.test(inner) ? parseArray(text, undefined) : inner.split(',');
+}
+
 export function remarkOf(said: { [Field in keyof Remark]?: string }): Remark {
   const { message = '', code, detail, hint, position } = said;
   return { message, code, detail, hint, position: position ? Number(position) : undefined };
@@ -51,7 +57,7 @@ export async function runQuery(client: LocalClient, sql: string): Promise<QueryA
     const milliseconds = performance.now() - start;
     const isArray = columns.map(({ oid }) => Boolean(elementOid(oid)));
     const cell = (text: string | null, index: number): Cell =>
-      text !== null && isArray[index] && text.startsWith('{') ? parseArray(text, undefined) : text;
+      text !== null && isArray[index] && text.startsWith('{') ? elementsOf(text) : text;
     const described = columns.map(({ name, oid }) => ({ name, kind: valueKind(oid) }));
     return { columns: described, rows: rows.map((row) => row.map(cell)), capped, notices, milliseconds };
   };

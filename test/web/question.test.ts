@@ -160,6 +160,17 @@ it('explains a gap by the widest of many values, and shows the same split once',
   ]);
 });
 
+it.each([
+  ['2', 'Nice is 2 days behind'],
+  ['-1', 'Nice is 1 day ahead'],
+])('says what a lag of %s means', (lag, words) => {
+  const choices = settle({ question: 'together', lag: 3 }, TABLE);
+  const asked = { choices, survey: ONE_ROW_EACH, method: methodOf(choices, ONE_ROW_EACH) };
+  const columns = ['a', 'b', 'score', 'lag', 'keys', 'lhs', 'rhs'].map((name) => ({ name }));
+  const rows = [['Lyon', 'Nice', '0.9', lag, AXIS.slice(0, 2), ['1', '2'], ['1', '3']]];
+  expect(panelsOf({ columns, rows }, 6, asked)[0].caption).toContain(words);
+});
+
 it('writes CSV in which a spreadsheet finds no formula', () => {
   const cells = ['=1+1', ' @x', '-2.5', '-x', 'a;=b', 'say "hi"', '', null, ['1', null]];
   expect(csvOf({ columns: [{ name: '+n' }], rows: cells.map((cell) => [cell]) }).split('\r\n')).toEqual([

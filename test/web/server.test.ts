@@ -133,6 +133,11 @@ describe("a request's session", () => {
     expect((await query(`SELECT * FROM read_csv('${file}')`)).code).toBe('42501');
   });
 
+  it('gives arrays as lists', async () => {
+    const { rows } = await query(`SELECT ARRAY[1.5, 2], ARRAY[1, NULL], ARRAY['a,b', 'NULL', ''], '{}'::int[], '{x}'`);
+    expect(rows).toEqual([[['1.5', '2'], ['1', null], ['a,b', 'NULL', ''], [], '{x}']]);
+  });
+
   it('stops at 10,000 rows, and says so', async () => {
     const { rows, capped } = await query('SELECT * FROM generate_series(1, 1000000000)');
     expect([rows.length, capped]).toEqual([10_000, true]);

@@ -35,6 +35,7 @@ interface Sample {
   readonly margin: number;
 }
 
+const BREAK: Sample = { x: Number.NaN, y: Number.NaN, margin: 0 };
 const THEME: Palette = { left: 'var(--left)', right: 'var(--right)', member: 'var(--member)' };
 const PAPER: Palette = { left: '#2563c9', right: '#d2650a', member: '#b4bac4' };
 const FONT = 11;
@@ -72,15 +73,18 @@ function samplesOf({ points }: Series, { keys, places, holes }: ChartAxis, shift
   });
 }
 
+/** The marks of all the trends in one role. */
 function marksOf(
-  series: Series,
+  role: Series['role'],
   panel: ChartPanel,
   colour: string,
   width: number,
 ): { under: Markish[]; over: Markish[] } {
   const { axis } = panel;
-  const isMember = series.role === 'member';
-  const samples = samplesOf(series, axis, shiftOf(series, panel));
+  const isMember = role === 'member';
+  const samples = panel.series
+    .filter((series) => series.role === role)
+    .flatMap((series) => [...samplesOf(series, axis, shiftOf(series, panel)), BREAK]);
   const isGap = (index: number): boolean => !Number.isFinite(samples[index]?.y);
   const points = samples.filter((_, index) => !isGap(index));
   const loose = axis.joined
@@ -152,20 +156,15 @@ function alongX({ axis, xLabel }: ChartPanel, width: number): { scale: PlotOptio
   return { scale: { type: 'linear', domain: [-0.5, keys.length - 0.5] }, mark, room };
 }
 
-function plotted(
-  panel: ChartPanel,
-  width: number,
-  palette: Palette,
-  top = 0,
-  extra: Markish[] = [],
-): ReturnType<typeof plot> {
+function plotted(panel: ChartPanel, width: number, palette: Palette, extra: Markish[] = []): ReturnType<typeof plot> {
   const x = alongX(panel, width);
-  const marks = panel.series.map((series) => marksOf(series, panel, palette[series.role], width));
+  const roles = new Set(panel.series.map(({ role }) => role));
+  const marks = [...roles].map((role) => marksOf(role, panel, palette[role], width));
   const height = Math.round(Math.min(340, Math.max(205, width * 0.46))) + Math.max(0, x.room - 44);
   const drawn = plot({
     width,
-    height: height + top,
-    marginTop: 22 + top,
+    height,
+    marginTop: 22,
     marginRight: 12,
     marginBottom: x.room,
     marginLeft: 44,
@@ -218,10 +217,10 @@ export function chartFile(panel: ChartPanel): string {
       text: () => words,
     }),
   );
-  const drawn = plotted(panel, 720, PAPER, top, heading);
+  const drawn = plotted(panel, 720, PAPER, heading);
   const height = Number(drawn.getAttribute('height'));
   const paper = document.createElementNS(drawn.namespaceURI, 'rect');
-  const box = { x: -16, y: -16, width: 720 + 32, height: height + 32 };
+  const box = { x: -16, y: -16 - top, width: 720 + 32, height: height + top + 32 };
   for (const [name, value] of Object.entries({ ...box, fill: 'white' })) paper.setAttribute(name, String(value));
   drawn.prepend(paper);
   const outer = { viewBox: Object.values(box).join(' '), width: box.width, height: box.height, color: '#333' };

@@ -103,7 +103,7 @@ function Page(): JSX.Element {
           <Select
             label="Table"
             value={table?.name ?? ''}
-            options={tables.map((name) => [name, name])}
+            options={[...(table ? [] : [['', '…']]), ...tables.map((name) => [name, name])]}
             onPick={openTable}
           />
         )}

@@ -5,7 +5,7 @@ import { groupingOf, literal, measureOf, rowsOf } from './input.ts';
 import type { Method } from './method.ts';
 
 /** The trends that a typical one is drawn with, itself included. */
-const MEMBERS_SHOWN = 12;
+const MEMBERS_SHOWN = 7;
 
 function optionsOf({ minRows, smooth, shape, lag, overlap }: Method): string {
   const options = [

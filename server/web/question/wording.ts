@@ -68,8 +68,12 @@ export function scoreWords({ question }: Choices, { bars }: Method, score: numbe
   return `${bars ? (seeksNear ? 'at most ' : 'at least ') : ''}${numberText(score)} apart on average`;
 }
 
-export function emptyWords({ question }: Choices, { bars, first, second }: Method, { trends }: Survey): string {
-  if (trends.size === 0) return 'No rows pass the filters.';
+export function emptyWords(
+  { question, filters }: Choices,
+  { bars, first, second }: Method,
+  { trends }: Survey,
+): string {
+  if (trends.size === 0) return filters.length > 0 ? 'No rows pass the filters.' : 'No row has both of these columns.';
   if (trends.size === 1 && question !== 'drawn') return 'There is only one trend, and so nothing to compare it with.';
   if (question === 'gap')
     return `No other column has 2 to 500 values at which both ${first} and ${second} have points.`;
