@@ -18,10 +18,14 @@ function installLocally(folder, dependencies) {
 if (npm_config_global === 'true' && _PACOTE_NO_PREPARE_) {
   const clone = process.cwd();
   const installed = join(npm_config_global_prefix, process.platform === 'win32' ? '' : 'lib', 'node_modules/trendwise');
-  installLocally(clone, '--include=dev');
-  if (existsSync(installed) && realpathSync(installed) === clone) {
+  const isLinked = existsSync(installed) && realpathSync(installed) === clone;
+  // The link goes first: the outer npm may still be unpacking dependencies through it, into the clone.
+  if (isLinked) {
     unlinkSync(installed);
-    mkdirSync(installed);
+    mkdirSync(installed, { recursive: true });
+  }
+  installLocally(clone, '--include=dev');
+  if (isLinked) {
     for (const file of ['package.json', 'package-lock.json']) copyFileSync(file, join(installed, file));
     installLocally(installed, '--omit=dev');
   }
