@@ -1,6 +1,7 @@
 // Guesses which COMPARE a table invites: what its trends are of, what they run along, and what they measure.
 import { quoteName } from '../sql/quote.ts';
 import { OID } from '../sql/types.ts';
+import type { CatalogState } from './catalog/state.ts';
 import type { LocalClient } from './local-client.ts';
 
 export type ColumnKind = 'date' | 'timestamp' | 'integer' | 'number' | 'label';
@@ -41,6 +42,11 @@ const IDENTIFIER = /(^|[^a-z])(id|key|code|zip|fips|index|lat|latitude|lon|long|
 const IDEAL_COUNT = 200;
 /** Whole numbers of so few values are more likely codes than amounts. */
 const MOST_CODES = 12;
+
+/** The OIDs of the tables with a column per period, which have their trends in their long views. */
+export function wideTables(state: CatalogState): Set<number> {
+  return new Set(state.all('view').flatMap(({ long, source }) => (long ? source.reads : [])));
+}
 
 /** `relation` is SQL for a table or SQL view. Only its first rows are read. */
 export async function profileTable(client: Pick<LocalClient, 'query'>, relation: string): Promise<TableProfile> {

@@ -1,6 +1,6 @@
 // What a server says on a terminal once it has started: how to connect, and a COMPARE on the user's own columns.
 import { QuoteUtils } from 'pgsql-deparser';
-import { profileTable, type Suggestion, suggest } from './suggest.ts';
+import { profileTable, type Suggestion, suggest, wideTables } from './suggest.ts';
 import type { Supervisor } from './supervisor.ts';
 
 const TABLES_TRIED = 5;
@@ -24,9 +24,8 @@ function compareText(relation: string, { item, grouping, measure }: Suggestion):
 /** A table that cannot be read, or not at once, only goes without an example. */
 async function example(supervisor: Supervisor): Promise<string> {
   const { state } = (await supervisor.ready()).catalog.commitLog;
-  // A table with a column per period has its trends in its long view.
-  const wide = state.all('view').flatMap(({ long, source }) => (long ? source.reads : []));
-  const relations = [...state.all('table'), ...state.all('view')].filter(({ oid }) => !wide.includes(oid));
+  const wide = wideTables(state);
+  const relations = [...state.all('table'), ...state.all('view')].filter(({ oid }) => !wide.has(oid));
   const client = await supervisor.connectLocally({ statement_timeout: '500ms', default_transaction_read_only: 'on' });
   try {
     for (const { schema, name } of relations.slice(0, TABLES_TRIED)) {

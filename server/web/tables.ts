@@ -2,7 +2,7 @@
 import { QuoteUtils } from 'pgsql-deparser';
 import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { LocalClient } from '../local-client.ts';
-import { profileTable, type Suggestion, suggest, type TableProfile } from '../suggest.ts';
+import { profileTable, type Suggestion, suggest, type TableProfile, wideTables } from '../suggest.ts';
 import type { Supervisor } from '../supervisor.ts';
 import type { DateUnit, DescribedColumn, DescribedTable } from './api.ts';
 import { valueKind } from './query.ts';
@@ -20,14 +20,13 @@ const spell = (name: string): string => (CLAUSE_WORDS.test(name) ? quoteName(nam
 export async function listTables(supervisor: Supervisor): Promise<string[]> {
   const { catalog, runtime } = await supervisor.ready();
   await runtime.sources.refresh();
-  const local = catalog.commitLog.state.entries().filter((entry) => entry.kind === 'table' || entry.kind === 'view');
-  const names = [...local, ...runtime.sources.tables()].map(({ schema, name }) =>
+  const { state } = catalog.commitLog;
+  const local = [...state.all('table'), ...state.all('view')];
+  const wide = wideTables(state);
+  local.sort((a, b) => Number(wide.has(a.oid)) - Number(wide.has(b.oid)));
+  return [...local, ...runtime.sources.tables()].map(({ schema, name }) =>
     schema === 'public' ? spell(name) : `${spell(schema)}.${spell(name)}`,
   );
-  // A table with a column for each date has its trends in its long form.
-  const known = new Set(names);
-  const longForm = (name: string): string => name.replace(/"?$/, '_long$&');
-  return [...new Set(names.flatMap((name) => (known.has(longForm(name)) ? [longForm(name), name] : [name])))];
 }
 
 /** The finest unit that makes a readable chart, whose points are each one row or rest on many. */

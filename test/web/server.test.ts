@@ -164,6 +164,15 @@ describe('the first guess', () => {
     expect((await send(loaded, 'api/table', { name: 't' })).body.guess).toEqual(guess);
   });
 
+  it('opens on the long view of a table with a column per period', async () => {
+    const file = join(scratchFolder(), 'births.csv');
+    writeFileSync(file, 'country,area,2020,2021,2022\nPeru,12.5,5,6,7\nChad,12.8,8,9,7\n');
+    const loaded = await testServer({ webPort: 0, files: [file] });
+    expect((await send(loaded, 'api/tables', {})).body).toEqual(['births_long', 'births']);
+    const { guess } = (await send(loaded, 'api/table', { name: 'births_long' })).body;
+    expect(guess).toEqual({ item: 'country', grouping: 'period', unit: 'exact', measured: 'value' });
+  });
+
   it('unpivots a table with a column for each series, unless told not to', async () => {
     expect(await described('metals')).toMatchObject({
       from: "unpivot('metals', 'month')",
