@@ -6,7 +6,7 @@ import type { Connection } from './duck/connection.ts';
 import type { Runtime } from './runtime.ts';
 
 /** What one statement runs with. */
-export interface QueryContext extends Pick<TranslateContext, 'schema' | 'session'> {
+export interface QueryContext extends Pick<TranslateContext, 'schema' | 'session' | 'checkTimeout'> {
   readonly runtime: Runtime;
   readonly connection: Connection;
   readonly switches: Switches;

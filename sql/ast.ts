@@ -10,8 +10,15 @@ export interface RawRelation {
   readonly alias?: Alias;
 }
 
-/** PostgreSQL's parse nodes, and the two FROM items that we add. */
-export type AnyNode = Node | { RangeCompare: RangeCompare } | { RawRelation: RawRelation };
+/** Stands for all the rows of a long INSERT … VALUES: see packed-rows.ts. */
+export interface PackedRows {
+  /** One cell of each shape, so that a search for a call, a cast or a parameter finds it. */
+  readonly samples: readonly Node[];
+  read(): Iterable<Node[]>;
+}
+
+/** PostgreSQL's parse nodes, and those that we add. */
+export type AnyNode = Node | { RangeCompare: RangeCompare } | { RawRelation: RawRelation } | { PackedRows: PackedRows };
 export type NodeKind = AnyNode extends infer N ? (N extends unknown ? keyof N : never) : never;
 export type NodeOf<K extends NodeKind> = Extract<AnyNode, Record<K, unknown>>[K];
 

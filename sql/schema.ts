@@ -12,6 +12,8 @@ export interface TableColumn extends Column {
   readonly generated?: boolean;
   /** Bound anew for each statement that needs it. Without it, DuckDB's default applies. */
   readonly default?: Node;
+  /** DuckDB's default. Without it, that is NULL. */
+  readonly storedExpression?: string;
 }
 
 interface RelationBase {

@@ -1,27 +1,32 @@
+import { TimeSlicer } from '../../operators/time-slicer.ts';
 import { fail } from '../../sql/errors.ts';
 import * as backend from '../protocol/backend.ts';
 import { protocolViolation } from '../protocol/fields.ts';
 import { type BindMessage, type ParseMessage, spreadFormats, type TargetMessage } from '../protocol/frontend.ts';
 import type { ResultColumn } from '../result.ts';
-import { commandTag } from '../statements/call.ts';
+import { commandTag, type Parameter } from '../statements/call.ts';
 import { describeStatement, utilityColumns } from '../statements/describe.ts';
 import { receiveParameter } from '../statements/parameters.ts';
 import { isQuery } from '../statements/query.ts';
 import { refuseIfFailed } from '../statements/transaction-control.ts';
 import type { Prepared } from './prepared.ts';
-import { parseWithinLimit, sendRows } from './replies.ts';
+import { sendRows } from './replies.ts';
 import type { Session } from './session.ts';
+
+const PARAMETERS_A_BLOCK = 256;
 
 export async function parseMessage(session: Session, { name, text, parameterOids }: ParseMessage): Promise<void> {
   session.begin(text);
   if (name === '') session.prepared.delete(name);
-  const [statement, ...others] = parseWithinLimit(session, text);
-  if (others.length > 0) fail('syntax_error', 'cannot insert multiple commands into a prepared statement');
-  refuseIfFailed(session, statement?.ast);
-  const description = statement
-    ? await session.step(() => describeStatement(session, statement, parameterOids, session.interrupts.signal))
-    : { columns: undefined, parameterTypes: [] };
-  session.prepared.add(name, { statement, source: text, ...description, fromSql: false });
+  await session.step(async () => {
+    const [statement, ...others] = await session.parse(text);
+    if (others.length > 0) fail('syntax_error', 'cannot insert multiple commands into a prepared statement');
+    refuseIfFailed(session, statement?.ast);
+    const description = statement
+      ? await describeStatement(session, statement, parameterOids, session.interrupts.signal)
+      : { columns: undefined, parameterTypes: [] };
+    session.prepared.add(name, { statement, source: text, ...description, fromSql: false });
+  });
   session.wire.send(backend.PARSE_COMPLETE);
 }
 
@@ -47,9 +52,13 @@ export async function bindMessage(session: Session, message: BindMessage): Promi
     throw protocolViolation(`bind message supplies ${values.length} parameters, but ${required}`);
   }
   refuseIfFailed(session, statement?.ast);
-  const parameters = values.map((bytes, i) =>
-    receiveParameter(session, { type: parameterTypes[i], format: parameterFormats[i], bytes }),
-  );
+  const parameters: Parameter[] = [];
+  const receive = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      parameters.push(receiveParameter(session, { type: parameterTypes[i], format: parameterFormats[i], bytes: values[i] }));
+    }
+  };
+  await new TimeSlicer(session.interrupts.signal).blocks(values.length, receive, PARAMETERS_A_BLOCK);
   const promised = await columnsOf(session, prepared);
   const formats = promised ? spreadFormats(message.resultFormats, promised.length, 'result') : [];
   await session.portals.add(message.portal, session.newPortal({ statement, source, parameters, formats, promised }));

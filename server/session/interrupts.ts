@@ -10,6 +10,7 @@ export class Interrupts {
   private readonly life = new AbortController();
   private readonly working: AbortController[] = [];
   private statement: AbortController | undefined;
+  private deadline: number | undefined;
 
   /** The running statement's signal, or else one that aborts when the session must end. */
   get signal(): AbortSignal {
@@ -18,16 +19,23 @@ export class Interrupts {
 
   async during<T>(timeoutMilliseconds: number, work: () => Promise<T>): Promise<T> {
     this.life.signal.throwIfAborted();
-    const expire = (): void =>
-      this.cancel(new SqlError('query_canceled', 'canceling statement due to statement timeout'));
-    const timer = timeoutMilliseconds > 0 ? setTimeout(expire, timeoutMilliseconds) : undefined;
+    const timer = timeoutMilliseconds > 0 ? setTimeout(() => this.expire(), timeoutMilliseconds) : undefined;
+    this.deadline = timer && performance.now() + timeoutMilliseconds;
     this.statement = new AbortController();
     try {
       return await work();
     } finally {
       clearTimeout(timer);
       this.statement = undefined;
+      this.deadline = undefined;
     }
+  }
+
+  /** For work that keeps the thread, and so the timer, waiting. Throws once the statement's time is up. */
+  checkTimeout(): void {
+    if (this.deadline === undefined || performance.now() < this.deadline) return;
+    this.expire();
+    this.signal.throwIfAborted();
   }
 
   /** Lets the running statement's interruption reach `controller` for as long as `work` takes. */
@@ -50,5 +58,9 @@ export class Interrupts {
     this.fatal ??= reason;
     this.life.abort(reason);
     this.cancel(reason);
+  }
+
+  private expire(): void {
+    this.cancel(new SqlError('query_canceled', 'canceling statement due to statement timeout'));
   }
 }

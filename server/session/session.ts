@@ -2,6 +2,8 @@ import { randomBytes } from 'node:crypto';
 import type { QueryContext } from '../../operators/context.ts';
 import type { Connection } from '../../operators/duck/connection.ts';
 import { type Condition, type Notice, SqlError } from '../../sql/errors.ts';
+import type { Statement } from '../../sql/parse.ts';
+import { parseWithinLimits } from '../parsing/index.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { SessionValues } from '../../sql/schema.ts';
 import { CLIENT_DATABASE, CLIENT_ROLE } from '../catalog/mirror/template.ts';
@@ -129,6 +131,11 @@ export class Session {
     this.transaction.startedAt ??= this.activity.queryStart;
   }
 
+  /** Call within a step. */
+  parse(text: string): Promise<Statement[]> {
+    return parseWithinLimits(text, this.services.limits, this.interrupts.signal);
+  }
+
   newPortal(call: Call, options?: CursorOptions): Portal {
     return new Portal(this, call, options);
   }
@@ -170,6 +177,7 @@ export class Session {
       session: this.values,
       switches: settings.switches,
       signal,
+      checkTimeout: () => this.interrupts.checkTimeout(),
       readOnly: settings.readOnly,
       dataVersion: (tables) => storage.dataVersion(tables),
       notice: (notice) => this.notice(notice),

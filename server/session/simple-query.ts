@@ -4,7 +4,7 @@ import { commandComplete, EMPTY_QUERY, rowDescription } from '../protocol/backen
 import type { Format } from '../protocol/frontend.ts';
 import { commandTag } from '../statements/call.ts';
 import { refuseIfFailed } from '../statements/transaction-control.ts';
-import { parseWithinLimit, sendRows } from './replies.ts';
+import { sendRows } from './replies.ts';
 import type { Session } from './session.ts';
 
 /** Answers a Query message, up to its first error. */
@@ -12,21 +12,23 @@ export async function simpleQuery(session: Session, source: string): Promise<voi
   const { transaction, wire } = session;
   session.begin(source);
   session.prepared.delete('');
-  const statements = parseWithinLimit(session, source);
-  if (statements.length === 0) {
-    if (!transaction.isExplicit) await transaction.commit();
-    wire.send(EMPTY_QUERY);
-  }
-  for (const [index, statement] of statements.entries()) {
+  const runAt = async (statements: readonly Statement[], index: number): Promise<void> => {
     if (statements.length > 1 && transaction.block === 'none') transaction.block = 'implicit';
-    await session.step(async () => {
-      const tag = await run(session, statement, source);
-      // The last tag acknowledges the commit, so it must not leave before it.
-      if (index === statements.length - 1 && !transaction.isExplicit) await transaction.commit();
-      wire.send(commandComplete(tag));
-      if (index < statements.length - 1) await wire.keepPace(session.interrupts.signal);
-    });
-  }
+    const statement = statements.at(index);
+    const tag = statement && (await run(session, statement, source));
+    const isLast = index >= statements.length - 1;
+    // The last tag acknowledges the commit, so it must not leave before it.
+    if (isLast && !transaction.isExplicit) await transaction.commit();
+    wire.send(tag === undefined ? EMPTY_QUERY : commandComplete(tag));
+    if (!isLast) await wire.keepPace(session.interrupts.signal);
+  };
+  // As in PostgreSQL, parsing counts towards the first statement's timeout.
+  const statements = await session.step(async () => {
+    const parsed = await session.parse(source);
+    await runAt(parsed, 0);
+    return parsed;
+  });
+  for (let index = 1; index < statements.length; index++) await session.step(() => runAt(statements, index));
 }
 
 async function run(session: Session, statement: Statement, source: string): Promise<string> {

@@ -39,20 +39,26 @@ export function bindParameters(ast: Node, parameters: readonly Parameter[]): Nod
     if (stray) throw noSuchParameter(stray.number, stray.location);
     return ast;
   }
-  const texts = parameters.map(({ bytes, type, format }) => bytes && decodeParameter(bytes, type.oid, format));
   const replace = (node: AnyNode): AnyNode | undefined => {
     const target = as('ResTarget', node);
     // A cast would lend the column its type's name.
     if (target && !target.name && as('ParamRef', target.val)) {
       return { ResTarget: { ...rewrite(target, replace), name: '?column?' } };
     }
+    const packed = as('PackedRows', node);
+    if (packed) {
+      const read = function* (): Generator<Node[]> {
+        for (const row of packed.read()) yield rewrite(row, replace);
+      };
+      return { PackedRows: { samples: rewrite(packed.samples, replace), read } };
+    }
     const reference = as('ParamRef', node);
     if (!reference) return undefined;
     const { number = 0, location } = reference;
-    const text = texts[number - 1];
-    if (text === undefined) throw noSuchParameter(number, location);
-    const arg = textConstant(text, location);
-    return { TypeCast: { arg, typeName: typeNameNode(parameters[number - 1].type), location } };
+    if (number < 1 || number > parameters.length) throw noSuchParameter(number, location);
+    const { bytes, type, format } = parameters[number - 1];
+    const arg = textConstant(bytes && decodeParameter(bytes, type.oid, format), location);
+    return { TypeCast: { arg, typeName: typeNameNode(type), location } };
   };
   return rewrite(ast, replace);
 }

@@ -2,7 +2,7 @@
 // These functions note, as they run, the writes for which that gives the very same rows.
 
 import type { InsertStmt, Node } from '@pgsql/types';
-import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
+import { as, findAll, kindOf, make, type NodeKind, names, walk } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { TableColumn } from '../../sql/schema.ts';
@@ -133,7 +133,7 @@ export async function openRecordedWrite(
     const columns = table?.kind === 'table' ? table.columns.filter((column) => !column.generated) : [];
     if (columns.length > 0 && hasCall([insert.selectStmt, columns.map((column) => column.default)])) {
       const { outcome, rows } = await insertAndSee(session, insert, columns, signal);
-      const bytes = rows.flat().reduce((sum, text) => sum + (text?.length ?? 0) + 1, 0);
+      const bytes = rows.reduce((sum, row) => row.reduce((size, text) => size + (text?.length ?? 0) + 1, sum), 0);
       record(insertOf(insert, columns, rows), true, bytes);
       return outcome;
     }
@@ -171,7 +171,10 @@ async function insertAndSee(
 }
 
 function insertOf({ relation }: InsertStmt, columns: readonly TableColumn[], rows: readonly TextRow[]): Node {
-  const valuesLists = rows.map((row) => ({ List: { items: row.map((text) => build.textConstant(text)) } }));
+  const read = function* (): Generator<Node[]> {
+    for (const row of rows) yield row.map((text) => build.textConstant(text));
+  };
+  const valuesLists = [make('PackedRows', { samples: [], read })];
   return {
     InsertStmt: {
       relation,

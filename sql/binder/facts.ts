@@ -36,7 +36,7 @@ const NONE: Facts = {
   callsBack: false,
 };
 
-/** Those of the innermost `collect`. Binding never waits, so one statement has it at a time. */
+/** Those of the innermost `collect`. Binding never waits inside one, so one statement has it at a time. */
 let current: Facts | undefined;
 
 /** The facts so far of the expression that is being bound, its operands' among them. */

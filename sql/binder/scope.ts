@@ -158,4 +158,5 @@ export function tooDeep(): never {
 
 export function descend(statement: StatementScope): void {
   if (++statement.nesting > MAX_NESTING) tooDeep();
+  statement.context.checkTimeout?.();
 }

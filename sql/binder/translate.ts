@@ -12,7 +12,7 @@ import { bareNumericFromText, fromText, listFromText } from './casts/from-text.t
 import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
-import { collect, type Facts } from './facts.ts';
+import { collect, type Facts, note } from './facts.ts';
 import { readsDayFirst } from './input/datetime.ts';
 import { repeatingUpTo } from './once.ts';
 import type { Typed } from './overload.ts';
@@ -21,6 +21,7 @@ import { outputsOf } from './queries/query.ts';
 import { bindQuery } from './queries/select.ts';
 import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type StatementScope, tooDeep } from './scope.ts';
+import { type Steps, withoutPauses } from './steps.ts';
 import { decimalOf, nestingOf } from './storage.ts';
 import type { TranslateContext, Translation } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
@@ -46,24 +47,25 @@ function bindSelect(select: SelectStmt, statement: StatementScope): Bound {
   return { fields, render };
 }
 
-function bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>>(
+function* bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>>(
   node: T,
-  bind: (node: T, scope: Scope) => Write,
+  bind: (node: T, scope: Scope) => Write | Steps<Write>,
   statement: StatementScope,
-): Bound {
+): Steps<Bound> {
   const scope = newScope(statement);
   const prefix = bindWith(node.withClause, scope);
-  const { sql, target } = bind(node, scope);
+  const write = bind(node, scope);
+  const { sql, target } = 'sql' in write ? write : yield* write;
   const fields = bindReturning(node.returningClause, target, scope);
   return { fields, render: (columns) => prefix + sql + (columns.length > 0 ? ` RETURNING ${columns.join(', ')}` : '') };
 }
 
-function bindStatement(ast: Node, statement: StatementScope): Bound {
+function* bindStatement(ast: Node, statement: StatementScope): Steps<Bound> {
   if ('SelectStmt' in ast) return bindSelect(ast.SelectStmt, statement);
-  if ('InsertStmt' in ast) return bindWrite(ast.InsertStmt, bindInsert, statement);
-  if ('UpdateStmt' in ast) return bindWrite(ast.UpdateStmt, bindUpdate, statement);
-  if ('DeleteStmt' in ast) return bindWrite(ast.DeleteStmt, bindDelete, statement);
-  if ('MergeStmt' in ast) return bindWrite(ast.MergeStmt, bindMerge, statement);
+  if ('InsertStmt' in ast) return yield* bindWrite(ast.InsertStmt, bindInsert, statement);
+  if ('UpdateStmt' in ast) return yield* bindWrite(ast.UpdateStmt, bindUpdate, statement);
+  if ('DeleteStmt' in ast) return yield* bindWrite(ast.DeleteStmt, bindDelete, statement);
+  if ('MergeStmt' in ast) return yield* bindWrite(ast.MergeStmt, bindMerge, statement);
   return unsupported(`a statement of the kind ${kindOf(ast)} in this place`);
 }
 
@@ -88,8 +90,22 @@ function withFacts<T>(bind: () => T): [T, Facts] {
 }
 
 export function translate(ast: Node, context: TranslateContext): Translation {
+  return withoutPauses(translateInSteps(ast, context));
+}
+
+export function* translateInSteps(ast: Node, context: TranslateContext): Steps<Translation> {
   const statement = newStatement(context);
-  const [{ fields, render }, { volatility }] = withFacts(() => bindStatement(ast, statement));
+  const steps = bindStatement(ast, statement);
+  let [step, facts] = withFacts(() => steps.next());
+  // Other statements are bound during a pause, so each step collects anew.
+  while (!step.done) {
+    yield;
+    [step, facts] = withFacts(() => {
+      note(facts);
+      return steps.next();
+    });
+  }
+  const { fields, render } = step.value;
   return {
     sql: render(fields.map(({ value }) => value.sql)),
     clientSql: render(fields.map(({ value }) => clientColumn(value))),
@@ -97,7 +113,7 @@ export function translate(ast: Node, context: TranslateContext): Translation {
     parameterTypes: parameterTypesOf(statement),
     relations: [...statement.relations],
     sequences: [...statement.sequences.values()],
-    volatile: volatility !== 'immutable',
+    volatile: facts.volatility !== 'immutable',
     writes: statement.writes,
   };
 }

@@ -14,6 +14,8 @@ export interface TranslateContext {
   readonly bindings?: Bindings;
   /** The planner's part in binding a COMPARE. Without it, the clause is refused. */
   resolveCompare?(clause: RangeCompare, scope: CompareScope): RawRelation;
+  /** Throws once the statement's time is up. No timer fires while the binder runs. */
+  checkTimeout?(): void;
   /** Throws unless SQL may read this path. */
   checkFile?(path: string): void;
   /** DuckDB's own columns for a query that only it can type, or its error. Throws `Unprobed` until it has been asked. */

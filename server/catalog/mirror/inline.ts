@@ -8,6 +8,7 @@ import { storageOf } from '../../../sql/binder/storage.ts';
 import { textRelation } from '../../../sql/binder/translate.ts';
 import * as build from '../../../sql/build.ts';
 import { fail, SqlError } from '../../../sql/errors.ts';
+import { unpacked } from '../../../sql/packed-rows.ts';
 import { print } from '../../../sql/print.ts';
 import { relationsIn } from '../../../sql/relations.ts';
 import { elementOid, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
@@ -42,7 +43,7 @@ function rawRelation({ columns: described, rows }: Answer, alias?: RawRelation['
 export async function inlineCatalogs(ast: Node, catalog: SessionCatalog, context: QueryContext): Promise<Node> {
   if (!catalogUse(ast, catalog.current)) return ast;
   const catalogs = new Set(relationsIn(ast).filter((range) => isInMirror(range, catalog.current)));
-  return new Inliner(catalog, context, catalogs).visit(ast, undefined);
+  return new Inliner(catalog, context, catalogs).visit(unpacked(ast), undefined);
 }
 
 class Inliner {

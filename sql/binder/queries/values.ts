@@ -1,21 +1,25 @@
 // VALUES (1, 'a'), (2.5, NULL) -> one type for each column: numeric and text
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, locationOf } from '../../ast.ts';
+import { locationOf } from '../../ast.ts';
 import { fail } from '../../errors.ts';
+import { listedRows } from '../../packed-rows.ts';
 import { unify } from '../casts/cast.ts';
 import { bindAll } from '../expressions/expression.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { type Query, selectList } from './query.ts';
 
-export function rowsOf({ valuesLists = [] }: SelectStmt): Node[][] {
-  const rows = valuesLists.map((list) => as('List', list)?.items ?? []);
-  const ragged = rows.find((row) => row.length !== rows[0].length);
-  if (ragged) fail('syntax_error', 'VALUES lists must all be the same length', locationOf(ragged[0]));
-  return rows;
+/** The rows of VALUES, each as wide as the first. */
+export function* rowsOf(select: SelectStmt): Generator<Node[]> {
+  let width: number | undefined;
+  for (const row of listedRows(select)) {
+    width ??= row.length;
+    if (row.length !== width) fail('syntax_error', 'VALUES lists must all be the same length', locationOf(row[0]));
+    yield row;
+  }
 }
 
 export function bindValues(select: SelectStmt, scope: Scope): Query {
-  const rows = temporarily(scope, { clause: 'VALUES' }, () => rowsOf(select).map((row) => bindAll(row, scope)));
+  const rows = temporarily(scope, { clause: 'VALUES' }, () => [...rowsOf(select)].map((row) => bindAll(row, scope)));
   const unified = rows[0].map((_, index) =>
     unify(
       rows.map((row) => row[index]),

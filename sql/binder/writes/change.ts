@@ -6,6 +6,7 @@ import { collect } from '../facts.ts';
 import { bindFrom, checkDistinctNames } from '../queries/from.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
 import { claimAll, claiming, claimOf } from './claim.ts';
+import { withoutPauses } from '../steps.ts';
 import { valuesText } from './insert.ts';
 import { bindSet, bindTarget, type Write, type WriteTarget } from './target.ts';
 
@@ -70,7 +71,7 @@ function actionText(
 ): string {
   if (commandType === 'CMD_UPDATE') return `UPDATE ${bindSet(targetList, table, scope).sql}`;
   if (commandType === 'CMD_INSERT')
-    return `INSERT ${valuesText([values], { table, cols: targetList, override }, scope)}`;
+    return `INSERT ${withoutPauses(valuesText([values], { table, cols: targetList, override }, scope))}`;
   return commandType === 'CMD_DELETE' ? 'DELETE' : 'DO NOTHING';
 }
 

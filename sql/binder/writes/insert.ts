@@ -1,9 +1,11 @@
 // INSERT INTO t VALUES ('1', DEFAULT) -> INSERT INTO t (a, b) VALUES (1, DEFAULT), each value cast as on assignment
 import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types';
-import { as, locationOf } from '../../ast.ts';
+import { as, findAll, locationOf, names } from '../../ast.ts';
 import { fail, SqlError } from '../../errors.ts';
+import { isPlainValues } from '../../packed-rows.ts';
 import type { Table, TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
+import { isSequenceFunction } from '../expressions/sequence.ts';
 import type { Typed } from '../overload.ts';
 import { storedName } from '../queries/from.ts';
 import { openOutputsOf } from '../queries/query.ts';
@@ -11,6 +13,9 @@ import { bindQuery } from '../queries/select.ts';
 import { rowsOf } from '../queries/values.ts';
 import { raiseText } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
+import type { Steps } from '../steps.ts';
+import { sqlList } from '../typed.ts';
+import { type Cell, RowTable } from './row-table.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
@@ -25,6 +30,8 @@ interface Insertion {
 
 type Row = readonly (Typed | undefined)[];
 
+/** From here on DuckDB is quicker with the rows as data. */
+const MANY_ROWS = 16;
 const TWICE = 'ON CONFLICT DO UPDATE command cannot affect row a second time';
 
 /** The values that a row gives the updated key; empty if a default or a NULL has a part in it. */
@@ -58,8 +65,9 @@ function columnsFor({ table, cols }: Insertion, locations: readonly (number | un
 
 /** The columns that get a value from us, and the SQL of those values for a row. */
 interface Layout {
+  readonly written: readonly TableColumn[];
   readonly list: string;
-  cells(row: Row): string;
+  cells(row: Row): Cell[];
 }
 
 function checkWritable(row: Row, columns: readonly TableColumn[], { override }: Insertion): void {
@@ -83,35 +91,62 @@ function layoutOf(columns: readonly TableColumn[], insertion: Insertion, scope: 
   const written = needed.length > 0 ? needed : writable.slice(0, 1);
   const places = written.map(placeOf);
   const defaults: string[] = [];
-  const cell = (value: Typed | undefined, index: number): string => {
-    if (value) return assign(value, written[index]);
+  const cell = (value: Typed | undefined, index: number): Cell => {
+    if (value) return { value, sql: assign(value, written[index]) };
     defaults[index] ??= defaultText(written[index], scope);
-    return defaults[index];
+    return { value, sql: defaults[index] };
   };
   return {
+    written,
     list: `(${written.map(storedName).join(', ')})`,
     cells(row) {
       checkWritable(row, columns, insertion);
-      return places.map((place, index) => cell(row[place], index)).join(', ');
+      return places.map((place, index) => cell(row[place], index));
     },
   };
 }
 
-export function valuesText(rows: readonly (readonly Node[])[], insertion: Insertion, scope: Scope): string {
-  const columns = columnsFor(insertion, rows[0].map(locationOf));
-  const bindRow = (row: readonly Node[]): Row => row.map((node) => bindCell(node, scope));
-  const bound = temporarily(scope, { clause: 'VALUES' }, () => rows.map(bindRow));
-  const keys = bound.map((row) => String(keyOf(row, columns, insertion))).filter(Boolean);
-  if (new Set(keys).size < keys.length) fail('cardinality_violation', TWICE);
-  const { list, cells } = layoutOf(columns, insertion, scope);
-  return `${list} VALUES ${bound.map((row) => `(${cells(row)})`).join(', ')}`;
+/** The place of each cell that may use a sequence, and the SQL that does. */
+function sequenceUses(nodes: readonly Node[], cells: readonly Cell[], { written }: Layout): string[] {
+  const usesSequence = (tree: unknown): boolean =>
+    findAll('FuncCall', tree).some(({ funcname }) => isSequenceFunction(names(funcname).at(-1) ?? ''));
+  const isUse = ({ value }: Cell, at: number): boolean =>
+    value ? value.volatility === 'volatile' && usesSequence(nodes) : usesSequence(written[at].default);
+  return cells.flatMap((cell, at) => (isUse(cell, at) ? `${at} ${cell.sql}` : []));
 }
 
-function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope: Scope): string {
-  if (!select) return valuesText([[]], insertion, scope);
-  if (select.valuesLists && !(select.sortClause ?? select.limitCount ?? select.limitOffset ?? select.withClause)) {
-    return valuesText(rowsOf(select), insertion, scope);
+/** Pauses after each row. */
+export function* valuesText(rows: Iterable<readonly Node[]>, insertion: Insertion, scope: Scope): Steps<string> {
+  let columns: TableColumn[] | undefined;
+  let layout: Layout | undefined;
+  let table: RowTable | undefined;
+  const listed: Cell[][] = [];
+  const tuples: string[] = [];
+  const keys = new Set<string>();
+  const uses = new Set<string>();
+  let repeatsKey = false;
+  for (const nodes of rows) {
+    columns ??= columnsFor(insertion, nodes.map(locationOf));
+    const row = temporarily(scope, { clause: 'VALUES' }, () => nodes.map((node) => bindCell(node, scope)));
+    layout ??= layoutOf(columns, insertion, scope);
+    const cells = layout.cells(row);
+    const key = String(keyOf(row, columns, insertion));
+    repeatsKey ||= key !== '' && keys.size === keys.add(key).size;
+    for (const use of sequenceUses(nodes, cells, layout)) uses.add(use);
+    listed.push(cells);
+    if (tuples.push(`(${sqlList(cells)})`) >= MANY_ROWS) {
+      table ??= new RowTable(layout.written);
+      for (const waiting of listed.splice(0)) table.add(waiting);
+    }
+    yield;
   }
+  if (repeatsKey) fail('cardinality_violation', TWICE);
+  // A query is evaluated column by column, which would change who gets which of a sequence's values.
+  return `${layout?.list} ${(uses.size <= 1 && table?.sql) || `VALUES ${tuples.join(', ')}`}`;
+}
+
+function* sourceText(select: SelectStmt | undefined, insertion: Insertion, scope: Scope): Steps<string> {
+  if (!select || isPlainValues(select)) return yield* valuesText(select ? rowsOf(select) : [[]], insertion, scope);
   const query = bindQuery(select, scope);
   const values = openOutputsOf(query, 'source');
   const locations = values.map((value) => value.location);
@@ -125,15 +160,15 @@ function sourceText(select: SelectStmt | undefined, insertion: Insertion, scope:
     key.length > 0
       ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText('cardinality_violation', TWICE)} ELSE TRUE END`
       : '';
-  return `${list} SELECT ${cells(values)} FROM (${query.sql}) AS source${check}`;
+  return `${list} SELECT ${sqlList(cells(values))} FROM (${query.sql}) AS source${check}`;
 }
 
-export function bindInsert(node: InsertStmt, scope: Scope): Write {
+export function* bindInsert(node: InsertStmt, scope: Scope): Steps<Write> {
   const target = bindTarget(node.relation, 'insert into', scope);
   const { action, infer } = node.onConflictClause ?? {};
   const updatedKey = action === 'ONCONFLICT_UPDATE' && infer ? arbiterColumns(infer, target.table) : undefined;
   const insertion = { table: target.table, cols: node.cols, override: node.override, updatedKey };
-  const source = sourceText(as('SelectStmt', node.selectStmt), insertion, scope);
+  const source = yield* sourceText(as('SelectStmt', node.selectStmt), insertion, scope);
   const conflict = node.onConflictClause ? conflictText(node.onConflictClause, target, scope) : '';
   return { sql: `INSERT INTO ${target.sql} ${source}${conflict}`, target };
 }
