@@ -9,7 +9,10 @@ export type BindContext = Pick<QueryContext, 'schema' | 'session' | 'connection'
   Pick<TranslateContext, 'bindings' | 'resolveCompare'>;
 
 /** Runs a translation, asking DuckDB for the types that only it knows. */
-export async function withProbes<T>(context: BindContext, attempt: (context: TranslateContext) => T | Promise<T>): Promise<T> {
+export async function withProbes<T>(
+  context: BindContext,
+  attempt: (context: TranslateContext) => T | Promise<T>,
+): Promise<T> {
   const { connection, signal } = context;
   const probed = new Map<string, ReturnType<TranslateContext['probe']> | Error>();
   // DuckDB's refusal is thrown within the binder, which knows the call that it is about.

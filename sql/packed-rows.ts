@@ -43,7 +43,9 @@ export function unpacked(ast: Node): Node {
 
 function shapeOf(cell: Node): string {
   if ('A_Const' in cell) return '';
-  return JSON.stringify(cell, (key, value) => (/^(A_Const|number|location|\w*list_(start|end))$/.test(key) ? 0 : value));
+  return JSON.stringify(cell, (key, value) =>
+    /^(A_Const|number|location|\w*list_(start|end))$/.test(key) ? 0 : value,
+  );
 }
 
 /** Undefined for any other statement than a long INSERT … VALUES, and for one with a query, which the planner may need. */

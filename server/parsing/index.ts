@@ -21,7 +21,9 @@ export async function parseWithinLimits(text: string, limits: Limits, signal: Ab
   for (const batch of batches) {
     for (const { rows, ...statement } of JSON.parse(batch) as SentStatement[]) {
       const packed = rows && packedRows({ samples: rows.samples, pieces: pieces.slice(rows.from, rows.to) });
-      statements.push(packed ? { ...statement, ast: withValues(statement.ast, [make('PackedRows', packed)]) } : statement);
+      statements.push(
+        packed ? { ...statement, ast: withValues(statement.ast, [make('PackedRows', packed)]) } : statement,
+      );
     }
     await slicer.yieldIfDue();
   }

@@ -24,7 +24,8 @@ export interface Parsed {
   readonly pieces: readonly string[];
 }
 
-export type ParseReply = Parsed | { readonly error: Pick<SqlError, 'code' | 'message' | 'location' | 'detail' | 'hint'> };
+export type ParseReply =
+  Parsed | { readonly error: Pick<SqlError, 'code' | 'message' | 'location' | 'detail' | 'hint'> };
 
 function serialized(statements: readonly Statement[]): Parsed {
   const batches: string[][] = [];

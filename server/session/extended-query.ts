@@ -55,7 +55,9 @@ export async function bindMessage(session: Session, message: BindMessage): Promi
   const parameters: Parameter[] = [];
   const receive = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
-      parameters.push(receiveParameter(session, { type: parameterTypes[i], format: parameterFormats[i], bytes: values[i] }));
+      parameters.push(
+        receiveParameter(session, { type: parameterTypes[i], format: parameterFormats[i], bytes: values[i] }),
+      );
     }
   };
   await new TimeSlicer(session.interrupts.signal).blocks(values.length, receive, PARAMETERS_A_BLOCK);

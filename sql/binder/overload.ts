@@ -26,10 +26,33 @@ export interface Typed extends Partial<Facts> {
   readonly elements?: readonly Typed[];
   /** For a row that was written out: its fields, which hold as long as `sql` is the same. */
   readonly row?: { readonly sql: string; readonly fields: readonly { name: string; value: Typed }[] };
+  /** For a condition: what it is made of, which holds as long as `sql` is the same. */
+  readonly logic?: Logic;
   /** The session whose DateStyle and time zone apply when it is cast. */
   readonly session?: SessionValues;
   /** For a parameter whose type is still unknown: gives it the type that its context asks for. */
   readonly infer?: (type: PgType) => Typed;
+}
+
+/** A condition that holds if some operands each equal a constant; or, without `equal`, its negation. */
+export interface Match {
+  readonly equal: boolean;
+  readonly fields: readonly {
+    readonly operand: string;
+    readonly constant: string;
+    /** Constants of one kind can share a list. */
+    readonly kind: string | number;
+    readonly mayRaise?: boolean;
+  }[];
+}
+
+export interface Logic {
+  readonly sql: string;
+  readonly match?: Match;
+  /** Without parentheses: no term is a junction with the same operator. */
+  readonly junction?: { readonly operator: 'AND' | 'OR'; readonly terms: readonly Logic[] };
+  /** DuckDB may make a join of it, or of a part. */
+  readonly joins?: boolean;
 }
 
 export type Pseudo = 'any' | 'anyelement' | 'anyarray' | 'anynonarray';

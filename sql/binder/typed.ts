@@ -40,7 +40,7 @@ export function placed(
   session: SessionValues | undefined,
   origin?: Typed['origin'],
 ): Typed & Facts {
-  const { sql, type, storage, constant, display, double, settled, elements, row, infer } = value;
+  const { sql, type, storage, constant, display, double, settled, elements, row, logic, infer } = value;
   return {
     sql,
     type,
@@ -51,6 +51,7 @@ export function placed(
     settled,
     elements,
     row,
+    logic,
     infer,
     location,
     session,

@@ -6,11 +6,13 @@ import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
 import { noted } from '../facts.ts';
+import { negationOf } from '../logic.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, typed } from '../typed.ts';
 import { bindExpression } from './expression.ts';
+import { junctionOf } from './selection.ts';
 
 const TESTS: Record<string, string> = {
   IS_TRUE: 'IS TRUE',
@@ -42,29 +44,32 @@ export function bindCondition(node: Node, scope: Scope, clause: string): string 
   const conjunction = as('BoolExpr', node);
   const terms = conjunction?.boolop === 'AND_EXPR' ? (conjunction.args ?? []) : [node];
   const construct = terms.length > 1 ? 'AND' : clause === 'JOIN conditions' ? 'JOIN/ON' : clause;
-  const bindTerm = (term: Node): string => asBoolean(bindExpression(term, scope, true), construct);
-  return temporarily(scope, { clause }, () => junction('AND', terms.map(bindTerm)).sql);
+  const bindTerm = (term: Node): Typed => {
+    const value = bindExpression(term, scope, true);
+    return { ...value, sql: asBoolean(value, construct) };
+  };
+  return temporarily(scope, { clause }, () => junctionOf('AND', terms.map(bindTerm), scope).sql);
 }
 
 export function whereText(node: Node | undefined, scope: Scope): string {
   return node ? ` WHERE ${bindCondition(node, scope, 'WHERE')}` : '';
 }
 
-export function bindBoolean({ boolop, args = [] }: BoolExpr, scope: Scope): Typed {
+export function bindBoolean({ boolop, args = [] }: BoolExpr, scope: Scope, nullIsFalse: boolean): Typed {
   const operator = boolop === 'AND_EXPR' ? 'AND' : boolop === 'OR_EXPR' ? 'OR' : 'NOT';
   let lastFallible = -1;
   const operands = args.map((arg, index) => {
     const value = bindExpression(arg, scope);
     if (value.hasCheck) lastFallible = index;
-    return asBoolean(value, operator);
+    return { ...value, sql: asBoolean(value, operator) };
   });
-  if (operator === 'NOT') return typed(`(NOT ${operands[0]})`, 'bool');
-  const all = junction(operator, operands);
+  if (operator === 'NOT') return negationOf(operands[0], `(NOT ${operands[0].sql})`);
+  const all = junctionOf(operator, operands, scope, nullIsFalse);
   if (lastFallible < 1 || noted().volatility === 'volatile') return all;
   // In `n <> 0 AND a / n > 1`, DuckDB would compute both sides. A CASE hides the terms from its optimizer, so
   // one that could only overflow gets none.
   const decisive = operator === 'OR';
-  const exits = operands.slice(0, lastFallible).map((operand) => `WHEN ${operand} = ${decisive} THEN ${decisive}`);
+  const exits = operands.slice(0, lastFallible).map(({ sql }) => `WHEN ${sql} = ${decisive} THEN ${decisive}`);
   return typed(`CASE ${exits.join(' ')} ELSE ${all.sql} END`, 'bool');
 }
 

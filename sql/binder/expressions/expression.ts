@@ -66,11 +66,11 @@ function bindNode(node: Node, scope: Scope, nullIsFalse: boolean): Typed {
     return bindConstant(node.A_Const);
   }
   if ('ColumnRef' in node) return bindColumn(node.ColumnRef, scope);
-  if ('A_Expr' in node) return bindOperator(node.A_Expr, scope);
+  if ('A_Expr' in node) return bindOperator(node.A_Expr, scope, nullIsFalse);
   if ('FuncCall' in node) return bindCall(node.FuncCall, scope);
   if ('TypeCast' in node) return bindTypeCast(node.TypeCast, scope);
   if ('ParamRef' in node) return bindParameter(node.ParamRef, scope);
-  if ('BoolExpr' in node) return bindBoolean(node.BoolExpr, scope);
+  if ('BoolExpr' in node) return bindBoolean(node.BoolExpr, scope, nullIsFalse);
   if ('NullTest' in node) return bindNullTest(node.NullTest, scope);
   if ('BooleanTest' in node) return bindBooleanTest(node.BooleanTest, scope);
   if ('CaseExpr' in node) return bindCase(node.CaseExpr, scope);

@@ -17,16 +17,17 @@ import { asBoolean, junction } from './boolean.ts';
 import { nullIf } from './conditional.ts';
 import { bindAll, bindExpression } from './expression.ts';
 import { compareRows, rowFields } from './row.ts';
+import { junctionOf } from './selection.ts';
 import { compareWithRowQuery } from './sublink.ts';
 
 const itemsOf = (node: Node | undefined): Node[] => as('List', node)?.items ?? [];
 
-export function bindOperator(node: A_Expr, scope: Scope): Typed {
+export function bindOperator(node: A_Expr, scope: Scope, nullIsFalse: boolean): Typed {
   const { kind, lexpr, rexpr, location } = node;
   const symbol = names(node.name).at(-1) ?? '';
   switch (kind) {
     case 'AEXPR_IN':
-      return bindIn(node, symbol, scope);
+      return bindIn(node, symbol, scope, nullIsFalse);
     case 'AEXPR_BETWEEN':
     case 'AEXPR_NOT_BETWEEN':
     case 'AEXPR_BETWEEN_SYM':
@@ -67,12 +68,12 @@ function inList(left: Typed, items: readonly Typed[], symbol: string, location: 
   );
 }
 
-function bindIn({ lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope): Typed {
+function bindIn({ lexpr, rexpr, location }: A_Expr, symbol: string, scope: Scope, nullIsFalse: boolean): Typed {
   const items = itemsOf(rexpr);
   if (lexpr && 'RowExpr' in lexpr && items.every((item) => 'RowExpr' in item)) {
     const left = rowFields(lexpr, scope);
-    const tests = items.map((item) => compareRows(symbol, left, rowFields(item, scope), location).sql);
-    return junction(symbol === '=' ? 'OR' : 'AND', tests);
+    const tests = items.map((item) => compareRows(symbol, left, rowFields(item, scope), location));
+    return junctionOf(symbol === '=' ? 'OR' : 'AND', tests, scope, nullIsFalse);
   }
   const left = bindExpression(lexpr, scope);
   // A list takes the type of a `real` on its left, where a single `=` would compare in double precision.

@@ -8,9 +8,9 @@ import type { Typed } from '../overload.ts';
 import { compare } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
 import { typed } from '../typed.ts';
-import { junction } from './boolean.ts';
 import { expandStar, useColumn } from './column.ts';
 import { bindExpression } from './expression.ts';
+import { junctionOf } from './selection.ts';
 
 /** The fields of a row constructor. Any other expression is a row of one field. */
 export function rowFields(node: Node | undefined, scope: Scope): Typed[] {
@@ -38,11 +38,13 @@ export function compareRows(
 ): Typed {
   if (left.length !== right.length) fail('syntax_error', 'unequal number of entries in row expressions', location);
   if (left.length === 0) fail('feature_not_supported', 'cannot compare rows of zero length', location);
-  const tests = left.map((value, index) => compare(symbol, value, right[index], location, spelling).sql);
-  if (symbol === '=' || symbol === '<>') return junction(symbol === '=' ? 'AND' : 'OR', tests);
-  const sql = tests.reduceRight((rest, _, index) => {
-    const [strictly, equal] = [symbol[0], '='].map((operator) => compare(operator, left[index], right[index]).sql);
-    return `(${strictly} OR ${equal} AND ${rest})`;
-  });
+  const tests = left.map((value, index) => compare(symbol, value, right[index], location, spelling));
+  if (symbol === '=' || symbol === '<>') return junctionOf(symbol === '=' ? 'AND' : 'OR', tests);
+  const sql = tests
+    .map((test) => test.sql)
+    .reduceRight((rest, _, index) => {
+      const [strictly, equal] = [symbol[0], '='].map((operator) => compare(operator, left[index], right[index]).sql);
+      return `(${strictly} OR ${equal} AND ${rest})`;
+    });
   return typed(sql, 'bool');
 }

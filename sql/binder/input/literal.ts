@@ -13,7 +13,15 @@ import { numericLiteral } from './number.ts';
 import { plainText } from './plain-text.ts';
 
 /** The constants of these types are known to later rules by the text as written. */
-export const KEPT_AS_WRITTEN = new Set<TypeName>(['date', 'time', 'timetz', 'timestamp', 'timestamptz', 'interval', 'bytea']);
+export const KEPT_AS_WRITTEN = new Set<TypeName>([
+  'date',
+  'time',
+  'timetz',
+  'timestamp',
+  'timestamptz',
+  'interval',
+  'bytea',
+]);
 
 /** The value that PostgreSQL reads from `text`. Of the type's modifier, only an interval's has a say. */
 export function literal(text: string, type: PgType, location?: number, dayFirst = false): Typed {

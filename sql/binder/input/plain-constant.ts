@@ -13,12 +13,23 @@ export interface PlainConstant {
 }
 
 /** Undefined for what is no constant, or one that DuckDB cannot read from a text. */
-export function plainConstant({ constant, type, storage, display, volatility, elements, session }: Typed): PlainConstant | undefined {
+export function plainConstant({
+  constant,
+  type,
+  storage,
+  display,
+  volatility,
+  elements,
+  session,
+}: Typed): PlainConstant | undefined {
   const name = typeNameOf(type.oid);
   if (display || volatility === 'stable') return undefined;
   if (elements) return nestingOf(storage).dimensions === 1 ? plainList(elements, storage) : undefined;
-  if (typeof constant !== 'string' || !name || name === 'unknown' || (name === 'numeric' && !decimalOf(storage))) return undefined;
-  const text = KEPT_AS_WRITTEN.has(name) ? plainText(constant, name, { dayFirst: readsDayFirst(session), typmod: -1 }) : constant;
+  if (typeof constant !== 'string' || !name || name === 'unknown' || (name === 'numeric' && !decimalOf(storage)))
+    return undefined;
+  const text = KEPT_AS_WRITTEN.has(name)
+    ? plainText(constant, name, { dayFirst: readsDayFirst(session), typmod: -1 })
+    : constant;
   const isZoned = name === 'timestamptz' && text.includes('|');
   return { text, read: isZoned ? instantOf : (sql) => `CAST(${sql} AS ${storage})` };
 }

@@ -5,10 +5,11 @@ import { elementOid, OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
 import { inUtc } from '../functions/time-zone.ts';
+import { comparisonOf } from '../logic.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { spellType } from '../type-name.ts';
-import { isUnknown, stored, typed } from '../typed.ts';
+import { isUnknown, stored } from '../typed.ts';
 
 export const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 
@@ -54,7 +55,7 @@ export function comparable(values: readonly Typed[]): string[] | undefined {
 /** `spelling` is DuckDB's operator, where that is not the one that errors name. */
 export function compare(symbol: string, left: Typed, right: Typed, location?: number, spelling = symbol): Typed {
   const [a, b] = comparable([left, right]) ?? noOperator(symbol, [left, right], location);
-  return typed(`(${a} ${spelling} ${b})`, 'bool');
+  return comparisonOf(`(${a} ${spelling} ${b})`, spelling, [left, right], [a, b], comparedAs([left, right]));
 }
 
 /** A value that is sorted, grouped or made distinct. */

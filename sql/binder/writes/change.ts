@@ -5,8 +5,8 @@ import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { collect } from '../facts.ts';
 import { bindFrom, checkDistinctNames } from '../queries/from.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
-import { claimAll, claiming, claimOf } from './claim.ts';
 import { withoutPauses } from '../steps.ts';
+import { claimAll, claiming, claimOf } from './claim.ts';
 import { valuesText } from './insert.ts';
 import { bindSet, bindTarget, type Write, type WriteTarget } from './target.ts';
 

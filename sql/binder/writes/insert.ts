@@ -15,8 +15,8 @@ import { raiseText } from '../raise.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import type { Steps } from '../steps.ts';
 import { sqlList } from '../typed.ts';
-import { type Cell, RowTable } from './row-table.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
+import { type Cell, RowTable } from './row-table.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */

@@ -46,7 +46,11 @@ class Forms {
     // DuckDB would run it once for all rows.
     if (value?.hasSubquery && value.volatility === 'volatile') return undefined;
     // An interval's modifier has a say in how its text is read.
-    if (value && (typeof value.constant === 'string' || value.elements) && (column.type.oid !== OID.interval || column.type.typmod < 0)) {
+    if (
+      value &&
+      (typeof value.constant === 'string' || value.elements) &&
+      (column.type.oid !== OID.interval || column.type.typmod < 0)
+    ) {
       const converted = coerce(value, withoutTypmod(column.type), 'assignment');
       const plainConverted = plainConstant(converted);
       const [source, plain] = plainConverted ? [converted, plainConverted] : [value, plainConstant(value)];
