@@ -17,7 +17,8 @@ export function isPlainValues({ valuesLists, sortClause, limitCount, limitOffset
   return valuesLists !== undefined && !(sortClause ?? limitCount ?? limitOffset ?? withClause);
 }
 
-function valuesOf(ast: Node): SelectStmt | undefined {
+/** The query of an INSERT. */
+export function valuesOf(ast: Node): SelectStmt | undefined {
   return as('SelectStmt', as('InsertStmt', ast)?.selectStmt);
 }
 

@@ -45,6 +45,7 @@ export class Connection {
   private openResult: DuckDBResult | undefined;
   private readonly caller: Caller = { callsBack: false, isAbandoned: false };
   private drawsSequences = false;
+  private succeeded = false;
   /** That of the current statement. One that found a thread at once was never weighed. */
   private weight: Weight | undefined;
   private closing: Promise<void> | undefined;
@@ -63,9 +64,19 @@ export class Connection {
     return this.openResult !== undefined;
   }
 
+  /** Whether its last call ran a statement to the end, which DuckDB refuses in a transaction that it has aborted. */
+  get hasJustSucceeded(): boolean {
+    return this.succeeded;
+  }
+
   /** A statement that completes despite the signal resolves, since what it wrote is written. */
   run(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<DuckDBMaterializedResult> {
-    return this.statement(sql, effects, () => this.raw.run(sql), signal);
+    const work = async (): Promise<DuckDBMaterializedResult> => {
+      const result = await this.raw.run(sql);
+      this.succeeded = true;
+      return result;
+    };
+    return this.statement(sql, effects, work, signal);
   }
 
   async rows(sql: string, signal?: AbortSignal): Promise<JS[][]> {
@@ -216,6 +227,7 @@ export class Connection {
   }
 
   private async interruptible<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    this.succeeded = false;
     signal?.throwIfAborted();
     if (this.closing) throw closedError();
     let repeat: NodeJS.Timeout | undefined;

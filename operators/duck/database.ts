@@ -56,6 +56,8 @@ export class Database {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       allow_persistent_secrets: 'false',
+      // Or BEGIN would take no snapshot until the first use of the database.
+      immediate_transaction_mode: 'true',
       temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),

@@ -41,8 +41,7 @@ export class StorageTransaction {
     this.catalog.begin();
     claims.begin(this.catalog.host.pid);
     this.snapshotVersion = versions.current;
-    // BEGIN alone takes no snapshot: DuckDB waits for the first use of the database.
-    await this.connection.run('BEGIN; SELECT txid_current()');
+    await this.connection.run('BEGIN');
   }
 
   /** Keeps checkpoints from renumbering the rows that it locks, as any DELETE does until its transaction ends. */
@@ -76,7 +75,7 @@ export class StorageTransaction {
     // With nothing to keep, a stream that the client gave up need not run to its end.
     if (!wrote && !this.drewSequence && this.connection.hasUnfinishedStream) return this.rollback();
     // Throws if DuckDB has aborted, so that lost writes are never acknowledged.
-    if (wrote) await this.connection.run('SELECT 1');
+    if (wrote && !this.connection.hasJustSucceeded) await this.connection.run('SELECT 1');
     const { catalog } = this;
     const { versions } = this.services;
     const { transaction } = catalog;

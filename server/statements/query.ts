@@ -5,6 +5,7 @@ import type { HiddenEffects } from '../../operators/duck/connection.ts';
 import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
 import { constantNumber } from '../../planner/constants.ts';
 import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
+import { valuesOf } from '../../sql/packed-rows.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { Format } from '../protocol/frontend.ts';
 import type { RowSource } from '../result.ts';
@@ -122,13 +123,13 @@ export async function openRows(
     await session.sequences.take(query.sequences);
     storage.drewSequence ||= storage.isOpen && query.sequences.length > 0;
     if (modifies) storage.writes++;
-    if (isShort(ast)) return { tag, rows: await wholeResult(run) };
     const repeatable = !query.volatile;
-    if (tag === 'SELECT' || query.columns.length > 0)
-      return { tag, rows: await streamRows(run), writes: modifies > 0, repeatable };
-    const [[count]] = await (await run.guard(context.connection.run(query.sql, signal, run.effects))).getRowsJS();
+    if (tag === 'SELECT' || query.columns.length > 0) {
+      return { tag, rows: await (isShort(ast) ? wholeResult : streamRows)(run), writes: modifies > 0, repeatable };
+    }
+    const { rowsChanged: count } = await run.guard(context.connection.run(query.sql, signal, run.effects));
     await run.finish();
-    if (Number(count) === 0 && modifies === 1) storage.writes--;
+    if (count === 0 && modifies === 1) storage.writes--;
     return { tag: `${tag} ${count}`, repeatable };
   } catch (error) {
     await query.release();
@@ -144,8 +145,10 @@ async function explainFailure({ catalog }: QuerySession, error: unknown, ast: No
   return table ? catalog.shared.commitLog.explainDuplicate(named, catalog.transaction, [table.oid]) : named;
 }
 
-/** A SELECT with a small LIMIT, or with no FROM and no call that might return a set. */
+/** A SELECT with a small LIMIT, or with no FROM and no call that might return a set; or an INSERT of a few rows. */
 function isShort(ast: Node): boolean {
+  const rows = valuesOf(ast)?.valuesLists;
+  if (rows) return rows.length <= SHORT_ROWS && !as('PackedRows', rows[0]);
   const { targetList, fromClause, limitCount, limitOption } = as('SelectStmt', ast) ?? {};
   if (limitOption === 'LIMIT_OPTION_COUNT' && (constantNumber(limitCount) ?? Number.NaN) <= SHORT_ROWS) return true;
   return targetList !== undefined && !fromClause && findAll('FuncCall', targetList).length === 0;
