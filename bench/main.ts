@@ -20,6 +20,7 @@ import { paperFlights, shapes, star } from './suites/paper.ts';
 import { peer } from './suites/peer.ts';
 import { latency, stream } from './suites/server.ts';
 import { shaping } from './suites/shaping.ts';
+import { inserts, selections } from './suites/statements.ts';
 import { trends, views } from './suites/sweeps.ts';
 
 const USUAL = {
@@ -35,6 +36,8 @@ const USUAL = {
   threads,
   trends,
   latency,
+  selections,
+  inserts,
   stream,
 };
 const FULL_ONLY = {

@@ -7,6 +7,7 @@ import type {
   JS,
 } from '@duckdb/node-api';
 import { SqlError } from '../../sql/errors.ts';
+import { untilAborted } from '../until-aborted.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
@@ -27,10 +28,14 @@ export interface ChunkStream {
 export interface HiddenEffects {
   readonly drawsSequences?: boolean;
   readonly sleeps?: boolean;
+  /** Nothing is harmed if it goes on after its caller has been told of a cancel, since a rollback would follow. */
+  readonly mayLinger?: boolean;
 }
 
 /** DuckDB forgets an interrupt that comes before its statement starts, so it is repeated. */
 const INTERRUPT_INTERVAL_MS = 10;
+/** DuckDB heeds no interrupt while it parses and binds, which takes tens of milliseconds for SQL of this length. */
+const LONG_SQL = 10_000;
 
 /**
  * One DuckDB connection. Calls run in turn, and reject with a SqlError or with the signal's reason. A statement without
@@ -46,6 +51,8 @@ export class Connection {
   private readonly caller: Caller = { callsBack: false, isAbandoned: false };
   private drawsSequences = false;
   private succeeded = false;
+  /** The statements whose callers need not wait for them after a cancel, and that have not ended. */
+  private lingering = 0;
   /** That of the current statement. One that found a thread at once was never weighed. */
   private weight: Weight | undefined;
   private closing: Promise<void> | undefined;
@@ -69,7 +76,7 @@ export class Connection {
     return this.succeeded;
   }
 
-  /** A statement that completes despite the signal resolves, since what it wrote is written. */
+  /** A statement that completes despite the signal resolves, since what it wrote is written; but see `mayLinger`. */
   run(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<DuckDBMaterializedResult> {
     const work = async (): Promise<DuckDBMaterializedResult> => {
       const result = await this.raw.run(sql);
@@ -105,9 +112,10 @@ export class Connection {
     return rows.map(([name, storage]) => ({ name: String(name), storage: String(storage) }));
   }
 
-  /** Never rejects: it fails only where there is no transaction. */
-  rollback(): Promise<void> {
-    return this.call(() => this.abort()).catch(() => {});
+  /** Never rejects: it fails only where there is no transaction. Behind a lingering statement, it is only queued. */
+  async rollback(): Promise<void> {
+    const done = this.call(() => this.abort()).catch(() => {});
+    if (this.lingering === 0) await done;
   }
 
   /** Stops what runs, rolls back, and frees the temporary tables. Never rejects. */
@@ -197,7 +205,7 @@ export class Connection {
   }
 
   private statement<T>(sql: string, effects: HiddenEffects, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
-    return this.call(async () => {
+    const outcome = this.call(async () => {
       if (this.openResult) this.abandon();
       if (this.openResult) await this.continuing(() => this.drain(), signal);
       Object.assign(this.caller, { callsBack: false, isAbandoned: false });
@@ -209,6 +217,12 @@ export class Connection {
       };
       return lanes.runUnweighed(learnWeight, work, [signal, this.closed.signal]);
     }, signal);
+    if (!signal || !effects.mayLinger || sql.length < LONG_SQL) return outcome;
+    this.lingering++;
+    return untilAborted(
+      outcome.finally(() => this.lingering--),
+      signal,
+    );
   }
 
   /** A stream that has begun mostly has its next rows at hand, so it never queues behind long statements. */

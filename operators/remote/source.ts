@@ -1,9 +1,11 @@
 // One named source: its table list, and its faults as errors that a client can act on.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SourceTable } from '../../planner/remote/dialect.ts';
 import { INT8 } from '../../planner/remote/expression.ts';
 import { type Condition, SqlError } from '../../sql/errors.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
+import { untilAborted } from '../until-aborted.ts';
 import type { SourceEngine } from './engine.ts';
 import { FetchedRows } from './rows.ts';
 
@@ -14,16 +16,6 @@ const TABLE_AGE_MS = 1000;
 /** How long the catalog trusts the whole list. */
 const LIST_AGE_MS = 5000;
 const BRIEF_WAIT_MS = 2000;
-
-/** Rejects as soon as the signal aborts, whatever the work is waiting for. */
-function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener('abort', abort);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
-}
 
 interface SourceOptions {
   readonly name: string;

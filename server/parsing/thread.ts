@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { untilAborted } from '../../operators/until-aborted.ts';
 import { SqlError } from '../../sql/errors.ts';
 import type { Parsed, ParseReply, ParseRequest } from './worker.ts';
 
@@ -45,9 +46,5 @@ export function parseInThread(request: ParseRequest, signal: AbortSignal): Promi
     () => {},
     () => {},
   );
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    signal.addEventListener('abort', abort);
-    turn.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
+  return untilAborted(turn, signal);
 }

@@ -101,7 +101,7 @@ export async function openRows(
   const run: Run = {
     query,
     context,
-    effects: { drawsSequences: query.sequences.length > 0, sleeps },
+    effects: { drawsSequences: query.sequences.length > 0, sleeps, mayLinger: true },
     async guard(work) {
       try {
         return await work;

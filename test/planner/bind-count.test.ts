@@ -1,11 +1,11 @@
 // Counts the binder's passes while a server in this process answers a client.
 import { describe, expect, it, vi } from 'vitest';
+import * as binding from '../../operators/bind.ts';
 import { Connection } from '../../operators/duck/connection.ts';
-import { translate } from '../../sql/binder/translate.ts';
 import { suiteServer } from '../server/harness.ts';
 import { bind, serialize } from '../support/wire-client.ts';
 
-vi.mock('../../sql/binder/translate.ts', { spy: true });
+vi.mock('../../operators/bind.ts', { spy: true });
 
 const server = suiteServer();
 const compare = (power, filter = '') =>
@@ -25,8 +25,8 @@ async function passesOf(send, reply) {
   vi.clearAllMocks();
   expect(await send()).toContain(reply);
   const sent = senders.flatMap(({ mock }) => mock.calls.map(([sql]) => sql));
-  return translate.mock.results.map(({ value: { sql, clientSql } }, index) => {
-    if (translate.mock.calls[index][1].resolveCompare) return 'written';
+  return binding.bind.mock.settledResults.map(({ value: { sql, clientSql } }, index) => {
+    if (binding.bind.mock.calls[index][1].resolveCompare) return 'written';
     return sent.some((text) => text.includes(sql) || text.includes(clientSql)) ? 'sent' : 'wasted';
   });
 }

@@ -292,6 +292,17 @@ describe('a long statement', () => {
     expect(await count()).toBe(0);
   });
 
+  it('keeps nothing if it is cancelled while DuckDB reads it, and its session goes on', async () => {
+    const client = await server.connect();
+    await client.query("BEGIN; INSERT INTO big VALUES (0, 'first'); SET LOCAL statement_timeout = 300");
+    const rows = times(2500, (i) => `(${i} + 1, upper('n${i}'))`);
+    const text = `INSERT INTO big SELECT * FROM (VALUES ${rows}) v WHERE pg_sleep(1) IS NOT NULL`;
+    await expect(client.query(text)).rejects.toMatchObject({ code: '57014' });
+    expect((await client.query('COMMIT')).command).toBe('ROLLBACK');
+    await client.query("INSERT INTO big VALUES (1, 'later')");
+    expect((await ours.query('DELETE FROM big RETURNING name')).rows).toEqual([{ name: 'later' }]);
+  });
+
   it('keeps the order of many thousand rows', async () => {
     await ours.query('CREATE TABLE ordered (id serial, n int)');
     await ours.query(`INSERT INTO ordered (n) VALUES ${times(15_000, (i) => `(${i + 1})`)}`);
