@@ -87,10 +87,12 @@ export async function cache({ report }: Run): Promise<void> {
   await withFlights(async (stage) => {
     const first = compareSql(AIRPORTS, 'farthest');
     await stage.profile(first, { cache: true });
+    const scansFor = async (sql: string): Promise<boolean> =>
+      /^\s*Scan: \d/m.test(await stage.profile(sql, { cache: true }));
     const rows = report.table('Cached trends, airports by day', ['change', 'first query', 'follow-up', 'scans again']);
     for (const [name, [k, rest]] of Object.entries(FOLLOW_UPS)) {
       const [work, sql] = [`cached airports, ${name}`, byDailyDelay('origin', `${rest} LIMIT ${k}`)];
-      const scans = /^\s*Scan: \d/m.test(await stage.profile(sql, { cache: true }));
+      const scans = await scansFor(sql);
       const { cold, cached } = await race({
         cold: await stage.trendwise(first),
         cached: await stage.trendwise(sql, { cache: true }),
@@ -101,6 +103,12 @@ export async function cache({ report }: Run): Promise<void> {
       if (scans) report.target(work, 'no second scan', 'it scans', false);
       report.faster(work, 5, 'the first query', cached, cold);
     }
+    const writer = await stage.session();
+    await writer.query('CREATE TABLE notes (note text)');
+    await stage.profile(first, { cache: true });
+    await writer.query("INSERT INTO notes VALUES ('seen')");
+    const scans = await scansFor(first);
+    report.target('cached airports, after a write to another table', 'no scan', scans ? 'it scans' : 'none', !scans);
   });
 }
 

@@ -1,20 +1,13 @@
-/** Against what a data scientist would write instead: DuckDB's group-by, then NumPy (bench/peers.py). */
-import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
+/** Eleven questions against DuckDB with NumPy. */
 import { flightsParquet } from '../flights.ts';
-import { CACHE, readings } from '../harness/datasets.ts';
+import { readings } from '../harness/datasets.ts';
+import { askPeer, hasPeer, PEER } from '../harness/peer.ts';
 import type { Question } from '../harness/question.ts';
 import { race } from '../harness/race.ts';
 import { duration, figure, ratio } from '../harness/report.ts';
 import { type Dataset, Stage } from '../harness/stage.ts';
 import { counted, type Run } from '../harness/suite.ts';
 import { ROUTES } from './real-flights.ts';
-
-const run = promisify(execFile);
-const SCRIPT = fileURLToPath(new URL('../peers.py', import.meta.url));
-const PYTHON = `${CACHE}peer/bin/python`;
 
 const DIFF = 'SUM OVER DIFF(2)';
 const topFive = (order: string) => (pairs: string) =>
@@ -71,48 +64,15 @@ async function contests({ scaled }: Run): Promise<Contest[]> {
   ];
 }
 
-/** Its best of three runs. */
-async function askPeer(
-  { dataset, question }: Contest,
-  [mode, least = 1]: Asked,
-): Promise<{ ms: number; scores: number[] }> {
-  // These hold OpenBLAS to an older processor's kernels.
-  const { OPENBLAS_CORETYPE: _, OPENBLAS_L2_SIZE: __, ...env } = process.env;
-  const [{ grouping, measure }] = question.views;
-  const args = [SCRIPT, dataset[question.table], question.item, grouping, measure, mode, String(least)];
-  return JSON.parse((await run(PYTHON, args, { env })).stdout);
-}
-
 export async function peer(current: Run): Promise<void> {
   const { report } = current;
-  if (!existsSync(PYTHON)) {
-    await run('micromamba', [
-      'create',
-      '-y',
-      '-p',
-      `${CACHE}peer`,
-      '-c',
-      'conda-forge',
-      'numpy',
-      'python-duckdb',
-    ]).catch(() => {});
-    if (!existsSync(PYTHON))
-      return report.target('against NumPy', '2 × faster', 'micromamba could not install it', undefined);
-  }
-  const rows = report.table('Against DuckDB with NumPy', [
-    'data',
-    'question',
-    'Trendwise',
-    'trends cached',
-    'peer',
-    'faster',
-  ]);
+  if (!(await hasPeer())) return report.target(PEER, '2 × faster', 'micromamba could not install it', undefined);
+  const rows = report.table(`Against ${PEER}`, ['data', 'question', 'Trendwise', 'trends cached', 'peer', 'faster']);
   const speeds: number[] = [];
   for (const contest of await contests(current)) {
     const { table, item, views } = contest.question;
     await Stage.with(contest.dataset, async (stage) => {
-      for (const asked of contest.asked) {
-        const [mode, least] = asked;
+      for (const [mode, least] of contest.asked) {
         const { name, scorer, sql, tolerance } = MODES[mode];
         const text =
           sql(`FROM ${table} COMPARE [${item} AS a <-> ${item} AS b] [${views[0].grouping}, AVG(${views[0].measure})]
@@ -121,8 +81,9 @@ export async function peer(current: Run): Promise<void> {
           ours: await stage.trendwise(text),
           cached: await stage.trendwise(text, { cache: true }),
         });
-        const { ms, scores } = await askPeer(contest, asked);
-        const [work, theirs] = [name + (least ? `, min_overlap = ${least}` : ''), { ms, capped: false }];
+        const theirs = await askPeer(contest.dataset[table], contest.question, mode, least);
+        const { ms, scores } = theirs;
+        const work = name + (least ? `, min_overlap = ${least}` : '');
         const found = (ours.rows ?? []).map(([score]) => Number(score));
         const differs = (score: number, index: number): boolean =>
           !(Math.abs(found[index] - score) <= tolerance * Math.max(1, Math.abs(score)));
@@ -130,7 +91,7 @@ export async function peer(current: Run): Promise<void> {
           report.findings.faults.push(`${contest.data}, ${work}: Trendwise gave ${found}, but the peer gave ${scores}`);
         }
         rows.push([contest.data, work, duration(ours), duration(cached), duration(theirs), ratio(theirs, ours)]);
-        report.faster(`${contest.data}, ${work}`, 1, 'DuckDB with NumPy', ours, theirs);
+        report.faster(`${contest.data}, ${work}`, 1, PEER, ours, theirs);
         speeds.push(ms / ours.ms);
       }
     });
@@ -138,7 +99,7 @@ export async function peer(current: Run): Promise<void> {
   const mean = Math.exp(speeds.reduce((sum, speed) => sum + Math.log(speed), 0) / speeds.length);
   report.target(
     `all ${speeds.length}, by geometric mean`,
-    'at least 2 × faster than DuckDB with NumPy',
+    `at least 2 × faster than ${PEER}`,
     `${figure(mean)} ×`,
     mean >= 2,
   );
