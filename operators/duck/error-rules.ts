@@ -164,6 +164,10 @@ const DATA: readonly Rule[] = [
 const NAME: readonly Rule[] = [
   [/^LIMIT\/OFFSET cannot be negative/, () => ['invalid_row_count_in_limit_clause', 'LIMIT must not be negative']],
   [
+    /window expressions cannot be volatile/,
+    () => ['feature_not_supported', 'this key of a window is not supported: compute it in a subquery'],
+  ],
+  [
     /^Max expression depth limit of (\d+)/,
     (limit) => ['statement_too_complex', `the statement is nested more than ${limit} levels deep`],
   ],

@@ -1,6 +1,6 @@
 import type { Node } from '@pgsql/types';
 import { type AnyNode, as, findAll, rewrite } from '../../sql/ast.ts';
-import { readsDayFirst } from '../../sql/binder/input/datetime.ts';
+import { fieldOrderOf } from '../../sql/binder/input/datetime.ts';
 import { literal } from '../../sql/binder/input/literal.ts';
 import { typeNameNode } from '../../sql/binder/type-name.ts';
 import { textConstant } from '../../sql/build.ts';
@@ -23,7 +23,7 @@ export function receiveParameter(
   const bytes = sent && transcoder ? convertValue(sent, type.oid, format, transcoder.decode) : sent;
   if (bytes && bytes.length <= CHECKED_BYTES && typeNameOf(type.oid)) {
     const text = decodeParameter(bytes, type.oid, format);
-    if (format === 0) literal(text, type, undefined, readsDayFirst(values));
+    if (format === 0) literal(text, type, undefined, fieldOrderOf(values));
   }
   return { type, format, bytes };
 }

@@ -22,6 +22,10 @@ export interface Typed extends Partial<Facts> {
   readonly settled?: string;
   /** For a plain reference to a column. */
   readonly origin?: Column['origin'];
+  /** For a column that USING makes by a cast or COALESCE: the columns that it reads. */
+  readonly merges?: readonly Typed[];
+  /** For a column that is, or is made of, an element of a list in FROM: see queries/element-order.ts. */
+  readonly isElement?: boolean;
   /** For an array that was written out: its elements, of all dimensions. */
   readonly elements?: readonly Typed[];
   /** For a row that was written out: its fields, which hold as long as `sql` is the same. */

@@ -2,10 +2,33 @@ import { type Condition, codeOf } from '../errors.ts';
 import { quoteText } from '../quote.ts';
 import { note } from './facts.ts';
 
+let byCast = false;
+
+/** DuckDB takes `error` for volatile, and refuses it in a window's keys. There a cast that cannot succeed does its job. */
+export function raisingByCast<T>(wanted: boolean, build: () => T): T {
+  const outer = byCast;
+  byCast = wanted;
+  try {
+    return build();
+  } finally {
+    byCast = outer;
+  }
+}
+
+export function isRaisingByCast(): boolean {
+  return byCast;
+}
+
+/** `text` is SQL for the SQLSTATE, a closing bracket, a space and the message. */
+export function failure(text: string): string {
+  const marked = `'[sqlstate ' || ${text}`;
+  return byCast ? `[NULL][CAST(${marked} AS BIGINT)]` : `error(${marked})`;
+}
+
 /** DuckDB SQL that fails the statement with this SQLSTATE when it is evaluated. `message` is SQL for a VARCHAR. */
 export function raise(code: Condition, message: string): string {
   note({ mayRaise: true, hasCheck: true });
-  return `error(${quoteText(`[sqlstate ${codeOf(code)}] `)} || ${message})`;
+  return failure(`'${codeOf(code)}] ' || ${message}`);
 }
 
 /** The same for a fixed message. */
@@ -18,6 +41,8 @@ export const underflow = (): string => raiseText('numeric_value_out_of_range', '
 
 /** The code and message of a DuckDB error that `raise` caused. */
 export function parseRaised(text: string): { code: Condition; message: string } | undefined {
-  const match = /^[A-Za-z ]+ Error: \[sqlstate ([0-9A-Z]{5})\] (.*)$/s.exec(text);
+  const match =
+    /^[A-Za-z ]+ Error: \[sqlstate ([0-9A-Z]{5})\] (.*)$/s.exec(text) ??
+    /^Conversion Error: Could not convert string '\[sqlstate ([0-9A-Z]{5})\] (.*)' to INT64$/s.exec(text);
   return match ? { code: match[1] as Condition, message: match[2] } : undefined;
 }

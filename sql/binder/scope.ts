@@ -1,10 +1,12 @@
 // What one level of a query can see, and what has been learnt about it so far.
-import type { ColumnRef, WindowDef } from '@pgsql/types';
+import type { ColumnRef, Node, SelectStmt, WindowDef } from '@pgsql/types';
 import { fail } from '../errors.ts';
 import type { NamedSequence, Relation, Table } from '../schema.ts';
 import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
+import type { Exit, Mask } from './expressions/guard.ts';
 import type { Typed } from './overload.ts';
+import type { Expansion } from './queries/element-order.ts';
 import type { TranslateContext } from './translation.ts';
 
 const MAX_NESTING = 900;
@@ -16,6 +18,10 @@ export interface StatementScope {
   /** Undefined for a parameter whose type is not known yet. */
   readonly parameters: (PgType | undefined)[];
   readonly sequences: Map<string, NamedSequence>;
+  /** Those of the guarded subqueries that are being bound. */
+  readonly masks: Mask[];
+  /** The subqueries that have turned out to need a mask, so that nested ones are not found out again at each level. */
+  readonly masked: Set<SelectStmt>;
   writes: boolean;
   nesting: number;
 }
@@ -72,6 +78,15 @@ export interface Scope {
   readonly groupedSets: string[];
   aggregates: number;
   within?: 'aggregate' | 'window';
+  /** What keeps rows from the expression being bound: the earlier branches of a CASE, and the like. */
+  exits: readonly (readonly Exit[])[];
+  /** The calls that stand for a GROUP BY expression. */
+  readonly groupedCalls: Set<Node>;
+  /** The volatile keys of its windows, which DuckDB wants as columns. */
+  readonly drawnKeys: string[];
+  /** How many set-returning calls have been bound outside of FROM. */
+  sets: number;
+  readonly expansions: Expansion[];
   aliases: number;
 }
 
@@ -80,6 +95,8 @@ export function newStatement(context: TranslateContext): StatementScope {
     context,
     relations: new Set(),
     sequences: new Map(),
+    masks: [],
+    masked: new Set(),
     parameters: [],
     writes: false,
     nesting: 0,
@@ -102,18 +119,28 @@ export function newScope(outer: Scope | StatementScope): Scope {
     groupKeys: new Map(),
     groupedSets: [],
     aggregates: 0,
+    exits: [],
+    groupedCalls: new Set(),
+    drawnKeys: [],
+    sets: 0,
+    expansions: [],
     aliases: 0,
   };
 }
 
 /** Named by its place, so that equal subqueries get equal SQL. */
 export function newAlias(scope: Scope): string {
-  scope.aliases++;
-  return lastAlias(scope);
+  return aliasAt(++scope.aliases, scope);
 }
 
-export function lastAlias(scope: Scope): string {
-  return `t${scope.depth}_${scope.aliases}`;
+function aliasAt(place: number, { depth }: Scope): string {
+  return `t${depth}_${place}`;
+}
+
+/** The aliases of its FROM entries. */
+export function entryAliases(scope: Scope): string[] {
+  const common = [...scope.commonTables.values()].map(({ sql }) => sql);
+  return Array.from({ length: scope.aliases }, (_, i) => aliasAt(i + 1, scope)).filter((one) => !common.includes(one));
 }
 
 /** This level and those around it, innermost first. */
@@ -142,13 +169,13 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
 /** Runs `bind` with some of a scope's fields changed. */
 export function temporarily<T>(
   scope: Scope,
-  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within'>>,
+  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits'>>,
   bind: () => T,
 ): T {
-  const { items, clause, within } = scope;
+  const { items, clause, within, exits } = scope;
   Object.assign(scope, changes);
   const result = bind();
-  Object.assign(scope, { items, clause, within });
+  Object.assign(scope, { items, clause, within, exits });
   return result;
 }
 

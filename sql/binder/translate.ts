@@ -13,7 +13,7 @@ import type { Field } from './casts/record.ts';
 import { clientColumn } from './client-text.ts';
 import { bindExpression } from './expressions/expression.ts';
 import { collect, type Facts, note } from './facts.ts';
-import { readsDayFirst } from './input/datetime.ts';
+import { fieldOrderOf } from './input/datetime.ts';
 import { repeatingUpTo } from './once.ts';
 import type { Typed } from './overload.ts';
 import { tableFields } from './queries/from.ts';
@@ -149,7 +149,7 @@ export function assignText(sql: string, column: Column, session?: SessionValues)
     return `CAST(${listFromText(sql, dimensions, (text) => assignText(text, item, session))} AS ${column.storage})`;
   }
   if (oid === OID.numeric && typmod < 0 && decimalOf(column.storage)) return bareNumericFromText(sql, column);
-  return assign(fromText(sql, column.type, { dayFirst: readsDayFirst(session) }), column);
+  return assign(fromText(sql, column.type, { order: fieldOrderOf(session) }), column);
 }
 
 /** A FROM item with these rows, which hold PostgreSQL's text for each value. */

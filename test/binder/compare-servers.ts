@@ -14,15 +14,17 @@ const MAX_CONSTANTS = 12;
 const MAX_FAILING = 4;
 const NUMBER = /-?\d+(\.\d+)?(e[+-]?\d+)?/g;
 
+const byText = (a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1);
+
 /** Everything that a client learns from a statement. */
 export async function answer(client, text) {
   try {
     const result = await client.query({ text, rowMode: 'array', types: RAW_TEXT });
-    const ordered = /ORDER BY[^)]*$|^fetch/i.test(text) || !/\b(sales|JOIN|GROUP BY)\b/i.test(text);
+    const ordered = /ORDER BY[^)]*$|^fetch/i.test(text) || !/\b(sales|one|two|JOIN|GROUP BY)\b/i.test(text);
     return {
       tag: `${result.command} ${result.rowCount}`,
       columns: result.fields.map((field) => `${field.name} ${field.dataTypeID} ${field.dataTypeModifier}`),
-      rows: ordered ? result.rows : result.rows.toSorted(),
+      rows: ordered ? result.rows : result.rows.toSorted(byText),
     };
   } catch (error) {
     if (!error.severity) throw error;

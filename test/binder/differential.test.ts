@@ -5,7 +5,10 @@ import { describeWith } from '../support/needs.ts';
 import { hasPostgres, startPostgres } from '../support/postgres.ts';
 import { fixture, startTrendwise } from '../support/server.ts';
 import { answer, compareCase, differences, readCases } from './compare-servers.ts';
+import { generateQueries } from './generated/generate.ts';
 
+const QUERIES_PER_SEED = 100;
+const SEEDS = Number(process.env.GENERATED_QUERIES ?? 300) / QUERIES_PER_SEED;
 const FILES = readdirSync(new URL('cases', import.meta.url));
 /** Trendwise isolates by snapshot, and says so. */
 const SNAPSHOTS = { default_transaction_isolation: 'repeatable read' };
@@ -22,7 +25,7 @@ describeWith('PostgreSQL', hasPostgres, 'the same text gives PostgreSQL’s answ
     [postgres, trendwise] = await Promise.all([startPostgres(SNAPSHOTS), startTrendwise()]);
     servers = [new pg.Client(postgres.config), await trendwise.connect()];
     await servers[0].connect();
-    await onBoth(fixture('sales.sql'));
+    await onBoth(fixture('sales.sql') + fixture('every-type.sql'));
   });
 
   afterAll(async () => {
@@ -51,6 +54,38 @@ describeWith('PostgreSQL', hasPostgres, 'the same text gives PostgreSQL’s answ
         expect(differences(expected, actual)).toEqual([]);
       });
     }
+  });
+
+  it('reads each of PostgreSQL’s zone abbreviations', async () => {
+    const { rows } = await servers[0].query('SELECT array_agg(abbrev) AS names FROM pg_timezone_abbrevs');
+    const sql = `SELECT name, CAST('2022-01-15 12:00 ' || name AS timestamptz), TIMESTAMP '2022-07-15' AT TIME ZONE name
+      FROM unnest('{${rows[0].names}}'::text[]) AS name ORDER BY name`;
+    const [expected, actual] = await Promise.all(servers.map((client) => answer(client, sql)));
+    expect(expected.rows.length).toBeGreaterThan(150);
+    expect(differences(expected, actual)).toEqual([]);
+  });
+
+  describe.each(['YMD', 'DMY'])('with DateStyle %s', (order) => {
+    beforeAll(() => onBoth(`SET DateStyle = 'ISO, ${order}'`));
+    afterAll(() => onBoth('RESET DateStyle'));
+    const written = ['10-11-12', '10/11/2012', '2010-11-12', '10 Nov 12', 'Nov 10 2012', '101112', '10-11-12 08:30'];
+    check([{ sql: '@written::date', sets: new Map([['written', written.map((text) => `'${text}'::text`)]]) }]);
+  });
+
+  describe('generated queries', () => {
+    it.each(Array.from({ length: SEEDS }, (_, i) => i + 1))('of seed %i', async (seed) => {
+      const found = [];
+      let answered = 0;
+      for (const sql of generateQueries(seed, QUERIES_PER_SEED)) {
+        const [expected, actual] = await Promise.all(servers.map((client) => answer(client, sql)));
+        // PostgreSQL does not say which rows it evaluates, so that it may fail where we need not.
+        if (expected.code) continue;
+        answered++;
+        found.push(...differences(expected, actual, { approximate: true, label: () => sql }));
+      }
+      expect(found).toEqual([]);
+      expect(answered).toBeGreaterThan(0.9 * QUERIES_PER_SEED);
+    });
   });
 
   it('tells a different answer, type and error apart', async () => {

@@ -5,6 +5,7 @@ import { safe } from '../functions/define.ts';
 import { intervalOf, microsOf, monthsOf } from '../functions/intervals.ts';
 import { approximateNumeric, exactNumeric, formulaOf, isApproximate, isTrimmed, shapeOf } from '../numeric/display.ts';
 import { formula } from '../numeric/formula.ts';
+import { settling } from '../numeric/settle.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
@@ -27,10 +28,10 @@ function shortScale(double: string): string {
 /** Approximate values are summed as DOUBLEs: working out the digits of each would cost a hundred times the scan. */
 export function sumOfNumerics(value: Typed, apply: Apply): Typed {
   if (isApproximate(value)) {
-    const sum = approximateNumeric(apply('fsum', value.sql));
+    const sum = settling(approximateNumeric(apply('fsum', value.sql)));
     if (value.display) return sum;
     const scale = `CAST(${apply('max', shortScale(value.sql))} AS VARCHAR)`;
-    return approximateNumeric(sum.sql, formula('pad', formulaOf(sum), scale));
+    return { ...sum, display: formula('pad', formulaOf(sum), scale) };
   }
   const shape = { width: MAX_WIDTH, scale: shapeOf(value).scale };
   const storage = decimalStorage(shape);
@@ -45,7 +46,7 @@ export function countText(value: Typed, apply: Apply): string {
 }
 
 function average([value]: readonly Typed[], apply: Apply): Typed {
-  if (isApproximate(value) && value.display) return approximateNumeric(apply('favg', value.sql));
+  if (isApproximate(value) && value.display) return settling(approximateNumeric(apply('favg', value.sql)));
   const isNarrowInteger = value.storage === 'INTEGER' || value.storage === 'SMALLINT';
   // DuckDB prints a BIGINT several times faster than a wider number.
   const sum = isNarrowInteger

@@ -73,7 +73,7 @@ export function orderedSet(
     : { type, storage };
   const sorted = `list(${value.sql} ORDER BY ${order})${filter}`;
   const native = typeof fraction.constant === 'string' || fraction.elements?.every(({ constant }) => constant);
-  if (native && !keys[0].descending && type.oid !== OID.interval) {
+  if (native && !keys[0].descending && type.oid !== OID.interval && type.oid !== OID.jsonb) {
     return { sql: `${name}(${fraction.sql}) WITHIN GROUP (ORDER BY ${value.sql})${filter}`, ...result };
   }
   const sql = bind(

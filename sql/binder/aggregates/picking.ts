@@ -2,6 +2,7 @@
 import type { TypeName } from '../../types.ts';
 import { unify } from '../casts/cast.ts';
 import { safe } from '../functions/define.ts';
+import { settling } from '../numeric/settle.ts';
 import type { ParameterType, Typed } from '../overload.ts';
 import { withoutTypmod } from '../typed.ts';
 import type { Aggregate, Aggregates } from './aggregate.ts';
@@ -16,7 +17,8 @@ const INTEGERS: TypeName[] = ['int2', 'int4', 'int8'];
 /** The value that `pick` selects, and the display that `pickDisplay` selects with it. */
 export function picked(value: Typed, pick: (sql: string) => string, pickDisplay = pick): Typed {
   const { sql, type, storage, display } = value;
-  return { sql: pick(sql), type: withoutTypmod(type), storage, display: display && pickDisplay(display) };
+  const result = { sql: pick(sql), type: withoutTypmod(type), storage, display: display && pickDisplay(display) };
+  return value.settled ? settling(result) : result;
 }
 
 function extreme(name: 'min' | 'max'): Aggregate[] {

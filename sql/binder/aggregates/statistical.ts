@@ -15,7 +15,7 @@ import type { Typed } from '../overload.ts';
 import { decimalStorage } from '../storage.ts';
 import { stored } from '../typed.ts';
 import type { Aggregate, Aggregates, Apply } from './aggregate.ts';
-import { countText, plain, sumOfNumerics } from './arithmetic.ts';
+import { countText, sumOfNumerics } from './arithmetic.ts';
 
 /** Squares of wider values might overflow when they are summed. */
 const MAX_EXACT_WIDTH = 14;
@@ -56,6 +56,11 @@ function dispersionOf(name: string, value: Typed, apply: Apply): string {
   return `CASE WHEN ${fits} THEN ${fromSums(narrowed)} ELSE ${approximate} END`;
 }
 
+/** DuckDB says that a single value has no spread even if it is NaN or infinite. `sample` is then so too. */
+function unlessFinite(spread: string, sample: string): string {
+  return `(${spread} + 0 * ${sample})`;
+}
+
 function dispersion(name: string): Aggregate[] {
   const emit = ([value]: readonly Typed[], apply: Apply): Typed => {
     const sql = dispersionOf(name, value, apply);
@@ -63,23 +68,34 @@ function dispersion(name: string): Aggregate[] {
     const variance = apply.distinct ? undefined : varianceFormula(value, apply, name.endsWith('samp'));
     return approximateNumeric(sql, variance && name.startsWith('stddev') ? formula('sqrt', variance) : variance);
   };
+  const ofFloats = ([{ sql }]: readonly Typed[], apply: Apply): string =>
+    name.endsWith('pop') ? unlessFinite(apply(name, sql), apply('max', sql)) : apply(name, sql);
   return [
     ...(['int2', 'int4', 'int8', 'numeric'] as const).map(
       (type): Aggregate => ({ args: [type], returns: 'numeric', emit }),
     ),
-    plain(name, ['float4'], 'float8'),
-    plain(name, ['float8'], 'float8'),
+    ...(['float4', 'float8'] as const).map((type): Aggregate => ({ args: [type], returns: 'float8', emit: ofFloats })),
   ];
 }
 
-function paired(
-  emit: (aggregate: (name: string) => string) => string,
-  returns: 'float8' | 'int8' = 'float8',
-): Aggregate[] {
+type Paired = (name: string) => string;
+
+const sxx = (of: Paired): string => unlessFinite(of('regr_sxx'), of('regr_avgx'));
+const syy = (of: Paired): string => unlessFinite(of('regr_syy'), of('regr_avgy'));
+
+/** NULL where a divisor is 0, and NaN where one is. */
+function ratio(name: string, ...divisors: ((of: Paired) => string)[]): Aggregate[] {
+  return paired((of) => {
+    const any = (value: string): string => divisors.map((divisor) => `${divisor(of)} = ${value}`).join(' OR ');
+    return `CASE WHEN ${any('0')} THEN NULL WHEN ${any("'NaN'")} THEN 'NaN' ELSE ${of(name)} END`;
+  });
+}
+
+function paired(emit: (aggregate: Paired) => string, returns: 'float8' | 'int8' = 'float8'): Aggregate[] {
   return [{ args: ['float8', 'float8'], returns, emit: ([y, x], apply) => emit((name) => apply(name, y.sql, x.sql)) }];
 }
 
-const AS_IN_DUCKDB = ['covar_pop', 'covar_samp', 'regr_avgx', 'regr_avgy', 'regr_sxx', 'regr_syy', 'regr_sxy'];
+const AS_IN_DUCKDB = ['covar_pop', 'covar_samp', 'regr_avgx', 'regr_avgy', 'regr_sxy'];
 
 export const STATISTICAL_AGGREGATES: Aggregates = {
   stddev: dispersion('stddev_samp'),
@@ -90,8 +106,10 @@ export const STATISTICAL_AGGREGATES: Aggregates = {
   var_pop: dispersion('var_pop'),
   ...Object.fromEntries(AS_IN_DUCKDB.map((name) => [name, paired((of) => of(name))])),
   regr_count: paired((of) => `CAST(${of('regr_count')} AS BIGINT)`, 'int8'),
-  corr: paired((of) => `CASE WHEN ${of('regr_sxx')} <> 0 AND ${of('regr_syy')} <> 0 THEN ${of('corr')} END`),
-  regr_slope: paired((of) => `CASE WHEN ${of('regr_sxx')} <> 0 THEN ${of('regr_slope')} END`),
-  regr_intercept: paired((of) => `CASE WHEN ${of('regr_sxx')} <> 0 THEN ${of('regr_intercept')} END`),
-  regr_r2: paired((of) => `CASE WHEN ${of('regr_sxx')} <> 0 THEN ${of('regr_r2')} END`),
+  regr_sxx: paired(sxx),
+  regr_syy: paired(syy),
+  corr: ratio('corr', sxx, syy),
+  regr_slope: ratio('regr_slope', sxx),
+  regr_intercept: ratio('regr_intercept', sxx),
+  regr_r2: ratio('regr_r2', sxx),
 };

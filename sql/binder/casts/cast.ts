@@ -5,7 +5,7 @@ import { type Column, elementOid, OID, type PgType, pgType, typeNameOf } from '.
 import { collect, note, noted } from '../facts.ts';
 import { toJsonb } from '../functions/jsonb.ts';
 import { toInstant, toLocal } from '../functions/time-zone.ts';
-import { readsDayFirst } from '../input/datetime.ts';
+import { fieldOrderOf } from '../input/datetime.ts';
 import { literal } from '../input/literal.ts';
 import { fitsIn } from '../input/number.ts';
 import { alignNumerics, approximateNumeric, isApproximate, shapeOf } from '../numeric/display.ts';
@@ -145,13 +145,12 @@ function convert(value: Typed, modified: PgType): Typed {
       value.constant,
       modified,
       isUnknown(value) ? value.location : undefined,
-      readsDayFirst(value.session),
+      fieldOrderOf(value.session),
     );
   }
   const type = withoutTypmod(modified);
   if (isString(type.oid)) return typed(asText(value), type);
-  if (isString(from))
-    return fromText(asText(value), modified, value.session && { dayFirst: readsDayFirst(value.session) });
+  if (isString(from)) return fromText(asText(value), modified, value.session && { order: fieldOrderOf(value.session) });
   if (from === OID.json && type.oid === OID.jsonb) return typed(toJsonb(stored(value, 'JSON')), type);
   if (from === OID.jsonb && type.oid !== OID.json) return fromJsonb(value, type);
   if (type.oid === OID.numeric) return toNumeric(value);

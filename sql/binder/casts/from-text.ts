@@ -11,7 +11,7 @@ import { REFUSED, respelled } from '../input/respell.ts';
 import { approximateNumeric } from '../numeric/display.ts';
 import { bind, mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
-import { raise } from '../raise.ts';
+import { failure, raise } from '../raise.ts';
 import { decimalOf, storageOf } from '../storage.ts';
 import { typed, withoutTypmod } from '../typed.ts';
 
@@ -68,9 +68,9 @@ function otherValue(text: string, name: TypeName, storage: string, reading: Inpu
     return raise(code, `${quoteText(`${prefix}"`)} || ${text} || '"'`);
   }
   note({ hasCheck: true });
-  return bind({ plain: respelled(text, name, reading.dayFirst === true) }, ({ plain }) => {
+  return bind({ plain: respelled(text, name, reading.order ?? 'mdy') }, ({ plain }) => {
     const zoned = name === 'timestamptz' ? `WHEN contains(${plain}, '|') THEN ${instantOf(plain)} ` : '';
-    return `CASE WHEN ${plain}[1] = '${REFUSED}' THEN error('[sqlstate ' || ${plain}[2:]) ${zoned}ELSE CAST(${plain} AS ${storage}) END`;
+    return `CASE WHEN ${plain}[1] = '${REFUSED}' THEN ${failure(`${plain}[2:]`)} ${zoned}ELSE CAST(${plain} AS ${storage}) END`;
   });
 }
 

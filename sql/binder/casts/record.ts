@@ -2,20 +2,31 @@
 
 import { unsupported } from '../../errors.ts';
 import { quoteName, quoteText } from '../../quote.ts';
-import { pgType } from '../../types.ts';
+import { OID, pgType } from '../../types.ts';
 import type { Typed } from '../overload.ts';
 import { typeOfStorage } from '../storage.ts';
-import { withoutTypmod } from '../typed.ts';
+import { typed, withoutTypmod } from '../typed.ts';
 
 export interface Field {
   readonly name: string;
   readonly value: Typed;
 }
 
+/** json and jsonb are stored alike. In a STRUCT, this other spelling of the same storage says that it is jsonb. */
+export const JSONB_FIELD = '"JSON"';
+/** The names in a STRUCT must differ by more than case, so one that comes again gets this and its position. */
+const REPEATED = '\x01';
+
 export function recordOf(fields: readonly Field[]): Typed {
   if (fields.length === 0) unsupported('a row without fields');
-  const values = fields.map(({ name, value }) => `${quoteName(name)} := ${value.sql}`);
-  const storages = fields.map(({ name, value }) => `${quoteName(name)} ${value.storage}`);
+  const keys = fields.map(({ name }, index) => {
+    const isRepeated = fields.findIndex((other) => other.name.toLowerCase() === name.toLowerCase()) < index;
+    return quoteName(isRepeated ? `${name}${REPEATED}${index}` : name);
+  });
+  const values = fields.map(({ value }, index) => `${keys[index]} := ${value.sql}`);
+  const storages = fields.map(
+    ({ value }, index) => `${keys[index]} ${value.type.oid === OID.jsonb ? JSONB_FIELD : value.storage}`,
+  );
   const sql = `struct_pack(${values.join(', ')})`;
   return {
     sql,
@@ -47,9 +58,12 @@ export function fieldsOf({ sql, storage }: Typed): Field[] | undefined {
   if (!storage.startsWith('STRUCT(') || !storage.endsWith(')')) return undefined;
   return members(storage.slice('STRUCT('.length, -1)).map((member) => {
     const [, written = '', inner = ''] = /^ ?((?:"[^"]*")+|\S+) (.*)$/s.exec(member) ?? [];
-    const name = written.startsWith('"') ? written.slice(1, -1).replaceAll('""', '"') : written;
+    const key = written.startsWith('"') ? written.slice(1, -1).replaceAll('""', '"') : written;
+    const [name] = key.split(REPEATED);
+    const field = `struct_extract(${sql}, ${quoteText(key)})`;
+    if (inner === JSONB_FIELD) return { name, value: typed(field, 'jsonb') };
     const isRecord = inner.startsWith('STRUCT(') && inner.endsWith(')');
     const type = isRecord ? pgType('record') : withoutTypmod(typeOfStorage(inner));
-    return { name, value: { sql: `struct_extract(${sql}, ${quoteText(name)})`, type, storage: inner } };
+    return { name, value: { sql: field, type, storage: inner } };
   });
 }

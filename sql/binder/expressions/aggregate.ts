@@ -2,11 +2,13 @@
 
 import type { FuncCall } from '@pgsql/types';
 import { fail, unsupported } from '../../errors.ts';
+import { OID } from '../../types.ts';
 import type { Apply } from '../aggregates/aggregate.ts';
 import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../aggregates/ordered-set.ts';
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
 import { note } from '../facts.ts';
+import { sortedJsonb } from '../functions/jsonb-order.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { resolveFunction } from '../overloads/builtin.ts';
@@ -18,6 +20,7 @@ import { asBoolean } from './boolean.ts';
 import { bindArguments } from './call.ts';
 import { bindExpression } from './expression.ts';
 import { AFTER_GROUPING } from './grouped.ts';
+import { behind, type Exit } from './guard.ts';
 import { refuseUnquotedYear } from './unquoted-name.ts';
 import { bindWindow } from './window.ts';
 
@@ -35,8 +38,10 @@ export function isWindowFunction(name: string): boolean {
 
 function bindInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   if (node.args?.length === 1 && isAggregate(name) && !node.agg_within_group) refuseUnquotedYear(node.args[0], scope);
-  const args = node.agg_within_group ? [] : bindArguments(name, node, scope);
-  const filter = node.agg_filter && asBoolean(bindExpression(node.agg_filter, scope), 'FILTER');
+  const condition = node.agg_filter && bindExpression(node.agg_filter, scope);
+  const filter = condition && asBoolean(condition, 'FILTER');
+  const exits: Exit[] = filter ? [{ sql: `${filter} IS NOT TRUE`, parts: [[node.agg_filter, condition]] }] : [];
+  const args = node.agg_within_group ? [] : behind(exits, scope, () => bindArguments(name, node, scope));
   return { args, keys: bindSortKeys(node.agg_order, scope), filter };
 }
 
@@ -55,7 +60,7 @@ function windowInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   }
   if (node.agg_within_group) unsupported(`OVER for the ordered-set aggregate ${name}`, location);
   if (node.agg_filter && !isAggregate(name)) unsupported('FILTER for a window function that is no aggregate', location);
-  return temporarily(scope, { within: 'window' }, () => bindInputs(name, node, scope));
+  return temporarily(scope, { within: 'window', exits: [] }, () => bindInputs(name, node, scope));
 }
 
 /** An aggregate belongs to the innermost level whose columns it reads. */
@@ -67,7 +72,7 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   // Uses of grouped columns must be counted too, so the keys are set aside.
   const { groupKeys } = scope;
   scope.groupKeys = new Map();
-  const inputs = temporarily(scope, { within: 'aggregate' }, () => bindInputs(name, node, scope));
+  const inputs = temporarily(scope, { within: 'aggregate', exits: [] }, () => bindInputs(name, node, scope));
   scope.groupKeys = groupKeys;
   const place = Math.max(
     0,
@@ -149,7 +154,8 @@ function overDistinct<T>(
 ): T {
   const [value, ...rest] = args;
   const order = `'${keys[0]?.descending ? 'DESC' : 'ASC'}', 'NULLS ${keys[0]?.nullsFirst ? 'FIRST' : 'LAST'}'`;
-  const sorted = `list_sort(list(DISTINCT ${value.sql})${suffix}, ${order})`;
+  const distinct = `list(DISTINCT ${value.sql})${suffix}`;
+  const sorted = value.type.oid === OID.jsonb ? sortedJsonb(distinct, order) : `list_sort(${distinct}, ${order})`;
   return emit([{ sql: 'item', type: value.type, storage: value.storage }, ...rest], (aggregate, first, ...others) => {
     const list = first === 'item' ? sorted : `list_transform(${sorted}, lambda item: ${first})`;
     return aggregate === 'list' ? list : `list_aggregate(${[list, `'${aggregate}'`, ...others].join(', ')})`;

@@ -11,7 +11,7 @@ import { elementOf } from '../casts/to-text.ts';
 import { asElement } from '../numeric/display.ts';
 import { mapList, once } from '../once.ts';
 import type { Typed } from '../overload.ts';
-import { callOperator } from '../overloads/builtin.ts';
+import { callFunction } from '../overloads/builtin.ts';
 import type { Scope } from '../scope.ts';
 import { elementStorage, storageOf } from '../storage.ts';
 import { spellType } from '../type-name.ts';
@@ -70,12 +70,14 @@ function slice(sql: string, [[from, to], ...inner]: readonly (readonly [string, 
 
 function bindSubscripts(value: Typed, indices: readonly A_Indices[], scope: Scope): Typed {
   if (value.type.oid === OID.jsonb) {
-    return indices.reduce((json, { uidx, is_slice }) => {
-      const key = is_slice
-        ? fail('datatype_mismatch', 'jsonb subscript does not support slices')
-        : bindExpression(uidx, scope);
-      return callOperator('->', [json, isInteger(key.type.oid) ? coerce(key, pgType('int4')) : key], scope.statement);
-    }, value);
+    const steps = indices.map(({ uidx, is_slice }) => {
+      if (is_slice) fail('datatype_mismatch', 'jsonb subscript does not support slices');
+      const step = bindExpression(uidx, scope);
+      if (!(['int4', 'text'] as const).some((type) => canCast(step.type.oid, OID[type], 'implicit')))
+        fail('datatype_mismatch', `subscript type ${spellType(step.type.oid)} is not supported`, step.location);
+      return coerce(step, pgType('text'), 'explicit');
+    });
+    return callFunction('jsonb_extract_path', [value, ...steps], scope.statement);
   }
   const element = elementOid(value.type.oid);
   if (!element) {

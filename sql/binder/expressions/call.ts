@@ -114,8 +114,10 @@ export function bindFunction(node: FuncCall, scope: Scope): Called {
 
 export function bindCall(node: FuncCall, scope: Scope): Typed {
   const usesBefore = scope.uses.length;
+  const setsBefore = scope.sets;
   const { value, set } = bindFunction(node, scope);
   if (!set) return { ...value, location: node.location };
+  if (scope.sets++ > setsBefore) unsupported('a set-returning call inside another', node.location);
   if (scope.within)
     fail(
       'feature_not_supported',

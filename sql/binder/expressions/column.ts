@@ -8,6 +8,7 @@ import { note } from '../facts.ts';
 import type { Typed } from '../overload.ts';
 import { levels, type RangeItem, readOuter, type Scope } from '../scope.ts';
 import { asGrouped } from './grouped.ts';
+import { masked } from './guard.ts';
 
 /** A column, and the query level that it belongs to. */
 export interface Found extends Field {
@@ -17,7 +18,8 @@ export interface Found extends Field {
 export function useColumn({ name, value, level }: Found, location: number | undefined): Typed {
   note({ readsColumn: true });
   level.uses.push({ name, value, location });
-  return { ...(level.groupKeys.has(value.sql) ? asGrouped(value, level) : value), location };
+  const seen = level.groupKeys.has(value.sql) ? asGrouped(value, level) : value;
+  return { ...masked(seen, level), location };
 }
 
 function visible(item: RangeItem, location: number | undefined): readonly Field[] {

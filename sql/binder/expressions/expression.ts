@@ -5,6 +5,7 @@ import { fail, unsupported } from '../../errors.ts';
 import { collect, type Facts, note } from '../facts.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
+import { isRaisingByCast, raisingByCast } from '../raise.ts';
 import { descend, type Scope, tooDeep } from '../scope.ts';
 import { placed, typed } from '../typed.ts';
 import { bindArray, bindIndirection } from './array.ts';
@@ -29,18 +30,26 @@ function isWorthKeeping(display: string, { volatility }: Facts, scope: Scope): b
   return isRepeatable && scope.clause !== 'column definitions';
 }
 
+/** A window's key spells its checks in another way, but a GROUP BY expression inside it must stay as it is there. */
+function groupKeyInWindow(node: Node, scope: Scope): [Typed, Facts] | undefined {
+  if (!isRaisingByCast() || scope.clause !== 'window definitions' || scope.groupKeys.size === 0) return undefined;
+  const [value, facts] = raisingByCast(false, () => collect(() => bindNode(node, scope, false)));
+  return !facts.hasCheck || scope.groupKeys.has(value.settled ?? value.sql) ? [value, facts] : undefined;
+}
+
 /** With `nullIsFalse`, the caller cannot tell the two apart. */
 export function bindExpression(node: Node | undefined, scope: Scope, nullIsFalse = false): Typed & Facts {
   if (!node) return fail('syntax_error', 'an expression is missing');
   const usesBefore = scope.uses.length;
   descend(scope.statement);
-  let [value, facts] = collect(() => bindNode(node, scope, nullIsFalse));
+  let [value, facts] = groupKeyInWindow(node, scope) ?? collect(() => bindNode(node, scope, nullIsFalse));
   note(facts);
   scope.statement.nesting--;
   if (value.sql.length > MAX_SQL_LENGTH) tooDeep();
   if (value.display && !isWorthKeeping(value.display, facts, scope)) value = { ...value, display: undefined };
   if (scope.groupKeys.size > 0 && scope.groupKeys.has(value.settled ?? value.sql)) {
     scope.uses.length = usesBefore;
+    if (!('ColumnRef' in node) && facts.readsColumn) scope.groupedCalls.add(node);
     value = asGrouped(settle(value), scope);
   }
   // A table's definition outlives the session that made it.

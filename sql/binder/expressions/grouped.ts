@@ -5,7 +5,7 @@ import { fail } from '../../errors.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
-import { sqlList, typed } from '../typed.ts';
+import { typed } from '../typed.ts';
 import { bindAll } from './expression.ts';
 
 /** The clauses that are evaluated after grouping. */
@@ -20,6 +20,11 @@ export function asGrouped(value: Typed, scope: Scope): Typed {
   return { sql, type, storage, location, origin, display };
 }
 
+/** A constant as a key, which is NULL in the sets that lack it. The same constant elsewhere must not pass for it. */
+export function constantKey({ sql }: Typed): string {
+  return `CASE WHEN TRUE THEN ${sql} END`;
+}
+
 export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Scope): Typed {
   if (!AFTER_GROUPING.has(scope.clause))
     fail('grouping_error', `grouping operations are not allowed in ${scope.clause}`, location);
@@ -31,14 +36,17 @@ export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Sc
       'arguments to GROUPING must be grouping expressions of the associated query level',
       stray.location,
     );
-  return typed(`CAST(grouping(${sqlList(values)}) AS INTEGER)`, 'int4');
+  const keys = values.map((value) => (value.constant === undefined ? value.sql : constantKey(value)));
+  return typed(`CAST(grouping(${keys.join(', ')}) AS INTEGER)`, 'int4');
 }
 
 /** Checks the columns used outside of aggregates, and gives those that a grouped primary key determines. */
 export function dependentColumns(scope: Scope, alwaysGrouped: ReadonlySet<string>): string[] {
   const dependent = new Set<string>();
-  for (const { name, value, location } of scope.uses) {
-    if (scope.groupKeys.has(value.sql)) continue;
+  const ungrouped = (value: Typed): Typed[] =>
+    scope.groupKeys.has(value.sql) ? [] : (value.merges?.flatMap(ungrouped) ?? [value]);
+  const uses = scope.uses.flatMap((use) => ungrouped(use.value).map((value) => ({ ...use, value })));
+  for (const { name, value, location } of uses) {
     const item = scope.items.find(
       ({ name, columns }) => name && columns.some((column) => column.value.sql === value.sql),
     );

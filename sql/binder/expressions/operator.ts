@@ -91,7 +91,7 @@ function bindBetween({ lexpr, rexpr, location }: A_Expr, words: string, scope: S
   const value = bindExpression(lexpr, scope);
   const [low, high] = bindAll(itemsOf(rexpr), scope);
   const symmetric = words.endsWith('SYMMETRIC');
-  const operands = comparable([value, low, high]);
+  const operands = comparable([value, low, high], '<');
   const between = (from: Typed, to: Typed): string =>
     junction('AND', [compare('>=', value, from, location).sql, compare('<=', value, to, location).sql]).sql;
   let test: string;

@@ -1,17 +1,19 @@
 // x IN (SELECT …), EXISTS (…), ARRAY(SELECT …) and the subquery that stands for one value.
+
 import type { SubLink } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { fail } from '../../errors.ts';
 import { arrayOid } from '../../types.ts';
 import { note } from '../facts.ts';
+import { raiseIf } from '../functions/define.ts';
 import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
 import { COMPARISONS, comparable, noOperator } from '../overloads/comparison.ts';
 import { outputsOf } from '../queries/query.ts';
-import { bindQuery } from '../queries/select.ts';
 import type { Scope } from '../scope.ts';
 import { typed } from '../typed.ts';
 import { asBoolean } from './boolean.ts';
+import { bindGuardedQuery } from './guard.ts';
 import { compareRows, rowFields } from './row.ts';
 
 interface Subquery {
@@ -19,27 +21,37 @@ interface Subquery {
   /** `FROM (…) AS alias` */
   readonly from: string;
   readonly values: Typed[];
+  /** Set where its second row must be an error only for the rows that reach it. */
+  readonly countsRows?: boolean;
 }
 
 const WITHOUT_SUBQUERIES = new Set(['column definitions', 'RETURNING']);
 
-export function bindSubquery({ subselect, location }: SubLink, scope: Scope): Subquery {
+export function bindSubquery({ subselect, subLinkType, location }: SubLink, scope: Scope): Subquery {
   if (WITHOUT_SUBQUERIES.has(scope.clause))
     fail('feature_not_supported', `cannot use subquery in ${scope.clause}`, location);
-  const query = bindQuery(as('SelectStmt', subselect) ?? {}, scope);
-  note({ readsColumn: true, hasSubquery: true });
+  const isScalar = subLinkType === 'EXPR_SUBLINK';
+  const query = bindGuardedQuery(as('SelectStmt', subselect) ?? {}, isScalar, scope);
+  note({ ...query.facts, readsColumn: true, hasSubquery: true });
   const alias = `s${scope.depth}`;
+  const mayRepeat = isScalar && !query.isSingleRow && !query.isGuarded;
   return {
     sql: query.sql,
     from: `FROM (${query.sql}) AS ${alias}`,
+    countsRows: mayRepeat && query.facts.volatility !== 'volatile' && scope.exits.flat().length > 0,
     values: outputsOf(query, alias).map((column) => column.value),
   };
 }
 
-export function scalarOf({ from }: Subquery, { sql, type, storage, display }: Typed): Typed {
+export function scalarOf({ from, countsRows }: Subquery, { sql, type, storage, display }: Typed): Typed {
   // It may find a second row.
   note({ mayRaise: true });
-  return { sql: `(SELECT ${sql} ${from})`, type, storage, display: display && `(SELECT ${display} ${from})` };
+  const select = (column: string): string => `(SELECT ${countsRows ? `first(${column})` : column} ${from})`;
+  const tooMany = 'more than one row returned by a subquery used as an expression';
+  const value = countsRows
+    ? raiseIf(`(SELECT count(*) ${from}) > 1`, 'cardinality_violation', tooMany, select(sql))
+    : select(sql);
+  return { sql: value, type, storage, display: display && select(display) };
 }
 
 function checkWidth(left: readonly Typed[], { values }: Subquery, location: number | undefined): void {
@@ -81,7 +93,7 @@ function bindQuantified(link: SubLink, scope: Scope, nullIsFalse: boolean): Type
   const { from, values } = subquery;
   checkWidth(left, subquery, location);
   if (left.length === 1 && COMPARISONS.has(symbol)) {
-    const [a, b] = comparable([left[0], values[0]]) ?? noOperator(symbol, [left[0], values[0]], location);
+    const [a, b] = comparable([left[0], values[0]], symbol) ?? noOperator(symbol, [left[0], values[0]], location);
     return typed(`(${a} ${symbol} ${any ? 'ANY' : 'ALL'} (SELECT ${b} ${from}))`, 'bool');
   }
   const test =

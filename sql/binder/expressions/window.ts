@@ -1,18 +1,21 @@
 // OVER w -> OVER (PARTITION BY … ORDER BY … DESC NULLS FIRST ROWS BETWEEN …): named windows are written out.
 import type { Node, WindowDef } from '@pgsql/types';
+import { findAll } from '../../ast.ts';
 import { fail } from '../../errors.ts';
 import { OID, pgType } from '../../types.ts';
 import { coerce } from '../casts/cast.ts';
 import { canCast, categoryOf } from '../casts/rules.ts';
 import { note } from '../facts.ts';
+import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
-import { sortable } from '../overloads/comparison.ts';
+import { keyOf, sortable } from '../overloads/comparison.ts';
 import { bindCount } from '../queries/limit.ts';
 import { bindSortKeys, orderText, type SortKey } from '../queries/order.ts';
-import { type Scope, temporarily } from '../scope.ts';
+import { raisingByCast } from '../raise.ts';
+import { entryAliases, type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
-import { isUnknown, sqlList } from '../typed.ts';
-import { bindAll, bindExpression } from './expression.ts';
+import { isUnknown } from '../typed.ts';
+import { bindExpression } from './expression.ts';
 
 /** The bits of `frameOptions`. Each bit for an end is twice that for the start. */
 const FRAME = {
@@ -90,12 +93,37 @@ function frameText(window: WindowDef, keys: readonly SortKey[], scope: Scope): s
   return ` ${mode} BETWEEN ${bounds}${EXCLUSIONS.find(([bit]) => options & bit)?.[1] ?? ''}`;
 }
 
+/** DuckDB refuses a volatile key, so that is drawn in a subquery, or for each group by an aggregate. */
+function bindWindowKey(node: Node | undefined, scope: Scope): Typed {
+  const { aggregates, drawnKeys, depth } = scope;
+  const value = raisingByCast(true, () => bindExpression(node, scope));
+  // DuckDB's own check for a second row is volatile, which shows in a subquery's subquery.
+  const isVolatile = value.volatility === 'volatile' || (value.hasSubquery && findAll('SubLink', node).length > 1);
+  if (!isVolatile || scope.groupKeys.has(value.sql)) return value;
+  const { type, storage, location } = value;
+  if (scope.aggregates > aggregates) return value;
+  const { sql } = settle(value);
+  if (scope.groupKeys.size > 0) return { sql: `first(${sql})`, type, storage, location };
+  if (!drawnKeys.includes(sql)) drawnKeys.push(sql);
+  return { sql: `w${depth}_${drawnKeys.indexOf(sql)}`, type, storage, location };
+}
+
+/** The rows of `source`, a FROM and WHERE clause, with the drawn keys. Each entry stays a STRUCT under its alias. */
+export function withDrawnKeys(source: string, scope: Scope): string {
+  if (scope.drawnKeys.length === 0) return source;
+  const keys = scope.drawnKeys.map((sql, index) => `${sql} AS w${scope.depth}_${index}`);
+  return ` FROM (SELECT ${[...entryAliases(scope), ...keys].join(', ')}${source})`;
+}
+
 export function bindWindow(over: WindowDef, scope: Scope): string {
   const window = over.name ? windowNamed(over.name, scope.windows, over.location) : inherit(over, scope.windows);
-  return temporarily(scope, { clause: 'window definitions' }, () => {
-    const partition = bindAll(window.partitionClause, scope).map((value) => sortable(value, 'equality'));
-    const keys = bindSortKeys(window.orderClause, scope);
-    const partitionBy = partition.length > 0 ? `PARTITION BY ${sqlList(partition)}` : '';
+  return temporarily(scope, { clause: 'window definitions', exits: [] }, () => {
+    const bindKey = (node: Node | undefined): Typed => bindWindowKey(node, scope);
+    const partition = (window.partitionClause ?? []).map((node) =>
+      keyOf(sortable(bindKey(node), 'equality'), 'equality'),
+    );
+    const keys = bindSortKeys(window.orderClause, scope, bindKey);
+    const partitionBy = partition.length > 0 ? `PARTITION BY ${partition.join(', ')}` : '';
     const orderBy = keys.length > 0 ? ` ORDER BY ${orderText(keys)}` : '';
     return (partitionBy + orderBy + frameText(window, keys, scope)).trim();
   });

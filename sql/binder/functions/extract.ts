@@ -9,7 +9,7 @@ import { raiseText } from '../raise.ts';
 import { type Body, fn, type Operand, SAFE, type Sql, typed } from './define.ts';
 import { DAY_MICROS, microsOf } from './intervals.ts';
 import { approximate, double, exact } from './rounding.ts';
-import { clockOf, offsetAt } from './time-zone.ts';
+import { clockOf, offsetAt, withinTimestamps } from './time-zone.ts';
 import { type ByUnit, chooseUnit, type Unit, unitOf } from './units.ts';
 
 const SOURCES = ['date', 'timestamp', 'timestamptz', 'time', 'timetz', 'interval'] as const;
@@ -138,7 +138,7 @@ function asDouble(name: Operand, value: Operand, session: SessionValues): string
       const scale = scaleOf(key as Unit, value);
       const finite = floatField(key as Unit, value, field(), scale);
       if (!mayBeInfinite(key as Unit, value)) return finite;
-      return `coalesce(${finite}, ${double(`CAST(${value} AS VARCHAR)`)})`;
+      return `coalesce(${finite}, TRY_CAST(CAST(${value} AS VARCHAR) AS DOUBLE))`;
     };
     return [key, choice];
   });
@@ -169,7 +169,10 @@ const extract: Body = ([name, value], { session }) => {
 const datePart: Body = ([name, value], { session }) => {
   const asDate =
     value.type.oid === OID.date && unitOf(name) !== undefined && calendarFields(value)[unitOf(name) as Unit];
-  const source = value.type.oid === OID.date && !asDate ? typed(`CAST(${value} AS TIMESTAMP)`, 'timestamp') : value;
+  const source =
+    value.type.oid === OID.date && !asDate
+      ? typed(`CAST(${withinTimestamps(value)} AS TIMESTAMP)`, 'timestamp')
+      : value;
   return asDouble(name, source, session);
 };
 

@@ -98,7 +98,7 @@ function layOut(pattern: NumberPattern, { negative, whole, fraction }: Parts): s
       }
       case '.': {
         [position, inFraction] = [0, true];
-        const dropped = !fill ? `${fraction} = '' AND ${whole}[1] <> '#'` : `${whole} = 'NaN'`;
+        const dropped = !fill || pattern.after === 0 ? `${fraction} = '' AND ${whole}[1] <> '#'` : `${whole} = 'NaN'`;
         return `CASE WHEN ${whole} = '' THEN ${opening} END, CASE WHEN NOT (${dropped}) THEN '.' END`;
       }
       case ',':

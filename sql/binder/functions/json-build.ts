@@ -67,7 +67,9 @@ function jsonOf(value: Typed, type: JsonType): string {
   }
 }
 
-function objectOfFields(fields: Field[], type: JsonType): string {
+function objectOfFields(given: Field[], type: JsonType): string {
+  // Of several fields with one name, jsonb keeps the last.
+  const fields = type === 'jsonb' ? [...new Map(given.map((field) => [field.name, field])).values()] : given;
   if (type === 'jsonb')
     fields.sort((a, b) => Buffer.byteLength(a.name) - Buffer.byteLength(b.name) || (a.name < b.name ? -1 : 1));
   const pairs = fields.map(

@@ -2,6 +2,7 @@
 
 import { quoteText } from '../../quote.ts';
 import { OID } from '../../types.ts';
+import { JSONB_FIELD } from '../casts/record.ts';
 import { bind, filterList, lambda, mapList } from '../once.ts';
 import type { Overload, Overloads, ParameterType } from '../overload.ts';
 import { raiseText } from '../raise.ts';
@@ -156,7 +157,7 @@ function functionsFor(type: JsonType): Overloads {
       fn([type], 'text', ([json]) => mapList(elementsOf(json), (item) => unquoted(item)), SET),
     ],
     [`${type}_object_keys`]: [fn([type], 'text', ([json]) => mapList(membersOf(json), (m) => `${m}['key']`), SET)],
-    [`${type}_each`]: each(type, 'JSON', (value) => value),
+    [`${type}_each`]: each(type, type === 'jsonb' ? JSONB_FIELD : 'JSON', (value) => value),
     [`${type}_each_text`]: each(type, 'VARCHAR', unquoted),
   };
 }

@@ -2,6 +2,7 @@
 
 import { NET_FUNCTION, netSql } from '../../noise.ts';
 import { formula } from '../numeric/formula.ts';
+import { settling } from '../numeric/settle.ts';
 import { once } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { ARITHMETIC } from '../overloads/arithmetic.ts';
@@ -36,10 +37,11 @@ function float(compute: Compute): Overload {
 /** `digits` is the same function on the formulas of numerics. */
 function numeric(compute: Compute, digits: Compute): Overload {
   const args = Array(compute.length).fill('numeric');
-  return withDigits(
+  const overload = withDigits(
     fn(args, 'numeric', (values) => approximate(compute(...values.map(double)))),
     digits,
   );
+  return { ...overload, emit: (values, context) => settling(overload.emit(values, context) as Typed) };
 }
 
 function both(compute: Compute, digits: Compute): Overload[] {

@@ -61,13 +61,42 @@ const STRPTIME: Record<string, string> = {
   YYYY: '%Y', MM: '%m', MON: '%b', MONTH: '%B', DD: '%d', IYYY: '%G', IW: '%V',
   HH24: '%H', MI: '%M', SS: '%S', MS: '%g', US: '%f',
 };
+/** Each one more multiplies the size of the pattern. */
+const MAX_SPARE_SPACES = 3;
 const ISO_FIELD = /^I/;
 const GREGORIAN_FIELD = /^(Y|MM|MON|RM|DD|D$|W)/i;
 
-function literalPattern({ text, quoted }: Literal, next: Node | undefined, fixed: boolean): string {
-  if (fixed || quoted || /[\p{L}\p{N}]/u.test(text)) return '.?'.repeat([...text].length);
-  const separator = next?.key === 'TZH' ? '[^\\PP+-]' : '[[:punct:]]';
-  return `\\s*${separator}?\\s*`;
+/**
+ * What a template's characters between two fields take of the text. A separator takes one separator, if it is there,
+ * and any other character takes one character, unless one of the `spare` spaces before them stands for it.
+ */
+function literalPattern(characters: readonly Literal[], spare: number, separator: string): string {
+  if (characters.length === 0) return '';
+  const [first, ...rest] = characters;
+  const after = (left: number): string => literalPattern(rest, left, separator);
+  if (!isSeparator(first)) return spare > 0 ? after(spare - 1) : `.?${after(0)}`;
+  if (spare === 0 || rest.every(isSeparator)) return `${separator}?${after(0)}`;
+  return `(?:${separator}${after(spare)}|${after(spare - 1)})`;
+}
+
+function isSeparator({ text, quoted }: Literal): boolean {
+  return !quoted && /[\s!-/:-@[-`{-~]/.test(text);
+}
+
+/** All that stands before `nodes[end]`, back to the field before it. */
+function gapPattern(nodes: readonly Node[], end: number): string {
+  const start = nodes.findLastIndex((node, i) => i < end && node.key !== undefined) + 1;
+  const characters = (nodes.slice(start, end) as Literal[]).flatMap(({ text, quoted }) =>
+    [...text].map((character) => ({ text: character, quoted })),
+  );
+  if (nodes[0].key === 'FX') return '.?'.repeat(characters.length);
+  // The sign of an offset is not a separator.
+  const separator = nodes[end].key === 'TZH' ? '[^[:alnum:][:^ascii:]+-]' : '[[:punct:]\\s]';
+  const most = characters.every(isSeparator) ? 0 : Math.min(characters.length, MAX_SPARE_SPACES);
+  const choices = Array.from({ length: most + 1 }, (_, i) => most - i).map(
+    (spare) => `\\s{${spare},}${literalPattern(characters, spare, separator)}`,
+  );
+  return `(?:${choices.join('|')})`;
 }
 
 function valuePattern(field: DateField, next: Node | undefined): string {
@@ -163,13 +192,10 @@ function parse(text: Operand, nodes: Node[], finish: (clock: string, offset?: st
     fail('invalid_datetime_format', 'invalid combination of date conventions');
   if (fields.length === 0) return strict([text], finish("TIMESTAMP '0001-01-01 (BC) 00:00:00'"));
   const patterns = fields.map((field) => valuePattern(field, nodes[nodes.indexOf(field) + 1]));
-  const fixed = nodes[0].key === 'FX';
   // A group takes the rest of the text if its field is not there, so the match never fails and never backtracks.
-  const source = nodes.map((node, i) => {
-    if (node.key === undefined) return literalPattern(node, nodes[i + 1], fixed);
-    if (node.key === 'FX') return '';
-    return `\\s*(${patterns[fields.indexOf(node)]}|.*)${node.ordinal ? '.?.?' : ''}${fixed ? '' : '\\s*'}`;
-  });
+  const source = fields.map(
+    (field, i) => `${gapPattern(nodes, nodes.indexOf(field))}\\s*(${patterns[i]}|.*)${field.ordinal ? '.?.?' : ''}`,
+  );
   const names = fields.map((_, i) => `'f${i}'`);
   const match = `regexp_extract(${text}, ${quoteText(`(?s)^${source.join('')}`)}, [${names}])`;
   const value = bind({ match }, ({ match: groups }) => {

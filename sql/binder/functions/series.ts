@@ -6,6 +6,7 @@ import type { Overload, Overloads, ParameterType, Typed } from '../overload.ts';
 import { raiseText } from '../raise.ts';
 import { MAX_WIDTH } from '../storage.ts';
 import { type Body, fn, Operand, raiseIf, SET, type Sql } from './define.ts';
+import { microsOf, monthsOf } from './intervals.ts';
 import { approximate, double, exact } from './rounding.ts';
 import { fromUtcClock, inUtc, utcClock } from './time-zone.ts';
 
@@ -18,8 +19,16 @@ function nonZero(step: Sql, zero = '0'): string {
 const integers = ([start, stop, step]: Operand[]): string =>
   `generate_series(${start}, ${stop}, ${step ? nonZero(step) : 1})`;
 
-const timestamps = ([start, stop, step]: Sql[]): string =>
-  `generate_series(${start}, ${stop}, ${nonZero(step, "INTERVAL '0 seconds'")})`;
+function timestamps([start, stop, step]: Sql[]): string {
+  const parts = `${monthsOf(step)}, day(${step}), ${microsOf(step)}`;
+  const checked = raiseIf(
+    `least(${parts}) < 0 AND greatest(${parts}) > 0`,
+    'feature_not_supported',
+    'generate_series with a step of mixed signs is not supported',
+    nonZero(step, "INTERVAL '0 seconds'"),
+  );
+  return `generate_series(${start}, ${stop}, ${checked})`;
+}
 
 const instants: Body = ([start, stop, step], { session }) =>
   inUtc(session)
@@ -36,7 +45,7 @@ const numerics: Body = ([start, stop, step = exact('1', 1, 0)]) => {
   return { ...value(''), sql: list };
 };
 
-/** DuckDB's table function takes no column or subquery, so only constants stream. */
+/** For columns DuckDB's table function would mix the series of different rows, so only constants stream. */
 function streaming(args: ParameterType[], call: (args: Operand[]) => string): Overload {
   function table(values: readonly Typed[]): string | undefined {
     if (values.some((value) => value.readsColumn)) return undefined;

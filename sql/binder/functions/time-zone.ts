@@ -3,10 +3,11 @@ import { fail } from '../../errors.ts';
 import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import { OID } from '../../types.ts';
-import { isZoneName, ZONE_HOURS } from '../input/zones.ts';
+import { isZoneName, SHORT_NAMES, ZONE_HOURS, ZONE_PLACES } from '../input/zones.ts';
 import { once } from '../once.ts';
 import type { Overloads } from '../overload.ts';
-import { type Body, fn, type Operand, raiseIf, type Sql } from './define.ts';
+import { raise } from '../raise.ts';
+import { type Body, fn, type Operand, raiseIf, type Sql, typed } from './define.ts';
 
 /** As in POSIX, `UTC+3` and `+03:00` lie west of Greenwich. */
 const POSIX_OFFSET = '^(?:[A-Za-z]*|<[^>]*>)([+-]?)(\\d{1,2})(?::(\\d{1,2}))?$';
@@ -34,6 +35,14 @@ export function fromUtcClock(clock: Sql): string {
   );
 }
 
+/** A date beyond the range of timestamps as an infinite one. A table's statistics usually remove the test. */
+export function withinTimestamps(date: Sql): string {
+  return once([date], (x) => {
+    const late = `WHEN ${x} > DATE '294246-12-31' THEN DATE 'infinity'`;
+    return `CASE ${late} WHEN ${x} < DATE '280000-01-01 (BC)' THEN DATE '-infinity' ELSE ${x} END`;
+  });
+}
+
 /** A timestamptz as a timestamp in the session's zone. */
 export function toLocal(instant: Sql, session: SessionValues): string {
   return inUtc(session) ? utcClock(instant) : `CAST(${instant} AS TIMESTAMP)`;
@@ -59,7 +68,8 @@ function fixedOffset(zone: string): number | undefined {
   if (hours !== undefined) return hours * 3600;
   const posix = new RegExp(POSIX_OFFSET).exec(zone);
   if (posix) return (posix[1] === '-' ? 1 : -1) * (Number(posix[2]) * 3600 + Number(posix[3] ?? 0) * 60);
-  if (!isZoneName(zone)) fail('invalid_parameter_value', `time zone "${zone}" not recognized`);
+  if (!ZONE_PLACES.has(zone.toLowerCase()) && !isZoneName(zone))
+    fail('invalid_parameter_value', `time zone "${zone}" not recognized`);
   return undefined;
 }
 
@@ -73,32 +83,47 @@ function fixedOffsetSql(zone: Operand): string {
   return `coalesce(${abbreviated}, (${size}) * CASE ${part(1)} WHEN '-' THEN 1 ELSE -1 END)`;
 }
 
-function convert(zone: Operand, value: Sql, shifted: (offset: string) => string): string {
+/** The name by which DuckDB knows a zone that is no fixed offset. */
+function placeOf(zone: Operand): string {
+  if (zone.text !== undefined) return quoteText(ZONE_PLACES.get(zone.text.toLowerCase()) ?? zone.text);
+  const [names, places] = [ZONE_PLACES.keys(), ZONE_PLACES.values()].map((texts) => [...texts].map(quoteText));
+  const unknown = raise('invalid_parameter_value', `'time zone "' || ${zone} || '" not recognized'`);
+  const isForeign = `length(${zone}) <= 3 AND lower(${zone}) NOT IN (${[...names, ...SHORT_NAMES.map(quoteText)]})`;
+  return `CASE WHEN ${isForeign} THEN ${unknown} ELSE coalesce([${places}][list_position([${names}], lower(${zone}))], ${zone}) END`;
+}
+
+function convert(zone: Operand, value: Sql, shifted: (offset: string, value: Sql) => string): string {
   if (zone.type.oid === OID.interval) {
     const calendar = `year(${zone}) <> 0 OR month(${zone}) <> 0 OR day(${zone}) <> 0`;
     return raiseIf(
       calendar,
       'invalid_parameter_value',
       'interval time zone must not include months or days',
-      shifted(zone.sql),
+      shifted(zone.sql, value),
     );
   }
-  const named = `timezone(${zone}, ${value})`;
-  if (zone.text === undefined) return `coalesce(${shifted(`to_seconds(${fixedOffsetSql(zone)})`)}, ${named})`;
+  if (zone.text === undefined) {
+    return once([fixedOffsetSql(zone), zone, value], (offset, name, time) => {
+      const inPlace = `timezone(${placeOf(typed(name, 'text'))}, ${time})`;
+      return `CASE WHEN ${offset} IS NULL THEN ${inPlace} ELSE ${shifted(`to_seconds(${offset})`, time)} END`;
+    });
+  }
   const offset = fixedOffset(zone.text);
-  return offset === undefined ? named : shifted(`to_seconds(${offset})`);
+  return offset === undefined ? `timezone(${placeOf(zone)}, ${value})` : shifted(`to_seconds(${offset})`, value);
 }
 
 /** A timestamptz as a timestamp in `zone`. */
 export function clockIn(zone: Operand, instant: Sql): string {
-  return convert(zone, instant, (offset) => `(${utcClock(instant)} + ${offset})`);
+  return convert(zone, instant, (offset, x) => `(${utcClock(x)} + ${offset})`);
 }
 
 /** A timestamp in `zone` as a timestamptz. */
 export function instantIn(zone: Operand, clock: Sql): string {
-  return once([clock], (x) => convert(zone, x, (offset) => fromUtcClock(`(${x} - ${offset})`)));
+  return convert(zone, clock, (offset, x) => fromUtcClock(`(${x} - ${offset})`));
 }
 
+/** DuckDB shifts a time by an interval, and by a named zone's present offset. */
+const timeInZone: Body = ([zone, time]) => convert(zone, time, (offset, x) => `timezone(${offset}, ${x})`);
 const atZone: Body = ([zone, instant]) => clockIn(zone, instant);
 const fromZone: Body = ([zone, clock]) => instantIn(zone, clock);
 
@@ -107,9 +132,8 @@ export const TIME_ZONE_FUNCTIONS: Overloads = {
     ...(['text', 'interval'] as const).flatMap((zone) => [
       fn([zone, 'timestamptz'], 'timestamp', atZone),
       fn([zone, 'timestamp'], 'timestamptz', fromZone),
+      fn([zone, 'timetz'], 'timetz', timeInZone),
     ]),
-    fn(['text', 'timetz'], 'timetz', ([zone, time]) => `timezone(${zone}, ${time})`),
-    fn(['interval', 'timetz'], 'timetz', ([zone, time]) => `timezone(${zone}, ${time})`),
     fn(['timestamptz'], 'timestamp', ([instant], { session }) => toLocal(instant, session)),
     fn(['timestamp'], 'timestamptz', ([clock], { session }) => toInstant(clock, session)),
   ],

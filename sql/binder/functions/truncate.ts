@@ -5,7 +5,16 @@ import type { Overloads } from '../overload.ts';
 import { raiseText } from '../raise.ts';
 import { type Body, CHECKS, fn, type Operand, SAFE, type Sql } from './define.ts';
 import { DAY_MICROS, intervalOf, microsOf, monthsOf } from './intervals.ts';
-import { clockIn, fromUtcClock, instantIn, inUtc, toInstant, toLocal, utcClock } from './time-zone.ts';
+import {
+  clockIn,
+  fromUtcClock,
+  instantIn,
+  inUtc,
+  toInstant,
+  toLocal,
+  utcClock,
+  withinTimestamps,
+} from './time-zone.ts';
 import { type ByUnit, chooseUnit, type Unit } from './units.ts';
 
 const MICROS = { microsecond: 1, millisecond: 1e3, second: 1e6, minute: 6e7, hour: 3.6e9 };
@@ -51,8 +60,9 @@ const inGivenZone: Body = ([name, instant, zone]) =>
   );
 
 /** PostgreSQL casts a date to timestamptz first. Truncating the date itself gives the same with one conversion. */
-const ofDate: Body = ([name, date], { session }) =>
-  byUnit(name, date, (unit) => {
+const ofDate: Body = ([name, given], { session }) =>
+  byUnit(name, given, (unit) => {
+    const date = withinTimestamps(given);
     const clock = truncateClock(unit, date);
     if (!inUtc(session)) return toInstant(clock, session);
     return `coalesce(make_timestamptz(epoch_us(${clock})), CAST(${date} AS TIMESTAMPTZ))`;

@@ -1,10 +1,11 @@
 // The abbreviation of the session's zone, which DuckDB does not know, from the locale data that Node carries.
+import { offsetOfZone } from '../input/zones.ts';
 
 /** Each locale abbreviates the zones of its own region only. */
 const LOCALES = ['en-US', 'en-GB', 'en-AU', 'en-NZ', 'en-CA', 'en-IN', 'en-ZA', 'en-HK', 'ja-JP'];
 
-function nameIn(locale: string, timeZone: string, timeZoneName: 'short' | 'longOffset', date: Date): string {
-  const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName }).formatToParts(date);
+function nameIn(locale: string, timeZone: string, date: Date): string {
+  const parts = new Intl.DateTimeFormat(locale, { timeZone, timeZoneName: 'short' }).formatToParts(date);
   return parts.find((part) => part.type === 'timeZoneName')?.value ?? '';
 }
 
@@ -14,14 +15,8 @@ function lookUp(zone: string): ReadonlyMap<number, string> {
   const names = new Map<number, string>();
   for (const month of [0, 6]) {
     const date = new Date(Date.UTC(new Date().getUTCFullYear(), month, 15));
-    const name = LOCALES.map((locale) => nameIn(locale, zone, 'short', date)).find((text) => /^[A-Z]+$/.test(text));
-    const [, sign, hours, minutes] = /([+-])(\d+):(\d+)/.exec(nameIn('en-US', zone, 'longOffset', date)) ?? [
-      '',
-      '+',
-      0,
-      0,
-    ];
-    if (name) names.set((sign === '-' ? -60 : 60) * (Number(hours) * 60 + Number(minutes)), name);
+    const name = LOCALES.map((locale) => nameIn(locale, zone, date)).find((text) => /^[A-Z]+$/.test(text));
+    if (name) names.set(offsetOfZone(zone, date), name);
   }
   return names;
 }

@@ -1,13 +1,17 @@
 // 'Jan 5, 2024 3:04 PM EST' as timestamptz -> '2024-01-05 15:04:00-05:00'
 
 import { fail } from '../../errors.ts';
+import { quoteText } from '../../quote.ts';
 import type { SessionValues } from '../../schema.ts';
 import type { TypeName } from '../../types.ts';
 import { invalidInput } from './invalid.ts';
-import { isZoneName, ZONE_HOURS } from './zones.ts';
+import { isZoneName, offsetOfZone, ZONE_HOURS, ZONE_PLACES } from './zones.ts';
 
 const TEMPORAL = ['date', 'time', 'timetz', 'timestamp', 'timestamptz'] as const;
 type Temporal = (typeof TEMPORAL)[number];
+
+/** How 1/2/3 is read. */
+export type FieldOrder = 'mdy' | 'dmy' | 'ymd';
 
 interface Fields {
   /** The numbers of the date, in the order written. */
@@ -54,6 +58,7 @@ function readWord(word: string, fields: Fields): boolean {
   else if (word === 'allballs') fields.time = [0, 0, 0];
   else if (RELATIVE.has(word)) fields.relative = RELATIVE.get(word);
   else if (hours !== undefined) fields.offsetSeconds = hours * 3600;
+  else if (ZONE_PLACES.has(word)) fields.zone = ZONE_PLACES.get(word);
   else if (word.includes('/') || isZoneName(word)) fields.zone = word;
   else return ['t', 'at', 'on'].includes(word) || WEEKDAYS.some(abbreviates(word));
   return true;
@@ -99,13 +104,13 @@ function readFields(text: string, timeOnly: boolean): Fields | undefined {
 
 function yearMonthDay(
   { numbers, monthName, beforeChrist }: Fields,
-  dayFirst: boolean,
+  order: FieldOrder,
 ): [number, number, number] | undefined {
   if (numbers.length !== (monthName ? 2 : 3) || numbers.some((number) => number.includes('.'))) return undefined;
-  const yearFirst = numbers[0].length > 2;
+  const yearFirst = numbers[0].length > 2 || (order === 'ymd' && !(monthName && numbers[1].length > 2));
   const year = yearFirst ? numbers[0] : numbers[numbers.length - 1];
   const rest = (yearFirst ? numbers.slice(1) : numbers.slice(0, -1)).map(Number);
-  if (dayFirst && !yearFirst) rest.reverse();
+  if (order === 'dmy' && !yearFirst) rest.reverse();
   const century = year.length > 2 || beforeChrist ? 0 : Number(year) < 70 ? 2000 : 1900;
   return [century + Number(year), monthName ?? rest[0], rest[rest.length - 1]];
 }
@@ -132,8 +137,8 @@ function clockText({ time = [0, 0, 0], meridiem }: Fields): string | undefined {
   return `${pad(Math.floor(whole / 3600))}:${pad(Math.floor(whole / 60) % 60)}:${pad(whole % 60)}${fraction}`;
 }
 
-export function readsDayFirst(session: SessionValues | undefined): boolean {
-  return /dmy/i.test(session?.setting('DateStyle') ?? '');
+export function fieldOrderOf(session: SessionValues | undefined): FieldOrder {
+  return (/dmy|ymd/.exec(session?.setting('DateStyle')?.toLowerCase() ?? '')?.[0] ?? 'mdy') as FieldOrder;
 }
 
 export function isTemporal(name: TypeName): name is Temporal {
@@ -147,7 +152,11 @@ export function relativeTime(text: string, name: Temporal): string | undefined {
   if (lower === 'now') return name === 'time' ? 'CAST(now() AS TIMESTAMP)' : 'now()';
   const fields = readFields(lower, false);
   const clock = fields?.relative !== undefined && clockText(fields);
-  return clock ? `current_date + ${fields.relative} + TIME '${clock}'` : undefined;
+  if (!clock || (fields.zone && !isZoneName(fields.zone))) return undefined;
+  const local = `(current_date + ${fields.relative} + TIME '${clock}')`;
+  if (name !== 'timestamptz') return local;
+  if (fields.zone) return `timezone(${quoteText(fields.zone)}, ${local})`;
+  return fields.offsetSeconds === undefined ? local : `timezone('UTC', ${local} - to_seconds(${fields.offsetSeconds}))`;
 }
 
 /** SQL for the timestamptz of a `dateTimeText` that names its zone after a `|`. */
@@ -155,7 +164,7 @@ export function instantOf(text: string): string {
   return `timezone(split_part(${text}, '|', 2), CAST(split_part(${text}, '|', 1) AS TIMESTAMP))`;
 }
 
-export function dateTimeText(text: string, name: Temporal, location: number | undefined, dayFirst: boolean): string {
+export function dateTimeText(text: string, name: Temporal, location: number | undefined, order: FieldOrder): string {
   const invalid = (): never => invalidInput(name, text, location);
   const outOfRange = (): never =>
     fail('datetime_field_overflow', `date/time field value out of range: "${text}"`, location);
@@ -169,10 +178,11 @@ export function dateTimeText(text: string, name: Temporal, location: number | un
   if (Math.abs(offsetSeconds ?? 0) >= 16 * 3600)
     fail('invalid_time_zone_displacement_value', `time zone displacement out of range: "${text}"`, location);
   const clock = clockText(fields) ?? outOfRange();
-  const offset = offsetSeconds === undefined ? '' : offsetText(offsetSeconds);
+  const seconds = timeOnly && zone ? offsetOfZone(zone, new Date()) : offsetSeconds;
+  const offset = seconds === undefined ? '' : offsetText(seconds);
   if (timeOnly) return fields.time ? clock + (name === 'timetz' ? offset : '') : invalid();
 
-  const [year, month, day] = yearMonthDay(fields, dayFirst) ?? invalid();
+  const [year, month, day] = yearMonthDay(fields, order) ?? invalid();
   if (year < 1 || month < 1 || month > 12 || day < 1) outOfRange();
   if (day > daysInMonth(beforeChrist ? 1 - year : year, month)) outOfRange();
   const date = `${pad(year, 4)}-${pad(month)}-${pad(day)}${beforeChrist ? ' (BC)' : ''}`;

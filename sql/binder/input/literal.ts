@@ -8,7 +8,7 @@ import type { Typed } from '../overload.ts';
 import { storageOf } from '../storage.ts';
 import { nullOf, sqlList, withoutTypmod } from '../typed.ts';
 import { type ArrayText, parseArray } from './array.ts';
-import { instantOf, isTemporal, relativeTime } from './datetime.ts';
+import { type FieldOrder, instantOf, isTemporal, relativeTime } from './datetime.ts';
 import { numericLiteral } from './number.ts';
 import { plainText } from './plain-text.ts';
 
@@ -24,16 +24,16 @@ export const KEPT_AS_WRITTEN = new Set<TypeName>([
 ]);
 
 /** The value that PostgreSQL reads from `text`. Of the type's modifier, only an interval's has a say. */
-export function literal(text: string, type: PgType, location?: number, dayFirst = false): Typed {
+export function literal(text: string, type: PgType, location?: number, order: FieldOrder = 'mdy'): Typed {
   const element = elementOid(type.oid);
   if (element)
-    return { ...arrayLiteral(parseArray(text, location), element, location, dayFirst), constant: text, location };
+    return { ...arrayLiteral(parseArray(text, location), element, location, order), constant: text, location };
   const name = typeNameOf(type.oid) ?? 'text';
   if (name === 'numeric') return { ...numericLiteral(text, location), location };
   const storage = storageOf(type);
   const relative = isTemporal(name) && relativeTime(text, name);
   if (relative) note({ volatility: 'stable' });
-  const plain = relative ? text : plainText(text, name, { dayFirst, typmod: type.typmod, location });
+  const plain = relative ? text : plainText(text, name, { order, typmod: type.typmod, location });
   const sql = relative ? `CAST(${relative} AS ${storage})` : constantSql(plain, name, storage);
   return { sql, type: withoutTypmod(type), storage, constant: KEPT_AS_WRITTEN.has(name) ? text : plain, location };
 }
@@ -45,10 +45,10 @@ function constantSql(plain: string, name: TypeName, storage: string): string {
   return storage === 'VARCHAR' ? quoteText(plain) : `CAST(${quoteText(plain)} AS ${storage})`;
 }
 
-function arrayLiteral(items: ArrayText, oid: number, location: number | undefined, dayFirst: boolean): Typed {
+function arrayLiteral(items: ArrayText, oid: number, location: number | undefined, order: FieldOrder): Typed {
   const type = { oid, typmod: -1 };
   const texts = (items as unknown[]).flat(Number.POSITIVE_INFINITY) as (string | null)[];
-  const read = texts.map((text) => (text === null ? nullOf(type) : literal(text, type, location, dayFirst)));
+  const read = texts.map((text) => (text === null ? nullOf(type) : literal(text, type, location, order)));
   const leaves = oid === OID.numeric ? alignNumerics(read).map(asElement) : read;
   let next = 0;
   const build = (list: ArrayText): Pick<Typed, 'sql' | 'storage'> => {

@@ -2,15 +2,14 @@
 
 import { fail, unsupported } from '../../errors.ts';
 import type { TypeName } from '../../types.ts';
-import { dateTimeText } from './datetime.ts';
+import { dateTimeText, type FieldOrder } from './datetime.ts';
 import { intervalText } from './interval.ts';
 import { invalidInput } from './invalid.ts';
 import { jsonText } from './json.ts';
 import { floatText, integerText, numericLiteral } from './number.ts';
 
 export interface InputOptions {
-  /** Whether 1/2/2024 is in February. */
-  readonly dayFirst?: boolean;
+  readonly order?: FieldOrder;
   /** Only an interval's has a say. */
   readonly typmod?: number;
   readonly location?: number;
@@ -21,7 +20,7 @@ const UUID = /^(\{([\da-f]{4}-?){7}[\da-f]{4}\}|([\da-f]{4}-?){7}[\da-f]{4})$/i;
 export function plainText(
   text: string,
   name: TypeName,
-  { dayFirst = false, typmod = -1, location }: InputOptions,
+  { order = 'mdy', typmod = -1, location }: InputOptions,
 ): string {
   switch (name) {
     case 'bool':
@@ -41,7 +40,7 @@ export function plainText(
     case 'timetz':
     case 'timestamp':
     case 'timestamptz':
-      return dateTimeText(text, name, location, dayFirst);
+      return dateTimeText(text, name, location, order);
     case 'interval':
       return intervalText(text, typmod, location);
     case 'json':

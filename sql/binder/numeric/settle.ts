@@ -11,6 +11,11 @@ export function settledText(sql: string, magnitudes: readonly string[]): string 
   return `round(${sql}, 14 - CAST(floor(log10(${largest})) AS INTEGER))`;
 }
 
+/** A DOUBLE whose last bits are in doubt. */
+export function settling(value: Typed): Typed {
+  return { ...value, settled: settledText(value.sql, [value.sql]) };
+}
+
 export function settle(value: Typed): Typed {
   return value.settled ? { ...value, sql: value.settled, settled: undefined } : value;
 }

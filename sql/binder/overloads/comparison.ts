@@ -4,7 +4,8 @@ import { fail } from '../../errors.ts';
 import { elementOid, OID } from '../../types.ts';
 import { coerce, known } from '../casts/cast.ts';
 import { canCast, isInteger, isString, widerType } from '../casts/rules.ts';
-import { inUtc } from '../functions/time-zone.ts';
+import { jsonbEqualityKey, jsonbOrderKey } from '../functions/jsonb-order.ts';
+import { inUtc, toInstant, withinTimestamps } from '../functions/time-zone.ts';
 import { comparisonOf } from '../logic.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
@@ -40,13 +41,34 @@ export function comparedAs(values: readonly Typed[]): number | undefined {
   return widest === OID.float4 ? OID.float8 : widest;
 }
 
+/** What stands for a value where it is compared or sorted. Only jsonb has another form for that. */
+export function keyOf({ sql, type }: Typed, purpose: 'ordering' | 'equality'): string {
+  if (type.oid !== OID.jsonb) return sql;
+  return purpose === 'ordering' ? jsonbOrderKey(sql) : jsonbEqualityKey(sql);
+}
+
+/**
+ * A date beyond the last timestamp can still be compared with one. Against a finite constant, DuckDB compares dates in
+ * place of the cast, which must then stay plain.
+ */
+function dateAsTime(date: Typed, oid: number, values: readonly Typed[], symbol: string): string {
+  const isFixed = (other: Typed): boolean =>
+    other === date || (!other.readsColumn && other.volatility !== 'volatile' && !/inf/i.test(other.constant ?? ''));
+  const isPlain = oid === OID.timestamp && values.every(isFixed) && (values.length === 2 || symbol !== '=');
+  const clock = `CAST(${isPlain ? date.sql : withinTimestamps(date.sql)} AS TIMESTAMP)`;
+  if (oid === OID.timestamp) return clock;
+  return date.session ? toInstant(clock, date.session) : `CAST(${clock} AS TIMESTAMPTZ)`;
+}
+
 /** The SQL of values in a form that DuckDB compares as PostgreSQL does; undefined if they cannot be compared. */
-export function comparable(values: readonly Typed[]): string[] | undefined {
+export function comparable(values: readonly Typed[], symbol = '='): string[] | undefined {
   const oid = comparedAs(values);
   if (!oid || (oid === OID.json && values.some((value) => value.storage === 'JSON'))) return undefined;
   return values.map((value) => {
     if (isInteger(value.type.oid) && (isInteger(oid) || oid === OID.numeric)) return value.sql;
+    if (value.type.oid === OID.date && oid !== OID.date) return dateAsTime(value, oid, values, symbol);
     const converted = coerce(oid === OID.numeric ? settle(value) : value, { oid, typmod: -1 });
+    if (oid === OID.jsonb) return keyOf(converted, symbol === '=' || symbol === '<>' ? 'equality' : 'ordering');
     if (oid === OID.bpchar) return `rtrim(${converted.sql}, ' ')`;
     return oid === OID.text ? stored(converted, 'VARCHAR') : converted.sql;
   });
@@ -54,7 +76,7 @@ export function comparable(values: readonly Typed[]): string[] | undefined {
 
 /** `spelling` is DuckDB's operator, where that is not the one that errors name. */
 export function compare(symbol: string, left: Typed, right: Typed, location?: number, spelling = symbol): Typed {
-  const [a, b] = comparable([left, right]) ?? noOperator(symbol, [left, right], location);
+  const [a, b] = comparable([left, right], symbol) ?? noOperator(symbol, [left, right], location);
   return comparisonOf(`(${a} ${spelling} ${b})`, spelling, [left, right], [a, b], comparedAs([left, right]));
 }
 

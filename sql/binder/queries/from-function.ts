@@ -5,7 +5,7 @@ import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
 import { as, names } from '../../ast.ts';
 import { unsupported } from '../../errors.ts';
 import { quoteName } from '../../quote.ts';
-import { OID, pgType } from '../../types.ts';
+import { OID } from '../../types.ts';
 import { known } from '../casts/cast.ts';
 import { type Field, fieldsOf } from '../casts/record.ts';
 import { columnName } from '../column-name.ts';
@@ -17,6 +17,7 @@ import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { typed } from '../typed.ts';
+import { type Elements, noteExpansion } from './element-order.ts';
 import { aliased, type FromItem } from './from.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 
@@ -66,7 +67,12 @@ function bindTableFunction(call: FuncCall, ordinality: boolean, scope: Scope): Q
   return { sql: `SELECT ${selectList(columns.map((column) => column.value))} FROM ${from}`, columns };
 }
 
-function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Query {
+interface Rows extends Query {
+  /** Set where the rows are the elements of lists. */
+  readonly elements?: Pick<Elements, 'lists' | 'columnsOf'>;
+}
+
+function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope): Rows {
   const results = calls.map((call): Called => {
     if (!('FuncCall' in call)) return { value: bindExpression(call, scope), set: false };
     const [called, facts] = collect(() => bindFunction(call.FuncCall, scope));
@@ -74,39 +80,57 @@ function bindRowsFrom(node: RangeFunction, calls: readonly Node[], scope: Scope)
     scope.statement.context.bindings?.values.set(call, { ...called.value, ...facts });
     return called;
   });
+  const columnsOf = (elements: readonly string[], position: string): Field[] => {
+    const fields = results.flatMap(({ value: { type, storage } }, index): Field[] => {
+      const value = { sql: elements[index], type, storage };
+      const own = columnName(calls[index]);
+      const name = VALUE_FUNCTIONS.test(own) ? 'value' : (calls.length === 1 && node.alias?.aliasname) || own;
+      return (type.oid === OID.record && fieldsOf(value)) || [{ name, value }];
+    });
+    return node.ordinality ? [...fields, { name: 'ordinality', value: typed(position, 'int8') }] : fields;
+  };
   const lists = results.map(({ value, set }) => (set ? value.sql : `[${value.sql}]`));
-  const columns = results.flatMap(({ value: { type, storage } }, index): Field[] => {
-    const value = { sql: `unnest(${lists[index]})`, type, storage };
-    const own = columnName(calls[index]);
-    const name = VALUE_FUNCTIONS.test(own) ? 'value' : (calls.length === 1 && node.alias?.aliasname) || own;
-    const fields = (type.oid === OID.record && fieldsOf(value)) || [{ name, value }];
-    // json and jsonb are stored alike, so a record does not say which it holds.
-    const asJsonb = (field: Field): Field => ({ name: field.name, value: { ...field.value, type: pgType('jsonb') } });
-    return fields.map((field) => (own === 'jsonb_each' && field.value.type.oid === OID.json ? asJsonb(field) : field));
-  });
-  if (node.ordinality) {
-    const longest = `greatest(${lists.map((list) => `len(${list})`).join(', ')})`;
-    columns.push({ name: 'ordinality', value: typed(`unnest(generate_series(1, ${longest}))`, 'int8') });
-  }
+  const longest = `greatest(${lists.map((list) => `len(${list})`).join(', ')})`;
+  const columns = columnsOf(
+    lists.map((list) => `unnest(${list})`),
+    `unnest(generate_series(1, ${longest}))`,
+  );
   const [{ table, value }] = results;
   if (table && columns.length === 1) return { sql: `SELECT CAST(#1 AS ${value.storage}) AS c1 FROM ${table}`, columns };
-  return { sql: `SELECT ${selectList(columns.map((column) => column.value))}`, columns };
+  const sqlOf = (elements: readonly string[], position: string): string[] =>
+    columnsOf(elements, position).map((column) => column.value.sql);
+  return {
+    sql: `SELECT ${selectList(columns.map((column) => column.value))}`,
+    columns,
+    elements: { lists, columnsOf: sqlOf },
+  };
 }
 
 export function bindFromFunction(node: RangeFunction, scope: Scope): FromItem {
   const calls = callsOf(node);
   const call = calls.length === 1 ? as('FuncCall', calls[0]) : undefined;
-  const query = temporarily(scope, { clause: 'functions in FROM' }, () =>
+  const usesBefore = scope.uses.length;
+  const query: Rows = temporarily(scope, { clause: 'functions in FROM' }, () =>
     call && TABLE_FUNCTIONS.has(calledName(call))
       ? bindTableFunction(call, node.ordinality === true, scope)
       : bindRowsFrom(node, calls, scope),
   );
   const alias = newAlias(scope);
-  const { sql, items } = aliased(
-    `(${query.sql}) AS ${alias}`,
-    outputsOf(query, alias),
-    node.alias,
-    columnName(calls[0]),
+  const read = new Set(scope.uses.slice(usesBefore).map((use) => use.value));
+  const isElement = read.size > 0;
+  const readsOneColumn = read.size === 1 && [...read][0].origin !== undefined;
+  const columns = outputsOf(query, alias).map(({ name, value }) => ({ name, value: { ...value, isElement } }));
+  const holders = scope.items.filter((item) => item.name && item.columns.some(({ value }) => read.has(value)));
+  noteExpansion(
+    columns,
+    holders.flatMap((item) => item.columns),
+    scope,
   );
-  return { sql, items: [{ ...items[0], scalar: query.columns.length === 1 }] };
+  const { sql, items } = aliased(`(${query.sql}) AS ${alias}`, columns, node.alias, columnName(calls[0]));
+  return {
+    sql,
+    items: [{ ...items[0], scalar: columns.length === 1 }],
+    elements: isElement && query.elements ? { ...query.elements, alias, readsOneColumn } : undefined,
+    lateralAlias: alias,
+  };
 }

@@ -1,4 +1,5 @@
 // FROM sales s, (SELECT …) q -> FROM "public"."sales" AS t0_1, (SELECT …) AS t0_2
+
 import type { Alias, Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
 import { type AnyNode, as, kindOf, locationOf, names, type RawRelation } from '../../ast.ts';
 import { fail, unsupported } from '../../errors.ts';
@@ -10,8 +11,9 @@ import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { collect, note } from '../facts.ts';
 import { isTrimmed, scaleOf } from '../numeric/display.ts';
-import { descend, lastAlias, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
+import { descend, levels, newAlias, type RangeItem, readOuter, type Scope, temporarily } from '../scope.ts';
 import { bindCompare } from './compare.ts';
+import { crossJoined, type Elements, noteExpansion } from './element-order.ts';
 import { bindFromFunction } from './from-function.ts';
 import { bindJoin } from './join.ts';
 import { jsonRecords } from './json-records.ts';
@@ -20,8 +22,10 @@ import { bindQuery } from './select.ts';
 
 export interface FromItem {
   readonly sql: string;
-  /** What DuckDB calls it, unless it is a join. */
-  readonly alias?: string;
+  /** For set-returning calls on the row to their left. */
+  readonly elements?: Elements;
+  /** For a function or a LATERAL subquery: what DuckDB calls it. */
+  readonly lateralAlias?: string;
   /** The last one has the columns that `*` stands for. */
   readonly items: readonly RangeItem[];
 }
@@ -37,10 +41,10 @@ export function checkDistinctNames(earlier: readonly RangeItem[], later: readonl
 /** Adds the entries of a FROM or USING list to `scope`, and gives the SQL of each. */
 export function bindFrom(nodes: readonly Node[] | undefined, scope: Scope): string[] {
   return (nodes ?? []).map((node) => {
-    const { sql, items } = temporarily(scope, { clause: 'FROM' }, () => bindSource(node, scope));
-    checkDistinctNames(scope.items, items);
-    scope.items = [...scope.items, ...items];
-    return sql;
+    const source = temporarily(scope, { clause: 'FROM' }, () => bindSource(node, scope));
+    checkDistinctNames(scope.items, source.items);
+    scope.items = [...scope.items, ...source.items];
+    return crossJoined(source).join(', ');
   });
 }
 
@@ -51,7 +55,7 @@ export function bindSource(node: AnyNode, scope: Scope): FromItem {
   const { bindings } = scope.statement.context;
   bindings?.addItem(node, source.items[source.items.length - 1].columns);
   bindings?.sources.set(node, { sql: source.sql, volatility: facts.volatility });
-  return 'JoinExpr' in node ? source : { ...source, alias: lastAlias(scope) };
+  return source;
 }
 
 function bindEntry(node: AnyNode, scope: Scope): FromItem {
@@ -129,7 +133,9 @@ function bindName(node: RangeVar, scope: Scope): FromItem {
       ?.commonTables.get(relname);
   if (common) {
     for (const [reference, level] of common.outerReferences) readOuter(reference, level, scope);
-    return aliased(`${common.sql} AS ${alias}`, common.columns(alias), node.alias, relname);
+    const columns = common.columns(alias);
+    noteExpansion(columns, [], scope);
+    return aliased(`${common.sql} AS ${alias}`, columns, node.alias, relname);
   }
   const relation = findRelation(node, scope);
   scope.statement.context.bindings?.relations.set(node, relation);
@@ -158,7 +164,10 @@ function bindSubselect({ subquery, lateral, alias: written }: RangeSubselect, sc
     bindQuery(as('SelectStmt', subquery) ?? {}, scope),
   );
   const alias = newAlias(scope);
-  return aliased(`${lateral ? 'LATERAL ' : ''}(${query.sql}) AS ${alias}`, outputsOf(query, alias), written);
+  const columns = outputsOf(query, alias);
+  noteExpansion(columns, [], scope);
+  const source = aliased(`${lateral ? 'LATERAL ' : ''}(${query.sql}) AS ${alias}`, columns, written);
+  return lateral ? { ...source, lateralAlias: alias } : source;
 }
 
 /** SYSTEM samples rows as BERNOULLI does: DuckDB's blocks are so large that small tables would give all or nothing. */

@@ -5,10 +5,10 @@ import { bareName } from '../../build.ts';
 import { fail } from '../../errors.ts';
 import { findColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
+import { constantKey } from '../expressions/grouped.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { type Scope, temporarily } from '../scope.ts';
-import { keyText } from './order.ts';
 import { bindReference, type Target } from './targets.ts';
 
 const MAX_SETS = 4096;
@@ -16,6 +16,9 @@ const MAX_CUBE = 12;
 
 /** Each grouping set, as the SQL of its keys. */
 export type GroupingSets = readonly (readonly string[])[];
+
+const shapeOf = (node: Node | undefined): string =>
+  JSON.stringify(node, (key, value) => (key === 'location' ? 0 : value));
 
 function product(factors: readonly GroupingSets[]): GroupingSets {
   return factors.reduce<GroupingSets>(
@@ -28,10 +31,15 @@ function product(factors: readonly GroupingSets[]): GroupingSets {
   );
 }
 
-/** Undefined without GROUP BY. Sets `scope.groupKeys`. */
-export function bindGroups(select: SelectStmt, targets: readonly Target[], scope: Scope): GroupingSets | undefined {
+/** Undefined without GROUP BY. Sets `scope.groupKeys`, and gives the select list as it is after grouping. */
+export function bindGroups(
+  select: SelectStmt,
+  targets: readonly Target[],
+  scope: Scope,
+): { sets: GroupingSets; targets: readonly Target[] } | undefined {
   if (!select.groupClause) return undefined;
   const keys = new Map<string, Typed>();
+  const constants = new Map<Target, Typed>();
 
   function keysOf(node: Node): string[] {
     const row = as('RowExpr', node);
@@ -41,7 +49,13 @@ export function bindGroups(select: SelectStmt, targets: readonly Target[], scope
     const isInput = name !== undefined && findColumn(name, scope, locationOf(node));
     const value = sortable(isInput ? bindExpression(node, scope) : bindReference(node, targets, scope), 'equality');
     keys.set(value.sql, value);
-    return [keyText(value)];
+    if (value.constant === undefined) return [value.sql];
+    const place = as('A_Const', node)?.ival?.ival;
+    const isMeant = (target: Target): boolean => (name ? target.name === name : shapeOf(target.node) === shapeOf(node));
+    const target = place ? targets[place - 1] : targets.find(isMeant);
+    const key = { sql: constantKey(value), type: value.type, storage: value.storage };
+    if (target) constants.set(target, key);
+    return [key.sql];
   }
 
   function setsOf(node: Node): GroupingSets {
@@ -57,7 +71,14 @@ export function bindGroups(select: SelectStmt, targets: readonly Target[], scope
 
   const sets = temporarily(scope, { clause: 'GROUP BY' }, () => product((select.groupClause ?? []).map(setsOf)));
   scope.groupKeys = keys;
-  return select.groupDistinct ? [...new Map(sets.map((set) => [JSON.stringify(set.toSorted()), set])).values()] : sets;
+  const asKey = (target: Target): Target => {
+    const key = sets.length > 1 && constants.get(target);
+    return key ? { ...target, bind: () => ({ ...target.bind(), ...key, constant: undefined }) } : target;
+  };
+  return {
+    sets: select.groupDistinct ? [...new Map(sets.map((set) => [JSON.stringify(set.toSorted()), set])).values()] : sets,
+    targets: targets.map(asKey),
+  };
 }
 
 /** `dependent` are the columns that every set determines. */

@@ -1,4 +1,5 @@
 // a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
+
 import type { JoinExpr, Node } from '@pgsql/types';
 import { findAll, names } from '../../ast.ts';
 import { fail } from '../../errors.ts';
@@ -6,8 +7,10 @@ import { unify } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, junction } from '../expressions/boolean.ts';
 import { coalesce } from '../expressions/conditional.ts';
+import type { Typed } from '../overload.ts';
 import { compare } from '../overloads/comparison.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
+import { crossJoined, entriesInOrder } from './element-order.ts';
 import { aliased, bindSource, checkDistinctNames, type FromItem } from './from.ts';
 
 const KEYWORDS: Record<string, string> = { JOIN_LEFT: 'LEFT JOIN', JOIN_RIGHT: 'RIGHT JOIN', JOIN_FULL: 'FULL JOIN' };
@@ -32,13 +35,25 @@ function sharedNames({ isNatural, usingClause }: JoinExpr, left: FromItem, right
   return shared;
 }
 
+function mergedColumn(pair: readonly Typed[], jointype: string): Typed {
+  if (jointype === 'JOIN_FULL') return { ...coalesce(pair, 'JOIN/USING'), merges: pair };
+  const side = Number(jointype === 'JOIN_RIGHT');
+  const value = unify(pair, 'JOIN/USING')[side];
+  return value.sql === pair[side].sql ? value : { ...value, merges: [pair[side]] };
+}
+
 function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: FromItem, condition: string): string {
-  if (jointype === 'JOIN_INNER' && condition === 'TRUE') return `CROSS JOIN ${right.sql}`;
-  // DuckDB refuses most subqueries in the condition of an outer join.
-  if (jointype === 'JOIN_LEFT' && right.alias && findAll('SubLink', quals).length > 0) {
-    return `LEFT JOIN LATERAL (SELECT * FROM ${right.sql} WHERE ${condition}) AS ${right.alias} ON TRUE`;
+  const crossing = (entries: readonly string[]): string => entries.map((entry) => `CROSS JOIN ${entry}`).join(' ');
+  const keyword = KEYWORDS[jointype] ?? 'JOIN';
+  const isLeft = jointype === 'JOIN_LEFT';
+  if (jointype === 'JOIN_INNER' && condition === 'TRUE') return crossing(crossJoined(right));
+  if (right.lateralAlias && (isLeft || jointype === 'JOIN_INNER')) {
+    // DuckDB takes no subquery in the condition of a lateral join, nor in a lambda.
+    if (findAll('SubLink', quals).length > 0)
+      return `${keyword} LATERAL (SELECT * FROM ${right.sql} WHERE ${condition}) AS ${right.lateralAlias} ON TRUE`;
+    if (right.elements) return crossing(entriesInOrder(right.elements, condition, isLeft));
   }
-  return `${KEYWORDS[jointype] ?? 'JOIN'} ${right.sql} ON ${condition}`;
+  return `${keyword} ${right.sql} ON ${condition}`;
 }
 
 export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
@@ -50,17 +65,13 @@ export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
 
   const shared = sharedNames(join, left, right);
   const pairs = shared.map((name) => [usingColumn(left, name, 'left').value, usingColumn(right, name, 'right').value]);
-  const merged = pairs.map((pair, index) => ({
-    name: shared[index],
-    value:
-      jointype === 'JOIN_FULL'
-        ? coalesce(pair, 'JOIN/USING')
-        : unify(pair, 'JOIN/USING')[Number(jointype === 'JOIN_RIGHT')],
-  }));
+  const merged = pairs.map((pair, index) => ({ name: shared[index], value: mergedColumn(pair, jointype) }));
   const using = pairs.map((sides, index) => ({ sides, merged: merged[index].value }));
   scope.statement.context.bindings?.usingColumns.set(join, using);
   const condition = quals
-    ? temporarily(scope, { items: inputs }, () => bindCondition(quals, scope, 'JOIN conditions'))
+    ? temporarily(scope, { items: inputs }, () =>
+        bindCondition(quals, scope, 'JOIN conditions', jointype === 'JOIN_INNER' && !right.elements),
+      )
     : junction(
         'AND',
         pairs.map(([a, b]) => compare('=', a, b).sql),

@@ -43,7 +43,7 @@ function countText(node: Node | undefined, clause: 'LIMIT' | 'OFFSET', scope: Sc
       `${clause} must not be negative`,
     );
   if (constant === undefined) return sql;
-  // DuckDB refuses a count near the largest bigint, which some clients send for "no limit".
+  // Some clients send the largest bigint for "no limit", which overflows where an offset is added.
   return constant === null ? undefined : Number(constant) < 2 ** 61 ? constant : String(2n ** 61n);
 }
 
@@ -57,7 +57,7 @@ export function limitText({ limitCount, limitOffset }: SelectStmt, scope: Scope)
 export function withTies(rows: Query, keys: readonly SortKey[], select: SelectStmt, scope: Scope): string {
   const values = outputsOf(rows, 'ranked').map((column) => column.value);
   const width = values.length - keys.length;
-  const order = orderText(keys, (_, index) => values[width + index].sql);
+  const order = orderText(keys.map((key, index) => ({ ...key, value: values[width + index] })));
   const offset = countText(select.limitOffset, 'OFFSET', scope) ?? '0';
   const limit =
     countText(select.limitCount, 'LIMIT', scope) ??

@@ -4,7 +4,7 @@ import { as, names } from '../../ast.ts';
 import { fail } from '../../errors.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import type { Typed } from '../overload.ts';
-import { sortable } from '../overloads/comparison.ts';
+import { keyOf, sortable } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
 
 export interface SortKey {
@@ -34,10 +34,10 @@ export function keyText(value: Typed): string {
   return value.constant === undefined ? value.sql : `CAST(${value.sql} AS ${value.storage})`;
 }
 
-export function orderText(keys: readonly SortKey[], spell: (value: Typed, index: number) => string = keyText): string {
+export function orderText(keys: readonly SortKey[], spell: (value: Typed) => string = keyText): string {
   return keys
-    .map(({ value, descending, nullsFirst }, index) => {
-      return `${spell(value, index)}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+    .map(({ value, descending, nullsFirst }) => {
+      return `${spell({ ...value, sql: keyOf(value, 'ordering') })}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
     })
     .join(', ');
 }

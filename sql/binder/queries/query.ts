@@ -12,6 +12,8 @@ export interface Query {
   readonly sql: string;
   /** Each value as the select list has it. A literal's type may still be unknown. */
   readonly columns: readonly Field[];
+  /** True where it cannot give a second row. */
+  readonly isSingleRow?: boolean;
   readonly outerReferences?: Scope['outerReferences'];
 }
 
@@ -25,7 +27,7 @@ export function selectList(values: readonly Typed[]): string {
 /** A query's columns as seen from outside, where it has this alias. */
 export function outputsOf({ columns }: Pick<Query, 'columns'>, alias: string): Field[] {
   return columns.map(({ name, value }, index) => {
-    const { type, storage, display, location, origin } = known(value);
+    const { type, storage, display, location, origin, isElement } = known(value);
     return {
       name,
       value: {
@@ -34,6 +36,7 @@ export function outputsOf({ columns }: Pick<Query, 'columns'>, alias: string): F
         storage,
         location,
         origin,
+        isElement,
         display: display && `${alias}.d${index + 1}`,
       },
     };

@@ -1,22 +1,26 @@
 // Binds a SELECT, clause by clause.
+
 import type { SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
 import { fail } from '../../errors.ts';
+import { OID } from '../../types.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
+import { withDrawnKeys } from '../expressions/window.ts';
 import type { Typed } from '../overload.ts';
-import { sortable } from '../overloads/comparison.ts';
+import { keyOf, sortable } from '../overloads/comparison.ts';
 import { descend, newAlias, newScope, type Scope, type StatementScope, temporarily } from '../scope.ts';
 import { lockingRows } from '../writes/lock.ts';
+import { markingElements } from './element-order.ts';
 import { bindFrom } from './from.ts';
 import { bindGroups, type GroupingSets, groupText } from './group.ts';
 import { limitText, withTies } from './limit.ts';
 import { bindSortKeys, keyText, orderText, type SortKey } from './order.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 import { bindSetOperation } from './set-operation.ts';
-import { bindReference, bindTargets, type Target, targetsOf } from './targets.ts';
+import { bindReference, type Target, targetsOf } from './targets.ts';
 import { bindValues } from './values.ts';
 import { bindWith } from './with.ts';
 
@@ -39,7 +43,18 @@ export function bindQuery(select: SelectStmt, outer: Scope | StatementScope): Qu
     columns,
     outerReferences: [...scope.outerReferences.keys()],
   });
-  return { sql: prefix + sql, columns, outerReferences: scope.outerReferences };
+  return {
+    sql: prefix + sql,
+    columns,
+    isSingleRow: isSingleRow(select, scope),
+    outerReferences: scope.outerReferences,
+  };
+}
+
+function isSingleRow(select: SelectStmt, { aggregates, sets }: Scope): boolean {
+  if (as('A_Const', select.limitCount)?.ival?.ival === 1) return select.limitOption !== 'LIMIT_OPTION_WITH_TIES';
+  if (select.larg || select.valuesLists || select.groupClause || sets > 0) return false;
+  return aggregates > 0 || !select.fromClause;
 }
 
 function bindSimple(select: SelectStmt, scope: Scope): Query {
@@ -66,14 +81,16 @@ function bindBody(select: SelectStmt, scope: Scope): Body {
   scope.windows = (select.windowClause ?? []).map((node) => as('WindowDef', node) ?? {});
   const targets = targetsOf(select.targetList, scope);
   const where = whereText(select.whereClause, scope);
-  const sets = bindGroups(select, targets, scope);
+  const groups = bindGroups(select, targets, scope);
+  const sets = groups?.sets;
   scope.uses.length = 0;
-  const columns = bindTargets(targets);
+  const columns = (groups?.targets ?? targets).map(({ name, bind }) => ({ name, value: markingElements(bind, scope) }));
   const having = select.havingClause ? ` HAVING ${bindCondition(select.havingClause, scope, 'HAVING')}` : '';
   const clauses = (): string => {
     const sources = [...from, ...groupedSetsText(scope)].join(', ');
     const grouping = sets ?? (having || scope.aggregates > 0 ? [[]] : undefined);
-    return (sources && ` FROM ${sources}`) + where + (grouping ? checkedGroupText(grouping, scope) : '') + having;
+    const rows = withDrawnKeys((sources && ` FROM ${sources}`) + where, scope);
+    return rows + (grouping ? checkedGroupText(grouping, scope) : '') + having;
   };
   return { columns, clauses };
 }
@@ -143,8 +160,8 @@ function distinctText(
     }
     unsorted.delete(value.sql);
   }
-  // 1.0 and 1.00 are one value with two displays.
-  return isPlain && !values.some((value) => value.display)
+  // 1.0 and 1.00 are one value with two displays, and one jsonb with two texts.
+  return isPlain && !values.some((value) => value.display || value.type.oid === OID.jsonb)
     ? 'DISTINCT '
-    : `DISTINCT ON (${values.map(spell).join(', ')}) `;
+    : `DISTINCT ON (${values.map((value) => spell({ ...value, sql: keyOf(value, 'equality') })).join(', ')}) `;
 }

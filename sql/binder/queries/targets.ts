@@ -19,6 +19,8 @@ const MAX_TARGETS = 1664;
 /** It is bound on demand, since GROUP BY may need it before the select list can be checked. */
 export interface Target {
   readonly name: string;
+  /** Absent for what `*` stands for. */
+  readonly node?: Node;
   bind(): Typed;
 }
 
@@ -43,7 +45,11 @@ export function targetsOf(list: readonly Node[] | undefined, scope: Scope): Targ
     const starred = reference && expandStar(reference, scope);
     if (starred) return starred.map((column) => ({ name: column.name, bind: () => useColumn(column, location) }));
     return (
-      expandRecord(val, scope) ?? { name: name ?? columnName(val), bind: () => settle(bindExpression(val, scope)) }
+      expandRecord(val, scope) ?? {
+        name: name ?? columnName(val),
+        node: val,
+        bind: () => settle(bindExpression(val, scope)),
+      }
     );
   });
   if (targets.length > MAX_TARGETS) fail('too_many_columns', `target lists can have at most ${MAX_TARGETS} entries`);

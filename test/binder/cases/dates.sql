@@ -144,3 +144,24 @@ SELECT * FROM generate_series(TIMESTAMP '2024-01-31', '2024-06-01', '1 month')
 SELECT * FROM generate_series(TIMESTAMPTZ '2024-11-03 04:00+00', '2024-11-03 08:00+00', '1 hour') AS g
 SELECT d::date FROM generate_series('2024-01-05'::date, '2024-01-01', '-2 days') AS d
 SELECT generate_series(TIMESTAMP '2024-01-01', '2024-01-02', '0')
+-- Several fields of one column, intervals of mixed sign, zone abbreviations and infinite bounds.
+SELECT date_part('year', ts), date_part('epoch', ts), date_part('century', tz), date_part('epoch', tz), date_part('isoyear', d), date_part('julian', d) FROM one ORDER BY id
+@mixed interval: '1 day -3 hours' | '22 hours' | '-1 day 30 hours' | '1 mon -29 days' | '2 days -25:30' | '-1 mon 745 hours' | '36 hours'
+ARRAY[@mixed < @mixed, @mixed = @mixed]
+greatest(@mixed, INTERVAL '23 hours 1 min')
+SELECT array_agg(DISTINCT iv), array_agg(iv ORDER BY iv), mode() WITHIN GROUP (ORDER BY iv), max(ARRAY[iv]) FROM (VALUES (INTERVAL '1 day -3 hours'), ('22 hours'), ('2 days -40 hours')) AS t(iv)
+SELECT iv, rank() OVER (ORDER BY iv - INTERVAL '26 hours') FROM (SELECT iv FROM one UNION ALL SELECT iv FROM two) AS t ORDER BY iv
+SELECT min(iv - INTERVAL '1 day'), max(-iv), percentile_cont(0.5) WITHIN GROUP (ORDER BY iv), percentile_disc(0.4) WITHIN GROUP (ORDER BY iv) FROM one
+SELECT percentile_cont(0.5) WITHIN GROUP (ORDER BY x) FROM (VALUES (INTERVAL '1 day 2 hours'), ('36 hours'), ('1 mon')) AS v(x)
+@abbreviation text: 'ART' | 'MYT' | 'msk' | 'NPT' | 'IST' | 'CLT' | 'BET' | 'PLT'
+CAST('2024-07-01 12:00 ' || @abbreviation AS timestamptz)
+TIMESTAMP '2012-07-01 12:00' AT TIME ZONE @abbreviation
+TIMESTAMPTZ '2024-07-01 12:00 ART', TIMESTAMPTZ '2024-07-01 12:00 MYT', TIMETZ '12:00 MYT'
+TIMESTAMPTZ 'today 09:00 +02' - TIMESTAMPTZ 'today 09:00', TIMESTAMPTZ 'tomorrow 09:00 Asia/Tokyo' - TIMESTAMPTZ 'today 09:00 MYT'
+@bound timestamp: 'infinity' | '-infinity' | '2024-01-31 00:00:01'
+SELECT count(*) FILTER (WHERE d <= @@bound), count(*) FILTER (WHERE @@bound::timestamptz < d) FROM one
+SELECT count(*) FROM one WHERE d BETWEEN @@bound AND @@bound
+SELECT count(*) FROM one WHERE d <= @@bound
+SELECT count(*) FROM one WHERE d::timestamp < @@bound
+SELECT count(*) FROM one WHERE d > @@bound::timestamptz
+SELECT count(*) FROM one WHERE date_trunc('month', d) <= @@bound AND ts::date <= @@bound

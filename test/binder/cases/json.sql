@@ -68,3 +68,16 @@ SELECT jsonb_object_keys('{"bb": 1, "c": 2}'), json_object_keys('{"bb": 1, "c": 
 SELECT jsonb_array_elements('{}')
 SELECT json_agg(month ORDER BY month), jsonb_agg(month ORDER BY month) FROM (SELECT DISTINCT month FROM sales) AS m
 SELECT jsonb_object_agg(region, n) FROM (SELECT region, count(*) AS n FROM sales GROUP BY 1) AS r
+-- jsonb is ordered by kind, size and value, and not by its text.
+@ranked jsonb: '10' | '2' | '-3' | '-20.5' | '2.0' | '"10"' | '"b"' | 'null' | 'true' | '[]' | '[10]' | '[2, 1]' | '[[9], 1]' | '{"a": 10}' | '{"a": 9}' | '{"b": 1, "aa": 0}'
+ARRAY[@ranked < @ranked]
+@ranked = '2' OR @ranked IN ('[10.0]', '{"a": 9.00}')
+SELECT j, rank() OVER (ORDER BY j DESC), greatest(j, '3'), j BETWEEN '3' AND '[9]' FROM (SELECT j FROM one UNION ALL SELECT j FROM two) AS t ORDER BY j
+SELECT j ->> 'n' FROM (VALUES ('{"n": 10}'::jsonb), ('{"n": 2}')) AS ev(j) WHERE j -> 'n' > '3'
+SELECT array_agg(DISTINCT j), percentile_disc(0.5) WITHIN GROUP (ORDER BY j) FROM two
+SELECT key FROM (SELECT (jsonb_each('{"a": {"on": 1}, "b": {}}')).*) AS s WHERE value ? 'on'
+SELECT to_jsonb(r), to_json(r) FROM (SELECT max(k), max(n) FROM one) AS r
+@step text: '1' | '-1' | 'sizes' | 'x'
+('{"sizes": [10, 20]}'::jsonb)['sizes'][@step]
+('{"sizes": [10, 20], "1": 5}'::jsonb)[1]
+('[1]'::jsonb)[1.5]

@@ -147,3 +147,13 @@ CASE WHEN @int > 0 THEN 1 WHEN true THEN 2.50 END
 @spelled::float8
 @spelled::numeric
 @spelled::bool
+-- Statistics of values that are not finite, the limits of integers, and sums of inexact numerics.
+@unbounded float8: 'NaN' | 'Infinity'
+SELECT stddev(x), var_pop(x), corr(x, y), regr_slope(y, x), regr_sxx(y, x), covar_pop(x, y) FROM (VALUES (1, 1), (@@unbounded, 2), (3, 5)) AS v(x, y)
+SELECT stddev_pop(x), var_pop(x), stddev(x), regr_sxx(x, x) FROM (VALUES (@@unbounded)) AS v(x)
+@limit float8: 2147483647.4 | 2147483647.7 | -2147483648.5 | -2147483648.6 | 32767.5 | 9223372036854775807
+@limit::int4
+@limit::int2
+@limit::int8
+SELECT sum(power(d, 2)) = 0.04, avg(d ^ 2) = 0.04, max(power(d, 2)) = 0.04, sum(sqrt(d * d)) = 0.2 FROM (VALUES (0.20::numeric(12,2))) AS t(d)
+SELECT sum(power(d, 2)) = 0.14, sum(d / 3) = 0.2 FROM (VALUES (0.10), (0.20), (0.30)) AS t(d) HAVING sum(d ^ 3) = 0.036

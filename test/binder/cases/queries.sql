@@ -57,3 +57,9 @@ SELECT * FROM json_to_recordset('[{"a":1,"b":"x","c":{"k": [1]},"d":"2024-01-02"
 SELECT t.* FROM (VALUES ('{"a":true}'::jsonb), (NULL)) AS v(j), jsonb_to_record(j) AS t(a bool, z int)
 SELECT * FROM json_to_recordset('[1]') AS t(a int)
 SELECT * FROM jsonb_to_recordset('[{"a":"x"}]') AS t(a int)
+SELECT 'FY24' AS period, region, sum(quantity) FROM sales GROUP BY ROLLUP (1, 2)
+SELECT 7 AS seven, 7 + 0, region, count(*) FROM sales GROUP BY GROUPING SETS ((seven, region), (region), ())
+SELECT DATE '2024-01-01', grouping(DATE '2024-01-01'), count(*) FROM sales GROUP BY CUBE (DATE '2024-01-01')
+SELECT id, count(*) FROM one LEFT JOIN (VALUES (1::int8)) AS leads(id) USING (id) GROUP BY one.id
+SELECT k, count(*) FROM one FULL JOIN two USING (k) GROUP BY one.k, two.k
+SELECT k, count(*) FROM one FULL JOIN two USING (k) GROUP BY one.k

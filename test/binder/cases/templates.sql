@@ -61,3 +61,8 @@ to_date(@iso, 'IYYY-IW')
 to_timestamp(@precise, 'YYYY-MM-DD HH24:MI:SS.US')
 @named text: 'march 5, 2024' | 'MAY 31, 2024' | 'Mar 5, 2024' | 'June 31, 2024' | 'infinity' | 'epoch'
 to_date(@named, 'Month DD, YYYY')
+@stamp text: '2024-05-17 15:30:00' | '2024-05-17T15:30:00' | '2024-05-17  15:30:00' | '2024-05-17_15:30:00'
+to_timestamp(@stamp, 'YYYY-MM-DD"T"HH24:MI:SS')
+to_timestamp(@stamp, 'YYYY-MM-DD HH24"h"MI"m"SS')
+to_date('2024 y 05', 'YYYY "y" MM'), to_date('2024  05', 'YYYY"yy"MM'), to_date('Q 2024-05', '"Q" YYYY-MM')
+to_char(42, 'FM990.'), to_char(42, '990.'), to_char(42, 'FM990.9'), to_char(0.4, 'FM9D')

@@ -1,0 +1,62 @@
+// j > '3' -> a text for each side that sorts as the jsonb does: by its kind, then by its size, then by its parts.
+import { quoteText } from '../../quote.ts';
+import { bind, lambda, mapList } from '../once.ts';
+import { joinList, strict } from './define.ts';
+import { MAX_DEPTH, STRING } from './json-text.ts';
+
+const size = (count: string): string => `lpad(CAST(${count} AS VARCHAR), 9, '0')`;
+
+/** No key is the start of another, and none holds JSON's punctuation. */
+function scalarKey(token: string): string {
+  const whole = `ltrim(split_part(${token}, '.', 1), '-')`;
+  const digits = `${size(`length(${whole})`)} || ${whole} || rtrim(split_part(${token}, '.', 2), '0')`;
+  return (
+    `CASE ${token}[1] WHEN 'n' THEN 'b' WHEN '"' THEN 'c' || hex(json_extract_string(${token}, '$')) || '!' ` +
+    `WHEN '-' THEN 'd' || translate(${digits}, '0123456789', '9876543210') || '~' ` +
+    `WHEN 'f' THEN 'f' WHEN 't' THEN 'g' ELSE 'e' || ${digits} || '!' END`
+  );
+}
+
+/** Puts its key in the place of each array and object that holds no other. */
+function keyInnermost(text: string): string {
+  const key = (piece: string): string => {
+    const count = `CASE WHEN length(${piece}) = 2 THEN 0 ELSE len(string_split(${piece}, ',')) END`;
+    return `translate(${piece}[1], '[{', 'hi') || ${size(count)} || replace(${piece}[2:-2], ',', '')`;
+  };
+  return joinList(
+    mapList(
+      `regexp_extract_all(${text}, '[[{][^][{}]*[]}]|[^[{]+|.')`,
+      (piece) => `CASE WHEN ${piece} LIKE '{%}' OR ${piece} LIKE '[%]' THEN ${key(piece)} ELSE ${piece} END`,
+    ),
+  );
+}
+
+function containerKey(text: string): string {
+  const tokens = mapList(
+    `regexp_extract_all(${text}, ${quoteText(String.raw`${STRING}|[-\w.]+|[][{},]`)})`,
+    (token) => `CASE WHEN contains('[]{},', ${token}) THEN ${token} ELSE ${scalarKey(token)} END`,
+  );
+  const step = lambda((rest, _) => `CASE WHEN ${rest}[1] IN ('[', '{') THEN ${keyInnermost(rest)} ELSE ${rest} END`);
+  return `list_reduce(string_split(repeat(' ', ${MAX_DEPTH - 1}), ' '), ${step}, ${joinList(tokens)})`;
+}
+
+/** An empty array that is the whole value sorts before everything, as in PostgreSQL. */
+export function jsonbOrderKey(json: string): string {
+  return bind(
+    { text: `CAST(${json} AS VARCHAR)` },
+    ({ text }) =>
+      `CASE WHEN ${text} = '[]' THEN 'a' WHEN ${text}[1] IN ('[', '{') THEN ${containerKey(text)} ELSE ${scalarKey(text)} END`,
+  );
+}
+
+/** Cheaper, where only equality counts: the text without the zeros that end a fraction. */
+export function jsonbEqualityKey(json: string): string {
+  const zeros = quoteText(String.raw`(${STRING})|(\.\d*[1-9])0+\b|\.0+\b`);
+  return String.raw`regexp_replace(CAST(${json} AS VARCHAR), ${zeros}, '\1\2', 'g')`;
+}
+
+/** `order` is the rest of the arguments of `list_sort`. */
+export function sortedJsonb(list: string, order: string): string {
+  const keyed = mapList(list, (json) => strict([json], `{'key': ${jsonbOrderKey(json)}, 'json': ${json}}`));
+  return mapList(`list_sort(${keyed}, ${order})`, (entry) => `${entry}['json']`);
+}
