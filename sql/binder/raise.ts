@@ -4,7 +4,7 @@ import { note } from './facts.ts';
 
 let byCast = false;
 
-/** DuckDB takes `error` for volatile, and refuses it in a window's keys. There a cast that cannot succeed does its job. */
+/** DuckDB takes `error` for volatile. Where it refuses that, as in a window's keys, a cast that must fail does its job. */
 export function raisingByCast<T>(wanted: boolean, build: () => T): T {
   const outer = byCast;
   byCast = wanted;

@@ -6,7 +6,7 @@ import { fail, unsupported } from '../../errors.ts';
 import { arrayOid, elementOid, OID, type PgType, pgType } from '../../types.ts';
 import { coerce, explicitCast, unify } from '../casts/cast.ts';
 import { fieldsOf } from '../casts/record.ts';
-import { canCast, isInteger } from '../casts/rules.ts';
+import { canCast } from '../casts/rules.ts';
 import { elementOf } from '../casts/to-text.ts';
 import { asElement } from '../numeric/display.ts';
 import { mapList, once } from '../once.ts';

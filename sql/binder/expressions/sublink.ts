@@ -10,6 +10,7 @@ import type { Typed } from '../overload.ts';
 import { callOperator } from '../overloads/builtin.ts';
 import { COMPARISONS, comparable, noOperator } from '../overloads/comparison.ts';
 import { outputsOf } from '../queries/query.ts';
+import { raisingByCast } from '../raise.ts';
 import type { Scope } from '../scope.ts';
 import { typed } from '../typed.ts';
 import { asBoolean } from './boolean.ts';
@@ -89,7 +90,8 @@ function bindQuantified(link: SubLink, scope: Scope, nullIsFalse: boolean): Type
   const any = link.subLinkType === 'ANY_SUBLINK';
   const symbol = names(link.operName).at(-1) ?? '=';
   const left = rowFields(link.testexpr, scope);
-  const subquery = bindSubquery(link, scope);
+  // With a volatile subquery, a NULL that DuckDB finds for one outer row counts for all.
+  const subquery = raisingByCast(true, () => bindSubquery(link, scope));
   const { from, values } = subquery;
   checkWidth(left, subquery, location);
   if (left.length === 1 && COMPARISONS.has(symbol)) {

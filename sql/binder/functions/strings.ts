@@ -57,19 +57,20 @@ const overlay: Body = ([text, insert, start, count]) => {
   return raiseIf(`${start} < 1`, 'substring_error', 'negative substring length not allowed', value);
 };
 
-function limited(size: Operand, bytesEach: string, value: string): string {
-  if (size.integer !== undefined && size.integer <= 1024) return value;
+/** The check is part of the size: beside the call, DuckDB would first build the text of constants, however long. */
+function limited(size: Operand, bytesEach: string): string {
+  if (size.integer !== undefined && size.integer <= 1024) return size.sql;
   return raiseIf(
     `${wide(size)} * ${bytesEach} > ${MAX_BYTES}`,
     'program_limit_exceeded',
     'requested length too large',
-    value,
+    size,
   );
 }
 
 function pad(name: string): Overload[] {
   return optional(['text', 'int4', 'text'], 2, 'text', ([text, size, fill]) => {
-    const padded = limited(size, '4', `${name}(${text}, ${size}, ${fill ?? "' '"})`);
+    const padded = `${name}(${text}, ${limited(size, '4')}, ${fill ?? "' '"})`;
     if (!fill || fill.text) return padded;
     return `CASE WHEN ${fill} = '' THEN left(${text}, ${strict([size], `greatest(${size}, 0)`)}) ELSE ${padded} END`;
   });
@@ -178,7 +179,7 @@ export const STRING_FUNCTIONS: Overloads = {
   lpad: pad('lpad'),
   rpad: pad('rpad'),
   repeat: [
-    fn(['text', 'int4'], 'text', ([text, count]) => limited(count, `strlen(${text})`, `repeat(${text}, ${count})`)),
+    fn(['text', 'int4'], 'text', ([text, count]) => `repeat(${text}, ${limited(count, `strlen(${text})`)})`),
   ],
   replace: [fn(['text', 'text', 'text'], 'text', native('replace'), SAFE)],
   translate: [fn(['text', 'text', 'text'], 'text', native('translate'), SAFE)],

@@ -19,6 +19,7 @@ SELECT CASE WHEN k > 2 THEN (SELECT s FROM two WHERE two.k = one.k) END, count(*
 SELECT k, CASE WHEN count(*) = 1 THEN (SELECT s FROM two WHERE two.k = one.k) END FROM one GROUP BY k
 SELECT n + 1, CASE WHEN n + 1 > 3 THEN (SELECT 6 / max(id) FROM two WHERE two.k = one.k) END FROM one GROUP BY n + 1, k
 SELECT sum((SELECT count(*) FROM jsonb_array_elements(j))) FILTER (WHERE jsonb_typeof(j) = 'array') FROM one
+SELECT id, -1 NOT IN (SELECT CASE WHEN a.k > 2 THEN raw::int END FROM two WHERE b) FROM one AS a ORDER BY id
 CASE WHEN true THEN generate_series(1, 2) END
 coalesce(generate_series(1, 2), 0)
 -- In the keys of a window.
