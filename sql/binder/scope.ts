@@ -6,7 +6,7 @@ import type { PgType } from '../types.ts';
 import type { Field } from './casts/record.ts';
 import type { Exit, Mask } from './expressions/guard.ts';
 import type { Typed } from './overload.ts';
-import type { Expansion } from './queries/element-order.ts';
+import type { Expansion, Packing } from './queries/element-order.ts';
 import type { TranslateContext } from './translation.ts';
 
 const MAX_NESTING = 900;
@@ -82,11 +82,13 @@ export interface Scope {
   exits: readonly (readonly Exit[])[];
   /** The calls that stand for a GROUP BY expression. */
   readonly groupedCalls: Set<Node>;
-  /** The volatile keys of its windows, which DuckDB wants as columns. */
-  readonly drawnKeys: string[];
+  /** The keys of its windows that DuckDB takes only as columns. */
+  readonly windowKeys: string[];
   /** How many set-returning calls have been bound outside of FROM. */
   sets: number;
   readonly expansions: Expansion[];
+  /** Set while what is bound must read this level's columns as one. */
+  packing?: Packing;
   aliases: number;
 }
 
@@ -121,7 +123,7 @@ export function newScope(outer: Scope | StatementScope): Scope {
     aggregates: 0,
     exits: [],
     groupedCalls: new Set(),
-    drawnKeys: [],
+    windowKeys: [],
     sets: 0,
     expansions: [],
     aliases: 0,
@@ -169,13 +171,13 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
 /** Runs `bind` with some of a scope's fields changed. */
 export function temporarily<T>(
   scope: Scope,
-  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits'>>,
+  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits' | 'packing'>>,
   bind: () => T,
 ): T {
-  const { items, clause, within, exits } = scope;
+  const { items, clause, within, exits, packing } = scope;
   Object.assign(scope, changes);
   const result = bind();
-  Object.assign(scope, { items, clause, within, exits });
+  Object.assign(scope, { items, clause, within, exits, packing });
   return result;
 }
 

@@ -6,6 +6,7 @@ import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
 import { note } from '../facts.ts';
 import type { Typed } from '../overload.ts';
+import { packed } from '../queries/element-order.ts';
 import { levels, type RangeItem, readOuter, type Scope } from '../scope.ts';
 import { asGrouped } from './grouped.ts';
 import { masked } from './guard.ts';
@@ -19,7 +20,7 @@ export function useColumn({ name, value, level }: Found, location: number | unde
   note({ readsColumn: true });
   level.uses.push({ name, value, location });
   const seen = level.groupKeys.has(value.sql) ? asGrouped(value, level) : value;
-  return { ...masked(seen, level), location };
+  return { ...masked(level.packing ? packed(seen, level.packing) : seen, level), location };
 }
 
 function visible(item: RangeItem, location: number | undefined): readonly Field[] {

@@ -14,7 +14,7 @@ import { bindSortKeys, orderText, type SortKey } from '../queries/order.ts';
 import { raisingByCast } from '../raise.ts';
 import { entryAliases, type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
-import { isUnknown } from '../typed.ts';
+import { isUnknown, sqlList } from '../typed.ts';
 import { bindExpression } from './expression.ts';
 
 /** The bits of `frameOptions`. Each bit for an end is twice that for the start. */
@@ -93,25 +93,26 @@ function frameText(window: WindowDef, keys: readonly SortKey[], scope: Scope): s
   return ` ${mode} BETWEEN ${bounds}${EXCLUSIONS.find(([bit]) => options & bit)?.[1] ?? ''}`;
 }
 
-/** DuckDB refuses a volatile key, so that is drawn in a subquery, or for each group by an aggregate. */
+/**
+ * DuckDB refuses a volatile key, and some with subqueries. So those are computed by a query below, or for each group by
+ * an aggregate.
+ */
 function bindWindowKey(node: Node | undefined, scope: Scope): Typed {
-  const { aggregates, drawnKeys, depth } = scope;
+  const { aggregates, windowKeys, groupKeys, depth } = scope;
   const value = raisingByCast(true, () => bindExpression(node, scope));
-  // DuckDB's own check for a second row is volatile, which shows in a subquery's subquery.
-  const isVolatile = value.volatility === 'volatile' || (value.hasSubquery && findAll('SubLink', node).length > 1);
-  if (!isVolatile || scope.groupKeys.has(value.sql)) return value;
+  const isRefused = value.volatility === 'volatile' || (groupKeys.size === 0 && findAll('SubLink', node).length > 0);
+  if (!isRefused || groupKeys.has(value.sql) || scope.aggregates > aggregates) return value;
   const { type, storage, location } = value;
-  if (scope.aggregates > aggregates) return value;
   const { sql } = settle(value);
-  if (scope.groupKeys.size > 0) return { sql: `first(${sql})`, type, storage, location };
-  if (!drawnKeys.includes(sql)) drawnKeys.push(sql);
-  return { sql: `w${depth}_${drawnKeys.indexOf(sql)}`, type, storage, location };
+  if (groupKeys.size > 0) return { sql: `first(${sql})`, type, storage, location };
+  if (!windowKeys.includes(sql)) windowKeys.push(sql);
+  return { sql: `w${depth}_${windowKeys.indexOf(sql)}`, type, storage, location };
 }
 
-/** The rows of `source`, a FROM and WHERE clause, with the drawn keys. Each entry stays a STRUCT under its alias. */
-export function withDrawnKeys(source: string, scope: Scope): string {
-  if (scope.drawnKeys.length === 0) return source;
-  const keys = scope.drawnKeys.map((sql, index) => `${sql} AS w${scope.depth}_${index}`);
+/** The rows of `source`, a FROM and WHERE clause, with those keys. Each entry stays a STRUCT under its alias. */
+export function withWindowKeys(source: string, scope: Scope): string {
+  if (scope.windowKeys.length === 0) return source;
+  const keys = scope.windowKeys.map((sql, index) => `${sql} AS w${scope.depth}_${index}`);
   return ` FROM (SELECT ${[...entryAliases(scope), ...keys].join(', ')}${source})`;
 }
 
@@ -123,7 +124,7 @@ export function bindWindow(over: WindowDef, scope: Scope): string {
       keyOf(sortable(bindKey(node), 'equality'), 'equality'),
     );
     const keys = bindSortKeys(window.orderClause, scope, bindKey);
-    const partitionBy = partition.length > 0 ? `PARTITION BY ${partition.join(', ')}` : '';
+    const partitionBy = partition.length > 0 ? `PARTITION BY ${sqlList(partition)}` : '';
     const orderBy = keys.length > 0 ? ` ORDER BY ${orderText(keys)}` : '';
     return (partitionBy + orderBy + frameText(window, keys, scope)).trim();
   });

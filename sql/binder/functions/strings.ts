@@ -178,9 +178,7 @@ export const STRING_FUNCTIONS: Overloads = {
   rtrim: safe(trim('rtrim')),
   lpad: pad('lpad'),
   rpad: pad('rpad'),
-  repeat: [
-    fn(['text', 'int4'], 'text', ([text, count]) => `repeat(${text}, ${limited(count, `strlen(${text})`)})`),
-  ],
+  repeat: [fn(['text', 'int4'], 'text', ([text, count]) => `repeat(${text}, ${limited(count, `strlen(${text})`)})`)],
   replace: [fn(['text', 'text', 'text'], 'text', native('replace'), SAFE)],
   translate: [fn(['text', 'text', 'text'], 'text', native('translate'), SAFE)],
   reverse: [fn(['text'], 'text', reverse, SAFE)],

@@ -42,9 +42,9 @@ export function comparedAs(values: readonly Typed[]): number | undefined {
 }
 
 /** What stands for a value where it is compared or sorted. Only jsonb has another form for that. */
-export function keyOf({ sql, type }: Typed, purpose: 'ordering' | 'equality'): string {
-  if (type.oid !== OID.jsonb) return sql;
-  return purpose === 'ordering' ? jsonbOrderKey(sql) : jsonbEqualityKey(sql);
+export function keyOf(value: Typed, purpose: 'ordering' | 'equality'): Typed {
+  if (value.type.oid !== OID.jsonb) return value;
+  return typed(purpose === 'ordering' ? jsonbOrderKey(value.sql) : jsonbEqualityKey(value.sql), 'text');
 }
 
 /**
@@ -68,7 +68,7 @@ export function comparable(values: readonly Typed[], symbol = '='): string[] | u
     if (isInteger(value.type.oid) && (isInteger(oid) || oid === OID.numeric)) return value.sql;
     if (value.type.oid === OID.date && oid !== OID.date) return dateAsTime(value, oid, values, symbol);
     const converted = coerce(oid === OID.numeric ? settle(value) : value, { oid, typmod: -1 });
-    if (oid === OID.jsonb) return keyOf(converted, symbol === '=' || symbol === '<>' ? 'equality' : 'ordering');
+    if (oid === OID.jsonb) return keyOf(converted, symbol === '=' || symbol === '<>' ? 'equality' : 'ordering').sql;
     if (oid === OID.bpchar) return `rtrim(${converted.sql}, ' ')`;
     return oid === OID.text ? stored(converted, 'VARCHAR') : converted.sql;
   });

@@ -1,6 +1,6 @@
 // FROM routes, unnest(stops) s WHERE s <> '' gives each route's stops in their order, which `string_agg` shows.
-// DuckDB keeps it only for a cross join with a bare unnest. Any other join goes through a hash table, and so does
-// that one once a filter is moved into it.
+// DuckDB keeps it only for a cross join with a bare unnest that reads one column. Any other join goes through a hash
+// table, and so does that one once a filter is moved into it.
 import type { Field } from '../casts/record.ts';
 import { bind, mapList } from '../once.ts';
 import type { Typed } from '../overload.ts';
@@ -37,14 +37,30 @@ export function keepingOrder(condition: string, usesBefore: number, { expansions
   return expansions.some(isAbout) ? `__internal_barrier(${condition})` : condition;
 }
 
+/** The columns that the entry `alias` reads, which it gets as the fields of one. */
+export interface Packing {
+  readonly alias: string;
+  readonly columns: string[];
+  /** The entry's own columns, which a join's condition reads too. */
+  readonly own: ReadonlySet<string>;
+}
+
+export function packed(column: Typed, { alias, columns, own }: Packing): Typed {
+  const { sql, type, storage, display } = column;
+  if (own.has(sql)) return column;
+  if (!columns.includes(sql)) columns.push(sql);
+  return { sql: `${alias}_in.packed['c${columns.indexOf(sql) + 1}']`, type, storage, display };
+}
+
 /** The rows of set-returning calls in FROM. */
 export interface Elements {
+  /** They read their columns through `packing`. */
   readonly lists: readonly string[];
+  readonly packing: Packing;
   /** The SQL of a row's columns, given that of each list's element and of their position. */
   columnsOf(elements: readonly string[], position: string): string[];
-  readonly alias: string;
-  /** DuckDB keeps the order only if the lists come from a single column, and not from VALUES: this is set for a table's. */
-  readonly readsOneColumn: boolean;
+  /** Set where the entry's plain SQL keeps the order: it reads one column, of a table. */
+  readonly isInOrder: boolean;
 }
 
 /**
@@ -52,24 +68,24 @@ export interface Elements {
  * the list, a row is a STRUCT under the entry's own alias, so that the condition reads it as it would the entry.
  */
 export function entriesInOrder(elements: Elements, condition: string, pads: boolean): string[] {
-  const { lists, columnsOf, alias, readsOneColumn } = elements;
-  const namesOf = (columns: readonly string[]): string[] => columns.map((_, index) => `c${index + 1}`);
+  const { lists, columnsOf, packing } = elements;
+  const { alias } = packing;
+  const structOf = (columns: readonly string[]): string => `{${columns.map((sql, i) => `'c${i + 1}': ${sql}`)}}`;
   let list = mapList(`list_zip(${lists.join(', ')})`, (zipped, position) => {
-    const columns = columnsOf(
-      lists.map((_, index) => `${zipped}[${index + 1}]`),
-      position,
-    );
-    return `{${namesOf(columns).map((name, index) => `'${name}': ${columns[index]}`)}}`;
+    const fields = lists.map((_, index) => `${zipped}[${index + 1}]`);
+    return structOf(columnsOf(fields, position));
   });
   if (condition !== 'TRUE') list = `list_filter(${list}, lambda ${alias}: ${condition})`;
   if (pads) list = bind({ list }, (rows) => `CASE WHEN len(${rows.list}) > 0 THEN ${rows.list} ELSE [NULL] END`);
-  const columns = namesOf(columnsOf(lists, '1')).map((name) => `element['${name}'] AS ${name}`);
-  const rowsOf = (sql: string): string => `(SELECT ${columns} FROM (SELECT unnest(${sql}) AS element)) AS ${alias}`;
-  if (readsOneColumn && condition === 'TRUE') return [rowsOf(list)];
-  return [`(SELECT ${list} AS list) AS ${alias}_all`, rowsOf(`${alias}_all.list`)];
+  const columns = columnsOf(lists, '1').map((_, i) => `element['c${i + 1}'] AS c${i + 1}`);
+  return [
+    // Without this unnest, DuckDB would scan a VALUES to the left twice, and join the two.
+    `(SELECT unnest([${structOf(packing.columns)}]) AS packed) AS ${alias}_in`,
+    `(SELECT ${columns} FROM (SELECT unnest(${list}) AS element)) AS ${alias}`,
+  ];
 }
 
 /** The same for an entry that is joined on no condition. */
 export function crossJoined({ sql, elements }: FromItem): string[] {
-  return elements && !elements.readsOneColumn ? entriesInOrder(elements, 'TRUE', false) : [sql];
+  return elements && !elements.isInOrder ? entriesInOrder(elements, 'TRUE', false) : [sql];
 }

@@ -17,7 +17,7 @@ import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { typed } from '../typed.ts';
-import { type Elements, noteExpansion } from './element-order.ts';
+import { type Elements, noteExpansion, type Packing } from './element-order.ts';
 import { aliased, type FromItem } from './from.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
 
@@ -110,15 +110,16 @@ export function bindFromFunction(node: RangeFunction, scope: Scope): FromItem {
   const calls = callsOf(node);
   const call = calls.length === 1 ? as('FuncCall', calls[0]) : undefined;
   const usesBefore = scope.uses.length;
-  const query: Rows = temporarily(scope, { clause: 'functions in FROM' }, () =>
-    call && TABLE_FUNCTIONS.has(calledName(call))
-      ? bindTableFunction(call, node.ordinality === true, scope)
-      : bindRowsFrom(node, calls, scope),
-  );
+  const bindRows = (packing?: Packing): Rows =>
+    temporarily(scope, { clause: 'functions in FROM', packing }, () =>
+      call && TABLE_FUNCTIONS.has(calledName(call))
+        ? bindTableFunction(call, node.ordinality === true, scope)
+        : bindRowsFrom(node, calls, scope),
+    );
+  const query = bindRows();
   const alias = newAlias(scope);
   const read = new Set(scope.uses.slice(usesBefore).map((use) => use.value));
   const isElement = read.size > 0;
-  const readsOneColumn = read.size === 1 && [...read][0].origin !== undefined;
   const columns = outputsOf(query, alias).map(({ name, value }) => ({ name, value: { ...value, isElement } }));
   const holders = scope.items.filter((item) => item.name && item.columns.some(({ value }) => read.has(value)));
   noteExpansion(
@@ -127,10 +128,10 @@ export function bindFromFunction(node: RangeFunction, scope: Scope): FromItem {
     scope,
   );
   const { sql, items } = aliased(`(${query.sql}) AS ${alias}`, columns, node.alias, columnName(calls[0]));
-  return {
-    sql,
-    items: [{ ...items[0], scalar: columns.length === 1 }],
-    elements: isElement && query.elements ? { ...query.elements, alias, readsOneColumn } : undefined,
-    lateralAlias: alias,
-  };
+  const source = { sql, items: [{ ...items[0], scalar: columns.length === 1 }], lateralAlias: alias };
+  if (!isElement) return source;
+  const packing = { alias, columns: [], own: new Set(columns.map(({ value }) => value.sql)) };
+  const { elements } = bindRows(packing);
+  const isInOrder = read.size === 1 && [...read][0].origin !== undefined;
+  return { ...source, elements: elements && { ...elements, packing, isInOrder } };
 }

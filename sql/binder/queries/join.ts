@@ -10,7 +10,7 @@ import { coalesce } from '../expressions/conditional.ts';
 import type { Typed } from '../overload.ts';
 import { compare } from '../overloads/comparison.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
-import { crossJoined, entriesInOrder } from './element-order.ts';
+import { crossJoined, type Elements, entriesInOrder } from './element-order.ts';
 import { aliased, bindSource, checkDistinctNames, type FromItem } from './from.ts';
 
 const KEYWORDS: Record<string, string> = { JOIN_LEFT: 'LEFT JOIN', JOIN_RIGHT: 'RIGHT JOIN', JOIN_FULL: 'FULL JOIN' };
@@ -42,18 +42,30 @@ function mergedColumn(pair: readonly Typed[], jointype: string): Typed {
   return value.sql === pair[side].sql ? value : { ...value, merges: [pair[side]] };
 }
 
-function joinText({ jointype = 'JOIN_INNER', quals }: JoinExpr, right: FromItem, condition: string): string {
+/** DuckDB takes no subquery in the condition of a lateral join, nor in a lambda. */
+function hasSubquery({ quals }: JoinExpr): boolean {
+  return findAll('SubLink', quals).length > 0;
+}
+
+function joinText(join: JoinExpr, right: FromItem, condition: string): string {
+  const { jointype = 'JOIN_INNER' } = join;
   const crossing = (entries: readonly string[]): string => entries.map((entry) => `CROSS JOIN ${entry}`).join(' ');
   const keyword = KEYWORDS[jointype] ?? 'JOIN';
-  const isLeft = jointype === 'JOIN_LEFT';
   if (jointype === 'JOIN_INNER' && condition === 'TRUE') return crossing(crossJoined(right));
-  if (right.lateralAlias && (isLeft || jointype === 'JOIN_INNER')) {
-    // DuckDB takes no subquery in the condition of a lateral join, nor in a lambda.
-    if (findAll('SubLink', quals).length > 0)
-      return `${keyword} LATERAL (SELECT * FROM ${right.sql} WHERE ${condition}) AS ${right.lateralAlias} ON TRUE`;
-    if (right.elements) return crossing(entriesInOrder(right.elements, condition, isLeft));
-  }
+  const elements = elementsOf(join, right);
+  if (elements) return crossing(entriesInOrder(elements, condition, jointype === 'JOIN_LEFT'));
+  if (right.lateralAlias && !keepsRight(join) && hasSubquery(join))
+    return `${keyword} LATERAL (SELECT * FROM ${right.sql} WHERE ${condition}) AS ${right.lateralAlias} ON TRUE`;
   return `${keyword} ${right.sql} ON ${condition}`;
+}
+
+function keepsRight({ jointype }: JoinExpr): boolean {
+  return jointype === 'JOIN_RIGHT' || jointype === 'JOIN_FULL';
+}
+
+/** Set where the join's condition filters the lists of its right side. */
+function elementsOf(join: JoinExpr, { elements }: FromItem): Elements | undefined {
+  return elements && !keepsRight(join) && !hasSubquery(join) ? elements : undefined;
 }
 
 export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
@@ -69,7 +81,7 @@ export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
   const using = pairs.map((sides, index) => ({ sides, merged: merged[index].value }));
   scope.statement.context.bindings?.usingColumns.set(join, using);
   const condition = quals
-    ? temporarily(scope, { items: inputs }, () =>
+    ? temporarily(scope, { items: inputs, packing: elementsOf(join, right)?.packing }, () =>
         bindCondition(quals, scope, 'JOIN conditions', jointype === 'JOIN_INNER' && !right.elements),
       )
     : junction(

@@ -37,7 +37,7 @@ export function keyText(value: Typed): string {
 export function orderText(keys: readonly SortKey[], spell: (value: Typed) => string = keyText): string {
   return keys
     .map(({ value, descending, nullsFirst }) => {
-      return `${spell({ ...value, sql: keyOf(value, 'ordering') })}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
+      return `${spell(keyOf(value, 'ordering'))}${descending ? ' DESC' : ''} NULLS ${nullsFirst ? 'FIRST' : 'LAST'}`;
     })
     .join(', ');
 }

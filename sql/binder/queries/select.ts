@@ -8,7 +8,7 @@ import { OID } from '../../types.ts';
 import type { Field } from '../casts/record.ts';
 import { bindCondition, whereText } from '../expressions/boolean.ts';
 import { dependentColumns } from '../expressions/grouped.ts';
-import { withDrawnKeys } from '../expressions/window.ts';
+import { withWindowKeys } from '../expressions/window.ts';
 import type { Typed } from '../overload.ts';
 import { keyOf, sortable } from '../overloads/comparison.ts';
 import { descend, newAlias, newScope, type Scope, type StatementScope, temporarily } from '../scope.ts';
@@ -89,7 +89,7 @@ function bindBody(select: SelectStmt, scope: Scope): Body {
   const clauses = (): string => {
     const sources = [...from, ...groupedSetsText(scope)].join(', ');
     const grouping = sets ?? (having || scope.aggregates > 0 ? [[]] : undefined);
-    const rows = withDrawnKeys((sources && ` FROM ${sources}`) + where, scope);
+    const rows = withWindowKeys((sources && ` FROM ${sources}`) + where, scope);
     return rows + (grouping ? checkedGroupText(grouping, scope) : '') + having;
   };
   return { columns, clauses };
@@ -163,5 +163,5 @@ function distinctText(
   // 1.0 and 1.00 are one value with two displays, and one jsonb with two texts.
   return isPlain && !values.some((value) => value.display || value.type.oid === OID.jsonb)
     ? 'DISTINCT '
-    : `DISTINCT ON (${values.map((value) => spell({ ...value, sql: keyOf(value, 'equality') })).join(', ')}) `;
+    : `DISTINCT ON (${values.map((value) => spell(keyOf(value, 'equality'))).join(', ')}) `;
 }

@@ -26,6 +26,7 @@ coalesce(generate_series(1, 2), 0)
 SELECT id, rank() OVER (PARTITION BY extract(year FROM d) ORDER BY m / nullif(n, 0), sqrt(abs(x))) FROM one ORDER BY id
 SELECT id, rank() OVER (ORDER BY raw::int) FROM one WHERE raw ~ '^-?\d+$' ORDER BY id
 SELECT rank() OVER (ORDER BY raw::int) FROM one
+SELECT id, count(*) OVER (ORDER BY (SELECT m FROM two WHERE two.id = one.k) RANGE 1.5 PRECEDING), rank() OVER (ORDER BY '[1]'::jsonb) FROM one ORDER BY id
 SELECT rank() OVER (PARTITION BY m / n) FROM one
 SELECT extract(year FROM d), rank() OVER (PARTITION BY extract(year FROM d) > 2022 ORDER BY sum(m) / count(*), 1 / extract(year FROM d)) FROM one GROUP BY 1
 SELECT count(DISTINCT r), count(DISTINCT id), max(t) FROM (SELECT id, rank() OVER (ORDER BY random()) AS r, ntile(3) OVER (ORDER BY random()) AS t FROM one) AS q

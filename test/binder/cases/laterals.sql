@@ -8,6 +8,8 @@ SELECT id, array_agg(e) FROM one LEFT JOIN generate_series(1, n) AS e ON e <> k 
 SELECT id, array_agg(e), array_agg(i) FROM one LEFT JOIN unnest(arr) WITH ORDINALITY AS u(e, i) ON true GROUP BY id
 SELECT id, array_agg(e), array_agg(p) FROM one, unnest(arr, string_to_array(s, ',')) AS u(e, p) GROUP BY id
 SELECT id, json_agg(key) FROM one, jsonb_each(j) WHERE jsonb_typeof(j) = 'object' GROUP BY id
+SELECT id, array_agg(e) FROM one LEFT JOIN generate_series(k, raw::int) AS e ON e <> n WHERE raw ~ '^\d+$' GROUP BY id
+SELECT id, array_agg(e) FROM (SELECT id, j || '0' AS l, j FROM one) AS q, jsonb_array_elements(coalesce(j, l)) AS e WHERE id = 2 GROUP BY id
 SELECT id, string_agg(p, '') FROM (SELECT id, p FROM one, regexp_split_to_table(s, '') AS p) AS q WHERE p <> 'o' GROUP BY id
 SELECT id, (SELECT array_agg(e + k) FROM unnest(arr) AS e), (SELECT e FROM unnest(arr) AS e LIMIT 1) FROM one ORDER BY id
 SELECT e FROM one, generate_series(k, n) AS e WHERE id = 5

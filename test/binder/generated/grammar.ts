@@ -51,7 +51,7 @@ export const GENERIC = [
   'CASE <int> WHEN 1 THEN <T> WHEN <int> THEN <T> ELSE <T> END',
   'coalesce(<T>, <T>{|, <T>})',
   'nullif(<T>, <T>)',
-  `⟦(SELECT <T> FROM {one|two} # WHERE ${CORRELATED} ORDER BY {|<key> DESC, }#.id LIMIT 1)⟧`,
+  `⟦(SELECT <T> FROM {one|two} # WHERE ${CORRELATED} ORDER BY {|<key>::text DESC, }#.id LIMIT 1)⟧`,
   '⟦(SELECT <T> FROM two # WHERE #.id = <^int>)⟧',
   'CASE WHEN <.k:1> > 2 THEN ⟦(SELECT <T> FROM two # WHERE #.k = <.k:1>)⟧ END',
 ];
@@ -274,5 +274,44 @@ export const SHAPES = [
   [
     'a',
     `SELECT * FROM (SELECT a.id, <any> AS v, row_number() OVER ${WINDOW}) AS r FROM one a) q WHERE r <= 2 {|AND v IS NOT NULL}`,
+  ],
+  [
+    'a',
+    `SELECT a.id, {sum(<int>)|count(*)|min(<date>)} OVER (ORDER BY {<int> {|DESC} RANGE 2|<numeric> RANGE 1.5|${MOMENT} {|DESC} RANGE INTERVAL '1 mon'} PRECEDING) FROM one a`,
+  ],
+  [
+    'a',
+    `SELECT a.id, {ntile(3)|nth_value(<any>, 2)|lag(<any:1>, 2, <like:1>)|sum(<int>) FILTER (WHERE <bool>)|string_agg(<text>, ',')} OVER ${WINDOW}) FROM one a`,
+  ],
+  ['a', 'SELECT <key>, <summary>, sum(count(*)) OVER (ORDER BY <summary> IS NULL, min(a.id)) FROM one a GROUP BY 1'],
+  [
+    'a',
+    'SELECT a.k, <summary>, ⟦!(SELECT <summary> FROM two # WHERE #.k {=|<} a.k)⟧ FROM one a GROUP BY {a.k|ROLLUP (a.k)} {|HAVING count(*) > (SELECT count(*) FROM two WHERE two.id = a.k)}',
+  ],
+  [
+    'a',
+    'SELECT a.k, {array_agg|jsonb_agg}({<key>::text|<int>|<interval>|<jsonb>} ORDER BY <any> {|DESC}, a.id) {|FILTER (WHERE <bool>)} FROM one a GROUP BY a.k',
+  ],
+  ['a', 'SELECT * FROM (SELECT a.id, <any> AS v FROM one a ORDER BY 2 {|DESC} FETCH FIRST 3 ROWS WITH TIES) q'],
+  [
+    'a',
+    'SELECT a.id, l.* FROM one a, LATERAL (⟦SELECT <key:1> FROM two # WHERE #.k = a.k⟧ {UNION|UNION ALL|EXCEPT|INTERSECT} SELECT <like:1>) l',
+  ],
+  [
+    'a',
+    `SELECT a.id, l.* FROM one a ${JOIN} LATERAL ⟦(SELECT {DISTINCT <key>|#.id, rank() OVER (ORDER BY <any>)|#.k, sum(#.n + <int>)} FROM two # WHERE ${CORRELATED} GROUP BY #.id)⟧ l ON true`,
+  ],
+  [
+    'a',
+    'WITH RECURSIVE r(id, step, v) AS (SELECT a.id, 0, <key:1> FROM one a UNION ALL SELECT a.id, step + 1, coalesce(<like:1>, v) FROM r JOIN two a ON a.k = r.id WHERE step < 2) TABLE r',
+  ],
+  [
+    'a',
+    `SELECT q.v, count(*) FROM (SELECT <key> AS v, <bool> AS keep FROM one a ${WHERE}) q WHERE {keep|keep IS NOT TRUE} GROUP BY 1`,
+  ],
+  ['a', `SELECT a.id, e FROM one a, jsonb_array_elements(a.j) e WHERE jsonb_typeof(a.j) = 'array' {|AND <bool>}`],
+  [
+    'a',
+    "SELECT a.id, <any> FROM (SELECT * FROM one WHERE raw ~ '^-?[0-9]+$' AND n != 0) a WHERE {a.raw::int|12 / a.n} > <int>",
   ],
 ];
