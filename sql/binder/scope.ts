@@ -89,6 +89,8 @@ export interface Scope {
   readonly expansions: Expansion[];
   /** Set while what is bound must read this level's columns as one. */
   packing?: Packing;
+  /** While FROM is bound: conditions that its rows will have to meet. */
+  filters: readonly Node[];
   aliases: number;
 }
 
@@ -126,6 +128,7 @@ export function newScope(outer: Scope | StatementScope): Scope {
     windowKeys: [],
     sets: 0,
     expansions: [],
+    filters: [],
     aliases: 0,
   };
 }
@@ -171,13 +174,13 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
 /** Runs `bind` with some of a scope's fields changed. */
 export function temporarily<T>(
   scope: Scope,
-  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits' | 'packing'>>,
+  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits' | 'packing' | 'filters'>>,
   bind: () => T,
 ): T {
-  const { items, clause, within, exits, packing } = scope;
+  const { items, clause, within, exits, packing, filters } = scope;
   Object.assign(scope, changes);
   const result = bind();
-  Object.assign(scope, { items, clause, within, exits, packing });
+  Object.assign(scope, { items, clause, within, exits, packing, filters });
   return result;
 }
 

@@ -112,7 +112,7 @@ describe("DuckDB's own functions", () => {
   });
 
   it.each([
-    "SELECT * FROM query('SELECT 1')",
+    "SELECT * FROM query('SELECT * FROM duckdb_settings()')",
     "SELECT * FROM query_table('f')",
     'SELECT * FROM duckdb_settings()',
     'SELECT * FROM enable_logging()',

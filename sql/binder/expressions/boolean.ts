@@ -42,10 +42,14 @@ export function junction(operator: 'AND' | 'OR', conditions: readonly string[]):
   return typed(conditions.length === 1 ? conditions[0] : `(${conditions.join(` ${operator} `)})`, 'bool');
 }
 
+export function termsOf(condition: Node): Node[] {
+  const conjunction = as('BoolExpr', condition);
+  return conjunction?.boolop === 'AND_EXPR' ? (conjunction.args ?? []) : [condition];
+}
+
 /** The condition of a clause, in which NULL is as good as false. */
 export function bindCondition(node: Node, scope: Scope, clause: string, filtersRows = false): string {
-  const conjunction = as('BoolExpr', node);
-  const terms = conjunction?.boolop === 'AND_EXPR' ? (conjunction.args ?? []) : [node];
+  const terms = termsOf(node);
   const construct = terms.length > 1 ? 'AND' : clause === 'JOIN conditions' ? 'JOIN/ON' : clause;
   const bindTerm = (term: Node): Typed => {
     const usesBefore = scope.uses.length;

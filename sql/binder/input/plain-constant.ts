@@ -2,7 +2,7 @@
 import { typeNameOf } from '../../types.ts';
 import type { Typed } from '../overload.ts';
 import { decimalOf, nestingOf } from '../storage.ts';
-import { instantOf, readsDayFirst } from './datetime.ts';
+import { fieldOrderOf, instantOf } from './datetime.ts';
 import { KEPT_AS_WRITTEN } from './literal.ts';
 import { plainText } from './plain-text.ts';
 
@@ -28,7 +28,7 @@ export function plainConstant({
   if (typeof constant !== 'string' || !name || name === 'unknown' || (name === 'numeric' && !decimalOf(storage)))
     return undefined;
   const text = KEPT_AS_WRITTEN.has(name)
-    ? plainText(constant, name, { dayFirst: readsDayFirst(session), typmod: -1 })
+    ? plainText(constant, name, { order: fieldOrderOf(session), typmod: -1 })
     : constant;
   const isZoned = name === 'timestamptz' && text.includes('|');
   return { text, read: isZoned ? instantOf : (sql) => `CAST(${sql} AS ${storage})` };

@@ -10,7 +10,7 @@ import { comparisonOf } from '../logic.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { spellType } from '../type-name.ts';
-import { isUnknown, stored } from '../typed.ts';
+import { isUnknown, stored, typed } from '../typed.ts';
 
 export const COMPARISONS = new Set(['=', '<>', '<', '<=', '>', '>=']);
 

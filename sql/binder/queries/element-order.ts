@@ -59,8 +59,10 @@ export interface Elements {
   readonly packing: Packing;
   /** The SQL of a row's columns, given that of each list's element and of their position. */
   columnsOf(elements: readonly string[], position: string): string[];
-  /** Set where the entry's plain SQL keeps the order: it reads one column, of a table. */
-  readonly isInOrder: boolean;
+  /** Where this does not hold, the row is dropped later, and the lists must not be made of it. */
+  readonly filter: string | undefined;
+  /** Set where the entry's plain SQL will do: it needs no filter, and reads one column, of a table. */
+  readonly isPlain: boolean;
 }
 
 /**
@@ -68,7 +70,7 @@ export interface Elements {
  * the list, a row is a STRUCT under the entry's own alias, so that the condition reads it as it would the entry.
  */
 export function entriesInOrder(elements: Elements, condition: string, pads: boolean): string[] {
-  const { lists, columnsOf, packing } = elements;
+  const { lists, columnsOf, packing, filter } = elements;
   const { alias } = packing;
   const structOf = (columns: readonly string[]): string => `{${columns.map((sql, i) => `'c${i + 1}': ${sql}`)}}`;
   let list = mapList(`list_zip(${lists.join(', ')})`, (zipped, position) => {
@@ -78,14 +80,15 @@ export function entriesInOrder(elements: Elements, condition: string, pads: bool
   if (condition !== 'TRUE') list = `list_filter(${list}, lambda ${alias}: ${condition})`;
   if (pads) list = bind({ list }, (rows) => `CASE WHEN len(${rows.list}) > 0 THEN ${rows.list} ELSE [NULL] END`);
   const columns = columnsOf(lists, '1').map((_, i) => `element['c${i + 1}'] AS c${i + 1}`);
+  const row = filter ? `CASE WHEN ${filter} THEN ${structOf(packing.columns)} END` : structOf(packing.columns);
   return [
     // Without this unnest, DuckDB would scan a VALUES to the left twice, and join the two.
-    `(SELECT unnest([${structOf(packing.columns)}]) AS packed) AS ${alias}_in`,
+    `(SELECT unnest([${row}]) AS packed) AS ${alias}_in`,
     `(SELECT ${columns} FROM (SELECT unnest(${list}) AS element)) AS ${alias}`,
   ];
 }
 
 /** The same for an entry that is joined on no condition. */
 export function crossJoined({ sql, elements }: FromItem): string[] {
-  return elements && !elements.isInOrder ? entriesInOrder(elements, 'TRUE', false) : [sql];
+  return elements && !elements.isPlain ? entriesInOrder(elements, 'TRUE', false) : [sql];
 }

@@ -17,6 +17,7 @@ import { TABLE_FUNCTIONS } from '../overloads/duckdb.ts';
 import { newAlias, type Scope, temporarily } from '../scope.ts';
 import { typeOfStorage } from '../storage.ts';
 import { typed } from '../typed.ts';
+import { earlyFilter } from './early-filter.ts';
 import { type Elements, noteExpansion, type Packing } from './element-order.ts';
 import { aliased, type FromItem } from './from.ts';
 import { outputsOf, type Query, selectList } from './query.ts';
@@ -131,7 +132,8 @@ export function bindFromFunction(node: RangeFunction, scope: Scope): FromItem {
   const source = { sql, items: [{ ...items[0], scalar: columns.length === 1 }], lateralAlias: alias };
   if (!isElement) return source;
   const packing = { alias, columns: [], own: new Set(columns.map(({ value }) => value.sql)) };
-  const { elements } = bindRows(packing);
-  const isInOrder = read.size === 1 && [...read][0].origin !== undefined;
-  return { ...source, elements: elements && { ...elements, packing, isInOrder } };
+  const [{ elements }, { hasCheck }] = collect(() => bindRows(packing));
+  const filter = hasCheck ? earlyFilter(scope) : undefined;
+  const isPlain = !filter && read.size === 1 && [...read][0].origin !== undefined;
+  return { ...source, elements: elements && { ...elements, packing, filter, isPlain } };
 }

@@ -1,11 +1,11 @@
 // a FULL JOIN b USING (k) -> a FULL JOIN b ON a.k = b.k, where a bare k means coalesce(a.k, b.k)
 
 import type { JoinExpr, Node } from '@pgsql/types';
-import { findAll, names } from '../../ast.ts';
+import { as, findAll, names } from '../../ast.ts';
 import { fail } from '../../errors.ts';
 import { unify } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
-import { bindCondition, junction } from '../expressions/boolean.ts';
+import { bindCondition, junction, termsOf } from '../expressions/boolean.ts';
 import { coalesce } from '../expressions/conditional.ts';
 import type { Typed } from '../overload.ts';
 import { compare } from '../overloads/comparison.ts';
@@ -71,7 +71,11 @@ function elementsOf(join: JoinExpr, { elements }: FromItem): Elements | undefine
 export function bindJoin(join: JoinExpr, scope: Scope): FromItem {
   const { jointype = 'JOIN_INNER', quals, larg, rarg } = join;
   const left = bindSource(larg as Node, scope);
-  const right = temporarily(scope, { items: [...scope.items, ...left.items] }, () => bindSource(rarg as Node, scope));
+  const isFiltered = quals && jointype === 'JOIN_INNER' && as('RangeFunction', rarg);
+  const filters = isFiltered ? [...scope.filters, ...termsOf(quals)] : scope.filters;
+  const right = temporarily(scope, { items: [...scope.items, ...left.items], filters }, () =>
+    bindSource(rarg as Node, scope),
+  );
   checkDistinctNames(left.items, right.items);
   const inputs = [...left.items, ...right.items];
 

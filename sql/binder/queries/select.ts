@@ -13,6 +13,7 @@ import type { Typed } from '../overload.ts';
 import { keyOf, sortable } from '../overloads/comparison.ts';
 import { descend, newAlias, newScope, type Scope, type StatementScope, temporarily } from '../scope.ts';
 import { lockingRows } from '../writes/lock.ts';
+import { filtersOf } from './early-filter.ts';
 import { markingElements } from './element-order.ts';
 import { bindFrom } from './from.ts';
 import { bindGroups, type GroupingSets, groupText } from './group.ts';
@@ -77,6 +78,7 @@ function bindCompound(select: SelectStmt, scope: Scope): Query {
 }
 
 function bindBody(select: SelectStmt, scope: Scope): Body {
+  scope.filters = filtersOf(select, scope);
   const from = bindFrom(select.fromClause, scope);
   scope.windows = (select.windowClause ?? []).map((node) => as('WindowDef', node) ?? {});
   const targets = targetsOf(select.targetList, scope);

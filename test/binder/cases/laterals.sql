@@ -21,3 +21,10 @@ SELECT a.id, x.* FROM one AS a, LATERAL (SELECT g, t.n FROM generate_series(1, 2
 SELECT id, (SELECT count(t.id) FROM generate_series(1, 3) AS g FULL JOIN two AS t ON t.id = g AND t.k = a.k) FROM one AS a ORDER BY id
 SELECT a.id, b.id FROM one AS a LEFT JOIN two AS b ON b.id = (SELECT max(id) FROM two WHERE k = a.k)
 SELECT id, (SELECT regr_count(x, n) FROM two WHERE k = one.k) FROM one ORDER BY id
+-- A filter keeps rows from a function in FROM, whatever else is joined.
+SELECT id, e FROM one, jsonb_array_elements(j) AS e WHERE jsonb_typeof(j) = 'array' AND id IN (SELECT id FROM two)
+SELECT a.id, e FROM one AS a, jsonb_array_elements(a.j) AS e, two AS b WHERE jsonb_typeof(a.j) = 'array' AND b.k = a.k
+SELECT a.id, e FROM one AS a CROSS JOIN jsonb_array_elements(a.j) AS e LEFT JOIN two AS b ON b.k = a.k WHERE a.id = 2
+SELECT id, e FROM one JOIN jsonb_array_elements(j) AS e ON jsonb_typeof(j) = 'array'
+SELECT id, array_agg(e), array_agg(key) FROM one, jsonb_each(j), unnest(arr) AS e WHERE jsonb_typeof(j) = 'object' AND key = 'a' GROUP BY id
+SELECT b.id, e FROM one AS a CROSS JOIN generate_series(1, 6 / a.id) AS e RIGHT JOIN two AS b ON b.id = a.id WHERE a.id IS NULL
