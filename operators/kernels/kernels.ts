@@ -1,10 +1,12 @@
 // The SIMD loops of the operator. assembly/ is compiled to WebAssembly, and each thread calls its own instance.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import type { Fold } from '../../sql/compare/ast.ts';
 
 /** The exports of assembly/, where each is described. Arrays are passed as byte offsets. */
 export interface Kernels {
+  hasNarrowProducts(): number;
   bindScratch(rows: number, columns: number, scores: number, spare: number): void;
   bindMatrix(values: number, bitmaps: number, keys: number, minOverlap: number, fold: number, power: number): void;
   bindMargins(margins: number, sign: number): void;
@@ -35,7 +37,11 @@ export interface Kernels {
   ): void;
   packCoarse(target: number, panel: number, count: number, factor: number, firstKey: number): void;
   bindCoarse(rows: number, columns: number, factor: number): void;
-  screenCoarsely(keysPerCheck: number, terms: number, mirrored: boolean): number;
+  packRounded(target: number, rowLayer: number, panel: number, count: number, keys: number): void;
+  roundedGroupBytes(keys: number, narrow: boolean): number;
+  bindRounded(rows: number, columns: number, rowLayer: number, keys: number): void;
+  screenRounded(hasLowCut: boolean, hasHighCut: boolean, few: number): number;
+  pairsListed(): number;
   openTile(keys: number): void;
   screenTile(keysPerCheck: number, gaps: boolean): void;
   filterTile(
@@ -47,8 +53,7 @@ export interface Kernels {
     columnTops: number,
   ): number;
   keysScanned(): number;
-  filterAngles(recentre: boolean): number;
-  filterLaggedAngles(recentre: boolean, maxLag: number, oddRows: number, oddColumns: number): number;
+  filterAngles(recentre: boolean, maxLag: number, oddRows: number, oddColumns: number): number;
   filterLaggedAverages(maxLag: number, keysPerCheck: number, mostPoints: number): number;
   filterShares(): number;
   scorePairs(count: number): void;
@@ -68,9 +73,15 @@ export interface Kernels {
 
 export const FOLD_CODES: Readonly<Record<Fold, number>> = { sum: 0, avg: 1, min: 2, max: 3 };
 
-export function compileKernels(): WebAssembly.Module {
-  const path = createRequire(import.meta.url).resolve('#dist/operators/kernels/kernels.wasm');
-  return new WebAssembly.Module(readFileSync(path));
+const readBuild = (name: string): Buffer<ArrayBuffer> =>
+  readFileSync(createRequire(import.meta.url).resolve(`#dist/operators/kernels/${name}.wasm`));
+
+/** The build with relaxed SIMD, if it is wanted and V8 accepts it, and otherwise the plain one. */
+export function compileKernels(relaxedSimd = true): WebAssembly.Module {
+  // Node 20 has it behind a flag. Later versions have it on, and complain of a flag that they no longer know.
+  if (relaxedSimd && process.versions.v8.startsWith('11.3.')) setFlagsFromString('--experimental-wasm-relaxed-simd');
+  const relaxed = relaxedSimd ? readBuild('relaxed') : undefined;
+  return new WebAssembly.Module(relaxed && WebAssembly.validate(relaxed) ? relaxed : readBuild('kernels'));
 }
 
 export function instantiateKernels(module: WebAssembly.Module, memory: WebAssembly.Memory): Kernels {

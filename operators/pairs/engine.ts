@@ -15,11 +15,13 @@ export interface PairEngineOptions {
   readonly threads: number;
   /** For matrices and jobs together. WebAssembly addresses 4 GB, so a larger limit counts as that. */
   readonly memoryBytes: number;
+  /** False runs the kernels that a Node without relaxed SIMD gets. */
+  readonly relaxedSimd?: boolean;
 }
 
 /** Returns at once; the workers start and warm up in the background. */
-export function startPairEngine({ threads, memoryBytes }: PairEngineOptions): PairEngine {
-  const module = compileKernels();
+export function startPairEngine({ threads, memoryBytes, relaxedSimd }: PairEngineOptions): PairEngine {
+  const module = compileKernels(relaxedSimd);
   const arena = new Arena(memoryBytes, (threads + 1) * SCRATCH_BYTES);
   const setup = { module, memory: arena.memory };
   const resources = { arena, pool: new Pool(threads, setup), workspace: new Workspace({ ...setup, thread: 0 }) };

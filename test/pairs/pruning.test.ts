@@ -151,6 +151,26 @@ test('a symmetric pair is scored once, unless that is switched off', async () =>
   expect([once.pairs.length, once.stats.scored, twice.stats.scored]).toEqual([9900, 4950, 9900]);
 });
 
+test.each([
+  ['SUM', diff('sum', 2), 0],
+  ['AVG with gaps', diff('avg', 1), 0.1],
+  ['MIN', diff('min', 1), 0.1],
+  ['CORRELATION with gaps', named('correlation'), 0.1],
+  ['EMD with gaps', named('emd'), 0.1],
+  ['DTW', named('dtw', 2), 0],
+])("each trend's nearest by %s: two trends meet once, and it serves both", async (_, scorer, gaps) => {
+  const all = numbers(200);
+  const trends = makeTrends(randomOf(19), 'heavyTailed', 200, 20, gaps);
+  const goal = { ...top(2, scorer.name === 'correlation'), kind: 'topEach', side: 'right', partitions: all };
+  const job = jobOf([await build(trends)], { scorer, goal, conditions: [{ op: '<>', left: all, right: all }] });
+  const twice = await collect(engine, { ...job, switches: only({ symmetry: false }) });
+  for (const segments of [0, 4]) {
+    const once = await collect(engine, { ...job, switches: { ...DEFAULT_SWITCHES, segments } });
+    expect(once.pairs).toEqual(twice.pairs);
+    expect([once.pairs.length, once.stats.pairs, twice.stats.pairs]).toEqual([400, 19_900, 40_000]);
+  }
+});
+
 test('an equality cuts the enumeration: 200,000 trends meet only their partners', async () => {
   const all = numbers(200_000);
   const points = {

@@ -1,4 +1,5 @@
 import * as coarse from './coarse';
+import { AFTER_CUTS, highCuts, LINE, lowCut } from './cuts';
 import * as tile from './panel';
 import { GROUP, KEY_BYTES, LEAF, laneOf, ZERO_GAP } from './panel';
 import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
@@ -7,12 +8,12 @@ import { addVerdicts, clearVerdicts, listUndecided } from './verdicts';
 // Cosines over the common keys of trends with gaps. The panels hold unit vectors with 0 at each gap, so a dot product
 // needs no mask, and a side's sums over the common keys are its totals less what lies in the other side's gaps.
 
-// The spare scratch holds a low and a high cosine for each row, then tables of float32 with 32 to a line.
-const LINE: usize = LEAF * 4;
+// The cuts are squared chords, 2 − 2 cos. After them the spare scratch holds tables of float32 with 32 to a line.
+
 /** After a line for each trend, a table of losses has one for what a lag moves past the end of all of them. */
 const EDGE: usize = usize(LEAF) * LINE;
 const TABLE: usize = EDGE + LINE;
-const DOTS: usize = 2 * LINE;
+const DOTS: usize = AFTER_CUTS;
 /**
  * Three tables each: the sums, the sums of squares, and the numbers of points. The first is indexed [row][column], the
  * second [column][row].
@@ -102,20 +103,20 @@ function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, edge: usi
 }
 
 @inline
-function addProduct(total: v128, a: v128, b: v128, isCoarse: bool): v128 {
-  return isCoarse ? i32x4.add(total, i32x4.dot_i16x8_s(a, b)) : f32x4.add(total, f32x4.mul(a, b));
+function addProduct(total: v128, a: v128, b: v128): v128 {
+  return i32x4.add(total, i32x4.dot_i16x8_s(a, b));
 }
 
 @inline
-function storeDots(at: usize, front: v128, back: v128, isCoarse: bool): void {
+function storeDots(at: usize, front: v128, back: v128): void {
   const unit = f32x4.splat(1 / (coarse.factor * coarse.factor));
-  v128.store(at, isCoarse ? f32x4.mul(f32x4.convert_i32x4_s(front), unit) : front);
-  v128.store(at, isCoarse ? f32x4.mul(f32x4.convert_i32x4_s(back), unit) : back, 16);
+  v128.store(at, f32x4.mul(f32x4.convert_i32x4_s(front), unit));
+  v128.store(at, f32x4.mul(f32x4.convert_i32x4_s(back), unit), 16);
 }
 
-/** The dot products of 4 rows and 8 columns. A step is one key of a panel, or two of a coarse panel. */
+/** The dot products of 4 rows and 8 columns. A step is two keys. */
 @inline
-function multiplyBlock(rows: usize, columns: usize, steps: i32, target: usize, isCoarse: bool): void {
+function multiplyBlock(rows: usize, columns: usize, steps: i32, target: usize): void {
   let d0 = i32x4.splat(0);
   let d1 = d0;
   let d2 = d0;
@@ -129,31 +130,31 @@ function multiplyBlock(rows: usize, columns: usize, steps: i32, target: usize, i
     const front = v128.load(columns + at);
     const back = v128.load(columns + at, 16);
     let value = v128.load32_splat(rows + at);
-    d0 = addProduct(d0, value, front, isCoarse);
-    d1 = addProduct(d1, value, back, isCoarse);
+    d0 = addProduct(d0, value, front);
+    d1 = addProduct(d1, value, back);
     value = v128.load32_splat(rows + at, 4);
-    d2 = addProduct(d2, value, front, isCoarse);
-    d3 = addProduct(d3, value, back, isCoarse);
+    d2 = addProduct(d2, value, front);
+    d3 = addProduct(d3, value, back);
     value = v128.load32_splat(rows + at, 8);
-    d4 = addProduct(d4, value, front, isCoarse);
-    d5 = addProduct(d5, value, back, isCoarse);
+    d4 = addProduct(d4, value, front);
+    d5 = addProduct(d5, value, back);
     value = v128.load32_splat(rows + at, 12);
-    d6 = addProduct(d6, value, front, isCoarse);
-    d7 = addProduct(d7, value, back, isCoarse);
+    d6 = addProduct(d6, value, front);
+    d7 = addProduct(d7, value, back);
   }
-  storeDots(target, d0, d1, isCoarse);
-  storeDots(target + LINE, d2, d3, isCoarse);
-  storeDots(target + 2 * LINE, d4, d5, isCoarse);
-  storeDots(target + 3 * LINE, d6, d7, isCoarse);
+  storeDots(target, d0, d1);
+  storeDots(target + LINE, d2, d3);
+  storeDots(target + 2 * LINE, d4, d5);
+  storeDots(target + 3 * LINE, d6, d7);
 }
 
 @inline
-function multiplyTile(rows: usize, columns: usize, steps: i32, isCoarse: bool): void {
+function multiplyTile(rows: usize, columns: usize, steps: i32): void {
   for (let column = 0; column < tile.columnCount; column += GROUP) {
     for (let row = 0; row < tile.rowCount && row + tile.skew < column + GROUP; row += 4) {
-      const rowLane = isCoarse ? coarse.laneOf(rows, row) : laneOf(rows, row);
-      const columnLane = isCoarse ? coarse.laneOf(columns, column) : laneOf(columns, column);
-      multiplyBlock(rowLane, columnLane, steps, spare + DOTS + usize(row) * LINE + (usize(column) << 2), isCoarse);
+      const rowLane = coarse.laneOf(rows, row);
+      const columnLane = coarse.laneOf(columns, column);
+      multiplyBlock(rowLane, columnLane, steps, spare + DOTS + usize(row) * LINE + (usize(column) << 2));
     }
   }
 }
@@ -164,8 +165,14 @@ function loadDown(at: usize): v128 {
   return f32x4(load<f32>(at), load<f32>(at, LINE), load<f32>(at, 2 * LINE), load<f32>(at, 3 * LINE));
 }
 
+/** Its rounding is far under the least slack of `judgeQuad`. */
+@inline
+function cosinesOf(squaredChords: v128): v128 {
+  return f32x4.sub(f32x4.splat(1), f32x4.mul(squaredChords, f32x4.splat(0.5)));
+}
+
 /**
- * Marks those of four columns whose cosine may reach the row's low cut, or must pass its high one. With δ the rounding
+ * Marks those of four columns whose chord may reach the high cut, or must pass the low one. With δ the rounding
  * of a float32 sum, the covariance and both variances are off by under E = δ(2 + 5√(keys ÷ overlap)), and so the cosine
  * by under 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere. `dotError`
  * is what the dot products may be off by besides.
@@ -195,10 +202,9 @@ function judgeQuad(row: i32, column: i32, recentre: bool, dotError: f32): void {
   const spread = f32x4.mul(f32x4.mul(f32x4.add(error, error), f32x4.add(rowVariance, columnVariance)), scale);
   // A true variance is at least 7/8 of the one here.
   const slack = f32x4.mul(f32x4.add(spread, f32x4.splat(1.15 * dotError)), scale);
-  const cuts = spare + (usize(row) << 2);
   const certain = f32x4.gt(f32x4.pmin(rowVariance, columnVariance), f32x4.mul(error, f32x4.splat(8)));
-  const below = v128.and(certain, f32x4.lt(f32x4.add(cosine, slack), v128.load32_splat(cuts)));
-  const above = v128.and(certain, f32x4.gt(f32x4.sub(cosine, slack), v128.load32_splat(cuts, LINE)));
+  const below = v128.and(certain, f32x4.lt(f32x4.add(cosine, slack), cosinesOf(highCuts(row, column))));
+  const above = v128.and(certain, f32x4.gt(f32x4.sub(cosine, slack), cosinesOf(lowCut(row))));
   const overlaps = i32x4.ge_s(points, i32x4.splat(minOverlap));
   const reaching = i32x4.bitmask(v128.andnot(overlaps, below));
   addVerdicts(row, reaching << column, i32x4.bitmask(v128.and(overlaps, above)) << column);
@@ -233,14 +239,6 @@ function beginTile(): void {
   }
 }
 
-/** Lists the pairs of the tile whose cosine may lie within the cuts, and returns their number. */
-export function filterAngles(recentre: bool): i32 {
-  beginTile();
-  multiplyTile(tile.rowPanel, tile.columnPanel, keyCount, false);
-  judgeLag(0, recentre, 0);
-  return listUndecided();
-}
-
 /** Where a coarse panel starts at `key`. A lane holds two keys, so the odd ones start in its second layer. */
 @inline
 function startingAt(key: i32, panel: usize, oddLayer: usize): usize {
@@ -248,16 +246,17 @@ function startingAt(key: i32, panel: usize, oddLayer: usize): usize {
 }
 
 /**
- * The same for the greatest cosine over the lags, with the dot products of the coarse panels. Rounding moves each
+ * Lists the pairs of the tile whose greatest cosine over the lags may lie within the cuts, and returns their number. The
+ * dot products are those of the coarse panels. Rounding moves each
  * entry by up to half a step, and so the product of two unit vectors by a little over √keys steps.
  */
-export function filterLaggedAngles(recentre: bool, maxLag: i32, oddRows: usize, oddColumns: usize): i32 {
+export function filterAngles(recentre: bool, maxLag: i32, oddRows: usize, oddColumns: usize): i32 {
   const dotError = (sqrt(f32(keyCount)) * 1.01) / coarse.factor;
   beginTile();
   for (let lag = -maxLag; lag <= maxLag; lag++) {
     const rows = startingAt(max(0, -lag), coarse.rowPanel, oddRows);
     const columns = startingAt(max(0, lag), coarse.columnPanel, oddColumns);
-    multiplyTile(rows, columns, (keyCount - abs(lag) + 1) >> 1, true);
+    multiplyTile(rows, columns, (keyCount - abs(lag) + 1) >> 1);
     judgeLag(lag, recentre, dotError);
   }
   return listUndecided();

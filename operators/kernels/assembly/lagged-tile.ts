@@ -1,7 +1,8 @@
+import { highCutOf, lowCutOf } from './cuts';
 import * as tile from './panel';
 import { GROUP, KEY_BYTES, laneOf } from './panel';
 import { bitmapOf, keyCount, minOverlap, spare } from './state';
-import { HIGHS, limitSums, scanSums, TOTALS } from './tile';
+import { limitSums, scanSums, TOTALS } from './tile';
 import { addVerdicts, clearVerdicts, listUndecided, passingOf, reachingOf } from './verdicts';
 
 // The scan of AVG OVER DIFF at every lag. The panels are in key order and share one centre, so a lag is an offset.
@@ -25,7 +26,7 @@ function overlapAt(early: i32, late: i32, lag: i32): i32 {
 @inline
 function openColumns(row: i32, firstColumn: i32): i32 {
   if (row >= tile.rowCount) return 0;
-  const hasLowCut = load<f32>(spare + (usize(row) << 2)) > 0;
+  const hasLowCut = lowCutOf(row) > 0;
   const decided = hasLowCut ? passingOf(row) : reachingOf(row);
   const from = min(GROUP, max(0, row + tile.skew - firstColumn));
   const to = min(GROUP, tile.columnCount - firstColumn);
@@ -34,12 +35,12 @@ function openColumns(row: i32, firstColumn: i32): i32 {
 
 /** Judges one row of a scanned block by its 8 totals. */
 function judgeRow(row: i32, firstColumn: i32, totals: usize, lag: i32, mostKeys: f32): void {
-  const low = load<f32>(spare + (usize(row) << 2));
-  const high = load<f32>(spare + (usize(row) << 2), HIGHS);
+  const low = lowCutOf(row);
   for (let lanes = openColumns(row, firstColumn); lanes !== 0; lanes &= lanes - 1) {
     const total = load<f32>(totals + (usize(ctz(lanes)) << 2));
-    if (total > high * mostKeys) continue;
     const column = firstColumn + ctz(lanes);
+    const high = highCutOf(row, column);
+    if (total > high * mostKeys) continue;
     const own = tile.rowTrend(row);
     const other = tile.columnTrend(column);
     const overlap = lag < 0 ? overlapAt(other, own, -lag) : overlapAt(own, other, lag);
@@ -59,7 +60,7 @@ function judgeLag(lag: i32, keysPerCheck: i32, mostPoints: i32): void {
       let open = 0;
       for (let i = 0; i < 4; i++) open |= openColumns(row + i, column);
       if (open === 0) continue;
-      if (!scanSums(laneOf(rows, row), laneOf(columns, column), spare + (usize(row) << 2), keysPerCheck)) continue;
+      if (!scanSums(laneOf(rows, row), laneOf(columns, column), row, column, keysPerCheck)) continue;
       for (let i = 0; i < 4; i++) judgeRow(row + i, column, spare + TOTALS + usize(i) * KEY_BYTES, lag, mostKeys);
     }
   }

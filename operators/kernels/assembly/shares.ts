@@ -1,10 +1,11 @@
+import { highCuts, lowCut } from './cuts';
 import * as tile from './panel';
-import { GROUP, KEY_BYTES, LEAF, laneOf } from './panel';
-import { bitmapOf, keyCount, spare } from './state';
+import { GROUP, KEY_BYTES, laneOf } from './panel';
+import { bitmapOf, keyCount } from './state';
 
 // The L1 distance of running shares over the common keys, for trends with gaps. The panels hold the values in key
-// order, within ±1 and with NaN at a gap. The spare scratch holds a low and a high cut for each row.
-const HIGHS: usize = LEAF * 4;
+// order, within ±1 and with NaN at a gap.
+
 /** A smaller mass may have lost its digits to underflow. */
 const LEAST_MASS: f32 = 1e-20;
 
@@ -20,7 +21,8 @@ function inverse(masses: v128): v128 {
 }
 
 /** A bit for each of 8 columns whose distance from the row is outside its cuts. */
-function judgeGroup(row: i32, columns: usize): i32 {
+function judgeGroup(row: i32, first: i32): i32 {
+  const columns = laneOf(tile.columnPanel, first);
   const values = laneOf(tile.rowPanel, row);
   const bitmap = bitmapOf(tile.rowTrend(row));
   const zero = f32x4.splat(0);
@@ -47,7 +49,8 @@ function judgeGroup(row: i32, columns: usize): i32 {
   columnFront = inverse(columnFront);
   columnBack = inverse(columnBack);
 
-  const high = v128.load32_splat(spare + (usize(row) << 2), HIGHS);
+  const highFront = highCuts(row, first);
+  const highBack = highCuts(row, first + 4);
   let aheadFront = zero;
   let aheadBack = zero;
   let totalFront = zero;
@@ -67,11 +70,11 @@ function judgeGroup(row: i32, columns: usize): i32 {
       totalFront = f32x4.add(totalFront, v128.and(f32x4.abs(aheadFront), inFront));
       totalBack = f32x4.add(totalBack, v128.and(f32x4.abs(aheadBack), inBack));
     }
-    if (i32x4.all_true(v128.and(f32x4.gt(totalFront, high), f32x4.gt(totalBack, high)))) return 255;
+    if (i32x4.all_true(v128.and(f32x4.gt(totalFront, highFront), f32x4.gt(totalBack, highBack)))) return 255;
   }
-  const low = v128.load32_splat(spare + (usize(row) << 2));
-  const outFront = v128.or(f32x4.lt(totalFront, low), f32x4.gt(totalFront, high));
-  const outBack = v128.or(f32x4.lt(totalBack, low), f32x4.gt(totalBack, high));
+  const low = lowCut(row);
+  const outFront = v128.or(f32x4.lt(totalFront, low), f32x4.gt(totalFront, highFront));
+  const outBack = v128.or(f32x4.lt(totalBack, low), f32x4.gt(totalBack, highBack));
   return i32x4.bitmask(outFront) | (i32x4.bitmask(outBack) << 4);
 }
 
@@ -80,7 +83,7 @@ export function filterShares(): i32 {
   let listed = 0;
   for (let row = 0; row < tile.rowCount; row++) {
     for (let first = max(0, row + tile.skew) & -GROUP; first < tile.columnCount; first += GROUP) {
-      listed = tile.listLanes(listed, row, first, judgeGroup(row, laneOf(tile.columnPanel, first)) ^ 255);
+      listed = tile.listLanes(listed, row, first, judgeGroup(row, first) ^ 255);
     }
   }
   return listed;

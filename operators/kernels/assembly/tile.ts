@@ -1,4 +1,4 @@
-import { coarseSteps, screenBlocks } from './coarse';
+import { AFTER_CUTS, columnCuts, highCutOf, highCuts, lowCut, lowCutOf, rowCut } from './cuts';
 import {
   columnCount,
   columnPanel,
@@ -6,18 +6,17 @@ import {
   GROUP,
   inTile,
   KEY_BYTES,
-  LEAF,
   laneOf,
   rowCount,
   rowPanel,
   rowTrend,
   skew,
 } from './panel';
+import { keptPairs, linesRead, screenGroup } from './products';
 import { AVG, fold, MAX, MIN, minOverlap, overlapOf, power, SUM, setPair, spare } from './state';
 
-// The spare scratch holds a float32 low and high cut for each row, then the totals of one block of 4 × 8 pairs.
-export const HIGHS: usize = LEAF * 4;
-export const TOTALS: usize = 2 * HIGHS;
+/** In the spare scratch, the totals of one block of 4 × 8 pairs. */
+export const TOTALS: usize = AFTER_CUTS;
 
 const ANY_POWER = 0;
 /** In place of a power: the terms are (a + b)². */
@@ -70,14 +69,30 @@ function step(total: v128, a: v128, b: v128, rowAt: usize, columnAt: usize, fold
 
 /** A sum or a maximum only rises, so it is out once past the high cut; a minimum only falls. */
 @inline
-function undecided(front: v128, back: v128, cuts: usize, folding: i32): v128 {
-  if (folding === MIN) return f32x4.ge(f32x4.pmax(front, back), v128.load32_splat(cuts));
-  return f32x4.le(f32x4.pmin(front, back), f32x4.mul(v128.load32_splat(cuts, HIGHS), f32x4.splat(most)));
+function undecided(front: v128, back: v128, row: i32, folding: i32): v128 {
+  if (folding === MIN) return f32x4.ge(f32x4.pmax(front, back), lowCut(row));
+  return f32x4.le(f32x4.pmin(front, back), f32x4.mul(rowCut(row), f32x4.splat(most)));
+}
+
+/** The same for the cuts of four columns, from their totals with the four rows. */
+@inline
+function undecidedColumns(t0: v128, t1: v128, t2: v128, t3: v128, first: i32): v128 {
+  const least = f32x4.pmin(f32x4.pmin(t0, t1), f32x4.pmin(t2, t3));
+  return f32x4.le(least, f32x4.mul(columnCuts(first), f32x4.splat(most)));
 }
 
 /** Leaves the totals of 4 rows and 8 columns in the scratch. False if all 32 were abandoned. */
 @inline
-function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, folding: i32, p: i32, mode: i32): bool {
+function scanBlock(
+  rows: usize,
+  columns: usize,
+  row: i32,
+  column: i32,
+  stride: usize,
+  folding: i32,
+  p: i32,
+  mode: i32,
+): bool {
   const end = scanBytes;
   let t0 = f32x4.splat(folding === MIN ? Infinity : 0);
   let t1 = t0;
@@ -110,15 +125,12 @@ function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, fold
       t7 = step(t7, value, back, a + 12, b + 16, folding, p, mode);
       at += KEY_BYTES;
     } while (at < stop);
-    const upper = v128.or(
-      undecided(t0, t1, cuts, folding),
-      undecided(t2, t3, cuts + 4, folding),
-    );
-    const lower = v128.or(
-      undecided(t4, t5, cuts + 8, folding),
-      undecided(t6, t7, cuts + 12, folding),
-    );
+    const upper = v128.or(undecided(t0, t1, row, folding), undecided(t2, t3, row + 1, folding));
+    const lower = v128.or(undecided(t4, t5, row + 2, folding), undecided(t6, t7, row + 3, folding));
     open = v128.any_true(v128.or(upper, lower));
+    if (!open && folding !== MIN) {
+      open = v128.any_true(v128.or(undecidedColumns(t0, t2, t4, t6, column), undecidedColumns(t1, t3, t5, t7, column + 4)));
+    }
   }
   bytesScanned += at;
   if (!open) return false;
@@ -133,23 +145,24 @@ function scanBlock(rows: usize, columns: usize, cuts: usize, stride: usize, fold
   return true;
 }
 
-/** Lists the pairs of a scanned block whose totals lie within their row's cuts. */
+/** Lists the pairs of a scanned block whose totals lie within their cuts. */
 function listBlock(firstRow: i32, firstColumn: i32, gaps: bool): void {
   for (let quad = 0; quad < 8; quad++) {
     const row = firstRow + (quad >> 1);
-    const low = load<f32>(spare + (usize(row) << 2));
-    const high = load<f32>(spare + (usize(row) << 2), HIGHS);
+    const first = firstColumn + 4 * (quad & 1);
+    const low = lowCutOf(row);
     const at = spare + TOTALS + (usize(quad) << 4);
     const totals = v128.load(at);
-    const within = v128.and(f32x4.ge(totals, f32x4.splat(low * fewest)), f32x4.le(totals, f32x4.splat(high * most)));
+    const highs = f32x4.mul(highCuts(row, first), f32x4.splat(most));
+    const within = v128.and(f32x4.ge(totals, f32x4.splat(low * fewest)), f32x4.le(totals, highs));
     for (let lanes = i32x4.bitmask(within); lanes !== 0; lanes &= lanes - 1) {
-      const column = firstColumn + 4 * (quad & 1) + ctz(lanes);
+      const column = first + ctz(lanes);
       if (!inTile(row, column)) continue;
       if (gaps) {
         const overlap = overlapOf(rowTrend(row), columnTrend(column));
         const total = load<f32>(at + (usize(ctz(lanes)) << 2));
         if (overlap < minOverlap) continue;
-        if (fold === AVG && (total < low * f32(overlap) || total > high * f32(overlap))) continue;
+        if (fold === AVG && (total < low * f32(overlap) || total > highCutOf(row, column) * f32(overlap))) continue;
       }
       setPair(listed++, rowTrend(row), columnTrend(column));
     }
@@ -163,8 +176,7 @@ function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32
     const block = ctz(rest);
     const row = (block & 7) << 2;
     const column = block & -GROUP;
-    const cuts = spare + (usize(row) << 2);
-    if (!scanBlock(laneOf(rowPanel, row), laneOf(columnPanel, column), cuts, stride, folding, p, mode)) {
+    if (!scanBlock(laneOf(rowPanel, row), laneOf(columnPanel, column), row, column, stride, folding, p, mode)) {
       openBlocks ^= 1 << block;
     } else if (p !== MIRRORED) listBlock(row, column, gaps);
   }
@@ -174,17 +186,42 @@ function scanTile(keysPerCheck: i32, gaps: bool, folding: i32, p: i32, mode: i32
 export function openTile(keys: i32): void {
   scanBytes = usize(keys) * KEY_BYTES;
   bytesScanned = 0;
+  listed = 0;
   openBlocks = 0;
   for (let column = 0; column < columnCount; column += GROUP) {
     openBlocks |= ((1 << ((min(rowCount, column + GROUP - skew) + 3) >> 2)) - 1) << column;
   }
 }
 
-/** Closes the blocks that the coarse panels rule out. False if none is left. */
-export function screenCoarsely(keysPerCheck: i32, terms: f32, mirrored: bool): bool {
-  openBlocks = screenBlocks(openBlocks, i32(scanBytes / KEY_BYTES), keysPerCheck, terms, mirrored);
-  bytesScanned += usize(coarseSteps) * KEY_BYTES;
-  return openBlocks !== 0;
+function listPairs(pairs: i32, firstRow: i32, firstColumn: i32): void {
+  for (; pairs !== 0; pairs &= pairs - 1) {
+    const row = firstRow + (ctz(pairs) >> 3);
+    const column = firstColumn + (ctz(pairs) & 7);
+    if (inTile(row, column)) setPair(listed++, rowTrend(row), columnTrend(column));
+  }
+}
+
+/**
+ * Closes the blocks in which the rounded panels leave at most `few` pairs, and lists those. Returns the number of blocks
+ * that stay open.
+ */
+export function screenRounded(hasLowCut: bool, hasHighCut: bool, few: i32): i32 {
+  const screened = openBlocks;
+  openBlocks = 0;
+  for (let first = 0; first < columnCount; first += GROUP) {
+    for (let kept = screenGroup((screened >> first) & 255, first, hasLowCut, hasHighCut); kept !== 0; kept &= kept - 1) {
+      const firstRow = ctz(kept) << 2;
+      const pairs = keptPairs(firstRow);
+      if (popcnt(pairs) > few) openBlocks |= 1 << (first + ctz(kept));
+      else listPairs(pairs, firstRow, first);
+    }
+  }
+  bytesScanned += usize(linesRead) * KEY_BYTES;
+  return popcnt(openBlocks);
+}
+
+export function pairsListed(): i32 {
+  return listed;
 }
 
 /** Closes the blocks in which every ‖a + b‖² is past the high cut. */
@@ -203,7 +240,7 @@ function scanBars(keysPerCheck: i32, gaps: bool): void {
   if (sums && power > 2) scanTile(keysPerCheck, gaps, SUM, ANY_POWER, BARS);
 }
 
-/** Lists the pairs of the open blocks whose float32 totals lie within the cuts, and returns their number. */
+/** Lists the pairs of the open blocks whose float32 totals lie within the cuts, and returns the list's length. */
 export function filterTile(
   keysPerCheck: i32,
   gaps: bool,
@@ -216,7 +253,6 @@ export function filterTile(
   most = mostKeys;
   rowTops = rowTopsAt;
   columnTops = columnTopsAt;
-  listed = 0;
   if (rowTops !== 0 && columnTops !== 0) {
     scanBars(keysPerCheck, gaps);
     return listed;
@@ -243,12 +279,12 @@ export function limitSums(keys: i32, mostKeys: f32): void {
 }
 
 /** One block of sums with gaps, from any two places in the panels. False if it was abandoned. */
-export function scanSums(rows: usize, columns: usize, cuts: usize, keysPerCheck: i32): bool {
+export function scanSums(rows: usize, columns: usize, row: i32, column: i32, keysPerCheck: i32): bool {
   const stride = usize(keysPerCheck) * KEY_BYTES;
   let open = false;
-  if (power === 1) open = scanBlock(rows, columns, cuts, stride, SUM, 1, WITH_GAPS);
-  if (power === 2) open = scanBlock(rows, columns, cuts, stride, SUM, 2, WITH_GAPS);
-  if (power > 2) open = scanBlock(rows, columns, cuts, stride, SUM, ANY_POWER, WITH_GAPS);
+  if (power === 1) open = scanBlock(rows, columns, row, column, stride, SUM, 1, WITH_GAPS);
+  if (power === 2) open = scanBlock(rows, columns, row, column, stride, SUM, 2, WITH_GAPS);
+  if (power > 2) open = scanBlock(rows, columns, row, column, stride, SUM, ANY_POWER, WITH_GAPS);
   return open;
 }
 

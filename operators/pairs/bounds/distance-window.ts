@@ -1,7 +1,6 @@
 // The threshold on the score, as a range of distances.
 import type { Geometry, Window } from '../../scorers/scorer.ts';
 import type { ScoreSink } from '../search/sink.ts';
-import type { TrendTree } from '../search/tree.ts';
 import { roundingOf } from './space.ts';
 
 /** The distances at which a pair can still qualify, widened by what rounding may have done to a score. */
@@ -23,23 +22,10 @@ export class DistanceWindow implements Window {
     this.absolute = geometry.embed ? this.relative * keyCount : 1e-150;
   }
 
-  aim(row: number): void {
-    this.sink.aim(row);
+  /** At a threshold as the heaps keep it. */
+  aimAtCost(cost: number): void {
+    this.sink.aimAtCost(cost);
     this.derive(this.sink.low, this.sink.high);
-  }
-
-  /** At the loosest threshold of a leaf's trends. */
-  aimAtLeaf(rows: TrendTree, leaf: number): void {
-    const { sink } = this;
-    const start = rows.start(leaf);
-    let low = Infinity;
-    let high = -Infinity;
-    for (let position = sink.perRow ? rows.end(leaf) - 1 : start; position >= start; position--) {
-      sink.aim(rows.order[position]);
-      low = Math.min(low, sink.low);
-      high = Math.max(high, sink.high);
-    }
-    this.derive(low, high);
   }
 
   private derive(low: number, high: number): void {

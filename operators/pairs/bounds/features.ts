@@ -7,7 +7,7 @@ import { type DenseLayout, type MatrixLayout, strideOf } from '../matrix/layout.
 import type { SharedMatrix } from '../matrix/matrix.ts';
 import type { Lease } from '../memory/arena.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { geometryOf, type JobPlan } from '../search/plan.ts';
+import { geometryOf, type JobPlan, soughtDistances } from '../search/plan.ts';
 import {
   AXES,
   BAR_PEAK,
@@ -78,8 +78,7 @@ export function planMeasuring(plan: JobPlan, matrix: SharedMatrix, lease: Lease)
   const dense = layout.kind === 'dense';
   if (!dense && geometry.embed) return undefined;
   if (!switches.run_pruning && !(dense && (switches.segment_pruning || switches.early_abandon))) return undefined;
-  const typical = heaps?.descending ? { low: 0.5, high: Infinity } : { low: -Infinity, high: 0.5 };
-  const distances = geometry.distances(heaps ? typical : range);
+  const distances = soughtDistances(geometry, heaps, range);
   const farthest = distances.low > 0 && distances.high === Infinity;
   // Sparse trends have upper bounds only.
   if (!dense && distances.low === 0) return undefined;

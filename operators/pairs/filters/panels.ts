@@ -1,19 +1,24 @@
 // Packs a leaf's trends for the SIMD scan.
 
 import type { MeasuringPlan } from '../bounds/features.ts';
-import { isAngular, summedPower } from '../bounds/space.ts';
+import { isAngular, type Space, summedPower } from '../bounds/space.ts';
 import { strideOf } from '../matrix/layout.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
-import { GROUP, MARGINS, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
+import { GROUP, MARGINS, PEAK, type TrendTree } from '../search/tree.ts';
 import type { Bounded } from '../search/view.ts';
 import { fillOnce } from './leaf-cache.ts';
-import type { LeafCache } from './plan.ts';
+import type { LeafCache, LeafCaches } from './plan.ts';
 
 /** Gives the byte offset of a leaf's panel, which it packs on first use. */
 export type PanelOf = (leaf: number) => number;
 
-/** The longest that a − b or a + b can be in a coarse panel. So an entry fits 16 bits, and a sum of squares 31. */
-const COARSE_LENGTH = 32_000;
+export interface Sides {
+  readonly rows: PanelOf;
+  readonly columns: PanelOf;
+}
+
+/** The length of a unit vector in a coarse panel. So an entry fits 16 bits, and a dot product 31. */
+export const COARSE_LENGTH = 32_000;
 
 /** The bytes from a leaf's panel in the first of two layers to that in the second. */
 export function secondLayerOf({ room }: LeafCache): number {
@@ -27,10 +32,9 @@ export function secondLayerOf({ room }: LeafCache): number {
  */
 export class Packer {
   readonly scale: number;
-  /** Takes a panel's values to those of a coarse panel. */
-  readonly coarseFactor: number;
   private readonly workspace: Workspace;
   private readonly measured: MeasuringPlan;
+  private readonly space: Space;
   private readonly angular: boolean;
   private readonly keyCount: number;
   private readonly marginSign: number;
@@ -41,15 +45,12 @@ export class Packer {
     const widest = Math.max(extent(space.rows) + extent(space.columns), 1e-150);
     this.workspace = workspace;
     this.measured = measured;
+    this.space = space;
     this.angular = isAngular(space.geometry);
     this.keyCount = space.keyCount;
     this.marginSign = space.geometry.marginSign ?? 0;
     this.hasLags = hasLags;
     this.scale = this.angular ? 1 : 2 ** (90 / summedPower(space.geometry)) / widest;
-    // With lags, unit vectors are multiplied and never added.
-    const units = hasLags ? 1 : 2;
-    const longest = this.angular ? units : Math.max(space.rows.most(0, RADIUS) + space.columns.most(0, RADIUS), widest);
-    this.coarseFactor = COARSE_LENGTH / (longest * this.scale);
   }
 
   panels(tree: TrendTree, cache: LeafCache): PanelOf {
@@ -80,10 +81,23 @@ export class Packer {
     const pack = (leaf: number, target: number): void => {
       for (let firstKey = 0; firstKey < (this.hasLags ? 2 : 1); firstKey++) {
         const layer = target + firstKey * secondLayerOf(cache);
-        this.workspace.kernels.packCoarse(layer, panelOf(leaf), tree.size(leaf), this.coarseFactor, firstKey);
+        this.workspace.kernels.packCoarse(layer, panelOf(leaf), tree.size(leaf), COARSE_LENGTH, firstKey);
       }
     };
     return this.packing(tree, cache, pack, Math.ceil(this.keyCount / 2));
+  }
+
+  /** The first `keys` keys of the panels, as integers with a unit for each trend. */
+  roundedPanels(caches: LeafCaches, panels: Sides, keys: number, narrow: boolean): Sides {
+    const { kernels } = this.workspace;
+    const lines = kernels.roundedGroupBytes(keys, narrow) / (4 * GROUP);
+    const side = (name: keyof Sides): PanelOf => {
+      const [tree, cache] = [this.space[name], caches[name]];
+      const pack = (leaf: number, target: number): void =>
+        kernels.packRounded(target, narrow ? secondLayerOf(cache) : 0, panels[name](leaf), tree.size(leaf), keys);
+      return this.packing(tree, cache, pack, lines);
+    };
+    return { rows: side('rows'), columns: side('columns') };
   }
 
   /** The matrix's own values in key order, scaled to within ±1. */

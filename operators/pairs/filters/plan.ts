@@ -1,4 +1,5 @@
 // Sets aside the shared memory that the filters of one view need.
+import type { Kernels } from '../../kernels/kernels.ts';
 import { isAngular, summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
@@ -20,11 +21,18 @@ export interface LeafCaches {
   readonly columns: LeafCache;
 }
 
+/** Panels of integers. The narrow ones have a second layer, for the rows. */
+export interface RoundedPlan {
+  readonly narrow?: LeafCaches;
+  readonly wide: LeafCaches;
+}
+
 /** The memory of the stages that judge single pairs. A stage that is switched off has none. */
 export interface FiltersPlan {
   /** With error bars, one end of them all and then the other. */
   readonly panels?: LeafCaches;
-  /** The panels in 16 bits. */
+  readonly rounded?: RoundedPlan;
+  /** Unit vectors in 16 bits. With lags, a second layer starts at key 1. */
   readonly coarsePanels?: LeafCaches;
   /** All the bottoms, then all the tops. They allow for the gaps of a regular partner, or of any partner. */
   readonly envelopes?: { readonly narrow: LeafCaches; readonly wide: LeafCaches };
@@ -45,6 +53,7 @@ export function planFilters(
   columns: TreeOf<Span>,
   farthest: boolean,
   lease: Lease,
+  kernels: Kernels,
 ): FiltersPlan {
   const { switches } = plan;
   const geometry = geometryOf(plan.scorer);
@@ -63,13 +72,19 @@ export function planFilters(
   const panels = (layers: number): LeafCaches => caches((tree) => lease.ints(layers * panelLength(tree)));
   const coarseRoom = (tree: TreeOf<Span>): Span =>
     lease.ints((plan.maxLag > 0 ? 2 : 1) * tree.groups * GROUP * Math.ceil(keyCount / 2));
-  // Coarse panels and summaries know only the values.
+  const rounded = (narrow: boolean): LeafCaches =>
+    caches((tree) => lease.ints(((narrow ? 2 : 1) * tree.groups * kernels.roundedGroupBytes(keyCount, narrow)) / 4));
+  // Rounded panels and summaries know only the values.
   const hasBars = geometry?.marginSign !== undefined;
-  const usesCoarse = geometry && (plan.maxLag > 0 ? isAngular(geometry) : !hasBars && summedPower(geometry) === 2);
+  const envelops = packs && geometry?.band && !farthest;
+  const rounds = packs && geometry && summedPower(geometry) === 2 && plan.maxLag === 0 && !hasBars && !envelops;
   return {
     panels: packs ? panels(hasBars ? 2 : 1) : undefined,
-    coarsePanels: packs && usesCoarse ? caches(coarseRoom) : undefined,
-    envelopes: packs && geometry?.band && !farthest ? { narrow: panels(2), wide: panels(2) } : undefined,
+    rounded: rounds
+      ? { narrow: kernels.hasNarrowProducts() ? rounded(true) : undefined, wide: rounded(false) }
+      : undefined,
+    coarsePanels: packs && geometry && isAngular(geometry) ? caches(coarseRoom) : undefined,
+    envelopes: envelops ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries:
       switches.segment_pruning && !hasBars

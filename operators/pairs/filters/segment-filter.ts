@@ -52,10 +52,10 @@ export class SegmentFilter {
     let listed = 0;
     for (let i = 0; i < rows.size(leaf); i++) {
       const row = rows.start(leaf) + i;
-      window.aim(rows.order[row]);
-      const low = raise(window.low, power) - UNDERFLOW;
-      const high = window.high < 0 ? -1 : raise(window.high, power) + UNDERFLOW;
       for (let column = columns.start(node) + Math.max(0, i + skew); column < columns.end(node); column++) {
+        window.aimAtCost(sink.thresholdOfPair(rows.order[row], columns.order[column]));
+        const low = raise(window.low, power) - UNDERFLOW;
+        const high = window.high < 0 ? -1 : raise(window.high, power) + UNDERFLOW;
         const stage = this.judge(row, column, low, high);
         if (stage !== undefined) sink.tally[stage]++;
         else {

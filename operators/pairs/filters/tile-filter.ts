@@ -1,28 +1,22 @@
 // The route by the scan: which kernel runs over a tile, and at what cut.
-import { diffGeometry, raise } from '../../scorers/diff.ts';
-import { DistanceWindow } from '../bounds/distance-window.ts';
+import type { DistanceWindow } from '../bounds/distance-window.ts';
 import { areRegular, fewestShared, isAngular, summedPower } from '../bounds/space.ts';
-import { LEAF } from '../memory/workspace.ts';
 import { COUNT, GROUP, LOOSE, MARGINS, PEAK, RADIUS, type TrendTree } from '../search/tree.ts';
 import type { Bounded, ScanView } from '../search/view.ts';
+import { type CutScale, Cuts, UNDERFLOW } from './cuts.ts';
 import { hasFaintTrend } from './faint.ts';
-import { Packer, type PanelOf, secondLayerOf } from './panels.ts';
+import { COARSE_LENGTH, Packer, type PanelOf, type Sides, secondLayerOf } from './panels.ts';
 import type { FiltersPlan, LeafCaches } from './plan.ts';
+import { ProductScreen } from './product-screen.ts';
 
 /** Four times the relative error of rounding to float32. */
 const SINGLE = 2 ** -22;
-/** More than float32 can lose to underflow, in a value or in a total. */
-const UNDERFLOW = 1e-30;
 /** The mirrored scan runs where its cut is under this share of an unrelated pair's total. */
 const MIRROR_SHARE = 0.7;
-/** The coarse scan runs where its cut is this many times the square of its rounding. */
-const COARSE_MARGIN = 25;
-const COARSE_KEYS_PER_CHECK = 16;
+/** The scan of angles takes squared chords. */
+const CHORDS: CutScale = { scale: 1, slack: 0, power: 2, rounding: SINGLE };
 
-interface Sides {
-  readonly rows: PanelOf;
-  readonly columns: PanelOf;
-}
+type CoarseSides = Sides & { readonly caches: LeafCaches };
 
 /**
  * Scans a tile in float32, abandoning blocks of pairs early. It only filters: the survivors are scored in float64.
@@ -36,17 +30,18 @@ export class TileFilter {
   /** The relative error of a float32 total. */
   private readonly rounding: number;
   private readonly panels: Sides;
-  private readonly coarse?: Sides & { readonly factor: number; readonly caches: LeafCaches };
+  private readonly coarse?: CoarseSides;
+  private readonly products?: ProductScreen;
   private readonly plainPanels?: Sides;
-  private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides; readonly window: DistanceWindow };
-  /** For the kernels: a low cut for each row, then a high cut. */
-  private readonly cuts: Float32Array;
+  private readonly envelopes?: { readonly narrow: Sides; readonly wide: Sides };
+  private readonly window: DistanceWindow;
+  private readonly cuts: Cuts;
 
   constructor(
     view: ScanView,
     bounded: Bounded,
     panels: LeafCaches,
-    { coarsePanels, envelopes, plainPanels }: FiltersPlan,
+    { rounded, coarsePanels, envelopes, plainPanels }: FiltersPlan,
   ) {
     const { geometry, keyCount, regularCount, minOverlap } = bounded.space;
     const packer = new Packer(view.workspace, bounded, view.lags !== undefined);
@@ -55,7 +50,8 @@ export class TileFilter {
     this.scale = packer.scale;
     this.power = summedPower(geometry);
     this.rounding = (SINGLE / 2) * (keyCount + 3 * this.power + 8);
-    this.cuts = view.workspace.singles({ at: view.workspace.spareAt, length: 2 * LEAF });
+    this.window = bounded.scanWindow;
+    this.cuts = new Cuts(view, this.window);
     const sides = (caches: LeafCaches, pack: (tree: TrendTree, cache: LeafCaches['rows']) => PanelOf): Sides => ({
       rows: pack(view.rows, caches.rows),
       columns: pack(view.columns, caches.columns),
@@ -64,10 +60,10 @@ export class TileFilter {
     const allowing = (caches: LeafCaches, points: number): Sides =>
       sides(caches, (tree, cache) => packer.envelopes(tree, cache, (geometry.band ?? 0) + keyCount - points));
     this.panels = sides(panels, (tree, cache) => packer.panels(tree, cache));
+    this.products = rounded && new ProductScreen(view, bounded, packer, this.panels, rounded);
     this.coarse = coarsePanels && {
       rows: packer.coarsePanels(view.rows, coarsePanels.rows, this.panels.rows),
       columns: packer.coarsePanels(view.columns, coarsePanels.columns, this.panels.columns),
-      factor: packer.coarseFactor,
       caches: coarsePanels,
     };
     this.plainPanels =
@@ -75,7 +71,6 @@ export class TileFilter {
     this.envelopes = envelopes && {
       narrow: allowing(envelopes.narrow, regularCount),
       wide: allowing(envelopes.wide, minOverlap),
-      window: new DistanceWindow(diffGeometry('sum', 2), keyCount, view.sink),
     };
   }
 
@@ -87,72 +82,60 @@ export class TileFilter {
     const { geometry, keyCount } = space;
     const gaps = !areRegular(space, leaf, node);
     if (gaps && geometry.gaps === 'unknown') return undefined;
-    const window = this.envelopes?.window ?? this.bounded.window;
-    window.aimAtLeaf(rows, leaf);
+    const { window, products } = this;
+    this.view.aim(window, leaf, node);
     if (window.low === 0 && window.high === Infinity && !this.view.sink.perRow) return undefined;
     const keysPerCheck = keyCount > 64 ? 8 : 4;
     if (this.envelopes) {
-      this.cutTotals(leaf, node, window, true);
+      this.cutTotals(leaf, node);
+      this.cuts.setLows(-UNDERFLOW);
       return this.filterEnvelopes(this.envelopes, leaf, node, skew, keysPerCheck);
     }
     if (gaps && this.plainPanels) {
       this.bind(this.plainPanels.rows, leaf, this.plainPanels.columns, node, skew);
-      this.cutShares(leaf, node, window);
+      this.cutShares(leaf, node);
       return kernels.filterShares();
     }
     this.bind(this.panels.rows, leaf, this.panels.columns, node, skew);
-    if (this.view.lags) return this.filterLags(leaf, node, this.view.lags.maxLag, keysPerCheck);
-    if (gaps && isAngular(geometry)) {
-      this.cutCosines(leaf, window);
-      return kernels.filterAngles(geometry.gaps === 'recentred');
+    const { coarse } = this;
+    if (coarse && (gaps || this.view.lags)) return this.filterAngles(coarse, leaf, node);
+    if (this.view.lags) {
+      this.cutTotals(leaf, node);
+      const most = Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT));
+      return kernels.filterLaggedAverages(this.view.lags.maxLag, keysPerCheck, most);
     }
     const abandons = geometry.fold === 'min' ? window.low > 0 : window.high < Infinity;
     const averages = geometry.fold === 'avg';
     const fewest = averages ? fewestShared(space, leaf, node) : 1;
     const most = averages ? Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT)) : 1;
     if (geometry.marginSign) {
-      this.cutTotals(leaf, node, window, false);
+      this.cutTotals(leaf, node);
       const [rowTops, columnTops] = [this.topsOf('rows'), this.topsOf('columns')];
       return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, rowTops, columnTops);
     }
-    const coarse = gaps ? undefined : this.coarse;
-    if (coarse) kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), coarse.factor);
-    if (this.cutMirrored(leaf, node, fewest)) {
-      if (coarse && this.isCoarseEnough(coarse.factor, this.cuts[LEAF])) {
-        if (!kernels.screenCoarsely(COARSE_KEYS_PER_CHECK, 1, true)) return 0;
-      }
-      kernels.screenTile(keysPerCheck, gaps);
+    if (products && !gaps) {
+      this.cuts.set(leaf, node, products.scale);
+      if (!products.screen(leaf, node, window)) return kernels.pairsListed();
     }
-    this.cutTotals(leaf, node, window, false);
-    if (coarse && this.isCoarseEnough(coarse.factor, most * this.cuts[abandons ? LEAF : 0])) {
-      if (!kernels.screenCoarsely(abandons ? COARSE_KEYS_PER_CHECK : keyCount, most, false)) return 0;
-    }
+    if (this.cutMirrored(leaf, node, fewest)) kernels.screenTile(keysPerCheck, gaps);
+    this.cutTotals(leaf, node);
     return kernels.filterTile(abandons ? keysPerCheck : keyCount, gaps, fewest, most, 0, 0);
   }
 
   /** What a lag moves past the end of the other trend is lost like a gap. */
-  private filterLags(leaf: number, node: number, maxLag: number, keysPerCheck: number): number {
-    const { view, coarse } = this;
+  private filterAngles(coarse: CoarseSides, leaf: number, node: number): number {
+    const { view } = this;
     const { kernels } = view.workspace;
     const { window, space } = this.bounded;
-    if (!coarse) {
-      this.cutTotals(leaf, node, window, false);
-      const most = Math.min(view.rows.most(leaf, COUNT), view.columns.most(node, COUNT));
-      return kernels.filterLaggedAverages(maxLag, keysPerCheck, most);
-    }
+    const maxLag = view.lags?.maxLag ?? 0;
     const recentres = space.geometry.gaps === 'recentred';
     // A lag above the cut rules a pair out only if it has a score, and the scan cannot tell a shape from noise.
-    const mayBeNoise = recentres && (window.low > 0 || view.sink.perRow) && hasFaintTrend(view, leaf, node);
-    this.cutCosines(leaf, window);
-    if (mayBeNoise) this.cuts.fill(Infinity, LEAF);
-    kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), coarse.factor);
+    const mayBeNoise = maxLag > 0 && recentres && (window.low > 0 || view.sink.perRow) && hasFaintTrend(view, leaf, node);
+    this.cuts.set(leaf, node, CHORDS);
+    if (mayBeNoise) this.cuts.setLows(-Infinity);
+    kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), COARSE_LENGTH);
     const { rows, columns } = coarse.caches;
-    return kernels.filterLaggedAngles(recentres, maxLag, secondLayerOf(rows), secondLayerOf(columns));
-  }
-
-  /** Whether a cut lies far enough above the coarse panels' rounding for them to rule much out. */
-  private isCoarseEnough(factor: number, cut: number): boolean {
-    return cut * factor * factor > COARSE_MARGIN * this.bounded.space.keyCount;
+    return kernels.filterAngles(recentres, maxLag, secondLayerOf(rows), secondLayerOf(columns));
   }
 
   private bind(rowPanel: PanelOf, leaf: number, columnPanel: PanelOf, node: number, skew: number): void {
@@ -203,65 +186,25 @@ export class TileFilter {
     const typical = a * a + b * b;
     const room = 2 * typical * (1 + SINGLE) - (window.low * this.scale) ** 2 * terms;
     if (room > MIRROR_SHARE * typical) return false;
-    const cut = this.highCut(Math.sqrt(Math.max(0, room)) + SINGLE * (a + b) + UNDERFLOW);
-    for (let i = LEAF; i < 2 * LEAF; i++) this.cuts[i] = cut;
+    const slack = SINGLE * (a + b) + UNDERFLOW;
+    this.cuts.setHighs(Math.sqrt(Math.max(0, room)), { scale: 1, slack, power: 2, rounding: this.rounding });
     return true;
   }
 
-  private highCut(distance: number): number {
-    return raise(distance, this.power) * (1 + this.rounding) + UNDERFLOW;
-  }
-
-  private cutTotals(leaf: number, node: number, window: DistanceWindow, highOnly: boolean): void {
-    const { rows, columns, sink } = this.view;
+  private cutTotals(leaf: number, node: number): void {
+    const { rows, columns } = this.view;
     const { geometry } = this.bounded.space;
-    const { cuts, scale, power, rounding } = this;
+    const { scale, power, rounding } = this;
     const feature = geometry.fold === 'sum' ? RADIUS : PEAK;
     const sizes = isAngular(geometry) ? 2 : rows.most(leaf, feature) + columns.most(node, feature);
     const margins = rows.most(leaf, MARGINS) + columns.most(node, MARGINS);
-    const slack = SINGLE * (sizes + margins) * scale + UNDERFLOW;
-
-    for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      window.aim(rows.order[rows.start(leaf) + i]);
-      const low = highOnly ? 0 : Math.max(0, window.low * scale - slack);
-      cuts[i] = raise(low, power) * (1 - rounding) - UNDERFLOW;
-      cuts[LEAF + i] = window.high < 0 ? -1 : this.highCut(window.high * scale + slack);
-    }
-    this.repeatCuts(leaf);
-  }
-
-  private cutCosines(leaf: number, window: DistanceWindow): void {
-    const { rows, sink } = this.view;
-    for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      window.aim(rows.order[rows.start(leaf) + i]);
-      this.cuts[i] = window.high < 0 ? Infinity : 1 - window.high ** 2 / 2 - SINGLE;
-      this.cuts[LEAF + i] = 1 - window.low ** 2 / 2 + SINGLE;
-    }
-    this.repeatCuts(leaf);
+    this.cuts.set(leaf, node, { scale, slack: SINGLE * (sizes + margins) * scale + UNDERFLOW, power, rounding });
   }
 
   /** In float32, over n common keys, each running difference is off by under (n + 4) · SINGLE, and the total adds n. */
-  private cutShares(leaf: number, node: number, window: DistanceWindow): void {
-    const { rows, columns, sink } = this.view;
+  private cutShares(leaf: number, node: number): void {
+    const { rows, columns } = this.view;
     const keys = Math.min(rows.most(leaf, COUNT), columns.most(node, COUNT));
-    const slack = 1.5 * keys * (keys + 4) * SINGLE;
-    for (let i = 0, count = sink.perRow ? rows.size(leaf) : 1; i < count; i++) {
-      window.aim(rows.order[rows.start(leaf) + i]);
-      this.cuts[i] = window.low - slack;
-      this.cuts[LEAF + i] = window.high + slack;
-    }
-    this.repeatCuts(leaf);
-  }
-
-  /** The rows that were not given cuts take the last that was. */
-  private repeatCuts(leaf: number): void {
-    const { cuts } = this;
-    const last = this.view.sink.perRow ? this.view.rows.size(leaf) - 1 : 0;
-    const low = cuts[last];
-    const high = cuts[LEAF + last];
-    for (let i = last + 1; i < LEAF; i++) {
-      cuts[i] = low;
-      cuts[LEAF + i] = high;
-    }
+    this.cuts.set(leaf, node, { scale: 1, slack: 1.5 * keys * (keys + 4) * SINGLE, power: 1, rounding: 0 });
   }
 }

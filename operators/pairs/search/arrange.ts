@@ -53,7 +53,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
       features,
       classes: [...comparing(/^=$/), LOOSE],
       coordinates: measured?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
-      farthestFirst: input.measured?.farthest ?? false,
+      leafOrder: plan.triangle && plan.heaps?.partitions ? 'position' : input.measured?.farthest ? 'greatest' : 'least',
       leafSize: layout.kind === 'dense' ? leafSizeOf(plan, layout.keyCount) : LEAF,
       checkpoint,
     });

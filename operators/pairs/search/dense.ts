@@ -22,13 +22,13 @@ export class DenseScan implements PairScan {
     this.filters = new Filters(view);
   }
 
-  begin(): number[] {
+  begin(leaf: number): number[] {
+    this.view.reaches?.refresh(leaf);
     return [0];
   }
 
   advance(leaf: number, stack: number[]): void {
     const { view } = this;
-    view.bounded?.window.aimAtLeaf(view.rows, leaf);
     for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
       const pairs = this.pairsWith(leaf, node);
       if (pairs === 0) continue;
@@ -43,13 +43,17 @@ export class DenseScan implements PairScan {
     }
   }
 
-  /** In a triangle a leaf meets itself and the positions after it. */
+  /**
+   * In a triangle a leaf meets itself and the positions after it. Where the columns' thresholds count too, it meets those
+   * before it instead: they have had their turn as rows, so theirs are tight.
+   */
   private pairsWith(leaf: number, node: number): number {
-    const { job, rows, columns } = this.view;
+    const { job, rows, columns, sink } = this.view;
     const size = rows.size(leaf);
-    if (!job.triangle || columns.start(node) >= rows.end(leaf)) return size * columns.size(node);
-    const after = columns.end(node) - rows.end(leaf);
-    return after < 0 ? 0 : size * after + pairsOf(job, size, size);
+    if (!job.triangle) return size * columns.size(node);
+    const beyond = sink.twoSided ? rows.start(leaf) - columns.start(node) : columns.end(node) - rows.end(leaf);
+    if (beyond >= columns.size(node)) return size * columns.size(node);
+    return beyond < 0 ? 0 : size * beyond + pairsOf(job, size, size);
   }
 
   /** Good pairs found early tighten the threshold for the rest. Once there is one, the order of a few tiles is no matter. */
@@ -70,15 +74,25 @@ export class DenseScan implements PairScan {
 
   private scanTile(leaf: number, node: number, pairs: number): void {
     const { view, layout } = this;
-    const { workspace, job, sink } = view;
-    const { pairRows, pairColumns, pairScores, kernels } = workspace;
-    const { scorer } = job;
+    const { kernels } = view.workspace;
+    const { scorer } = view.job;
     const fold = FOLD_CODES[scorer.kind === 'diff' ? scorer.fold : 'sum'];
     const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, view.minOverlap, fold, power);
     if (scorer.kind === 'diff' && scorer.bound) kernels.bindMargins(marginsOf(layout).at, MARGIN_SIGNS[scorer.bound]);
 
     const listed = this.filters.listSurvivors(leaf, node, pairs);
+    if (listed === 0) return;
+    this.scoreListed(listed);
+    view.reaches?.refresh(leaf);
+    if (view.sink.twoSided) view.reaches?.refresh(node);
+  }
+
+  private scoreListed(listed: number): void {
+    const { view } = this;
+    const { workspace, job, sink } = view;
+    const { pairRows, pairColumns, pairScores, kernels } = workspace;
+    const { scorer } = job;
     if (view.formula) {
       view.formula.offerListed(listed);
       return;

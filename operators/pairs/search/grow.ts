@@ -8,13 +8,14 @@ export interface Growth {
   readonly classes: readonly number[];
   /** Within a class, a node is halved along the one of these that spreads most. */
   readonly coordinates: readonly number[];
-  /** Leaves of large radius are scanned first, rather than last. */
-  readonly farthestFirst: boolean;
+  /** Leaves are scanned by their position, or by their radius: from the least, or from the greatest. */
+  readonly leafOrder: keyof typeof RADIUS_SIGNS;
   readonly leafSize: number;
   checkpoint(): void;
 }
 
 const SPREAD_SAMPLE = 24;
+const RADIUS_SIGNS = { position: 0, least: 1, greatest: -1 };
 
 /** Reorders `trends` into a k-d tree, in O(n log n). */
 export function growTree(trends: Int32Array, growth: Growth): TreeOf<Int32Array> {
@@ -42,7 +43,7 @@ class Grower {
     const count = this.headers.length / NODE_HEADER;
     const nodes = new Float64Array(count * nodeLength);
     for (let node = count - 1; node >= 0; node--) this.describe(nodes, node, nodeLength);
-    const sign = this.growth.farthestFirst ? -1 : 1;
+    const sign = RADIUS_SIGNS[this.growth.leafOrder];
     const feature = this.growth.features[BAR_RADIUS] ? BAR_RADIUS : RADIUS;
     const radius = (leaf: number): number => nodes[leaf * nodeLength + NODE_HEADER + 2 * feature + 1];
     const leaves = Int32Array.from(this.leaves.sort((a, b) => sign * (radius(a) - radius(b))));

@@ -101,6 +101,7 @@ export class Heaps {
   }
 
   offer(partition: number, view: number, left: number, right: number, score: number, lag: number): void {
+    if (this.signed(score) > this.thresholds[partition]) return;
     const state = STATE_INTS * partition;
     this.load(view, left, right, score);
     this.pair[3] = lag;

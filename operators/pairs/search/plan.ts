@@ -47,6 +47,7 @@ const KERNEL_STEPS_PER_SCRIPT_STEP = 10;
 export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
   const heaps = planHeaps(job, lease);
   const perTrend = heaps && job.goal.kind === 'topEach' ? job.goal.side : undefined;
+  const range = { low: job.range.min, high: job.range.max };
   const swapped = perTrend === 'right';
   const agree = ({ left, right }: PairCondition): boolean =>
     left === right || job.left.every((t) => left[t] === right[t]);
@@ -54,7 +55,10 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
   const oneOrderOnly = job.conditions.some((condition) => /^[<>]$/.test(condition.op) && agree(condition));
   const meetsItself = (trend: number): boolean =>
     job.conditions.every(({ op, left, right }) => holds(op, left[trend], right[trend]));
-  const triangle = square && !perTrend && (job.switches.symmetry || oneOrderOnly);
+  // A trend's farthest are a few outliers, which it finds at once if it may meet every column.
+  const geometry = geometryOf(job.scorer);
+  const needsAllColumns = perTrend && geometry && soughtDistances(geometry, heaps, range).low > 0;
+  const triangle = square && !needsAllColumns && (job.switches.symmetry || oneOrderOnly);
   const rows = lease.copy(swapped ? job.right : job.left);
   return {
     rows,
@@ -71,7 +75,7 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
     scorer: job.scorer,
     minOverlap: job.minOverlap,
     maxLag: job.maxLag ?? 0,
-    range: { low: job.range.min, high: job.range.max },
+    range,
     heaps,
     // The bounds on runs and segments compare two trends key by key, which says nothing of other lags.
     switches: job.maxLag ? { ...job.switches, run_pruning: false, segment_pruning: false } : job.switches,
@@ -99,6 +103,12 @@ function namedScorer(scorer: WorkerScorer): Scorer | undefined {
 export function geometryOf(scorer: WorkerScorer): Geometry | undefined {
   if (scorer.kind === 'diff') return diffGeometry(scorer.fold, scorer.power, scorer.bound);
   return namedScorer(scorer)?.geometry;
+}
+
+/** The distances that the threshold will allow, in kind if not in size. */
+export function soughtDistances(geometry: Geometry, heaps: HeapsPlan | undefined, range: Window): Window {
+  const typical = heaps?.descending ? { low: 0.5, high: Infinity } : { low: -Infinity, high: 0.5 };
+  return geometry.distances(heaps ? typical : range);
 }
 
 export function extremesOf(scorer: WorkerScorer): Window | undefined {

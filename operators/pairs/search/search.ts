@@ -2,6 +2,7 @@
 // (slice.ts), in which a leaf of rows walks the columns' tree (dense.ts, sparse.ts). Scores go through sink.ts, into
 // the heaps of the best k or straight into a batch.
 import { cannotOverflow, planMeasuring } from '../bounds/features.ts';
+import { planReaches } from '../bounds/reaches.ts';
 import { planFilters } from '../filters/plan.ts';
 import type { PairBatch, PairJob, PairStats } from '../job.ts';
 import { type SharedMatrix, SMALL_CELLS } from '../matrix/matrix.ts';
@@ -156,8 +157,9 @@ export async function arrangeMatrix(
     measured: measured && found.findings && { ...measured, ...found.findings },
     filters:
       measured && layout.kind === 'dense'
-        ? planFilters(plan, layout, rows, columns, measured.farthest, lease)
+        ? planFilters(plan, layout, rows, columns, measured.farthest, lease, runner.resources.workspace.kernels)
         : undefined,
+    reaches: measured && plan.heaps?.partitions && planReaches(rows, lease),
     postings,
   };
 }

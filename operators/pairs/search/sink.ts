@@ -8,7 +8,7 @@ import { Heaps } from './heaps.ts';
 import { extremesOf, type JobPlan } from './plan.ts';
 import { newTally } from './tally.ts';
 
-/** Where one thread's scores go, and what they must beat: `low` to `high`, for the row last aimed at. */
+/** Where one thread's scores go, and what they must beat: `low` to `high`, for the pair last aimed at. */
 export class ScoreSink implements ScoreLimits {
   low: number;
   high: number;
@@ -17,6 +17,8 @@ export class ScoreSink implements ScoreLimits {
   readonly tally = newTally();
   /** Whether rows differ in their thresholds. */
   readonly perRow: boolean;
+  /** Whether a pair may also qualify by its column's threshold. */
+  readonly twoSided: boolean;
   private readonly plan: JobPlan;
   private readonly heaps?: Heaps;
   private readonly replay: boolean;
@@ -34,6 +36,7 @@ export class ScoreSink implements ScoreLimits {
     this.conditions = new Conditions(workspace, plan);
     this.heaps = plan.heaps && new Heaps(workspace, plan.heaps, plan.halt);
     this.perRow = plan.heaps?.partitions !== undefined;
+    this.twoSided = this.perRow && plan.triangle;
     const extreme = extremesOf(plan.scorer)?.[plan.heaps?.descending ? 'high' : 'low'];
     this.best = extreme !== undefined && Number.isFinite(extreme) ? extreme : Number.NaN;
     this.halt = workspace.ints(plan.halt);
@@ -43,19 +46,30 @@ export class ScoreSink implements ScoreLimits {
     return Atomics.load(this.halt, 0) !== 0;
   }
 
-  /** Reads the threshold without a lock: it only ever tightens, so an old value is safe. */
-  aim(row: number): void {
+  /** As a cost. It is read without a lock: it only ever tightens, so an old value is safe. */
+  thresholdOf(trend: number): number {
     const { heaps } = this;
-    if (!heaps) return;
-    const threshold = heaps.thresholds[heaps.partitionOf(row)];
-    if (heaps.plan.descending) this.low = Math.max(this.plan.range.low, -threshold);
-    else this.high = Math.min(this.plan.range.high, threshold);
+    return heaps ? heaps.thresholds[heaps.partitionOf(trend)] : Infinity;
+  }
+
+  thresholdOfPair(row: number, column: number): number {
+    return this.twoSided ? Math.max(this.thresholdOf(row), this.thresholdOf(column)) : this.thresholdOf(row);
+  }
+
+  /** Without a column, at the row's own threshold. */
+  aim(row: number, column = row): void {
+    if (this.heaps) this.aimAtCost(this.thresholdOfPair(row, column));
+  }
+
+  aimAtCost(cost: number): void {
+    if (this.plan.heaps?.descending) this.low = Math.max(this.plan.range.low, -cost);
+    else this.high = Math.min(this.plan.range.high, cost);
   }
 
   /** `lag` is the pair's with the row on the left, and `mirroredLag` with the column there. */
   offer(view: number, row: number, column: number, score: number, lag = 0, mirroredLag = 0): void {
     if (score === Infinity) throw overflow();
-    this.aim(row);
+    this.aim(row, column);
     if (!(score >= this.low && score <= this.high)) return;
     const orders = this.conditions.orders(row, column);
     if (orders & FORWARD) this.keep(view, row, column, score, this.plan.swapped ? mirroredLag : lag);
@@ -76,10 +90,17 @@ export class ScoreSink implements ScoreLimits {
   /** After `isSaturated` held for the row: whether the tie-breaks turn away both orders of this meeting. */
   losesTie(view: number, row: number, column: number): boolean {
     const orders = this.conditions.orders(row, column);
-    const straight = this.plan.swapped ? BACKWARD : FORWARD;
+    if (this.twoSided) {
+      const loses = (own: number, other: number): boolean => this.isSaturated(own) && this.losesToRival(view, own, other);
+      return (!(orders & FORWARD) || loses(row, column)) && (!(orders & BACKWARD) || loses(column, row));
+    }
+    if (orders & FORWARD && !this.losesToRival(view, row, column)) return false;
+    return !(orders & BACKWARD) || this.losesToRival(view, column, row);
+  }
+
+  private losesToRival(view: number, row: number, column: number): boolean {
     const heaps = this.heaps as Heaps;
-    if (orders & straight && !heaps.losesToRival(view, row, column)) return false;
-    return !(orders & ~straight) || heaps.losesToRival(view, column, row);
+    return this.plan.swapped ? heaps.losesToRival(view, column, row) : heaps.losesToRival(view, row, column);
   }
 
   private keep(view: number, row: number, column: number, score: number, lag: number): void {

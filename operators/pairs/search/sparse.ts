@@ -103,7 +103,7 @@ export class SparseScan implements PairScan {
     const { rows, columns, bounded } = view;
     const first = view.job.triangle ? rows.start(leaf) : 0;
     const allowed = this.span(first, (node) => view.sink.conditions.mayAllow(rows, leaf, columns, node));
-    bounded?.window.aimAtLeaf(rows, leaf);
+    view.reaches?.refresh(leaf);
     return { leaf, allowed, open: bounded ? this.span(first, (node) => view.judge(leaf, node) === OPEN) : allowed };
   }
 
@@ -185,6 +185,7 @@ export class SparseScan implements PairScan {
     }
     const score =
       scorer.kind === 'diff' && !view.lags ? finalScore(scorer, meetings.totals[position], overlap) : Number.NaN;
+    if (sink.twoSided) sink.aim(row, view.columns.order[position]);
     // Most pairs end here, before the lookups by trend, each of which misses the cache. An overflow must go on.
     if (score < sink.low || (score > sink.high && score < Infinity)) {
       sink.tally[SCORED]++;

@@ -1,9 +1,11 @@
 // One thread's hold on a view while it scans.
 import { leastOverlap } from '../../../planner/overlap.ts';
+import { diffGeometry } from '../../scorers/diff.ts';
 import { createScorer } from '../../scorers/index.ts';
 import { ABANDONED, type Geometry, type ScoreLimits, type Scorer } from '../../scorers/scorer.ts';
 import { DistanceWindow } from '../bounds/distance-window.ts';
 import type { Measurements, MeasuringPlan } from '../bounds/features.ts';
+import { Reaches, type ReachesPlan } from '../bounds/reaches.ts';
 import { RunBounds } from '../bounds/runs.ts';
 import type { Space } from '../bounds/space.ts';
 import { ClosestLags } from '../exact/closest-lags.ts';
@@ -28,6 +30,8 @@ export interface ViewPlan {
   readonly mayAbandon: boolean;
   readonly measured?: MeasuringPlan & Measurements['findings'];
   readonly filters?: FiltersPlan;
+  /** Present if it is measured, and each row has its threshold. */
+  readonly reaches?: ReachesPlan;
   readonly postings?: Postings;
 }
 
@@ -43,6 +47,8 @@ export interface Bounded {
   readonly measured: MeasuringPlan;
   readonly space: Space;
   readonly window: DistanceWindow;
+  /** The same for the tile scan, which measures another distance if it goes by envelopes. */
+  readonly scanWindow: DistanceWindow;
 }
 
 export const OPEN = -1;
@@ -58,6 +64,7 @@ export class ScanView {
   readonly columns: TrendTree;
   readonly bounded?: Bounded;
   readonly runs?: RunBounds;
+  readonly reaches?: Reaches;
   readonly lags?: ClosestLags;
   readonly formula?: FormulaScores;
   private readonly named?: { readonly scorer: Scorer; readonly points: CommonPoints; readonly limits: ScoreLimits };
@@ -81,7 +88,10 @@ export class ScanView {
         rows: this.rows,
         columns: this.columns,
       };
-      this.bounded = { measured: plan.measured, space, window: new DistanceWindow(geometry, keyCount, sink) };
+      const window = new DistanceWindow(geometry, keyCount, sink);
+      const scanWindow = plan.filters?.envelopes ? new DistanceWindow(diffGeometry('sum', 2), keyCount, sink) : window;
+      this.bounded = { measured: plan.measured, space, window, scanWindow };
+      this.reaches = plan.reaches && new Reaches(workspace, plan.reaches, this.rows, sink, scanWindow);
       if (job.switches.run_pruning) this.runs = new RunBounds(space, plan.measured);
     }
     if (job.maxLag > 0) {
@@ -98,12 +108,21 @@ export class ScanView {
     }
   }
 
-  /** The stage that rules out every pair of a row leaf and a column node, or OPEN. The reach has been aimed. */
+  /** Aims at the loosest threshold that a pair of a row leaf and a column node may have. */
+  aim(window: DistanceWindow, leaf: number, node: number): void {
+    const { reaches, sink } = this;
+    if (!reaches) window.aimAtCost(sink.thresholdOf(0));
+    else window.aimAtCost(Math.max(reaches.loosest[leaf], sink.twoSided ? reaches.loosest[node] : -Infinity));
+  }
+
+  /** The stage that rules out every pair of a row leaf and a column node, or OPEN. It leaves the window aimed at them. */
   judge(leaf: number, node: number): number {
     if (!this.sink.conditions.mayAllow(this.rows, leaf, this.columns, node)) return BY_CONDITIONS;
     const { runs, bounded } = this;
-    if (!runs || !bounded) return OPEN;
+    if (!bounded) return OPEN;
     const { window } = bounded;
+    this.aim(window, leaf, node);
+    if (!runs) return OPEN;
     if (window.low > 0 && runs.upper(leaf, node) < window.low) return BY_RUNS;
     return window.high < Infinity && runs.lower(leaf, node) > window.high ? BY_RUNS : OPEN;
   }
@@ -130,7 +149,7 @@ export class ScanView {
     const { named, sink } = this;
     const count = named ? named.points.read(row, column) : 0;
     if (!named || count < this.minOverlap) return false;
-    sink.aim(row);
+    sink.aim(row, column);
     const { scorer, points, limits } = named;
     const hasScore = !scorer.needsVariation || points.bothVary(row, column, count);
     const score = hasScore ? scorer.score(points.lhs, points.rhs, count, limits) : Number.NaN;
