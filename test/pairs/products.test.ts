@@ -35,12 +35,17 @@ const HARD_TRENDS = {
   'one huge trend': (random, keys) => trendsOf(keys, (trend) => (trend === 9 ? 1e30 : 1) * random.normal()),
   'one huge point each': (random, keys) =>
     trendsOf(keys, (trend, key) => (key === trend % 3 ? 150 : 1) * random.normal()),
-  'sizes from 1e-30 to 1e30': (random, keys) => trendsOf(keys, (trend) => 10 ** (15 * (trend % 5) - 30) * random.normal()),
+  'sizes from 1e-30 to 1e30': (random, keys) =>
+    trendsOf(keys, (trend) => 10 ** (15 * (trend % 5) - 30) * random.normal()),
   // Equal and opposite trends of one size throughout fill the 16-bit sums to the brim.
-  'signs only': (random, keys) => trendsOf(keys, (trend, key) => (-1) ** (trend + (key >> 3) + Number(random() < 0.01))),
+  'signs only': (random, keys) =>
+    trendsOf(keys, (trend, key) => (-1) ** (trend + (key >> 3) + Number(random() < 0.01))),
   // Every point is rounded the same way, so the errors of two trends add up along their difference.
   'points half-way between two bytes': (random, keys) =>
-    trendsOf(keys, (trend, key) => (-1) ** trend * (key === 0 ? 63 : 3 + random.pick([0.49, 0.51]) + ((trend >> 1) % 4))),
+    trendsOf(
+      keys,
+      (trend, key) => (-1) ** trend * (key === 0 ? 63 : 3 + random.pick([0.49, 0.51]) + ((trend >> 1) % 4)),
+    ),
 };
 
 test('the kernels multiply bytes unless relaxed SIMD is turned down', () => {
@@ -81,18 +86,21 @@ describe.each([
     matrix.release();
   }
 
-  test.each(Object.keys(HARD_TRENDS))('no pair at the edge of a threshold is lost among trends with %s', async (kind) => {
-    const random = randomOf(kind.length + Number(relaxedSimd));
-    for (const keys of [5, 128, 261]) {
-      const trends = HARD_TRENDS[kind](random, keys);
-      for (const scorer of [SCORERS[0], random.pick(SCORERS.slice(1))]) await expectNoPairLost(trends, scorer);
-    }
-    const gapped = HARD_TRENDS[kind](random, 70).map((trend) => {
-      const gaps = random.pick([0.02, 0.1, 0.4]);
-      return trend.map((value) => (random() < gaps ? Number.NaN : value));
-    });
-    for (const scorer of SCORERS.slice(2)) await expectNoPairLost(gapped, scorer);
-  });
+  test.each(Object.keys(HARD_TRENDS))(
+    'no pair at the edge of a threshold is lost among trends with %s',
+    async (kind) => {
+      const random = randomOf(kind.length + Number(relaxedSimd));
+      for (const keys of [5, 128, 261]) {
+        const trends = HARD_TRENDS[kind](random, keys);
+        for (const scorer of [SCORERS[0], random.pick(SCORERS.slice(1))]) await expectNoPairLost(trends, scorer);
+      }
+      const gapped = HARD_TRENDS[kind](random, 70).map((trend) => {
+        const gaps = random.pick([0.02, 0.1, 0.4]);
+        return trend.map((value) => (random() < gaps ? Number.NaN : value));
+      });
+      for (const scorer of SCORERS.slice(2)) await expectNoPairLost(gapped, scorer);
+    },
+  );
 
   test('few pairs of noise are scored, even beside one huge trend', async () => {
     const trends = makeTrends(randomOf(1), 'noise', 600, 128);

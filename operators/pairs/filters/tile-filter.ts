@@ -130,7 +130,8 @@ export class TileFilter {
     const maxLag = view.lags?.maxLag ?? 0;
     const recentres = space.geometry.gaps === 'recentred';
     // A lag above the cut rules a pair out only if it has a score, and the scan cannot tell a shape from noise.
-    const mayBeNoise = maxLag > 0 && recentres && (window.low > 0 || view.sink.perRow) && hasFaintTrend(view, leaf, node);
+    const mayBeNoise =
+      maxLag > 0 && recentres && (window.low > 0 || view.sink.perRow) && hasFaintTrend(view, leaf, node);
     this.cuts.set(leaf, node, CHORDS);
     if (mayBeNoise) this.cuts.setLows(-Infinity);
     kernels.bindCoarse(coarse.rows(leaf), coarse.columns(node), COARSE_LENGTH);

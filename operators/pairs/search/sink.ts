@@ -91,7 +91,8 @@ export class ScoreSink implements ScoreLimits {
   losesTie(view: number, row: number, column: number): boolean {
     const orders = this.conditions.orders(row, column);
     if (this.twoSided) {
-      const loses = (own: number, other: number): boolean => this.isSaturated(own) && this.losesToRival(view, own, other);
+      const loses = (own: number, other: number): boolean =>
+        this.isSaturated(own) && this.losesToRival(view, own, other);
       return (!(orders & FORWARD) || loses(row, column)) && (!(orders & BACKWARD) || loses(column, row));
     }
     if (orders & FORWARD && !this.losesToRival(view, row, column)) return false;
