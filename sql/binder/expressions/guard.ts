@@ -2,7 +2,7 @@
 // DuckDB runs a subquery as a join, for all rows. So one that can fail gets the conditions that guard it: as a filter,
 // and as a mask on the outer columns, since DuckDB does not take a filter below an aggregate or a LIMIT.
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, walk } from '../../ast.ts';
+import { type AnyNode, as, walk } from '../../ast.ts';
 import { functionName } from '../../build.ts';
 import { isAggregate } from '../aggregates.ts';
 import { collect, type Facts, note } from '../facts.ts';
@@ -37,15 +37,15 @@ export function behind<T>(exits: readonly Exit[], scope: Scope, bind: () => T): 
  */
 function isRepeatable({ parts }: Exit, { groupedCalls }: Scope): boolean {
   let repeatable = parts.every(([, value]) => value?.volatility !== 'volatile');
-  walk(
-    parts.map(([node]) => node),
-    (node) => {
-      const call = as('FuncCall', node);
-      const isOverRows = call && (call.over || call.agg_within_group || isAggregate(functionName(node) ?? ''));
-      if (isOverRows || 'GroupingFunc' in node || groupedCalls.has(node as Node)) repeatable = false;
-      return repeatable && !('SubLink' in node && groupedCalls.size === 0);
-    },
-  );
+  const check = (node: AnyNode): boolean => {
+    const [call, link] = [as('FuncCall', node), as('SubLink', node)];
+    const isOverRows = call && (call.over || call.agg_within_group || isAggregate(functionName(node) ?? ''));
+    if (isOverRows || 'GroupingFunc' in node || groupedCalls.has(node as Node)) repeatable = false;
+    // A subquery's aggregates are its own.
+    if (link) walk(link.testexpr, check);
+    return repeatable && !link;
+  };
+  for (const [node] of parts) walk(node, check);
   return repeatable;
 }
 

@@ -18,6 +18,8 @@ SELECT id, coalesce(n, (SELECT id FROM two)) FROM one ORDER BY id
 SELECT CASE WHEN k > 2 THEN (SELECT s FROM two WHERE two.k = one.k) END, count(*) FROM one GROUP BY 1
 SELECT k, CASE WHEN count(*) = 1 THEN (SELECT s FROM two WHERE two.k = one.k) END FROM one GROUP BY k
 SELECT n + 1, CASE WHEN n + 1 > 3 THEN (SELECT 6 / max(id) FROM two WHERE two.k = one.k) END FROM one GROUP BY n + 1, k
+SELECT id % 3, sum(CASE WHEN n = (SELECT min(n) + 1 FROM two) THEN 0 ELSE (SELECT max(two.id / one.n) FROM two) END) FROM one GROUP BY 1
+SELECT k, CASE WHEN count(*) IN (SELECT id FROM two) THEN (SELECT 6 / max(id) FROM two WHERE two.k = one.k) END FROM one GROUP BY k
 SELECT sum((SELECT count(*) FROM jsonb_array_elements(j))) FILTER (WHERE jsonb_typeof(j) = 'array') FROM one
 SELECT id, -1 NOT IN (SELECT CASE WHEN a.k > 2 THEN raw::int END FROM two WHERE b) FROM one AS a ORDER BY id
 CASE WHEN true THEN generate_series(1, 2) END

@@ -20,6 +20,8 @@ SELECT id, e FROM one LEFT JOIN unnest(arr) AS e ON e > (SELECT max(k) FROM two 
 SELECT a.id, x.* FROM one AS a, LATERAL (SELECT g, t.n FROM generate_series(1, 2) AS g LEFT JOIN two AS t ON t.id = g AND t.k = a.k) AS x
 SELECT id, (SELECT count(t.id) FROM generate_series(1, 3) AS g FULL JOIN two AS t ON t.id = g AND t.k = a.k) FROM one AS a ORDER BY id
 SELECT a.id, b.id FROM one AS a LEFT JOIN two AS b ON b.id = (SELECT max(id) FROM two WHERE k = a.k)
+SELECT a.id, b.id FROM one AS a FULL JOIN two AS b ON a.k = b.k AND a.n IN (SELECT n FROM two)
+SELECT a.id, b.id FROM one AS a RIGHT JOIN two AS b ON a.k = b.k AND a.n > (SELECT min(n) FROM two WHERE k = b.k)
 SELECT id, (SELECT regr_count(x, n) FROM two WHERE k = one.k) FROM one ORDER BY id
 -- A filter keeps rows from a function in FROM, whatever else is joined.
 SELECT id, e FROM one, jsonb_array_elements(j) AS e WHERE jsonb_typeof(j) = 'array' AND id IN (SELECT id FROM two)
