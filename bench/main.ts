@@ -9,6 +9,7 @@ import { type Findings, Report, summaryText, tablesText } from './harness/report
 import { THREADS } from './harness/stage.ts';
 import type { Suite } from './harness/suite.ts';
 import { ablation } from './suites/ablation.ts';
+import { allPairs } from './suites/all-pairs.ts';
 import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
 import { cache, general, merging, options, rewrite } from './suites/features.ts';
@@ -42,6 +43,7 @@ const USUAL = {
 };
 const FULL_ONLY = {
   peer,
+  aggregates: allPairs,
   lags,
   kinds,
   general,

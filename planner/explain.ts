@@ -9,6 +9,7 @@ import {
   type Item,
   type ScorerCall,
   type Side,
+  type Summary,
   type Top,
 } from './logical.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
@@ -59,6 +60,11 @@ function topText(top: Top, score: string): string {
   ].join(' ');
 }
 
+function summaryText({ items, byView, totals }: Summary): string {
+  const keys = [...items.map(({ name }) => name), ...(byView ? ['view'] : [])];
+  return `${totals.join(', ') || 'any pair'} ${keys.length > 0 ? `for each ${keys.join(', ')}` : 'of all'}`;
+}
+
 /** Those that have an effect. */
 function optionTexts({ options, scorer }: Compare): string[] {
   const { missing, align, smooth, change, growth, normalize, minOverlap, margin } = options;
@@ -80,7 +86,7 @@ function optionTexts({ options, scorer }: Compare): string[] {
 }
 
 export function compareLines(compare: Compare): string[] {
-  const { input, dimension, typical, pairFilters, range, top, cut } = compare;
+  const { input, dimension, typical, pairFilters, range, top, cut, summary } = compare;
   const given = optionTexts(compare);
   const lines = [
     `Input: ${input.from.map(print).join(', ')}${where(input.where)}`,
@@ -95,6 +101,7 @@ export function compareLines(compare: Compare): string[] {
       `Pairs: ${pairFilters.map(({ left, op, right }) => `${left.name} ${op} ${right.name}`).join(' AND ')}`,
     (Number.isFinite(range.min) || Number.isFinite(range.max)) && `Scores: from ${range.min} to ${range.max}`,
     top && `Top: ${topText(top, compare.scoreName)}`,
+    summary && `Summary: ${summaryText(summary)}`,
     cut && `Details: for the first ${cut.k} by ${cut.sortClause.map(print).join(', ')}`,
   ];
   return lines.filter((line) => typeof line === 'string');

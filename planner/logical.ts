@@ -99,6 +99,15 @@ export interface Cut {
   readonly k: number;
 }
 
+export type Total = 'count' | 'sum' | 'min' | 'max';
+
+/** The query tells pairs apart only by these items, and perhaps their view. Of the scores it needs only these totals. */
+export interface Summary {
+  readonly items: readonly Item[];
+  readonly byView: boolean;
+  readonly totals: readonly Total[];
+}
+
 export interface Input {
   readonly from: readonly Node[];
   readonly where?: Node;
@@ -127,7 +136,7 @@ export interface PlainScore {
 
 /**
  * The COMPARE node. The query above it keeps its own filters, order and limit, so what the rules hand to the
- * node only ever removes pairs that the query would drop.
+ * node only ever removes pairs that the query would drop, or under a `summary` merge.
  */
 export interface Compare {
   readonly input: Input;
@@ -151,9 +160,15 @@ export interface Compare {
   readonly range: { readonly min: number; readonly max: number };
   readonly top?: Top;
   readonly cut?: Cut;
+  readonly summary?: Summary;
   readonly plain?: PlainScore;
   /** What its text gives reason to say: it is valid, but seldom meant. */
   readonly advice?: Notice;
+}
+
+/** Whether its last two columns are the number of pairs that a row stands for, and the sum of their scores. */
+export function hasWeights({ summary }: Compare): boolean {
+  return summary?.totals.includes('count') ?? false;
 }
 
 /** Whether a result depends on positions, so that the axis must be whole even if only some trends are read. */

@@ -57,7 +57,7 @@ export class Reader {
   /** The joins between the COMPARE's rows and the SELECT, none of which pads those rows with NULLs. */
   readonly joins: readonly JoinExpr[];
   /** The FROM item that has the COMPARE's rows, and where each of its columns comes from. */
-  private readonly item: AnyNode;
+  readonly item: AnyNode;
   private readonly columns: readonly Origin[];
   private readonly bindings: Bindings;
 

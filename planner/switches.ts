@@ -3,6 +3,7 @@ export const SWITCHES = {
   operator: 'Scores pairs in the trendwise operator; off runs the basic plan in DuckDB.',
   merging: 'Merges the group-bys of several views.',
   top_k: 'Hands ORDER BY score with LIMIT, and the best k for each trend, to the operator.',
+  aggregates: 'Hands DISTINCT, and counts, sums and extremes of the score, to the operator.',
   run_pruning: 'Skips whole runs of pairs by a bound on each trend.',
   segment_pruning: 'Bounds each pair from segment summaries.',
   early_abandon: 'Stops scoring a pair once it cannot qualify.',

@@ -10,6 +10,18 @@ export interface RawRelation {
   readonly alias?: Alias;
 }
 
+/** Longer than any name that a query can have. */
+const HIDDEN = 'hidden'.padEnd(64);
+
+/** The name of a column that the planner adds to a FROM item, and that neither `*` nor a whole row has. */
+export function hiddenName(name: string): string {
+  return HIDDEN + name;
+}
+
+export function isHidden({ name }: Pick<Column, 'name'>): boolean {
+  return name.startsWith(HIDDEN);
+}
+
 /** Stands for all the rows of a long INSERT … VALUES: see packed-rows.ts. */
 export interface PackedRows {
   /** One cell of each shape, so that a search for a call, a cast or a parameter finds it. */

@@ -5,13 +5,13 @@ import { type DuckDBConnection, DuckDBTableFunction, type DuckDBType, VARCHAR } 
 import duckdb from '@duckdb/node-bindings';
 import { SqlError } from '../../sql/errors.ts';
 import type { Caller, Callers } from './callers.ts';
-import { CHUNK_ROWS, type VectorBuffer } from './vector-buffer.ts';
+import { CHUNK_ROWS, type VectorSource } from './vector-buffer.ts';
 
 const FUNCTION = 'trendwise_feed';
 const ENDED = 'the statement has ended';
 
 /** From 1 to CHUNK_ROWS rows. A column is made only if the query reads it. */
-export interface FeedBatch<Column = VectorBuffer> {
+export interface FeedBatch<Column = VectorSource> {
   readonly count: number;
   column(index: number): Column;
 }

@@ -7,6 +7,8 @@ import { INLINE_LENGTH, STRING_WIDTH } from './vector.ts';
 /** The most rows in one of DuckDB's chunks. */
 export const CHUNK_ROWS = duckdb.vector_size();
 
+export type VectorSource = Pick<VectorBuffer, 'writeTo'>;
+
 /** One column of up to `CHUNK_ROWS` rows, each `width` bytes. Each row is set at most once. */
 export class VectorBuffer {
   readonly width: number;
@@ -25,11 +27,12 @@ export class VectorBuffer {
     this.view = new DataView(this.data.buffer);
   }
 
-  /** A copy, since the bindings take no SharedArrayBuffer. */
-  static of(values: Int32Array | Float64Array): VectorBuffer {
-    const buffer = new VectorBuffer(values.BYTES_PER_ELEMENT, values.length);
-    buffer.data.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
-    return buffer;
+  /** Numbers go as they lie, unless in a SharedArrayBuffer, which the bindings do not take. */
+  static of(values: Int32Array | Float64Array): VectorSource {
+    const { buffer, byteOffset, byteLength } = values.buffer instanceof ArrayBuffer ? values : values.slice();
+    return {
+      writeTo: (vector) => duckdb.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength),
+    };
   }
 
   setNull(row: number): void {

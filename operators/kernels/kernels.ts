@@ -57,6 +57,9 @@ export interface Kernels {
   filterLaggedAverages(maxLag: number, keysPerCheck: number, mostPoints: number): number;
   filterShares(): number;
   scorePairs(count: number): void;
+  scoreTile(): void;
+  totalScores(trends: number, partners: number, trendStep: number, partnerStep: number): void;
+  countPartners(trend: number): number;
   averageShifted(count: number, lag: number): void;
   scoreCosines(count: number, lag: number, centres: boolean, rescalings: number): void;
   estimateCosines(count: number, centres: boolean, rescalings: number): void;

@@ -1,7 +1,7 @@
 // The trendwise operator: it scores pairs of trends, and knows numbers but no SQL. `job.ts` is its interface. `build`
 // lays a view's points out in shared memory (matrix/, memory/). `run` puts the trends in trees and walks them (search/)
 // in worker threads (threads/), skips runs of pairs (bounds/) and single ones (filters/), and scores the rest.
-// Lags (exact/) and the choice of typical trends (typical/) go through `run` too.
+// Lags (exact/), totals of groups of pairs (summary/) and the choice of typical trends (typical/) go through `run` too.
 import { compileKernels } from '../kernels/kernels.ts';
 import type { PairEngine } from './job.ts';
 import { buildMatrix } from './matrix/matrix.ts';

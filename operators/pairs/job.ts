@@ -1,5 +1,5 @@
 // What the operator is asked, and what it answers.
-import type { Comparison } from '../../planner/logical.ts';
+import type { Comparison, Total } from '../../planner/logical.ts';
 import type { Overlap } from '../../planner/overlap.ts';
 import type { Shaping, WorkerScorer } from '../../planner/scorer.ts';
 import type { Switches } from '../../planner/switches.ts';
@@ -61,8 +61,18 @@ export interface Ranking {
   readonly withTies: boolean;
 }
 
+/** Pairs that agree in `left[trend]` and `right[trend]` (from 0), and `byView` in their view, are one group. */
+export interface Groups {
+  readonly left?: Int32Array;
+  readonly right?: Int32Array;
+  readonly byView: boolean;
+  /** All that the reader needs of a group, besides one of its pairs. */
+  readonly totals: readonly Total[];
+}
+
 export type Goal =
-  | { readonly kind: 'all' }
+  /** With `groups`, the job may yield one pair of each, or its lowest and highest, with `weights`. */
+  | { readonly kind: 'all'; readonly groups?: Groups }
   | ({ readonly kind: 'top' } & Ranking)
   /** The best k of each partition, which is `partitions[trend]` (from 0) of that side's trend, across all views. */
   | ({ readonly kind: 'topEach'; readonly side: 'left' | 'right'; readonly partitions: Int32Array } & Ranking);
@@ -99,6 +109,8 @@ export interface PairBatch {
   readonly score: Float64Array;
   /** Only under `maxLag`. */
   readonly lag?: Int32Array;
+  /** The number of pairs that each stands for, and the sum of their scores. Without them, it stands for itself. */
+  readonly weights?: { readonly count: Float64Array; readonly sum: Float64Array };
 }
 
 export interface PairStats {

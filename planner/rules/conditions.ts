@@ -102,17 +102,18 @@ function isMovable(node: Node, tree: Tree): boolean {
   return standAlone && !isUnrepeatable([node, tree.ctesOf(node)], bindings);
 }
 
-/** The conditions of these readers. Undefined stands for one that must stay where it is. */
-export function conditionsOf(readers: readonly Reader[], compare: Compare, tree: Tree): (Condition | undefined)[] {
+/** One of a reader's conditions, or the halves of a BETWEEN. Undefined stands for one that must stay where it is. */
+export function conditionsIn(reader: Reader, written: Node, compare: Compare, tree: Tree): (Condition | undefined)[] {
   const { bindings } = tree;
-  const halvesOf = (written: Node): Node[] => {
-    const halves = splitBetween(written);
-    if (halves.length > 1) for (const half of halves) bindings.addCopy(half, written);
-    return halves;
-  };
-  return readers
-    .flatMap((reader) => reader.conditions.flatMap(halvesOf).map((condition) => reader.localize(condition)))
+  const halves = splitBetween(written);
+  if (halves.length > 1) for (const half of halves) bindings.addCopy(half, written);
+  return halves
+    .map((condition) => reader.localize(condition))
     .map((node) =>
       node && isMovable(node, tree) ? classify(node, compare, bindings.mayRaise([node, tree.ctesOf(node)])) : undefined,
     );
+}
+
+export function conditionsOf(readers: readonly Reader[], compare: Compare, tree: Tree): (Condition | undefined)[] {
+  return readers.flatMap((reader) => reader.conditions.flatMap((each) => conditionsIn(reader, each, compare, tree)));
 }

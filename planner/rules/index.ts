@@ -2,6 +2,7 @@
 import type { Compare } from '../logical.ts';
 import { readersOf } from '../readers.ts';
 import type { Site } from '../resolve/statement.ts';
+import { pushAggregates } from './aggregates.ts';
 import { delayDetails } from './late-details.ts';
 import { compareBelowJoin } from './r1-below-join.ts';
 import { deduplicate } from './r2-deduplicate.ts';
@@ -18,6 +19,7 @@ const RULES: readonly Rule[] = [
   pushTopKEach,
   delayDetails,
   selectiveFirst,
+  pushAggregates,
   compareBelowJoin,
   deduplicate,
 ];

@@ -173,8 +173,29 @@ describe('more pairs than are kept in memory', () => {
   const totals = [[String(700 * 699), (4 * 700 * (700 * 700 - 1)) / 3]];
 
   it.each([PAIRS, PAIRS.replace('DIFF(1)', '(abs(lhs - rhs))')])('stream into the outer query: %s', async (clause) => {
+    expect(await rowsOf(client, `SELECT count(*), sum(abs(score)) FROM many ${clause}`)).toEqual(totals);
     expect(await rowsOf(client, `SELECT count(*), sum(score) FROM many ${clause}`)).toEqual(totals);
   });
+
+  it('have the values of their items', async () => {
+    const sides = "(t || ' has a long name' AS a, ARRAY[t] AS c) <-> DATE '2020-01-01' + t AS b";
+    const sql = `SELECT count(*) FROM many ${PAIRS.replace(/\[.*?\]/, `[${sides}]`)}
+      WHERE a = c[1] || ' has a long name' AND score = 4 * abs(b - DATE '2020-01-01' - c[1])`;
+    expect(await rowsOf(client, sql)).toEqual([[String(700 * 700)]]);
+  });
+
+  it.each(['DISTINCT 1', 'count(*)', 'min(score)', 'avg(score)'])(
+    'hide no failure of a score from %s',
+    async (read) => {
+      const far = 'sum(CASE WHEN v > 697 THEN 1e154::float8 * (v - 698.5) ELSE v END)';
+      const from = 'FROM many COMPARE [t AS a <-> t AS b]';
+      for (const [rest, code] of [
+        [`[k, ${far}] USING SUM OVER DIFF(2)`, '22003'],
+        ['[k, sum(v)] USING SUM OVER (1 / (lhs + rhs - 1397))', '22012'],
+      ])
+        await expect(client.query(`SELECT ${read} ${from} ${rest}`)).rejects.toMatchObject({ code });
+    },
+  );
 
   it('can be read twice', async () => {
     const sql = `WITH p AS NOT MATERIALIZED (SELECT * FROM many ${PAIRS}) SELECT count(*), (SELECT sum(score) FROM p) FROM p`;

@@ -20,6 +20,9 @@ const SETUP = `
       CASE WHEN r = 1 THEN (k - 1)::float8 ELSE -((1 - k)::float8) END AS level
     FROM generate_series(1, 4) k, generate_series(1, 6) g, generate_series(1, 9) r ORDER BY r, k, g;
   INSERT INTO facts VALUES (99, 'n/a', 'bad', 70, 7, 2000000000, 0, 'n/a', -1, '99 days', 99);
+  CREATE TABLE towns AS
+    SELECT k AS id, k % 3 AS zone, g, 1e9::float8 + (k * k * 7 + g * g * k) % 23 AS v
+    FROM generate_series(1, 70) k, generate_series(1, 6) g WHERE (k * g) % 7 <> 3 AND (k % 10 > 0 OR g = k / 10);
   CREATE TABLE points AS SELECT id, code, g, max(v) AS v, min(n) AS n, min(s) AS s, max(price) AS price FROM facts GROUP BY 1, 2, 3`;
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
@@ -86,6 +89,67 @@ const PLAIN = fc
       FROM points x JOIN points y ON x.g = y.g AND x.code < y.code ${condition} GROUP BY 1, 2`;
   });
 
+const AGGREGATED = fc
+  .record({
+    sides: oneOf(
+      '(zone AS z, id AS a) <-> (zone AS y, id AS b)',
+      '(zone AS z, id AS a) <-> (z, id AS b)',
+      '(zone AS z, id AS a) <-> (id % 4) AS b',
+    ),
+    views: oneOf('(g, max(v) AS m)', '(g, max(v) AS m), (g, count(*) AS n)'),
+    scorer: oneOf(
+      'SUM OVER DIFF(2)',
+      'SUM OVER DIFF(2)',
+      'AVG OVER DIFF(1) WITH (min_overlap = 5, details)',
+      'CORRELATION',
+      'AVG OVER DIFF(2) WITH (max_lag = 1)',
+      'SUM OVER DIFF_AT_LEAST(2) WITH (margin = count(*))',
+      'MAX OVER (lhs - rhs)',
+    ),
+    filter: oneOf(
+      'true',
+      'true',
+      'a < b',
+      'score BETWEEN 0.5001 AND 99',
+      'b IN (1, 2, 3) AND m',
+      'a + b > 60',
+      'a < 0',
+    ),
+    from: oneOf(
+      '(@) p',
+      '(SELECT *, score / 2 AS half FROM (@) q ORDER BY score) p',
+      '(WITH w AS (@) SELECT m, b, a, z, score FROM w) p',
+      '(@) p JOIN facts ON id = a AND g = 1',
+      '(@) p LEFT JOIN (SELECT shop AS b FROM shops) s USING (b)',
+    ),
+    keys: fc.subarray(['a', 'b', 'z', 'm', 'a % 2'], { maxLength: 2 }),
+    calls: fc.subarray(
+      [
+        'count(*)',
+        'count(b) FILTER (WHERE m)',
+        'count(nullif(z, 1))',
+        'count(DISTINCT z)',
+        'sum(z + 1)',
+        'sum(score)',
+        'avg(score::float8) + 1',
+        'min(score)',
+        'max(score)',
+        'max(1 - score)',
+        'min(round(score::numeric, 3))::float8',
+        'max(a)',
+        'avg(z)::float8',
+      ],
+      { maxLength: 2 },
+    ),
+    having: oneOf('', '', '', 'HAVING count(*) > 40'),
+  })
+  .filter(({ keys, calls }) => keys.length + calls.length > 0)
+  .map(({ sides, views, scorer, filter, from, keys, calls, having }) => {
+    const rows = from.replace('@', `SELECT * FROM towns COMPARE [${sides}] [${views}] USING ${scorer} WHERE ${filter}`);
+    if (calls.length === 0) return `SELECT DISTINCT ${keys} FROM ${rows}`;
+    return `SELECT ${[...keys, ...calls]} FROM ${rows} GROUP BY ${keys.join() || '()'} ${having}`;
+  });
+
 let server;
 let client;
 
@@ -105,6 +169,7 @@ it.each([
   ['expressions that can fail', FAILING, 60],
   ['keys that are equal but spelled differently', SPELLED, 30],
   ['comparisons in plain SQL', PLAIN, 40],
+  ['aggregates of the pairs', AGGREGATED, 50],
 ])('changes no row and raises no error for %s', async (_, queries, runs) => {
   let answered = 0;
   const check = async (sql, off) => {

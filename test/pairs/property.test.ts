@@ -1,6 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
 import { startPairEngine } from '../../operators/pairs/engine.ts';
 import { DEFAULT_SWITCHES } from '../../planner/switches.ts';
+import { expectRows } from '../support/rows.ts';
 import { allPairs, byNumber, prepare, select } from './brute-force.ts';
 import {
   collect,
@@ -110,6 +111,70 @@ function expectClose(actual, expected, label) {
   expect(actual[index], label).toEqual(expected[index]);
 }
 
+function randomGroups(random, count) {
+  const some = () => random.pick([numbers(count), numbers(count).map(() => random.below(3))]);
+  const sides = random.pick([
+    {},
+    { left: some() },
+    { left: some() },
+    { right: some() },
+    { left: some(), right: some() },
+  ]);
+  const totals = random.pick([[], ['count'], ['count', 'sum'], ['count', 'sum'], ['count', 'sum', 'min', 'max']]);
+  return { ...sides, byView: random() < 0.5, totals };
+}
+
+/** By group, the totals that are asked for. */
+function totalsOf(pairs, { left, right, byView, totals }) {
+  const groups = new Map();
+  for (const { score, count = 1, sum = score, ...pair } of pairs) {
+    const key = [byView && pair.view, left?.[pair.left], right?.[pair.right]].join();
+    const { min = score, max = score, ...before } = groups.get(key) ?? { count: 0, sum: 0 };
+    const extremes = { min: Math.min(min, score), max: Math.max(max, score) };
+    groups.set(key, { count: before.count + count, sum: before.sum + sum, ...extremes });
+  }
+  return [...groups.keys()].sort().map((key) => [key, ...totals.map((total) => groups.get(key)[total])]);
+}
+
+/** Holds a job with groups to `pairs`, which are all of its own, and returns its stats. */
+async function expectSummary(job, groups, pairs, label) {
+  const { pairs: found, stats } = await collect(engine, { ...job, goal: { kind: 'all', groups } });
+  const wanted = pairs.filter(({ score }) => score >= job.range.min && score <= job.range.max);
+  const identity = ({ view, left, right, score }) => `${view} ${left} ${right} ${score}`;
+  const real = new Set(wanted.map(identity));
+  expect(
+    found.filter((pair) => !real.has(identity(pair))),
+    label,
+  ).toEqual([]);
+  expectRows(totalsOf(found, groups), totalsOf(wanted, groups), label);
+  expect(
+    stats.pruned.reduce((total, stage) => total + stage.pairs, stats.scored),
+    label,
+  ).toBe(stats.pairs);
+  return stats;
+}
+
+test.each(Object.keys(SHAPES))('totals of %s trends need few scores, and equal those of all', async (shape) => {
+  const random = randomOf(shape.length);
+  const all = numbers(200);
+  for (const [fold, gaps, minOverlap, op] of [
+    ['sum', () => random.pick([0, 0.3, 0.97]), 1, '<>'],
+    ['sum', 0.02, 20, '>'],
+    ['avg', 0, 1, '<'],
+  ]) {
+    const trends = makeTrends(random, shape, all.length, 67, gaps);
+    const matrix = await engine.build(pointsOf(trends), { missing: 'skip', normalize: 'none' }, NEVER);
+    const job = jobOf([matrix], { scorer: diff(fold, 2), minOverlap, conditions: [{ op, left: all, right: all }] });
+    const { pairs } = await collect(engine, job);
+    for (const totals of [[], ['count', 'sum']]) {
+      const groups = { [random.pick(['left', 'right'])]: all, byView: false, totals };
+      const { scored } = await expectSummary(job, groups, pairs, `${fold} ${op} ${totals}`);
+      if (pairs.every(({ score }) => score < 1e280)) expect(scored).toBeLessThan(pairs.length / 2);
+    }
+    matrix.release();
+  }
+});
+
 test.each(CASES)('%s equals brute force, and to the bit under any goal and switches', async (_, scorer, index) => {
   const usedBefore = engine.memory.used;
   for (let round = 0; round < ROUNDS; round++) {
@@ -141,6 +206,11 @@ test.each(CASES)('%s equals brute force, and to the bit under any goal and switc
         stats.pruned.reduce((total, stage) => total + stage.pairs, stats.scored),
         label,
       ).toBe(stats.pairs);
+    }
+    for (let variant = 0; variant < 2; variant++) {
+      const range = variant === 0 ? plain.range : randomRange(random, pairs);
+      const job = { ...plain, range, switches: randomSwitches(random) };
+      await expectSummary(job, randomGroups(random, count), pairs, `round ${round}, summary ${variant}`);
     }
     for (const matrix of matrices) matrix.release();
     expect(engine.memory.used).toBe(usedBefore);

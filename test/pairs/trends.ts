@@ -111,6 +111,7 @@ export async function collect(engine, job, signal = NEVER) {
         left: left[i],
         right: right[i],
         score: score[i],
+        ...(batch.weights && { count: batch.weights.count[i], sum: batch.weights.sum[i] }),
         ...(batch.lag && { lag: batch.lag[i] }),
       });
   }

@@ -159,3 +159,38 @@ describe('a mistake in the clause', () => {
     ],
   ])('is %s in %s', (code, text) => expect(planned(text)).rejects.toMatchObject({ code }));
 });
+
+describe('aggregates of pairs', () => {
+  it.each([
+    [`SELECT a, avg(score) FROM sales ${CLAUSE} GROUP BY a`, 'count, sum for each a'],
+    [`SELECT count(b), min(score) FROM sales ${CLAUSE} WHERE a < b AND score < 9`, 'count, min of all'],
+    [`SELECT DISTINCT x FROM (SELECT b, *, 1 / score FROM (${PAIRS}) p ORDER BY 4) q (x)`, 'any pair for each b'],
+    [`WITH w AS (${PAIRS}) SELECT tag, sum(score) FROM w JOIN tags ON city = b GROUP BY 1`, 'count, sum for each b'],
+    [`SELECT upper(a) FROM (${PAIRS}) p GROUP BY 1 HAVING max(score) > 2 * min(score)`, 'max, min for each a'],
+    [`SELECT max(sqrt(score)) FROM (${PAIRS}) p`, 'max, min of all'],
+    [`SELECT * FROM tags WHERE city IN (SELECT a FROM (${PAIRS}) p)`, 'any pair for each a'],
+    [`SELECT * FROM tags WHERE EXISTS (SELECT * FROM (${PAIRS}) p WHERE b = city)`, 'any pair for each b'],
+  ])('are handed on in %s', async (text, summary) => {
+    expect((await only(text)).Summary).toBe(summary);
+  });
+
+  it('are a best pair where only one extreme is read', async () => {
+    expect((await only(`SELECT b, max(score) FROM (${PAIRS}) p GROUP BY b`)).Top).toBe('1 by score DESC for each b');
+  });
+
+  it.each([
+    ['both items', `SELECT a, count(*) FROM (${PAIRS}) p WHERE a || b <> '' GROUP BY a`],
+    ['each score', `SELECT a, avg(sqrt(score)) FROM (${PAIRS}) p GROUP BY a`],
+    ['distinct scores', `SELECT a, sum(DISTINCT score) FROM (${PAIRS}) p GROUP BY a`],
+    ['a filter on the score', `SELECT count(*) FILTER (WHERE score < 1) FROM (${PAIRS}) p`],
+    ['every row', `SELECT string_agg(a, '') FROM (${PAIRS}) p`],
+    ['whole rows', `SELECT count(DISTINCT p) FROM (${PAIRS}) p`],
+    ['a window', `SELECT DISTINCT a, count(*) OVER () FROM (${PAIRS}) p`],
+    ['a LIMIT', `SELECT count(*) FROM (${PAIRS} LIMIT 3) p`],
+    ['a random sample', `SELECT count(*) FROM (${PAIRS}) p WHERE random() < 0.5`],
+    ['a column by USING', `SELECT a, count(*) FROM (${PAIRS}) p (a, city) JOIN tags USING (city) GROUP BY a`],
+    ['rows from a subquery', `SELECT a, (SELECT count(a)) FROM (${PAIRS}) p GROUP BY a`],
+  ])('stay above a query that reads %s', async (_, text) => {
+    expect((await only(text)).Rules).toEqual([]);
+  });
+});

@@ -5,7 +5,7 @@ import { cancel, ENDLESS, startQuery, suiteServer, testServer } from './harness.
 
 const CANCELLED = ['error 57014', 'ready I'];
 const PATIENT = { timeout: 60_000 };
-const ENDLESS_COMPARE = `SELECT count(*) FROM (SELECT * FROM (SELECT g % 100000 AS k, g / 100000 AS x, random() AS y
+const ENDLESS_COMPARE = `SELECT count(abs(score)) FROM (SELECT * FROM (SELECT g % 100000 AS k, g / 100000 AS x, random() AS y
   FROM generate_series(1, 400000) g) m COMPARE [k AS a <-> k AS b] [x, SUM(y)] USING SUM OVER DIFF(2)) pairs`;
 const ENDLESS_SCAN = `SELECT * FROM (SELECT a % 9 AS k, b % 9 AS x, a + b AS y
   FROM generate_series(1, 1000000) a, generate_series(1, 10000000) b) m

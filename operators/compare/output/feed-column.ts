@@ -1,5 +1,5 @@
 // The columns of the rows that a COMPARE hands to DuckDB.
-import { CHUNK_ROWS, VectorBuffer } from '../../duck/vector-buffer.ts';
+import { CHUNK_ROWS, VectorBuffer, type VectorSource } from '../../duck/vector-buffer.ts';
 
 /** Texts by code. Each is laid out once, so that a column of them is filled by copying. */
 export class Labels {
@@ -28,7 +28,7 @@ export class Labels {
 export type FeedColumn =
   Int32Array | Float64Array | readonly string[] | { readonly labels: Labels; readonly codes: Int32Array };
 
-export function vectorOf(column: FeedColumn): VectorBuffer {
+export function vectorOf(column: FeedColumn): VectorSource {
   if ('labels' in column) return column.labels.vector(column.codes);
   if (ArrayBuffer.isView(column)) return VectorBuffer.of(column);
   const vector = new VectorBuffer();

@@ -2,12 +2,13 @@
 import { DOUBLE, INTEGER, VARCHAR } from '@duckdb/node-api';
 import { quoteText } from '../../../sql/quote.ts';
 import { type Feed, type FeedBatch, type OpenFeed, openFeed } from '../../duck/feed.ts';
-import { VectorBuffer } from '../../duck/vector-buffer.ts';
+import { CHUNK_ROWS, VectorBuffer, type VectorSource } from '../../duck/vector-buffer.ts';
 import { cellText, type FeedColumn, vectorOf } from './feed-column.ts';
 
 const TYPES = { INTEGER, DOUBLE, VARCHAR };
 /** Up to this many values go into the SQL text, which is quicker than a call from DuckDB's threads. */
 const MAX_INLINE_VALUES = 60;
+const ZEROS = new Int32Array(CHUNK_ROWS);
 
 export type FeedType = keyof typeof TYPES;
 export type CompareBatch = FeedBatch<FeedColumn>;
@@ -41,9 +42,9 @@ function* vectors(feed: CompareFeed): Generator<FeedBatch> {
   const nothing = new VectorBuffer(0);
   nothing.setNull(0);
   for (const batch of feed.open()) {
-    const column = (index: number): VectorBuffer => {
+    const column = (index: number): VectorSource => {
       if (!batch) return nothing;
-      return vectorOf(index < feed.types.length ? batch.column(index) : new Int32Array(batch.count));
+      return vectorOf(index < feed.types.length ? batch.column(index) : ZEROS.subarray(0, batch.count));
     };
     yield { count: batch?.count ?? 1, column };
   }

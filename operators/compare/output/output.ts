@@ -1,7 +1,7 @@
 // A COMPARE's pairs as a relation with its output columns. The pairs are read in batches (pair-buffer.ts), given their
 // labels and details here, and handed to DuckDB (feed.ts).
 import duckdb from '@duckdb/node-bindings';
-import { type Compare, hasErrorBars } from '../../../planner/logical.ts';
+import { type Compare, hasErrorBars, hasWeights } from '../../../planner/logical.ts';
 import { plainColumn } from '../../../planner/resolve/compare.ts';
 import { cast, column, select } from '../../../sql/build.ts';
 import { quoteText } from '../../../sql/quote.ts';
@@ -21,21 +21,23 @@ import { type Head, passesOver } from './pair-buffer.ts';
 
 /** With details, a batch is cut to about this many points, to keep each call from DuckDB short. */
 const POINTS_AT_ONCE = 16_384;
+const PAIRS_PER_LOOKED_UP = 16;
 
-/** What the operator knows a pair by. The feed starts with these, and has the items, the lag and the details after them. */
+/** What the operator knows a pair by. The feed starts with these, and has the items, the lag, the weights and the details after them. */
 export const PAIR_COLUMNS = [
   ...['view', 'left', 'right'].map((name) => plainColumn(`__trendwise_${name}`, OID.int4)),
   plainColumn('__trendwise_score', OID.float8),
 ];
 const FIRST_ITEM = PAIR_COLUMNS.length;
 
-function slice({ view, left, right, score, lag }: PairBatch, from: number, to: number): PairBatch {
+function slice({ view, left, right, score, lag, weights }: PairBatch, from: number, to: number): PairBatch {
   return {
     view: view.subarray(from, to),
     left: left.subarray(from, to),
     right: right.subarray(from, to),
     score: score.subarray(from, to),
     lag: lag?.subarray(from, to),
+    weights: weights && { count: weights.count.subarray(from, to), sum: weights.sum.subarray(from, to) },
   };
 }
 
@@ -68,7 +70,8 @@ export class Output {
   /** By view; empty without details. */
   private readonly keyTexts: readonly (readonly string[])[];
 
-  /** The feed's column of the overlap. */
+  /** The feed's columns of the count and of the overlap. */
+  private readonly firstWeight: number;
   private readonly firstDetail: number;
 
   private constructor(compare: Compare, obtained: Obtained, host: CompareHost, keyTexts: readonly string[][]) {
@@ -76,7 +79,8 @@ export class Output {
     this.compare = compare;
     this.obtained = obtained;
     this.keyTexts = keyTexts;
-    this.firstDetail = FIRST_ITEM + compare.items.length + (compare.options.maxLag ? 1 : 0);
+    this.firstWeight = FIRST_ITEM + compare.items.length + (compare.options.maxLag ? 1 : 0);
+    this.firstDetail = this.firstWeight + (hasWeights(compare) ? 2 : 0);
   }
 
   static async of(compare: Compare, obtained: Obtained, host: CompareHost): Promise<Output> {
@@ -93,13 +97,15 @@ export class Output {
   query(head: Head, rerun: () => PairStream, identified = false): string {
     const estimatedRows = head.rest ? Math.max(head.count, head.rest.stats().pairs) : head.count;
     const rows = this.host.feed(this.feed(passesOver(head, rerun), estimatedRows), !head.rest);
+    const items = this.compare.items.map((_, index) => this.item(index, head.rest ? estimatedRows : 0));
     const identity = identified ? PAIR_COLUMNS.map((_, index) => `c${index}`) : [];
-    return `SELECT ${[...this.columns(), ...identity, ...this.displays()].join(', ')} FROM (${rows})`;
+    return `SELECT ${[...items, ...this.columns(), ...identity, ...this.displays()].join(', ')} FROM (${rows})`;
   }
 
   private feed(source: () => Iterator<PairBatch | undefined>, estimatedRows: number): CompareFeed {
     const { items, options, plain } = this.compare;
     const lag: FeedType[] = options.maxLag ? ['INTEGER'] : [];
+    const weights: FeedType[] = hasWeights(this.compare) ? ['DOUBLE', 'DOUBLE'] : [];
     const overlap: FeedType[] = plain?.column.hasDisplay ? ['INTEGER'] : [];
     const margins: FeedType[] = hasErrorBars(this.compare.scorer) ? ['VARCHAR', 'VARCHAR'] : [];
     const details: FeedType[] = options.details ? ['INTEGER', 'VARCHAR', 'VARCHAR', 'VARCHAR', ...margins] : overlap;
@@ -107,7 +113,16 @@ export class Output {
     const size = Math.max(1, Math.min(CHUNK_ROWS, Math.floor(POINTS_AT_ONCE / longest)));
     const batchOf = (pairs: PairBatch): CompareBatch => this.batch(pairs);
     return {
-      types: ['INTEGER', 'INTEGER', 'INTEGER', 'DOUBLE', ...items.map((): FeedType => 'VARCHAR'), ...lag, ...details],
+      types: [
+        'INTEGER',
+        'INTEGER',
+        'INTEGER',
+        'DOUBLE',
+        ...items.map((): FeedType => 'VARCHAR'),
+        ...lag,
+        ...weights,
+        ...details,
+      ],
       estimatedRows,
       *open() {
         for (const pairs of { [Symbol.iterator]: source }) {
@@ -139,6 +154,8 @@ export class Output {
     const column = (index: number): FeedColumn => {
       if (index < FIRST_ITEM) return [pairs.view, pairs.left, pairs.right, pairs.score][index];
       if (index >= this.firstDetail) return detail(index - this.firstDetail);
+      if (index > this.firstWeight) return pairs.weights?.sum ?? pairs.score;
+      if (index === this.firstWeight) return pairs.weights?.count ?? new Float64Array(count).fill(1);
       if (pairs.lag && index === FIRST_ITEM + items.length) return pairs.lag;
       const values = itemColumn(items[index - FIRST_ITEM], this.obtained);
       return labelsOf(values, pairs[values.side], values.first);
@@ -154,9 +171,22 @@ export class Output {
     return [`${averageDisplaySql('c3', `c${this.firstDetail}`, plain)} AS d${position}`];
   }
 
-  /** The output columns, over those of the feed. */
+  /** Among many pairs an item's value is looked up by the trend's number, so that each is sent and cast only once. */
+  private item(index: number, pairs: number): string {
+    const item = this.compare.items[index];
+    const { storage } = item.expression;
+    const values = itemColumn(item, this.obtained);
+    if (pairs < PAIRS_PER_LOOKED_UP * values.codes.length || values.codes.includes(-1)) {
+      return `CAST(c${FIRST_ITEM + index} AS ${storage})`;
+    }
+    const labels = this.host.feed(labelFeed([values], range(values.codes.length)));
+    const trend = values.side === 'left' ? 'c1' : 'c2';
+    return `(SELECT list(CAST(label.c1 AS ${storage}) ORDER BY label.c0) FROM (${labels}) AS label)[${trend} + ${1 - values.first}]`;
+  }
+
+  /** The output columns after the items, over those of the feed. */
   private columns(): string[] {
-    const { items, views, flagNames, options, plain } = this.compare;
+    const { views, flagNames, options, plain } = this.compare;
     const byView = (values: readonly string[]): string =>
       new Set(values).size === 1 ? values[0] : `[${values.join(', ')}][c0 + 1]`;
     const [overlap, keys, lhs, rhs, ...margins] = [0, 1, 2, 3, 4, 5].map((offset) => `c${this.firstDetail + offset}`);
@@ -170,11 +200,11 @@ export class Output {
       ...(hasErrorBars(this.compare.scorer) ? margins.map((list) => `CAST(${list} AS DOUBLE[])`) : []),
     ];
     return [
-      ...items.map(({ expression }, index) => `CAST(c${FIRST_ITEM + index} AS ${expression.storage})`),
       ...flagNames.map((_, flag) => byView(views.map(({ flags }) => String(flags[flag])))),
       plain ? plainScoreSql('c3', plain) : 'c3',
-      ...(options.maxLag ? [`c${FIRST_ITEM + items.length}`] : []),
+      ...(options.maxLag ? [`c${this.firstWeight - 1}`] : []),
       ...(options.details ? details : []),
+      ...(hasWeights(this.compare) ? [`CAST(c${this.firstWeight} AS BIGINT)`, `c${this.firstWeight + 1}`] : []),
     ];
   }
 }

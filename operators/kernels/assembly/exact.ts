@@ -22,7 +22,14 @@ import {
   setPair,
 } from './state';
 
-const ANY_POWER = 0;
+export const ANY_POWER = 0;
+
+@inline
+export function raised(difference: v128, p: i32): v128 {
+  if (p === 2) return f64x2.mul(difference, difference);
+  const base = f64x2.abs(difference);
+  return p === 1 ? base : raiseLanes(base);
+}
 
 /** |a − b|^p at two keys, with `bars` after the margins have moved it; NaN at a gap. */
 @inline
@@ -33,14 +40,12 @@ function terms(a: usize, b: usize, p: i32, bars: bool): v128 {
     const moved = f64x2.add(f64x2.abs(difference), f64x2.mul(margins, f64x2.splat(marginSign)));
     difference = f64x2.pmax(moved, f64x2.splat(0));
   }
-  if (p === 2) return f64x2.mul(difference, difference);
-  const base = f64x2.abs(difference);
-  return p === 1 ? base : raiseLanes(base);
+  return raised(difference, p);
 }
 
 /** `pmin` and `pmax` return their first operand when the second is NaN, which masks gaps. */
 @inline
-function foldIn(total: v128, term: v128, folding: i32): v128 {
+export function foldIn(total: v128, term: v128, folding: i32): v128 {
   if (folding === MIN) return f64x2.pmin(total, term);
   if (folding === MAX) return f64x2.pmax(total, term);
   return f64x2.add(total, f64x2.pmax(f64x2.splat(0), term));
@@ -91,6 +96,13 @@ function foldListed(count: i32, bars: bool): void {
   if (sums && power > 2) foldPairs(count, SUM, ANY_POWER, bars);
 }
 
+@inline
+export function finalScore(folded: f64, overlap: i32): f64 {
+  if (overlap < minOverlap) return NaN;
+  if (fold === SUM) return folded;
+  return fold === AVG ? folded / f64(overlap) : raise(folded, power);
+}
+
 /** The final DIFF score of each listed pair, or NaN where it overlaps too little. */
 export function scorePairs(count: i32): void {
   for (let pad = count; pad & 3; pad++) setPair(pad, 0, 0);
@@ -99,9 +111,6 @@ export function scorePairs(count: i32): void {
 
   for (let pair = 0; pair < count; pair++) {
     const overlap = overlapOf(intAt(pairRows, pair), intAt(pairColumns, pair));
-    const folded = floatAt(pairScores, pair);
-    if (overlap < minOverlap) setFloat(pairScores, pair, NaN);
-    else if (fold === AVG) setFloat(pairScores, pair, folded / f64(overlap));
-    else if (fold !== SUM) setFloat(pairScores, pair, raise(folded, power));
+    setFloat(pairScores, pair, finalScore(floatAt(pairScores, pair), overlap));
   }
 }

@@ -13,3 +13,4 @@ export { averageShifted, estimateCosines, scoreCosines } from './shifted';
 export { bindMargins, bindMatrix, bindScratch, countOverlap } from './state';
 export { weighSwaps } from './swaps';
 export { filterTile, keysScanned, openTile, pairsListed, screenRounded, screenTile } from './tile';
+export { countPartners, scoreTile, totalScores } from './whole';

@@ -1,3 +1,4 @@
+import { ANY_POWER, raised } from './exact';
 import {
   floatAt,
   intAt,
@@ -8,7 +9,6 @@ import {
   pairRows,
   pairScores,
   power,
-  raiseLanes,
   rowBytes,
   rowOf,
   setFloat,
@@ -53,11 +53,6 @@ function storeScores(pair: i32, scores: v128, overlaps: v128): void {
 }
 
 @inline
-function raised(difference: v128, squares: bool): v128 {
-  return squares ? f64x2.mul(difference, difference) : raiseLanes(f64x2.abs(difference));
-}
-
-@inline
 function averageTwo(pair: i32, lag: i32, squares: bool): void {
   const end = usize(keyCount - abs(lag)) << 3;
   const a0 = rowStart(pair, lag);
@@ -67,7 +62,7 @@ function averageTwo(pair: i32, lag: i32, squares: bool): void {
   let total = f64x2.splat(0);
   let counts = i64x2.splat(0);
   for (let at: usize = 0; at < end; at += 8) {
-    const term = raised(f64x2.sub(gather(a0 + at, a1 + at), gather(b0 + at, b1 + at)), squares);
+    const term = raised(f64x2.sub(gather(a0 + at, a1 + at), gather(b0 + at, b1 + at)), squares ? 2 : ANY_POWER);
     const mask = f64x2.eq(term, term);
     total = f64x2.add(total, v128.and(term, mask));
     counts = i64x2.sub(counts, mask);

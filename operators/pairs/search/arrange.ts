@@ -52,7 +52,7 @@ export function arrangeView(workspace: Workspace, input: ArrangeInput): Arrangem
     return growTree(takenOf(trends, taking), {
       features,
       classes: [...comparing(/^=$/), LOOSE],
-      coordinates: measured?.coordinates ?? (plan.triangle ? [] : comparing(/^[<>]=?$/).slice(0, 1)),
+      coordinates: measured?.coordinates ?? [...comparing(/^[<>]=?$/), ...comparing(/^<>$/)].slice(0, 1),
       leafOrder: plan.triangle && plan.heaps?.partitions ? 'position' : input.measured?.farthest ? 'greatest' : 'least',
       leafSize: layout.kind === 'dense' ? leafSizeOf(plan, layout.keyCount) : LEAF,
       checkpoint,

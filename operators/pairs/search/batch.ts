@@ -17,8 +17,10 @@ export class BatchBuilder {
   private right = new Int32Array(0);
   private score = new Float64Array(0);
   private lag?: Int32Array;
+  private weights?: { count: Float64Array; sum: Float64Array };
 
-  constructor(hasLags = false) {
+  constructor(hasLags = false, hasWeights = false) {
+    if (hasWeights) this.weights = { count: new Float64Array(0), sum: new Float64Array(0) };
     if (hasLags) this.lag = new Int32Array(0);
   }
 
@@ -29,6 +31,7 @@ export class BatchBuilder {
       this.right = enlarged(this.right);
       this.score = enlarged(this.score);
       this.lag &&= enlarged(this.lag);
+      this.weights &&= { count: enlarged(this.weights.count), sum: enlarged(this.weights.sum) };
     }
     if (this.lag) this.lag[this.length] = lag;
     this.view[this.length] = view;
@@ -37,9 +40,15 @@ export class BatchBuilder {
     this.score[this.length++] = score;
   }
 
+  weighLast(count: number, sum: number): void {
+    if (!this.weights) return;
+    this.weights.count[this.length - 1] = count;
+    this.weights.sum[this.length - 1] = sum;
+  }
+
   /** The pairs added since the last call, if any. */
   take(): PairBatch | undefined {
-    const { length } = this;
+    const { length, weights } = this;
     if (length === 0) return undefined;
     this.length = 0;
     return {
@@ -48,6 +57,7 @@ export class BatchBuilder {
       right: this.right.slice(0, length),
       score: this.score.slice(0, length),
       lag: this.lag?.slice(0, length),
+      weights: weights && { count: weights.count.slice(0, length), sum: weights.sum.slice(0, length) },
     };
   }
 }

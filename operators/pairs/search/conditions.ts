@@ -20,6 +20,12 @@ export function holds(op: Comparison, a: number, b: number): boolean {
   return accepts(ACCEPTS[op], a, b);
 }
 
+function possibleOutcomes(rows: TrendTree, a: number, columns: TrendTree, b: number, feature: number): number {
+  const below = columns.most(b, feature + 1) - rows.least(a, feature);
+  const above = rows.most(a, feature) - columns.least(b, feature + 1);
+  return (below > 0 ? 1 : 0) | (below >= 0 && above >= 0 ? 2 : 0) | (above > 0 ? 4 : 0);
+}
+
 /** A job's conditions, on single pairs and on whole nodes. */
 export class Conditions {
   private readonly tests: readonly { outcomes: number; row: Int32Array; column: Int32Array }[];
@@ -49,6 +55,15 @@ export class Conditions {
     return this.mayHold(rows, a, columns, b) || (this.triangle && this.mayHold(columns, b, rows, a));
   }
 
+  /** The orders in which every meeting of two nodes gives a pair; undefined unless all are known to be alike. */
+  ordersOfAll(rows: TrendTree, a: number, columns: TrendTree, b: number): number | undefined {
+    const forward = this.mustHold(rows, a, columns, b);
+    if (!forward && this.mayHold(rows, a, columns, b)) return undefined;
+    const backward = this.triangle && this.mustHold(columns, b, rows, a);
+    if (!backward && this.triangle && this.mayHold(columns, b, rows, a)) return undefined;
+    return (forward ? FORWARD : 0) | (backward ? BACKWARD : 0);
+  }
+
   private hold(row: number, column: number): boolean {
     for (let i = 0; i < this.tests.length; i++) {
       const test = this.tests[i];
@@ -59,11 +74,16 @@ export class Conditions {
 
   private mayHold(rows: TrendTree, a: number, columns: TrendTree, b: number): boolean {
     for (let i = 0; i < this.tests.length; i++) {
+      if ((possibleOutcomes(rows, a, columns, b, CONDITIONS + 2 * i) & this.tests[i].outcomes) === 0) return false;
+    }
+    return true;
+  }
+
+  private mustHold(rows: TrendTree, a: number, columns: TrendTree, b: number): boolean {
+    for (let i = 0; i < this.tests.length; i++) {
       const feature = CONDITIONS + 2 * i;
-      const below = columns.most(b, feature + 1) - rows.least(a, feature);
-      const above = rows.most(a, feature) - columns.least(b, feature + 1);
-      const possible = (below > 0 ? 1 : 0) | (below >= 0 && above >= 0 ? 2 : 0) | (above > 0 ? 4 : 0);
-      if ((possible & this.tests[i].outcomes) === 0) return false;
+      if (rows.least(a, feature) < 0 || columns.least(b, feature + 1) < 0) return false;
+      if ((possibleOutcomes(rows, a, columns, b, feature) & ~this.tests[i].outcomes) !== 0) return false;
     }
     return true;
   }

@@ -1,10 +1,12 @@
 // The scan of a dense matrix.
 import { FOLD_CODES } from '../../kernels/kernels.ts';
 import { MARGIN_SIGNS } from '../../scorers/diff.ts';
+import { WholeTiles } from '../exact/whole-tiles.ts';
 import { Filters } from '../filters/filters.ts';
 import { type DenseLayout, marginsOf } from '../matrix/layout.ts';
+import { RunTotals } from '../summary/run-totals.ts';
 import { pairsOf } from './plan.ts';
-import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, SCORED } from './tally.ts';
+import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, BY_TOTALS, SCORED } from './tally.ts';
 import { RADIUS } from './tree.ts';
 import { OPEN, type PairScan, type ScanView } from './view.ts';
 
@@ -15,11 +17,16 @@ export class DenseScan implements PairScan {
   private readonly view: ScanView;
   private readonly layout: DenseLayout;
   private readonly filters: Filters;
+  private readonly wholeTiles?: WholeTiles;
+  private readonly totals?: RunTotals;
 
   constructor(view: ScanView, layout: DenseLayout) {
     this.view = view;
     this.layout = layout;
     this.filters = new Filters(view);
+    if (WholeTiles.serves(view)) this.wholeTiles = new WholeTiles(view);
+    const { summary } = view.sink;
+    if (summary?.plan.method === 'runs') this.totals = new RunTotals(view, layout, summary);
   }
 
   begin(leaf: number): number[] {
@@ -29,14 +36,16 @@ export class DenseScan implements PairScan {
 
   advance(leaf: number, stack: number[]): void {
     const { view } = this;
+    this.bindKernels();
     for (let node = stack.pop(); node !== undefined; node = stack.pop()) {
       const pairs = this.pairsWith(leaf, node);
       if (pairs === 0) continue;
       const verdict = view.judge(leaf, node);
       const second = view.columns.secondChild(node);
       if (verdict !== OPEN) view.sink.tally[verdict] += pairs;
+      else if (this.totals?.take(leaf, node)) return;
       else if (second === 0) {
-        this.scanTile(leaf, node, pairs);
+        if (!this.wholeTiles?.take(leaf, node)) this.scanTile(leaf, node, pairs);
         return;
       } else if (this.isSecondBetter(leaf, node, second)) stack.push(node + 1, second);
       else stack.push(second, node + 1);
@@ -72,7 +81,7 @@ export class DenseScan implements PairScan {
     return upper < Infinity ? upper : columns.most(node, RADIUS);
   }
 
-  private scanTile(leaf: number, node: number, pairs: number): void {
+  private bindKernels(): void {
     const { view, layout } = this;
     const { kernels } = view.workspace;
     const { scorer } = view.job;
@@ -80,7 +89,10 @@ export class DenseScan implements PairScan {
     const power = scorer.kind === 'diff' ? scorer.power : (view.bounded?.space.geometry.power ?? 1);
     kernels.bindMatrix(layout.values.at, layout.bitmaps.at, layout.keyCount, view.minOverlap, fold, power);
     if (scorer.kind === 'diff' && scorer.bound) kernels.bindMargins(marginsOf(layout).at, MARGIN_SIGNS[scorer.bound]);
+  }
 
+  private scanTile(leaf: number, node: number, pairs: number): void {
+    const { view } = this;
     const listed = this.filters.listSurvivors(leaf, node, pairs);
     if (listed === 0) return;
     this.scoreListed(listed);
@@ -118,17 +130,20 @@ export class DenseScan implements PairScan {
     sink.tally[BY_OVERLAP] += count - scored;
   }
 
-  /** Drops the listed pairs that fail the conditions, or that could only tie and would lose that tie. */
+  /** Drops the listed pairs that fail the conditions, that no summary needs, or that could only tie and would lose. */
   private keepContenders(count: number): number {
     const { workspace, sink, plan } = this.view;
     const { pairRows, pairColumns } = workspace;
     let kept = 0;
     let saturated = false;
+    let settled = false;
     for (let i = 0, previous = -1; i < count; i++) {
       const row = pairRows[i];
       if (row !== previous && (sink.perRow || i === 0)) saturated = plan.mayAbandon && sink.isSaturated(row);
+      if (row !== previous) settled = this.view.isSettled(row);
       previous = row;
-      if (!sink.conditions.allow(row, pairColumns[i])) sink.tally[BY_CONDITIONS]++;
+      if (settled) sink.tally[BY_TOTALS]++;
+      else if (!sink.conditions.allow(row, pairColumns[i])) sink.tally[BY_CONDITIONS]++;
       else if (saturated && sink.losesTie(plan.index, row, pairColumns[i])) sink.tally[BY_ABANDONING]++;
       else {
         pairRows[kept] = row;

@@ -10,12 +10,13 @@ import type { Geometry, Scorer, Window } from '../../scorers/scorer.ts';
 import type { PairCondition, PairJob } from '../job.ts';
 import type { Lease } from '../memory/arena.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
+import type { SummaryPlan } from '../summary/table.ts';
 import { holds } from './conditions.ts';
 import { type HeapsPlan, planHeaps } from './heaps.ts';
 
 /**
  * A job as the threads see it. Each row trend meets each column trend. The rows are the left side,
- * unless the right side's trends have a threshold each.
+ * unless the right side's trends have a threshold or a group each.
  */
 export interface JobPlan {
   readonly rows: Span;
@@ -36,6 +37,7 @@ export interface JobPlan {
   readonly range: Window;
   /** Absent when every pair in the range is wanted. */
   readonly heaps?: HeapsPlan;
+  readonly summary?: SummaryPlan;
   readonly switches: Switches;
   readonly halt: Span;
 }
@@ -44,11 +46,11 @@ export interface JobPlan {
 const TILE_STEPS = 2e7;
 const KERNEL_STEPS_PER_SCRIPT_STEP = 10;
 
-export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
+export function planJob(job: PairJob, lease: Lease, halt: Span, summary?: SummaryPlan): JobPlan {
   const heaps = planHeaps(job, lease);
   const perTrend = heaps && job.goal.kind === 'topEach' ? job.goal.side : undefined;
   const range = { low: job.range.min, high: job.range.max };
-  const swapped = perTrend === 'right';
+  const swapped = perTrend === 'right' || (summary?.right !== undefined && !summary.left);
   const agree = ({ left, right }: PairCondition): boolean =>
     left === right || job.left.every((t) => left[t] === right[t]);
   const square = sameTrends(job) && job.conditions.every((condition) => condition.op !== '=' || agree(condition));
@@ -58,7 +60,8 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
   // A trend's farthest are a few outliers, which it finds at once if it may meet every column.
   const geometry = geometryOf(job.scorer);
   const needsAllColumns = perTrend && geometry && soughtDistances(geometry, heaps, range).low > 0;
-  const triangle = square && !needsAllColumns && (job.switches.symmetry || oneOrderOnly);
+  const isOneWay = summary !== undefined && summary.method !== 'pairs';
+  const triangle = square && !needsAllColumns && !isOneWay && (job.switches.symmetry || oneOrderOnly);
   const rows = lease.copy(swapped ? job.right : job.left);
   return {
     rows,
@@ -77,6 +80,7 @@ export function planJob(job: PairJob, lease: Lease, halt: Span): JobPlan {
     maxLag: job.maxLag ?? 0,
     range,
     heaps,
+    summary,
     // The bounds on runs and segments compare two trends key by key, which says nothing of other lags.
     switches: job.maxLag ? { ...job.switches, run_pruning: false, segment_pruning: false } : job.switches,
     halt,

@@ -1,19 +1,22 @@
 // One job, from its matrices to its pairs. Each view's trends are put in trees (arrange.ts). Workers then take slices
 // (slice.ts), in which a leaf of rows walks the columns' tree (dense.ts, sparse.ts). Scores go through sink.ts, into
-// the heaps of the best k or straight into a batch.
+// the heaps of the best k, a summary (summary/) or straight into a batch.
 import { cannotOverflow, planMeasuring } from '../bounds/features.ts';
 import { planReaches } from '../bounds/reaches.ts';
 import { planFilters } from '../filters/plan.ts';
 import type { PairBatch, PairJob, PairStats } from '../job.ts';
 import { type SharedMatrix, SMALL_CELLS } from '../matrix/matrix.ts';
 import { LEAF, type Span } from '../memory/workspace.ts';
+import { momentsLength } from '../summary/moments.ts';
+import { planSummary } from '../summary/plan.ts';
+import { SummaryTables } from '../summary/tables.ts';
 import { SLICE_MS } from '../threads/pool.ts';
 import type { StepRunner } from '../threads/step-runner.ts';
 import { BATCH_PAIRS, BatchBuilder } from './batch.ts';
 import { Heaps } from './heaps.ts';
 import { geometryOf, type JobPlan, leafSizeOf, pairsOf, planJob } from './plan.ts';
 import { leasePostings } from './postings.ts';
-import type { UnfinishedTask } from './slice.ts';
+import type { SliceOutput, UnfinishedTask } from './slice.ts';
 import { BY_OVERLAP, BY_RUNS, newTally, SCORED, STAGES } from './tally.ts';
 import type { TreeOf } from './tree.ts';
 import type { ViewPlan } from './view.ts';
@@ -32,6 +35,7 @@ export class Search {
   private readonly plan: JobPlan;
   private readonly pairs: number;
   private readonly maxLanes: number;
+  private readonly tables?: SummaryTables;
   private tally = newTally();
   private workers = 1;
 
@@ -39,9 +43,11 @@ export class Search {
     this.matrices = matrices;
     this.runner = runner;
     this.emit = emit;
-    this.plan = planJob(job, runner.lease, runner.halt);
-    this.pairs = matrices.length * pairsOf(this.plan, this.plan.rows.length, this.plan.columns.length);
     this.maxLanes = Math.min(job.switches.workers || Infinity, runner.resources.pool.size);
+    const summary = planSummary(job, matrices, runner.lease, this.maxLanes);
+    this.tables = summary && new SummaryTables(runner, summary);
+    this.plan = planJob(job, runner.lease, runner.halt, summary);
+    this.pairs = matrices.length * pairsOf(this.plan, this.plan.rows.length, this.plan.columns.length);
   }
 
   stats(): PairStats {
@@ -60,6 +66,7 @@ export class Search {
     );
     const views = arranged.filter((view) => this.pairsIn(view) > 0);
     await this.scan(views, false);
+    await this.tables?.drain(plan.maxLag > 0, this.emit);
     if (!plan.heaps) return;
     const heaps = new Heaps(runner.resources.workspace, plan.heaps, plan.halt);
     // Ties were not stored. With the k-th pair now known, a second scan streams all that reach it.
@@ -82,7 +89,8 @@ export class Search {
 
     const slice = async (cursor: UnfinishedTask | undefined, inline: boolean) => {
       const input = { plan, views, counter, replay, cursor, milliseconds: inline ? INLINE_MS : SLICE_MS };
-      const output = await runner.perform('scanSlice', input, inline);
+      const perform = (table?: Span): Promise<SliceOutput> => runner.perform('scanSlice', { ...input, table }, inline);
+      const output = await (this.tables?.lend(perform) ?? perform());
       for (let i = 0; i < output.tally.length; i++) this.tally[i] += output.tally[i];
       if (output.batch) await this.emit(output.batch);
       return output;
@@ -147,8 +155,14 @@ export async function arrangeMatrix(
   });
   const rows = store(found.rows);
   const columns = found.columns ? store(found.columns) : rows;
+  let moments: Span | undefined;
+  if (plan.summary?.method === 'runs' && plan.summary.sums && layout.kind === 'dense') {
+    moments = lease.floats(momentsLength(layout, columns));
+    await runner.perform('measureMoments', { layout, tree: columns, moments }, isSmall(matrix));
+  }
   return {
     index,
+    moments,
     layout,
     magnitude: matrix.magnitude,
     rows,

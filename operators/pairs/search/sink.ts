@@ -1,7 +1,8 @@
-// Takes each scored pair to a heap or a batch.
+// Takes each scored pair to a heap, a summary or a batch.
 import type { ScoreLimits } from '../../scorers/scorer.ts';
 import { overflow } from '../matrix/steps/trend.ts';
 import type { Workspace } from '../memory/workspace.ts';
+import type { SummaryTable } from '../summary/table.ts';
 import { BatchBuilder } from './batch.ts';
 import { BACKWARD, Conditions, FORWARD } from './conditions.ts';
 import { Heaps } from './heaps.ts';
@@ -14,6 +15,7 @@ export class ScoreSink implements ScoreLimits {
   high: number;
   readonly conditions: Conditions;
   readonly batch: BatchBuilder;
+  readonly summary?: SummaryTable;
   readonly tally = newTally();
   /** Whether rows differ in their thresholds. */
   readonly perRow: boolean;
@@ -27,7 +29,8 @@ export class ScoreSink implements ScoreLimits {
   private readonly halt: Int32Array;
 
   /** In a `replay` the heaps are final, and the pairs that they admit go to the batch. */
-  constructor(workspace: Workspace, plan: JobPlan, replay: boolean) {
+  constructor(workspace: Workspace, plan: JobPlan, replay: boolean, summary?: SummaryTable) {
+    this.summary = summary;
     this.plan = plan;
     this.replay = replay;
     this.batch = new BatchBuilder(plan.maxLag > 0);
@@ -104,11 +107,25 @@ export class ScoreSink implements ScoreLimits {
     return this.plan.swapped ? heaps.losesToRival(view, column, row) : heaps.losesToRival(view, row, column);
   }
 
-  private keep(view: number, row: number, column: number, score: number, lag: number): void {
+  /** Whether the row's group has a pair, and needs no other. */
+  isSettled(view: number, row: number): boolean {
+    const { summary } = this;
+    return summary?.plan.method === 'any' && !summary.isEmpty(summary.groupOf(view, row, row));
+  }
+
+  /** Gives a group of the summary a pair that is counted apart. */
+  show(group: number, view: number, row: number, column: number, score: number): void {
+    const { swapped } = this.plan;
+    this.summary?.show(group, view, swapped ? column : row, swapped ? row : column, score, 0);
+  }
+
+  /** For a score within the range, in an order that the conditions allow. */
+  keep(view: number, row: number, column: number, score: number, lag: number): void {
     const { heaps } = this;
     const left = this.plan.swapped ? column : row;
     const right = this.plan.swapped ? row : column;
-    if (heaps && !this.replay) heaps.offer(heaps.partitionOf(row), view, left, right, score, lag);
+    if (this.summary) this.summary.add(view, left, right, score, lag);
+    else if (heaps && !this.replay) heaps.offer(heaps.partitionOf(row), view, left, right, score, lag);
     else if (!heaps || heaps.admits(heaps.partitionOf(row), view, left, right, score)) {
       this.batch.add(view, left, right, score, lag);
     }

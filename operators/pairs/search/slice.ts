@@ -1,6 +1,7 @@
 // A worker's share of the scan, short enough for other jobs to get their turn.
 import type { PairBatch } from '../job.ts';
 import type { Span, Workspace } from '../memory/workspace.ts';
+import { SummaryTable } from '../summary/table.ts';
 import { BATCH_PAIRS } from './batch.ts';
 import { DenseScan } from './dense.ts';
 import type { JobPlan } from './plan.ts';
@@ -22,6 +23,8 @@ export interface SliceInput {
   /** The next task that no thread has taken. */
   readonly counter: Span;
   readonly replay: boolean;
+  /** Where the slice adds to the plan's summary. */
+  readonly table?: Span;
   readonly milliseconds: number;
   readonly cursor?: UnfinishedTask;
 }
@@ -37,7 +40,8 @@ export interface SliceOutput {
 export function scanSlice(workspace: Workspace, input: SliceInput): SliceOutput {
   const { plan, views } = input;
   const deadline = performance.now() + input.milliseconds;
-  const sink = new ScoreSink(workspace, plan, input.replay);
+  const summary = plan.summary && input.table && new SummaryTable(workspace, plan.summary, input.table);
+  const sink = new ScoreSink(workspace, plan, input.replay, summary);
   const counter = workspace.ints(input.counter);
   const tasks = views.length * Math.max(...views.map((view) => view.rows.leaves.length));
   const scans: PairScan[] = [];

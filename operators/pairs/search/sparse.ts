@@ -4,7 +4,7 @@ import { MARGIN_SIGNS, raise } from '../../scorers/diff.ts';
 import { marginsOf, type SparseLayout } from '../matrix/layout.ts';
 import { lowerBound } from '../matrix/rows.ts';
 import type { Postings } from './postings.ts';
-import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
+import { BY_CONDITIONS, BY_OVERLAP, BY_RUNS, BY_TOTALS, SCORED } from './tally.ts';
 import { OPEN, type PairScan, type ScanView } from './view.ts';
 
 /** By column position, for the row in hand. Each thread keeps one set: making it anew would cost more than a slice. */
@@ -25,6 +25,8 @@ class Meetings {
 let meetings = new Meetings(0);
 
 const TERMS_PER_ADVANCE = 1000;
+/** Where any one pair of a row will do, it meets so many columns first, and then four times as many. */
+const FIRST_COLUMNS = 64;
 
 type Run = readonly [from: number, to: number];
 
@@ -88,8 +90,20 @@ export class SparseScan implements PairScan {
     const to = Math.max(first, open[1]);
     sink.tally[BY_CONDITIONS] += columns.order.length - first - allowedPairs;
     sink.tally[BY_RUNS] += allowedPairs - (to - from);
-    if (from === to) return 0;
-    const { lags } = this.view;
+    let terms = 0;
+    let start = from;
+    for (let width = job.summary?.method === 'any' ? FIRST_COLUMNS : to; start < to; width *= 4) {
+      if (this.view.isSettled(row)) break;
+      const end = Math.min(to, start + width);
+      terms += this.scanColumns(row, start, end);
+      start = end;
+    }
+    sink.tally[BY_TOTALS] += to - start;
+    return terms;
+  }
+
+  private scanColumns(row: number, from: number, to: number): number {
+    const { lags, sink } = this.view;
     const terms = lags ? this.meetNear(row, from, to, lags.maxLag) : this.accumulate(row, from, to);
     const { met, count } = meetings;
     sink.tally[BY_OVERLAP] += to - from - count;

@@ -16,7 +16,7 @@ import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type JobPlan } from './plan.ts';
 import type { Postings } from './postings.ts';
 import type { ScoreSink } from './sink.ts';
-import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, BY_RUNS, SCORED } from './tally.ts';
+import { BY_ABANDONING, BY_CONDITIONS, BY_OVERLAP, BY_RUNS, BY_TOTALS, SCORED } from './tally.ts';
 import { type TreeOf, TrendTree } from './tree.ts';
 
 /** One view, arranged for a job. */
@@ -33,6 +33,8 @@ export interface ViewPlan {
   /** Present if it is measured, and each row has its threshold. */
   readonly reaches?: ReachesPlan;
   readonly postings?: Postings;
+  /** Of the columns' nodes, for a summary's sums. */
+  readonly moments?: Span;
 }
 
 /** A task is one leaf of the rows against all columns. What is left of it is a stack of numbers. */
@@ -118,6 +120,7 @@ export class ScanView {
   /** The stage that rules out every pair of a row leaf and a column node, or OPEN. It leaves the window aimed at them. */
   judge(leaf: number, node: number): number {
     if (!this.sink.conditions.mayAllow(this.rows, leaf, this.columns, node)) return BY_CONDITIONS;
+    if (this.sink.summary && this.areSettled(leaf)) return BY_TOTALS;
     const { runs, bounded } = this;
     if (!bounded) return OPEN;
     const { window } = bounded;
@@ -125,6 +128,18 @@ export class ScanView {
     if (!runs) return OPEN;
     if (window.low > 0 && runs.upper(leaf, node) < window.low) return BY_RUNS;
     return window.high < Infinity && runs.lower(leaf, node) > window.high ? BY_RUNS : OPEN;
+  }
+
+  /** Whether none of a row's other pairs can matter, not even by an overflow. */
+  isSettled(row: number): boolean {
+    return this.plan.mayAbandon && this.sink.isSettled(this.plan.index, row);
+  }
+
+  private areSettled(leaf: number): boolean {
+    const { rows } = this;
+    let position = rows.start(leaf);
+    while (position < rows.end(leaf) && this.isSettled(rows.order[position])) position++;
+    return position === rows.end(leaf);
   }
 
   /** Scores the pairs in the workspace's list at every lag. */
@@ -147,6 +162,10 @@ export class ScanView {
   /** Returns false if the pair overlaps too little. */
   scoreNamed(row: number, column: number): boolean {
     const { named, sink } = this;
+    if (this.isSettled(row)) {
+      sink.tally[BY_TOTALS]++;
+      return true;
+    }
     const count = named ? named.points.read(row, column) : 0;
     if (!named || count < this.minOverlap) return false;
     sink.aim(row, column);

@@ -4,12 +4,13 @@ import { finishRows } from '../matrix/rows.ts';
 import type { Workspace } from '../memory/workspace.ts';
 import { arrangeView } from '../search/arrange.ts';
 import { scanSlice } from '../search/slice.ts';
+import { measureMoments } from '../summary/moments.ts';
 import { fillCosts } from '../typical/costs.ts';
 import { matchTrends, scoreSelves } from '../typical/matches.ts';
 import { makeSwaps } from '../typical/swaps.ts';
 
 /** What a thread can be asked to do. A step keeps nothing in its thread, so any thread can take the next one. */
-const STEPS = { finishRows, arrangeView, scanSlice, scoreSelves, fillCosts, makeSwaps, matchTrends };
+const STEPS = { finishRows, arrangeView, measureMoments, scanSlice, scoreSelves, fillCosts, makeSwaps, matchTrends };
 
 export type StepName = keyof typeof STEPS;
 export type StepInput<Name extends StepName> = Parameters<(typeof STEPS)[Name]>[1];

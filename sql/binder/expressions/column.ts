@@ -1,6 +1,6 @@
 // "Sales".city -> t0_1."city": names are matched here, with their case, and DuckDB sees only our own aliases.
 import type { ColumnRef } from '@pgsql/types';
-import { as, names } from '../../ast.ts';
+import { as, isHidden, names } from '../../ast.ts';
 import { fail } from '../../errors.ts';
 import type { BoundReference } from '../bindings.ts';
 import { type Field, recordOf } from '../casts/record.ts';
@@ -24,7 +24,8 @@ export function useColumn({ name, value, level }: Found, location: number | unde
 }
 
 function visible(item: RangeItem, location: number | undefined): readonly Field[] {
-  return item.refusal ? fail('feature_not_supported', item.refusal, location) : item.columns;
+  if (item.refusal) fail('feature_not_supported', item.refusal, location);
+  return item.columns.some(isHidden) ? item.columns.filter((column) => !isHidden(column)) : item.columns;
 }
 
 function only(items: readonly RangeItem[], name: string, location: number | undefined): Field | undefined {
@@ -33,7 +34,7 @@ function only(items: readonly RangeItem[], name: string, location: number | unde
     for (const column of item.columns) {
       if (column.name !== name) continue;
       if (found) fail('ambiguous_column', `column reference "${name}" is ambiguous`, location);
-      visible(item, location);
+      if (item.refusal) visible(item, location);
       found = column;
     }
   }
