@@ -12,7 +12,7 @@ import { ablation } from './suites/ablation.ts';
 import { allPairs } from './suites/all-pairs.ts';
 import { errorBars } from './suites/error-bars.ts';
 import { explorer } from './suites/explorer.ts';
-import { cache, general, merging, options, rewrite } from './suites/features.ts';
+import { cache, general, merging, options, others, rewrite } from './suites/features.ts';
 import { files } from './suites/files.ts';
 import { headline, queries } from './suites/flights.ts';
 import { kinds, lags } from './suites/lags-and-kinds.ts';
@@ -47,6 +47,7 @@ const FULL_ONLY = {
   lags,
   kinds,
   general,
+  others,
   explorer,
   paper: paperFlights,
   ablation,

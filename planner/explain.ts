@@ -13,7 +13,9 @@ import {
   type Top,
 } from './logical.ts';
 import { type GroupBy, keysOf, type Partition, reaggregates } from './physical/group-by.ts';
+import { usesTotals } from './physical/others.ts';
 import { filterOf } from './physical/trendsets.ts';
+import type { Switches } from './switches.ts';
 
 export function indent(lines: readonly string[]): string[] {
   return lines.map((line) => `  ${line}`);
@@ -112,12 +114,15 @@ function partitionText({ trendset, grouping, measures }: Partition): string {
   return `${texts(measures.filter(({ text }) => text !== ''))} by ${keyTexts([...trendset.scanned, grouping])}${trendset.others ? ', of the others' : ''}`;
 }
 
-export function groupByLines(groupBy: GroupBy): string[] {
+export function groupByLines(groupBy: GroupBy, switches: Switches): string[] {
   const { partitions, estimatedGroups } = groupBy;
   const estimate = estimatedGroups === undefined ? '' : ` (about ${estimatedGroups} groups)`;
+  if (groupBy.isUngrouped) return [`No group-by, if each point has one row: ${partitionText(partitions[0])}`];
+  const way = (partition: Partition): string =>
+    partition.trendset?.others && usesTotals(partition, switches) ? ', from totals' : '';
   if (!reaggregates(groupBy)) return [`Group-by: ${partitionText(partitions[0])}${estimate}`];
   return [
     `Merged group-by: ${keyTexts(keysOf(partitions))}${estimate}`,
-    ...indent(partitions.map((partition) => `Re-aggregate: ${partitionText(partition)}`)),
+    ...indent(partitions.map((partition) => `Re-aggregate: ${partitionText(partition)}${way(partition)}`)),
   ];
 }

@@ -19,6 +19,6 @@ export interface DatabaseFacts {
   bind(statement: Node, planning: Pick<TranslateContext, 'bindings' | 'resolveCompare'>): Promise<Translation>;
   /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */
   isUnique(table: Table, column: string): Promise<boolean>;
-  /** Undefined where a sample cannot be had cheaply. */
-  sample(input: Input, expressions: readonly Node[]): Promise<Sample | undefined>;
+  /** Undefined where a sample cannot be had cheaply, or if the largest table has fewer than `leastRows`. */
+  sample(input: Input, expressions: readonly Node[], leastRows?: number): Promise<Sample | undefined>;
 }

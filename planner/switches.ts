@@ -2,6 +2,8 @@
 export const SWITCHES = {
   operator: 'Scores pairs in the trendwise operator; off runs the basic plan in DuckDB.',
   merging: 'Merges the group-bys of several views.',
+  ungrouped: 'Reads an input that has one row a point without a group-by.',
+  totals: 'Takes the points of OTHERS from the total at each key.',
   top_k: 'Hands ORDER BY score with LIMIT, and the best k for each trend, to the operator.',
   aggregates: 'Hands DISTINCT, and counts, sums and extremes of the score, to the operator.',
   run_pruning: 'Skips whole runs of pairs by a bound on each trend.',

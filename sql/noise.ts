@@ -38,6 +38,8 @@ export function isConstant(values: Float64Array, count: number, origin = 0, unit
 
 /** The function that `netSql` is bound as. */
 export const NET_FUNCTION = '_trendwise_net';
+/** Such a sum over its count. The sum of no values is NULL, so unlike `/` it needs no costly check for 0. */
+export const MEAN_FUNCTION = '_trendwise_mean';
 
 /**
  * DuckDB SQL for a sum of DOUBLEs whose absolute values add up to `size`. Where they mostly cancel, the last bits of

@@ -112,6 +112,30 @@ export async function cache({ report }: Run): Promise<void> {
   });
 }
 
+const AGAINST_OTHERS: Record<string, string> = {
+  'routes against OTHERS': '[day, AVG(delay)] USING SUM OVER DIFF(2)',
+  'routes against OTHERS, a float measure': '[day, AVG(delay::float8)] USING SUM OVER DIFF(2)',
+  'routes against OTHERS, normalized':
+    '[day, AVG(delay)] USING SUM OVER DIFF(2) WITH (normalize = zscore, min_overlap = 170)',
+};
+
+export async function others({ report }: Run): Promise<void> {
+  await withFlights(async (stage) => {
+    const rows = report.table('OTHERS', ['work', 'from totals', 'from a window', 'farthest 5']);
+    for (const [work, rest] of Object.entries(AGAINST_OTHERS)) {
+      const sql = `SELECT a, score FROM flights COMPARE [route AS a <-> OTHERS] ${rest} ORDER BY score DESC LIMIT ${K}`;
+      const { plain, totals, window } = await race({
+        plain: await stage.trendwise(compareSql(ROUTES, 'farthest')),
+        totals: await stage.trendwise(sql),
+        window: await stage.trendwise(sql, { totals: false }, 60_000),
+      });
+      report.sameRows(work, K, { window, totals });
+      rows.push([work, duration(totals), duration(window), duration(plain)]);
+      report.atMost(work, 2, 'the farthest 5', totals, plain);
+    }
+  });
+}
+
 export async function general({ report }: Run): Promise<void> {
   await withFlights(async (stage) => {
     const work = 'routes by week, top 5 by a general scorer';

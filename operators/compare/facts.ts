@@ -16,6 +16,7 @@ export function factsOf(tree: Tree, context: QueryContext, parameterTypes?: read
       unique.set(name, unique.get(name) ?? isUnique(table, column, context));
       return unique.get(name) as Promise<boolean>;
     },
-    sample: (input, expressions) => context.runtime.samples.of(input, expressions, tree, context),
+    sample: (input, expressions, leastRows = 0) =>
+      context.runtime.samples.of(input, expressions, leastRows, tree, context),
   };
 }

@@ -21,8 +21,8 @@ function collector(): Collect {
 }
 
 /** Collects the young generation, where spent chunks are, before they add up. That takes well under a millisecond. */
-export function accountForChunk(columnCount: number): void {
-  unseenBytes += columnCount * VECTOR_BYTES;
+export function accountForChunk(columnCount: number, vectorBytes = VECTOR_BYTES): void {
+  unseenBytes += columnCount * vectorBytes;
   if (unseenBytes < MINOR_COLLECTION_BYTES) return;
   unseenBytes = 0;
   collector()({ type: 'minor' });

@@ -14,6 +14,8 @@ export interface Partition {
 export interface GroupBy {
   readonly partitions: readonly Partition[];
   readonly estimatedGroups?: number;
+  /** Each row is taken for a group, and the measures are expressions of that row: see ungrouped.ts. */
+  readonly isUngrouped?: boolean;
 }
 
 export function keysOf(partitions: readonly Partition[]): Expression[] {

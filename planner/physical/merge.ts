@@ -51,7 +51,7 @@ function mergeGreedily(start: readonly GroupBy[], estimates: Estimates, mayRaise
   }
 }
 
-function basicPartitions(
+export function basicPartitions(
   compare: Compare,
   measures: readonly PointMeasures[],
   trendsets: readonly Trendset[],

@@ -1,15 +1,25 @@
 /** The points of OTHERS: for each left trend, the rows that meet the right side's items and are not its own. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, make, treeKey } from '../../sql/ast.ts';
-import { allOf, anyOf, binary, call, column, integer, isNotNull, NULL, select, subquery } from '../../sql/build.ts';
+import { as, treeKey } from '../../sql/ast.ts';
+import {
+  allOf,
+  anyOf,
+  binary,
+  column,
+  functionName,
+  integer,
+  isNotNull,
+  NULL,
+  select,
+  subquery,
+} from '../../sql/build.ts';
 import { type Compare, type Item, type Side, usesWholeTrends } from '../logical.ts';
+import type { Switches } from '../switches.ts';
+import { type CellPart, combinedPart, hasTotal, othersByTotals, othersByWindow } from './all-but-own.ts';
 import type { Partition } from './group-by.ts';
-import { type Combine, type PartialAggregate, rebuild } from './partials.ts';
+import { type Combine, type PartialAggregate, ROW_COUNT, rebuild } from './partials.ts';
 import { type Groups, pointValue, type ScanInput } from './source.ts';
 import { filterOf, instantiate, type Trendset } from './trendsets.ts';
-
-/** ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW, in the bits of `frameOptions`. */
-const ALL_OTHER_ROWS = 0x1 | 0x4 | 0x10 | 0x20 | 0x100 | 0x8000;
 
 interface Sides {
   readonly left: Side;
@@ -78,24 +88,45 @@ function unionAll(larg: SelectStmt, rarg: SelectStmt): SelectStmt {
   return { op: 'SETOP_UNION', all: true, larg, rarg, limitOption: 'LIMIT_OPTION_DEFAULT' };
 }
 
+/** Whether the partition's OTHERS come from each key's total, if they are made of parts. */
+export function usesTotals({ measures }: Partition, { totals }: Switches): boolean {
+  let allHaveTotals = totals;
+  const check: Combine = (aggregate, partial) => {
+    allHaveTotals &&= hasTotal(aggregate);
+    return partial;
+  };
+  for (const measure of measures) rebuild(measure, check);
+  return allHaveTotals;
+}
+
+function kindOf(partial: Node, storage: string): CellPart['kind'] {
+  if (functionName(as('TypeCast', partial)?.arg ?? partial) === 'count') return 'count';
+  if (storage === 'BIGINT') return 'integer';
+  return storage.startsWith('DECIMAL') ? 'decimal' : 'float';
+}
+
 /**
- * For a measure made of parts: each cell (left trend, right items, key) holds its own rows' partial aggregates, and a
- * window combines those of all the other cells. That needs no subtraction from a total, which would lose digits, and
- * serves MIN and MAX too.
+ * For a measure made of parts: each cell (left trend, right items, key) holds its own rows' partial aggregates, and
+ * gets those of all the other cells (all-but-own.ts).
  */
-export function othersFromParts(partition: Partition, compare: Compare, groups: Groups): SelectStmt {
+export function othersFromParts(
+  partition: Partition,
+  compare: Compare,
+  groups: Groups,
+  switches: Switches,
+): SelectStmt {
   const { left, right, items } = sidesOf(partition);
   const parts = new Map<string, PartialAggregate>();
-  const columnOf = (partial: Node): Node => column(`p${[...parts.keys()].indexOf(treeKey(partial))}`);
+  const nameOf = (partial: Node): string => `p${[...parts.keys()].indexOf(treeKey(partial))}`;
   const part: Combine = (aggregate, partial, others = []) => {
     for (const each of [{ aggregate, partial, others }, ...others])
       if (!parts.has(treeKey(each.partial))) parts.set(treeKey(each.partial), each);
-    return columnOf(partial);
+    return column(nameOf(partial));
   };
   const keyNames = [...items, partition.grouping].map((_, index) => `k${index}`);
   const keys = keyNames.map((name) => column(name));
   const keyOf = (item: Item): Node => keys[items.indexOf(item)];
-  const hasRows = binary(part('sum', call('count')), '>', integer(0));
+  const hasRows = binary(part('sum', ROW_COUNT), '>', integer(0));
   const values = partition.measures.map((measure) => pointValue(measure, rebuild(measure, part), keys));
   const partNames = [...parts.keys()].map((_, index) => `p${index}`);
   const names = [...keyNames, ...partNames];
@@ -110,14 +141,23 @@ export function othersFromParts(partition: Partition, compare: Compare, groups: 
     const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
     rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));
   }
-  const combined = [...parts.values()].map(({ aggregate, partial, others = [] }) =>
-    call(aggregate, columnOf(partial), ...others.map((other) => columnOf(other.partial))),
+  const cellParts = [...parts.values()].map(
+    ({ aggregate, partial, others = [] }): CellPart => ({
+      name: nameOf(partial),
+      aggregate,
+      further: others.map((other) => nameOf(other.partial)),
+      kind: kindOf(partial, groups.storage(partial)),
+    }),
   );
-  const merged = select([...keys, ...combined], { from: [subquery(rows, 'rows')], groupBy: keys.length, names });
-  const cells = groups.areOwn(partition) && !needsGrid ? rows : merged;
-  const over = { partitionClause: [...right.items.map(keyOf), keys[items.length]], frameOptions: ALL_OTHER_ROWS };
-  const windows = combined.map((node) => make('FuncCall', { ...as('FuncCall', node), over }));
-  const others = select([...keys, ...windows], { from: [subquery(cells, 'cells')], names });
+  const merged = select([...keys, ...cellParts.map(combinedPart)], {
+    from: [subquery(rows, 'rows')],
+    groupBy: keys.length,
+    names,
+  });
+  const areCells = groups.areOwn(partition) && !needsGrid;
+  const commonKeys = [...right.items.map((item) => keyNames[items.indexOf(item)]), keyNames[items.length]];
+  const cells = { query: areCells ? rows : merged, keys: keyNames, commonKeys, parts: cellParts };
+  const others = usesTotals(partition, switches) ? othersByTotals(cells, areCells) : othersByWindow(cells);
   return select([...keys, ...values], {
     from: [subquery(others, 'others')],
     where: allOf([hasRows, membership(left, compare, keyOf)]),

@@ -2,7 +2,7 @@
 import type { FuncCall, Node } from '@pgsql/types';
 import { as, findAll, make, rewrite } from '../../sql/ast.ts';
 import { GROUP_VARIANCE, MERGED_VARIANCE } from '../../sql/binder/aggregates/group-variance.ts';
-import { binary, cast, functionName, integer, nameList, ownColumns } from '../../sql/build.ts';
+import { binary, call, cast, functionName, integer, nameList, ownColumns } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
@@ -15,6 +15,9 @@ export interface PartialAggregate {
 
 /** Gives the node for a `PartialAggregate` over the parts. */
 export type Combine = (aggregate: string, partial: Node, others?: readonly PartialAggregate[]) => Node;
+
+/** The partial aggregate that tells whether a group has rows. */
+export const ROW_COUNT = cast(call('count'), 'float8');
 
 /** With `asFloat`, the result is wanted as float8 anyway, and need not take the aggregate's own type first. */
 function rebuildAggregate({ node, type }: Expression, combine: Combine, asFloat: boolean): Node | undefined {

@@ -16,10 +16,12 @@ export interface Groups {
   areOwn(partition: Partition): boolean;
   key(expression: Expression): Node;
   partial(aggregate: Node): Node;
+  /** The DuckDB type of a partial aggregate. */
+  storage(aggregate: Node): string;
 }
 
 /** A measure's value as float8. A group with a NULL key is no point, so arithmetic must not fail on it. */
 export function pointValue(measure: Measure, value: Node, keys: readonly Node[]): Node {
-  const isArithmetic = measure.node !== measure.aggregates[0].node;
+  const isArithmetic = measure.aggregates.length > 0 && measure.node !== measure.aggregates[0].node;
   return isArithmetic ? caseWhen(allOf(keys.map(isNotNull)) ?? TRUE, cast(value, 'float8')) : cast(value, 'float8');
 }

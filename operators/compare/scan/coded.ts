@@ -16,6 +16,8 @@ export interface Part {
   readonly sql: string;
   readonly dictionaries: readonly Dictionary[];
   readonly valueCount: number;
+  /** Rows that do not fit in memory are dropped. An error would also abort the transaction. */
+  readonly mayBeCutShort?: boolean;
 }
 
 export interface CodedRows {
@@ -25,6 +27,7 @@ export interface CodedRows {
   readonly values: Float64Array[];
   /** For each of `values`, the rows in which it was NaN or infinite. */
   readonly nonFinite: number[][];
+  readonly isCutShort: boolean;
 }
 
 /** Several parts as one statement, so that they run side by side and can share CTEs. */
@@ -54,11 +57,13 @@ class Collector {
   private readonly values: ScratchColumn<Float64Array>[];
   private readonly nonFinite: number[][];
   private count = 0;
+  isCutShort = false;
 
   constructor({ dictionaries, valueCount }: Part) {
     this.dictionaries = dictionaries;
-    this.codes = dictionaries.map(() => new ScratchColumn<Int32Array>(Int32Array));
+    // The wider columns first, since each takes the largest buffer that is left.
     this.values = Array.from({ length: valueCount }, () => new ScratchColumn<Float64Array>(Float64Array));
+    this.codes = dictionaries.map(() => new ScratchColumn<Int32Array>(Int32Array));
     this.nonFinite = this.values.map(() => []);
   }
 
@@ -97,9 +102,10 @@ class Collector {
   }
 
   rows(): CodedRows {
-    const { count, nonFinite } = this;
+    const { count, nonFinite, isCutShort } = this;
     return {
       count,
+      isCutShort,
       nonFinite,
       codes: this.codes.map((column) => column.values()),
       values: this.values.map((column) => column.values()),
@@ -117,19 +123,22 @@ export async function readCoded(
   const collectors = parts.map((part) => new Collector(part));
   let taken = 0;
   const sinkOf =
-    (collector: Collector): Sink =>
+    (collector: Collector, { mayBeCutShort }: Part): Sink =>
     (vectors) => {
+      if (collector.isCutShort) return;
       const before = collector.bytes;
       collector.add(vectors);
       const added = collector.bytes - before;
       taken += added;
-      runtime.loading.take(added);
+      if (runtime.loading.take(added)) return;
+      if (!mayBeCutShort) throw runtime.loading.exhausted();
+      collector.isCutShort = true;
     };
   atEnd(() => {
     runtime.loading.giveBack(taken);
     for (const collector of collectors) collector.recycle();
   });
-  const sinks = new Map(collectors.map((collector, index) => [firstToken + index, sinkOf(collector)]));
+  const sinks = new Map(collectors.map((collector, index) => [firstToken + index, sinkOf(collector, parts[index])]));
   await runtime.sinks.during(sinks, () => connection.run(union.sql, signal));
   return collectors.map((collector) => collector.rows());
 }

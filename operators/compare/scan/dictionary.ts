@@ -105,8 +105,8 @@ export class Dictionary {
     const words = narrow ? Int32Array.from(narrow) : new Int32Array(buffer, byteOffset, (count * width) / 4);
     for (let row = 0; row < count; row++) {
       if (isNull(validity, row)) out[row] = -1;
-      else if (width === 8) out[row] = interner.intern(words[2 * row], words[2 * row + 1], 0, 0);
-      else out[row] = interner.intern(words[row], words[row] >> 31, 0, 0);
+      else if (width === 8) out[row] = interner.internInteger(words[2 * row], words[2 * row + 1]);
+      else out[row] = interner.internInteger(words[row], words[row] >> 31);
     }
   }
 

@@ -3,6 +3,7 @@ export const WORDS = 4;
 export const INLINE_BYTES = 12;
 /** In a table this empty nearly every lookup ends at its first slot, which the processor then predicts. */
 const SLOTS_PER_VALUE = 8;
+const RECENT_PER_VALUE = 2;
 
 function mix(a: number, b: number, c: number, d: number): number {
   const hash =
@@ -17,6 +18,8 @@ export class Interner {
   /** The value of each code. A long string has its length and a hash here. */
   words = new Int32Array(64 * WORDS);
   private slots = new Int32Array(64 * SLOTS_PER_VALUE).fill(-1);
+  /** A recent integer's code, by its low bits. */
+  private recent = new Int32Array(64 * RECENT_PER_VALUE).fill(-1);
   private inline = Buffer.from(this.words.buffer);
   /** The long strings, and where each code's starts. */
   private heap = Buffer.alloc(0);
@@ -24,7 +27,7 @@ export class Interner {
   private heapUsed = 0;
 
   get bytes(): number {
-    return this.words.byteLength + this.slots.byteLength + this.heap.length;
+    return this.words.byteLength + this.slots.byteLength + this.recent.byteLength + this.heap.length;
   }
 
   intern(a: number, b: number, c: number, d: number): number {
@@ -36,6 +39,16 @@ export class Interner {
       const at = code * WORDS;
       if (words[at] === a && words[at + 1] === b && words[at + 2] === c && words[at + 3] === d) return code;
     }
+  }
+
+  /** For an integer of 64 bits. Ids and days lie close together, so most are found without a hash. */
+  internInteger(low: number, high: number): number {
+    const { recent, words } = this;
+    const code = recent[low & (recent.length - 1)];
+    if (code >= 0 && words[code * WORDS] === low && words[code * WORDS + 1] === high) return code;
+    const found = this.intern(low, high, 0, 0);
+    this.recent[low & (this.recent.length - 1)] = found;
+    return found;
   }
 
   /** For a string of more than INLINE_BYTES. */
@@ -97,5 +110,6 @@ export class Interner {
       slots[slot] = code;
     }
     [this.words, this.slots, this.inline] = [words, slots, Buffer.from(words.buffer)];
+    this.recent = new Int32Array(this.recent.length * 2).fill(-1);
   }
 }

@@ -19,7 +19,8 @@ import type { Dictionary } from './dictionary.ts';
 import { joinDimension } from './dimension.ts';
 import { Interner, WORDS } from './interner.ts';
 import { marginsOf } from './margins.ts';
-import type { TrendScan } from './scan.ts';
+import { repeatsCell } from './repeats.ts';
+import { planScan, type TrendScan } from './scan.ts';
 
 /** One partition's points: rows with a NULL item or key are gone. */
 interface Numbered {
@@ -146,14 +147,16 @@ function sizeOf(tables: readonly TrendTable[], views: readonly ViewTrends[]): nu
   return bytes;
 }
 
-export async function loadTrends(
+/** Undefined if rows that were read without a group-by turn out to need one. */
+async function gatherTrends(
   compare: Compare,
   trendsets: readonly Trendset[],
   scan: TrendScan,
   host: CompareHost,
-): Promise<Trends> {
+): Promise<Trends | undefined> {
   const { union, partitions } = scan;
   const coded = await readCoded(union, host);
+  if (coded.some(({ isCutShort }) => isCutShort)) return undefined;
   const slicer = new TimeSlicer(host.context.signal);
   const axes = new Map<string, Axis>();
   for (const [index, { grouping }] of partitions.entries()) {
@@ -173,7 +176,10 @@ export async function loadTrends(
     );
     for (const [position, index] of own.entries()) {
       const axis = axes.get(partitions[index].grouping.key) as Axis;
-      numbered.set(index, await compact(coded[index], numbers[position], first, axis, slicer));
+      const points = await compact(coded[index], numbers[position], first, axis, slicer);
+      const cells = { ...points, trendCount: first + count, keyCount: axis.order.length };
+      if (scan.ungrouped && (await repeatsCell(cells, slicer))) return undefined;
+      numbered.set(index, points);
     }
     const table = { first, count, columns };
     tables.push(compare.dimension ? await joinDimension(table, trendset, compare.dimension, host) : table);
@@ -216,4 +222,24 @@ export async function loadTrends(
     await slicer.yieldIfDue();
   }
   return { count: first, tables, views, bytes: sizeOf(tables, views) };
+}
+
+export async function loadTrends(
+  compare: Compare,
+  trendsets: readonly Trendset[],
+  host: CompareHost,
+  switches = host.context.switches,
+): Promise<Trends> {
+  const scan = await planScan(compare, trendsets, host, switches);
+  const held: (() => void)[] = [];
+  const release = (): void => {
+    for (const each of held.splice(0)) each();
+  };
+  host.atEnd(release);
+  const trends = await gatherTrends(compare, trendsets, scan, { ...host, atEnd: (each) => held.push(each) });
+  if (trends) return trends;
+  release();
+  scan.ungrouped?.refute();
+  host.report(() => ['The rows need a group-by after all']);
+  return loadTrends(compare, trendsets, host, { ...switches, ungrouped: false });
 }

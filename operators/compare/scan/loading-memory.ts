@@ -1,4 +1,4 @@
-import { overLimit } from '../../../sql/errors.ts';
+import { overLimit, type SqlError } from '../../../sql/errors.ts';
 import type { PairEngine } from '../../pairs/job.ts';
 import type { TrendCache } from '../trends/cache.ts';
 
@@ -15,14 +15,17 @@ export class LoadingMemory {
     this.cache = cache;
   }
 
-  /** The bytes count even if this throws. The cache gives way first. */
-  take(bytes: number): void {
+  /** Whether they fit; the bytes count either way. The cache gives way first. */
+  take(bytes: number): boolean {
     this.used += bytes;
     const free = (): number => this.limit - this.used - this.pairs.memory.used;
     if (free() < this.cache.limit) this.cache.trim(Math.max(free(), 0));
-    if (free() >= 0) return;
+    return free() >= 0;
+  }
+
+  exhausted(): SqlError {
     const megabytes = Math.round(this.limit / 1e6);
-    throw overLimit(
+    return overLimit(
       `the trends do not fit in the operator's memory, which is ${megabytes} MB`,
       'Filter the input, choose a coarser grouping, or raise --memory-limit.',
     );

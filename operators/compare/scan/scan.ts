@@ -10,7 +10,9 @@ import { type PointMeasures, pointMeasuresOf } from '../../../planner/physical/p
 import { scanOf } from '../../../planner/physical/scan.ts';
 import type { ScanInput } from '../../../planner/physical/source.ts';
 import type { Trendset } from '../../../planner/physical/trendsets.ts';
+import { planUngrouped, type UngroupedPlan } from '../../../planner/physical/ungrouped.ts';
 import { expressionsOf } from '../../../planner/rules/inner-joins.ts';
+import type { Switches } from '../../../planner/switches.ts';
 import { make } from '../../../sql/ast.ts';
 import type { CompareHost } from '../host.ts';
 import { type Part, Union } from './coded.ts';
@@ -22,18 +24,25 @@ export interface TrendScan {
   readonly partitions: readonly Partition[];
   /** By view. */
   readonly measures: readonly PointMeasures[];
+  /** Set if the rows are read without a group-by. */
+  readonly ungrouped?: UngroupedPlan;
 }
 
 export async function planScan(
   compare: Compare,
   trendsets: readonly Trendset[],
   host: CompareHost,
+  switches: Switches = host.context.switches,
 ): Promise<TrendScan> {
-  const measures = compare.views.map(({ measure }) => pointMeasuresOf(measure, compare, host.tree.bindings));
-  const { merging } = host.context.switches;
+  const ungrouped = switches.ungrouped ? await planUngrouped(compare, trendsets, host.tree, host.facts) : undefined;
+  const measures =
+    ungrouped?.measures ?? compare.views.map(({ measure }) => pointMeasuresOf(measure, compare, host.tree.bindings));
+  const { merging } = switches;
   const mayRaise = host.tree.bindings.mayRaise(expressionsOf(compare));
-  const groupBys = await planGroupBys(compare, measures, trendsets, { merging, mayRaise }, host.facts);
-  host.report(() => groupBys.flatMap(groupByLines));
+  const groupBys = ungrouped
+    ? [ungrouped.groupBy]
+    : await planGroupBys(compare, measures, trendsets, { merging, mayRaise }, host.facts);
+  host.report(() => groupBys.flatMap((groupBy) => groupByLines(groupBy, switches)));
   const ctes: string[] = [];
   const materialize = async (query: SelectStmt): Promise<Node> => {
     const { sql, columns } = await host.translate(query);
@@ -53,17 +62,18 @@ export async function planScan(
   const ofGroupings = new Map(compare.views.map(({ grouping }) => [grouping.key, new Dictionary(grouping.storage)]));
   const parts: Part[] = [];
   for (const groupBy of groupBys) {
-    const scan = scanOf(groupBy, compare, source);
+    const scan = scanOf(groupBy, compare, source, switches);
     const queries = scan.partitions?.(await materialize(scan.query)) ?? [scan.query];
     for (const [index, { trendset, grouping, measures: values }] of groupBy.partitions.entries()) {
       const dictionaries = [
         ...((trendset && ofTrendsets.get(trendset)) ?? []),
         ofGroupings.get(grouping.key) as Dictionary,
       ];
-      parts.push({ sql: (await host.translate(queries[index])).sql, dictionaries, valueCount: values.length });
+      const { sql } = await host.translate(queries[index]);
+      parts.push({ sql, dictionaries, valueCount: values.length, mayBeCutShort: groupBy.isUngrouped });
     }
   }
   const union = new Union(ctes, parts);
   host.report(() => [`DuckDB: ${union.sql}`]);
-  return { union, measures, partitions: groupBys.flatMap(({ partitions }) => partitions) };
+  return { union, measures, ungrouped, partitions: groupBys.flatMap(({ partitions }) => partitions) };
 }

@@ -1,7 +1,8 @@
 import { ANY, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import type { Connection } from '../../duck/connection.ts';
-import { RawVector } from '../../duck/vector.ts';
+import { accountForChunk } from '../../duck/native-memory.ts';
+import { RawVector, STRING_WIDTH } from '../../duck/vector.ts';
 
 export const SINK_FUNCTION = '_trendwise_sink';
 
@@ -38,6 +39,8 @@ export class Sinks {
       try {
         if (!entry) throw new Error('there is no such sink');
         entry.sink(vectors);
+        // V8 counts each view as memory of its own, and would answer their sum with full collections.
+        accountForChunk(vectors.length, count * STRING_WIDTH);
       } catch (error) {
         if (entry) entry.failure ??= error;
         duckdb.scalar_function_set_error(info, String(error));

@@ -52,7 +52,13 @@ function needsSchemaNames(query: Node, tables: readonly Table[]): boolean {
 export class Samples {
   private readonly kept = new Map<string, { sample: Sample; time: number; version: number | undefined }>();
 
-  async of(input: Input, expressions: readonly Node[], tree: Tree, context: QueryContext): Promise<Sample | undefined> {
+  async of(
+    input: Input,
+    expressions: readonly Node[],
+    leastRows: number,
+    tree: Tree,
+    context: QueryContext,
+  ): Promise<Sample | undefined> {
     const query = make('SelectStmt', tree.close(select(expressions, input)));
     if (!isRowWise(query)) return undefined;
     const relations = [...new Set(tree.bindings.relationsIn(query))];
@@ -65,6 +71,7 @@ export class Samples {
     const counts: number[] = [];
     for (const table of tables) counts.push(await rowCount(table, context));
     const scanned = Math.max(0, ...counts);
+    if (scanned < leastRows) return undefined;
     const isFresh =
       known && performance.now() - known.time < MAX_AGE_MS && Math.abs(known.sample.scanned - scanned) <= scanned / 4;
     if (isFresh) return known.sample;

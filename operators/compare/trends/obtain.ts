@@ -9,7 +9,6 @@ import type { TrendMatrix } from '../../pairs/job.ts';
 import { TimeSlicer } from '../../time-slicer.ts';
 import type { CompareHost } from '../host.ts';
 import { loadTrends } from '../scan/load.ts';
-import { planScan } from '../scan/scan.ts';
 import { type CacheKey, TrendStore } from './cache.ts';
 import { patternOf, withPatternTrend } from './pattern.ts';
 import { copied, type Trends } from './trends.ts';
@@ -69,7 +68,7 @@ async function findTrends(compare: Compare, host: CompareHost): Promise<Found> {
     }
   }
   const start = performance.now();
-  const trends = await loadTrends(compare, sets.trendsets, await planScan(compare, sets.trendsets, host), host);
+  const trends = await loadTrends(compare, sets.trendsets, host);
   const time = since(start);
   host.report(() => [`Scan: ${time}`]);
   if (!key || trends.bytes > runtime.cache.limit) return { sets, store: new TrendStore(trends) };

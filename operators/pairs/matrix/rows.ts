@@ -27,11 +27,13 @@ interface RowAccess {
 /** Shapes and counts the trends `from` to `to`. Returns their largest absolute value, plus any largest margin. */
 export function finishRows(workspace: Workspace, rows: Rows): number {
   const { layout, preparation, from, to } = rows;
+  const steps = stepsOf(preparation);
+  const isAsPlaced = steps.length === 0 && !preparation.pattern && !layout.margins;
+  if (isAsPlaced && layout.kind === 'dense') return countDenseRows(workspace, layout, from, to);
   const access = layout.kind === 'dense' ? denseRows(workspace, layout) : sparseRows(workspace, layout, rows);
   const trend = new WorkingTrend(layout.keyCount, access.room, layout.margins !== undefined);
   const rescalings = layout.rescalings && workspace.floats(layout.rescalings);
   const counts = workspace.ints(layout.counts);
-  const steps = stepsOf(preparation);
   let magnitude = 0;
   for (let row = from; row < to; row++) {
     const pattern = row === layout.trendCount - 1 ? preparation.pattern : undefined;
@@ -48,6 +50,31 @@ export function finishRows(workspace: Workspace, rows: Rows): number {
     rescalings[2 * row + 1] = trend.unit;
   }
   if (magnitude === Infinity) throw overflow();
+  return magnitude;
+}
+
+/** The same for rows that need no shaping, in one pass. */
+function countDenseRows(workspace: Workspace, layout: DenseLayout, from: number, to: number): number {
+  const { keyCount } = layout;
+  const [stride, ints] = [strideOf(keyCount), bitmapInts(keyCount)];
+  const cells = workspace.floats(layout.values);
+  const [bitmaps, counts] = [workspace.ints(layout.bitmaps), workspace.ints(layout.counts)];
+  let magnitude = 0;
+  for (let row = from; row < to; row++) {
+    let count = 0;
+    for (let word = 0; word < ints; word++) {
+      let bits = 0;
+      for (let key = 32 * word, end = Math.min(key + 32, keyCount); key < end; key++) {
+        const size = Math.abs(cells[row * stride + key]);
+        const isPoint = Number(size >= 0);
+        if (size > magnitude) magnitude = size;
+        bits |= isPoint << key;
+        count += isPoint;
+      }
+      bitmaps[row * ints + word] = bits;
+    }
+    counts[row] = count;
+  }
   return magnitude;
 }
 

@@ -1,6 +1,6 @@
 // Mathematical functions, with PostgreSQL's domain errors where DuckDB gives NaN or Infinity.
 
-import { NET_FUNCTION, netSql } from '../../noise.ts';
+import { MEAN_FUNCTION, NET_FUNCTION, netSql } from '../../noise.ts';
 import { formula } from '../numeric/formula.ts';
 import { settling } from '../numeric/settle.ts';
 import { once } from '../once.ts';
@@ -229,6 +229,14 @@ export const MATH_FUNCTIONS: Overloads = {
       returns: 'float8',
       safe: true,
       emit: ([sum, size]) => once([sum.sql, size.sql], netSql),
+    },
+  ],
+  [MEAN_FUNCTION]: [
+    {
+      args: ['float8', 'float8'],
+      returns: 'float8',
+      safe: true,
+      emit: ([sum, count]) => `(${sum.sql} / ${count.sql})`,
     },
   ],
   abs,
