@@ -19,7 +19,7 @@ import { federate } from './remote/federate.ts';
 
 /** A statement that is ready for DuckDB. Its SQL is valid until `release`. */
 export interface PreparedQuery
-  extends Pick<Translation, 'sql' | 'clientSql' | 'columns' | 'writes' | 'volatile' | 'sequences'> {
+  extends Pick<Translation, 'sql' | 'clientSql' | 'reusable' | 'columns' | 'writes' | 'volatile' | 'sequences'> {
   /** Call after the last row has been read: throws if the operator failed under DuckDB. */
   check(): void;
   release(): Promise<void>;

@@ -6,11 +6,13 @@ import type {
   DuckDBType,
   JS,
 } from '@duckdb/node-api';
+import type { WithTexts } from '../../sql/binder/translation.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { untilAborted } from '../until-aborted.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 import { fromDuckError, isFault } from './errors.ts';
+import { KeptStatements } from './kept-statements.ts';
 import { lanes, type Weight } from './lanes.ts';
 import { accountForChunk } from './native-memory.ts';
 import type { Sandbox } from './sandbox.ts';
@@ -24,12 +26,14 @@ export interface ChunkStream {
   close(): Promise<void>;
 }
 
-/** What a statement does that its plan does not show. */
-export interface HiddenEffects {
+/** What is known of a statement that its plan does not show. */
+export interface StatementTraits {
   readonly drawsSequences?: boolean;
   readonly sleeps?: boolean;
   /** Nothing is harmed if it goes on after its caller has been told of a cancel, since a rollback would follow. */
   readonly mayLinger?: boolean;
+  /** It is likely to come again with other constants, so this spelling runs in its place, and its plan is kept. */
+  readonly reusable?: WithTexts;
 }
 
 /** DuckDB forgets an interrupt that comes before its statement starts, so it is repeated. */
@@ -46,6 +50,7 @@ export class Connection {
   readonly database: Database;
   readonly sandbox: Sandbox;
   private readonly onClose: () => void;
+  private readonly kept: KeptStatements;
   private lastCall: Promise<unknown> = Promise.resolve();
   private openResult: DuckDBResult | undefined;
   private readonly caller: Caller = { callsBack: false, isAbandoned: false };
@@ -63,6 +68,7 @@ export class Connection {
     this.database = database;
     this.sandbox = database.sandbox;
     this.onClose = onClose;
+    this.kept = new KeptStatements(raw);
     database.callers.byConnection.set(raw.clientContext.connectionId, this.caller);
   }
 
@@ -77,13 +83,14 @@ export class Connection {
   }
 
   /** A statement that completes despite the signal resolves, since what it wrote is written; but see `mayLinger`. */
-  run(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<DuckDBMaterializedResult> {
+  run(sql: string, signal?: AbortSignal, traits: StatementTraits = {}): Promise<DuckDBMaterializedResult> {
+    const { reusable } = traits;
     const work = async (): Promise<DuckDBMaterializedResult> => {
-      const result = await this.raw.run(sql);
+      const result = await (reusable ? this.kept.run(reusable) : this.raw.run(sql));
       this.succeeded = true;
       return result;
     };
-    return this.statement(sql, effects, work, signal);
+    return this.statement(sql, traits, work, signal);
   }
 
   async rows(sql: string, signal?: AbortSignal): Promise<JS[][]> {
@@ -91,9 +98,9 @@ export class Connection {
   }
 
   /** Starts one statement. The next statement on this connection ends the stream. */
-  async stream(sql: string, signal?: AbortSignal, effects: HiddenEffects = {}): Promise<ChunkStream> {
+  async stream(sql: string, signal?: AbortSignal, traits: StatementTraits = {}): Promise<ChunkStream> {
     const start = async (): Promise<DuckDBResult> => {
-      this.drawsSequences = effects.drawsSequences ?? false;
+      this.drawsSequences = traits.drawsSequences ?? false;
       const prepared = await this.raw.prepare(sql);
       try {
         const started = await prepared.stream();
@@ -103,7 +110,7 @@ export class Connection {
         prepared.destroySync();
       }
     };
-    return this.chunksOf(await this.statement(sql, effects, start, signal), signal);
+    return this.chunksOf(await this.statement(sql, traits, start, signal), signal);
   }
 
   /** The names and DuckDB types of a query's columns, without running it. */
@@ -131,6 +138,7 @@ export class Connection {
     clearInterval(repeat);
     await this.abort();
     this.database.callers.byConnection.delete(this.raw.clientContext.connectionId);
+    this.kept.keepAtMost(0);
     this.raw.closeSync();
     this.onClose();
   }
@@ -204,7 +212,7 @@ export class Connection {
     }
   }
 
-  private statement<T>(sql: string, effects: HiddenEffects, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  private statement<T>(sql: string, traits: StatementTraits, work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     const outcome = this.call(async () => {
       if (this.openResult) this.abandon();
       if (this.openResult) await this.continuing(() => this.drain(), signal);
@@ -212,12 +220,12 @@ export class Connection {
       this.weight = signal ? undefined : 'brief';
       if (!signal) return lanes.run('brief', work);
       const learnWeight = async (): Promise<Weight> => {
-        this.weight = effects.sleeps ? 'long' : await weigh(this.raw, sql);
+        this.weight = traits.sleeps ? 'long' : await weigh(this.raw, sql);
         return this.weight;
       };
       return lanes.runUnweighed(learnWeight, work, [signal, this.closed.signal]);
     }, signal);
-    if (!signal || !effects.mayLinger || sql.length < LONG_SQL) return outcome;
+    if (!signal || !traits.mayLinger || sql.length < LONG_SQL) return outcome;
     this.lingering++;
     return untilAborted(
       outcome.finally(() => this.lingering--),

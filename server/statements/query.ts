@@ -1,7 +1,7 @@
 // SELECT and DML: to the catalog mirror if they read nothing else, otherwise through the planner to DuckDB.
 import type { Node } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import type { HiddenEffects } from '../../operators/duck/connection.ts';
+import type { StatementTraits } from '../../operators/duck/connection.ts';
 import { describeQuery, type PreparedQuery, prepareQuery } from '../../operators/query.ts';
 import { constantNumber } from '../../planner/constants.ts';
 import { as, findAll, kindOf, type NodeKind, names, walk } from '../../sql/ast.ts';
@@ -29,7 +29,7 @@ const DML_TAGS: Partial<Record<NodeKind, string>> = {
 interface Run {
   readonly query: PreparedQuery;
   readonly context: QueryContext;
-  readonly effects: HiddenEffects;
+  readonly traits: StatementTraits;
   /** Awaits a call into DuckDB, and gives its failure the best explanation. */
   guard<T>(work: Promise<T>): Promise<T>;
   /** Comes after the last row. */
@@ -98,10 +98,11 @@ export async function openRows(
   const tag = DML_TAGS[kindOf(ast)] ?? 'SELECT';
   if (locks) await session.transaction.prepareToLock();
   const query = await prepareQuery(ast, context);
+  const reusable = parameters.length > 0 ? query.reusable : undefined;
   const run: Run = {
     query,
     context,
-    effects: { drawsSequences: query.sequences.length > 0, sleeps, mayLinger: true },
+    traits: { drawsSequences: query.sequences.length > 0, sleeps, mayLinger: true, reusable },
     async guard(work) {
       try {
         return await work;
@@ -127,7 +128,7 @@ export async function openRows(
     if (tag === 'SELECT' || query.columns.length > 0) {
       return { tag, rows: await (isShort(ast) ? wholeResult : streamRows)(run), writes: modifies > 0, repeatable };
     }
-    const { rowsChanged: count } = await run.guard(context.connection.run(query.sql, signal, run.effects));
+    const { rowsChanged: count } = await run.guard(context.connection.run(query.sql, signal, run.traits));
     await run.finish();
     if (count === 0 && modifies === 1) storage.writes--;
     return { tag: `${tag} ${count}`, repeatable };
@@ -155,8 +156,8 @@ function isShort(ast: Node): boolean {
 }
 
 /** One trip to DuckDB's threads, where a stream takes four. */
-async function wholeResult({ query, context, effects, guard, finish }: Run): Promise<RowSource> {
-  const result = await guard(context.connection.run(query.clientSql, context.signal, effects));
+async function wholeResult({ query, context, traits, guard, finish }: Run): Promise<RowSource> {
+  const result = await guard(context.connection.run(query.clientSql, context.signal, traits));
   await finish();
   const chunks = Array.from(
     { length: result.chunkCount },
@@ -165,8 +166,8 @@ async function wholeResult({ query, context, effects, guard, finish }: Run): Pro
   return { columns: query.columns, next: async () => chunks.shift() ?? null, close: async () => {} };
 }
 
-async function streamRows({ query, context, effects, guard, finish }: Run): Promise<RowSource> {
-  const stream = await guard(context.connection.stream(query.clientSql, context.signal, effects));
+async function streamRows({ query, context, traits, guard, finish }: Run): Promise<RowSource> {
+  const stream = await guard(context.connection.stream(query.clientSql, context.signal, traits));
   let finished = false;
   return {
     columns: query.columns,

@@ -23,7 +23,7 @@ import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type StatementScope, tooDeep } from './scope.ts';
 import { type Steps, withoutPauses } from './steps.ts';
 import { decimalOf, nestingOf } from './storage.ts';
-import type { TranslateContext, Translation } from './translation.ts';
+import type { TranslateContext, Translation, WithTexts } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
 import { bindInsert } from './writes/insert.ts';
 import { bindReturning, type Write } from './writes/target.ts';
@@ -33,8 +33,9 @@ const DEFINITION_REPEAT_LENGTH = 500;
 
 interface Bound {
   readonly fields: readonly Field[];
-  /** The statement with these result columns. */
-  render(columns: readonly string[]): string;
+  readonly reusable?: WithTexts;
+  /** The statement with these result columns. A write may be given in another spelling. */
+  render(columns: readonly string[], write?: string): string;
 }
 
 function bindSelect(select: SelectStmt, statement: StatementScope): Bound {
@@ -55,9 +56,11 @@ function* bindWrite<T extends Pick<InsertStmt, 'withClause' | 'returningClause'>
   const scope = newScope(statement);
   const prefix = bindWith(node.withClause, scope);
   const write = bind(node, scope);
-  const { sql, target } = 'sql' in write ? write : yield* write;
+  const { sql, reusable, target } = 'sql' in write ? write : yield* write;
   const fields = bindReturning(node.returningClause, target, scope);
-  return { fields, render: (columns) => prefix + sql + (columns.length > 0 ? ` RETURNING ${columns.join(', ')}` : '') };
+  const render = (columns: readonly string[], text = sql): string =>
+    prefix + text + (columns.length > 0 ? ` RETURNING ${columns.join(', ')}` : '');
+  return { fields, reusable, render };
 }
 
 function* bindStatement(ast: Node, statement: StatementScope): Steps<Bound> {
@@ -105,10 +108,12 @@ export function* translateInSteps(ast: Node, context: TranslateContext): Steps<T
       return steps.next();
     });
   }
-  const { fields, render } = step.value;
+  const { fields, reusable, render } = step.value;
+  const clientColumns = fields.map(({ value }) => clientColumn(value));
   return {
     sql: render(fields.map(({ value }) => value.sql)),
-    clientSql: render(fields.map(({ value }) => clientColumn(value))),
+    clientSql: render(clientColumns),
+    reusable: reusable && { ...reusable, sql: render(clientColumns, reusable.sql) },
     columns: fields.map(({ name, value: { type, storage, origin } }) => ({ name, type, storage, origin })),
     parameterTypes: parameterTypesOf(statement),
     relations: [...statement.relations],

@@ -32,11 +32,19 @@ export class Unprobed extends Error {
   }
 }
 
+/** DuckDB SQL that may read these texts as `$t0`, `$t1` and so on. */
+export interface WithTexts {
+  readonly sql: string;
+  readonly texts: readonly string[];
+}
+
 export interface Translation {
   /** One DuckDB statement. Its result columns match `columns` by position; their DuckDB names mean nothing. */
   readonly sql: string;
   /** The same for rows that go to a client: a column may be VARCHAR, holding PostgreSQL's text for the value. */
   readonly clientSql: string;
+  /** For a one-row INSERT, `clientSql` with the row's constants taken out, so that DuckDB can keep its plan. */
+  readonly reusable?: WithTexts;
   /** Empty for DML without RETURNING. */
   readonly columns: readonly Column[];
   readonly parameterTypes: readonly PgType[];

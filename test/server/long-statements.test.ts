@@ -138,6 +138,47 @@ describeWith('PostgreSQL', hasPostgres, 'beside PostgreSQL', () => {
     });
   });
 
+  describe('a one-row INSERT with parameters', () => {
+    it.each([
+      ['int2', '40000', '22003'],
+      ['numeric(3, 1)', '99.96', '22003'],
+      ['varchar(3)', 'abcd', '22001'],
+      ['int NOT NULL', null, '23502'],
+      ['int CHECK (x >= 0)', '-1', '23514'],
+      ['int UNIQUE', '1', '23505'],
+    ])('into %s refuses %s, and takes the next row', async (type, value, code) => {
+      await succeeds(`DROP TABLE IF EXISTS one; CREATE TABLE one (x ${type})`);
+      await succeeds('INSERT INTO one VALUES ($1)', ['1']);
+      expect((await same('INSERT INTO one VALUES ($1)', [value])).code).toBe(code);
+      await succeeds('INSERT INTO one VALUES ($1)', ['2']);
+      await succeeds('SELECT * FROM one ORDER BY x');
+    });
+
+    it('follows the table through DDL, savepoints and rollbacks', async () => {
+      const create = 'DROP TABLE IF EXISTS one; CREATE TABLE one (id serial, x text, at timestamptz DEFAULT now())';
+      for (const step of [
+        create,
+        create,
+        'ALTER TABLE one ADD COLUMN y int',
+        "ALTER TABLE one ALTER y SET DEFAULT 4, ADD UNIQUE (id); SELECT setval('one_id_seq', 50)",
+        `BEGIN; ${create}`,
+        'ROLLBACK',
+        'ALTER TABLE one DROP id',
+        'BEGIN',
+        'SAVEPOINT s',
+        'ROLLBACK TO s',
+        'COMMIT',
+        'CREATE TEMP TABLE one (at timestamptz DEFAULT now(), x text)',
+        'DROP TABLE one',
+        'TRUNCATE one',
+      ]) {
+        await succeeds(step);
+        await succeeds('INSERT INTO one (x) VALUES ($1) RETURNING at = now()', [step]);
+        await succeeds("SELECT (to_jsonb(one) - 'at')::text AS row FROM one ORDER BY x");
+      }
+    });
+  });
+
   describe.each([
     ['20 rows', 20, ''],
     ['a long text', 300, PADDING],
@@ -184,6 +225,10 @@ describeWith('PostgreSQL', hasPostgres, 'beside PostgreSQL', () => {
     ])('stores %s', async (type, cells) => {
       await create(`x ${type}`);
       await succeeds(`${insert(cells)} RETURNING id, x`);
+      // One row with a parameter hands its constants over in the same forms.
+      for (const [i, cell] of padding ? [] : [...cells, ...cells].entries()) {
+        await succeeds(`INSERT INTO t VALUES ($1, ${cell.replaceAll('#', i)}) RETURNING id, x`, [-i]);
+      }
     });
 
     it.each([

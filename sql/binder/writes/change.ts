@@ -71,7 +71,7 @@ function actionText(
 ): string {
   if (commandType === 'CMD_UPDATE') return `UPDATE ${bindSet(targetList, table, scope).sql}`;
   if (commandType === 'CMD_INSERT')
-    return `INSERT ${withoutPauses(valuesText([values], { table, cols: targetList, override }, scope))}`;
+    return `INSERT ${withoutPauses(valuesText([values], { table, cols: targetList, override }, scope)).sql}`;
   return commandType === 'CMD_DELETE' ? 'DELETE' : 'DO NOTHING';
 }
 

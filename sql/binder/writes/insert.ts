@@ -16,7 +16,7 @@ import { type Scope, temporarily } from '../scope.ts';
 import type { Steps } from '../steps.ts';
 import { sqlList } from '../typed.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
-import { type Cell, RowTable } from './row-table.ts';
+import { type Cell, parameterRow, RowTable } from './row-table.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */
@@ -27,6 +27,9 @@ interface Insertion {
   /** The key of an ON CONFLICT DO UPDATE. Of two rows that share it, DuckDB would silently drop one. */
   readonly updatedKey?: readonly TableColumn[];
 }
+
+/** What follows the table's name. */
+type Source = Pick<Write, 'sql' | 'reusable'>;
 
 type Row = readonly (Typed | undefined)[];
 
@@ -116,7 +119,7 @@ function sequenceUses(nodes: readonly Node[], cells: readonly Cell[], { written 
 }
 
 /** Pauses after each row. */
-export function* valuesText(rows: Iterable<readonly Node[]>, insertion: Insertion, scope: Scope): Steps<string> {
+export function* valuesText(rows: Iterable<readonly Node[]>, insertion: Insertion, scope: Scope): Steps<Source> {
   let columns: TableColumn[] | undefined;
   let layout: Layout | undefined;
   let table: RowTable | undefined;
@@ -141,11 +144,13 @@ export function* valuesText(rows: Iterable<readonly Node[]>, insertion: Insertio
     yield;
   }
   if (repeatsKey) fail('cardinality_violation', TWICE);
+  const row = layout && tuples.length === 1 ? parameterRow(layout.written, listed[0]) : undefined;
+  const reusable = row && { ...row, sql: `${layout?.list} VALUES ${row.sql}` };
   // A query is evaluated column by column, which would change who gets which of a sequence's values.
-  return `${layout?.list} ${(uses.size <= 1 && table?.sql) || `VALUES ${tuples.join(', ')}`}`;
+  return { sql: `${layout?.list} ${(uses.size <= 1 && table?.sql) || `VALUES ${tuples.join(', ')}`}`, reusable };
 }
 
-function* sourceText(select: SelectStmt | undefined, insertion: Insertion, scope: Scope): Steps<string> {
+function* sourceText(select: SelectStmt | undefined, insertion: Insertion, scope: Scope): Steps<Source> {
   if (!select || isPlainValues(select)) return yield* valuesText(select ? rowsOf(select) : [[]], insertion, scope);
   const query = bindQuery(select, scope);
   const values = openOutputsOf(query, 'source');
@@ -160,7 +165,7 @@ function* sourceText(select: SelectStmt | undefined, insertion: Insertion, scope
     key.length > 0
       ? ` QUALIFY CASE WHEN ${repeated} THEN ${raiseText('cardinality_violation', TWICE)} ELSE TRUE END`
       : '';
-  return `${list} SELECT ${sqlList(cells(values))} FROM (${query.sql}) AS source${check}`;
+  return { sql: `${list} SELECT ${sqlList(cells(values))} FROM (${query.sql}) AS source${check}` };
 }
 
 export function* bindInsert(node: InsertStmt, scope: Scope): Steps<Write> {
@@ -168,7 +173,14 @@ export function* bindInsert(node: InsertStmt, scope: Scope): Steps<Write> {
   const { action, infer } = node.onConflictClause ?? {};
   const updatedKey = action === 'ONCONFLICT_UPDATE' && infer ? arbiterColumns(infer, target.table) : undefined;
   const insertion = { table: target.table, cols: node.cols, override: node.override, updatedKey };
-  const source = yield* sourceText(as('SelectStmt', node.selectStmt), insertion, scope);
+  const { sql, reusable } = yield* sourceText(as('SelectStmt', node.selectStmt), insertion, scope);
   const conflict = node.onConflictClause ? conflictText(node.onConflictClause, target, scope) : '';
-  return { sql: `INSERT INTO ${target.sql} ${source}${conflict}`, target };
+  const whole = (source: string): string => `INSERT INTO ${target.sql} ${source}${conflict}`;
+  // A query in it may read what lasts for one statement only, such as a file's columns or a COMPARE's rows.
+  const isPlain = !conflict && !node.withClause && findAll('SubLink', node).length === 0;
+  return {
+    sql: whole(sql),
+    reusable: isPlain && reusable ? { ...reusable, sql: whole(reusable.sql) } : undefined,
+    target,
+  };
 }

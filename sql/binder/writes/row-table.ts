@@ -8,7 +8,8 @@ import { OID } from '../../types.ts';
 import { assign, coerce } from '../casts/cast.ts';
 import { plainConstant } from '../input/plain-constant.ts';
 import type { Typed } from '../overload.ts';
-import { withoutTypmod } from '../typed.ts';
+import type { WithTexts } from '../translation.ts';
+import { sqlList, withoutTypmod } from '../typed.ts';
 
 const FIRST_FORM = '0'.charCodeAt(0);
 const MAX_FORMS = 200;
@@ -74,6 +75,13 @@ class Forms {
     }
     return this.marks.get(key);
   }
+}
+
+/** One row as a tuple that reads its constants from parameters, so that the next row has the same SQL. */
+export function parameterRow(columns: readonly TableColumn[], cells: readonly Cell[]): WithTexts | undefined {
+  const forms = columns.map((column, at) => new Forms(column, `CAST($t${at} AS VARCHAR)`));
+  const texts = cells.flatMap((cell, at) => forms[at].encode(cell) ?? []);
+  return texts.length === cells.length ? { sql: `(${sqlList(forms)})`, texts } : undefined;
 }
 
 /** Gathers the rows of an INSERT as one text. */

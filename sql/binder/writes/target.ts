@@ -12,6 +12,7 @@ import type { Typed } from '../overload.ts';
 import { findRelation, relationItem, storedName } from '../queries/from.ts';
 import { bindTargets, targetsOf } from '../queries/targets.ts';
 import { newAlias, newScope, type RangeItem, type Scope, temporarily } from '../scope.ts';
+import type { WithTexts } from '../translation.ts';
 import { claimOf, rowIdentity } from './claim.ts';
 
 export interface WriteTarget {
@@ -27,6 +28,7 @@ export interface WriteTarget {
 /** A statement that writes, up to RETURNING. */
 export interface Write {
   readonly sql: string;
+  readonly reusable?: WithTexts;
   readonly target: WriteTarget;
 }
 
