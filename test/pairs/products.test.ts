@@ -61,7 +61,7 @@ describe.each([
   const engine = startPairEngine({ threads: 1, memoryBytes: 2 ** 27, relaxedSimd });
   afterAll(() => engine.close());
 
-  async function expectNoPairLost(trends, scorer) {
+  async function expectNoPairLost(trends, scorer, shares = [0.001, 0.01, 0.1, 0.3]) {
     const matrix = await engine.build(pointsOf(trends), AS_IS, NEVER);
     const all = numbers(COUNT);
     const plain = jobOf([matrix], { scorer, conditions: [{ op: '<>', left: all, right: all }], switches: NO_PRUNING });
@@ -69,7 +69,7 @@ describe.each([
     const scores = pairs.map(({ score }) => score).sort((a, b) => a - b);
     const at = (share) => scores[Math.floor(share * scores.length)];
     const questions = [
-      ...[0.001, 0.01, 0.1, 0.3].flatMap((share) => [
+      ...shares.flatMap((share) => [
         { range: { min: -Infinity, max: at(share) } },
         { range: { min: at(1 - share), max: Infinity } },
         { range: { min: at(share), max: at(share) } },
@@ -101,6 +101,13 @@ describe.each([
       for (const scorer of SCORERS.slice(2)) await expectNoPairLost(gapped, scorer);
     },
   );
+
+  test('nor among long trends that miss over a thousand points each', async () => {
+    const random = randomOf(2);
+    const shapes = makeTrends(random, 'walk', 4, 2300);
+    const trends = trendsOf(2300, (trend, key) => (random() < 0.5 ? Number.NaN : shapes[trend % 4][key] + random()));
+    await expectNoPairLost(trends, named('correlation'), [0.01]);
+  });
 
   test('few pairs of noise are scored, even beside one huge trend', async () => {
     const trends = makeTrends(randomOf(1), 'noise', 600, 128);

@@ -1,8 +1,8 @@
 import * as coarse from './coarse';
 import { AFTER_CUTS, highCuts, LINE, lowCut } from './cuts';
 import * as tile from './panel';
-import { GROUP, KEY_BYTES, LEAF, laneOf, ZERO_GAP } from './panel';
-import { bitmapOf, keyCount, minOverlap, overlapOf, spare } from './state';
+import { GROUP, KEY_BYTES, LEAF, laneOf } from './panel';
+import { bitmapOf, keyCount, minOverlap, overlapAt, overlapOf, spare } from './state';
 import { addVerdicts, clearVerdicts, listUndecided } from './verdicts';
 
 // Cosines over the common keys of trends with gaps. The panels hold unit vectors with 0 at each gap, so a dot product
@@ -14,59 +14,64 @@ import { addVerdicts, clearVerdicts, listUndecided } from './verdicts';
 const EDGE: usize = usize(LEAF) * LINE;
 const TABLE: usize = EDGE + LINE;
 const DOTS: usize = AFTER_CUTS;
-/**
- * Three tables each: the sums, the sums of squares, and the numbers of points. The first is indexed [row][column], the
- * second [column][row].
- */
+/** Two tables each: the sums, and the sums of squares. The first is indexed [row][column], the second [column][row]. */
 const COLUMN_LOSSES: usize = DOTS + TABLE;
-const ROW_LOSSES: usize = COLUMN_LOSSES + 3 * TABLE;
-/** A line: the number of points of each column. */
-const COLUMN_POINTS: usize = ROW_LOSSES + 3 * TABLE;
+const ROW_LOSSES: usize = COLUMN_LOSSES + 2 * TABLE;
 /** The keys that one trend makes the other side lose, as offsets into a group. */
-const LOST_KEYS: usize = COLUMN_POINTS + LINE;
+const LOST_KEYS: usize = ROW_LOSSES + 2 * TABLE;
 const LOST_AT_ONCE = 1024;
+const CACHE_LINE: usize = 64;
 
-/** Adds each trend of `panel`, over the listed keys, to a line of the losses. */
-function addLosses(keys: i32, panel: usize, count: i32, line: usize): void {
-  const gap = i32x4.splat(ZERO_GAP);
-  for (let first = 0; first < count; first += GROUP) {
-    const group = laneOf(panel, first);
-    const at = line + (usize(first) << 2);
-    let frontSum = v128.load(at);
-    let backSum = v128.load(at, 16);
-    let frontSquares = v128.load(at, TABLE);
-    let backSquares = v128.load(at, TABLE + 16);
-    let frontPoints = i32x4.add(v128.load(at, 2 * TABLE), i32x4.splat(keys));
-    let backPoints = i32x4.add(v128.load(at, 2 * TABLE + 16), i32x4.splat(keys));
-    for (let key = spare + LOST_KEYS, end = key + (usize(keys) << 2); key < end; key += 4) {
-      const values = group + load<usize>(key);
-      const front = v128.load(values);
-      const back = v128.load(values, 16);
-      frontSum = f32x4.add(frontSum, front);
-      backSum = f32x4.add(backSum, back);
-      frontSquares = f32x4.add(frontSquares, f32x4.mul(front, front));
-      backSquares = f32x4.add(backSquares, f32x4.mul(back, back));
-      frontPoints = i32x4.add(frontPoints, i32x4.eq(front, gap));
-      backPoints = i32x4.add(backPoints, i32x4.eq(back, gap));
-    }
-    v128.store(at, frontSum);
-    v128.store(at, backSum, 16);
-    v128.store(at, frontSquares, TABLE);
-    v128.store(at, backSquares, TABLE + 16);
-    v128.store(at, frontPoints, 2 * TABLE);
-    v128.store(at, backPoints, 2 * TABLE + 16);
-  }
+let fewestColumnPoints = 0;
+
+@inline
+function addSquares(totals: v128, values: v128): v128 {
+  return f32x4.add(totals, f32x4.mul(values, values));
 }
 
-/** Lists one more lost key, and returns the list's new length. A full list is added up first. */
 @inline
-function lose(key: i32, listed: i32, panel: usize, count: i32, line: usize): i32 {
-  if (listed === LOST_AT_ONCE) {
-    addLosses(listed, panel, count, line);
-    listed = 0;
+function addTo(from: usize, to: usize, sums: v128, squares: v128): void {
+  v128.store(to, f32x4.add(v128.load(from), sums));
+  v128.store(to, f32x4.add(v128.load(from, TABLE), squares), TABLE);
+}
+
+/** Sets a line of the losses to the one at `from`, plus each trend of `panel` over the listed keys. */
+function addLosses(keys: i32, panel: usize, count: i32, from: usize, line: usize): void {
+  const lostKeys = spare + LOST_KEYS;
+  const end = lostKeys + (usize(keys) << 2);
+  for (let first = 0; first < count; first += 2 * GROUP) {
+    const group = laneOf(panel, first);
+    const next = first + GROUP < count ? laneOf(panel, first + GROUP) : group;
+    let s0 = f32x4.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    let q0 = s0;
+    let q1 = s0;
+    let q2 = s0;
+    let q3 = s0;
+    for (let key = lostKeys; key < end; key += 4) {
+      const offset = load<usize>(key);
+      const v0 = v128.load(group + offset);
+      const v1 = v128.load(group + offset, 16);
+      const v2 = v128.load(next + offset);
+      const v3 = v128.load(next + offset, 16);
+      s0 = f32x4.add(s0, v0);
+      s1 = f32x4.add(s1, v1);
+      s2 = f32x4.add(s2, v2);
+      s3 = f32x4.add(s3, v3);
+      q0 = addSquares(q0, v0);
+      q1 = addSquares(q1, v1);
+      q2 = addSquares(q2, v2);
+      q3 = addSquares(q3, v3);
+    }
+    addTo(from, line, s0, q0);
+    addTo(from + 16, line + 16, s1, q1);
+    addTo(from + 32, line + 32, s2, q2);
+    addTo(from + 48, line + 48, s3, q3);
+    from += 64;
+    line += 64;
   }
-  store<usize>(spare + (usize(listed) << 2), usize(key) * KEY_BYTES, LOST_KEYS);
-  return listed + 1;
 }
 
 /** Sums each trend of `panel` over the keys that lie past either end of a trend whose key i meets their i + shift. */
@@ -74,32 +79,38 @@ function sumOverEdge(shift: i32, panel: usize, count: i32, line: usize): void {
   for (let at = line; at < line + LINE; at += 16) {
     v128.store(at, i32x4.splat(0));
     v128.store(at, i32x4.splat(0), TABLE);
-    v128.store(at, i32x4.splat(0), 2 * TABLE);
   }
-  let listed = 0;
-  for (let key = 0; key < shift; key++) listed = lose(key, listed, panel, count, line);
-  for (let key = keyCount + shift; key < keyCount; key++) listed = lose(key, listed, panel, count, line);
-  if (listed > 0) addLosses(listed, panel, count, line);
+  const end = shift < 0 ? keyCount : shift;
+  for (let first = end - abs(shift); first < end; first += LOST_AT_ONCE) {
+    const keys = min(LOST_AT_ONCE, end - first);
+    for (let i = 0; i < keys; i++) store<usize>(spare + (usize(i) << 2), usize(first + i) * KEY_BYTES, LOST_KEYS);
+    addLosses(keys, panel, count, line, line);
+  }
 }
 
 /** Sums each trend of `panel` over the edge, and over the keys that meet a gap of `trend`. */
 function sumOverGaps(trend: i32, shift: i32, panel: usize, count: i32, edge: usize, line: usize): void {
-  for (let at: usize = 0; at < LINE; at += 16) {
-    v128.store(line + at, v128.load(edge + at));
-    v128.store(line + at, v128.load(edge + at, TABLE), TABLE);
-    v128.store(line + at, v128.load(edge + at, 2 * TABLE), 2 * TABLE);
-  }
   const bitmap = bitmapOf(trend);
-  const end = min(keyCount, keyCount + shift);
+  const lostKeys = spare + LOST_KEYS;
+  const end = u32(min(keyCount, keyCount + shift));
+  let from = edge;
   let listed = 0;
   for (let base = 0; base < keyCount; base += 64) {
-    for (let gaps = ~load<u64>(bitmap + usize(base >> 3)); gaps !== 0; gaps &= gaps - 1) {
-      const key = base + i32(ctz(gaps)) + shift;
-      if (key >= end) break;
-      if (key >= 0) listed = lose(key, listed, panel, count, line);
+    if (listed > LOST_AT_ONCE - 64) {
+      addLosses(listed, panel, count, from, line);
+      from = line;
+      listed = 0;
+    }
+    let gaps = ~load<u64>(bitmap + usize(base >> 3));
+    if (keyCount - base < 64) gaps &= (u64(1) << u64(keyCount - base)) - 1;
+    for (; gaps !== 0; gaps &= gaps - 1) {
+      // A key past either end is written over. Unsigned, one before the start is past the end too.
+      const key = u32(base + shift + i32(ctz(gaps)));
+      store<usize>(lostKeys + (usize(listed) << 2), usize(key) * KEY_BYTES);
+      listed += i32(key < end);
     }
   }
-  if (listed > 0) addLosses(listed, panel, count, line);
+  addLosses(listed, panel, count, from, line);
 }
 
 @inline
@@ -125,23 +136,25 @@ function multiplyBlock(rows: usize, columns: usize, steps: i32, target: usize): 
   let d5 = d0;
   let d6 = d0;
   let d7 = d0;
-  const end = usize(steps) * KEY_BYTES;
-  for (let at: usize = 0; at < end; at += KEY_BYTES) {
-    const front = v128.load(columns + at);
-    const back = v128.load(columns + at, 16);
-    let value = v128.load32_splat(rows + at);
+  const end = columns + usize(steps) * KEY_BYTES;
+  do {
+    const front = v128.load(columns);
+    const back = v128.load(columns, 16);
+    let value = v128.load32_splat(rows);
     d0 = addProduct(d0, value, front);
     d1 = addProduct(d1, value, back);
-    value = v128.load32_splat(rows + at, 4);
+    value = v128.load32_splat(rows, 4);
     d2 = addProduct(d2, value, front);
     d3 = addProduct(d3, value, back);
-    value = v128.load32_splat(rows + at, 8);
+    value = v128.load32_splat(rows, 8);
     d4 = addProduct(d4, value, front);
     d5 = addProduct(d5, value, back);
-    value = v128.load32_splat(rows + at, 12);
+    value = v128.load32_splat(rows, 12);
     d6 = addProduct(d6, value, front);
     d7 = addProduct(d7, value, back);
-  }
+    rows += KEY_BYTES;
+    columns += KEY_BYTES;
+  } while (columns < end);
   storeDots(target, d0, d1);
   storeDots(target + LINE, d2, d3);
   storeDots(target + 2 * LINE, d4, d5);
@@ -165,25 +178,40 @@ function loadDown(at: usize): v128 {
   return f32x4(load<f32>(at), load<f32>(at, LINE), load<f32>(at, 2 * LINE), load<f32>(at, 3 * LINE));
 }
 
+/** A column past the last has none. */
+@inline
+function sharedAt(row: i32, column: i32, lag: i32): i32 {
+  return column < tile.columnCount ? overlapAt(tile.rowTrend(row), tile.columnTrend(column), lag) : 0;
+}
+
 /** Its rounding is far under the least slack of `judgeQuad`. */
 @inline
 function cosinesOf(squaredChords: v128): v128 {
   return f32x4.sub(f32x4.splat(1), f32x4.mul(squaredChords, f32x4.splat(0.5)));
 }
 
-/**
- * Marks those of four columns whose chord may reach the high cut, or must pass the low one. With δ the rounding
- * of a float32 sum, the covariance and both variances are off by under E = δ(2 + 5√(keys ÷ overlap)), and so the cosine
- * by under 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere. `dotError`
- * is what the dot products may be off by besides.
- */
+/** With δ the rounding of a float32 sum, a covariance or variance is off by under E = δ(2 + 5√(keys ÷ overlap)). */
 @inline
-function judgeQuad(row: i32, column: i32, recentre: bool, dotError: f32): void {
+function errorsAt(shares: v128): v128 {
+  const thinness = f32x4.sqrt(f32x4.mul(f32x4.splat(f32(keyCount) * 25), shares));
+  return f32x4.mul(f32x4.splat(f32(keyCount + 8) * f32.EPSILON), f32x4.add(f32x4.splat(2), thinness));
+}
+
+/**
+ * Marks those of four columns whose chord may reach the high cut, or must pass the low one. The cosine is off by under
+ * 2E(1/variance(a) + 1/variance(b)) while both variances exceed 8E. Other pairs may lie anywhere. `dotError` is what the
+ * dot products may be off by besides.
+ */
+function judgeQuad(row: i32, column: i32, lag: i32, recentre: bool, dotError: f32): void {
   const one = f32x4.splat(1);
   const across = spare + usize(row) * LINE + (usize(column) << 2);
   const down = spare + ROW_LOSSES + usize(column) * LINE + (usize(row) << 2);
-  const lost = v128.load(across, COLUMN_LOSSES + 2 * TABLE);
-  const points = i32x4.sub(v128.load(spare + (usize(column) << 2), COLUMN_POINTS), lost);
+  const points = i32x4(
+    sharedAt(row, column, lag),
+    sharedAt(row, column + 1, lag),
+    sharedAt(row, column + 2, lag),
+    sharedAt(row, column + 3, lag),
+  );
   const share = f32x4.div(one, f32x4.convert_i32x4_s(points));
   let covariance = v128.load(across, DOTS);
   let rowVariance = f32x4.sub(one, loadDown(down + TABLE));
@@ -195,8 +223,7 @@ function judgeQuad(row: i32, column: i32, recentre: bool, dotError: f32): void {
     rowVariance = f32x4.sub(rowVariance, f32x4.mul(f32x4.mul(rowSum, rowSum), share));
     columnVariance = f32x4.sub(columnVariance, f32x4.mul(f32x4.mul(columnSum, columnSum), share));
   }
-  const thinness = f32x4.sqrt(f32x4.mul(f32x4.splat(f32(keyCount) * 25), share));
-  const error = f32x4.mul(f32x4.splat(f32(keyCount + 8) * f32.EPSILON), f32x4.add(f32x4.splat(2), thinness));
+  const error = errorsAt(share);
   const scale = f32x4.div(one, f32x4.sqrt(f32x4.mul(rowVariance, columnVariance)));
   const cosine = f32x4.mul(covariance, scale);
   const spread = f32x4.mul(f32x4.mul(f32x4.add(error, error), f32x4.add(rowVariance, columnVariance)), scale);
@@ -208,6 +235,42 @@ function judgeQuad(row: i32, column: i32, recentre: bool, dotError: f32): void {
   const overlaps = i32x4.ge_s(points, i32x4.splat(minOverlap));
   const reaching = i32x4.bitmask(v128.andnot(overlaps, below));
   addVerdicts(row, reaching << column, i32x4.bitmask(v128.and(overlaps, above)) << column);
+}
+
+/**
+ * A bit for each column whose pair with the row surely falls short of a positive cosine, which takes no count, division
+ * or root. A pair with under `fewest` common keys gives no row. That bounds the covariance from above, and the variances
+ * from below. E is taken twice, for the roundings here.
+ */
+function fallingShort(row: i32, fewest: f32, recentre: bool, dotError: f32): i32 {
+  const zero = f32x4.splat(0);
+  const share = f32x4.splat(recentre ? 1 / fewest : 0);
+  const error = f32x4.mul(errorsAt(f32x4.splat(1 / fewest)), f32x4.splat(2));
+  const whole = f32x4.sub(f32x4.splat(1), error);
+  const errors = f32x4.add(f32x4.splat(dotError), error);
+  let across = spare + usize(row) * LINE;
+  let down = spare + ROW_LOSSES + (usize(row) << 2);
+  let columns = 0;
+  let column = 0;
+  // V8 moves what does not change out of a `do` loop only.
+  do {
+    const rowSum = loadDown(down);
+    const columnSum = v128.load(across, COLUMN_LOSSES);
+    const rowMean = f32x4.mul(rowSum, share);
+    const columnMean = f32x4.mul(columnSum, share);
+    const rowLoss = f32x4.add(loadDown(down + TABLE), f32x4.mul(rowSum, rowMean));
+    const columnLoss = f32x4.add(v128.load(across, COLUMN_LOSSES + TABLE), f32x4.mul(columnSum, columnMean));
+    const variances = f32x4.mul(f32x4.pmax(zero, f32x4.sub(whole, rowLoss)), f32x4.sub(whole, columnLoss));
+    const gain = f32x4.add(errors, f32x4.abs(f32x4.mul(rowMean, columnSum)));
+    const covariance = f32x4.pmax(zero, f32x4.add(v128.load(across, DOTS), gain));
+    const cut = f32x4.pmax(zero, cosinesOf(highCuts(row, column)));
+    const short = f32x4.lt(f32x4.mul(covariance, covariance), f32x4.mul(f32x4.mul(cut, cut), variances));
+    columns |= i32x4.bitmask(short) << column;
+    across += 16;
+    down += 4 * LINE;
+    column += 4;
+  } while (column < tile.columnCount);
+  return columns;
 }
 
 /** Judges the tile by its dot products, with each row's key i meeting its columns' i + lag. */
@@ -225,17 +288,31 @@ function judgeLag(lag: i32, recentre: bool, dotError: f32): void {
     sumOverGaps(tile.columnTrend(column), -lag, tile.rowPanel, tile.rowCount, ofRows + EDGE, line);
   }
   for (let row = 0; row < tile.rowCount; row++) {
+    const trend = tile.rowTrend(row);
+    const fewest = f32(max(minOverlap, overlapOf(trend, trend) + fewestColumnPoints - keyCount - abs(lag)));
+    const short = fallingShort(row, fewest, recentre, dotError);
+    if (short === -1) continue;
     for (let first = max(0, row + tile.skew) & ~3; first < tile.columnCount; first += 4) {
-      judgeQuad(row, first, recentre, dotError);
+      if (((short >> first) & 15) !== 15) judgeQuad(row, first, lag, recentre, dotError);
     }
   }
 }
 
+/** The losses read the columns' panel in no order, and would wait for each line. Read in order, it is fetched ahead. */
+function fetchColumns(): void {
+  const end = laneOf(tile.columnPanel, (tile.columnCount + GROUP - 1) & -GROUP);
+  let bits = 0;
+  for (let at = tile.columnPanel; at < end; at += CACHE_LINE) bits |= load<i32>(at);
+  store<i32>(spare, bits, LOST_KEYS);
+}
+
 function beginTile(): void {
+  fetchColumns();
   clearVerdicts();
+  fewestColumnPoints = keyCount;
   for (let column = 0; column < tile.columnCount; column++) {
     const trend = tile.columnTrend(column);
-    store<i32>(spare + (usize(column) << 2), overlapOf(trend, trend), COLUMN_POINTS);
+    fewestColumnPoints = min(fewestColumnPoints, overlapOf(trend, trend));
   }
 }
 
@@ -246,9 +323,9 @@ function startingAt(key: i32, panel: usize, oddLayer: usize): usize {
 }
 
 /**
- * Lists the pairs of the tile whose greatest cosine over the lags may lie within the cuts, and returns their number. The
- * dot products are those of the coarse panels. Rounding moves each
- * entry by up to half a step, and so the product of two unit vectors by a little over √keys steps.
+ * Lists the pairs of the tile whose greatest cosine over the lags may lie within the cuts, and returns their number.
+ * Rounding moves each entry of a coarse panel by up to half a step, and so the product of two unit vectors by a little
+ * over √keys steps.
  */
 export function filterAngles(recentre: bool, maxLag: i32, oddRows: usize, oddColumns: usize): i32 {
   const dotError = (sqrt(f32(keyCount)) * 1.01) / coarse.factor;

@@ -1,26 +1,11 @@
 import { highCutOf, lowCutOf } from './cuts';
 import * as tile from './panel';
 import { GROUP, KEY_BYTES, laneOf } from './panel';
-import { bitmapOf, keyCount, minOverlap, spare } from './state';
+import { keyCount, minOverlap, overlapAt, spare } from './state';
 import { limitSums, scanSums, TOTALS } from './tile';
 import { addVerdicts, clearVerdicts, listUndecided, passingOf, reachingOf } from './verdicts';
 
 // The scan of AVG OVER DIFF at every lag. The panels are in key order and share one centre, so a lag is an offset.
-
-/** The number of keys i at which `early` has a point, and `late` one at i + lag. */
-function overlapAt(early: i32, late: i32, lag: i32): i32 {
-  const first = bitmapOf(early);
-  const second = bitmapOf(late) + (usize(lag >> 6) << 3);
-  const end = usize(((keyCount + 63) >> 6) - (lag >> 6)) << 3;
-  const shift = u64(lag & 63);
-  let count: u64 = 0;
-  for (let at: usize = 0; at < end; at += 8) {
-    let bits = load<u64>(second + at) >> shift;
-    if (shift !== 0 && at + 8 < end) bits |= load<u64>(second + at, 8) << (64 - shift);
-    count += popcnt(load<u64>(first + at) & bits);
-  }
-  return i32(count);
-}
 
 /** The columns of a group on whose pair with the row another lag can still bear. */
 @inline
@@ -41,9 +26,7 @@ function judgeRow(row: i32, firstColumn: i32, totals: usize, lag: i32, mostKeys:
     const column = firstColumn + ctz(lanes);
     const high = highCutOf(row, column);
     if (total > high * mostKeys) continue;
-    const own = tile.rowTrend(row);
-    const other = tile.columnTrend(column);
-    const overlap = lag < 0 ? overlapAt(other, own, -lag) : overlapAt(own, other, lag);
+    const overlap = overlapAt(tile.rowTrend(row), tile.columnTrend(column), lag);
     if (overlap < minOverlap) continue;
     addVerdicts(row, i32(total <= high * f32(overlap)) << column, i32(total < low * f32(overlap)) << column);
   }

@@ -84,12 +84,9 @@ function offsetsOfTwo(first: usize, second: usize, centre: v128, scale: v128, ba
   return f32x4.demote_f64x2_zero(f64x2.mul(offsets, scale));
 }
 
-/** The bits of −0, which adds nothing to a sum and can still be told from a point. */
-export const ZERO_GAP = i32.MIN_VALUE;
-
 @inline
 function withZeroGaps(values: v128): v128 {
-  return v128.bitselect(f32x4.add(values, f32x4.splat(0)), i32x4.splat(ZERO_GAP), f32x4.eq(values, values));
+  return v128.and(values, f32x4.eq(values, values));
 }
 
 /**

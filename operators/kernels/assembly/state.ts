@@ -88,6 +88,28 @@ export function overlapOf(a: i32, b: i32): i32 {
   return i32(count);
 }
 
+/** The number of keys i at which `early` has a point, and `late` one at i + lag. */
+function overlapAhead(early: i32, late: i32, lag: i32): i32 {
+  const first = bitmapOf(early);
+  const second = bitmapOf(late) + (usize(lag >> 6) << 3);
+  const end = usize(((keyCount + 63) >> 6) - (lag >> 6)) << 3;
+  const shift = u64(lag & 63);
+  let count: u64 = 0;
+  for (let at: usize = 0; at < end; at += 8) {
+    let bits = load<u64>(second + at) >> shift;
+    if (shift !== 0 && at + 8 < end) bits |= load<u64>(second + at, 8) << (64 - shift);
+    count += popcnt(load<u64>(first + at) & bits);
+  }
+  return i32(count);
+}
+
+/** The same for a lag of either sign. */
+@inline
+export function overlapAt(a: i32, b: i32, lag: i32): i32 {
+  if (lag === 0) return overlapOf(a, b);
+  return lag < 0 ? overlapAhead(b, a, -lag) : overlapAhead(a, b, lag);
+}
+
 export function countOverlap(a: i32, b: i32): i32 {
   return overlapOf(a, b);
 }

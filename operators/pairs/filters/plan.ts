@@ -1,11 +1,10 @@
 // Sets aside the shared memory that the filters of one view need.
-import type { Kernels } from '../../kernels/kernels.ts';
 import { isAngular, summedPower } from '../bounds/space.ts';
 import type { DenseLayout } from '../matrix/layout.ts';
 import type { Lease } from '../memory/arena.ts';
-import type { Span } from '../memory/workspace.ts';
+import type { Span, Workspace } from '../memory/workspace.ts';
 import { geometryOf, type JobPlan, leafSizeOf } from '../search/plan.ts';
-import { GROUP, type TreeOf } from '../search/tree.ts';
+import { GROUP, LOOSE, type TreeOf, TrendTree } from '../search/tree.ts';
 import { CHOOSER_LENGTH } from './route-chooser.ts';
 import { SUMMARY_LENGTH, sturges } from './segments.ts';
 
@@ -53,9 +52,13 @@ export function planFilters(
   columns: TreeOf<Span>,
   farthest: boolean,
   lease: Lease,
-  kernels: Kernels,
+  workspace: Workspace,
 ): FiltersPlan {
   const { switches } = plan;
+  const { kernels } = workspace;
+  const sides = [rows, columns].filter(({ order }) => order.length > 0).map((tree) => new TrendTree(workspace, tree));
+  const hasRegularPairs = plan.maxLag === 0 && sides.every((tree) => tree.least(0, LOOSE) === 0);
+  const losesKeys = plan.maxLag > 0 || sides.some((tree) => tree.most(0, LOOSE) > 0);
   const geometry = geometryOf(plan.scorer);
   const cache = (tree: TreeOf<Span>, room: Span): LeafCache => ({
     room,
@@ -77,13 +80,13 @@ export function planFilters(
   // Rounded panels and summaries know only the values.
   const hasBars = geometry?.marginSign !== undefined;
   const envelops = packs && geometry?.band && !farthest;
-  const rounds = packs && geometry && summedPower(geometry) === 2 && plan.maxLag === 0 && !hasBars && !envelops;
+  const rounds = packs && geometry && summedPower(geometry) === 2 && hasRegularPairs && !hasBars && !envelops;
   return {
     panels: packs ? panels(hasBars ? 2 : 1) : undefined,
     rounded: rounds
       ? { narrow: kernels.hasNarrowProducts() ? rounded(true) : undefined, wide: rounded(false) }
       : undefined,
-    coarsePanels: packs && geometry && isAngular(geometry) ? caches(coarseRoom) : undefined,
+    coarsePanels: packs && geometry && isAngular(geometry) && losesKeys ? caches(coarseRoom) : undefined,
     envelopes: envelops ? { narrow: panels(2), wide: panels(2) } : undefined,
     plainPanels: packs && geometry?.gaps === 'reshared' ? panels(1) : undefined,
     summaries:

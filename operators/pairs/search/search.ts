@@ -171,7 +171,7 @@ export async function arrangeMatrix(
     measured: measured && found.findings && { ...measured, ...found.findings },
     filters:
       measured && layout.kind === 'dense'
-        ? planFilters(plan, layout, rows, columns, measured.farthest, lease, runner.resources.workspace.kernels)
+        ? planFilters(plan, layout, rows, columns, measured.farthest, lease, runner.resources.workspace)
         : undefined,
     reaches: measured && plan.heaps?.partitions && planReaches(rows, lease),
     postings,
