@@ -1,12 +1,14 @@
 // A general scorer as plain arithmetic, which the workers can run:
 //   AVG OVER (abs(lhs - rhs) / 2)  ->  avg of ['/', ['abs', ['-', 'lhs', 'rhs']], 2]
 // It is read from the binder's record. Whatever is not known to give SQL's value gets no formula, and stays in DuckDB.
+
 import type { A_Expr, CaseExpr, Node } from '@pgsql/types';
 import { as, names } from '../sql/ast.ts';
 import type { Bindings } from '../sql/binder/bindings.ts';
 import { functionName } from '../sql/build.ts';
 import { OID } from '../sql/types.ts';
 import { constantNumber } from './constants.ts';
+import { attempt, refuse } from './refusal.ts';
 
 const COMPARISONS = ['=', '<>', '<', '<=', '>', '>='] as const;
 const OPERATORS = ['+', '-', '*', '/', 'power', 'abs', 'sqrt'] as const;
@@ -47,12 +49,6 @@ const MAX_TERMS = 500;
 const MAX_EXPONENT = 100;
 /** The types whose values a double holds. A `numeric` may only be a constant that is about to become one. */
 const HELD: readonly number[] = [OID.float8, OID.int4, OID.bool];
-
-const NO_FORMULA = new Error('the scorer has no formula');
-
-function refuse(): never {
-  throw NO_FORMULA;
-}
 
 function among<Name extends string>(known: readonly Name[], name = ''): Name {
   return known.find((each) => each === (SYNONYMS.get(name) ?? name)) ?? refuse();
@@ -147,14 +143,11 @@ class TermReader {
 export function formulaOf(call: Node, bindings: Bindings): Formula | undefined {
   const reader = new TermReader(bindings);
   const [argument] = as('FuncCall', call)?.args ?? [];
-  try {
+  return attempt(() => {
     const aggregate = among(AGGREGATES, functionName(call));
     const type = reader.typeOf(argument);
     return type === OID.float8 || type === OID.int4
       ? { kind: 'formula', aggregate, term: reader.read(argument) }
-      : undefined;
-  } catch (error) {
-    if (error === NO_FORMULA) return undefined;
-    throw error;
-  }
+      : refuse();
+  });
 }

@@ -4,8 +4,8 @@
  * Each CTE also gets a name that nothing else in the statement has, so that a part of the statement can be run
  * alone with just the CTEs that it names.
  */
-import type { CommonTableExpr, Node, RangeVar, SelectStmt } from '@pgsql/types';
-import { type AnyNode, as, make, names, walk } from '../sql/ast.ts';
+import type { CommonTableExpr, Node, SelectStmt } from '@pgsql/types';
+import { type AnyNode, as, make, names, rewrite, walk } from '../sql/ast.ts';
 import { nameList } from '../sql/build.ts';
 import { fail } from '../sql/errors.ts';
 import { fromNamesIn, withQueriesOf } from '../sql/relations.ts';
@@ -16,86 +16,64 @@ import { mayCompare } from './rules/plain-sql/self-join.ts';
 const MAX_INLINED = 10_000;
 const MAX_VIEW_DEPTH = 100;
 
-/** The statement, or one use of a SQL view. */
-interface Part {
-  readonly meanings: ReadonlyMap<RangeVar, CommonTableExpr | undefined>;
-  readonly newNames: Map<object, string>;
-  /** Inside a SQL view, errors point at the place where the statement names it. */
-  readonly location?: number;
-  readonly depth: number;
-}
+/** A copy of the statement that shares no node with it. */
+export function inlineViews(statement: Node, schema: Schema): Node {
+  const taken = new Set<string>();
+  let inlined = 0;
 
-class Inliner {
-  private readonly schema: Schema;
-  private readonly taken = new Set<string>();
-  private inlined = 0;
-
-  constructor(schema: Schema) {
-    this.schema = schema;
-  }
-
-  inline(query: Node, depth: number, location?: number): Node {
-    return this.copy(query, { meanings: fromNamesIn(query), newNames: new Map(), location, depth }) as Node;
-  }
-
-  private copy(tree: unknown, part: Part): unknown {
-    if (typeof tree !== 'object' || tree === null) return tree;
-    if (Array.isArray(tree)) return tree.map((child) => this.copy(child, part));
-    const table = as('RangeVar', tree as AnyNode);
-    if (table && part.meanings.has(table)) return this.relation(table, part);
-    if ('withClause' in tree) this.rename(withQueriesOf(tree), part);
-    const copy: Record<string, unknown> = {};
-    for (const [key, child] of Object.entries(tree)) {
-      if (key === 'location') copy[key] = part.location ?? child;
-      else copy[key] = key === 'ctename' ? part.newNames.get(tree) : this.copy(child, part);
+  function freshName(cte: CommonTableExpr, siblings: readonly CommonTableExpr[]): string {
+    const { ctename: name = '', location } = cte;
+    if (siblings.find((other) => other.ctename === name) !== cte) {
+      fail('duplicate_alias', `WITH query name "${name}" specified more than once`, location);
     }
-    const reference = as('ColumnRef', copy as unknown as AnyNode);
-    const [schemaName, relation] = names(reference?.fields?.slice(-3, -1));
-    // A subquery has no schema to qualify its columns with.
-    if (reference && relation && this.schema.relation(relation, schemaName)?.kind === 'view') {
-      reference.fields = reference.fields?.slice(-2);
-    }
-    return copy;
+    let fresh = name;
+    for (let n = taken.size; taken.has(fresh) || schema.relation(fresh); n++) fresh = `${name} ${n}`;
+    taken.add(fresh);
+    return fresh;
   }
 
-  private rename(ctes: readonly CommonTableExpr[], { newNames }: Part): void {
-    for (const cte of ctes) {
-      const { ctename: name = '', location } = cte;
-      if (ctes.find((other) => other.ctename === name) !== cte) {
-        fail('duplicate_alias', `WITH query name "${name}" specified more than once`, location);
-      }
-      let fresh = name;
-      for (let n = this.taken.size; this.taken.has(fresh) || this.schema.relation(fresh); n++) fresh = `${name} ${n}`;
-      this.taken.add(fresh);
-      newNames.set(cte, fresh);
-    }
-  }
-
-  private relation(table: RangeVar, part: Part): Node {
-    const { relname = '', schemaname } = table;
-    const location = part.location ?? table.location;
-    const alias = table.alias ?? { aliasname: relname };
-    const cte = part.meanings.get(table);
-    if (cte) return make('RangeVar', { ...table, relname: part.newNames.get(cte), alias, location });
-    const relation = this.schema.relation(relname, schemaname);
-    if (relation?.kind !== 'view') return make('RangeVar', { ...table, location });
-    const colnames = [...(alias.colnames ?? [])];
-    colnames.push(...nameList(relation.columns.slice(colnames.length).map(({ name }) => name)));
-    return make('RangeSubselect', { subquery: this.body(relation, part, location), alias: { ...alias, colnames } });
-  }
-
-  private body(view: SqlView, { depth }: Part, location = -1): Node {
-    if (depth >= MAX_VIEW_DEPTH || ++this.inlined > MAX_INLINED) {
+  function bodyOf(view: SqlView, depth: number, location = -1): Node {
+    if (depth >= MAX_VIEW_DEPTH || ++inlined > MAX_INLINED) {
       const limits = `${MAX_VIEW_DEPTH} deep, or ${MAX_INLINED} in all`;
       fail('statement_too_complex', `the statement reads too many SQL views (the limit is ${limits})`, location);
     }
-    return this.inline(make('SelectStmt', view.query), depth + 1, location);
+    return inline(make('SelectStmt', view.query), depth + 1, location);
   }
-}
 
-/** A copy of the statement that shares no node with it. */
-export function inlineViews(statement: Node, schema: Schema): Node {
-  return new Inliner(schema).inline(statement, 0);
+  /** The statement, or one use of a SQL view. Errors in that point at `namedAt`, where the statement names it. */
+  function inline(query: Node, depth: number, namedAt?: number): Node {
+    const meanings = fromNamesIn(query);
+    const newNames = new Map<object, string>();
+    const replace = (node: AnyNode): Node | undefined => {
+      if ('withClause' in node) {
+        const ctes = withQueriesOf(node);
+        for (const cte of ctes) newNames.set(cte, freshName(cte, ctes));
+      }
+      const table = as('RangeVar', node);
+      if (!table || !meanings.has(table)) return undefined;
+      const { relname = '', schemaname, alias = { aliasname: relname } } = table;
+      const location = namedAt ?? table.location;
+      const cte = meanings.get(table);
+      if (cte) return make('RangeVar', { ...table, relname: newNames.get(cte), alias, location });
+      const relation = schema.relation(relname, schemaname);
+      if (relation?.kind !== 'view') return make('RangeVar', { ...table, location });
+      const colnames = [...(alias.colnames ?? [])];
+      colnames.push(...nameList(relation.columns.slice(colnames.length).map(({ name }) => name)));
+      return make('RangeSubselect', { subquery: bodyOf(relation, depth, location), alias: { ...alias, colnames } });
+    };
+    return rewrite(query, replace, (copy, original) => {
+      if (namedAt !== undefined && 'location' in copy) copy.location = namedAt;
+      if ('ctename' in copy) copy.ctename = newNames.get(original);
+      const reference = as('ColumnRef', copy);
+      const [schemaName, relation] = names(reference?.fields?.slice(-3, -1));
+      // A subquery has no schema to qualify its columns with.
+      if (reference && relation && schema.relation(relation, schemaName)?.kind === 'view') {
+        reference.fields = reference.fields?.slice(-2);
+      }
+    });
+  }
+
+  return inline(statement, 0);
 }
 
 /** False for a statement that is only DuckDB's to plan: it holds no COMPARE, no SQL view and nothing for R5. */

@@ -64,7 +64,9 @@ export interface Options extends Shaping {
   readonly details: boolean;
 }
 
-export type Comparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+/** Each comparison, and the one that says the same with its operands swapped. */
+export const MIRRORED = { '=': '=', '<>': '<>', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
+export type Comparison = keyof typeof MIRRORED;
 
 export interface PairFilter {
   readonly left: Item;

@@ -1,23 +1,18 @@
 /** Finds the parts of a statement that must not be evaluated twice. */
 import type { CommonTableExpr, SelectStmt } from '@pgsql/types';
-import { walk } from '../sql/ast.ts';
+import { findWhere } from '../sql/ast.ts';
 import type { Bindings } from '../sql/binder/bindings.ts';
 import type { Site } from './resolve/statement.ts';
 import type { Tree } from './tree.ts';
 
-function picksRows(part: unknown): boolean {
-  let found = false;
-  walk(part, (node) => {
-    const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
-    found ||= Boolean(limitCount ?? limitOffset) || Object.keys(distinctClause?.[0] ?? {}).length > 0;
-    return !found;
-  });
-  return found;
+function picksRows(node: object): boolean {
+  const { limitCount, limitOffset, distinctClause } = node as SelectStmt;
+  return Boolean(limitCount ?? limitOffset) || Object.keys(distinctClause?.[0] ?? {}).length > 0;
 }
 
 /** Whether two runs in one transaction may give different rows. A LIMIT may choose differently among ties. */
 export function isUnrepeatable(part: unknown, bindings: Bindings): boolean {
-  return bindings.volatility(part) === 'volatile' || picksRows(part);
+  return bindings.volatility(part) === 'volatile' || findWhere(part, picksRows).length > 0;
 }
 
 /**

@@ -82,14 +82,24 @@ export function walk(tree: unknown, enter: (node: AnyNode) => unknown): void {
   }
 }
 
-/** Every node of that kind in a tree, parents first. */
-export function findAll<K extends NodeKind>(kind: K, tree: unknown): NodeOf<K>[] {
-  const found: NodeOf<K>[] = [];
+/** Every object of a tree that passes a test, parents first. */
+export function findWhere<T = Node>(tree: unknown, test: (node: AnyNode) => unknown): T[] {
+  const found: T[] = [];
   walk(tree, (node) => {
-    const body = as(kind, node);
-    if (body) found.push(body);
+    if (test(node)) found.push(node as T);
   });
   return found;
+}
+
+/** The body of every node of that kind. */
+export function findAll<K extends NodeKind>(kind: K, tree: unknown): NodeOf<K>[] {
+  return findWhere(tree, (node) => as(kind, node)).map((node) => as(kind, node) as NodeOf<K>);
+}
+
+/** Changes each location in a tree, once also where a node stands twice. */
+export function moveLocations(tree: unknown, move: (offset: number) => number): void {
+  const located = findWhere<{ location: number }>(tree, (node) => 'location' in node && Number(node.location) >= 0);
+  for (const node of new Set(located)) node.location = move(node.location);
 }
 
 export type OnCopy = (copy: AnyNode, original: AnyNode) => void;

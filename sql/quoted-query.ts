@@ -1,7 +1,7 @@
 // FROM query($$ SELECT … $$) is the subquery ( SELECT … ), for tools whose own parser would refuse a COMPARE.
 // The name and the quotes are blanked out of the text, so nothing after the parser knows of them.
 import type { FuncCall, Node, RangeFunction } from '@pgsql/types';
-import { as, findAll, locationOf, names, walk } from './ast.ts';
+import { as, findAll, locationOf, moveLocations, names } from './ast.ts';
 import { fail, SqlError, unsupported } from './errors.ts';
 import { tooDeep } from './parse-plain.ts';
 import { type Token, Tokens } from './tokens.ts';
@@ -46,13 +46,7 @@ function typedOffsets({ text, start }: Token, bytes: Buffer, length: number): nu
 function relocated<T extends Parsed>(parse: () => T[], move: (offset: number) => number): T[] {
   try {
     const statements = parse();
-    const located = new Set<{ location: number }>();
-    for (const { ast } of statements) {
-      walk(ast, (node) => {
-        if ('location' in node && Number(node.location) >= 0) located.add(node as { location: number });
-      });
-    }
-    for (const node of located) node.location = move(node.location);
+    for (const { ast } of statements) moveLocations(ast, move);
     return statements;
   } catch (error) {
     if (!(error instanceof SqlError) || error.location === undefined) throw error;

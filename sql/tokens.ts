@@ -1,4 +1,5 @@
 import { scanSync } from 'libpg-query';
+import { firstPassing } from './bisect.ts';
 import { SqlError } from './errors.ts';
 
 export interface Token {
@@ -97,13 +98,7 @@ export class Tokens {
 
   /** The index of the first token that ends after a byte offset. */
   indexAt(offset: number): number {
-    let low = 0;
-    for (let high = this.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.list[middle].end > offset) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return firstPassing(this.length, (index) => this.list[index].end > offset);
   }
 
   syntaxError(index: number, hint?: string): SqlError {

@@ -54,11 +54,7 @@ class Lanes {
 
   private async waitUnlessStalled(): Promise<Weight | undefined> {
     if (performance.now() - this.longLaneTakenAt > STALLED_MS) return undefined;
-    const patience = new AbortController();
-    const timer = setTimeout(() => patience.abort(), STALLED_MS);
-    return this.wait('long', [patience.signal])
-      .catch(() => undefined)
-      .finally(() => clearTimeout(timer));
+    return this.wait('long', [AbortSignal.timeout(STALLED_MS)]).catch(() => undefined);
   }
 
   private take(weight: Weight): Weight | undefined {

@@ -1,20 +1,13 @@
-// The scorers that run in the workers, a file each. Each scores two trends' common points, and may say how its score
-// follows a distance (scorer.ts), by which pairs are pruned. A general scorer is compiled instead (formula/).
-import type { ScorerSignature } from '../../planner/scorer.ts';
+// The scorers that run in the workers. Each scores two trends' common points, and may say how its score follows a
+// distance (scorer.ts), by which pairs are pruned. A general scorer is compiled instead (formula/).
 import { fail } from '../../sql/errors.ts';
-import { correlation } from './correlation.ts';
-import { cosine } from './cosine.ts';
+import { correlation, cosine } from './cosine.ts';
 import { dtw } from './dtw.ts';
 import { emd } from './emd.ts';
 import { jensenShannon } from './jensen-shannon.ts';
 import type { NamedScorer, Scorer } from './scorer.ts';
 
-const SCORERS: readonly NamedScorer[] = [correlation, cosine, emd, jensenShannon, dtw];
-
-export const SCORER_SIGNATURES: readonly ScorerSignature[] = SCORERS.map(({ name, parameters }) => ({
-  name,
-  parameters,
-}));
+export const SCORERS: readonly NamedScorer[] = [correlation, cosine, emd, jensenShannon, dtw];
 
 export function createScorer(name: string, args: readonly number[]): Scorer {
   const scorer = SCORERS.find((candidate) => candidate.name === name);

@@ -1,6 +1,6 @@
 // The remote tables that the parts of a statement read, also through the CTEs that go where they are read.
 import type { CommonTableExpr, Node, RangeVar, WithClause } from '@pgsql/types';
-import { as, findAll, names, walk } from '../../sql/ast.ts';
+import { as, findAll, findWhere, names, walk } from '../../sql/ast.ts';
 import type { Bindings } from '../../sql/binder/bindings.ts';
 import { fromNamesIn, withQueriesOf } from '../../sql/relations.ts';
 import type { RemoteTable } from '../../sql/schema.ts';
@@ -67,8 +67,7 @@ export class RemoteTables {
     if (tables.length === 0 || !tables.every((table) => this.remote(table) ?? this.inlinedCte(table))) return false;
     if (cte.ctematerialized === 'CTEMaterializeAlways' || bindings.queries.get(select)?.outerReferences.length !== 0)
       return false;
-    const nodes: Node[] = [];
-    walk(select, (node) => nodes.push(node as Node));
+    const nodes = findWhere(select, () => true);
     if (nodes.some((node) => isUnpredictable(node, bindings))) return false;
     // Only a plain filter is worth running once for each reader, and sure to give each the same rows.
     const reduces = select.groupClause ?? select.distinctClause ?? select.limitCount ?? select.limitOffset;

@@ -4,7 +4,7 @@ import { as } from '../../sql/ast.ts';
 import { asBinary, bareName, binary, ownColumns, ownNodes } from '../../sql/build.ts';
 import { OID } from '../../sql/types.ts';
 import { constantNumber } from '../constants.ts';
-import type { Compare, Comparison, Expression, PairFilter } from '../logical.ts';
+import { type Compare, type Comparison, type Expression, MIRRORED, type PairFilter } from '../logical.ts';
 import type { Reader } from '../readers.ts';
 import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
@@ -17,15 +17,6 @@ export type Condition = { readonly node: Node } & (
   /** Only DuckDB can apply it, but it needs just the COMPARE's own columns. */
   | { readonly kind: 'other' }
 );
-
-const MIRRORED: Readonly<Record<Comparison, Comparison>> = {
-  '=': '=',
-  '<>': '<>',
-  '<': '>',
-  '<=': '>=',
-  '>': '<',
-  '>=': '<=',
-};
 const TEXTS: readonly number[] = [OID.text, OID.varchar];
 const ORDERED: readonly number[] = [
   ...[OID.bool, OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric, OID.uuid],

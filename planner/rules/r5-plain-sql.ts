@@ -10,7 +10,7 @@
  * NaN points and computes in float8; whether that shows depends on the data, which is checked once the trends are loaded.
  */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, findAll, make, sameTree, walk } from '../../sql/ast.ts';
+import { as, findAll, findWhere, make, sameTree } from '../../sql/ast.ts';
 import { binary, conjuncts, ownColumns } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
 import { constantNumber } from '../constants.ts';
@@ -137,10 +137,7 @@ function recognise(site: SelectStmt, tree: Tree): [RangeCompare, PlainScore] | u
 
 /** Rewrites a statement that has been bound. It must be bound again if this gives any clause. */
 export function recognisePlainSql(tree: Tree): Map<RangeCompare, PlainScore> {
-  const candidates: SelectStmt[] = [];
-  walk(tree.root, (node) => {
-    if ((node as SelectStmt).groupClause) candidates.push(node as SelectStmt);
-  });
+  const candidates = findWhere<SelectStmt>(tree.root, (node) => (node as SelectStmt).groupClause);
   const recognised = new Map<RangeCompare, PlainScore>();
   for (const query of candidates) {
     const found = recognise(query, tree);

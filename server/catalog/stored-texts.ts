@@ -3,7 +3,7 @@
 import type { Node, SelectStmt } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { bindRecorded } from '../../operators/query.ts';
-import { type AnyNode, as, walk } from '../../sql/ast.ts';
+import { as, findWhere } from '../../sql/ast.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { isOperation } from '../../sql/print.ts';
 import { quoteText } from '../../sql/quote.ts';
@@ -25,10 +25,7 @@ async function isProven(proof: () => Promise<boolean>, { signal }: QueryContext)
 
 /** The first release kept the parentheses among operators and casts, but not those beside OR, IS, IN and the like. */
 export function mayLackParentheses(expression: Node): boolean {
-  const parts: AnyNode[] = [];
-  walk(expression, (node) => {
-    if (isOperation(node) || as('TypeCast', node) || as('A_Indirection', node)) parts.push(node);
-  });
+  const parts = findWhere(expression, (node) => isOperation(node) || 'TypeCast' in node || 'A_Indirection' in node);
   return parts.length > 1 && parts.some((node) => isOperation(node) && as('A_Expr', node)?.kind !== 'AEXPR_OP');
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { firstPassing } from '../../sql/bisect.ts';
 import { fail, overLimit, SqlError } from '../../sql/errors.ts';
 import type { Block } from './blocks.ts';
 
@@ -51,13 +52,8 @@ export class Spool {
 
   /** The block that holds a row which has been appended. */
   blockOf(row: number): PlacedBlock {
-    let [low, high] = [0, this.entries.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.entries[middle].first <= row) low = middle;
-      else high = middle - 1;
-    }
-    const { first, count, place } = this.entries[low];
+    const next = firstPassing(this.entries.length, (index) => this.entries[index].first > row);
+    const { first, count, place } = this.entries[next - 1];
     if (Buffer.isBuffer(place)) return { first, count, bytes: place };
     const bytes = Buffer.allocUnsafe(place.length);
     if (readSync(this.file as number, bytes, 0, place.length, place.offset) < place.length) {

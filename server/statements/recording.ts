@@ -2,7 +2,7 @@
 // These functions note, as they run, the writes for which that gives the very same rows.
 
 import type { InsertStmt, Node } from '@pgsql/types';
-import { as, findAll, kindOf, make, type NodeKind, names, walk } from '../../sql/ast.ts';
+import { as, findAll, findWhere, kindOf, make, type NodeKind, names } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import type { Statement } from '../../sql/parse.ts';
 import type { TableColumn } from '../../sql/schema.ts';
@@ -48,13 +48,8 @@ function readsOnlyTarget(ast: Node): boolean {
 
 /** An INSERT whose query only filters, joins and combines tables, so that it has no rows to choose among. */
 function copiesRows(ast: Node): boolean {
-  let chooses =
-    !as('InsertStmt', ast) ||
-    findAll('FuncCall', ast).some((call) => names(call.funcname).at(-1) !== 'generate_series');
-  walk(ast, (node) => {
-    chooses ||= CHOOSING.some((key) => key in node);
-  });
-  return !chooses;
+  const calls = findAll('FuncCall', ast).some((call) => names(call.funcname).at(-1) !== 'generate_series');
+  return 'InsertStmt' in ast && !calls && findWhere(ast, (node) => CHOOSING.some((key) => key in node)).length === 0;
 }
 
 /** A SQL view may hide a choice, and the rows of a source or a catalog may change at any time. */

@@ -4,7 +4,8 @@
  * and the marker's FROM list then becomes one RangeCompare. Locations are mapped back to the text as typed.
  */
 import type { Node, RawStmt, SelectStmt } from '@pgsql/types';
-import { as, make, walk } from '../ast.ts';
+import { as, findWhere, make, moveLocations } from '../ast.ts';
+import { firstPassing } from '../bisect.ts';
 import { fail, SqlError } from '../errors.ts';
 import { parsePlain, tooDeep } from '../parse-plain.ts';
 import type { TokenSpan, Tokens } from '../tokens.ts';
@@ -42,13 +43,7 @@ class EditedText {
   }
 
   original(offset: number): number {
-    let low = 0;
-    for (let high = this.pieces.length; high - low > 1; ) {
-      const middle = (low + high) >> 1;
-      if (this.pieces[middle].offset <= offset) low = middle;
-      else high = middle;
-    }
-    const piece = this.pieces[low];
+    const piece = this.pieces[firstPassing(this.pieces.length, (at) => this.pieces[at].offset > offset) - 1];
     return piece.copied ? piece.original + offset - piece.offset : piece.original;
   }
 }
@@ -58,20 +53,13 @@ function relocate(statements: RawStmt[], edited: EditedText): void {
     const { stmt_location: start = 0, stmt_len: length } = statement;
     statement.stmt_location = edited.original(start);
     if (length) statement.stmt_len = edited.original(start + length) - statement.stmt_location;
-    walk(statement.stmt, (node) => {
-      const located = node as { location?: number };
-      if (located.location !== undefined && located.location >= 0) located.location = edited.original(located.location);
-    });
+    moveLocations(statement.stmt, (offset) => edited.original(offset));
   }
 }
 
 /** Replaces each marker, found by its location, with its clause. */
 function attach(statements: RawStmt[], clauses: Map<number, Clause>): void {
-  const selects: SelectStmt[] = [];
-  walk(statements, (node) => {
-    if ('fromClause' in node) selects.push(node as SelectStmt);
-  });
-  for (const select of selects) {
+  for (const select of findWhere<SelectStmt>(statements, (node) => 'fromClause' in node)) {
     const from = select.fromClause ?? [];
     const marker = as('FuncCall', as('List', as('RangeFunction', from.at(-1))?.functions?.[0])?.items?.[0]);
     const clause = clauses.get(marker?.location ?? -1);

@@ -1,8 +1,10 @@
 // Lowering turns parts of a bound statement into remote expressions and queries. Names, types and overloads are the
 // binder's. It gives up, by `refuse`, on anything whose remote value is not known to equal the local one.
+
 import type { Node } from '@pgsql/types';
 import type { Bindings } from '../../../sql/binder/bindings.ts';
 import type { Typed } from '../../../sql/binder/overload.ts';
+import { attempt, refuse } from '../../refusal.ts';
 import type { RemoteExpression } from '../expression.ts';
 import { type Printer, renderExpression } from '../render.ts';
 import type { RemoteTables } from '../tables.ts';
@@ -21,21 +23,7 @@ export interface Lowering extends Printer {
   readonly subquery?: (node: Node) => RemoteExpression;
 }
 
-const REFUSAL = new Error('this part of the statement cannot run on its source');
-
-export function refuse(): never {
-  throw REFUSAL;
-}
-
-/** The result of the work, or undefined if it refuses. */
-export function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error === REFUSAL) return undefined;
-    throw error;
-  }
-}
+export { attempt, refuse };
 
 export function isSupported(expression: RemoteExpression, lowering: Lowering): boolean {
   return renderExpression(expression, lowering) !== undefined;

@@ -1,7 +1,7 @@
 // The operators that can run remotely. Their operands and results have the types of the binder's overload.
 
 import { OID, type PgType, pgType } from '../../../sql/types.ts';
-import type { Comparison } from '../../logical.ts';
+import { type Comparison, MIRRORED } from '../../logical.ts';
 import {
   type Arithmetic,
   BOOL,
@@ -20,8 +20,6 @@ import { convert, holding, isNumber, isTime, unify } from './coercion.ts';
 import { refuse } from './lowering.ts';
 
 export type CallLowering = (args: readonly RemoteExpression[], returns: PgType) => RemoteExpression;
-
-const MIRRORED: Partial<Record<string, Comparison>> = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' };
 const MIDNIGHT = ' 00:00:00';
 
 export function not(condition: RemoteExpression): RemoteExpression {
@@ -42,7 +40,8 @@ export function compare(
   [a, b]: readonly RemoteExpression[],
   type: PgType,
 ): RemoteExpression {
-  if (a.kind === 'constant' && b.kind !== 'constant') return compare(MIRRORED[operator] ?? operator, [b, a], type);
+  const mirrored = operator === 'same' ? operator : MIRRORED[operator];
+  if (a.kind === 'constant' && b.kind !== 'constant') return compare(mirrored, [b, a], type);
   if (isInteger(a.type) && isInteger(b.type)) return call(operator, [a, b], BOOL);
   if (a.type.kind === 'date' && b.kind === 'constant' && b.value?.endsWith(MIDNIGHT)) {
     return call(operator, [a, constant(b.value.replace(MIDNIGHT, ''), a.type)], BOOL);
