@@ -35,12 +35,12 @@ type Operation =
 type Choice = 'if' | 'coalesce' | 'and' | 'or';
 
 /** Every value is a finite double, or NaN for NULL. True is 1, and false 0. */
-export type Term = number | 'lhs' | 'rhs' | readonly [Operation | Choice, ...Term[]];
+export type FormulaTerm = number | 'lhs' | 'rhs' | readonly [Operation | Choice, ...FormulaTerm[]];
 
 export interface Formula {
   readonly kind: 'formula';
   readonly aggregate: (typeof AGGREGATES)[number];
-  readonly term: Term;
+  readonly term: FormulaTerm;
 }
 
 /** Keeps the compiled function small. */
@@ -54,7 +54,7 @@ function among<Name extends string>(known: readonly Name[], name = ''): Name {
   return known.find((each) => each === (SYNONYMS.get(name) ?? name)) ?? refuse();
 }
 
-function chain(operation: Operation | Choice, terms: readonly Term[]): Term {
+function chain(operation: Operation | Choice, terms: readonly FormulaTerm[]): FormulaTerm {
   return terms.reduceRight((rest, first) => [operation, first, rest]);
 }
 
@@ -70,7 +70,7 @@ class TermReader {
     return (node && this.bindings.values.get(node))?.type.oid ?? refuse();
   }
 
-  read(node: Node = refuse()): Term {
+  read(node: Node = refuse()): FormulaTerm {
     if (++this.count > MAX_TERMS) refuse();
     if (as('A_Const', node)?.isnull) return Number.NaN;
     const constant = constantNumber(node);
@@ -92,7 +92,7 @@ class TermReader {
         : chain(boolop === 'AND_EXPR' ? 'and' : 'or', this.all(args));
     }
     if ('NullTest' in node) {
-      const isNull: Term = ['isNull', this.read(node.NullTest.arg)];
+      const isNull: FormulaTerm = ['isNull', this.read(node.NullTest.arg)];
       return node.NullTest.nulltesttype === 'IS_NULL' ? isNull : ['not', isNull];
     }
     if ('TypeCast' in node) {
@@ -103,17 +103,17 @@ class TermReader {
     return [name, ...this.all(as('FuncCall', node)?.args)];
   }
 
-  private all(nodes: readonly (Node | undefined)[] = []): Term[] {
+  private all(nodes: readonly (Node | undefined)[] = []): FormulaTerm[] {
     return nodes.map((node) => this.read(node));
   }
 
   /** Only a double on one side makes it a comparison of doubles. */
-  private compared(operation: Operation, left: Node | undefined, right: Node | undefined): Term {
+  private compared(operation: Operation, left: Node | undefined, right: Node | undefined): FormulaTerm {
     if (this.typeOf(left) !== OID.float8 && this.typeOf(right) !== OID.float8) refuse();
     return [operation, this.read(left), this.read(right)];
   }
 
-  private operator({ kind, name, lexpr, rexpr }: A_Expr, type: number): Term {
+  private operator({ kind, name, lexpr, rexpr }: A_Expr, type: number): FormulaTerm {
     const symbol = names(name).at(-1);
     if (kind === 'AEXPR_NULLIF') return this.compared('nullif', lexpr, rexpr);
     if (kind === 'AEXPR_BETWEEN') {
@@ -128,8 +128,8 @@ class TermReader {
     return operation === '-' ? ['*', -1, this.read(rexpr)] : [operation, this.read(rexpr)];
   }
 
-  private branches({ arg, args = [], defresult }: CaseExpr): Term {
-    return args.reduceRight<Term>(
+  private branches({ arg, args = [], defresult }: CaseExpr): FormulaTerm {
+    return args.reduceRight<FormulaTerm>(
       (rest, node) => {
         const { expr, result } = as('CaseWhen', node) ?? {};
         return ['if', arg ? this.compared('=', arg, expr) : this.read(expr), this.read(result), rest];

@@ -1,21 +1,21 @@
 // A client inside the server's process. It speaks the protocol over a pair of streams in memory, so it gets an ordinary
 // session, with all its limits, and needs no port.
+
 import { Duplex, PassThrough } from 'node:stream';
 import { serialize } from 'pg-protocol';
 import type * as Message from 'pg-protocol/dist/messages.js';
 import { Parser } from 'pg-protocol/dist/parser.js';
+import type { TextRow } from './result.ts';
 
 export interface ReplyColumn {
   readonly name: string;
   readonly oid: number;
 }
 
-export type ReplyRow = readonly (string | null)[];
-
 /** A result is its `columns`, any number of `rows`, and `done`. Values are PostgreSQL's text. */
 export type Reply =
   | { readonly kind: 'columns'; readonly columns: readonly ReplyColumn[] }
-  | { readonly kind: 'rows'; readonly rows: ReplyRow[] }
+  | { readonly kind: 'rows'; readonly rows: TextRow[] }
   | { readonly kind: 'done'; readonly tag: string }
   | { readonly kind: 'notice'; readonly notice: Message.NoticeMessage }
   | { readonly kind: 'copy'; readonly bytes: Buffer };
@@ -46,9 +46,9 @@ export class LocalClient {
   }
 
   /** The whole result of one query. */
-  async query(sql: string): Promise<{ columns: readonly ReplyColumn[]; rows: ReplyRow[] }> {
+  async query(sql: string): Promise<{ columns: readonly ReplyColumn[]; rows: TextRow[] }> {
     let columns: readonly ReplyColumn[] = [];
-    const batches: ReplyRow[][] = [];
+    const batches: TextRow[][] = [];
     for await (const reply of this.run(sql)) {
       if (reply.kind === 'columns') ({ columns } = reply);
       if (reply.kind === 'rows') batches.push(reply.rows);

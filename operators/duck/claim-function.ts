@@ -1,7 +1,9 @@
 // The scalar function through which a write names the rows that it is about to change, a chunk at a time.
+
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/binder/writes/claim.ts';
+import { codeOf } from '../../sql/errors.ts';
 import type { Caller } from './callers.ts';
 import type { Database } from './database.ts';
 
@@ -34,7 +36,8 @@ export async function registerClaimFunction(database: Database, claim: ClaimHand
     bound.site ??= { pid: words(0, 1)[0], table: words(1, 1)[0], kind: CLAIM_KINDS[words(2, 1)[0]] };
     if (bound.site.kind === 'lock' && bound.caller.isAbandoned) return;
     if (claim(bound.site, words(3, count))) return;
-    duckdb.scalar_function_set_error(info, '[sqlstate 40001] could not serialize access due to concurrent update');
+    const mark = `[sqlstate ${codeOf('serialization_failure')}]`;
+    duckdb.scalar_function_set_error(info, `${mark} could not serialize access due to concurrent update`);
   });
   await database.withConnection(async ({ raw }) => raw.registerScalarFunction(scalar));
 }

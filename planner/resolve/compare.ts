@@ -7,7 +7,7 @@ import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { storageOf } from '../../sql/binder/storage.ts';
 import { functionName } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { print } from '../../sql/print.ts';
 import { arrayOid, type Column, OID } from '../../sql/types.ts';
 import { formulaOf } from '../formula.ts';
@@ -99,10 +99,8 @@ function resolveViews(named: NamedClause, context: StarContext, details: boolean
     if (!shared.delete(identity(view))) continue;
     const values = flags.map(({ role, key }) => keyOf(view[role]) === key);
     if (!details && patterns.has(values.join())) {
-      throw new SqlError('duplicate_column', 'two views cannot be told apart in the output', {
-        location: view.grouping.location,
-        hint: 'Give their groupings or measures an alias with AS, or add WITH (details).',
-      });
+      const hint = 'Give their groupings or measures an alias with AS, or add WITH (details).';
+      fail('duplicate_column', 'two views cannot be told apart in the output', view.grouping.location, hint);
     }
     patterns.add(values.join());
     const nameOf = (role: Role): string => {
@@ -135,10 +133,7 @@ function requireDistinct(
   for (const { name, location } of outputs) {
     if (seen.has(name)) {
       const hint = repeatedItemHint(name, named) ?? 'Give one of them an alias with AS.';
-      throw new SqlError('duplicate_column', `COMPARE would output two columns named "${name}"`, {
-        location,
-        hint,
-      });
+      fail('duplicate_column', `COMPARE would output two columns named "${name}"`, location, hint);
     }
     seen.add(name);
   }

@@ -10,7 +10,7 @@ import type { CompareScope } from '../../sql/binder/queries/compare.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import { functionName, ownNodes } from '../../sql/build.ts';
 import type { Term } from '../../sql/compare/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { OID, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
@@ -49,7 +49,7 @@ export function resolveMeasure({ expr, text, location }: Term, scope: CompareSco
   }
   if (calls.length === 0) {
     const hint = `Use an aggregate, such as AVG(${text}).`;
-    throw new SqlError('grouping_error', `measure "${text}" aggregates nothing`, { location, hint });
+    fail('grouping_error', `measure "${text}" aggregates nothing`, location, hint);
   }
   const measure = expressionOf(expr, text, bindings);
   requireNumeric(measure.type, `measure "${text}"`, location);

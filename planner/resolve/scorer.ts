@@ -3,7 +3,7 @@ import type { Node } from '@pgsql/types';
 import { make } from '../../sql/ast.ts';
 import { cast, nameList } from '../../sql/build.ts';
 import { diffName, type ScorerSyntax } from '../../sql/compare/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { ScorerCall } from '../logical.ts';
 import type { ScorerSignature } from '../scorer.ts';
 import { integerOf, isUnbound } from './options.ts';
@@ -28,7 +28,7 @@ export function resolveScorer(scorer: ScorerSyntax, signatures: readonly ScorerS
       const signature = signatures.find(({ name }) => name === scorer.name);
       if (!signature) {
         const hint = `Scorers: SUM, AVG, MIN or MAX OVER DIFF(p), DIFF_AT_LEAST(p) or DIFF_AT_MOST(p); aggregate OVER (expression); ${signatures.map(spell).join(', ')}.`;
-        throw new SqlError('syntax_error', `there is no scorer "${scorer.name}"`, { location, hint });
+        fail('syntax_error', `there is no scorer "${scorer.name}"`, location, hint);
       }
       if (scorer.args.length !== signature.parameters.length) {
         fail('syntax_error', `this scorer is written ${spell(signature)}`, location);

@@ -10,7 +10,7 @@ import type { Tree } from '../tree.ts';
 import { isUnrepeatable } from '../volatility.ts';
 import { hasOneSpelling, spelledColumns } from './spelling.ts';
 
-export type Condition = { readonly node: Node } & (
+export type ReaderCondition = { readonly node: Node } & (
   | { readonly kind: 'side'; readonly left: boolean; readonly right: boolean }
   | { readonly kind: 'pair'; readonly filter: PairFilter }
   | { readonly kind: 'score'; readonly min: number; readonly max: number }
@@ -60,7 +60,7 @@ function seesSpelling(node: Node, { items }: Compare): boolean {
   return items.some(({ name, expression }) => spelled.includes(name) && !hasOneSpelling(expression));
 }
 
-function classify(node: Node, compare: Compare, mayRaise: boolean): Condition {
+function classify(node: Node, compare: Compare, mayRaise: boolean): ReaderCondition {
   const read = ownColumns(node).map(bareName);
   const [left, right] = [compare.left, compare.right].map(({ items }) =>
     read.every((name) => items.some((item) => item.name === name)),
@@ -94,7 +94,12 @@ function isMovable(node: Node, tree: Tree): boolean {
 }
 
 /** One of a reader's conditions, or the halves of a BETWEEN. Undefined stands for one that must stay where it is. */
-export function conditionsIn(reader: Reader, written: Node, compare: Compare, tree: Tree): (Condition | undefined)[] {
+export function conditionsIn(
+  reader: Reader,
+  written: Node,
+  compare: Compare,
+  tree: Tree,
+): (ReaderCondition | undefined)[] {
   const { bindings } = tree;
   const halves = splitBetween(written);
   if (halves.length > 1) for (const half of halves) bindings.addCopy(half, written);
@@ -105,6 +110,10 @@ export function conditionsIn(reader: Reader, written: Node, compare: Compare, tr
     );
 }
 
-export function conditionsOf(readers: readonly Reader[], compare: Compare, tree: Tree): (Condition | undefined)[] {
+export function conditionsOf(
+  readers: readonly Reader[],
+  compare: Compare,
+  tree: Tree,
+): (ReaderCondition | undefined)[] {
   return readers.flatMap((reader) => reader.conditions.flatMap((each) => conditionsIn(reader, each, compare, tree)));
 }

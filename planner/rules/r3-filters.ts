@@ -8,10 +8,10 @@
  */
 import type { Compare, Side } from '../logical.ts';
 import { rowWiseReaders } from '../readers.ts';
-import { type Condition, conditionsOf } from './conditions.ts';
+import { conditionsOf, type ReaderCondition } from './conditions.ts';
 import type { Rule } from './rule.ts';
 
-function push(compare: Compare, condition: Condition | undefined): Compare {
+function push(compare: Compare, condition: ReaderCondition | undefined): Compare {
   switch (condition?.kind) {
     case 'side': {
       const filtered = (side: Side, applies: boolean): Side =>

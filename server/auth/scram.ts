@@ -1,10 +1,16 @@
 import { createHash, createHmac, pbkdf2Sync, randomBytes, timingSafeEqual } from 'node:crypto';
 import { protocolViolation } from '../protocol/fields.ts';
-import { saslprep } from './saslprep.ts';
 
 const ITERATIONS = 4096;
 const PLAIN = 'SCRAM-SHA-256';
 const BOUND = 'SCRAM-SHA-256-PLUS';
+const OTHER_SPACES = /[\u00a0\u1680\u2000-\u200b\u202f\u205f\u3000]/g;
+const INVISIBLE = /[\u00ad\u1806\u2060\ufeff]|\u034f|\u200c|\u200d|[\u180b-\u180d]|[\ufe00-\ufe0f]/g;
+
+/** The mapping and normalisation steps of RFC 4013. */
+function saslprep(password: string): string {
+  return password.replace(OTHER_SPACES, ' ').replace(INVISIBLE, '').normalize('NFKC');
+}
 
 /** What the server keeps in place of the password (RFC 5802). */
 export interface Verifier {

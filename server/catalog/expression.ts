@@ -1,4 +1,5 @@
 // Entries keep expressions and queries as PostgreSQL text, which outlives any version of the parser's tree.
+import { isDeepStrictEqual } from 'node:util';
 import type { Node, SelectStmt } from '@pgsql/types';
 import { type BindContext, withProbes } from '../../operators/bind.ts';
 import { as, findAll, locationOf, names, rewrite, treeKey } from '../../sql/ast.ts';
@@ -23,18 +24,10 @@ export function parseExpression(text: string): Node {
   return as('ResTarget', parseQuery(`SELECT ${text}`).targetList?.[0])?.val as Node;
 }
 
-/** A tree as text, whatever the order of its fields and the place it was typed. */
-function shapeOf(tree: unknown): string {
-  const sorted = (_: string, value: unknown): unknown =>
-    value?.constructor === Object
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value;
-  return JSON.stringify(JSON.parse(treeKey(tree)), sorted);
-}
-
+/** Whatever the order of the trees' fields, and the place they were typed. */
 function meansTheSame(text: string, query: SelectStmt): boolean {
   try {
-    return shapeOf(parseQuery(text)) === shapeOf(query);
+    return isDeepStrictEqual(JSON.parse(treeKey(parseQuery(text))), JSON.parse(treeKey(query)));
   } catch (error) {
     if (error instanceof SqlError) return false;
     throw error;
@@ -63,10 +56,8 @@ export async function keepExpression(
   const text = printExpression(node);
   if (meansTheSame(`SELECT ${text}`, select([node]))) return text;
   if ((await bindExpression(parseExpression(text), columns, context, target)).sql === sql) return text;
-  throw new SqlError('feature_not_supported', 'this expression cannot be stored as it is written', {
-    location: locationOf(node),
-    hint: 'Write it with casts and function calls instead.',
-  });
+  const hint = 'Write it with casts and function calls instead.';
+  return fail('feature_not_supported', 'this expression cannot be stored as it is written', locationOf(node), hint);
 }
 
 export function printExpression(node: Node): string {

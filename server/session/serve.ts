@@ -8,12 +8,12 @@ import { applyStartupSettings } from '../settings/startup.ts';
 import { converse } from './conversation.ts';
 import { errorResponse, toSqlError } from './failure.ts';
 import type { Services } from './services.ts';
-import { type Endpoints, Session } from './session.ts';
+import { type Addresses, Session } from './session.ts';
 
 const MAX_NAME_LENGTH = 63;
 
 /** Serves one client over any stream, from its first byte to its last. Never rejects. */
-export async function serveClient(stream: Duplex & Endpoints, services: Services): Promise<void> {
+export async function serveClient(stream: Duplex & Addresses, services: Services): Promise<void> {
   const { remoteAddress, remotePort, localPort } = stream;
   const { sessions, log } = services;
   const wire = new Wire(stream);
@@ -38,7 +38,7 @@ async function runSession(
   wire: Wire,
   services: Services,
   parameters: ReadonlyMap<string, string>,
-  endpoints: Endpoints,
+  addresses: Addresses,
 ): Promise<void> {
   const { sessions, log } = services;
   const user = (parameters.get('user') ?? '').slice(0, MAX_NAME_LENGTH);
@@ -46,14 +46,14 @@ async function runSession(
   const pid = sessions.admit();
   let session: Session | undefined;
   try {
-    session = new Session(services, wire, await services.database.connect(), { pid, user, database, ...endpoints });
+    session = new Session(services, wire, await services.database.connect(), { pid, user, database, ...addresses });
     const { interrupts } = session;
     wire.onClose = () => interrupts.terminate(CONNECTION_LOST);
     wire.send(AUTHENTICATION_OK);
     for (const warning of applyStartupSettings(session.settings, parameters)) session.notice(warning);
     wire.send(backendKey(pid, session.secret));
     sessions.add(session);
-    log.debug({ session: pid, user, client: endpoints.remoteAddress }, 'session started');
+    log.debug({ session: pid, user, client: addresses.remoteAddress }, 'session started');
     await converse(session);
   } finally {
     // The place is given up first, so that a client which reconnects at once finds it free.

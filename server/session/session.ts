@@ -30,13 +30,13 @@ import { StorageTransaction } from './storage-transaction.ts';
 import { Transaction } from './transaction.ts';
 
 /** Where a connection comes from and arrives, if it is a socket. */
-export interface Endpoints {
+export interface Addresses {
   readonly remoteAddress?: string;
   readonly remotePort?: number;
   readonly localPort?: number;
 }
 
-export interface Identity extends Endpoints {
+export interface Identity extends Addresses {
   readonly pid: number;
   readonly user: string;
   readonly database: string;

@@ -1,6 +1,8 @@
 // Statements outside a transaction block queue for what they write, so that they do not conflict with each other.
 // A turn only spares them a 40001: what keeps the data right is the row claims and the commit log.
 
+import { untilAborted } from '../../operators/until-aborted.ts';
+
 /** What a statement needs, by name: true for what it needs to itself, false for what it can share. */
 export type Needs = ReadonlyMap<string, boolean>;
 
@@ -15,8 +17,8 @@ export interface WriteTurn {
 
 interface Request {
   readonly needs: Needs;
+  /** Does nothing the second time. */
   readonly grant: () => void;
-  isGranted: boolean;
 }
 
 function clash(a: Needs, b: Needs): boolean {
@@ -29,39 +31,33 @@ export class WriteTurns {
   private readonly requests = new Set<Request>();
 
   /** Rejects with the signal's reason. */
-  take(needs: Needs, signal: AbortSignal): Promise<WriteTurn> {
-    return new Promise((resolve, reject) => {
-      signal.throwIfAborted();
-      let timer: NodeJS.Timeout | undefined;
-      const release = (): void => {
-        clearTimeout(timer);
-        if (this.requests.delete(request)) this.advance();
-      };
-      const lapse = (): void => {
-        timer ??= setTimeout(release, LAPSE_MS).unref();
-      };
-      const abort = (): void => {
-        release();
-        reject(signal.reason);
-      };
-      const grant = (): void => {
-        signal.removeEventListener('abort', abort);
-        resolve({ release, lapse });
-      };
-      const request = { needs, grant, isGranted: false };
-      signal.addEventListener('abort', abort, { once: true });
-      this.requests.add(request);
-      this.advance();
+  async take(needs: Needs, signal: AbortSignal): Promise<WriteTurn> {
+    signal.throwIfAborted();
+    const request = { needs, grant: () => {} };
+    const granted = new Promise<void>((resolve) => {
+      request.grant = resolve;
     });
+    let timer: NodeJS.Timeout | undefined;
+    const release = (): void => {
+      clearTimeout(timer);
+      if (this.requests.delete(request)) this.advance();
+    };
+    const lapse = (): void => {
+      timer ??= setTimeout(release, LAPSE_MS).unref();
+    };
+    this.requests.add(request);
+    this.advance();
+    await untilAborted(granted, signal).catch((reason) => {
+      release();
+      throw reason;
+    });
+    return { release, lapse };
   }
 
   private advance(): void {
     const ahead = new Map<string, boolean>();
     for (const request of this.requests) {
-      if (!request.isGranted && !clash(request.needs, ahead)) {
-        request.isGranted = true;
-        request.grant();
-      }
+      if (!clash(request.needs, ahead)) request.grant();
       for (const [name, alone] of request.needs) ahead.set(name, alone || ahead.get(name) === true);
     }
   }

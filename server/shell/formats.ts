@@ -1,11 +1,13 @@
 // The text of a result, piece by piece as its rows come: aligned as in psql, as CSV, or as JSON.
+
 import stringWidth from 'string-width';
 import { type ArrayText, parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
-import type { ReplyColumn, ReplyRow } from '../local-client.ts';
+import type { ReplyColumn } from '../local-client.ts';
+import type { TextRow } from '../result.ts';
 
 export interface ResultPrinter {
-  rows(rows: readonly ReplyRow[]): string;
+  rows(rows: readonly TextRow[]): string;
   end(): string;
 }
 
@@ -74,14 +76,14 @@ function table(columns: readonly ReplyColumn[]): ResultPrinter {
 }
 
 /** As COPY writes it: NULL is nothing, and an empty text is `""`. */
-export function csvLine(row: ReplyRow): string {
+export function csvLine(row: TextRow): string {
   const field = (text: string): string => (/^$|[",\r\n]|^\\\.$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
   return `${row.map((value) => (value === null ? '' : field(value))).join(',')}\n`;
 }
 
 function csv(columns: readonly ReplyColumn[]): ResultPrinter {
   let header = csvLine(columns.map(({ name }) => name));
-  const rows = (some: readonly ReplyRow[]): string => {
+  const rows = (some: readonly TextRow[]): string => {
     const text = header + some.map(csvLine).join('');
     header = '';
     return text;
@@ -111,7 +113,7 @@ function json(columns: readonly ReplyColumn[]): ResultPrinter {
     return JSON.stringify(`${name}_${number}`);
   });
   let count = 0;
-  const object = (row: ReplyRow): string =>
+  const object = (row: TextRow): string =>
     `${count++ === 0 ? '[' : ','}\n{${row.map((value, index) => `${keys[index]}:${jsonValue(value, columns[index].oid)}`).join(',')}}`;
   return { rows: (rows) => rows.map(object).join(''), end: () => (count === 0 ? '[]\n' : '\n]\n') };
 }

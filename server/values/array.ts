@@ -1,14 +1,11 @@
-import { MAX_DIMENSIONS } from '../../sql/binder/input/array.ts';
+import { type ArrayText, MAX_DIMENSIONS } from '../../sql/binder/input/array.ts';
 import { fail, overLimit } from '../../sql/errors.ts';
 import type { ByteReader } from './reader.ts';
 import type { ByteWriter } from './writer.ts';
 
-/** The text of each element, nested for more dimensions. */
-export type Elements = readonly (string | null | Elements)[];
-
 const NEEDS_QUOTES = /^$|^null$|[{},"\\ \t\n\r\v\f]/i;
 
-export function arrayText(elements: Elements): string {
+export function arrayText(elements: ArrayText): string {
   const items = elements.map((element) => {
     if (element === null) return 'NULL';
     if (typeof element !== 'string') return arrayText(element);
@@ -35,7 +32,7 @@ export function sendArrayHeader(out: ByteWriter, sizes: number[], hasNull: boole
 
 export function sendArray(
   out: ByteWriter,
-  elements: Elements,
+  elements: ArrayText,
   element: { oid: number; send(out: ByteWriter, text: string): void },
   lowerBound = 1,
 ): void {
@@ -47,7 +44,7 @@ export function sendArray(
       fail('array_subscript_error', 'multidimensional arrays must have array expressions with matching dimensions');
     }
     dimensions.push(size);
-    level = (level as Elements[]).flat();
+    level = (level as ArrayText[]).flat();
   }
   sendArrayHeader(out, level.length > 0 ? dimensions : [], level.includes(null), element.oid, lowerBound);
   for (const text of level as (string | null)[]) {
@@ -61,7 +58,7 @@ export function sendArray(
 }
 
 /** Lower bounds are dropped: every array here starts at 1. */
-export function receiveArray(input: ByteReader, receiver: (oid: number) => (bytes: Buffer) => string): Elements {
+export function receiveArray(input: ByteReader, receiver: (oid: number) => (bytes: Buffer) => string): ArrayText {
   const count = input.int32();
   if (count < 0) fail('invalid_binary_representation', `invalid number of dimensions: ${count}`);
   if (count > MAX_DIMENSIONS) {
@@ -72,14 +69,14 @@ export function receiveArray(input: ByteReader, receiver: (oid: number) => (byte
   const dimensions = Array.from({ length: count }, () => [input.int32(), input.int32()][0]);
   if (dimensions.some((size) => size < 0)) throw overLimit('array size exceeds the maximum allowed');
   if (count === 0 || dimensions.includes(0)) return [];
-  const read = (depth: number): Elements[number] => {
+  const read = (depth: number): ArrayText[number] => {
     if (depth === count) {
       const bytes = input.value();
       return bytes && receive(bytes);
     }
-    const elements: Elements[number][] = [];
+    const elements: ArrayText[number][] = [];
     while (elements.length < dimensions[depth]) elements.push(read(depth + 1));
     return elements;
   };
-  return read(0) as Elements;
+  return read(0) as ArrayText;
 }

@@ -1,7 +1,8 @@
 import duckdb from '@duckdb/node-bindings';
 import { RawVector, Type } from '../../operators/duck/vector.ts';
+import type { ArrayText } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
-import { arrayText, type Elements, recordText } from './array.ts';
+import { arrayText, recordText } from './array.ts';
 import { scalarReader, type TextReader } from './scalars.ts';
 import { CANONICAL, type ValueStyle } from './style.ts';
 
@@ -45,10 +46,10 @@ function range<T>(start: number, count: number, read: (item: number) => T): T[] 
   return items;
 }
 
-function elementsReader(vector: RawVector, element: number, style: ValueStyle): (row: number) => Elements {
+function elementsReader(vector: RawVector, element: number, style: ValueStyle): (row: number) => ArrayText {
   return listReader(vector, (items) => {
     const isDimension = isList(items) && element !== OID.json && element !== OID.jsonb;
-    return orNull<string | Elements>(items, (isDimension ? elementsReader : textReader)(items, element, style));
+    return orNull<string | ArrayText>(items, (isDimension ? elementsReader : textReader)(items, element, style));
   });
 }
 

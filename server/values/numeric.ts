@@ -1,3 +1,4 @@
+import { withPoint } from '../../sql/binder/numeric/formula.ts';
 import { SqlError } from '../../sql/errors.ts';
 import { withoutExponent } from './float.ts';
 import type { ByteReader } from './reader.ts';
@@ -13,14 +14,6 @@ const SPECIAL_SIGNS = new Map([
   ['Infinity', 0xd000],
   ['-Infinity', 0xf000],
 ]);
-
-/** The text of `unscaled / 10^scale`, given the integer's digits. */
-export function decimalText(unscaled: string, scale: number): string {
-  if (scale === 0) return unscaled;
-  const negative = unscaled.startsWith('-');
-  const digits = (negative ? unscaled.slice(1) : unscaled).padStart(scale + 1, '0');
-  return `${negative ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
-}
 
 /** The binary form: a count, the first group's weight, a sign and a scale, then groups of four digits. */
 export function sendNumeric(out: ByteWriter, text: string): void {
@@ -62,7 +55,7 @@ export function receiveNumeric(input: ByteReader): string {
   if (special) return special;
   const kept = Math.max((weight + 1) * 4 + scale, 0);
   const unscaled = digits.padEnd(kept, '0').slice(0, kept).replace(/^0+/, '');
-  return decimalText(unscaled === '' ? '0' : (sign === NEGATIVE ? '-' : '') + unscaled, scale);
+  return withPoint(unscaled === '' ? '0' : (sign === NEGATIVE ? '-' : '') + unscaled, scale);
 }
 
 function invalid(part: string): SqlError {

@@ -1,6 +1,6 @@
-import { parseArray } from '../../sql/binder/input/array.ts';
+import { type ArrayText, parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
-import { arrayText, type Elements } from './array.ts';
+import { arrayText } from './array.ts';
 import { byteaText, parseBytea } from './bytes.ts';
 import { dateText, parseMoment, timestampText, timestamptzText } from './datetime.ts';
 import { float4Text, float8Text } from './float.ts';
@@ -42,6 +42,6 @@ export function restyler(oid: number, style: ValueStyle): Restyle | undefined {
   }
 }
 
-function restyleElements(elements: Elements, restyle: Restyle): Elements {
+function restyleElements(elements: ArrayText, restyle: Restyle): ArrayText {
   return elements.map((item) => (typeof item === 'string' ? restyle(item) : item && restyleElements(item, restyle)));
 }

@@ -1,6 +1,7 @@
 import { DuckDBVector } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { type RawVector, StringVector, Type } from '../../operators/duck/vector.ts';
+import { withPoint } from '../../sql/binder/numeric/formula.ts';
 import { OID } from '../../sql/types.ts';
 import { bitsText, byteaText, uuidText } from './bytes.ts';
 import {
@@ -15,7 +16,6 @@ import {
 } from './datetime.ts';
 import { float4Text, float8Text, withoutExponent } from './float.ts';
 import { intervalText } from './interval.ts';
-import { decimalText } from './numeric.ts';
 import { restyler } from './restyle.ts';
 import type { ValueStyle } from './style.ts';
 
@@ -40,7 +40,7 @@ export function scalarReader(vector: RawVector, oid: number, style: ValueStyle):
     case Type.DECIMAL: {
       const unscaled = integerReader(vector, duckdb.decimal_internal_type(vector.type));
       const scale = duckdb.decimal_scale(vector.type);
-      return (row) => decimalText(String(unscaled?.(row)), scale);
+      return (row) => withPoint(String(unscaled?.(row)), scale);
     }
     case Type.VARCHAR: {
       const restyle = restyler(oid, style);

@@ -1,7 +1,9 @@
 // Runs the page's SQL in a session of its own, which nothing can make writable, and keeps only so much of the result.
+
 import { parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
-import type { LocalClient, ReplyColumn, ReplyRow } from '../local-client.ts';
+import type { LocalClient, ReplyColumn } from '../local-client.ts';
+import type { TextRow } from '../result.ts';
 import type { Supervisor } from '../supervisor.ts';
 import type { Cell, QueryAnswer, Remark, ValueKind } from './api.ts';
 
@@ -50,7 +52,7 @@ export async function runQuery(client: LocalClient, sql: string): Promise<QueryA
   const start = performance.now();
   const notices: Remark[] = [];
   let columns: readonly ReplyColumn[] = [];
-  let rows: ReplyRow[] = [];
+  let rows: TextRow[] = [];
   let characters = 0;
 
   const answer = (capped: boolean): QueryAnswer => {

@@ -36,6 +36,8 @@ export interface RangeItem {
   /** True for the inputs of a join, whose columns are seen unqualified through the join. */
   readonly qualifiedOnly?: boolean;
   readonly table?: Table;
+  /** What DuckDB calls that table in FROM. */
+  readonly tableAlias?: string;
   /** True on the side of an outer join that may find no row. */
   readonly optional?: boolean;
   /** True for a function of one column, whose name stands for that value and not for a row. */

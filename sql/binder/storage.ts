@@ -42,34 +42,23 @@ const STORAGE: Record<TypeName, string> = {
 };
 
 const NEAREST = new Map<string, TypeName>([
-  ['BOOLEAN', 'bool'],
-  ['BLOB', 'bytea'],
+  ...(Object.keys(STORAGE) as TypeName[]).map((name) => [STORAGE[name], name] as const),
+  // Those that several types share, and those that none has.
+  ['VARCHAR', 'text'],
+  ['BIGINT', 'int8'],
+  ['JSON', 'json'],
   ['TINYINT', 'int2'],
   ['UTINYINT', 'int2'],
-  ['SMALLINT', 'int2'],
   ['USMALLINT', 'int4'],
-  ['INTEGER', 'int4'],
   ['UINTEGER', 'int8'],
-  ['BIGINT', 'int8'],
   ['UBIGINT', 'numeric'],
   ['HUGEINT', 'numeric'],
   ['UHUGEINT', 'numeric'],
   ['BIGNUM', 'numeric'],
-  ['FLOAT', 'float4'],
-  ['DOUBLE', 'float8'],
-  ['DATE', 'date'],
-  ['TIME', 'time'],
   ['TIME_NS', 'time'],
-  ['TIME WITH TIME ZONE', 'timetz'],
-  ['TIMESTAMP', 'timestamp'],
   ['TIMESTAMP_S', 'timestamp'],
   ['TIMESTAMP_MS', 'timestamp'],
   ['TIMESTAMP_NS', 'timestamp'],
-  ['TIMESTAMP WITH TIME ZONE', 'timestamptz'],
-  ['INTERVAL', 'interval'],
-  ['BIT', 'varbit'],
-  ['UUID', 'uuid'],
-  ['JSON', 'json'],
 ]);
 
 export function numericType(precision: number, scale: number): PgType {

@@ -123,19 +123,15 @@ export function* translateInSteps(ast: Node, context: TranslateContext): Steps<T
   };
 }
 
-/**
- * A DEFAULT, CHECK or generation expression over the columns of one table, cast as on assignment to `target`.
- * `tableName` may qualify the columns.
- */
+/** A DEFAULT, CHECK or generation expression over the columns of one table, cast as on assignment to `target`. */
 export function translateExpression(
   node: Node,
   columns: readonly TableColumn[],
   context: TranslateContext,
   target?: Column,
-  tableName?: string,
 ): Typed & Facts {
   const scope = newScope(newStatement(context));
-  scope.items = [{ name: tableName, columns: tableFields(columns, '') }];
+  scope.items = [{ columns: tableFields(columns, '') }];
   scope.clause = 'column definitions';
   const bind = (): Typed => {
     const value = bindExpression(node, scope);

@@ -1,3 +1,5 @@
+// The COMPARE clause. It is found among the tokens (locate.ts), read into this tree (clause.ts), and fitted into
+// PostgreSQL's own tree (splice.ts).
 import type { Node } from '@pgsql/types';
 
 /** An expression with its optional `AS name`, and its text as typed. */

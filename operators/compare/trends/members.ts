@@ -1,10 +1,12 @@
 /** Which trends of its trendset a side has. */
+
 import type { Node } from '@pgsql/types';
 import { constantNumber } from '../../../planner/constants.ts';
 import type { Item } from '../../../planner/logical.ts';
 import type { PlacedSide } from '../../../planner/physical/trendsets.ts';
 import { plainColumn } from '../../../planner/resolve/compare.ts';
 import { as } from '../../../sql/ast.ts';
+import { isInteger } from '../../../sql/binder/casts/rules.ts';
 import { allOf, asBinary, bareName, column, conjuncts, select } from '../../../sql/build.ts';
 import { OID } from '../../../sql/types.ts';
 import type { CompareHost } from '../host.ts';
@@ -13,7 +15,6 @@ import { labelFeed, ROW_NUMBER, range, relationOver, type Trends } from './trend
 
 /** Looking through more labels than this is DuckDB's work. */
 const MAX_SEARCHED = 20_000;
-const INTEGERS: readonly number[] = [OID.int2, OID.int4, OID.int8];
 
 /** The one label that `item = literal` lets through, for the types whose labels are equal exactly when they are. */
 function labelOf(condition: Node, items: readonly Item[]): { item: Item; label: string } | undefined {
@@ -23,7 +24,7 @@ function labelOf(condition: Node, items: readonly Item[]): { item: Item; label: 
   const { type, storage } = item.expression;
   const text = as('A_Const', right)?.sval;
   if (type.oid === OID.text && storage === 'VARCHAR') return text && { item, label: text.sval ?? '' };
-  const number = INTEGERS.includes(type.oid) && as('A_Const', right)?.ival ? constantNumber(right) : undefined;
+  const number = isInteger(type.oid) && as('A_Const', right)?.ival ? constantNumber(right) : undefined;
   return number === undefined ? undefined : { item, label: String(number) };
 }
 

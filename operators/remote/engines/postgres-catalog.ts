@@ -4,7 +4,7 @@ import { literal } from '../../../planner/remote/dialects/postgres.ts';
 import { storageOf } from '../../../sql/binder/storage.ts';
 import { arrayOid, elementOid, OID, type PgType, pgType, typeNameOf } from '../../../sql/types.ts';
 
-export type TextRow = readonly (string | null)[];
+export type SourceRow = readonly (string | null)[];
 
 export interface Listing {
   /** Only these tables. */
@@ -38,7 +38,7 @@ function isPortable(oid: number): boolean {
 }
 
 /** The type under any number of domains. */
-function baseType(type: PgType, domains: ReadonlyMap<number, TextRow>): PgType {
+function baseType(type: PgType, domains: ReadonlyMap<number, SourceRow>): PgType {
   const [, kind, base, typmod, element] = domains.get(type.oid) ?? [];
   if (kind === undefined) return type;
   if (kind === 'd') return baseType({ oid: Number(base), typmod: Number(typmod) }, domains);
@@ -48,8 +48,8 @@ function baseType(type: PgType, domains: ReadonlyMap<number, TextRow>): PgType {
 }
 
 function columnOf(
-  [, , name, notNull, collation, oid, typmod]: TextRow,
-  domains: ReadonlyMap<number, TextRow>,
+  [, , name, notNull, collation, oid, typmod]: SourceRow,
+  domains: ReadonlyMap<number, SourceRow>,
 ): SourceColumn {
   const declared = baseType({ oid: Number(oid), typmod: Number(typmod) }, domains);
   const portable = isPortable(declared.oid);
@@ -60,11 +60,14 @@ function columnOf(
 }
 
 /** Of several tables of one name, that of the first schema is seen. */
-export async function listTables(listing: Listing, query: (sql: string) => Promise<TextRow[]>): Promise<SourceTable[]> {
+export async function listTables(
+  listing: Listing,
+  query: (sql: string) => Promise<SourceRow[]>,
+): Promise<SourceTable[]> {
   const rows = await query(columnsSql(listing));
   const domainRows = rows.every(([, , , , , oid]) => isPortable(Number(oid))) ? [] : await query(DOMAINS);
   const domains = new Map(domainRows.map((row) => [Number(row[0]), row]));
-  const rank = ([schema]: TextRow): number => listing.schemas?.indexOf(schema as string) ?? 0;
+  const rank = ([schema]: SourceRow): number => listing.schemas?.indexOf(schema as string) ?? 0;
   const tables = new Map<string, SourceTable & { columns: SourceColumn[] }>();
   for (const row of rows.sort((a, b) => rank(a) - rank(b))) {
     const [schema, name] = row as string[];

@@ -10,7 +10,7 @@ import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
 import type { SourceEngine } from '../engine.ts';
 import type { ColumnLayout, FetchedRows } from '../rows.ts';
-import { listTables, type TextRow } from './postgres-catalog.ts';
+import { listTables, type SourceRow } from './postgres-catalog.ts';
 import { connectionString, explainTls } from './postgres-tls.ts';
 
 const MAX_CONNECTIONS = 100;
@@ -57,7 +57,7 @@ function cancel(client: pg.PoolClient): Promise<unknown> {
 function stream(
   client: pg.PoolClient,
   sql: string,
-  receive: (row: TextRow) => void,
+  receive: (row: SourceRow) => void,
   signal: AbortSignal,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -75,7 +75,7 @@ function stream(
       handleRowDescription() {},
       handleCommandComplete() {},
       handleError: failWith,
-      handleDataRow({ fields }: { fields: TextRow }) {
+      handleDataRow({ fields }: { fields: SourceRow }) {
         try {
           if (!failed) receive(fields);
         } catch (error) {
@@ -127,8 +127,8 @@ export class PostgresEngine implements SourceEngine {
   }
 
   async tables(names: readonly string[] | undefined, signal: AbortSignal): Promise<SourceTable[]> {
-    const query = async (sql: string): Promise<TextRow[]> => {
-      const rows: TextRow[] = [];
+    const query = async (sql: string): Promise<SourceRow[]> => {
+      const rows: SourceRow[] = [];
       await this.run(sql, (row) => rows.push(row), signal);
       return rows;
     };
@@ -152,7 +152,7 @@ export class PostgresEngine implements SourceEngine {
 
   read(sql: string, timeZone: string, rows: FetchedRows, signal: AbortSignal): Promise<void> {
     const writers = rows.layouts.map(({ kind }) => WRITERS[kind] ?? writeText);
-    const receive = (fields: TextRow): void => {
+    const receive = (fields: SourceRow): void => {
       for (let column = 0; column < writers.length; column++) {
         const text = fields[column];
         if (text === null) rows.vectors[column].setNull(rows.row);
@@ -170,7 +170,7 @@ export class PostgresEngine implements SourceEngine {
     return this.pool.end();
   }
 
-  private async run(sql: string, receive: (row: TextRow) => void, signal: AbortSignal): Promise<void> {
+  private async run(sql: string, receive: (row: SourceRow) => void, signal: AbortSignal): Promise<void> {
     const client = await this.pool.connect().catch((error) => Promise.reject(explainTls(error, this.url)));
     try {
       await stream(client, sql, receive, signal);

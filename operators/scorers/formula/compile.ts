@@ -1,6 +1,6 @@
 // Compiles a general scorer's formula to a WebAssembly loop over a list of pairs: term.ts writes its body, and
 // checked.ts raises its errors. Only operations and numbers reach the module, and nothing that a user typed.
-import type { Formula, Term } from '../../../planner/formula.ts';
+import type { Formula, FormulaTerm } from '../../../planner/formula.ts';
 import { callChecked, isValue, TermWriter } from './term.ts';
 import { type Code, get, int, moduleOf, set, stepping, vector as v } from './wasm.ts';
 
@@ -26,7 +26,7 @@ export const FOLDINGS: Partial<Record<Formula['aggregate'], Folding>> = {
   max: [-Infinity, (total, terms) => v.max(total, terms)],
 };
 
-function moduleFor(term: Term, folding: Folding | undefined, magnitude: number): WebAssembly.Module {
+function moduleFor(term: FormulaTerm, folding: Folding | undefined, magnitude: number): WebAssembly.Module {
   const at = (start: number): Code => int.add(get(start), get(AT));
   const writer = new TermWriter(FIRST_FREE, v.load(at(LEFT)), v.load(at(RIGHT)), magnitude);
   const terms = writer.hold(v.or(writer.write(term, writer.present), v.not(writer.present)));

@@ -1,6 +1,6 @@
 // A formula's term as WebAssembly, for two points at a time. NaN is NULL, and a set mask is a NaN too.
 // Every branch is computed. A `live` mask says in which lanes SQL would compute it, and only those can fail.
-import type { Term } from '../../../planner/formula.ts';
+import type { FormulaTerm } from '../../../planner/formula.ts';
 import { CHECKED } from './checked.ts';
 import { type Code, callImport, drop, get, int, set, vector as v, when } from './wasm.ts';
 
@@ -60,7 +60,7 @@ const SQUARE: Fallible = [
 ];
 
 /** The most that a term's absolute value can be, if no point's is over `magnitude`; Infinity where that is not plain. */
-function boundOf(term: Term, magnitude: number): number {
+function boundOf(term: FormulaTerm, magnitude: number): number {
   if (typeof term !== 'object') return typeof term === 'number' ? Math.abs(term) : magnitude;
   const [name, ...operands] = term;
   const [a, b = 0] = operands.map((operand) => boundOf(operand, magnitude));
@@ -88,11 +88,12 @@ export class TermWriter {
     return get(this.local++);
   }
 
-  write(term: Term, live: Code): Code {
+  write(term: FormulaTerm, live: Code): Code {
     if (typeof term !== 'object') return typeof term === 'number' ? v.of(term) : this.sides[term];
     const [name, first, second, third] = term;
     const a = this.write(first, live);
-    const unless = (settled: Code, operand: Term): Code => this.write(operand, this.hold(v.andNot(live, settled)));
+    const unless = (settled: Code, operand: FormulaTerm): Code =>
+      this.write(operand, this.hold(v.andNot(live, settled)));
     if (name === 'if') {
       const holds = this.hold(v.eq(a, ONE));
       return this.hold(v.select(unless(v.not(holds), second), unless(holds, third), holds));

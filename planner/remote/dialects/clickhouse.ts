@@ -35,28 +35,23 @@ function column(sql: string, source: SourceColumn): string {
   return source.native === 'other' || type.kind === 'uuid' ? `toString(${sql})` : sql;
 }
 
+/** What stands for a value whose type is held as a whole number. */
+function wholeNumber(value: string, type: Constant['type']): number | bigint | undefined {
+  if (isInteger(type)) return BigInt(value);
+  if (type.kind === 'bool') return Number(value === 'true');
+  if (type.kind === 'date') return epochDays(value);
+  if (type.kind === 'timestamp' || type.kind === 'timestamptz') return epochMicroseconds(value);
+  return type.kind === 'interval' ? calendar.intervalLength(value) : undefined;
+}
+
 function constant({ value, type }: Constant): string | undefined {
   if (type.width > MAX_DIGITS || ['time', 'bpchar', 'opaque'].includes(type.kind)) return undefined;
   if (value === null) return `CAST(NULL AS Nullable(${heldType(type)}))`;
-  if (isInteger(type)) return int64(BigInt(value));
   if (isFloat(type)) return `toFloat64(${FLOAT_WORDS[value] ?? Number(value).toExponential().replace('+', '')})`;
-  switch (type.kind) {
-    case 'bool':
-      return `toUInt8(${Number(value === 'true')})`;
-    case 'numeric':
-      return `toDecimal128(${literal(value)}, ${type.scale})`;
-    case 'date':
-      return int64(epochDays(value));
-    case 'timestamp':
-    case 'timestamptz':
-      return int64(epochMicroseconds(value));
-    case 'interval': {
-      const length = calendar.intervalLength(value);
-      return length === undefined ? undefined : int64(length);
-    }
-    default:
-      return literal(value);
-  }
+  if (type.kind === 'numeric') return `toDecimal128(${literal(value)}, ${type.scale})`;
+  const whole = wholeNumber(value, type);
+  if (whole === undefined) return type.kind === 'interval' ? undefined : literal(value);
+  return type.kind === 'bool' ? `toUInt8(${whole})` : int64(whole);
 }
 
 /** A constant in a column's own type, where that holds it: only then can the primary key and partitions prune. */
@@ -106,7 +101,8 @@ function membership([value, ...list]: readonly string[], call: RemoteCall, site:
   if (kind === 'text' || kind === 'uuid') return `(${value} IN (${list.join(', ')}))`;
   // Old servers have no sets of decimals.
   if (kind === 'numeric') return `(${list.map((each) => `ifNull(${value} = ${each}, 0)`).join(' OR ')})`;
-  return `(toInt64(${value}) IN (${list.map((each) => /-?\d+(?=\))/.exec(each)).join(', ')}))`;
+  const members = (call.args.slice(1) as Constant[]).map((each) => wholeNumber(each.value as string, each.type));
+  return `(toInt64(${value}) IN (${members.join(', ')}))`;
 }
 
 /** Its IN is false for NULL. */

@@ -1,6 +1,8 @@
 // Catalog queries are answered by a PostgreSQL in a worker thread, which holds an empty twin of each object. routing.ts
 // spots them, sync.ts brings the twins up to date, and the rows come back in PostgreSQL's own wire format (wire.ts).
+
 import type { QueryContext } from '../../../operators/context.ts';
+import { untilAborted } from '../../../operators/until-aborted.ts';
 import { overLimit, SqlError } from '../../../sql/errors.ts';
 import type { Statement } from '../../../sql/parse.ts';
 import { print } from '../../../sql/print.ts';
@@ -95,18 +97,13 @@ export class Mirror {
   /** A statement that is cancelled while it waits leaves at once, and costs the mirror nothing. */
   private inTurn(signal: AbortSignal, request: (contents: MirrorContents) => Request): Promise<Uint8Array> {
     signal.throwIfAborted();
-    return new Promise((resolve, reject) => {
-      const leave = (): void => reject(signal.reason);
-      signal.addEventListener('abort', leave);
-      this.waiting++;
-      this.queue = this.queue
-        .then(() => {
-          this.waiting--;
-          return this.serve(signal, request);
-        })
-        .then(resolve, reject)
-        .finally(() => signal.removeEventListener('abort', leave));
+    this.waiting++;
+    const turn = this.queue.then(() => {
+      this.waiting--;
+      return this.serve(signal, request);
     });
+    this.queue = turn.catch(() => {});
+    return untilAborted(turn, signal);
   }
 
   /** A statement's signal does not stop this: under a short timeout, a large schema would never get mirrored. */

@@ -1,3 +1,4 @@
+import { serialize } from 'pg-protocol';
 import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import type { PgType } from '../../../sql/types.ts';
 import { message } from '../../protocol/backend.ts';
@@ -23,13 +24,8 @@ export interface Answer extends MirrorDescription {
 
 /** Without a binding, the statement is only described. */
 export function requestMessages(text: string, parameterTypes: readonly number[], binding?: Binding): Buffer {
-  const parse = message('P', (writer) => {
-    writer.addCString('').addCString(text).addInt16(parameterTypes.length);
-    for (const oid of parameterTypes) writer.addInt32(oid);
-  });
-  const describe = message('D', (writer) => writer.addCString('S'));
-  const sync = message('S');
-  if (!binding) return Buffer.concat([parse, describe, sync]);
+  const described = [serialize.parse({ text, types: [...parameterTypes] }), serialize.describe({ type: 'S' })];
+  if (!binding) return Buffer.concat([...described, serialize.sync()]);
   const { parameters = [], resultFormats = [] } = binding;
   const bind = message('B', (writer) => {
     writer.addCString('').addCString('').addInt16(parameters.length);
@@ -39,8 +35,7 @@ export function requestMessages(text: string, parameterTypes: readonly number[],
     writer.addInt16(resultFormats.length);
     for (const format of resultFormats) writer.addInt16(format);
   });
-  const execute = message('E', (writer) => writer.addCString('').addInt32(0));
-  return Buffer.concat([parse, describe, bind, execute, sync]);
+  return Buffer.concat([...described, bind, serialize.execute(), serialize.sync()]);
 }
 
 /** Throws the error among the messages. `locate` turns its position, in characters from 1, into a location. */

@@ -1,9 +1,10 @@
 // Arrow's decimals of 32 to 256 bits. The library prints only those of 128 rightly, so they are read from their words.
+
 import type { Decimal, Vector } from 'apache-arrow';
+import { withPoint } from '../../../sql/binder/numeric/formula.ts';
+import { MAX_WIDTH } from '../../../sql/binder/storage.ts';
 import type { Job } from '../job.ts';
 import type { ArrowColumn } from './arrow-types.ts';
-
-const MAX_DIGITS = 38;
 
 /** `words` hold a two's complement integer, the least significant first. */
 export function decimalText(words: ArrayLike<number>, scale: number): string {
@@ -11,8 +12,7 @@ export function decimalText(words: ArrayLike<number>, scale: number): string {
   for (let at = words.length - 1; at >= 0; at--) bits = (bits << 32n) | BigInt(words[at]);
   const unscaled = BigInt.asIntN(32 * words.length, bits);
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
-  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, '0');
-  return `${unscaled < 0n ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
+  return withPoint(String(unscaled), scale);
 }
 
 /** A type wider than DuckDB's becomes the widest that its values fit. */
@@ -32,12 +32,12 @@ export function decimalColumn({ precision, scale, bitWidth }: Decimal, name: str
     );
   const storage = (): string => {
     if (scale < 0) return 'DOUBLE';
-    if (precision <= MAX_DIGITS && scale <= precision) return `DECIMAL(${precision},${scale})`;
-    if (seen.digits + seen.scale <= MAX_DIGITS) {
+    if (precision <= MAX_WIDTH && scale <= precision) return `DECIMAL(${precision},${scale})`;
+    if (seen.digits + seen.scale <= MAX_WIDTH) {
       // Room is left for sums.
-      return `DECIMAL(${MAX_DIGITS},${Math.max(seen.scale, Math.min(scale, 18, MAX_DIGITS - seen.digits))})`;
+      return `DECIMAL(${MAX_WIDTH},${Math.max(seen.scale, Math.min(scale, 18, MAX_WIDTH - seen.digits))})`;
     }
-    job.warn(`its decimals have over ${MAX_DIGITS} digits, and are rounded to double precision`, name);
+    job.warn(`its decimals have over ${MAX_WIDTH} digits, and are rounded to double precision`, name);
     return 'DOUBLE';
   };
   return { storage: 'VARCHAR', values, finish: (column) => `${column}::${storage()}` };

@@ -3,16 +3,16 @@ import { readFile } from 'node:fs/promises';
 import { strFromU8, unzipSync } from 'fflate';
 
 /** The row from 1, as `Row.line`; the column from 0. */
-export interface Place {
+export interface CellPlace {
   readonly line: number;
   readonly column: number;
 }
 
 export interface SheetMarks {
   /** The first and the last cell of each merged range. */
-  readonly merges: readonly (readonly [Place, Place])[];
-  readonly durations: readonly (Place & { readonly days: number })[];
-  readonly uncomputed: readonly Place[];
+  readonly merges: readonly (readonly [CellPlace, CellPlace])[];
+  readonly durations: readonly (CellPlace & { readonly days: number })[];
+  readonly uncomputed: readonly CellPlace[];
 }
 
 /** Excel's own formats of a time alone, and among them `[h]:mm:ss`. */
@@ -36,7 +36,7 @@ function attribute({ tag }: Element, name: string): string | undefined {
   return undefined;
 }
 
-function placeOf(address: string): Place {
+function placeOf(address: string): CellPlace {
   const [, letters = '', digits] = /([A-Z]+)\$?(\d+)/.exec(address) ?? [];
   return {
     line: Number(digits),
@@ -60,7 +60,7 @@ function longestDurations(styles: string): number[] {
 }
 
 /** A cell or row without an address follows the one before it. */
-function* cellsIn(sheet: string): Iterable<Place & Element> {
+function* cellsIn(sheet: string): Iterable<CellPlace & Element> {
   let line = 0;
   for (const row of elements(sheet, 'row')) {
     line = Number(attribute(row, 'r') ?? line + 1);
@@ -92,7 +92,7 @@ export async function readMarks(path: string, index: number): Promise<SheetMarks
   const longest = longestDurations(target(linksTo('styles')[0]));
 
   const durations: SheetMarks['durations'][number][] = [];
-  const [empty, zeros]: Place[][] = [[], []];
+  const [empty, zeros]: CellPlace[][] = [[], []];
   let hasResult = false;
   const FORMULA = /<(\w+:)?f[\s>/]/;
   for (const cell of longest.some(Boolean) || FORMULA.test(sheet) ? cellsIn(sheet) : []) {

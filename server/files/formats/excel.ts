@@ -5,7 +5,7 @@ import { findLayout, type TableLayout } from '../layout/layout.ts';
 import { foldName } from '../layout/names.ts';
 import type { TextTable } from '../types/text-table.ts';
 import type { Row } from './csv-parser.ts';
-import type { Place, SheetMarks } from './excel-marks.ts';
+import type { CellPlace, SheetMarks } from './excel-marks.ts';
 
 interface SheetRow extends Row {
   readonly cells: string[];
@@ -69,14 +69,14 @@ function durationText(days: number): string {
   return `${days < 0 ? '-' : ''}${hours}${new Date(rounded).toISOString().slice(13, -1).replace('.000', '')}`;
 }
 
-function columnsAt(places: readonly Place[], { headers }: TableLayout): string {
+function columnsAt(places: readonly CellPlace[], { headers }: TableLayout): string {
   const columns = [...new Set(places.map(({ column }) => column))];
   return columns.map((column) => foldName(headers[column] ?? '') || `column${column + 1}`).join(', ');
 }
 
 /** Gives each cell of a merged range in the table its value. A title or a note that is drawn across the table stays one cell. */
 function fillMerged(rows: ReadonlyMap<number, SheetRow>, { merges }: SheetMarks, layout: TableLayout, job: Job): void {
-  const filled: Place[] = [];
+  const filled: CellPlace[] = [];
   let hasNumbers = false;
   for (const [first, last] of merges) {
     const top = rows.get(first.line);

@@ -51,26 +51,6 @@ export interface CellCounts {
   readonly flagged: string | null;
 }
 
-const EMPTY: CellCounts = {
-  values: 0,
-  example: null,
-  markers: [],
-  fits: {},
-  code: null,
-  units: [],
-  hasDigit: false,
-  hasPoint: false,
-  withTime: 0,
-  withZone: 0,
-  dotted: false,
-  shortYear: false,
-  shortMonths: [],
-  yearless: 0,
-  yearFirstLengths: 0,
-  withFlag: 0,
-  flagged: null,
-};
-
 const count = (condition: string): string => `coalesce(sum(cells) FILTER (${condition}), 0)::DOUBLE`;
 const some = (condition: string): string => `coalesce(bool_or(${condition}), false)`;
 const matches = (pattern: string): string => `regexp_matches(v, ${quoteText(pattern)})`;
@@ -122,12 +102,14 @@ export async function countCells(
   spellings: readonly Spelling[],
   job: Job,
 ): Promise<CellCounts[]> {
+  // Each column gets a row of no cells, so that an empty one is counted too.
   const distinct = `SELECT col, ${tidy('cell', job.options)} AS text, cells FROM (
     SELECT col, min(cell) AS cell, count(*) AS cells FROM (${cellsOf(query, columns)}) AS each
-    WHERE each.cell IS NOT NULL GROUP BY col, ${likeness('each.cell', job)})`;
+    WHERE each.cell IS NOT NULL GROUP BY col, ${likeness('each.cell', job)}
+    UNION ALL SELECT unnest([${columns.join(', ')}]), NULL, 0)`;
   const marked = `SELECT col, cells, text, CASE WHEN NOT ${isMissing('text')} THEN trim(text) END AS v FROM (${distinct})`;
   const readings = spellings.map((spelling) => `, ${spelledAs(spelling, 'v', job.options)} AS as_${spelling}`);
-  const rows = await job.rows(`SELECT col, {
+  const rows = await job.rows(`SELECT {
       "values": ${count('v IS NOT NULL')},
       example: min(v),
       markers: coalesce(list(DISTINCT text) FILTER (v IS NULL AND text <> ''), []),
@@ -147,7 +129,6 @@ export async function countCells(
       shortYear: ${some(matches('^\\d\\d?[-./ ]\\w+[-./ ]\\d\\d( |$)'))}}
     FROM (SELECT *, CASE WHEN ${matches('^[-\\d.,]+$')} THEN '' WHEN ${matches('\\d')} THEN ${unitOf(job.options.flags === 'drop' ? unflagged('v') : 'v')} END AS unit
       ${readings.join('')} FROM (${marked}))
-    GROUP BY col`);
-  const allCounts = new Map(rows.map(([column, counts]) => [Number(column), counts as unknown as CellCounts]));
-  return columns.map((column) => allCounts.get(column) ?? EMPTY);
+    GROUP BY col ORDER BY list_position([${columns.join(', ')}], col)`);
+  return rows.map(([counts]) => counts as unknown as CellCounts);
 }

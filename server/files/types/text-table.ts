@@ -86,7 +86,7 @@ export async function fillFromText(tables: readonly TextTable[], job: Job, fill:
     const kept = all.filter((column) => !(unnamed.has(names[column]) && isEmpty(column)));
     const fitOf = (column: number): Fit | undefined => {
       const { storage, spelling } = readings[column];
-      return !given[column] && /^(DOUBLE|DECIMAL)/.test(storage)
+      return !given[column] && !isEmpty(column) && /^(DOUBLE|DECIMAL)/.test(storage)
         ? allCounts[column].fits[spelling ?? 'point']
         : undefined;
     };

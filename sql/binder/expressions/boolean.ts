@@ -17,15 +17,6 @@ import { bindExpression } from './expression.ts';
 import { behind, type Exit } from './guard.ts';
 import { junctionOf } from './selection.ts';
 
-const TESTS: Record<string, string> = {
-  IS_TRUE: 'IS TRUE',
-  IS_NOT_TRUE: 'IS NOT TRUE',
-  IS_FALSE: 'IS FALSE',
-  IS_NOT_FALSE: 'IS NOT FALSE',
-  IS_UNKNOWN: 'IS UNKNOWN',
-  IS_NOT_UNKNOWN: 'IS NOT UNKNOWN',
-};
-
 export function asBoolean(value: Typed, construct: string): string {
   if (value.type.oid !== OID.bool && !isUnknown(value)) {
     fail(
@@ -97,6 +88,6 @@ export function bindNullTest({ arg, nulltesttype }: NullTest, scope: Scope): Typ
 }
 
 export function bindBooleanTest({ arg, booltesttype = 'IS_TRUE' }: BooleanTest, scope: Scope): Typed {
-  const test = TESTS[booltesttype];
+  const test = booltesttype.replaceAll('_', ' ');
   return typed(`(${asBoolean(bindExpression(arg, scope), test)} ${test.replace('UNKNOWN', 'NULL')})`, 'bool');
 }

@@ -12,11 +12,11 @@ import { asGrouped } from './grouped.ts';
 import { masked } from './guard.ts';
 
 /** A column, and the query level that it belongs to. */
-export interface Found extends Field {
+export interface FoundColumn extends Field {
   readonly level: Scope;
 }
 
-export function useColumn({ name, value, level }: Found, location: number | undefined): Typed {
+export function useColumn({ name, value, level }: FoundColumn, location: number | undefined): Typed {
   note({ readsColumn: true });
   level.uses.push({ name, value, location });
   const seen = level.groupKeys.has(value.sql) ? asGrouped(value, level) : value;
@@ -89,14 +89,14 @@ function record(
   columns: readonly Field[],
   level: Scope,
   scope: Scope,
-): Found[] {
+): FoundColumn[] {
   readOuter(reference, level, scope);
   scope.statement.context.bindings?.addReference(reference, kind, columns);
   return columns.map(({ name, value }) => ({ name, value, level }));
 }
 
 /** The columns of `*` or `name.*`; undefined for any other reference. */
-export function expandStar(reference: ColumnRef, scope: Scope): Found[] | undefined {
+export function expandStar(reference: ColumnRef, scope: Scope): FoundColumn[] | undefined {
   const { fields = [], location } = reference;
   if (!('A_Star' in fields[fields.length - 1])) return undefined;
   if (fields.length > 1) {

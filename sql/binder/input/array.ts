@@ -2,6 +2,7 @@
 
 import { fail, unsupported } from '../../errors.ts';
 
+/** The text of each element, nested for more dimensions. */
 export type ArrayText = (string | null | ArrayText)[];
 
 export const MAX_DIMENSIONS = 6;

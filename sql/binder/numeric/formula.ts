@@ -101,10 +101,12 @@ function read(text: string): Exact | undefined {
   return Math.abs(scale) > MAX_DIGITS ? undefined : padded({ digits: BigInt(whole + fraction), scale }, 0);
 }
 
-function print({ digits, scale }: Exact): string {
-  if (scale === 0) return String(digits);
-  const text = String(magnitude(digits)).padStart(scale + 1, '0');
-  return `${digits < 0n ? '-' : ''}${text.slice(0, -scale)}.${text.slice(-scale)}`;
+/** The text of `unscaled / 10^scale`, given the integer's digits. */
+export function withPoint(unscaled: string, scale: number): string {
+  if (scale === 0) return unscaled;
+  const negative = unscaled.startsWith('-');
+  const digits = (negative ? unscaled.slice(1) : unscaled).padStart(scale + 1, '0');
+  return `${negative ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
 /** Null where there are no digits to give: NaN, an infinity, an undefined result, or thousands of digits. */
@@ -116,7 +118,7 @@ export function evaluateFormula(text: string): string | null {
     if (!value || value.scale > MAX_DIGITS || magnitude(value.digits) > LIMIT) return null;
     stack.push(value);
   }
-  return print(stack[0]);
+  return withPoint(String(stack[0].digits), stack[0].scale);
 }
 
 /** SQL for the formula that applies an operation to the formulas that `operands` yield. */

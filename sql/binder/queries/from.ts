@@ -139,7 +139,7 @@ function bindName(node: RangeVar, scope: Scope): FromItem {
   }
   const relation = findRelation(node, scope);
   scope.statement.context.bindings?.relations.set(node, relation);
-  const items = [relationItem(relation, node.alias, `${alias}.`)];
+  const items = [{ ...relationItem(relation, node.alias, `${alias}.`), tableAlias: alias }];
   if (relation.kind === 'table') return { sql: `${relation.sql} AS ${alias}`, items };
   note({ mayRaise: true });
   // The planner replaces SQL views and remote tables before a statement runs; here they are only described.

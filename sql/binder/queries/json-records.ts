@@ -1,22 +1,20 @@
 // json_to_recordset(j) AS t(a int)  ->  LATERAL (SELECT (e ->> 'a')::int AS a FROM json_array_elements(j) AS e) AS t
 import type { ColumnDef, Node, RangeFunction } from '@pgsql/types';
 import { as, make, names } from '../../ast.ts';
-import { binary, call, caseWhen, cast, column, functionName, select } from '../../build.ts';
+import { binary, call, caseWhen, cast, column, functionName, select, textConstant } from '../../build.ts';
 import { unsupported } from '../../errors.ts';
 
 const RECORD_FUNCTION = /^(jsonb?)_to_record(set)?$/;
 const ELEMENT = 'json record';
-
-const text = (sval: string): Node => make('A_Const', { sval: { sval } });
 const isKind = (json: Node, operator: string, kind: string): Node =>
-  binary(call('json_typeof', cast(json, 'json')), operator, text(kind));
+  binary(call('json_typeof', cast(json, 'json')), operator, textConstant(kind));
 
 function field({ colname = '', typeName, location }: ColumnDef): Node {
   if (typeName?.arrayBounds) unsupported('an array in a column definition list', location);
   const type = names(typeName?.names).at(-1) ?? '';
   // The cast below would cut a long value, where PostgreSQL refuses it.
   if (typeName?.typmods && type.endsWith('char')) unsupported('a length limit in a column definition list', location);
-  const member = (operator: string): Node => binary(column(ELEMENT), operator, text(colname));
+  const member = (operator: string): Node => binary(column(ELEMENT), operator, textConstant(colname));
   const isJson = /^jsonb?$/.test(type);
   const arg = isJson ? caseWhen(isKind(member('->'), '<>', 'null'), member('->')) : member('->>');
   return make('TypeCast', { arg, typeName });
@@ -26,7 +24,7 @@ function field({ colname = '', typeName, location }: ColumnDef): Node {
 function isObject(): Node {
   const keys = select([call('json_object_keys', cast(column(ELEMENT), 'json'))], { from: [] });
   const listed = make('SubLink', { subLinkType: 'ARRAY_SUBLINK', subselect: make('SelectStmt', keys) });
-  return binary(call('cardinality', listed), '>=', text('0'));
+  return binary(call('cardinality', listed), '>=', textConstant('0'));
 }
 
 /** The subquery that a call of `json_to_record` or its relatives stands for. Undefined for any other function. */

@@ -16,7 +16,7 @@ import { type Scope, temporarily } from '../scope.ts';
 import type { Steps } from '../steps.ts';
 import { sqlList } from '../typed.ts';
 import { arbiterColumns, conflictText } from './conflict.ts';
-import { type Cell, parameterRow, RowTable } from './row-table.ts';
+import { parameterRow, RowTable, type WrittenCell } from './row-table.ts';
 import { bindCell, bindTarget, defaultText, targetColumn, type Write } from './target.ts';
 
 /** What INSERT and the INSERT of a MERGE have in common. */
@@ -70,7 +70,7 @@ function columnsFor({ table, cols }: Insertion, locations: readonly (number | un
 interface Layout {
   readonly written: readonly TableColumn[];
   readonly list: string;
-  cells(row: Row): Cell[];
+  cells(row: Row): WrittenCell[];
 }
 
 function checkWritable(row: Row, columns: readonly TableColumn[], { override }: Insertion): void {
@@ -94,7 +94,7 @@ function layoutOf(columns: readonly TableColumn[], insertion: Insertion, scope: 
   const written = needed.length > 0 ? needed : writable.slice(0, 1);
   const places = written.map(placeOf);
   const defaults: string[] = [];
-  const cell = (value: Typed | undefined, index: number): Cell => {
+  const cell = (value: Typed | undefined, index: number): WrittenCell => {
     if (value) return { value, sql: assign(value, written[index]) };
     defaults[index] ??= defaultText(written[index], scope);
     return { value, sql: defaults[index] };
@@ -110,10 +110,10 @@ function layoutOf(columns: readonly TableColumn[], insertion: Insertion, scope: 
 }
 
 /** The place of each cell that may use a sequence, and the SQL that does. */
-function sequenceUses(nodes: readonly Node[], cells: readonly Cell[], { written }: Layout): string[] {
+function sequenceUses(nodes: readonly Node[], cells: readonly WrittenCell[], { written }: Layout): string[] {
   const usesSequence = (tree: unknown): boolean =>
     findAll('FuncCall', tree).some(({ funcname }) => isSequenceFunction(names(funcname).at(-1) ?? ''));
-  const isUse = ({ value }: Cell, at: number): boolean =>
+  const isUse = ({ value }: WrittenCell, at: number): boolean =>
     value ? value.volatility === 'volatile' && usesSequence(nodes) : usesSequence(written[at].default);
   return cells.flatMap((cell, at) => (isUse(cell, at) ? `${at} ${cell.sql}` : []));
 }
@@ -123,7 +123,7 @@ export function* valuesText(rows: Iterable<readonly Node[]>, insertion: Insertio
   let columns: TableColumn[] | undefined;
   let layout: Layout | undefined;
   let table: RowTable | undefined;
-  const listed: Cell[][] = [];
+  const listed: WrittenCell[][] = [];
   const tuples: string[] = [];
   const keys = new Set<string>();
   const uses = new Set<string>();

@@ -2,7 +2,6 @@
 import type { SelectStmt } from '@pgsql/types';
 import { findAll } from '../../ast.ts';
 import type { Field } from '../casts/record.ts';
-import { storedName } from '../queries/from.ts';
 import type { Query } from '../queries/query.ts';
 import type { RangeItem, Scope } from '../scope.ts';
 import { typed } from '../typed.ts';
@@ -31,11 +30,10 @@ export function lockingRows(
   const rows: Field[] = [];
   const claims: string[] = [];
   for (const item of scope.items) {
-    const { table } = item;
+    const { table, tableAlias = '' } = item;
     const claim = table && claimOf(table, `coalesce(c${columns.length + rows.length + 1}, -1)`, scope, 'lock');
     if (!claim || !isLocked(item, select)) continue;
-    const alias = item.columns[0].value.sql.slice(0, -`.${storedName(table.columns[0])}`.length);
-    rows.push({ name: '', value: typed(rowIdentity(table, alias), 'int8') });
+    rows.push({ name: '', value: typed(rowIdentity(table, tableAlias), 'int8') });
     claims.push(claim);
   }
   const query = finish([...columns, ...rows]);

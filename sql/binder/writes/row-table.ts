@@ -15,7 +15,7 @@ const FIRST_FORM = '0'.charCodeAt(0);
 const MAX_FORMS = 200;
 
 /** A cell of VALUES. */
-export interface Cell {
+export interface WrittenCell {
   /** Undefined for DEFAULT. */
   readonly value: Typed | undefined;
   /** What stores it in its column. */
@@ -41,7 +41,7 @@ class Forms {
   }
 
   /** Undefined for a cell that has no place here. */
-  encode({ value, sql }: Cell): string | undefined {
+  encode({ value, sql }: WrittenCell): string | undefined {
     const { column } = this;
     if (!value && !column.default) return column.storedExpression ? undefined : this.mark('NULL', () => 'NULL');
     // DuckDB would run it once for all rows.
@@ -78,7 +78,7 @@ class Forms {
 }
 
 /** One row as a tuple that reads its constants from parameters, so that the next row has the same SQL. */
-export function parameterRow(columns: readonly TableColumn[], cells: readonly Cell[]): WithTexts | undefined {
+export function parameterRow(columns: readonly TableColumn[], cells: readonly WrittenCell[]): WithTexts | undefined {
   const forms = columns.map((column, at) => new Forms(column, `CAST($t${at} AS VARCHAR)`));
   const texts = cells.flatMap((cell, at) => forms[at].encode(cell) ?? []);
   return texts.length === cells.length ? { sql: `(${sqlList(forms)})`, texts } : undefined;
@@ -101,7 +101,7 @@ export class RowTable {
     return `SELECT ${this.columns.map(({ sql }) => sql).join(', ')} FROM (${source}) AS source`;
   }
 
-  add(cells: readonly Cell[]): void {
+  add(cells: readonly WrittenCell[]): void {
     if (!this.rows) return;
     const texts = cells.map((cell, at) => this.columns[at].encode(cell));
     if (texts.includes(undefined)) this.rows = undefined;
