@@ -127,8 +127,7 @@ export class Execution {
   }
 
   private async translate(query: Node, site: Site | undefined): Promise<Translation> {
-    const federated = await federate(await this.filled(query), this.context, { run: this.runs });
-    this.releases.push(federated.release);
+    const federated = await federate(await this.filled(query), this.context, this.runs, this.releases);
     this.report(site, () => remoteLines(federated.plan));
     const translation = await bind(federated.ast, this.context);
     if (this.runs) refuseWrite(query, translation, this.context);

@@ -52,8 +52,9 @@ async function start(ast: Node, context: QueryContext, runs: boolean): Promise<S
   const planningMs = performance.now() - began;
   const execution = new Execution(context, { tree, facts, plan: planned }, runs);
   try {
-    return { execution, translation: await starting(execution, () => execution.start()), planningMs };
+    return { execution, translation: await execution.start(), planningMs };
   } catch (error) {
+    await execution.release();
     // The query as written needs none of the operator's memory.
     const isTooLarge =
       error instanceof SqlError &&
@@ -61,16 +62,6 @@ async function start(ast: Node, context: QueryContext, runs: boolean): Promise<S
       planned.sites.some(({ compare }) => compare.plain);
     if (!(error instanceof NotEquivalent) && !isTooLarge) throw error;
     return start(ast, { ...context, switches: { ...context.switches, r5: false } }, runs);
-  }
-}
-
-/** Gives the result of `work`, and releases what it took if it fails. */
-async function starting<T>(held: Pick<PreparedQuery, 'release'>, work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    await held.release();
-    throw error;
   }
 }
 
@@ -109,12 +100,18 @@ export async function prepareQuery(written: Node, context: QueryContext): Promis
     return { ...translation, volatile: true, check: () => execution.check(), release: () => execution.release() };
   }
   await context.runtime.sources.ready(ast, context);
-  const federated = await federate(ast, context, { run: true });
-  return starting(federated, async () => {
-    const translation = await bind(federated.ast, context);
+  const releases: (() => void)[] = [];
+  const release = async (): Promise<void> => {
+    for (const each of releases.splice(0)) each();
+  };
+  try {
+    const translation = await bind((await federate(ast, context, true, releases)).ast, context);
     refuseWrite(ast, translation, context);
-    return { ...translation, check: () => {}, release: federated.release };
-  });
+    return { ...translation, check: () => {}, release };
+  } catch (error) {
+    await release();
+    throw error;
+  }
 }
 
 /** Prepares a statement for `run`, which runs its SQL to the end. A failure of the operator wins over DuckDB's. */

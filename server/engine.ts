@@ -66,14 +66,7 @@ export async function openEngine(
     let loaded: LoadedTable[] = [];
     if (files.length > 0 || fileOptions.length > 0) {
       const { loadFiles } = await import('./files/load.ts');
-      loaded = await loadFiles(database, {
-        files,
-        fileOptions,
-        readOnly,
-        log,
-        terminal: options.terminal,
-        signal: options.signal,
-      });
+      loaded = await loadFiles(database, { ...options, files, fileOptions, readOnly, log });
     }
     const { sources } = runtime;
     catalog = await database.withConnection(async (connection) => {

@@ -26,7 +26,7 @@ export interface Suggestion {
   readonly measure: ColumnProfile | undefined;
 }
 
-const KINDS = new Map<number, ColumnKind>([
+export const COLUMN_KINDS = new Map<number, ColumnKind>([
   [OID.date, 'date'],
   ...[OID.timestamp, OID.timestamptz].map((oid) => [oid, 'timestamp'] as const),
   ...[OID.int2, OID.int4, OID.int8].map((oid) => [oid, 'integer'] as const),
@@ -51,7 +51,7 @@ export function wideTables(state: CatalogState): Set<number> {
 /** `relation` is SQL for a table or SQL view. Only its first rows are read. */
 export async function profileTable(client: Pick<LocalClient, 'query'>, relation: string): Promise<TableProfile> {
   const columns = (await client.query(`SELECT * FROM ${relation} LIMIT 0`)).columns
-    .flatMap(({ name, oid }) => (KINDS.has(oid) ? [{ name, kind: KINDS.get(oid) as ColumnKind }] : []))
+    .flatMap(({ name, oid }) => (COLUMN_KINDS.has(oid) ? [{ name, kind: COLUMN_KINDS.get(oid) as ColumnKind }] : []))
     .slice(0, PROFILED_COLUMNS);
   const counts = ['count(*)', ...columns.map(({ name }) => `approx_count_distinct(${quoteName(name)})`)];
   const first = `SELECT ${columns.map(({ name }) => quoteName(name)).join(', ') || 1} FROM ${relation} LIMIT ${PROFILED_ROWS}`;

@@ -1,4 +1,5 @@
 import type { Node, SelectStmt } from '@pgsql/types';
+import { quoteName } from './quote.ts';
 import type { Column } from './types.ts';
 
 export interface TableColumn extends Column {
@@ -85,4 +86,8 @@ export interface SessionValues {
   readonly isInWritableBlock?: boolean;
   /** What SHOW gives, or undefined for an unknown setting. */
   setting(name: string): string | undefined;
+}
+
+export function storedColumn(column: Pick<TableColumn, 'name' | 'storedName'>): string {
+  return quoteName(column.storedName ?? column.name);
 }

@@ -13,7 +13,6 @@ interface Federated {
   /** The plan's statement, whose `RawRelation`s hold all their rows. */
   readonly ast: Node;
   readonly plan: RemotePlan;
-  release(): Promise<void>;
 }
 
 function mayReadSource(ast: Node, { runtime, schema }: QueryContext): boolean {
@@ -44,23 +43,19 @@ async function planOf(written: Node, context: QueryContext): Promise<RemotePlan>
   }
 }
 
-/** The statement holds no COMPARE, SQL view or parameter. Without `run`, nothing is fetched and the results are empty. */
-export async function federate(written: Node, context: QueryContext, { run }: { run: boolean }): Promise<Federated> {
+/** The statement holds no COMPARE, SQL view or parameter. `run` and `releases` are those of `fetchRows`. */
+export async function federate(
+  written: Node,
+  context: QueryContext,
+  run: boolean,
+  releases: (() => void)[],
+): Promise<Federated> {
   const plan = await planOf(written, context);
-  const releases: (() => void)[] = [];
-  const release = async (): Promise<void> => {
-    for (const each of releases.splice(0)) each();
-  };
   const filled = new Map<unknown, Node>();
-  try {
-    for (const query of plan.queries) {
-      const sql = await fetchRows(query, context, run, releases);
-      filled.set(query.placeholder, make('RawRelation', { ...query.placeholder, sql }));
-    }
-  } catch (error) {
-    await release();
-    throw error;
+  for (const query of plan.queries) {
+    const sql = await fetchRows(query, context, run, releases);
+    filled.set(query.placeholder, make('RawRelation', { ...query.placeholder, sql }));
   }
   const ast = filled.size > 0 ? rewrite(plan.statement, (node) => filled.get(as('RawRelation', node))) : plan.statement;
-  return { ast, plan, release };
+  return { ast, plan };
 }

@@ -232,3 +232,5 @@ export function referencesOf(expression: RemoteExpression): RemoteColumn[] {
 export function aliasesOf(from: From): string[] {
   return from.kind === 'join' ? [...aliasesOf(from.left), ...aliasesOf(from.right)] : [from.alias];
 }
+
+export const not = (condition: RemoteExpression): RemoteExpression => call('not', [condition], BOOL);

@@ -8,6 +8,7 @@ import {
   type From,
   INT8,
   isAggregate,
+  not,
   type RemoteCall,
   type RemoteExpression,
   type Sort,
@@ -33,7 +34,6 @@ const NEVER = constant('false', BOOL);
 const COUNT = call('count', [], INT8);
 
 const holds = (condition: RemoteExpression): RemoteExpression => call('isTrue', [condition], BOOL);
-const not = (condition: RemoteExpression): RemoteExpression => call('not', [condition], BOOL);
 
 /** The conditions under which PostgreSQL computes one argument of a call. */
 function guardsOf({ operation, args }: RemoteCall, index: number): RemoteExpression[] {

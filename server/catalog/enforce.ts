@@ -1,12 +1,14 @@
 // DuckDB cannot add or drop a CHECK or a foreign key, nor cascade a delete, so each write is checked here once it
 // has run, inside its transaction.
+
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { claiming } from '../../sql/binder/writes/claim.ts';
 import { fail } from '../../sql/errors.ts';
 import { quoteText } from '../../sql/quote.ts';
-import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, storedColumn, type TableEntry } from './entries.ts';
+import { storedColumn } from '../../sql/schema.ts';
+import { type ColumnEntry, claimOn, type ForeignKey, foreignKeysOf, type TableEntry } from './entries.ts';
 import { bindExpression, parseExpression } from './expression.ts';
 import type { StateSchema } from './schema.ts';
 import type { SessionCatalog } from './session-catalog.ts';

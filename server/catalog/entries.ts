@@ -4,7 +4,7 @@ import type { SelectStmt } from '@pgsql/types';
 import { claimText, rowIdentity } from '../../sql/binder/writes/claim.ts';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName } from '../../sql/quote.ts';
-import type { TableColumn } from '../../sql/schema.ts';
+import { storedColumn, type TableColumn } from '../../sql/schema.ts';
 
 export const TEMP_SCHEMA = 'pg_temp';
 
@@ -176,10 +176,6 @@ export function nounOf(entry: Entry): string {
 
 export function qualifiedName({ schema, name }: { schema: string; name: string }): string {
   return `${quoteName(schema)}.${quoteName(name)}`;
-}
-
-export function storedColumn(column: TableColumn): string {
-  return quoteName(column.storedName ?? column.name);
 }
 
 export function storedColumns(table: TableEntry, names: readonly string[]): string[] {

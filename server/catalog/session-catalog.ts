@@ -3,7 +3,8 @@ import type { QueryContext } from '../../operators/context.ts';
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { describeSetval, isSetval, runSetval } from '../ddl/setval.ts';
-import type { RowBatch, RowSource } from '../result.ts';
+import { fixedRows } from '../portals/blocks.ts';
+import type { RowSource } from '../result.ts';
 import type { Catalog } from './catalog.ts';
 import type { CatalogTransaction } from './commit-log.ts';
 import { enforceWrites } from './enforce.ts';
@@ -127,10 +128,6 @@ export class SessionCatalog {
     return withKeyName(error, ast, this.current);
   }
 
-  discardTemp(): Promise<void> {
-    return this.dropTemporary(this.temporaries());
-  }
-
   /** Whether a statement reads only catalogs, and can go to `query`, or needs `inline` first. */
   reads(ast: Node): false | 'only' | 'mixed' {
     return isSetval(ast) ? 'only' : catalogUse(ast, this.current);
@@ -146,8 +143,7 @@ export class SessionCatalog {
     const { columns, rows } = isSetval(statement.ast)
       ? await runSetval(statement, binding, context, this)
       : await this.shared.mirror.ask(this, { statement, parameterTypes, binding }, context);
-    const batches: RowBatch[] = rows.length > 0 ? [{ kind: 'text', rows }] : [];
-    return { columns, next: async () => batches.pop() ?? null, close: async () => {} };
+    return fixedRows(columns, rows);
   }
 
   /** The statement with the rows of the catalogs that it reads put in their place. */
@@ -177,7 +173,7 @@ export class SessionCatalog {
     await this.dropTemporary(entries.filter((entry) => doomed.has(entry.oid)));
   }
 
-  private async dropTemporary(entries: readonly Entry[]): Promise<void> {
+  async dropTemporary(entries: readonly Entry[] = this.temporaries()): Promise<void> {
     const tables = entries.filter((entry) => entry.kind === 'table');
     const sequences = entries.filter((entry) => entry.kind === 'sequence');
     for (const table of tables) await this.connection.run(`DROP TABLE ${this.current.sqlOf(table)}`);

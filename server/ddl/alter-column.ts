@@ -5,14 +5,8 @@ import { as } from '../../sql/ast.ts';
 import { spellType } from '../../sql/binder/type-name.ts';
 import * as build from '../../sql/build.ts';
 import { fail, SqlError, unsupported } from '../../sql/errors.ts';
-import {
-  type ColumnEntry,
-  foreignKeysOf,
-  nounOf,
-  type SequenceEntry,
-  storedColumn,
-  type TableEntry,
-} from '../catalog/entries.ts';
+import { storedColumn } from '../../sql/schema.ts';
+import { type ColumnEntry, foreignKeysOf, nounOf, type SequenceEntry, type TableEntry } from '../catalog/entries.ts';
 import { bindExpression, columnsIn, parseExpression, unqualify } from '../catalog/expression.ts';
 import { checkChild, validateCheck } from '../catalog/violations.ts';
 import type { Change } from './change.ts';

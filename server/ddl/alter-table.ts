@@ -1,7 +1,8 @@
 import type { AlterTableCmd, AlterTableStmt, ColumnDef, Constraint, RangeVar } from '@pgsql/types';
 import { as } from '../../sql/ast.ts';
 import { fail, SqlError, unsupported } from '../../sql/errors.ts';
-import { type ConstraintEntry, isKey, nounOf, storedColumn, type TableEntry } from '../catalog/entries.ts';
+import { storedColumn } from '../../sql/schema.ts';
+import { type ConstraintEntry, isKey, nounOf, type TableEntry } from '../catalog/entries.ts';
 import { columnsIn, defaultSql, parseExpression } from '../catalog/expression.ts';
 import { displayName } from '../catalog/names.ts';
 import { checkChild, validateCheck } from '../catalog/violations.ts';

@@ -1,13 +1,8 @@
 import { as, names, rewrite } from '../../sql/ast.ts';
 import * as build from '../../sql/build.ts';
 import { fail } from '../../sql/errors.ts';
-import {
-  type ColumnEntry,
-  type ConstraintEntry,
-  storedColumn,
-  type TableEntry,
-  type ViewEntry,
-} from '../catalog/entries.ts';
+import { storedColumn } from '../../sql/schema.ts';
+import type { ColumnEntry, ConstraintEntry, TableEntry, ViewEntry } from '../catalog/entries.ts';
 import { parseExpression, printExpression } from '../catalog/expression.ts';
 import type { Change } from './change.ts';
 import { checkColumnName, columnNamed, replaceColumn } from './columns.ts';

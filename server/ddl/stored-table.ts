@@ -2,14 +2,8 @@
 
 import { unsupported } from '../../sql/errors.ts';
 import { quoteName } from '../../sql/quote.ts';
-import {
-  type ColumnEntry,
-  keysOf,
-  storedColumn,
-  storedColumns,
-  type TableEntry,
-  TEMP_SCHEMA,
-} from '../catalog/entries.ts';
+import { storedColumn } from '../../sql/schema.ts';
+import { type ColumnEntry, keysOf, storedColumns, type TableEntry, TEMP_SCHEMA } from '../catalog/entries.ts';
 import { freeName } from '../catalog/names.ts';
 import type { Change } from './change.ts';
 

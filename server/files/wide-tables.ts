@@ -1,11 +1,13 @@
 // Once the catalog knows the loaded tables: the way from a wide one into COMPARE. A table with a column per period gets
 // its long view, and for one with a column per series the log offers `unpivot`.
+
 import type { Connection } from '../../operators/duck/connection.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { storedColumn } from '../../sql/schema.ts';
 import { OID } from '../../sql/types.ts';
 import { axisOfSeriesColumns, isNumeric } from '../../sql/unpivot.ts';
 import type { Catalog } from '../catalog/catalog.ts';
-import { qualifiedName, storedColumn, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
+import { qualifiedName, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { longName, renewLongView } from '../ddl/long-views.ts';
 import { readPeriods } from './layout/periods.ts';
 import type { LoadedTable, LoadOptions } from './load.ts';

@@ -1,7 +1,7 @@
 import { FieldReader } from '../protocol/fields.ts';
 import { framesIn } from '../protocol/frames.ts';
 import type { Format } from '../protocol/frontend.ts';
-import type { ResultColumn, RowSource, TextRow } from '../result.ts';
+import type { MixedRow, ResultColumn, RowSource, TextRow } from '../result.ts';
 import { RowEncoder, rowCount } from '../values/rows.ts';
 import type { ValueStyle } from '../values/style.ts';
 
@@ -36,7 +36,7 @@ export function encodeRows(source: RowSource, formats: readonly Format[], style:
 }
 
 /** A result that is already in hand. */
-export function fixedRows(columns: readonly ResultColumn[], rows: readonly TextRow[]): RowSource {
+export function fixedRows(columns: readonly ResultColumn[], rows: readonly MixedRow[]): RowSource {
   const batches = [{ kind: 'text', rows } as const];
   return { columns, next: async () => batches.pop() ?? null, close: async () => {} };
 }

@@ -1,4 +1,5 @@
 // The server works in UTF-8. For a client with another encoding, messages are converted as they pass.
+import { Writer } from 'pg-protocol/dist/buffer-writer.js';
 import { fail } from '../../sql/errors.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import type { ResultColumn } from '../result.ts';
@@ -15,25 +16,19 @@ const TEXTUAL = new Set([OID.text, OID.varchar, OID.bpchar, OID.name, OID.unknow
 /** What follows a column's name in a RowDescription. */
 const COLUMN_BYTES = 18;
 
-function int32(value: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeInt32BE(value);
-  return bytes;
-}
-
 function framed(type: string, parts: readonly Buffer[]): Buffer {
   return backend.message(type, (writer) => writer.add(Buffer.concat(parts)));
 }
 
 /** The values that fill the rest of `fields`, each after its length. */
-function convertEach(fields: FieldReader, convert: (bytes: Buffer, index: number) => Buffer): Buffer[] {
-  const parts: Buffer[] = [];
+function convertEach(fields: FieldReader, convert: (bytes: Buffer, index: number) => Buffer): Buffer {
+  const writer = new Writer();
   for (let index = 0; fields.remaining > 0; index++) {
     const value = fields.value();
     const converted = value && convert(value, index);
-    parts.push(...(converted ? [int32(converted.length), converted] : [int32(-1)]));
+    writer.addInt32(converted?.length ?? -1).add(converted ?? Buffer.alloc(0));
   }
-  return parts;
+  return writer.flush();
 }
 
 export function convertValue(bytes: Buffer, oid: number, format: Format, convert: Convert): Buffer {
@@ -43,7 +38,8 @@ export function convertValue(bytes: Buffer, oid: number, format: Format, convert
   if (!element || !TEXTUAL.has(element)) return bytes;
   const fields = new FieldReader(bytes);
   const dimensions = fields.int32();
-  return Buffer.concat([int32(dimensions), fields.take(8 + 8 * dimensions), ...convertEach(fields, convert)]);
+  const shape = fields.take(8 + 8 * dimensions);
+  return Buffer.concat([bytes.subarray(0, 4), shape, convertEach(fields, convert)]);
 }
 
 /** Converts DataRow messages that lie back to back. */
@@ -57,7 +53,7 @@ export function convertRows(
     convertValue(bytes, columns[at].type.oid, formats[at] ?? 0, encode);
   const converted = framesIn(rows).map(({ type, body }) => {
     const fields = new FieldReader(body);
-    return framed(type, [fields.take(2), ...convertEach(fields, convert)]);
+    return framed(type, [fields.take(2), convertEach(fields, convert)]);
   });
   return Buffer.concat(converted);
 }

@@ -18,7 +18,7 @@ const ENTRY_BYTES = 512;
 
 /** A transaction's writes from its first, up to one that cannot be repeated. */
 export class Journal {
-  private entries: JournalEntry[] = [];
+  private readonly entries: JournalEntry[] = [];
   private bytes = 0;
 
   /** Whether the write that follows `writes` others can still be kept. */
@@ -34,10 +34,5 @@ export class Journal {
   /** The first `writes` writes, if all of them were kept. */
   prefix(writes: number): JournalEntry[] | undefined {
     return writes <= this.entries.length ? this.entries.slice(0, writes) : undefined;
-  }
-
-  clear(): void {
-    this.entries = [];
-    this.bytes = 0;
   }
 }

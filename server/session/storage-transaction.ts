@@ -12,7 +12,7 @@ export class StorageTransaction {
   /** Counts the statements that may have changed something. */
   writes = 0;
   drewSequence = false;
-  readonly journal = new Journal();
+  journal = new Journal();
   private snapshotVersion = 0;
   private readonly connection: Connection;
   private readonly catalog: SessionCatalog;
@@ -100,6 +100,6 @@ export class StorageTransaction {
     this.isOpen = false;
     this.writes = 0;
     this.drewSequence = false;
-    this.journal.clear();
+    this.journal = new Journal();
   }
 }

@@ -1,5 +1,5 @@
 import type { DeallocateStmt, ExecuteStmt, Node, PrepareStmt } from '@pgsql/types';
-import { type AnyNode, as, rewrite } from '../../sql/ast.ts';
+import { as, moveLocations, rewrite } from '../../sql/ast.ts';
 import { resolveTypeName } from '../../sql/binder/type-name.ts';
 import { cast, select } from '../../sql/build.ts';
 import { fail, SqlError } from '../../sql/errors.ts';
@@ -28,12 +28,9 @@ export async function runPrepare(
 
 /** An error in EXECUTE must not point into the text of another statement. */
 function withoutLocations(ast: Node): Node {
-  const strip = (node: AnyNode): AnyNode | undefined => {
-    if (!('location' in node)) return undefined;
-    const { location: _, ...rest } = node as object & { location: unknown };
-    return { ...rewrite(rest, strip), location: -1 } as unknown as AnyNode;
-  };
-  return rewrite(ast, strip);
+  const copy = rewrite(ast, () => undefined);
+  moveLocations(copy, () => -1);
+  return copy;
 }
 
 /** The statement that EXECUTE names, with its arguments evaluated once. */

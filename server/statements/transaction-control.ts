@@ -95,7 +95,7 @@ export async function runDiscard(
   }
   if (target === 'DISCARD_ALL' || target === 'DISCARD_TEMP') {
     await session.context(signal, true);
-    await session.storage.countingChanges(() => session.catalog.discardTemp());
+    await session.storage.countingChanges(() => session.catalog.dropTemporary());
   }
   // An error later in the same pipeline must not bring the old session back.
   if (target === 'DISCARD_ALL') await session.transaction.commit();

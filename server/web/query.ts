@@ -4,6 +4,7 @@ import { parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import type { LocalClient, ReplyColumn } from '../local-client.ts';
 import type { TextRow } from '../result.ts';
+import { COLUMN_KINDS } from '../suggest.ts';
 import type { Supervisor } from '../supervisor.ts';
 import type { Cell, QueryAnswer, Remark, ValueKind } from './api.ts';
 
@@ -11,14 +12,10 @@ const MOST_ROWS = 10_000;
 const MOST_CHARACTERS = 16_000_000;
 const MOST_NOTICES = 20;
 
-const KINDS = new Map<number, ValueKind>([
-  ...[OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric].map((oid) => [oid, 'number'] as const),
-  ...[OID.text, OID.varchar, OID.bpchar, OID.bool, OID.uuid, OID.time].map((oid) => [oid, 'text'] as const),
-  ...[OID.timestamp, OID.timestamptz].map((oid) => [oid, 'timestamp'] as const),
-  [OID.date, 'date'],
-]);
-
-export const valueKind = (oid: number): ValueKind => KINDS.get(oid) ?? 'other';
+export function valueKind(oid: number): ValueKind {
+  const kind = oid === OID.time ? 'label' : COLUMN_KINDS.get(oid);
+  return kind === 'label' ? 'text' : kind === 'integer' ? 'number' : (kind ?? 'other');
+}
 
 /** A page of charts has some 100,000 numbers and dates, which need none of the parser's care. */
 function elementsOf(text: string): Cell {

@@ -26,7 +26,7 @@ const SETTINGS = {
 /** What version 8.0 takes of them. */
 const OLD_SETTINGS = { DateStyle: 'ISO', extra_float_digits: '2' };
 
-const WRITERS: Partial<Record<ColumnLayout['kind'], (vector: VectorBuffer, row: number, text: string) => void>> = {
+const WRITERS: Record<string, (vector: VectorBuffer, row: number, text: string) => void> = {
   bool: ({ view }, row, text) => view.setUint8(row, text === 't' ? 1 : 0),
   int4: ({ view }, row, text) => view.setInt32(row * 4, Number(text), true),
   int8: ({ view }, row, text) => view.setBigInt64(row * 8, BigInt(text), true),
@@ -34,11 +34,8 @@ const WRITERS: Partial<Record<ColumnLayout['kind'], (vector: VectorBuffer, row: 
   date: ({ view }, row, text) => view.setInt32(row * 4, epochDays(text), true),
   timestamp: ({ view }, row, text) => view.setBigInt64(row * 8, epochMicroseconds(text), true),
   timestamptz: ({ view }, row, text) => view.setBigInt64(row * 8, epochMicroseconds(text), true),
+  text: (vector, row, text) => vector.setString(row, text),
 };
-
-function writeText(vector: VectorBuffer, row: number, text: string): void {
-  vector.setString(row, text);
-}
 
 /**
  * Sends a CancelRequest, which needs a connection of its own, and resolves when the server has closed that. A pooler
@@ -151,7 +148,7 @@ export class PostgresEngine implements SourceEngine {
   }
 
   read(sql: string, timeZone: string, rows: FetchedRows, signal: AbortSignal): Promise<void> {
-    const writers = rows.layouts.map(({ kind }) => WRITERS[kind] ?? writeText);
+    const writers = rows.layouts.map(({ kind }) => WRITERS[kind]);
     const receive = (fields: SourceRow): void => {
       for (let column = 0; column < writers.length; column++) {
         const text = fields[column];

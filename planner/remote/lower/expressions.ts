@@ -10,12 +10,12 @@ import { isUnknown } from '../../../sql/binder/typed.ts';
 import { functionName } from '../../../sql/build.ts';
 import { OID, type PgType, pgType } from '../../../sql/types.ts';
 import type { Comparison } from '../../logical.ts';
-import { BOOL, call, constant, INT8, isFloat, RATIO, type RemoteExpression, valueTypeOf } from '../expression.ts';
+import { BOOL, call, constant, INT8, isFloat, not, RATIO, type RemoteExpression, valueTypeOf } from '../expression.ts';
 import { castTo, holding, isComparable, isNumber, isTime, unify } from './coercion.ts';
 import { isConstant, lowerConstant } from './constants.ts';
 import { AGGREGATES, SCALARS } from './functions.ts';
 import { isSupported, type Lowering, refuse, typedOf } from './lowering.ts';
-import { compare, connect, not, OPERATORS } from './operators.ts';
+import { compare, connect, OPERATORS } from './operators.ts';
 
 /** A value whose context asks for `type`. Only a constant is converted here, and a number keeps its digits. */
 function buildAs(node: Node, type: PgType | undefined, lowering: Lowering): RemoteExpression {

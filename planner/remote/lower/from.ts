@@ -7,6 +7,7 @@ import {
   BOOL,
   call,
   type From,
+  not,
   type RemoteExpression,
   type RemoteJoin,
   reference,
@@ -21,7 +22,7 @@ import { blockOf, lowerKey, lowerLimit, lowerOrder } from './block.ts';
 import { unify } from './coercion.ts';
 import { comparedType, lower, lowerCondition } from './expressions.ts';
 import { isSupported, type LoweredColumns, type Lowering, refuse, typedOf } from './lowering.ts';
-import { compare, not } from './operators.ts';
+import { compare } from './operators.ts';
 
 interface RowSource {
   readonly from: From;

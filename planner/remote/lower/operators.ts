@@ -10,6 +10,7 @@ import {
   FLOAT8,
   INT4,
   isInteger,
+  not,
   numeric,
   plain,
   RATIO,
@@ -21,10 +22,6 @@ import { refuse } from './lowering.ts';
 
 export type CallLowering = (args: readonly RemoteExpression[], returns: PgType) => RemoteExpression;
 const MIDNIGHT = ' 00:00:00';
-
-export function not(condition: RemoteExpression): RemoteExpression {
-  return call('not', [condition], BOOL);
-}
 
 /** Balanced, so that a long chain nests shallowly. */
 export function connect(operation: 'and' | 'or', conditions: readonly RemoteExpression[]): RemoteExpression {

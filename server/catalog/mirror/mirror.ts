@@ -19,7 +19,7 @@ import { MirrorThread } from './thread.ts';
 import { type Answer, type Binding, readAnswer, requestMessages } from './wire.ts';
 import type { Changes, ClientStatement } from './worker.ts';
 
-type Request = Changes & ClientStatement & { readonly needsWhole: boolean };
+type Request = ClientStatement & { readonly changes: Changes; readonly needsWhole: boolean };
 
 /** How long one statement may keep other sessions' catalog queries waiting. */
 const PATIENCE_MS = 10_000;
@@ -102,15 +102,15 @@ export class Mirror {
       this.waiting--;
       return this.serve(signal, request);
     });
-    this.queue = turn.catch(() => {});
+    this.queue = Promise.allSettled([turn]).then(() => {});
     return untilAborted(turn, signal);
   }
 
   /** A statement's signal does not stop this: under a short timeout, a large schema would never get mirrored. */
-  private async catchUp(thread: MirrorThread, contents: MirrorContents, changes: Changes['changes']): Promise<void> {
+  private async catchUp(thread: MirrorThread, contents: MirrorContents, changes: Changes): Promise<void> {
     const hung = new SqlError('internal_error', 'the catalog mirror hung, and starts again with the next query');
     const watchdog = setTimeout(() => thread.stop(hung), 3 * PATIENCE_MS + changes.length * MS_PER_CHANGE);
-    const failures = await thread.change({ changes }).finally(() => clearTimeout(watchdog));
+    const failures = await thread.change(changes).finally(() => clearTimeout(watchdog));
     const { log } = this.catalog.options;
     failures.forEach((failure, at) => {
       if (failure) log.warn(`the catalog shows an object in part: ${contents.failed(changes[at], failure)}`);

@@ -8,9 +8,7 @@ import { savedDirectory } from './saved.ts';
 export type Alternatives = readonly string[];
 
 /** Run as the superuser, and committed. The reply says, for each change, why it first left out a step. */
-export interface Changes {
-  readonly changes: readonly (readonly Alternatives[])[];
-}
+export type Changes = readonly (readonly Alternatives[])[];
 
 export type Failures = (string | undefined)[];
 
@@ -60,7 +58,7 @@ async function apply(steps: readonly Alternatives[]): Promise<string | undefined
   return firstFailure;
 }
 
-async function change({ changes }: Changes): Promise<Failures> {
+async function change(changes: Changes): Promise<Failures> {
   const failures: Failures = [];
   for (const steps of changes) failures.push(await apply(steps));
   return failures;
@@ -92,6 +90,6 @@ async function run({ setup, messages, isRun }: ClientStatement): Promise<Uint8Ar
 
 // A failure here is uncaught, which ends the thread: the server then starts another.
 parentPort?.on('message', async (request: Changes | ClientStatement) => {
-  parentPort?.postMessage(await ('changes' in request ? change(request) : run(request)));
+  parentPort?.postMessage(await ('messages' in request ? run(request) : change(request)));
 });
 parentPort?.postMessage('ready');

@@ -151,13 +151,14 @@ const replace: Body = ([text, source, replacement, flags]) => {
   return replaceByFlags(text, pattern, rewriteOf(replacement, pattern), flags);
 };
 
+/** The least value of each parameter, and its greatest if it has one. */
+const RANGES: Record<string, number[]> = { start: [1], n: [1], endoption: [0, 1], subexpr: [0] };
+
 /** `value`, but an error where a parameter is outside its range. */
-function within(
-  ranges: [name: string, arg: Operand | undefined, least: number, most?: number][],
-  value: string,
-): string {
-  const given = ranges.filter(([, arg]) => arg);
-  const checks = given.map(([name, arg, least, most]) => {
+function within(parameters: Record<string, Operand | undefined>, value: string, ranges = RANGES): string {
+  const given = Object.entries(parameters).filter(([, arg]) => arg);
+  const checks = given.map(([name, arg]) => {
+    const [least, most] = ranges[name];
     const message = `'invalid value for parameter "${name}": ' || ${arg}`;
     return `WHEN ${arg} NOT BETWEEN ${least} AND ${most ?? 2 ** 31} THEN ${raise('invalid_parameter_value', message)}`;
   });
@@ -179,13 +180,7 @@ const replaceFrom: Body = ([text, source, replacement, start, nth, flags]) => {
       `ELSE ${joinList(mapList(cut(rest, pattern, ["'\\0'", rewrite]), chosen))} END`
     : replaceByFlags(rest, pattern, rewrite);
   const value = `left(${text}, ${start} - 1) || ${replaced}`;
-  return within(
-    [
-      ['start', start, 1],
-      ['n', nth, 0],
-    ],
-    value,
-  );
+  return within({ start, n: nth }, value, { ...RANGES, n: [0] });
 };
 
 /** Empty matches at either end split nothing. */
@@ -211,7 +206,7 @@ function matchCount(text: Sql, pattern: Pattern): string {
 }
 
 const count: Body = ([text, source, start, flags]) =>
-  within([['start', start, 1]], matchCount(tail(text, start), compileOnce('regexp_count', source, flags)));
+  within({ start }, matchCount(tail(text, start), compileOnce('regexp_count', source, flags)));
 
 function chosenGroup(text: Sql, pattern: Pattern, nth: Sql, group?: Operand): string {
   if (!group) return `${captures(text, pattern, '0')}[${nth}]`;
@@ -221,14 +216,7 @@ function chosenGroup(text: Sql, pattern: Pattern, nth: Sql, group?: Operand): st
 
 const substr: Body = ([text, source, start, nth, flags, group]) => {
   const value = chosenGroup(tail(text, start), compileOnce('regexp_substr', source, flags), nth ?? '1', group);
-  return within(
-    [
-      ['start', start, 1],
-      ['n', nth, 1],
-      ['subexpr', group, 0],
-    ],
-    value,
-  );
+  return within({ start, n: nth, subexpr: group }, value);
 };
 
 const instr: Body = ([text, source, start, nth, end, flags, group]) => {
@@ -241,15 +229,7 @@ const instr: Body = ([text, source, start, nth, end, flags, group]) => {
   const value = group
     ? raiseIf(`${group} > 0`, 'feature_not_supported', 'regexp_instr() cannot locate a subexpression', position)
     : position;
-  return within(
-    [
-      ['start', start, 1],
-      ['n', nth, 1],
-      ['endoption', end, 0, 1],
-      ['subexpr', group, 0],
-    ],
-    value,
-  );
+  return within({ start, n: nth, endoption: end, subexpr: group }, value);
 };
 
 const matches: Body = ([text, source, flags]) => {

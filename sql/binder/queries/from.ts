@@ -3,8 +3,7 @@
 import type { Alias, Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
 import { type AnyNode, as, kindOf, locationOf, names, type RawRelation } from '../../ast.ts';
 import { fail, unsupported } from '../../errors.ts';
-import { quoteName } from '../../quote.ts';
-import type { Relation, TableColumn } from '../../schema.ts';
+import { type Relation, storedColumn, type TableColumn } from '../../schema.ts';
 import { pgType } from '../../types.ts';
 import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
@@ -80,15 +79,11 @@ export function aliased(sql: string, columns: readonly Field[], alias: Alias | u
   return { sql, items: [{ name: alias?.aliasname ?? name, columns: renamed(columns, alias) }] };
 }
 
-export function storedName(column: Pick<TableColumn, 'name' | 'storedName'>): string {
-  return quoteName(column.storedName ?? column.name);
-}
-
 /** `prefix` qualifies a column in DuckDB: an alias with its dot, or nothing. */
 export function tableFields(columns: readonly Omit<TableColumn, 'notNull'>[], prefix: string): Field[] {
   return columns.map((column) => {
     const { name, type, storage, origin, leastScale } = column;
-    const value = { sql: prefix + storedName(column), type, storage, origin };
+    const value = { sql: prefix + storedColumn(column), type, storage, origin };
     const isPadded = leastScale && isTrimmed(value);
     return { name, value: isPadded ? { ...value, display: `greatest(${scaleOf(value)}, ${leastScale})` } : value };
   });
@@ -144,7 +139,7 @@ function bindName(node: RangeVar, scope: Scope): FromItem {
   note({ mayRaise: true });
   // The planner replaces SQL views and remote tables before a statement runs; here they are only described.
   const columns = relation.columns.map(
-    (column) => `CAST(error('only described') AS ${column.storage}) AS ${storedName(column)}`,
+    (column) => `CAST(error('only described') AS ${column.storage}) AS ${storedColumn(column)}`,
   );
   return { sql: `(SELECT ${columns.join(', ')}) AS ${alias}`, items };
 }

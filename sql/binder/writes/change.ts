@@ -10,12 +10,6 @@ import { claimAll, claiming, claimOf } from './claim.ts';
 import { valuesText } from './insert.ts';
 import { bindSet, bindTarget, type Write, type WriteTarget } from './target.ts';
 
-const MATCHES: Record<string, string> = {
-  MERGE_WHEN_MATCHED: 'MATCHED',
-  MERGE_WHEN_NOT_MATCHED_BY_TARGET: 'NOT MATCHED',
-  MERGE_WHEN_NOT_MATCHED_BY_SOURCE: 'NOT MATCHED BY SOURCE',
-};
-
 /** The other tables cannot see the target; the rest of the statement sees all. */
 function sourcesText(keyword: string, nodes: readonly Node[] | undefined, { item }: WriteTarget, scope: Scope): string {
   const sources = bindFrom(nodes, scope).join(', ');
@@ -86,7 +80,7 @@ export function bindMerge(node: MergeStmt, scope: Scope): Write {
   };
   const actions = (node.mergeWhenClauses ?? []).map((entry) => {
     const when = as('MergeWhenClause', entry) ?? {};
-    const match = MATCHES[when.matchKind ?? ''];
+    const match = (when.matchKind ?? '').replace(/^MERGE_WHEN_|_BY_TARGET$/g, '').replaceAll('_', ' ');
     return temporarily(scope, { items: visible[match] }, () => {
       const written = when.condition && bindCondition(when.condition, scope, 'WHEN');
       // DuckDB may compute a MERGE's SET for rows that fail the condition, so the claim cannot stand there.

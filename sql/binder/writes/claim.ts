@@ -1,8 +1,7 @@
 // UPDATE t SET n = 1 -> UPDATE t SET n = CASE WHEN <claim t.rowid> THEN 1 END
 // DuckDB sees two writes of one row as a conflict only in some cases, so a statement names to the server each row that
 // it is about to change. A claim must be evaluated for those rows alone: as a mere term of WHERE it might come first.
-import type { Table } from '../../schema.ts';
-import { storedName } from '../queries/from.ts';
+import { storedColumn, type Table } from '../../schema.ts';
 import type { Scope } from '../scope.ts';
 
 export const CLAIM_FUNCTION = '_trendwise_claim';
@@ -44,7 +43,7 @@ export function claimAll(
 
 /** What tells a row from the others. In a table that was made elsewhere, a column may hide DuckDB's `rowid`. */
 export function rowIdentity({ columns }: Pick<Table, 'columns'>, alias: string): string {
-  const stored = columns.map((column) => `${alias}.${storedName(column)}`);
+  const stored = columns.map((column) => `${alias}.${storedColumn(column)}`);
   return hidesRowId(columns) ? `CAST(hash(${stored.join(', ')}) % ${HASHED_ROWS} AS BIGINT)` : `${alias}.rowid`;
 }
 

@@ -2,9 +2,9 @@
 import type { InferClause, OnConflictClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { fail } from '../../errors.ts';
-import type { Table, TableColumn } from '../../schema.ts';
+import { storedColumn, type Table, type TableColumn } from '../../schema.ts';
 import { bindCondition } from '../expressions/boolean.ts';
-import { storedName, tableFields } from '../queries/from.ts';
+import { tableFields } from '../queries/from.ts';
 import { type Scope, temporarily } from '../scope.ts';
 import { claiming } from './claim.ts';
 import { bindSet, type WriteTarget } from './target.ts';
@@ -34,7 +34,7 @@ export function arbiterColumns({ conname, indexElems = [], location }: InferClau
 }
 
 export function conflictText(clause: OnConflictClause, { table, item, claim }: WriteTarget, scope: Scope): string {
-  const arbiter = clause.infer ? ` (${arbiterColumns(clause.infer, table).map(storedName).join(', ')})` : '';
+  const arbiter = clause.infer ? ` (${arbiterColumns(clause.infer, table).map(storedColumn).join(', ')})` : '';
   // Without a key nothing can conflict, and DuckDB would refuse the clause.
   if (clause.action === 'ONCONFLICT_NOTHING') return table.keys.length > 0 ? ` ON CONFLICT${arbiter} DO NOTHING` : '';
   if (!arbiter) {

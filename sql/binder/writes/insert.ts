@@ -3,11 +3,10 @@ import type { InsertStmt, Node, OverridingKind, SelectStmt } from '@pgsql/types'
 import { as, findAll, locationOf, names } from '../../ast.ts';
 import { fail, SqlError } from '../../errors.ts';
 import { isPlainValues } from '../../packed-rows.ts';
-import type { Table, TableColumn } from '../../schema.ts';
+import { storedColumn, type Table, type TableColumn } from '../../schema.ts';
 import { assign } from '../casts/cast.ts';
 import { isSequenceFunction } from '../expressions/sequence.ts';
 import type { Typed } from '../overload.ts';
-import { storedName } from '../queries/from.ts';
 import { openOutputsOf } from '../queries/query.ts';
 import { bindQuery } from '../queries/select.ts';
 import { rowsOf } from '../queries/values.ts';
@@ -101,7 +100,7 @@ function layoutOf(columns: readonly TableColumn[], insertion: Insertion, scope: 
   };
   return {
     written,
-    list: `(${written.map(storedName).join(', ')})`,
+    list: `(${written.map(storedColumn).join(', ')})`,
     cells(row) {
       checkWritable(row, columns, insertion);
       return places.map((place, index) => cell(row[place], index));

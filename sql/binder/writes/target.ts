@@ -2,14 +2,14 @@
 import type { Node, RangeVar, ResTarget, ReturningClause } from '@pgsql/types';
 import { as } from '../../ast.ts';
 import { fail, unsupported } from '../../errors.ts';
-import type { Table, TableColumn } from '../../schema.ts';
+import { storedColumn, type Table, type TableColumn } from '../../schema.ts';
 import { assign, known } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
 import { bindExpression } from '../expressions/expression.ts';
 import { rowFields } from '../expressions/row.ts';
 import { bindSubquery, scalarOf } from '../expressions/sublink.ts';
 import type { Typed } from '../overload.ts';
-import { findRelation, relationItem, storedName } from '../queries/from.ts';
+import { findRelation, relationItem } from '../queries/from.ts';
 import { bindTargets, targetsOf } from '../queries/targets.ts';
 import { newAlias, newScope, type RangeItem, type Scope, temporarily } from '../scope.ts';
 import type { WithTexts } from '../translation.ts';
@@ -118,7 +118,7 @@ export function bindSet(
       sql = `CASE WHEN ${unmade} THEN ${sql} END`;
       unmade = undefined;
     }
-    return `${storedName(column)} = ${sql}`;
+    return `${storedColumn(column)} = ${sql}`;
   });
   if (assignments.length === 0) unsupported('an UPDATE of generated columns alone');
   return { sql: `SET ${assignments.join(', ')}`, claim: unmade };
