@@ -58,6 +58,10 @@ const ELEMENT_OF = new Map<number, number>(WITH_ARRAY.map((name) => [TYPES[name]
 
 export const OID = Object.fromEntries(NAMES.map((name) => [name, TYPES[name][0]])) as Record<TypeName, number>;
 
+const NUMBERS = [OID.int2, OID.int4, OID.int8, OID.numeric, OID.float4, OID.float8];
+
+export const isNumeric = ({ type }: { type: Pick<PgType, 'oid'> }): boolean => NUMBERS.includes(type.oid);
+
 export function pgType(name: TypeName, typmod = -1): PgType {
   return { oid: OID[name], typmod };
 }

@@ -13,15 +13,11 @@ import { fail, unsupported } from './errors.ts';
 import { splitName } from './quote.ts';
 import { relationsIn } from './relations.ts';
 import type { Schema } from './schema.ts';
-import { arrayOid, type Column, OID, pgType, type TypeName } from './types.ts';
+import { arrayOid, type Column, isNumeric, OID, pgType, type TypeName } from './types.ts';
 
 type NamedType = Pick<Column, 'name'> & { readonly type: { readonly oid: number } };
-
-const NUMBERS: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.numeric, OID.float4, OID.float8];
 const MOMENTS: readonly number[] = [OID.date, OID.time, OID.timestamp, OID.timestamptz];
 const AXIS_NAME = /^(.*_)?(year|quarter|month|week|day|date|hour|time|period)$/i;
-
-export const isNumeric = ({ type }: NamedType): boolean => NUMBERS.includes(type.oid);
 
 /**
  * If a table has a column per series, the columns that `unpivot` should keep: its time axis. Such a table has two or

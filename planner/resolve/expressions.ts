@@ -11,19 +11,14 @@ import { spellType } from '../../sql/binder/type-name.ts';
 import { functionName, ownNodes } from '../../sql/build.ts';
 import type { Term } from '../../sql/compare/ast.ts';
 import { fail } from '../../sql/errors.ts';
-import { OID, type PgType } from '../../sql/types.ts';
+import { isNumeric, type PgType } from '../../sql/types.ts';
 import type { Expression, Measure } from '../logical.ts';
 
-const NUMERIC: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.float4, OID.float8, OID.numeric];
 const WINDOW_HINT =
   'The options smooth, change, growth and normalize give a moving average, a difference, a rate and a share. For any other window, compute it in a subquery in FROM.';
 
-export function isNumeric({ oid }: PgType): boolean {
-  return NUMERIC.includes(oid);
-}
-
 export function requireNumeric(type: PgType, what: string, location: number): void {
-  if (isNumeric(type)) return;
+  if (isNumeric({ type })) return;
   fail('datatype_mismatch', `${what} must be numeric, not type ${spellType(type.oid)}`, location);
 }
 

@@ -4,7 +4,7 @@ import { as, locationOf, make, names } from '../../sql/ast.ts';
 import { columnName } from '../../sql/binder/column-name.ts';
 import { asBinary, bareName, column, replaceColumns } from '../../sql/build.ts';
 import type { ExpressionItem, RangeCompare, SideItem, Term, ViewSyntax } from '../../sql/compare/ast.ts';
-import { fail, SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import { isConstant } from '../constants.ts';
 
 /** A term whose `expr` reads only the input. */
@@ -83,11 +83,8 @@ function typicalItem(left: readonly NamedItem[], { location }: ShapeCall, alias:
   return { ...left[0], alias, name: alias ?? 'typical', location };
 }
 
-function misplaced(message: string, location: number): SqlError {
-  return new SqlError('syntax_error', message, {
-    location,
-    hint: 'Quote a column that is named overall or others.',
-  });
+function misplaced(message: string, location: number): never {
+  fail('syntax_error', message, location, 'Quote a column that is named overall or others.');
 }
 
 class Namer {
@@ -142,9 +139,9 @@ class Namer {
   side(items: readonly SideItem[], isRight: boolean): NamedItem[] {
     const named = items.flatMap((item, index) => {
       if (item.kind === 'expression') return [this.item(item)];
-      if (item.kind === 'overall' && items.length > 1) throw misplaced('OVERALL must be a whole side', item.location);
+      if (item.kind === 'overall' && items.length > 1) misplaced('OVERALL must be a whole side', item.location);
       if (item.kind === 'others' && (!isRight || items.findIndex(({ kind }) => kind === 'others') < index)) {
-        throw misplaced('OTHERS may stand once, on the right side', item.location);
+        misplaced('OTHERS may stand once, on the right side', item.location);
       }
       return [];
     });

@@ -6,9 +6,8 @@ import { cast } from '../../sql/build.ts';
 import type { OptionSyntax } from '../../sql/compare/ast.ts';
 import { fail } from '../../sql/errors.ts';
 import { print } from '../../sql/print.ts';
-import { arrayOid, OID } from '../../sql/types.ts';
+import { arrayOid, isNumeric, OID } from '../../sql/types.ts';
 import { type Compare, hasErrorBars, type Side } from '../logical.ts';
-import { isNumeric } from './expressions.ts';
 import type { ShapeCall } from './names.ts';
 import { integerOf, isUnbound } from './options.ts';
 
@@ -33,7 +32,7 @@ export function resolvePattern(
   const [first] = args;
   if (args.length === 1 && !as('ParamRef', first) && !as('A_ArrayExpr', first)) {
     scope.bindOver(first, []);
-    if (isNumeric(bindings.value(first).type)) refuseShortPattern(location);
+    if (isNumeric(bindings.value(first))) refuseShortPattern(location);
   }
   const elements = args.map((arg) => cast(arg, 'float8'));
   const values = args.length === 1 ? cast(first, FLOATS) : make('A_ArrayExpr', { elements, location });

@@ -9,14 +9,15 @@
  * The operator skips self-pairs, so the query's own conditions must too. It takes one row for a point, drops NULL and
  * NaN points and computes in float8; whether that shows depends on the data, which is checked once the trends are loaded.
  */
+
 import type { Node, SelectStmt } from '@pgsql/types';
 import { as, findAll, findWhere, make, sameTree } from '../../sql/ast.ts';
 import { binary, conjuncts, ownColumns } from '../../sql/build.ts';
 import type { RangeCompare } from '../../sql/compare/ast.ts';
+import { isNumeric } from '../../sql/types.ts';
 import { constantNumber } from '../constants.ts';
 import type { PlainScore } from '../logical.ts';
 import { aggregatesOf } from '../readers.ts';
-import { isNumeric } from '../resolve/expressions.ts';
 import type { Tree } from '../tree.ts';
 import { isOrdered } from './conditions.ts';
 import { argumentsOf, type Difference, differenceOf, plainScoreOf, scaleOf } from './plain-sql/difference.ts';
@@ -78,7 +79,7 @@ function survivesPacking({ items: [item] }: SelfJoin, roles: Roles, { bindings }
 
 /** The difference of two dates is a number too, and a text may fail to be one. */
 function readsNumbers(operand: Node, { bindings }: Tree): boolean {
-  return [operand, ...ownColumns(operand)].every((node) => isNumeric(bindings.value(node).type));
+  return [operand, ...ownColumns(operand)].every((node) => isNumeric(bindings.value(node)));
 }
 
 /** The conditions on single rows go into the scan, and those on keys then see one spelling of each. */

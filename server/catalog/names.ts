@@ -1,15 +1,19 @@
-const MAX_NAME_BYTES = 63;
+/** PostgreSQL's parser cuts longer names, so a query could never reach them. */
+export const MAX_NAME_BYTES = 63;
 
 export const SYSTEM_COLUMNS = ['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid'];
+
+export function clip(name: string, bytes: number): string {
+  const letters = [...name].slice(0, bytes);
+  while (Buffer.byteLength(letters.join('')) > bytes) letters.pop();
+  return letters.join('');
+}
 
 /** A name as PostgreSQL makes one up: `stem_label`, cut to fit, and numbered until it is free. */
 export function freeName(stem: string, label: string, isTaken: (name: string) => boolean): string {
   for (let attempt = 0; ; attempt++) {
     const ending = `${label}${attempt || ''}`;
-    const suffix = ending && `_${ending}`;
-    const letters = [...stem];
-    while (suffix && Buffer.byteLength(letters.join('') + suffix) > MAX_NAME_BYTES) letters.pop();
-    const name = letters.join('') + suffix;
+    const name = ending ? `${clip(stem, MAX_NAME_BYTES - 1 - Buffer.byteLength(ending))}_${ending}` : stem;
     if (!isTaken(name)) return name;
   }
 }

@@ -1,6 +1,7 @@
 import type { RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
-import { type Condition, fail, SqlError } from '../../sql/errors.ts';
+import { refuseOtherDatabase } from '../../sql/binder/queries/from.ts';
+import { type Condition, fail } from '../../sql/errors.ts';
 import {
   type Entry,
   isTemporary,
@@ -105,7 +106,7 @@ export class Change {
 
   find(range: RangeVar, missingOk?: boolean, noun = 'relation'): RelationEntry | undefined {
     const { relname = '', schemaname } = range;
-    this.checkDatabase(range);
+    refuseOtherDatabase(range, this.base.session);
     const entry = this.schema.entry(relname, schemaname);
     if (entry) return entry;
     if (isCatalogRelation(range, this.schema)) {
@@ -131,7 +132,7 @@ export class Change {
 
   /** The schema in which a new relation goes. */
   creationSchema(range: RangeVar): string {
-    this.checkDatabase(range);
+    refuseOtherDatabase(range, this.base.session);
     const written = range.schemaname && this.schema.path(range.schemaname)[0];
     if (range.relpersistence === 't' && written && written !== TEMP_SCHEMA) {
       fail('invalid_table_definition', 'cannot create temporary relation in non-temporary schema', range.location);
@@ -160,16 +161,8 @@ export class Change {
       fail('read_only_sql_transaction', `cannot execute ${this.command} in source "${schema}", which is read-only`);
     }
   }
-
-  private checkDatabase({ catalogname, schemaname, relname }: RangeVar): void {
-    if (!catalogname || catalogname === this.base.session.database) return;
-    fail(
-      'feature_not_supported',
-      `cross-database references are not implemented: "${catalogname}.${schemaname}.${relname}"`,
-    );
-  }
 }
 
 export function expectNoun(entry: RelationEntry, noun: string, hint?: string): void {
-  if (nounOf(entry) !== noun) throw new SqlError('wrong_object_type', `"${entry.name}" is not a ${noun}`, { hint });
+  if (nounOf(entry) !== noun) fail('wrong_object_type', `"${entry.name}" is not a ${noun}`, undefined, hint);
 }

@@ -1,7 +1,7 @@
 // The SQL view NAME_long of a loaded table with a column per period. Nobody asked for it, so it never stands in the way:
 // it follows its table, and gives up its name. Once the user alters it, it is an ordinary SQL view.
-import { pgType } from '../../sql/types.ts';
-import { isNumeric, longQuery } from '../../sql/unpivot.ts';
+import { isNumeric, pgType } from '../../sql/types.ts';
+import { longQuery } from '../../sql/unpivot.ts';
 import { type ColumnEntry, isLongView, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { definitionOf } from '../catalog/expression.ts';
 import { freeName } from '../catalog/names.ts';

@@ -4,8 +4,8 @@
 import type { Connection } from '../../operators/duck/connection.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { storedColumn } from '../../sql/schema.ts';
-import { OID } from '../../sql/types.ts';
-import { axisOfSeriesColumns, isNumeric } from '../../sql/unpivot.ts';
+import { isNumeric, OID } from '../../sql/types.ts';
+import { axisOfSeriesColumns } from '../../sql/unpivot.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import { qualifiedName, type TableEntry, type ViewEntry } from '../catalog/entries.ts';
 import { longName, renewLongView } from '../ddl/long-views.ts';

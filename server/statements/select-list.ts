@@ -3,7 +3,7 @@
 import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { cast } from '../../sql/build.ts';
-import { SqlError } from '../../sql/errors.ts';
+import { fail } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { Format } from '../protocol/frontend.ts';
@@ -39,13 +39,12 @@ function refuseStrayCalls(ast: Node): void {
     const name = nameOf(funcname);
     const signatures = SESSION_FUNCTIONS.get(name)?.signatures;
     if (!signatures || name === 'pg_sleep') continue;
-    throw new SqlError(
+    const hint = `Write SELECT ${name}(${signatures[0].join(', ')}) [FROM …].`;
+    fail(
       'feature_not_supported',
       `${name}() must be a whole item of the outermost select list, with no * beside it`,
-      {
-        hint: `Write SELECT ${name}(${signatures[0].join(', ')}) [FROM …].`,
-        location,
-      },
+      location,
+      hint,
     );
   }
 }

@@ -17,7 +17,7 @@ import { dataChanges, sessionSetup } from './session-setup.ts';
 import { MirrorContents } from './sync.ts';
 import { MirrorThread } from './thread.ts';
 import { type Answer, type Binding, readAnswer, requestMessages } from './wire.ts';
-import type { Changes, ClientStatement } from './worker.ts';
+import type { Changes, ClientStatement, Failures } from './worker.ts';
 
 type Request = ClientStatement & { readonly changes: Changes; readonly needsWhole: boolean };
 
@@ -110,7 +110,7 @@ export class Mirror {
   private async catchUp(thread: MirrorThread, contents: MirrorContents, changes: Changes): Promise<void> {
     const hung = new SqlError('internal_error', 'the catalog mirror hung, and starts again with the next query');
     const watchdog = setTimeout(() => thread.stop(hung), 3 * PATIENCE_MS + changes.length * MS_PER_CHANGE);
-    const failures = await thread.change(changes).finally(() => clearTimeout(watchdog));
+    const failures = await thread.ask<Failures>(changes).finally(() => clearTimeout(watchdog));
     const { log } = this.catalog.options;
     failures.forEach((failure, at) => {
       if (failure) log.warn(`the catalog shows an object in part: ${contents.failed(changes[at], failure)}`);
@@ -131,7 +131,7 @@ export class Mirror {
     const watchdog = setInterval(() => this.waiting > 0 && thread.stop(tooSlow()), PATIENCE_MS);
     signal.addEventListener('abort', cancel);
     try {
-      const messages = await thread.run(statement);
+      const messages = await thread.ask<Uint8Array | undefined>(statement);
       if (!messages) throw overLimit('the result of a catalog query is over the limit of 256 MB');
       return messages;
     } finally {

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { SqlError } from '../../../sql/errors.ts';
 import { workerFile } from './saved.ts';
-import type { Changes, ClientStatement, Failures } from './worker.ts';
+import type { Changes, ClientStatement } from './worker.ts';
 
 /** One life of the mirror's thread. It serves one request at a time. */
 export class MirrorThread {
@@ -25,14 +25,9 @@ export class MirrorThread {
     return this.failure === undefined;
   }
 
-  change(changes: Changes): Promise<Failures> {
-    this.worker.postMessage(changes);
-    return this.nextMessage() as Promise<Failures>;
-  }
-
-  run(statement: ClientStatement): Promise<Uint8Array | undefined> {
-    this.worker.postMessage(statement);
-    return this.nextMessage() as Promise<Uint8Array | undefined>;
+  ask<Reply>(request: Changes | ClientStatement): Promise<Reply> {
+    this.worker.postMessage(request);
+    return this.nextMessage() as Promise<Reply>;
   }
 
   /** Nothing else can interrupt WebAssembly. The request in hand fails with `reason`. */

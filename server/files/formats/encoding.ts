@@ -46,7 +46,8 @@ export async function detectEncoding(path: string, job: Job): Promise<string> {
   const { invalid, mostlyValid } = await findInvalidUtf8(path, job);
   if (invalid.length === 0) return 'utf-8';
   const mixed = Boolean(given) || head.startsWith('\xef\xbb\xbf') || mostlyValid;
-  const encoding = mixed ? 'windows-1252' : await guessCodePage(invalid);
+  const evidence = bytesOf([...new Set(invalid)].join(' '));
+  const encoding = mixed ? 'windows-1252' : (await import('./code-page.ts')).guessCodePage(evidence);
   const { decode } = await iconv();
   const example = show((mixed ? repair(invalid[0], decode) : decode(bytesOf(invalid[0]), encoding)).trim());
   const what = mixed ? 'some bytes are not UTF-8' : 'the file is not UTF-8';
@@ -100,10 +101,6 @@ async function findInvalidUtf8(path: string, job: Job): Promise<{ invalid: strin
     if (evidence > EVIDENCE_BYTES) break;
   }
   return { invalid, mostlyValid: validRuns >= invalidRuns };
-}
-
-async function guessCodePage(fields: readonly string[]): Promise<string> {
-  return (await import('./code-page.ts')).guessCodePage(bytesOf([...new Set(fields)].join(' ')));
 }
 
 function repair(latin1: string, decode: (bytes: Buffer, encoding: string) => string): string {

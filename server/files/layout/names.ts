@@ -1,14 +1,6 @@
+import { clip, MAX_NAME_BYTES } from '../../catalog/names.ts';
 import { FileError, type Job, show } from '../job.ts';
 import { spell } from '../messages.ts';
-
-/** PostgreSQL's parser cuts longer names, so a query could never reach them. */
-const MAX_NAME_BYTES = 63;
-
-function clip(name: string, bytes: number): string {
-  const letters = [...name].slice(0, bytes);
-  while (Buffer.byteLength(letters.join('')) > bytes) letters.pop();
-  return letters.join('');
-}
 
 /** A name that needs no quotes where that is possible: ` Unit Price ($)` becomes `unit_price`. */
 export function foldName(text: string): string {

@@ -3,7 +3,7 @@
 import type { Alias, Node, RangeSubselect, RangeTableSample, RangeVar } from '@pgsql/types';
 import { type AnyNode, as, kindOf, locationOf, names, type RawRelation } from '../../ast.ts';
 import { fail, unsupported } from '../../errors.ts';
-import { type Relation, storedColumn, type TableColumn } from '../../schema.ts';
+import { type Relation, type SessionValues, storedColumn, type TableColumn } from '../../schema.ts';
 import { pgType } from '../../types.ts';
 import { explicitCast } from '../casts/cast.ts';
 import type { Field } from '../casts/record.ts';
@@ -89,18 +89,20 @@ export function tableFields(columns: readonly Omit<TableColumn, 'notNull'>[], pr
   });
 }
 
-export function findRelation(
-  { catalogname, schemaname, relname = '', location }: RangeVar,
-  { statement }: Scope,
-): Relation {
+export function refuseOtherDatabase(
+  { catalogname, schemaname, relname }: RangeVar,
+  { database }: SessionValues,
+  location?: number,
+): void {
+  if (!catalogname || catalogname === database) return;
+  const name = `${catalogname}.${schemaname}.${relname}`;
+  fail('feature_not_supported', `cross-database references are not implemented: "${name}"`, location);
+}
+
+export function findRelation(range: RangeVar, { statement }: Scope): Relation {
+  const { schemaname, relname = '', location } = range;
   const written = schemaname ? `${schemaname}.${relname}` : relname;
-  if (catalogname && catalogname !== statement.context.session.database) {
-    fail(
-      'feature_not_supported',
-      `cross-database references are not implemented: "${catalogname}.${written}"`,
-      location,
-    );
-  }
+  refuseOtherDatabase(range, statement.context.session, location);
   const relation =
     statement.context.schema.relation(relname, schemaname) ??
     fail('undefined_table', `relation "${written}" does not exist`, location);
