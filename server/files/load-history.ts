@@ -1,8 +1,10 @@
 // What was loaded into a database file, so that a restart neither repeats a load nor undoes a user's change.
+
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
+import { hasMetadata } from '../catalog/storage.ts';
 import type { FileInput } from './inputs.ts';
 import type { Job } from './job.ts';
 
@@ -59,9 +61,7 @@ export class LoadHistory {
   /** SQL views, checks and foreign keys are in the catalog's metadata only, where DuckDB does not see them. */
   private async definitions(): Promise<{ named: boolean; constrained: boolean }> {
     const { job, name } = this;
-    const found = await job.rows(`FROM duckdb_tables()
-      WHERE database_name = current_database() AND schema_name = '${HIDDEN_SCHEMA}' AND table_name = 'objects'`);
-    if (found.length === 0) return { named: false, constrained: false };
+    if (!(await hasMetadata(job.connection))) return { named: false, constrained: false };
     const [[named, constrained]] =
       await job.rows(`SELECT bool_or((entry ->> 'kind') <> 'table' AND (entry -> 'long') IS NULL),
         bool_or(json_array_length(entry, 'constraints') + json_array_length(entry, 'indexes') > 0)

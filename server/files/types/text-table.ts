@@ -1,5 +1,6 @@
 // From columns of text to a typed table. The cells of a sample are counted by spelling (cell-counts.ts), the counts
 // choose each column's type (readings.ts), and every cell is checked as it is converted (conversion.ts).
+import { balanced } from '../../../sql/binder/queries/set-operation.ts';
 import { FileError, type Fill, type Job, show } from '../job.ts';
 import { columnNames, givenTypes } from '../layout/names.ts';
 import { listed } from '../messages.ts';
@@ -33,14 +34,7 @@ function stack(tables: readonly TextTable[], job: Job): { query: string; names: 
     });
     return `SELECT ${cells.join(', ')} FROM (${table.query}) AS part`;
   });
-  return { query: unionAll(parts), names, unnamed };
-}
-
-/** Balanced, since DuckDB limits the depth of a query. */
-function unionAll(parts: readonly string[]): string {
-  if (parts.length === 1) return parts[0];
-  const half = parts.length >> 1;
-  return `(${unionAll(parts.slice(0, half))}) UNION ALL (${unionAll(parts.slice(half))})`;
+  return { query: balanced(parts, 'UNION ALL'), names, unnamed };
 }
 
 export async function fillFromText(tables: readonly TextTable[], job: Job, fill: Fill): Promise<void> {

@@ -6,7 +6,7 @@ import { alignNumerics } from '../numeric/display.ts';
 import { filterList, mapList } from '../once.ts';
 import type { Overload, Overloads, Typed } from '../overload.ts';
 import { raiseText } from '../raise.ts';
-import { elementStorage } from '../storage.ts';
+import { elementStorage, nestingOf } from '../storage.ts';
 import {
   type Body,
   CHECKS,
@@ -21,9 +21,7 @@ import {
   swapped,
 } from './define.ts';
 
-function dimensions({ storage }: Typed): number {
-  return /(\[\d*\])*$/.exec(storage)?.[0].replace(/[^[]/g, '').length ?? 0;
-}
+const dimensions = ({ storage }: Typed): number => nestingOf(storage).dimensions;
 
 function like(array: Typed, sql: string, storage = array.storage): Operand {
   return new Operand({ sql, type: { oid: array.type.oid, typmod: -1 }, storage });

@@ -2,14 +2,14 @@
 // It aims at 16 significant digits, from an estimate of the result, and never has fewer decimals than an argument.
 import type { Exact } from '../numeric/formula.ts';
 
-const SIGNIFICANT_DIGITS = 16;
+export const SIGNIFICANT_DIGITS = 16;
 /** Digits that are worked out beyond those shown. */
 const GUARD_DIGITS = 20;
-const MAX_DIGITS = 1000;
+export const MAX_DIGITS = 1000;
 const HALVINGS = 12;
 
 const ten = (places: number): bigint => 10n ** BigInt(places);
-const magnitude = (digits: bigint): bigint => (digits < 0n ? -digits : digits);
+export const magnitude = (digits: bigint): bigint => (digits < 0n ? -digits : digits);
 const toNumber = ({ digits, scale }: Exact): number => Number(`${digits}e${-scale}`);
 
 /** The power of ten of the first digit. */

@@ -1,7 +1,7 @@
 // JSON is taken apart as text. DuckDB's parser would respell it: 1.50 as 1.5, and every space gone.
 
 import { quoteText } from '../../quote.ts';
-import { bind, filterList, mapList, once } from '../once.ts';
+import { bind, filterList, lambda, mapList, once } from '../once.ts';
 import { raiseText } from '../raise.ts';
 import { joinList, type Sql } from './define.ts';
 
@@ -95,4 +95,17 @@ export function objectOf(list: Sql): string {
     sortedMembers(list, (key, value) => `${quoted(key)} || ': ' || ${value}`),
     "', '",
   )} || '}')`;
+}
+
+/** While the text `isOpen`, `body` gets its pieces: each array and object that holds no other, and what lies between. */
+export function fromInnermost(
+  start: string,
+  isOpen: (text: string) => string,
+  body: (piece: string) => string,
+): string {
+  const pieces = (text: string): string => `regexp_extract_all(${text}, '[[{][^][{}]*[]}]|[^[{]+|.')`;
+  const step = lambda(
+    (text, _) => `CASE WHEN ${isOpen(text)} THEN ${joinList(mapList(pieces(text), body))} ELSE ${text} END`,
+  );
+  return `list_reduce(string_split(repeat(' ', ${MAX_DEPTH - 1}), ' '), ${step}, ${start})`;
 }

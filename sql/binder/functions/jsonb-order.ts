@@ -1,8 +1,8 @@
 // j > '3' -> a text for each side that sorts as the jsonb does: by its kind, then by its size, then by its parts.
 import { quoteText } from '../../quote.ts';
-import { bind, lambda, mapList } from '../once.ts';
+import { bind, mapList } from '../once.ts';
 import { joinList, strict } from './define.ts';
-import { MAX_DEPTH, STRING } from './json-text.ts';
+import { fromInnermost, STRING } from './json-text.ts';
 
 const size = (count: string): string => `lpad(CAST(${count} AS VARCHAR), 9, '0')`;
 
@@ -17,18 +17,11 @@ function scalarKey(token: string): string {
   );
 }
 
-/** Puts its key in the place of each array and object that holds no other. */
-function keyInnermost(text: string): string {
-  const key = (piece: string): string => {
-    const count = `CASE WHEN length(${piece}) = 2 THEN 0 ELSE len(string_split(${piece}, ',')) END`;
-    return `translate(${piece}[1], '[{', 'hi') || ${size(count)} || replace(${piece}[2:-2], ',', '')`;
-  };
-  return joinList(
-    mapList(
-      `regexp_extract_all(${text}, '[[{][^][{}]*[]}]|[^[{]+|.')`,
-      (piece) => `CASE WHEN ${piece} LIKE '{%}' OR ${piece} LIKE '[%]' THEN ${key(piece)} ELSE ${piece} END`,
-    ),
-  );
+/** The key of an array or object that holds no other. Any other piece stays. */
+function innermostKey(piece: string): string {
+  const count = `CASE WHEN length(${piece}) = 2 THEN 0 ELSE len(string_split(${piece}, ',')) END`;
+  const key = `translate(${piece}[1], '[{', 'hi') || ${size(count)} || replace(${piece}[2:-2], ',', '')`;
+  return `CASE WHEN ${piece} LIKE '{%}' OR ${piece} LIKE '[%]' THEN ${key} ELSE ${piece} END`;
 }
 
 function containerKey(text: string): string {
@@ -36,8 +29,7 @@ function containerKey(text: string): string {
     `regexp_extract_all(${text}, ${quoteText(String.raw`${STRING}|[-\w.]+|[][{},]`)})`,
     (token) => `CASE WHEN contains('[]{},', ${token}) THEN ${token} ELSE ${scalarKey(token)} END`,
   );
-  const step = lambda((rest, _) => `CASE WHEN ${rest}[1] IN ('[', '{') THEN ${keyInnermost(rest)} ELSE ${rest} END`);
-  return `list_reduce(string_split(repeat(' ', ${MAX_DEPTH - 1}), ' '), ${step}, ${joinList(tokens)})`;
+  return fromInnermost(joinList(tokens), (rest) => `${rest}[1] IN ('[', '{')`, innermostKey);
 }
 
 /** An empty array that is the whole value sorts before everything, as in PostgreSQL. */

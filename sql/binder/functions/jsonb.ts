@@ -1,8 +1,8 @@
 // '{"b":1, "a":2e0, "b":3}' -> '{"a": 2, "b": 3}', in SQL: jsonb is stored as the text that PostgreSQL prints.
 import { quoteText } from '../../quote.ts';
-import { bind, lambda, mapList } from '../once.ts';
+import { bind, mapList } from '../once.ts';
 import { joinList, type Sql } from './define.ts';
-import { MAX_DEPTH, quoted, STRING, sortedMembers, tooDeepJson } from './json-text.ts';
+import { fromInnermost, quoted, STRING, sortedMembers, tooDeepJson } from './json-text.ts';
 
 /** Punctuation that is done with hides behind control characters, which JSON cannot hold raw. */
 const PUNCTUATION = "'{}[],:'";
@@ -38,33 +38,28 @@ function compact(json: Sql): string {
   );
 }
 
-/** Spells and hides the arrays and objects that hold no other. */
-function settleInnermost(text: string): string {
-  const pieces = mapList(`regexp_extract_all(${text}, '[[{][^][{}]*[]}]|[^[{]+|.')`, (piece) => {
-    const pairs = mapList(`regexp_extract_all(${piece}, '[^{},]+')`, (pair) => {
-      const key = `json_extract_string(${reveal(`split_part(${pair}, ':', 1)`)}, '$')`;
-      return `{'key': ${key}, 'value': replace(${pair}, ':', ': ')}`;
-    });
-    const object = `'{' || ${joinList(
-      sortedMembers(pairs, (_, pair) => pair),
-      "', '",
-    )} || '}'`;
-    return (
-      `CASE WHEN ${piece} LIKE '{%}' THEN ${hide(object)} ` +
-      `WHEN ${piece} LIKE '[%]' THEN ${hide(`replace(${piece}, ',', ', ')`)} ELSE ${piece} END`
-    );
+/** Spells and hides an array or object that holds no other. Any other piece stays. */
+function settleInnermost(piece: string): string {
+  const pairs = mapList(`regexp_extract_all(${piece}, '[^{},]+')`, (pair) => {
+    const key = `json_extract_string(${reveal(`split_part(${pair}, ':', 1)`)}, '$')`;
+    return `{'key': ${key}, 'value': replace(${pair}, ':', ': ')}`;
   });
-  return joinList(pieces);
+  const object = `'{' || ${joinList(
+    sortedMembers(pairs, (_, pair) => pair),
+    "', '",
+  )} || '}'`;
+  return (
+    `CASE WHEN ${piece} LIKE '{%}' THEN ${hide(object)} ` +
+    `WHEN ${piece} LIKE '[%]' THEN ${hide(`replace(${piece}, ',', ', ')`)} ELSE ${piece} END`
+  );
 }
 
 /** SQL for the jsonb of a valid JSON text. */
 export function toJsonb(json: Sql): string {
   return bind({ json }, (bound) => {
     const open = (text: string): string => `(contains(${text}, '{') OR contains(${text}, '['))`;
-    const step = lambda((text, _) => `CASE WHEN ${open(text)} THEN ${settleInnermost(text)} ELSE ${text} END`);
-    const rounds = `string_split(repeat(' ', ${MAX_DEPTH - 1}), ' ')`;
     return bind(
-      { settled: `list_reduce(${rounds}, ${step}, ${compact(bound.json)})` },
+      { settled: fromInnermost(compact(bound.json), open, settleInnermost) },
       ({ settled }) =>
         `CAST(CASE WHEN ${open(settled)} THEN ${tooDeepJson()} WHEN ${bound.json} IS NOT NULL THEN ${reveal(settled)} END AS JSON)`,
     );

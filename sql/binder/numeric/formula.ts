@@ -1,7 +1,7 @@
 // '10 3 /' -> '3.3333333333333333': PostgreSQL's numeric arithmetic, to any number of digits.
 // A formula is a text of numbers and operations in postfix order. SQL builds it by concatenation, and DuckDB
 // calls back to have it worked out only for the rows whose digits are wanted.
-import { MATH_OPERATIONS } from '../functions/exact-digits.ts';
+import { MATH_OPERATIONS, MAX_DIGITS, magnitude, SIGNIFICANT_DIGITS } from '../functions/exact-digits.ts';
 
 /** The name of the DuckDB function that `evaluateFormula` must be registered as. */
 export const FORMULA_FUNCTION = '_trendwise_numeric';
@@ -13,14 +13,13 @@ export interface Exact {
 }
 
 const NUMBER = /^(-?\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/;
-const MAX_DIGITS = 1000;
+
 const LIMIT = 10n ** BigInt(2 * MAX_DIGITS);
-const SIGNIFICANT_DIGITS = 16;
+
 const ZERO: Exact = { digits: 0n, scale: 0 };
 const ONE: Exact = { digits: 1n, scale: 0 };
 
 const powers: bigint[] = [];
-const magnitude = (digits: bigint): bigint => (digits < 0n ? -digits : digits);
 
 function shifted(digits: bigint, places: number): bigint {
   powers[places] ??= 10n ** BigInt(places);

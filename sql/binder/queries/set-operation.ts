@@ -45,7 +45,7 @@ function branchesOf(select: SelectStmt): SelectStmt[] {
 }
 
 /** Nested in halves, so that a long chain of unions stays shallow for DuckDB. */
-function balanced(parts: readonly string[], keyword: string): string {
+export function balanced(parts: readonly string[], keyword: string): string {
   if (parts.length <= 8 || keyword.startsWith('EXCEPT')) return parts.join(` ${keyword} `);
   const middle = parts.length >> 1;
   return `(${balanced(parts.slice(0, middle), keyword)}) ${keyword} (${balanced(parts.slice(middle), keyword)})`;

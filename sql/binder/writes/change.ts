@@ -1,7 +1,7 @@
 // UPDATE … FROM, DELETE … USING and MERGE: the statements that find rows of a table and change them.
 import type { DeleteStmt, MergeStmt, MergeWhenClause, Node, UpdateStmt } from '@pgsql/types';
 import { as } from '../../ast.ts';
-import { bindCondition, whereText } from '../expressions/boolean.ts';
+import { bindCondition, termsOf, whereText } from '../expressions/boolean.ts';
 import { collect } from '../facts.ts';
 import { bindFrom, checkDistinctNames } from '../queries/from.ts';
 import { type RangeItem, type Scope, temporarily } from '../scope.ts';
@@ -25,9 +25,8 @@ function sourcesText(keyword: string, nodes: readonly Node[] | undefined, { item
 function claimingWhere(node: Node | undefined, claim: string | undefined, scope: Scope): string {
   if (!claim) return whereText(node, scope);
   if (!node) return ` WHERE ${claim}`;
-  const { boolop, args = [] } = as('BoolExpr', node) ?? {};
   const condition = bindCondition(node, scope, 'WHERE');
-  const plain = (boolop === 'AND_EXPR' ? args : [node]).flatMap((term) => {
+  const plain = termsOf(node).flatMap((term) => {
     const [sql, { volatility, hasSubquery }] = collect(() => bindCondition(term, scope, 'WHERE'));
     return volatility === 'volatile' || hasSubquery ? [] : sql;
   });
