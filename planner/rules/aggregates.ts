@@ -15,7 +15,7 @@ import { aggregatesOf, expandsRows, type Reader, subLinkOf } from '../readers.ts
 import { leavePlaceholders } from '../resolve/statement.ts';
 import type { Tree } from '../tree.ts';
 import { conditionsIn } from './conditions.ts';
-import { type PartialAggregate, partialOf, weightColumns } from './partial-aggregates.ts';
+import { partialOf, type TotalledAggregate, weightColumns } from './partial-aggregates.ts';
 import type { ReadSite, Rule } from './rule.ts';
 
 const SET_TESTS: readonly unknown[] = ['ANY_SUBLINK', 'ALL_SUBLINK', 'EXISTS_SUBLINK'];
@@ -60,7 +60,7 @@ function handedOn(readers: readonly Reader[], compare: Compare, tree: Tree): Nod
   );
 }
 
-function summaryOf(compare: Compare, read: Set<number>, partials: readonly PartialAggregate[]): Summary | undefined {
+function summaryOf(compare: Compare, read: Set<number>, partials: readonly TotalledAggregate[]): Summary | undefined {
   const names = [...read].map((index) => compare.columns[index].name);
   const items = compare.items.filter(({ name }) => names.includes(name));
   const flags = compare.flagNames.filter((name) => names.includes(name));

@@ -22,7 +22,7 @@ export function weightColumns(site: number): Weights {
   };
 }
 
-export interface PartialAggregate {
+export interface TotalledAggregate {
   /** What it needs of the pairs that the query cannot tell apart. */
   readonly totals: readonly Total[];
   /** Its argument, if the totals say all that it needs of that. */
@@ -43,7 +43,7 @@ export function partialOf(
   { scoreName }: Compare,
   weights: Weights,
   bindings: Bindings,
-): PartialAggregate | undefined {
+): TotalledAggregate | undefined {
   const name = functionName(call) ?? '';
   const { args = [], agg_distinct: isDistinct, agg_filter: filter, agg_order: order } = as('FuncCall', call) ?? {};
   const [argument] = args;

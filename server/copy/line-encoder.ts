@@ -1,7 +1,7 @@
 import { isNull } from '../../operators/duck/vector.ts';
 import { OID } from '../../sql/types.ts';
 import type { ResultColumn, RowBatch } from '../result.ts';
-import { type Cells, cellsOf } from '../values/cells.ts';
+import { type ColumnCells, cellsOf } from '../values/cells.ts';
 import { rowCount } from '../values/rows.ts';
 import type { ValueStyle } from '../values/style.ts';
 import { ByteWriter } from '../values/writer.ts';
@@ -44,7 +44,7 @@ export class LineEncoder {
     return this.lines(cells, rowCount(batch), this.alwaysQuoted);
   }
 
-  private lines(cells: readonly Cells[], count: number, alwaysQuoted: readonly boolean[]): Buffer {
+  private lines(cells: readonly ColumnCells[], count: number, alwaysQuoted: readonly boolean[]): Buffer {
     const out = new ByteWriter(count * (8 + 12 * cells.length));
     for (let row = 0; row < count; row++) {
       out.uint8(COPY_DATA);

@@ -14,7 +14,7 @@ import type { ByteWriter } from './writer.ts';
 type Write = (out: ByteWriter, row: number) => void;
 
 /** One column of a batch, with the way to its wire format already picked. */
-export interface Cells {
+export interface ColumnCells {
   readonly validity: Uint8Array | null;
   readonly write: Write;
 }
@@ -42,7 +42,7 @@ const FIELD_OIDS: Partial<Record<Type, number>> = {
   [Type.STRUCT]: OID.record,
 };
 
-export function cellsOf(batch: RowBatch, column: number, oid: number, binary: boolean, style: ValueStyle): Cells {
+export function cellsOf(batch: RowBatch, column: number, oid: number, binary: boolean, style: ValueStyle): ColumnCells {
   if (batch.kind === 'text') return textRowCells(batch.rows, column, oid, binary, style);
   const vector = new RawVector(duckdb.data_chunk_get_vector(batch.chunk.chunk, column), batch.chunk.rowCount);
   const write = binary && !TEXTUAL.has(oid) ? binaryWriter(vector, oid) : textWriter(vector, oid, style);
@@ -55,7 +55,7 @@ function textRowCells(
   oid: number,
   binary: boolean,
   style: ValueStyle,
-): Cells {
+): ColumnCells {
   const validity = new Uint8Array(Math.ceil(rows.length / 8));
   rows.forEach((values, row) => {
     if (values[column] !== null) validity[row >> 3] |= 1 << (row & 7);
@@ -151,7 +151,7 @@ function recordWriter(record: RawVector): Write {
 }
 
 /** Writes a value after its length, or -1 for NULL. */
-export function writeCell(out: ByteWriter, cells: Cells, row: number): void {
+export function writeCell(out: ByteWriter, cells: ColumnCells, row: number): void {
   if (isNull(cells.validity, row)) out.int32(-1);
   else {
     const at = out.skip(4);
