@@ -81,8 +81,9 @@ const readBuild = (name: string): Buffer<ArrayBuffer> =>
 
 /** The build with relaxed SIMD, if it is wanted and V8 accepts it, and otherwise the plain one. */
 export function compileKernels(relaxedSimd = true): WebAssembly.Module {
-  // Node 20 has it behind a flag. Later versions have it on, and complain of a flag that they no longer know.
-  if (relaxedSimd && process.versions.v8.startsWith('11.3.')) setFlagsFromString('--experimental-wasm-relaxed-simd');
+  // Node 20 has it behind a flag, as an experiment that is not finished for every processor. Later versions have it on.
+  const needsFlag = process.versions.v8.startsWith('11.3.') && process.arch === 'x64';
+  if (relaxedSimd && needsFlag) setFlagsFromString('--experimental-wasm-relaxed-simd');
   const relaxed = relaxedSimd ? readBuild('relaxed') : undefined;
   return new WebAssembly.Module(relaxed && WebAssembly.validate(relaxed) ? relaxed : readBuild('kernels'));
 }

@@ -48,7 +48,7 @@ const HARD_TRENDS = {
     ),
 };
 
-test('the kernels multiply bytes unless relaxed SIMD is turned down', () => {
+test.runIf(process.arch === 'x64')('the kernels multiply bytes unless relaxed SIMD is turned down', () => {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
   const hasBytes = (relaxedSimd) => instantiateKernels(compileKernels(relaxedSimd), memory).hasNarrowProducts();
   expect([hasBytes(true), hasBytes(false)]).toEqual([1, 0]);
@@ -102,7 +102,7 @@ describe.each([
     },
   );
 
-  test('nor among long trends that miss over a thousand points each', async () => {
+  test('no correlation is lost among long trends that miss over a thousand points each', async () => {
     const random = randomOf(2);
     const shapes = makeTrends(random, 'walk', 4, 2300);
     const trends = trendsOf(2300, (trend, key) => (random() < 0.5 ? Number.NaN : shapes[trend % 4][key] + random()));
