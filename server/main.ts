@@ -62,6 +62,8 @@ async function serve(options: ServerOptions, logLevel: string): Promise<void> {
   // Planning runs much code a few times each. From here on V8 compiles it at once, which the start could not afford.
   setFlagsFromString('--always-sparkplug');
   setFlagsFromString('--no-lazy-feedback-allocation');
+  // Left to itself, V8 gives a quiet heap so little room that the views of one scan's chunks set off a full collection.
+  setFlagsFromString('--heap-growing-percent=300');
   if (!server) return;
   const failure = await Promise.race([stopped.then(() => undefined), server.failure]);
   if (failure) throw failure;

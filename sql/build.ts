@@ -38,6 +38,10 @@ export function binary(lexpr: Node, operator: string, rexpr: Node, kind: A_Expr_
   return make('A_Expr', { kind, name: nameList([operator]), lexpr, rexpr });
 }
 
+export function isNull(arg: Node): Node {
+  return make('NullTest', { arg, nulltesttype: 'IS_NULL' });
+}
+
 export function isNotNull(arg: Node): Node {
   return make('NullTest', { arg, nulltesttype: 'IS_NOT_NULL' });
 }

@@ -8,7 +8,7 @@
  */
 import type { FuncCall, Node, SelectStmt } from '@pgsql/types';
 import { as, make } from '../../sql/ast.ts';
-import { allOf, binary, call, cast, column, integer, select, subquery, TRUE } from '../../sql/build.ts';
+import { allOf, binary, call, cast, column, integer, isNull, select, subquery, TRUE } from '../../sql/build.ts';
 
 /** ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING EXCLUDE CURRENT ROW, in the bits of `frameOptions`. */
 const ALL_OTHER_ROWS = 0x1 | 0x4 | 0x10 | 0x20 | 0x100 | 0x8000;
@@ -23,7 +23,10 @@ export interface CellPart {
 }
 
 export interface Cells {
-  readonly query: SelectStmt;
+  /** A FROM item for those that have rows. It must give the same bits each time that it is read. */
+  readonly filled: Node;
+  /** The same with the empty ones that are wanted, whose parts are NULL. */
+  readonly all: Node;
   readonly keys: readonly string[];
   /** Those of `keys` that a cell has in common with its others. */
   readonly commonKeys: readonly string[];
@@ -41,8 +44,7 @@ export function combinedPart({ aggregate, name, further }: CellPart): Node {
 export function othersByWindow(cells: Cells): SelectStmt {
   const over = { partitionClause: cells.commonKeys.map((name) => column(name)), frameOptions: ALL_OTHER_ROWS };
   const windows = cells.parts.map((part) => make('FuncCall', { ...as('FuncCall', combinedPart(part)), over }));
-  const from = [subquery(cells.query, 'cells')];
-  return select([...cells.keys.map((name) => column(name)), ...windows], { from, names: namesOf(cells) });
+  return select([...cells.keys.map((name) => column(name)), ...windows], { from: [cells.all], names: namesOf(cells) });
 }
 
 export function hasTotal(aggregate: string): boolean {
@@ -61,10 +63,6 @@ function filtered(aggregate: Node, condition: Node): Node {
 
 function when(expr: Node, result: Node): Node {
   return make('CaseWhen', { expr, result });
-}
-
-function isNull(arg: Node): Node {
-  return make('NullTest', { arg, nulltesttype: 'IS_NULL' });
 }
 
 /** Gives the column in which each cell finds an aggregate over its key. */
@@ -97,8 +95,7 @@ function withoutOwn(part: CellPart, ofExtremes: OverKey, ofTotals: OverKey): Nod
   return make('CaseExpr', { args: [when(isNull(own), total), when(hasOthers, rest)] });
 }
 
-/** `isStable` says that the cells are cheap to read again, and come out the same to the last bit. */
-export function othersByTotals(cells: Cells, isStable: boolean): SelectStmt {
+export function othersByTotals(cells: Cells): SelectStmt {
   const { keys, commonKeys, parts } = cells;
   const stages = { extremes: [] as Node[], totals: [] as Node[] };
   const overKey =
@@ -107,27 +104,22 @@ export function othersByTotals(cells: Cells, isStable: boolean): SelectStmt {
       column(`${stage} ${stages[stage].push(aggregate) - 1}`);
   const others = parts.map((part) => withoutOwn(part, overKey('extremes'), overKey('totals')));
 
-  const name = 'cells of others';
-  const from: Node[] = [isStable ? subquery(cells.query, name) : make('RangeVar', { relname: name, inh: true })];
+  const joined: Node[] = [];
   const conditions: Node[] = [];
   for (const [stage, aggregates] of Object.entries(stages)) {
     if (aggregates.length === 0) continue;
     const ownKeys = commonKeys.map((key) => `${stage} ${key}`);
     const byKey = select([...commonKeys.map((key) => column(key)), ...aggregates], {
-      from,
-      where: allOf([...conditions]),
+      from: [cells.filled, ...joined],
+      where: allOf(conditions),
       groupBy: commonKeys.length,
       names: [...ownKeys, ...aggregates.map((_, index) => `${stage} ${index}`)],
     });
-    from.push(subquery(byKey, stage));
+    joined.push(subquery(byKey, stage));
     conditions.push(
       ...commonKeys.map((key, index) => binary(column(key), '=', column(ownKeys[index]), 'AEXPR_NOT_DISTINCT')),
     );
   }
   const targets = [...keys.map((key) => column(key)), ...others];
-  const query = select(targets, { from, where: allOf(conditions), names: namesOf(cells) });
-  if (isStable) return query;
-  const ctequery = make('SelectStmt', cells.query);
-  const cte = make('CommonTableExpr', { ctename: name, ctequery, ctematerialized: 'CTEMaterializeAlways' });
-  return { ...query, withClause: { ctes: [cte] } };
+  return select(targets, { from: [cells.all, ...joined], where: allOf(conditions), names: namesOf(cells) });
 }

@@ -1,6 +1,6 @@
 /** The points of OTHERS: for each left trend, the rows that meet the right side's items and are not its own. */
 import type { Node, SelectStmt } from '@pgsql/types';
-import { as, treeKey } from '../../sql/ast.ts';
+import { as, make, treeKey } from '../../sql/ast.ts';
 import {
   allOf,
   anyOf,
@@ -9,7 +9,9 @@ import {
   functionName,
   integer,
   isNotNull,
+  isNull,
   NULL,
+  STAR,
   select,
   subquery,
 } from '../../sql/build.ts';
@@ -20,6 +22,9 @@ import type { Partition } from './group-by.ts';
 import { type Combine, type PartialAggregate, ROW_COUNT, rebuild } from './partials.ts';
 import { type Groups, pointValue, type ScanInput } from './source.ts';
 import { filterOf, instantiate, type Trendset } from './trendsets.ts';
+
+/** A name that no table can have, since names are cut to 63 bytes. */
+const CELLS = 'cells'.padEnd(64);
 
 interface Sides {
   readonly left: Side;
@@ -84,7 +89,13 @@ function grid(partition: Partition, compare: Compare, groups: Groups, names: rea
   });
 }
 
-function unionAll(larg: SelectStmt, rarg: SelectStmt): SelectStmt {
+/** The cells, and one whose parts are NULL for each row of `wanted` that has none. The first part is never NULL. */
+function padded(cells: Node, wanted: SelectStmt, keys: readonly string[], parts: readonly string[]): SelectStmt {
+  const quals = allOf(keys.map((key) => binary(column('wanted', key), '=', column(CELLS, key), 'AEXPR_NOT_DISTINCT')));
+  const from = [make('JoinExpr', { jointype: 'JOIN_LEFT', larg: subquery(wanted, 'wanted'), rarg: cells, quals })];
+  const targets = [...keys.map((key) => column('wanted', key)), ...parts.map(() => NULL)];
+  const rarg = select(targets, { from, where: isNull(column(parts[0])) });
+  const larg = select([STAR], { from: [cells] });
   return { op: 'SETOP_UNION', all: true, larg, rarg, limitOption: 'LIMIT_OPTION_DEFAULT' };
 }
 
@@ -134,13 +145,7 @@ export function othersFromParts(
   const ownKeys = [...items.map(({ expression }) => expression), partition.grouping].map(groups.key);
   const partials = [...parts.values()].map(({ partial }) => groups.partial(partial));
   const where = membership(right, compare, ({ expression }) => groups.key(expression));
-  let rows = select([...ownKeys, ...partials], { from: [groups.from], where, names });
-  // Without options only the keys that the left trend has can count, and it has a cell at each of those.
-  const needsGrid = usesWholeTrends(compare) || items.length > left.items.length;
-  if (needsGrid) {
-    const from = [subquery(grid(partition, compare, groups, keyNames), 'grid')];
-    rows = unionAll(rows, select([...keys, ...partNames.map(() => NULL)], { from }));
-  }
+  const rows = select([...ownKeys, ...partials], { from: [groups.from], where, names });
   const cellParts = [...parts.values()].map(
     ({ aggregate, partial, others = [] }): CellPart => ({
       name: nameOf(partial),
@@ -154,10 +159,22 @@ export function othersFromParts(
     groupBy: keys.length,
     names,
   });
-  const areCells = groups.areOwn(partition) && !needsGrid;
+  const areOwn = groups.areOwn(partition);
+  const filled = areOwn ? subquery(rows, CELLS) : make('RangeVar', { relname: CELLS, inh: true });
+  // Without options only the keys that the left trend has can count, and it has a cell at each of those.
+  const needsGrid = usesWholeTrends(compare) || items.length > left.items.length;
+  const all = needsGrid
+    ? subquery(padded(filled, grid(partition, compare, groups, keyNames), keyNames, partNames), 'all cells')
+    : filled;
   const commonKeys = [...right.items.map((item) => keyNames[items.indexOf(item)]), keyNames[items.length]];
-  const cells = { query: areCells ? rows : merged, keys: keyNames, commonKeys, parts: cellParts };
-  const others = usesTotals(partition, switches) ? othersByTotals(cells, areCells) : othersByWindow(cells);
+  const cells = { filled, all, keys: keyNames, commonKeys, parts: cellParts };
+  const others = (usesTotals(partition, switches) ? othersByTotals : othersByWindow)(cells);
+  if (!areOwn) {
+    const ctequery = make('SelectStmt', merged);
+    others.withClause = {
+      ctes: [make('CommonTableExpr', { ctename: CELLS, ctequery, ctematerialized: 'CTEMaterializeAlways' })],
+    };
+  }
   return select([...keys, ...values], {
     from: [subquery(others, 'others')],
     where: allOf([hasRows, membership(left, compare, keyOf)]),
