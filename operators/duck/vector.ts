@@ -63,6 +63,14 @@ export function isNull(validity: Uint8Array | null, row: number): boolean {
   return validity !== null && (validity[row >> 3] & (1 << (row & 7))) === 0;
 }
 
+/** Puts `value` into `out` at each row that is NULL. */
+export function fillNulls({ validity, count }: RawVector, out: Int32Array | Float64Array, value: number): void {
+  for (let first = 0; validity && first < count; first += 8) {
+    if (validity[first >> 3] === 0xff) continue;
+    for (let row = first; row < Math.min(first + 8, count); row++) if (isNull(validity, row)) out[row] = value;
+  }
+}
+
 /** The bytes of a VARCHAR or BLOB vector. */
 export class StringVector {
   private readonly vector: RawVector;

@@ -66,6 +66,10 @@ const SPELLED = compare([
   [GOOD, 'level AS a <-> level AS b', "a::text NOT LIKE '-%' AND b::text NOT LIKE '-%'"],
 ]);
 
+const AGAINST_OTHERS = fc
+  .tuple(oneOf('id AS a <-> OTHERS', 'id AS a <-> (n AS b, OTHERS)', '(n AS b, id AS a) <-> (b, OTHERS)'), VIEWS, oneOf('skip', 'zero'))
+  .map(([sides, views, missing]) => `SELECT * FROM ${GOOD} AND v % 5 > 0 COMPARE [${sides}] [${views}] USING SUM OVER DIFF(1) WITH (missing = ${missing})`);
+
 const PLAIN = fc
   .tuple(
     oneOf(
@@ -168,6 +172,7 @@ async function answer(sql, off) {
 it.each([
   ['expressions that can fail', FAILING, 60],
   ['keys that are equal but spelled differently', SPELLED, 30],
+  ['OTHERS', AGAINST_OTHERS, 15],
   ['comparisons in plain SQL', PLAIN, 40],
   ['aggregates of the pairs', AGGREGATED, 50],
 ])('changes no row and raises no error for %s', async (_, queries, runs) => {

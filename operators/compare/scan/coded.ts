@@ -2,7 +2,7 @@
 import { randomInt } from 'node:crypto';
 import duckdb from '@duckdb/node-bindings';
 import type { QueryContext } from '../../context.ts';
-import { isNull, RawVector } from '../../duck/vector.ts';
+import { fillNulls, RawVector } from '../../duck/vector.ts';
 import type { CompareHost } from '../host.ts';
 import type { Dictionary } from './dictionary.ts';
 import { ScratchColumn } from './scratch.ts';
@@ -50,6 +50,13 @@ export class Union {
   }
 }
 
+function nextNonFinite(values: Float64Array, from: number): number {
+  const count = values.length;
+  let row = from;
+  while (row < count && Math.abs(values[row]) < Infinity) row++;
+  return row;
+}
+
 /** One part's rows as they arrive. */
 class Collector {
   private readonly dictionaries: readonly Dictionary[];
@@ -84,17 +91,15 @@ class Collector {
   }
 
   private addValues(vector: RawVector, index: number): void {
-    const { validity, count } = vector;
+    const { count } = vector;
     const { buffer, byteOffset } = vector.data(8);
     const out = this.values[index].append(count);
     out.set(new Float64Array(buffer, byteOffset, count));
-    for (let row = 0; row < count; row++) {
-      if (isNull(validity, row)) out[row] = Number.NaN;
-      else if (!Number.isFinite(out[row])) {
-        out[row] = Number.NaN;
-        this.nonFinite[index].push(this.count + row);
-      }
+    for (let row = nextNonFinite(out, 0); row < count; row = nextNonFinite(out, row + 1)) {
+      out[row] = Number.NaN;
+      if (!vector.isNull(row)) this.nonFinite[index].push(this.count + row);
     }
+    fillNulls(vector, out, Number.NaN);
   }
 
   recycle(): void {

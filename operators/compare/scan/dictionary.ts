@@ -4,7 +4,7 @@ import { mapList } from '../../../sql/binder/once.ts';
 import { elementStorage } from '../../../sql/binder/storage.ts';
 import { quoteName } from '../../../sql/quote.ts';
 import { pgType } from '../../../sql/types.ts';
-import { isNull, type RawVector, StringVector } from '../../duck/vector.ts';
+import { fillNulls, isNull, type RawVector, StringVector } from '../../duck/vector.ts';
 import { sortedIndexes, type TimeSlicer } from '../../time-slicer.ts';
 import { Labels } from '../output/feed-column.ts';
 import { INLINE_BYTES, Interner, WORDS } from './interner.ts';
@@ -56,7 +56,7 @@ export class Dictionary {
   /** Only for the types that come with their text. */
   private readonly texts: (string | undefined)[] | undefined;
   private sorted: Int32Array | undefined;
-  private readonly sortValues: (string | bigint)[] = [];
+  private readonly sortValues: (string | number | bigint)[] = [];
 
   constructor(storage: string) {
     this.storage = storage;
@@ -103,11 +103,13 @@ export class Dictionary {
     const { buffer, byteOffset } = vector.data(width);
     const narrow = width < 4 && new (width === 1 ? Int8Array : Int16Array)(buffer, byteOffset, count);
     const words = narrow ? Int32Array.from(narrow) : new Int32Array(buffer, byteOffset, (count * width) / 4);
+    const step = width === 8 ? 2 : 1;
     for (let row = 0; row < count; row++) {
-      if (isNull(validity, row)) out[row] = -1;
-      else if (width === 8) out[row] = interner.internInteger(words[2 * row], words[2 * row + 1]);
-      else out[row] = interner.internInteger(words[row], words[row] >> 31);
+      row = interner.codeRecentIntegers(words, step, out, row);
+      if (row === count || isNull(validity, row)) continue;
+      out[row] = interner.internInteger(words[row * step], step === 1 ? words[row] >> 31 : words[row * step + 1]);
     }
+    fillNulls(vector, out, -1);
   }
 
   private encodeStrings(vector: RawVector, out: Int32Array): void {
@@ -138,6 +140,14 @@ export class Dictionary {
     return (BigInt(words[code * WORDS + 1]) << 32n) + BigInt(words[code * WORDS] >>> 0);
   }
 
+  private sortValue(code: number): string | number | bigint {
+    // As Latin-1, strings compare byte by byte, which for UTF-8 is by code point.
+    if (!this.integral) return this.interner.text(code, 'latin1');
+    const { words } = this.interner;
+    const low = words[code * WORDS];
+    return words[code * WORDS + 1] === low >> 31 ? low : this.integer(code);
+  }
+
   /** Text that DuckDB casts back to the value. */
   text(code: number): string {
     return this.integral?.text(this.integer(code)) ?? this.texts?.[code] ?? this.interner.text(code, 'utf8');
@@ -150,9 +160,7 @@ export class Dictionary {
       await slicer.blocks(
         this.size,
         (from, to) => {
-          // As Latin-1, strings compare byte by byte, which for UTF-8 is by code point.
-          for (let code = from; code < to; code++)
-            values[code] = this.integral ? this.integer(code) : this.interner.text(code, 'latin1');
+          for (let code = from; code < to; code++) values[code] = this.sortValue(code);
         },
         4096,
       );

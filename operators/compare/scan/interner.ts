@@ -12,13 +12,18 @@ function mix(a: number, b: number, c: number, d: number): number {
   return spread ^ (spread >>> 15);
 }
 
+/** Ids, days and hours come in even steps, so their low bits tell them apart. Those of a timestamp start at the 10th. */
+function nearSlot(low: number): number {
+  return low ^ (low >>> 10);
+}
+
 /** Numbers distinct values from 0, in order of appearance, without a JS value for any of them. */
 export class Interner {
   size = 0;
   /** The value of each code. A long string has its length and a hash here. */
   words = new Int32Array(64 * WORDS);
   private slots = new Int32Array(64 * SLOTS_PER_VALUE).fill(-1);
-  /** A recent integer's code, by its low bits. */
+  /** A recent integer's code, at its `nearSlot`. */
   private recent = new Int32Array(64 * RECENT_PER_VALUE).fill(-1);
   private inline = Buffer.from(this.words.buffer);
   /** The long strings, and where each code's starts. */
@@ -41,14 +46,28 @@ export class Interner {
     }
   }
 
-  /** For an integer of 64 bits. Ids and days lie close together, so most are found without a hash. */
+  /** For an integer of 64 bits. */
   internInteger(low: number, high: number): number {
+    const code = this.intern(low, high, 0, 0);
+    this.recent[nearSlot(low) & (this.recent.length - 1)] = code;
+    return code;
+  }
+
+  /**
+   * Codes integers of `step` words into `out`, from the row `from` until one is not among the recent, and gives that
+   * row. V8 runs a loop much faster if nothing in it can replace the tables.
+   */
+  codeRecentIntegers(values: Int32Array, step: number, out: Int32Array, from: number): number {
     const { recent, words } = this;
-    const code = recent[low & (recent.length - 1)];
-    if (code >= 0 && words[code * WORDS] === low && words[code * WORDS + 1] === high) return code;
-    const found = this.intern(low, high, 0, 0);
-    this.recent[low & (this.recent.length - 1)] = found;
-    return found;
+    const [mask, count] = [recent.length - 1, out.length];
+    for (let row = from; row < count; row++) {
+      const low = values[row * step];
+      const high = step === 1 ? low >> 31 : values[row * step + 1];
+      const code = recent[nearSlot(low) & mask];
+      if (code < 0 || words[code * WORDS] !== low || words[code * WORDS + 1] !== high) return row;
+      out[row] = code;
+    }
+    return count;
   }
 
   /** For a string of more than INLINE_BYTES. */

@@ -114,20 +114,24 @@ function concatenated<T extends Int32Array | Float64Array>(Type: new (length: nu
   return whole;
 }
 
-async function supportOf(
-  { trend, value, trendCount }: Points,
+function addSupport(
+  { trend, value }: Points,
   counts: Float64Array,
-  slicer: TimeSlicer,
-): Promise<Support> {
-  const [points, rows] = [new Int32Array(trendCount), new Float64Array(trendCount)];
-  await slicer.blocks(value.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      if (Number.isNaN(value[i])) continue;
-      points[trend[i]]++;
-      rows[trend[i]] += counts[i];
-    }
-  });
-  return { points, rows };
+  { points, rows }: Support,
+  from: number,
+  to: number,
+): void {
+  for (let i = from; i < to; i++) {
+    if (Number.isNaN(value[i])) continue;
+    points[trend[i]]++;
+    rows[trend[i]] += counts[i];
+  }
+}
+
+async function supportOf(points: Points, counts: Float64Array, slicer: TimeSlicer): Promise<Support> {
+  const support = { points: new Int32Array(points.trendCount), rows: new Float64Array(points.trendCount) };
+  await slicer.blocks(counts.length, (from, to) => addSupport(points, counts, support, from, to));
+  return support;
 }
 
 function sizeOf(tables: readonly TrendTable[], views: readonly ViewTrends[]): number {
