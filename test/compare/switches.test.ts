@@ -67,8 +67,15 @@ const SPELLED = compare([
 ]);
 
 const AGAINST_OTHERS = fc
-  .tuple(oneOf('id AS a <-> OTHERS', 'id AS a <-> (n AS b, OTHERS)', '(n AS b, id AS a) <-> (b, OTHERS)'), VIEWS, oneOf('skip', 'zero'))
-  .map(([sides, views, missing]) => `SELECT * FROM ${GOOD} AND v % 5 > 0 COMPARE [${sides}] [${views}] USING SUM OVER DIFF(1) WITH (missing = ${missing})`);
+  .tuple(
+    oneOf('id AS a <-> OTHERS', 'id AS a <-> (n AS b, OTHERS)', '(n AS b, id AS a) <-> (b, OTHERS)'),
+    VIEWS,
+    oneOf('skip', 'zero'),
+  )
+  .map(
+    ([sides, views, missing]) =>
+      `SELECT * FROM ${GOOD} AND v % 5 > 0 COMPARE [${sides}] [${views}] USING SUM OVER DIFF(1) WITH (missing = ${missing})`,
+  );
 
 const PLAIN = fc
   .tuple(
