@@ -2,6 +2,7 @@
 // remote parts (remote/), and hand the server the SQL that remains for DuckDB (duck/).
 import type { Node } from '@pgsql/types';
 import { indent } from '../planner/explain.ts';
+import type { DatabaseFacts } from '../planner/facts.ts';
 import { inlineViews, needsPlanning } from '../planner/inline.ts';
 import { plan } from '../planner/plan.ts';
 import { bindStatement } from '../planner/resolve/statement.ts';
@@ -10,12 +11,13 @@ import type { Translation } from '../sql/binder/translation.ts';
 import { SqlError } from '../sql/errors.ts';
 import { expandUnpivots, hasUnpivot } from '../sql/unpivot.ts';
 import { bind, refuseWrite } from './bind.ts';
-import { factsOf } from './compare/facts.ts';
 import { NotEquivalent } from './compare/plain-score.ts';
+import { isUnique } from './compare/scan/statistics.ts';
 import { since } from './compare/trends/obtain.ts';
 import type { QueryContext } from './context.ts';
 import { Execution } from './execution.ts';
 import { federate } from './remote/federate.ts';
+import { SCORERS } from './scorers/index.ts';
 
 /** A statement that is ready for DuckDB. Its SQL is valid until `release`. */
 export interface PreparedQuery
@@ -45,8 +47,7 @@ export async function withoutUnpivots(ast: Node, context: QueryContext): Promise
 async function start(ast: Node, context: QueryContext, runs: boolean): Promise<Started> {
   const began = performance.now();
   const tree = new Tree(inlineViews(ast, context.schema));
-  await context.runtime.sources.ready(tree.root, context);
-  const facts = factsOf(tree, context);
+  const facts = await factsOf(tree, context);
   const planned = await plan(tree, facts, context.switches);
   if (runs) refuseWrite(ast, planned.translation, context);
   const planningMs = performance.now() - began;
@@ -84,8 +85,7 @@ export async function bindRecorded(
   declared: readonly number[] = [],
 ): Promise<{ translation: Translation; tree: Tree }> {
   const tree = new Tree(needsPlanning(ast, context.schema) ? inlineViews(ast, context.schema) : ast);
-  await context.runtime.sources.ready(tree.root, context);
-  return { translation: (await bindStatement(tree, factsOf(tree, context, declared))).translation, tree };
+  return { translation: (await bindStatement(tree, await factsOf(tree, context, declared))).translation, tree };
 }
 
 /**
@@ -155,4 +155,21 @@ export async function explainQuery(
   } finally {
     await execution.release();
   }
+}
+
+/** `parameterTypes` holds the OIDs that a client declared. */
+async function factsOf(tree: Tree, context: QueryContext, parameterTypes?: readonly number[]): Promise<DatabaseFacts> {
+  await context.runtime.sources.ready(tree.root, context);
+  const unique = new Map<string, Promise<boolean>>();
+  return {
+    scorers: SCORERS,
+    bind: (statement, planning) => bind(statement, { ...context, ...planning }, parameterTypes),
+    isUnique(table, column) {
+      const name = JSON.stringify([table.sql, column]);
+      unique.set(name, unique.get(name) ?? isUnique(table, column, context));
+      return unique.get(name) as Promise<boolean>;
+    },
+    sample: (input, expressions, leastRows = 0) =>
+      context.runtime.samples.of(input, expressions, leastRows, tree, context),
+  };
 }

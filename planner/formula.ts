@@ -1,7 +1,6 @@
 // A general scorer as plain arithmetic, which the workers can run:
 //   AVG OVER (abs(lhs - rhs) / 2)  ->  avg of ['/', ['abs', ['-', 'lhs', 'rhs']], 2]
 // It is read from the binder's record. Whatever is not known to give SQL's value gets no formula, and stays in DuckDB.
-
 import type { A_Expr, CaseExpr, Node } from '@pgsql/types';
 import { as, names } from '../sql/ast.ts';
 import type { Bindings } from '../sql/binder/bindings.ts';

@@ -1,6 +1,5 @@
 // A client inside the server's process. It speaks the protocol over a pair of streams in memory, so it gets an ordinary
 // session, with all its limits, and needs no port.
-
 import { Duplex, PassThrough } from 'node:stream';
 import { serialize } from 'pg-protocol';
 import type * as Message from 'pg-protocol/dist/messages.js';

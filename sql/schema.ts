@@ -91,3 +91,6 @@ export interface SessionValues {
 export function storedColumn(column: Pick<TableColumn, 'name' | 'storedName'>): string {
   return quoteName(column.storedName ?? column.name);
 }
+
+/** The DuckDB schema that holds our own metadata. Clients cannot name it: the prefix `pg_` is reserved. */
+export const HIDDEN_SCHEMA = 'pg_trendwise';

@@ -1,5 +1,4 @@
 // The scalar function through which a write names the rows that it is about to change, a chunk at a time.
-
 import { BIGINT, BOOLEAN, DuckDBScalarFunction } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { CLAIM_FUNCTION, CLAIM_KINDS, type ClaimKind } from '../../sql/binder/writes/claim.ts';

@@ -1,7 +1,7 @@
 // At start, brings the metadata in line with what DuckDB holds: loaded files, and the work of other programs.
 import type { Connection } from '../../operators/duck/connection.ts';
 import { typeOfStorage } from '../../sql/binder/storage.ts';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
+import { HIDDEN_SCHEMA } from '../../sql/schema.ts';
 import { type ColumnEntry, type Entry, isKey, type Key, type TableEntry } from './entries.ts';
 import { freeName } from './names.ts';
 import type { CatalogState, Delta } from './state.ts';

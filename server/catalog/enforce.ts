@@ -1,6 +1,5 @@
 // DuckDB cannot add or drop a CHECK or a foreign key, nor cascade a delete, so each write is checked here once it
 // has run, inside its transaction.
-
 import type { Node, RangeVar } from '@pgsql/types';
 import type { QueryContext } from '../../operators/context.ts';
 import { as, findAll, names } from '../../sql/ast.ts';

@@ -2,9 +2,8 @@
 
 import type { SelectStmt } from '@pgsql/types';
 import { claimText, rowIdentity } from '../../sql/binder/writes/claim.ts';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName } from '../../sql/quote.ts';
-import { storedColumn, type TableColumn } from '../../sql/schema.ts';
+import { HIDDEN_SCHEMA, storedColumn, type TableColumn } from '../../sql/schema.ts';
 
 export const TEMP_SCHEMA = 'pg_temp';
 

@@ -1,8 +1,8 @@
 // The metadata tables in the user's DuckDB database.
 import type { Connection } from '../../operators/duck/connection.ts';
 import { fail } from '../../sql/errors.ts';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
+import { HIDDEN_SCHEMA } from '../../sql/schema.ts';
 import type { Entry } from './entries.ts';
 import type { Delta } from './state.ts';
 

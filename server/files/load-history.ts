@@ -1,9 +1,8 @@
 // What was loaded into a database file, so that a restart neither repeats a load nor undoes a user's change.
-
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
+import { HIDDEN_SCHEMA } from '../../sql/schema.ts';
 import { hasMetadata } from '../catalog/storage.ts';
 import type { FileInput } from './inputs.ts';
 import type { Job } from './job.ts';

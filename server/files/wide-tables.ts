@@ -1,6 +1,5 @@
 // Once the catalog knows the loaded tables: the way from a wide one into COMPARE. A table with a column per period gets
 // its long view, and for one with a column per series the log offers `unpivot`.
-
 import type { Connection } from '../../operators/duck/connection.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { storedColumn } from '../../sql/schema.ts';

@@ -3,8 +3,8 @@
 // Such a transaction therefore stores where the sequences stand, and the start after a crash moves them past that.
 import type { Connection } from '../../operators/duck/connection.ts';
 import type { Database } from '../../operators/duck/database.ts';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { HIDDEN_SCHEMA } from '../../sql/schema.ts';
 import { isWritable } from '../catalog/storage.ts';
 import { checkpoint } from '../checkpoint.ts';
 

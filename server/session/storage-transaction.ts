@@ -1,6 +1,5 @@
 import type { Connection } from '../../operators/duck/connection.ts';
-import { HIDDEN_SCHEMA } from '../../sql/hidden-schema.ts';
-import type { Table } from '../../sql/schema.ts';
+import { HIDDEN_SCHEMA, type Table } from '../../sql/schema.ts';
 import type { SessionCatalog } from '../catalog/session-catalog.ts';
 import { isWritable } from '../catalog/storage.ts';
 import { Journal } from './journal.ts';

@@ -1,5 +1,4 @@
 // The text of a result, piece by piece as its rows come: aligned as in psql, as CSV, or as JSON.
-
 import stringWidth from 'string-width';
 import { type ArrayText, parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';

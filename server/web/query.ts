@@ -1,5 +1,4 @@
 // Runs the page's SQL in a session of its own, which nothing can make writable, and keeps only so much of the result.
-
 import { parseArray } from '../../sql/binder/input/array.ts';
 import { elementOid, OID } from '../../sql/types.ts';
 import type { LocalClient, ReplyColumn } from '../local-client.ts';

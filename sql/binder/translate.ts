@@ -6,14 +6,15 @@ import { kindOf, make } from '../ast.ts';
 import { fail, unsupported } from '../errors.ts';
 import { quoteText } from '../quote.ts';
 import type { SessionValues, TableColumn } from '../schema.ts';
-import { type Column, elementOid, OID, type PgType } from '../types.ts';
+import { type Column, elementOid, OID, type PgType, pgType } from '../types.ts';
 import { assign, known } from './casts/cast.ts';
 import { bareNumericFromText, fromText, listFromText } from './casts/from-text.ts';
 import type { Field } from './casts/record.ts';
-import { clientColumn } from './client-text.ts';
+import { outputText } from './casts/to-text.ts';
 import { bindExpression } from './expressions/expression.ts';
 import { collect, type Facts, note } from './facts.ts';
 import { fieldOrderOf } from './input/datetime.ts';
+import { hasFixedScale } from './numeric/display.ts';
 import { repeatingUpTo } from './once.ts';
 import type { Typed } from './overload.ts';
 import { tableFields } from './queries/from.ts';
@@ -22,7 +23,7 @@ import { bindQuery } from './queries/select.ts';
 import { bindWith } from './queries/with.ts';
 import { newScope, newStatement, type Scope, type StatementScope, tooDeep } from './scope.ts';
 import { type Steps, withoutPauses } from './steps.ts';
-import { decimalOf, nestingOf } from './storage.ts';
+import { decimalOf, nestingOf, storageOf } from './storage.ts';
 import type { TranslateContext, Translation, WithTexts } from './translation.ts';
 import { bindDelete, bindMerge, bindUpdate } from './writes/change.ts';
 import { bindInsert } from './writes/insert.ts';
@@ -162,4 +163,17 @@ export function textRelation(
   const values = columns.map((column, at) => `${assignText(`cells[${at + 1}]`, column)} AS c${at}`);
   const source = `SELECT unnest(from_json(${quoteText(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells`;
   return make('RawRelation', { sql: `SELECT ${values.join(', ') || 'NULL'} FROM (${source})`, columns, alias });
+}
+
+/**
+ * SQL for a result column: the value itself, unless only we know how PostgreSQL would print it. avg(quantity) is a
+ * DOUBLE inside DuckDB, and the text 3.3333333333333333 on its way to a client.
+ */
+function clientColumn(value: Typed): string {
+  const { oid } = value.type;
+  if (oid === OID.numeric) return hasFixedScale(value) ? value.sql : outputText(value);
+  const inner = elementOid(oid) ?? oid;
+  const holdsBare =
+    (inner === OID.numeric || inner === OID.record) && value.storage.includes(storageOf(pgType('numeric')));
+  return holdsBare || (inner === OID.numeric && value.storage.startsWith('DOUBLE')) ? outputText(value) : value.sql;
 }

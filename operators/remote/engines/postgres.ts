@@ -8,6 +8,7 @@ import { literal, postgresDialect } from '../../../planner/remote/dialects/postg
 import { isFloat, type ValueType } from '../../../planner/remote/expression.ts';
 import { SqlError, type Sqlstate } from '../../../sql/errors.ts';
 import type { VectorBuffer } from '../../duck/vector-buffer.ts';
+import { untilAborted } from '../../until-aborted.ts';
 import type { SourceEngine } from '../engine.ts';
 import type { ColumnLayout, FetchedRows } from '../rows.ts';
 import { listTables, type SourceRow } from './postgres-catalog.ts';
@@ -57,35 +58,27 @@ function stream(
   receive: (row: SourceRow) => void,
   signal: AbortSignal,
 ): Promise<void> {
-  return new Promise((resolve, reject) => {
+  signal.throwIfAborted();
+  const done = new Promise<void>((resolve, reject) => {
     let failed = false;
-    const failWith = (error: unknown): void => {
-      failed = true;
-      signal.removeEventListener('abort', abort);
-      reject(error);
-    };
-    const abort = (): void => failWith(signal.reason);
-    signal.throwIfAborted();
-    signal.addEventListener('abort', abort);
     const handlers = {
       submit: (connection: pg.Connection) => connection.query(sql),
       handleRowDescription() {},
       handleCommandComplete() {},
-      handleError: failWith,
+      handleError: reject,
       handleDataRow({ fields }: { fields: SourceRow }) {
         try {
-          if (!failed) receive(fields);
+          if (!failed && !signal.aborted) receive(fields);
         } catch (error) {
-          failWith(error);
+          failed = true;
+          reject(error);
         }
       },
-      handleReadyForQuery() {
-        signal.removeEventListener('abort', abort);
-        resolve();
-      },
+      handleReadyForQuery: () => resolve(),
     };
     client.query(handlers);
   });
+  return untilAborted(done, signal);
 }
 
 /** A refused login and a shutdown are faults of the connection, not of the user's statement. */

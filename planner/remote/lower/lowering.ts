@@ -1,6 +1,5 @@
 // Lowering turns parts of a bound statement into remote expressions and queries. Names, types and overloads are the
 // binder's. It gives up, by `refuse`, on anything whose remote value is not known to equal the local one.
-
 import type { Node } from '@pgsql/types';
 import type { Bindings } from '../../../sql/binder/bindings.ts';
 import type { Typed } from '../../../sql/binder/overload.ts';

@@ -1,6 +1,5 @@
 // Catalog queries are answered by a PostgreSQL in a worker thread, which holds an empty twin of each object. routing.ts
 // spots them, sync.ts brings the twins up to date, and the rows come back in PostgreSQL's own wire format (wire.ts).
-
 import type { QueryContext } from '../../../operators/context.ts';
 import { untilAborted } from '../../../operators/until-aborted.ts';
 import { overLimit, SqlError } from '../../../sql/errors.ts';

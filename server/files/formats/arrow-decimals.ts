@@ -1,5 +1,4 @@
 // Arrow's decimals of 32 to 256 bits. The library prints only those of 128 rightly, so they are read from their words.
-
 import type { Decimal, Vector } from 'apache-arrow';
 import { withPoint } from '../../../sql/binder/numeric/formula.ts';
 import { MAX_WIDTH } from '../../../sql/binder/storage.ts';

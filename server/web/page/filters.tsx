@@ -1,13 +1,13 @@
-// The conditions on a question's rows.
+// One condition on a question's rows.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { DescribedTable } from '../api.ts';
-import { type Choices, isDated, type RowFilter, TESTS } from '../question/choices.ts';
+import { isDated, type RowFilter, TESTS } from '../question/choices.ts';
 import { commonValuesSql } from '../question/survey.ts';
 import { Entry, Select } from './fields.tsx';
 import { remembered } from './requests.ts';
 
-interface ConditionProps {
+interface FilterProps {
   readonly table: DescribedTable;
   readonly filter: RowFilter;
   readonly lead: string;
@@ -15,7 +15,7 @@ interface ConditionProps {
   onChange(filter?: RowFilter): void;
 }
 
-function Condition({ table, filter, lead, onChange }: ConditionProps): JSX.Element {
+export function Filter({ table, filter, lead, onChange }: FilterProps): JSX.Element {
   const columns = table.columns.filter(({ kind }) => kind !== 'other');
   const column = columns.find(({ name }) => name === filter.column) ?? columns[0];
   const [common, setCommon] = useState<string[]>([]);
@@ -60,28 +60,5 @@ function Condition({ table, filter, lead, onChange }: ConditionProps): JSX.Eleme
         ✕
       </button>
     </div>
-  );
-}
-
-export function Filters({
-  choices,
-  onChange,
-}: {
-  choices: Choices;
-  onChange(filters: RowFilter[]): void;
-}): JSX.Element {
-  const { table, filters } = choices;
-  return (
-    <>
-      {filters.map((filter, index) => (
-        <Condition
-          key={index}
-          table={table}
-          filter={filter}
-          lead={index === 0 ? 'Only where' : 'and'}
-          onChange={(changed) => onChange(filters.toSpliced(index, 1, ...(changed ? [changed] : [])))}
-        />
-      ))}
-    </>
   );
 }

@@ -15,7 +15,7 @@ import { type Method, methodOf } from '../question/method.ts';
 import { EMPTY_SURVEY, MOST_SUGGESTIONS } from '../question/survey.ts';
 import { amount, stepWord } from '../question/wording.ts';
 import { Check, Entry, Select } from './fields.tsx';
-import { Filters } from './filters.tsx';
+import { Filter } from './filters.tsx';
 import type { Inquiry } from './inquiry.ts';
 import { Sketch } from './sketch.tsx';
 
@@ -199,7 +199,17 @@ export function Pickers({
                 Options
               </button>
             </div>
-            <Filters choices={choices} onChange={(changed) => onChange({ filters: changed })} />
+            {filters.map((filter, index) => (
+              <Filter
+                key={index}
+                table={table}
+                filter={filter}
+                lead={index === 0 ? 'Only where' : 'and'}
+                onChange={(changed) =>
+                  onChange({ filters: filters.toSpliced(index, 1, ...(changed ? [changed] : [])) })
+                }
+              />
+            ))}
             <div class={showsOptions ? 'row options open' : 'row options'}>
               <Options {...part} />
             </div>

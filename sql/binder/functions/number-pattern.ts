@@ -1,5 +1,5 @@
 // 'FM9,990.00MI' -> its digits, separators and signs: the templates of to_char and to_number.
-import { SqlError } from '../../errors.ts';
+import { fail } from '../../errors.ts';
 
 export interface NumberNode {
   /** Upper case but for `rn` and `th`; `G` is given as `,` and `D` as `.`. Absent for literal text. */
@@ -24,25 +24,22 @@ const TOKEN =
   /(EEEE|eeee|FM|fm|MI|mi|PL|pl|PR|pr|RN|rn|SG|sg|SP|sp|TH|th|[,.09BCDGLSVbcdglsv])|"((?:[^"\\]|\\.)*)"?|(\\"|.)/gsu;
 const SAME_AS: Record<string, string> = { G: ',', D: '.' };
 
-function syntaxError(message: string): SqlError {
-  return new SqlError('syntax_error', message);
-}
-
 export function isDigit(node: NumberNode): boolean {
   return node.key === '9' || node.key === '0';
 }
 
 function validate(keys: readonly (string | undefined)[]): void {
   const count = (key: string): number => keys.filter((other) => other === key).length;
-  if (count('.') > 1) throw syntaxError('multiple decimal points');
-  if (count('.') && count('V')) throw syntaxError('cannot use "V" and decimal point together');
-  if (count('S') > 1) throw syntaxError('cannot use "S" twice');
+  if (count('.') > 1) fail('syntax_error', 'multiple decimal points');
+  if (count('.') && count('V')) fail('syntax_error', 'cannot use "V" and decimal point together');
+  if (count('S') > 1) fail('syntax_error', 'cannot use "S" twice');
   const signs = count('MI') + count('PL') + count('SG');
-  if (count('S') && signs + count('PR')) throw syntaxError('cannot use "S" and "PL"/"MI"/"SG"/"PR" together');
-  if (count('PR') && signs) throw syntaxError('cannot use "PR" and "S"/"PL"/"MI"/"SG" together');
-  if (count('PR') && /[09]/.test(keys.slice(keys.indexOf('PR')).join())) throw syntaxError('"9" must be ahead of "PR"');
+  if (count('S') && signs + count('PR')) fail('syntax_error', 'cannot use "S" and "PL"/"MI"/"SG"/"PR" together');
+  if (count('PR') && signs) fail('syntax_error', 'cannot use "PR" and "S"/"PL"/"MI"/"SG" together');
+  if (count('PR') && /[09]/.test(keys.slice(keys.indexOf('PR')).join()))
+    fail('syntax_error', '"9" must be ahead of "PR"');
   if (count('EEEE') && signs + count('FM') + count('S') + count('PR') + count('V') + count('RN')) {
-    throw syntaxError('"EEEE" is incompatible with other formats');
+    fail('syntax_error', '"EEEE" is incompatible with other formats');
   }
 }
 
