@@ -169,7 +169,6 @@ async function factsOf(tree: Tree, context: QueryContext, parameterTypes?: reado
       unique.set(name, unique.get(name) ?? isUnique(table, column, context));
       return unique.get(name) as Promise<boolean>;
     },
-    sample: (input, expressions, leastRows = 0) =>
-      context.runtime.samples.of(input, expressions, leastRows, tree, context),
+    sample: (input, expressions, limits = {}) => context.runtime.samples.of(input, expressions, limits, tree, context),
   };
 }

@@ -12,6 +12,13 @@ export interface Sample {
   readonly codes: readonly Int32Array[];
 }
 
+export interface SampleLimits {
+  /** There is no sample if the largest table has fewer rows. */
+  readonly leastRows?: number;
+  /** About how many rows to draw it from. */
+  readonly readRows?: number;
+}
+
 /** All that the planner learns of the database. */
 export interface DatabaseFacts {
   readonly scorers: readonly ScorerSignature[];
@@ -19,6 +26,6 @@ export interface DatabaseFacts {
   bind(statement: Node, planning: Pick<TranslateContext, 'bindings' | 'resolveCompare'>): Promise<Translation>;
   /** Whether no two rows of the table have the same value, NULL aside, in this column right now. */
   isUnique(table: Table, column: string): Promise<boolean>;
-  /** Undefined where a sample cannot be had cheaply, or if the largest table has fewer than `leastRows`. */
-  sample(input: Input, expressions: readonly Node[], leastRows?: number): Promise<Sample | undefined>;
+  /** Undefined where a sample cannot be had cheaply. */
+  sample(input: Input, expressions: readonly Node[], limits?: SampleLimits): Promise<Sample | undefined>;
 }

@@ -22,6 +22,7 @@ import type { Trendset } from './trendsets.ts';
 
 /** To group fewer rows costs no more than to sample them. */
 const LEAST_ROWS = 100_000;
+const GLANCE_ROWS = 12_000;
 const NUMBERS: readonly number[] = [OID.int2, OID.int4, OID.int8, OID.numeric, OID.float4, OID.float8];
 
 export interface UngroupedPlan {
@@ -74,6 +75,11 @@ function repeatsPoint({ codes }: Sample): boolean {
 
 const predictions = new WeakMap<Sample, boolean>();
 
+function predictsOneRow(sample: Sample): boolean {
+  if (!predictions.has(sample)) predictions.set(sample, !repeatsPoint(sample));
+  return predictions.get(sample) === true;
+}
+
 export async function planUngrouped(
   compare: Compare,
   trendsets: readonly Trendset[],
@@ -86,9 +92,10 @@ export async function planUngrouped(
   if (!measures || partitions.length !== 1 || trendsets[0].filter) return undefined;
   const keys: Node[] = keysOf(partitions).map(({ node }) => node);
   if (!readsOneTable([compare.input, keys, partitions[0].measures.map(({ node }) => node)], tree)) return undefined;
-  const sample = await facts.sample(compare.input, keys, LEAST_ROWS);
-  if (!sample || sample.rows < LEAST_ROWS) return undefined;
-  if (!predictions.has(sample)) predictions.set(sample, !repeatsPoint(sample));
-  if (!predictions.get(sample)) return undefined;
+  // The usual input has many rows a point, or few rows, and a glance shows that for a fraction of a sample's cost.
+  const glance = await facts.sample(compare.input, keys, { leastRows: LEAST_ROWS, readRows: GLANCE_ROWS });
+  if (!glance || glance.rows < LEAST_ROWS / 4 || !predictsOneRow(glance)) return undefined;
+  const sample = await facts.sample(compare.input, keys);
+  if (!sample || sample.rows < LEAST_ROWS || !predictsOneRow(sample)) return undefined;
   return { groupBy: { partitions, isUngrouped: true }, measures, refute: () => predictions.set(sample, false) };
 }

@@ -1,6 +1,6 @@
 /** Row counts and samples for the planner. They only steer it, so ones from a short while ago will do. */
 import type { Node } from '@pgsql/types';
-import type { Sample } from '../../../planner/facts.ts';
+import type { Sample, SampleLimits } from '../../../planner/facts.ts';
 import type { Input } from '../../../planner/logical.ts';
 import type { Tree } from '../../../planner/tree.ts';
 import { as, findAll, make, rewrite, treeKey, walk } from '../../../sql/ast.ts';
@@ -55,7 +55,7 @@ export class Samples {
   async of(
     input: Input,
     expressions: readonly Node[],
-    leastRows: number,
+    { leastRows = 0, readRows = READ_ROWS }: SampleLimits,
     tree: Tree,
     context: QueryContext,
   ): Promise<Sample | undefined> {
@@ -64,7 +64,7 @@ export class Samples {
     const relations = [...new Set(tree.bindings.relationsIn(query))];
     const tables = relations.filter((relation): relation is Table => relation.kind === 'table' && !relation.opaque);
     if (tables.length < relations.length) return undefined;
-    const key = treeKey([query, tables.map(({ sql }) => sql)]);
+    const key = treeKey([query, tables.map(({ sql }) => sql), readRows]);
     const known = this.kept.get(key);
     const version = context.dataVersion(tables);
     if (known && version !== undefined && known.version === version) return known.sample;
@@ -76,7 +76,7 @@ export class Samples {
       known && performance.now() - known.time < MAX_AGE_MS && Math.abs(known.sample.scanned - scanned) <= scanned / 4;
     if (isFresh) return known.sample;
 
-    const fraction = Math.min(1, READ_ROWS / Math.max(scanned, 1));
+    const fraction = Math.min(1, readRows / Math.max(scanned, 1));
     if (fraction < 1 && needsSchemaNames(query, tables)) return undefined;
     const partial = await bind(thinned(query, tables[counts.indexOf(scanned)], fraction, context), context);
     if (partial.writes) return undefined;
