@@ -76,6 +76,8 @@ export interface Scope {
   holdsCompare?: boolean;
   /** Each GROUP BY expression, by its SQL. */
   groupKeys: Map<string, Typed>;
+  /** For the SQL of each that is jsonb, and so is grouped by its equality key: the SQL of a group's value. */
+  jsonbKeys: ReadonlyMap<string, string>;
   /** The set-returning calls in GROUP BY, which DuckDB wants in FROM. */
   readonly groupedSets: string[];
   aggregates: number;
@@ -123,6 +125,7 @@ export function newScope(outer: Scope | StatementScope): Scope {
     uses: [],
     outerReferences: new Map(),
     groupKeys: new Map(),
+    jsonbKeys: new Map(),
     groupedSets: [],
     aggregates: 0,
     exits: [],
@@ -176,13 +179,13 @@ export function readOuter(reference: ColumnRef, level: Scope, scope: Scope): voi
 /** Runs `bind` with some of a scope's fields changed. */
 export function temporarily<T>(
   scope: Scope,
-  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits' | 'packing' | 'filters'>>,
+  changes: Partial<Pick<Scope, 'items' | 'clause' | 'within' | 'exits' | 'packing' | 'filters' | 'jsonbKeys'>>,
   bind: () => T,
 ): T {
-  const { items, clause, within, exits, packing, filters } = scope;
+  const { items, clause, within, exits, packing, filters, jsonbKeys } = scope;
   Object.assign(scope, changes);
   const result = bind();
-  Object.assign(scope, { items, clause, within, exits, packing, filters });
+  Object.assign(scope, { items, clause, within, exits, packing, filters, jsonbKeys });
   return result;
 }
 

@@ -25,7 +25,7 @@ describeWith('PostgreSQL', hasPostgres, 'the same text gives PostgreSQL’s answ
     [postgres, trendwise] = await Promise.all([startPostgres(SNAPSHOTS), startTrendwise()]);
     servers = [new pg.Client(postgres.config), await trendwise.connect()];
     await servers[0].connect();
-    await onBoth(fixture('sales.sql') + fixture('every-type.sql'));
+    await onBoth(fixture('sales.sql') + fixture('every-type.sql') + fixture('alike.sql'));
   });
 
   afterAll(async () => {

@@ -3,10 +3,11 @@
 
 import { fail } from '../../errors.ts';
 import { arrayOid, elementOid, OID } from '../../types.ts';
+import { jsonbWithKey } from '../functions/jsonb-order.ts';
 import { bind, filterList, mapList } from '../once.ts';
 import type { ParameterType, Typed } from '../overload.ts';
 import { MissingFunction, resolveFunction } from '../overloads/builtin.ts';
-import { compare } from '../overloads/comparison.ts';
+import { compare, keyOf } from '../overloads/comparison.ts';
 import type { Signature } from '../overloads/resolve.ts';
 import { orderText, type SortKey } from '../queries/order.ts';
 import { sqlList, typed, withoutTypmod } from '../typed.ts';
@@ -62,7 +63,10 @@ export function orderedSet(
   const order = orderText([{ ...keys[0], value }]);
   const [type, { storage }] = [withoutTypmod(value.type), value];
   // Of equally frequent values, DuckDB takes the first that it meets.
-  if (name === 'mode') return { sql: `mode(${value.sql} ORDER BY ${order})${filter}`, type, storage };
+  if (name === 'mode') {
+    const mode = `mode(${keyOf(value, 'equality').sql} ORDER BY ${order})${filter}`;
+    return { sql: type.oid === OID.jsonb ? jsonbWithKey(`list(${value.sql})${filter}`, mode) : mode, type, storage };
+  }
 
   const [fraction] = args;
   const stray = (fraction.elements ?? [fraction]).find(({ constant }) => Number(constant) < 0 || Number(constant) > 1);

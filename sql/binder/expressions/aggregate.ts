@@ -8,10 +8,11 @@ import { HYPOTHETICAL_AGGREGATES, ORDERED_SET_AGGREGATES, orderedSet } from '../
 import { picked, WINDOW_FUNCTIONS } from '../aggregates/picking.ts';
 import { AGGREGATES, isAggregate } from '../aggregates.ts';
 import { note } from '../facts.ts';
-import { sortedJsonb } from '../functions/jsonb-order.ts';
+import { distinctJsonb, sortedJsonb } from '../functions/jsonb-order.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { resolveFunction } from '../overloads/builtin.ts';
+import { keyOf } from '../overloads/comparison.ts';
 import { callDuckDb } from '../overloads/duckdb.ts';
 import { bindSortKeys, orderText, type SortKey } from '../queries/order.ts';
 import { levels, type Scope, temporarily } from '../scope.ts';
@@ -19,7 +20,7 @@ import { typed } from '../typed.ts';
 import { asBoolean } from './boolean.ts';
 import { bindArguments } from './call.ts';
 import { bindExpression } from './expression.ts';
-import { AFTER_GROUPING } from './grouped.ts';
+import { AFTER_GROUPING, withJsonbOfRows } from './grouped.ts';
 import { behind, type Exit } from './guard.ts';
 import { refuseUnquotedYear } from './unquoted-name.ts';
 import { bindWindow } from './window.ts';
@@ -82,6 +83,8 @@ function aggregateInputs(name: string, node: FuncCall, scope: Scope): Inputs {
   if (!AFTER_GROUPING.has(owner.clause))
     fail('grouping_error', `aggregate functions are not allowed in ${owner.clause}`, location);
   owner.uses.length = usesBefore[place];
+  if (owner !== scope && owner.jsonbKeys.size > 0)
+    return withJsonbOfRows(owner, () => aggregateInputs(name, node, scope));
   owner.aggregates++;
   return inputs;
 }
@@ -138,10 +141,11 @@ export function bindAggregate(name: string, node: FuncCall, scope: Scope): Typed
   const { signature, args: coerced, returns } = resolveFunction(name, signatures, args, location);
   const { statement } = scope;
   statement.context.bindings?.overloads.set(node, { signature, args: coerced, returns });
+  const operands = node.agg_distinct && name === 'count' ? coerced.map((arg) => keyOf(arg, 'equality')) : coerced;
   const result =
     node.agg_distinct && signature.ordered
       ? overDistinct(keys, coerced, suffix, (values, apply) => signature.emit(values, apply, statement))
-      : signature.emit(coerced, applying(signature.ordered), statement);
+      : signature.emit(operands, applying(signature.ordered), statement);
   return typeof result === 'string' ? typed(result, returns) : result;
 }
 
@@ -155,7 +159,8 @@ function overDistinct<T>(
   const [value, ...rest] = args;
   const order = `'${keys[0]?.descending ? 'DESC' : 'ASC'}', 'NULLS ${keys[0]?.nullsFirst ? 'FIRST' : 'LAST'}'`;
   const distinct = `list(DISTINCT ${value.sql})${suffix}`;
-  const sorted = value.type.oid === OID.jsonb ? sortedJsonb(distinct, order) : `list_sort(${distinct}, ${order})`;
+  const sorted =
+    value.type.oid === OID.jsonb ? distinctJsonb(sortedJsonb(distinct, order)) : `list_sort(${distinct}, ${order})`;
   return emit([{ sql: 'item', type: value.type, storage: value.storage }, ...rest], (aggregate, first, ...others) => {
     const list = first === 'item' ? sorted : `list_transform(${sorted}, lambda item: ${first})`;
     return aggregate === 'list' ? list : `list_aggregate(${[list, `'${aggregate}'`, ...others].join(', ')})`;

@@ -14,7 +14,7 @@ import { bindCall, bindValueFunction } from './call.ts';
 import { bindColumn } from './column.ts';
 import { bindCase, bindCoalesce, bindMinMax } from './conditional.ts';
 import { bindCollate, bindConstant, bindParameter, bindTypeCast } from './constant.ts';
-import { asGrouped, bindGroupingFunction } from './grouped.ts';
+import { asGrouped, bindGroupingFunction, withJsonbOfRows } from './grouped.ts';
 import { bindOperator } from './operator.ts';
 import { bindRow } from './row.ts';
 import { bindSubLink } from './sublink.ts';
@@ -37,12 +37,29 @@ function groupKeyInWindow(node: Node, scope: Scope): [Typed, Facts] | undefined 
   return !facts.hasCheck || scope.groupKeys.has(value.settled ?? value.sql) ? [value, facts] : undefined;
 }
 
+/** In `GROUP BY j, j || k`, the second key is known by its SQL only while `j` stays as it is there. */
+function groupKeyOverJsonb(node: Node, scope: Scope): [Typed, Facts] | undefined {
+  const { jsonbKeys, groupKeys, sets, uses, expansions } = scope;
+  if (jsonbKeys.size === 0 || groupKeys.size < 2 || 'ColumnRef' in node) return undefined;
+  const [usesBefore, expansionsBefore] = [uses.length, expansions.length];
+  const [value, facts] = withJsonbOfRows(
+    scope,
+    () => groupKeyInWindow(node, scope) ?? collect(() => bindNode(node, scope, false)),
+  );
+  if (groupKeys.has(value.settled ?? value.sql)) return [value, facts];
+  [scope.sets, uses.length, expansions.length] = [sets, usesBefore, expansionsBefore];
+  return undefined;
+}
+
 /** With `nullIsFalse`, the caller cannot tell the two apart. */
 export function bindExpression(node: Node | undefined, scope: Scope, nullIsFalse = false): Typed & Facts {
   if (!node) return fail('syntax_error', 'an expression is missing');
   const usesBefore = scope.uses.length;
   descend(scope.statement);
-  let [value, facts] = groupKeyInWindow(node, scope) ?? collect(() => bindNode(node, scope, nullIsFalse));
+  let [value, facts] =
+    groupKeyOverJsonb(node, scope) ??
+    groupKeyInWindow(node, scope) ??
+    collect(() => bindNode(node, scope, nullIsFalse));
   note(facts);
   scope.statement.nesting--;
   if (value.sql.length > MAX_SQL_LENGTH) tooDeep();

@@ -2,6 +2,7 @@
 
 import type { GroupingFunc } from '@pgsql/types';
 import { fail } from '../../errors.ts';
+import { jsonbEqualityKey } from '../functions/jsonb-order.ts';
 import { settle } from '../numeric/settle.ts';
 import type { Typed } from '../overload.ts';
 import { type Scope, temporarily } from '../scope.ts';
@@ -15,9 +16,21 @@ export const AFTER_GROUPING = new Set(['SELECT', 'HAVING', 'ORDER BY', 'DISTINCT
 export function asGrouped(value: Typed, scope: Scope): Typed {
   if (scope.within === 'aggregate' || !AFTER_GROUPING.has(scope.clause) || value.constant !== undefined) return value;
   const { sql, type, storage, location, origin } = value;
+  const ofGroup = scope.jsonbKeys.get(sql);
+  if (ofGroup) return { sql: ofGroup, type, storage, location, origin };
   const inside = value.display && scope.groupKeys.get(sql)?.display;
   const display = inside && `CASE WHEN ${sql} IS NOT NULL THEN any_value(${inside}) END`;
   return { sql, type, storage, location, origin, display };
+}
+
+/** What DuckDB groups by for a key. */
+export function groupedBy(sql: string, scope: Scope): string {
+  return scope.jsonbKeys.has(sql) ? jsonbEqualityKey(sql) : sql;
+}
+
+/** Within `bind`, a jsonb key is each row's own value, and not the aggregate that stands for its group. */
+export function withJsonbOfRows<T>(scope: Scope, bind: () => T): T {
+  return temporarily(scope, { jsonbKeys: new Map() }, bind);
 }
 
 /** A constant as a key, which is NULL in the sets that lack it. The same constant elsewhere must not pass for it. */
@@ -36,7 +49,7 @@ export function bindGroupingFunction({ args, location }: GroupingFunc, scope: Sc
       'arguments to GROUPING must be grouping expressions of the associated query level',
       stray.location,
     );
-  const keys = values.map((value) => (value.constant === undefined ? value.sql : constantKey(value)));
+  const keys = values.map((value) => (value.constant === undefined ? groupedBy(value.sql, scope) : constantKey(value)));
   return typed(`CAST(grouping(${keys.join(', ')}) AS INTEGER)`, 'int4');
 }
 

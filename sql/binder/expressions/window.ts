@@ -16,6 +16,7 @@ import { entryAliases, type Scope, temporarily } from '../scope.ts';
 import { spellType } from '../type-name.ts';
 import { isUnknown, sqlList } from '../typed.ts';
 import { bindExpression } from './expression.ts';
+import { withJsonbOfRows } from './grouped.ts';
 
 /** The bits of `frameOptions`. Each bit for an end is twice that for the start. */
 const FRAME = {
@@ -102,6 +103,7 @@ function bindWindowKey(node: Node | undefined, scope: Scope): Typed {
   const value = raisingByCast(true, () => bindExpression(node, scope));
   const isRefused = value.volatility === 'volatile' || (groupKeys.size === 0 && findAll('SubLink', node).length > 0);
   if (!isRefused || groupKeys.has(value.sql) || scope.aggregates > aggregates) return value;
+  if (scope.jsonbKeys.size > 0) return withJsonbOfRows(scope, () => bindWindowKey(node, scope));
   const { type, storage, location } = value;
   const { sql } = settle(value);
   if (groupKeys.size > 0) return { sql: `first(${sql})`, type, storage, location };

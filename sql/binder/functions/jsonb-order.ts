@@ -1,6 +1,6 @@
 // j > '3' -> a text for each side that sorts as the jsonb does: by its kind, then by its size, then by its parts.
 import { quoteText } from '../../quote.ts';
-import { bind, mapList } from '../once.ts';
+import { bind, filterList, mapList } from '../once.ts';
 import { joinList, strict } from './define.ts';
 import { fromInnermost, STRING } from './json-text.ts';
 
@@ -51,4 +51,26 @@ export function jsonbEqualityKey(json: string): string {
 export function sortedJsonb(list: string, order: string): string {
   const keyed = mapList(list, (json) => strict([json], `{'key': ${jsonbOrderKey(json)}, 'json': ${json}}`));
   return mapList(`list_sort(${keyed}, ${order})`, (entry) => `${entry}['json']`);
+}
+
+/** Keeps one of each run of equal values in a sorted list that holds NULL at most once. */
+export function distinctJsonb(sorted: string): string {
+  return bind({ list: sorted }, ({ list }) => {
+    const lastOfRuns = filterList(
+      `list_zip(${list}, ${list}[2:])`,
+      (pair) => `coalesce(${jsonbEqualityKey(`${pair}[1]`)} <> ${jsonbEqualityKey(`${pair}[2]`)}, TRUE)`,
+    );
+    return strict(
+      [list],
+      mapList(lastOfRuns, (pair) => `${pair}[1]`),
+    );
+  });
+}
+
+/** The first value of a list that has this equality key. */
+export function jsonbWithKey(values: string, wanted: string): string {
+  return bind(
+    { values, wanted },
+    (bound) => `${bound.values}[list_position(${mapList(bound.values, jsonbEqualityKey)}, ${bound.wanted})]`,
+  );
 }

@@ -3,9 +3,11 @@ import type { Node, SelectStmt } from '@pgsql/types';
 import { as, locationOf } from '../../ast.ts';
 import { bareName } from '../../build.ts';
 import { fail } from '../../errors.ts';
+import { OID } from '../../types.ts';
 import { findColumn } from '../expressions/column.ts';
 import { bindExpression } from '../expressions/expression.ts';
-import { constantKey } from '../expressions/grouped.ts';
+import { constantKey, groupedBy } from '../expressions/grouped.ts';
+import { jsonbEqualityKey } from '../functions/jsonb-order.ts';
 import type { Typed } from '../overload.ts';
 import { sortable } from '../overloads/comparison.ts';
 import { type Scope, temporarily } from '../scope.ts';
@@ -31,6 +33,14 @@ function product(factors: readonly GroupingSets[]): GroupingSets {
   );
 }
 
+/** Equal values can have several texts, such as 1.0 and 1, of which a group shows one. */
+function jsonbOfGroup(key: string, sets: GroupingSets): string {
+  const value = `any_value(${key})`;
+  return sets.every((set) => set.includes(key))
+    ? value
+    : `CASE WHEN grouping(${jsonbEqualityKey(key)}) = 0 THEN ${value} END`;
+}
+
 /** Undefined without GROUP BY. Sets `scope.groupKeys`, and gives the select list as it is after grouping. */
 export function bindGroups(
   select: SelectStmt,
@@ -39,6 +49,7 @@ export function bindGroups(
 ): { sets: GroupingSets; targets: readonly Target[] } | undefined {
   if (!select.groupClause) return undefined;
   const keys = new Map<string, Typed>();
+  const jsonbKeys: Typed[] = [];
   const constants = new Map<Target, Typed>();
 
   function keysOf(node: Node): string[] {
@@ -47,8 +58,12 @@ export function bindGroups(
     // Here, unlike in ORDER BY, a column of the input comes before an output of the same name.
     const name = bareName(node);
     const isInput = name !== undefined && findColumn(name, scope, locationOf(node));
+    const usesBefore = scope.uses.length;
     const value = sortable(isInput ? bindExpression(node, scope) : bindReference(node, targets, scope), 'equality');
     keys.set(value.sql, value);
+    // An aggregate of outer columns alone would belong to the outer query, and one of a volatile key would draw anew.
+    const readsRow = scope.uses.length > usesBefore || (scope.groupedSets.length > 0 && value.hasSubquery);
+    if (value.type.oid === OID.jsonb && readsRow && value.volatility !== 'volatile') jsonbKeys.push(value);
     if (value.constant === undefined) return [value.sql];
     const place = as('A_Const', node)?.ival?.ival;
     const isMeant = (target: Target): boolean => (name ? target.name === name : shapeOf(target.node) === shapeOf(node));
@@ -71,6 +86,7 @@ export function bindGroups(
 
   const sets = temporarily(scope, { clause: 'GROUP BY' }, () => product((select.groupClause ?? []).map(setsOf)));
   scope.groupKeys = keys;
+  scope.jsonbKeys = new Map(jsonbKeys.map(({ sql }) => [sql, jsonbOfGroup(sql, sets)]));
   const asKey = (target: Target): Target => {
     const key = sets.length > 1 && constants.get(target);
     return key ? { ...target, bind: () => ({ ...target.bind(), ...key, constant: undefined }) } : target;
@@ -82,8 +98,8 @@ export function bindGroups(
 }
 
 /** `dependent` are the columns that every set determines. */
-export function groupText(sets: GroupingSets, dependent: readonly string[]): string {
-  const lists = sets.map((set) => [...set, ...dependent].join(', '));
+export function groupText(sets: GroupingSets, dependent: readonly string[], scope: Scope): string {
+  const lists = sets.map((set) => [...set.map((key) => groupedBy(key, scope)), ...dependent].join(', '));
   if (lists.length === 1) return ` GROUP BY ${lists[0] || '()'}`;
   return ` GROUP BY GROUPING SETS (${lists.map((list) => `(${list})`).join(', ')})`;
 }

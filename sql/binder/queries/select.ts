@@ -104,7 +104,7 @@ function groupedSetsText({ groupedSets, depth }: Scope): string[] {
 
 function checkedGroupText(sets: GroupingSets, scope: Scope): string {
   const alwaysGrouped = new Set(sets[0].filter((key) => sets.every((set) => set.includes(key))));
-  return groupText(sets, dependentColumns(scope, alwaysGrouped));
+  return groupText(sets, dependentColumns(scope, alwaysGrouped), scope);
 }
 
 /** Adds DISTINCT, ORDER BY and LIMIT. */

@@ -1,10 +1,12 @@
 // SELECT 1 UNION SELECT 2.5 -> both sides cast to the one type of each column
 import type { SelectStmt } from '@pgsql/types';
 import { fail } from '../../errors.ts';
+import { OID } from '../../types.ts';
 import { unify } from '../casts/cast.ts';
 import type { Typed } from '../overload.ts';
-import { sortable } from '../overloads/comparison.ts';
+import { keyOf, sortable } from '../overloads/comparison.ts';
 import type { Scope } from '../scope.ts';
+import { sqlList } from '../typed.ts';
 import { openOutputsOf, type Query, selectList } from './query.ts';
 import { bindQuery } from './select.ts';
 
@@ -51,6 +53,20 @@ export function balanced(parts: readonly string[], keyword: string): string {
   return `(${balanced(parts.slice(0, middle), keyword)}) ${keyword} (${balanced(parts.slice(middle), keyword)})`;
 }
 
+/** INTERSECT or EXCEPT of rows that match by `keys`: the first branch's rows, as many of each kind as are due. */
+function matchedBy(keys: string, parts: readonly string[], { op, all }: SelectStmt): string {
+  const rows = balanced(
+    parts.map((part, place) => `(SELECT *, ${place} AS place FROM ${part})`),
+    'UNION ALL',
+  );
+  const count = (places: string): string => `count(*) FILTER (WHERE place ${places}) OVER (PARTITION BY ${keys})`;
+  const due =
+    op === 'SETOP_INTERSECT'
+      ? `least(${[...parts.map((_, place) => count(`= ${place}`)), ...(all ? [] : ['1'])].join(', ')})`
+      : `${all ? count('= 0') : '1'} - ${count('> 0')}`;
+  return `SELECT * EXCLUDE (place) FROM (${rows}) QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY place) <= ${due}`;
+}
+
 export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
   const operator = (select.op ?? '').replace('SETOP_', '');
   const queries = branchesOf(select).map((branch) => bindQuery(branch, scope));
@@ -77,9 +93,10 @@ export function bindSetOperation(select: SelectStmt, scope: Scope): Query {
     name,
     value: { ...unified[index][0], origin: undefined },
   }));
-  if (isConcatenation || !columns.some(({ value }) => value.display)) {
+  if (isConcatenation || !columns.some(({ value }) => value.display || value.type.oid === OID.jsonb)) {
     return { sql: balanced(parts, select.all ? `${operator} ALL` : operator), columns };
   }
-  const positions = columns.map((_, index) => `c${index + 1}`).join(', ');
-  return { sql: `SELECT DISTINCT ON (${positions}) * FROM (${balanced(parts, 'UNION ALL')})`, columns };
+  const keys = sqlList(columns.map(({ value }, index) => keyOf({ ...value, sql: `c${index + 1}` }, 'equality')));
+  if (operator !== 'UNION') return { sql: matchedBy(keys, parts, select), columns };
+  return { sql: `SELECT DISTINCT ON (${keys}) * FROM (${balanced(parts, 'UNION ALL')})`, columns };
 }

@@ -165,3 +165,10 @@ SELECT count(*) FROM one WHERE d <= @@bound
 SELECT count(*) FROM one WHERE d::timestamp < @@bound
 SELECT count(*) FROM one WHERE d > @@bound::timestamptz
 SELECT count(*) FROM one WHERE date_trunc('month', d) <= @@bound AND ts::date <= @@bound
+-- Equal intervals of mixed sign are one value.
+SELECT min(id), count(*) FROM alike GROUP BY iv ORDER BY 1
+SELECT id, count(*) OVER (PARTITION BY iv), rank() OVER (ORDER BY iv) FROM alike ORDER BY 1
+SELECT count(DISTINCT iv), cardinality(array_agg(DISTINCT iv)), (SELECT count(*) FROM (SELECT DISTINCT iv FROM alike) AS t) FROM alike
+SELECT count(*) FROM (SELECT iv FROM alike WHERE k = 1 UNION SELECT iv FROM alike WHERE k = 0) AS t
+SELECT count(*) FROM (SELECT iv FROM alike WHERE k = 1 INTERSECT SELECT iv FROM alike WHERE k = 0) AS t
+SELECT count(*) FROM (SELECT iv FROM alike WHERE k = 1 EXCEPT ALL SELECT iv FROM alike WHERE k = 0) AS t

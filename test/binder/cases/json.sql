@@ -81,3 +81,31 @@ SELECT to_jsonb(r), to_json(r) FROM (SELECT max(k), max(n) FROM one) AS r
 ('{"sizes": [10, 20]}'::jsonb)['sizes'][@step]
 ('{"sizes": [10, 20], "1": 5}'::jsonb)[1]
 ('[1]'::jsonb)[1.5]
+-- Equal values with different texts are one value. Which text is shown is open, so numbers are compared by value.
+~ SELECT j, count(*), j ->> 'a' IS NULL, j || '[1]', j @> '1', jsonb_pretty(j) FROM alike GROUP BY j ORDER BY j
+~ SELECT j -> 'a', count(*) FROM alike GROUP BY 1 HAVING j -> 'a' = '1'
+~ SELECT k, j, grouping(j), count(*) FROM alike GROUP BY CUBE (k, j) ORDER BY j, 1, 3, 4
+~ SELECT j || to_jsonb(k), j -> k, count(*) FROM alike GROUP BY j, j || to_jsonb(k), j -> k ORDER BY j || to_jsonb(k), 2, 3
+~ SELECT j, j::text, count(*) FROM alike GROUP BY ROLLUP (j, j::text) ORDER BY 1, 2, 3
+~ SELECT j, jsonb_object_keys(j), count(*) FROM alike WHERE j ? 'a' GROUP BY 1, 2
+~ SELECT j, jsonb_array_elements(j), count(*) FROM alike WHERE id IN (3, 4) GROUP BY 1
+~ SELECT jsonb_array_elements(j), count(*) FROM alike WHERE id IN (3, 4) GROUP BY 1
+~ SELECT DISTINCT j, count(*) OVER (PARTITION BY j), lag(j) OVER (ORDER BY j) FROM alike GROUP BY j ORDER BY alike.j
+~ SELECT j, count(*) OVER (PARTITION BY j::text || random()) > 0 FROM alike GROUP BY j ORDER BY j
+~ SELECT j, (SELECT count(*) FROM alike AS b WHERE b.j = a.j), (SELECT count(a.j)) FROM alike AS a GROUP BY j ORDER BY j
+~ SELECT j, (SELECT count(b.j || a.j) FROM alike AS b WHERE b.j = a.j) FROM alike AS a GROUP BY ROLLUP (j) ORDER BY j
+~ SELECT j, CASE WHEN jsonb_typeof(j) = 'array' THEN (SELECT count(*) FROM jsonb_array_elements(j)) END FROM alike GROUP BY j ORDER BY j
+~ SELECT j, CASE WHEN jsonb_typeof(j) = 'array' THEN (SELECT count(*) FROM jsonb_array_elements(j)) END FROM alike GROUP BY ROLLUP (j) ORDER BY j
+~ SELECT j FROM alike GROUP BY j HAVING j IN (SELECT j FROM alike WHERE k = 0) AND count(*) > (SELECT 1) ORDER BY j
+~ SELECT id, (SELECT count(*) FROM alike AS b WHERE b.id <= a.id GROUP BY a.j) FROM alike AS a ORDER BY 1
+~ SELECT (SELECT j FROM alike AS b WHERE b.id = a.id), count(*) FROM alike AS a GROUP BY 1 ORDER BY 1
+~ SELECT count(DISTINCT j), count(DISTINCT j) FILTER (WHERE k = 1), array_agg(DISTINCT j), jsonb_agg(DISTINCT j ORDER BY j DESC), mode() WITHIN GROUP (ORDER BY j) FROM alike
+~ SELECT array_agg(DISTINCT j), jsonb_agg(DISTINCT j), mode() WITHIN GROUP (ORDER BY j) FROM alike WHERE id < 0
+~ SELECT id, count(*) OVER (PARTITION BY j), count(*) OVER (ORDER BY j) FROM alike ORDER BY 1
+~ SELECT DISTINCT j FROM alike ORDER BY 1
+~ SELECT j FROM alike WHERE k = 1 UNION SELECT j FROM alike WHERE k = 0 ORDER BY 1
+~ SELECT j FROM alike WHERE k = 1 INTERSECT SELECT j FROM alike WHERE k = 0 ORDER BY 1
+~ SELECT j, k FROM alike INTERSECT ALL SELECT j, 1 FROM alike INTERSECT ALL SELECT j, 1 FROM alike WHERE id < 8 ORDER BY 1
+~ SELECT j FROM alike EXCEPT SELECT j FROM alike WHERE id = 2 EXCEPT SELECT '[2.500]' ORDER BY 1
+~ SELECT j FROM alike EXCEPT ALL SELECT j FROM alike WHERE k = 0 EXCEPT ALL SELECT '1.000' ORDER BY 1
+~ SELECT id, EXISTS (SELECT a.j INTERSECT SELECT j FROM alike WHERE id > a.id), EXISTS (SELECT a.j EXCEPT SELECT '1') FROM alike AS a ORDER BY 1
