@@ -17,7 +17,7 @@ import { bindParameters } from './parameters.ts';
 import { resolveExecute, runDeallocate, runPrepare } from './prepare.ts';
 import { isQuery } from './query.ts';
 import { openRecordedWrite, runRecordedDdl } from './recording.ts';
-import { openSelect } from './select-list.ts';
+import { openSelect, refuseStrayCalls } from './select-list.ts';
 import { runSet, showRows } from './set.ts';
 import { runDiscard, runTransactionControl } from './transaction-control.ts';
 
@@ -35,9 +35,12 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
     if (as('VacuumStmt', ast)?.is_vacuumcmd && session.transaction.isExplicit) {
       fail('active_sql_transaction', 'VACUUM cannot run inside a transaction block');
     }
-    return { tag: await runRecordedDdl(session, await withConstants(session, ast, call, signal), call, signal) };
+    const definition = await withConstants(session, ast, call, signal);
+    refuseStrayCalls(definition, 'this kind of statement');
+    return { tag: await runRecordedDdl(session, definition, call, signal) };
   }
   if (isQuery(ast)) {
+    if (!('SelectStmt' in ast)) refuseStrayCalls(ast, 'a statement that changes data');
     const { rows, ...outcome } = await ('SelectStmt' in ast
       ? openSelect(session, statement, parameters, formats, signal)
       : openRecordedWrite(session, statement, call, signal));
@@ -49,6 +52,7 @@ export async function runStatement(session: Session, call: Call, signal: AbortSi
   }
   if ('ExplainStmt' in ast) {
     const explain = as('ExplainStmt', await withConstants(session, ast, call, signal)) ?? {};
+    refuseStrayCalls({ ExplainStmt: explain }, 'EXPLAIN');
     return { tag: 'EXPLAIN', uncounted: true, rows: encoded(await explainRows(session, explain, signal)) };
   }
   if ('ExecuteStmt' in ast) {

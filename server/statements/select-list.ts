@@ -3,7 +3,7 @@
 import type { Node } from '@pgsql/types';
 import { as, findAll, names } from '../../sql/ast.ts';
 import { cast } from '../../sql/build.ts';
-import { fail } from '../../sql/errors.ts';
+import { fail, unsupported } from '../../sql/errors.ts';
 import type { Statement } from '../../sql/parse.ts';
 import { pgType } from '../../sql/types.ts';
 import type { Format } from '../protocol/frontend.ts';
@@ -33,19 +33,19 @@ function nameOf(funcname: readonly Node[] | undefined): string {
     .replace(/^pg_catalog\./, '');
 }
 
-/** Anywhere else the mirror would run its own function of that name, to no effect. Only a sleep works everywhere. */
-function refuseStrayCalls(ast: Node): void {
+/**
+ * Anywhere else the mirror would run its own function of that name, to no effect, and the binder would know none. Only a
+ * sleep works everywhere. `place` names a statement in which no call can be made.
+ */
+export function refuseStrayCalls(ast: Node, place?: string): void {
   for (const { funcname, location } of findAll('FuncCall', ast)) {
     const name = nameOf(funcname);
     const signatures = SESSION_FUNCTIONS.get(name)?.signatures;
     if (!signatures || name === 'pg_sleep') continue;
     const hint = `Write SELECT ${name}(${signatures[0].join(', ')}) [FROM …].`;
-    fail(
-      'feature_not_supported',
-      `${name}() must be a whole item of the outermost select list, with no * beside it`,
-      location,
-      hint,
-    );
+    if (place) unsupported(`${name}() in ${place}`, location, hint);
+    const message = `${name}() must be a whole item of the outermost select list, with no * beside it`;
+    fail('feature_not_supported', message, location, hint);
   }
 }
 

@@ -64,6 +64,31 @@ describe('known faults', () => {
     expect(await client.rows(`${sql}; SHOW bytea_output`)).toEqual(['escape', 'escape']);
   });
 
+  it.each([
+    ["EXPLAIN SELECT set_config('jit', 'on', false)", 'set_config() in EXPLAIN'],
+    ["EXPLAIN ANALYZE WITH s AS (SELECT set_config('jit', 'on', false)) TABLE s", 'set_config() in EXPLAIN'],
+    [
+      "WITH s AS (SELECT set_config('jit', 'on', false)) DELETE FROM sales USING s",
+      'set_config() in a statement that changes data',
+    ],
+    [
+      'UPDATE sales SET quantity = 0 WHERE pg_try_advisory_lock(1)',
+      'pg_try_advisory_lock() in a statement that changes data',
+    ],
+    ["CREATE TABLE sent AS SELECT pg_notify('a', 'b')", 'pg_notify() in this kind of statement'],
+    ['CREATE VIEW stopped AS SELECT pg_cancel_backend(1)', 'pg_cancel_backend() in this kind of statement'],
+  ])('a session function that cannot be called is named: %s', async (sql, construct) => {
+    const client = await server.open();
+    await expect(client.rows(sql)).rejects.toThrow(`0A000 ${construct} is not supported`);
+  });
+
+  it("a time zone that cannot be kept is refused, and the session's stays", async () => {
+    const client = await server.open();
+    const before = await client.rows('SHOW TimeZone');
+    expect(await client.query("SET TIME ZONE '+05:30'")).toEqual(['error 0A000', 'ready I']);
+    expect(await client.rows('SHOW TimeZone')).toEqual(before);
+  });
+
   it('Metabase: schema-qualified columns, and ~ as a search', async () => {
     const client = await server.open();
     const sql = `SELECT "public"."sales"."city" FROM "public"."sales" WHERE "public"."sales"."city" ~ '^Bo'`;
