@@ -62,7 +62,7 @@ export interface Ranking {
 }
 
 /** Pairs that agree in `left[trend]` and `right[trend]` (from 0), and `byView` in their view, are one group. */
-export interface Groups {
+export interface PairGroups {
   readonly left?: Int32Array;
   readonly right?: Int32Array;
   readonly byView: boolean;
@@ -72,7 +72,7 @@ export interface Groups {
 
 export type Goal =
   /** With `groups`, the job may yield one pair of each, or its lowest and highest, with `weights`. */
-  | { readonly kind: 'all'; readonly groups?: Groups }
+  | { readonly kind: 'all'; readonly groups?: PairGroups }
   | ({ readonly kind: 'top' } & Ranking)
   /** The best k of each partition, which is `partitions[trend]` (from 0) of that side's trend, across all views. */
   | ({ readonly kind: 'topEach'; readonly side: 'left' | 'right'; readonly partitions: Int32Array } & Ranking);

@@ -178,10 +178,15 @@ describe('transactions', () => {
 describe('the data version', () => {
   it('is unknown for a snapshot that a commit overlaps, and never returns to an old number', async () => {
     const versions = new DataVersions();
-    const before = await versions.snapshot(async () => {});
-    expect(await versions.snapshot(() => versions.change(async () => {}))).toBeUndefined();
-    await versions.change(async () => expect(await versions.snapshot(async () => {})).toBeUndefined());
-    expect(await versions.snapshot(async () => {})).toBeGreaterThan(before);
+    const [changed, other, snapshot] = [[1], [2], versions.current];
+    const before = versions.of(changed, snapshot);
+    await versions.change(new Set(changed), async () => {
+      expect(versions.of(changed, versions.current)).toBeUndefined();
+      expect(versions.of(undefined, versions.current)).toBeUndefined();
+    });
+    expect(versions.of(changed, snapshot)).toBeUndefined();
+    expect(versions.of(changed, versions.current)).toBeGreaterThan(before);
+    expect(versions.of(other, snapshot)).toBe(before);
   });
 
   it("keeps a repeated COMPARE true to each session's own sight of the data", async () => {

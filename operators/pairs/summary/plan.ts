@@ -3,7 +3,7 @@
 import { leastOverlap } from '../../../planner/overlap.ts';
 import { diffGeometry } from '../../scorers/diff.ts';
 import { cannotOverflow } from '../bounds/features.ts';
-import type { Groups, PairJob } from '../job.ts';
+import type { PairGroups, PairJob } from '../job.ts';
 import type { SharedMatrix } from '../matrix/matrix.ts';
 import type { Lease } from '../memory/arena.ts';
 import { LEAF } from '../memory/workspace.ts';
@@ -29,7 +29,7 @@ function sumsSquares({ scorer, minOverlap, left, right }: PairJob, matrix: Share
 
 function methodOf(
   job: PairJob,
-  groups: Groups,
+  groups: PairGroups,
   matrices: readonly SharedMatrix[],
   room: number,
 ): SummaryPlan['method'] {

@@ -1,7 +1,7 @@
 // change = 1:   2 4 · 8 6   becomes   · 2 · · −2
 // growth = 1:   2 4 · 8 6   becomes   · 1 · · −0.25
 import { isConstant, withoutResidue } from '../../../../sql/noise.ts';
-import { overflow, type Step, type WorkingTrend } from './trend.ts';
+import { overflow, type ShapingStep, type WorkingTrend } from './trend.ts';
 
 /** Sets each point against its base. From the back, so that no base is overwritten before it has been read. */
 function againstBase(trend: WorkingTrend, distance: number, isRelative: boolean): void {
@@ -36,11 +36,11 @@ function againstBase(trend: WorkingTrend, distance: number, isRelative: boolean)
 }
 
 export const changeOver =
-  (distance: number): Step =>
+  (distance: number): ShapingStep =>
   (trend) =>
     againstBase(trend, distance, false);
 
 export const growthOver =
-  (distance: number): Step =>
+  (distance: number): ShapingStep =>
   (trend) =>
     againstBase(trend, distance, true);

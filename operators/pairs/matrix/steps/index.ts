@@ -5,11 +5,11 @@ import { changeOver, growthOver } from './change.ts';
 import { fillGaps } from './missing.ts';
 import { normalizeBy } from './normalize.ts';
 import { smoothOver } from './smooth.ts';
-import type { Step } from './trend.ts';
+import type { ShapingStep } from './trend.ts';
 
 interface StepKind {
   /** The step, if the options ask for it. */
-  of(options: Shaping): Step | false;
+  of(options: Shaping): ShapingStep | false;
   readonly shapesPattern: boolean;
 }
 
@@ -23,6 +23,6 @@ const STEPS: readonly StepKind[] = [
   { of: ({ normalize }) => normalize !== 'none' && normalizeBy(normalize), shapesPattern: true },
 ];
 
-export function stepsOf(options: Shaping, isPattern = false): Step[] {
+export function stepsOf(options: Shaping, isPattern = false): ShapingStep[] {
   return STEPS.filter(({ shapesPattern }) => shapesPattern || !isPattern).flatMap(({ of }) => of(options) || []);
 }

@@ -1,7 +1,7 @@
 // missing:   · 2 · 4 ·   becomes   0 2 0 4 0 (zero),   · 2 3 4 · (interpolate)   or   · 2 2 4 · (previous)
 import type { Missing } from '../../../../planner/scorer.ts';
 import { withoutResidue } from '../../../../sql/noise.ts';
-import type { Step, WorkingTrend } from './trend.ts';
+import type { ShapingStep, WorkingTrend } from './trend.ts';
 
 /** The value of a gap that lies `part` of the `whole` way from one point to the next. */
 type Filling = (before: number, after: number, part: number, whole: number) => number;
@@ -24,7 +24,7 @@ function spreadMargins({ keys, count, keyCount, zeroMargin }: WorkingTrend, marg
     margins[key] = point >= 0 && keys[point] === key ? margins[point--] : zeroMargin;
 }
 
-export function fillGaps(missing: Exclude<Missing, 'skip'>): Step {
+export function fillGaps(missing: Exclude<Missing, 'skip'>): ShapingStep {
   const filling = FILLINGS[missing];
   return (trend) => {
     const { keys, values, count } = trend;

@@ -2,7 +2,7 @@
 import type { Normalize } from '../../../../planner/scorer.ts';
 import { isConstant, isNoise, withoutResidue } from '../../../../sql/noise.ts';
 import { centre, compensatedSum, divide, largestOf, sumOfSquares, tame } from '../../../scorers/vectors.ts';
-import type { Step, WorkingTrend } from './trend.ts';
+import type { ShapingStep, WorkingTrend } from './trend.ts';
 
 type Rescaling = Pick<WorkingTrend, 'origin' | 'unit'>;
 
@@ -69,7 +69,7 @@ const NORMALIZERS: Readonly<
   },
 };
 
-export function normalizeBy(normalize: Exclude<Normalize, 'none'>): Step {
+export function normalizeBy(normalize: Exclude<Normalize, 'none'>): ShapingStep {
   return (trend) => {
     const rescaling = NORMALIZERS[normalize](trend.values.subarray(0, trend.count), trend.origin);
     // A constant trend was divided by nothing, so its margins have no scale.

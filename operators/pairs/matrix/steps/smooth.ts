@@ -1,7 +1,7 @@
 // smooth = 2:   2 4 · 8 6   becomes   2 3 · 8 7
 import { withoutResidue } from '../../../../sql/noise.ts';
 import { largestOf } from '../../../scorers/vectors.ts';
-import type { Step } from './trend.ts';
+import type { ShapingStep } from './trend.ts';
 
 /** A sum takes three floats: its value, what its additions rounded off, and the sum of the absolute values. */
 const SUM_FLOATS = 3;
@@ -31,7 +31,7 @@ function sumTails(values: Float64Array, from: number, to: number, tails: Float64
  * A window is the tail of the points before `split`, and the head of those from it on. So any width takes linear time,
  * and nothing is subtracted, which would leave a large point's rounding in the windows after it.
  */
-export function smoothOver(width: number): Step {
+export function smoothOver(width: number): ShapingStep {
   let [values, tails] = [new Float64Array(0), new Float64Array(0)];
   return (trend) => {
     const { keys, count, cancelled, values: means } = trend;

@@ -42,4 +42,4 @@ export class WorkingTrend {
 }
 
 /** Changes a trend that has at least one point. */
-export type Step = (trend: WorkingTrend) => void;
+export type ShapingStep = (trend: WorkingTrend) => void;
