@@ -19,16 +19,19 @@ export function isRaisingByCast(): boolean {
   return byCast;
 }
 
-/** `text` is SQL for the SQLSTATE, a closing bracket, a space and the message. */
-export function failure(text: string): string {
-  const marked = `'[sqlstate ' || ${text}`;
+/**
+ * `text` is SQL for the message, after the SQLSTATE, a closing bracket and a space unless `code` is given. The first
+ * release stored this spelling in generated columns, and a dump checks their texts against it.
+ */
+export function failure(text: string, code?: Condition): string {
+  const marked = `'[sqlstate ${code ? `${codeOf(code)}] ` : ''}' || ${text}`;
   return byCast ? `[NULL][CAST(${marked} AS BIGINT)]` : `error(${marked})`;
 }
 
 /** DuckDB SQL that fails the statement with this SQLSTATE when it is evaluated. `message` is SQL for a VARCHAR. */
 export function raise(code: Condition, message: string): string {
   note({ mayRaise: true, hasCheck: true });
-  return failure(`'${codeOf(code)}] ' || ${message}`);
+  return failure(message, code);
 }
 
 /** The same for a fixed message. */
