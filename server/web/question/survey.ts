@@ -36,10 +36,20 @@ export function commonValuesSql({ from }: DescribedTable, { sql }: DescribedColu
   return `SELECT ${sql} FROM ${from} WHERE ${sql} IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT ${MOST_SUGGESTIONS}`;
 }
 
+/** Days are counted first, since to find each row's week or month takes longer than the rest of the survey. */
+function pointsSql(choices: Choices): string {
+  const { item, grouping, unit } = choices;
+  const counted = (by: Choices): string =>
+    `SELECT ${item.sql} AS item, ${groupingOf(by)} AS key, count(*) AS n ${rowsOf(choices).join(' ')} GROUP BY 1, 2`;
+  if (unit === 'exact' || unit === 'day') return counted(choices);
+  const period = groupingOf({ ...choices, grouping: { ...grouping, sql: 'key' } });
+  return `SELECT item, ${period} AS key, sum(n)::int8 AS n FROM (${counted({ ...choices, unit: 'day' })}) days GROUP BY 1, 2`;
+}
+
 /** It reads no measure, so that it holds while the question, the measure and the options change. */
 export function surveySql(choices: Choices): string {
   return `WITH survey_points AS MATERIALIZED (
-  SELECT ${choices.item.sql} AS item, ${groupingOf(choices)} AS key, count(*) AS n ${rowsOf(choices).join(' ')} GROUP BY 1, 2
+  ${pointsSql(choices)}
 ), survey_axis AS (
   SELECT DISTINCT key FROM survey_points WHERE key IS NOT NULL ORDER BY 1 LIMIT ${MOST_KEYS}
 ), survey_trends AS MATERIALIZED (
