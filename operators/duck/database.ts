@@ -58,6 +58,8 @@ export class Database {
       allow_persistent_secrets: 'false',
       // Or BEGIN would take no snapshot until the first use of the database.
       immediate_transaction_mode: 'true',
+      // It may split a group-by of a large table into several, each of which scans all the rows.
+      disabled_optimizers: 'partitioned_execution',
       temp_directory: spillFolder,
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),
