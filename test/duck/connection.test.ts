@@ -86,11 +86,12 @@ describe('a stream', () => {
   });
 
   it('keeps memory flat when its reader allocates nothing', async () => {
-    const stream = await (await database.connect()).stream('SELECT i, i, i, i, i, i, i, i FROM range(8000000) t(i)');
+    const stream = await (await database.connect()).stream('SELECT i, i, i, i, i, i, i, i FROM range(24000000) t(i)');
     const before = process.memoryUsage.rss();
     let peak = before;
     while (await stream.next()) peak = Math.max(peak, process.memoryUsage.rss());
-    expect(peak - before).toBeLessThan(150e6);
+    // The rows take 1.5 GB. The allocator keeps up to about 150 MB, however many they are.
+    expect(peak - before).toBeLessThan(300e6);
   });
 });
 
